@@ -1,0 +1,5 @@
+import sys
+
+from packetgui.cli.main import main
+
+sys.exit(main())

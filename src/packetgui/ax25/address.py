@@ -1,0 +1,103 @@
+"""Callsigns, and routes as an operator types them."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+
+MAX_DIGIPEATERS = 8
+# Any printable ASCII passes, as CB stations need, except what separates the parts of a route.
+_BASE = re.compile(r"(?:(?![,*:-])[!-~]){1,6}")
+_WITH_SSID = re.compile(r"(.*?)(?:-(0?[0-9]|1[0-5]))?", re.DOTALL)
+_PORT = re.compile(r"\s*([0-9]):")
+
+
+def show_controls(text: str) -> str:
+    """Control characters in the ^A form that TNCs use."""
+    return re.sub(r"[\x00-\x1f\x7f]", lambda found: "^" + chr(ord(found[0]) ^ 0x40), text)
+
+
+def split_port(text: str) -> tuple[int | None, str]:
+    """Take a leading radio port, as in `2:DB0XYZ`, off a text."""
+    found = _PORT.match(text)
+    return (int(found[1]), text[found.end() :]) if found else (None, text)
+
+
+def _split_ssid(text: str) -> tuple[str, int]:
+    found = _WITH_SSID.fullmatch(text)
+    assert found
+    return found[1], int(found[2] or 0)
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Callsign:
+    base: str
+    ssid: int = 0
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """A callsign as people type it."""
+        base, ssid = _split_ssid(text.strip())
+        if not _BASE.fullmatch(base):
+            raise InputError(
+                tr(
+                    "“{text}” is not a callsign. Use up to six letters and digits, "
+                    "then an SSID from -0 to -15 if you need one.",
+                    text=show_controls(text.strip()),
+                )
+            )
+        return cls(base.upper(), ssid)
+
+    @classmethod
+    def from_shown(cls, text: str) -> Self:
+        """A callsign as a TNC prints it. It came from the air, so anything passes."""
+        base, ssid = _split_ssid(text)
+        base = re.sub(r"\^([?@-_])", lambda found: chr(ord(found[1]) ^ 0x40), base)
+        return cls(base[:6], ssid)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it means itself in a TNC command. One that was heard may not."""
+        return bool(_BASE.fullmatch(self.base)) and self.base == self.base.upper()
+
+    def __str__(self) -> str:
+        base = show_controls(self.base.replace(" ", ""))
+        return f"{base}-{self.ssid}" if self.ssid else base
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """A station and the way to it. The path runs outward from us."""
+
+    peer: Callsign
+    path: tuple[Callsign, ...] = ()
+    port: int | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """`[port:]CALL [via] [DIGI ...]`, with blanks or commas between."""
+        port, rest = split_port(text)
+        first, *digis = rest.replace(",", " ").split() or [""]
+        if digis and digis[0].lower() in ("v", "via"):
+            del digis[0]
+        if len(digis) > MAX_DIGIPEATERS:
+            raise InputError(tr("A path holds at most eight digipeaters."))
+        return cls(Callsign.parse(first), tuple(map(Callsign.parse, digis)), port)
+
+    @classmethod
+    def from_shown(cls, text: str) -> Self:
+        port, rest = split_port(text)
+        first, *digis = rest.split() or [""]
+        path = [Callsign.from_shown(digi.rstrip("*")) for digi in digis if digi not in ("v", "via")]
+        return cls(Callsign.from_shown(first), tuple(path), port)
+
+    @property
+    def is_plain(self) -> bool:
+        return all(call.is_plain for call in (self.peer, *self.path))
+
+    def __str__(self) -> str:
+        port = "" if self.port is None else f"{self.port}:"
+        via = " via " + " ".join(map(str, self.path)) if self.path else ""
+        return f"{port}{self.peer}{via}"

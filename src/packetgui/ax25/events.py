@@ -1,0 +1,46 @@
+"""What a link reports, beside the frames that it wants sent."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from packetgui.ax25.frame import Frame
+
+
+class Cause(Enum):
+    CLOSED = auto()
+    REFUSED = auto()
+    FAILED = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Connected:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Received:
+    data: bytes
+    pid: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Reset:
+    """The numbering began anew. Data that was on its way may be doubled or missing."""
+
+    by_peer: bool
+
+
+@dataclass(frozen=True, slots=True)
+class FrameRejected:
+    by_peer: bool
+    report: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Ended:
+    cause: Cause
+    unsent: int = 0
+    unconfirmed: int = 0
+
+
+Output = Frame | Connected | Received | Reset | FrameRejected | Ended

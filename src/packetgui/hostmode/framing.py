@@ -1,0 +1,104 @@
+"""Hostmode frames. The host asks and the TNC answers once; only in JHOST2 does it speak unasked."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from packetgui.errors import PacketError
+
+MAX_DATA = 256
+EXTENDED_POLL = 255
+"""The channel whose G lists the channels that have something waiting."""
+ENTRY = b"\x11\x18\x1bJHOST1\r"
+BUSY_TEXT = "TNC BUSY - LINE IGNORED"
+_MAX_TEXT = 20_000
+
+
+class OutOfStep(PacketError):
+    """The two ends no longer agree where a frame begins."""
+
+
+class Code(IntEnum):
+    DONE = 0
+    TEXT = 1
+    REFUSED = 2
+    STATUS = 3
+    HEADER = 4
+    HEADER_WITH_DATA = 5
+    MONITOR_DATA = 6
+    DATA = 7
+    EVENT = 8
+
+
+_BARE = (Code.DONE, Code.EVENT)
+_COUNTED = (Code.MONITOR_DATA, Code.DATA)
+
+
+def cut(data: bytes, size: int = MAX_DATA) -> list[bytes]:
+    return [data[at : at + size] for at in range(0, len(data), size)]
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    channel: int
+    is_command: bool
+    body: bytes
+
+    def encode(self) -> bytes:
+        return bytes([self.channel, self.is_command, len(self.body) - 1]) + self.body
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    channel: int
+    code: Code
+    body: bytes = b""
+
+    @property
+    def text(self) -> str:
+        return self.body.decode("latin-1").strip(" \r\n")
+
+    @property
+    def is_busy(self) -> bool:
+        # The TNC3 spells the rest of the text differently.
+        return self.code is Code.REFUSED and self.text.startswith("TNC BUSY")
+
+    def encode(self) -> bytes:
+        head = bytes([self.channel, self.code])
+        if self.code in _BARE:
+            return head
+        if self.code in _COUNTED:
+            return head + bytes([len(self.body) - 1]) + self.body
+        return head + self.body + b"\0"
+
+
+def take_request(buffer: bytearray) -> Request | None:
+    """Remove the first request from the buffer, if it is all there."""
+    if len(buffer) < 3 or len(buffer) < (end := buffer[2] + 4):
+        return None
+    request = Request(buffer[0], buffer[1] == 1, bytes(buffer[3:end]))
+    del buffer[:end]
+    return request
+
+
+def take_reply(buffer: bytearray) -> Reply | None:
+    """Remove the first reply from the buffer, if it is all there."""
+    if len(buffer) < 2:
+        return None
+    if buffer[1] > Code.EVENT:
+        raise OutOfStep(f"code {buffer[1]}")
+    code = Code(buffer[1])
+    if code in _BARE:
+        body, end = bytearray(), 2
+    elif code in _COUNTED:
+        if len(buffer) < 3 or len(buffer) < (end := buffer[2] + 4):
+            return None
+        body = buffer[3:end]
+    elif (end := buffer.find(0, 2) + 1) > 0:
+        body = buffer[2 : end - 1]
+    elif len(buffer) > _MAX_TEXT:
+        raise OutOfStep("a text without end")
+    else:
+        return None
+    reply = Reply(buffer[0], code, bytes(body))
+    del buffer[:end]
+    return reply

@@ -1,0 +1,122 @@
+"""Monitor headers (codes 4 and 5), and the whole frames that the bundled TNC gives after `#raw 1`."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Self
+
+from packetgui.ax25.address import Callsign, split_port
+from packetgui.ax25.frame import Frame, FrameError, Kind, Role
+from packetgui.hostmode.stamp import split_stamp
+
+_MARKS = {
+    "^": (Role.COMMAND, False),
+    "+": (Role.COMMAND, True),
+    "v": (Role.RESPONSE, False),
+    "-": (Role.RESPONSE, True),
+    "": (Role.VERSION_1, False),
+    "!": (Role.VERSION_1, True),
+}
+_MARK_OF = {meaning: mark for mark, meaning in _MARKS.items()}
+_UNNAMED = (Kind.SREJ, Kind.SABME, Kind.XID, Kind.TEST, Kind.UNKNOWN)
+"""The firmware is older than AX.25 2.2, and prints the control byte of these."""
+_HEADER = re.compile(
+    r" *fm (?P<source>\S*) to (?P<destination>\S*)(?: via (?P<path>.*?))? ctl "
+    r"(?:\?(?P<control>[0-9A-F]{2})H\d?|FRMR ?(?P<report>(?:[0-9A-F]{2})*)"
+    r"|(?P<name>I|RR|RNR|REJ|SREJ|UI|SABME|SABM|DISC|UA|DM|XID|TEST)(?P<nr>[0-7])?(?P<ns>[0-7])?)"
+    r"(?P<mark>[-+^v!]?)(?: pid (?P<pid>[0-9A-Fa-f]{2}))?(?P<rest>(?: .*)?)"
+)
+_RAW = "#raw "
+
+
+def control_name(frame: Frame) -> str:
+    """Like `I35` or `RR1`: N(R) comes first."""
+    numbers = f"{frame.nr}{frame.ns}" if frame.kind is Kind.I else str(frame.nr) * frame.kind.is_numbered
+    return f"?{frame.control.hex().upper()}H" if frame.kind is Kind.UNKNOWN else frame.kind.name + numbers
+
+
+def control_mark(frame: Frame) -> str:
+    return _MARK_OF[frame.role, frame.poll]
+
+
+def starred_path(frame: Frame) -> str:
+    return " ".join(f"{digi}{'*' * (hop == frame.repeated)}" for hop, digi in enumerate(frame.path, 1))
+
+
+@dataclass(frozen=True, slots=True)
+class Monitored:
+    frame: Frame
+    port: int | None = None
+    """None where the TNC has only one."""
+    raw: bytes | None = None
+    """The bytes from the air. None if the frame was rebuilt from a header."""
+    own: bool = False
+    when: datetime | None = None
+
+    def header(self) -> str:
+        frame = self.frame
+        if frame.role is Role.VERSION_1:
+            frame = replace(frame, poll=False)
+        name = control_name(frame)
+        if frame.kind in _UNNAMED:
+            name = f"?{frame.control[0]:02X}H" + str(frame.nr) * frame.kind.is_numbered
+        elif frame.kind is Kind.FRMR:
+            name += frame.info[:3].hex().upper()
+        return "".join(
+            (
+                "" if self.port is None else f"{self.port}:",
+                f"fm {frame.source} to {frame.destination}",
+                f" via {starred_path(frame)}" if frame.path else "",
+                f" ctl {name}{control_mark(frame)}",
+                f" pid {frame.pid or 0:02X}" if frame.kind.has_pid else "",
+                " [DAMA]" if frame.dama else "",
+            )
+        )
+
+    def raw_text(self) -> str:
+        port = "" if self.port is None else f"port={self.port} "
+        return f"{_RAW}{port}own={self.own:d} hex={(self.raw or self.frame.encode()).hex()}"
+
+    def with_info(self, info: bytes) -> Self:
+        return replace(self, frame=replace(self.frame, info=info))
+
+    @classmethod
+    def parse(cls, text: str) -> Self | None:
+        text, when = split_stamp(text)
+        if text.startswith(_RAW):
+            return cls._parse_raw(text, when)
+        port, text = split_port(text)
+        found = _HEADER.fullmatch(text)
+        return cls(_rebuild(found), port, when=when) if found else None
+
+    @classmethod
+    def _parse_raw(cls, text: str, when: datetime | None) -> Self | None:
+        facts = dict(re.findall(r"(\w+)=(\S+)", text))
+        try:
+            raw = bytes.fromhex(facts.get("hex", ""))
+            port = int(facts["port"]) if "port" in facts else None
+            return cls(Frame.decode(raw), port, raw, facts.get("own") == "1", when)
+        except (ValueError, FrameError):
+            return None
+
+
+def _rebuild(found: re.Match[str]) -> Frame:
+    digis = (found["path"] or "").split()
+    role, poll = _MARKS[found["mark"]]
+    control = int(found["control"], 16) if found["control"] else Kind[found["name"] or "FRMR"].value
+    kind = Kind.of(control)
+    return Frame(
+        destination=Callsign.from_shown(found["destination"]),
+        source=Callsign.from_shown(found["source"]),
+        kind=kind,
+        role=role,
+        path=tuple(Callsign.from_shown(digi.removesuffix("*")) for digi in digis),
+        repeated=max((hop for hop, digi in enumerate(digis, 1) if digi.endswith("*")), default=0),
+        poll=poll,
+        nr=int(found["nr"] or control >> 5) if kind.is_numbered else 0,
+        ns=int(found["ns"] or 0) if kind is Kind.I else 0,
+        pid=int(found["pid"], 16) if found["pid"] else None,
+        info=bytes.fromhex(found["report"] or ""),
+        dama="[DAMA]" in found["rest"],
+        unknown_control=control & ~0x10 if kind is Kind.UNKNOWN else 0,
+    )

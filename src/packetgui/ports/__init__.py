@@ -1,0 +1,3 @@
+"""Byte streams and radio ports."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The operator's station, without a screen."""
+
+__all__: list[str] = []

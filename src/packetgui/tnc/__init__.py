@@ -1,0 +1,3 @@
+"""The bundled software TNC."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The window. No other package imports Qt."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Codecs for the line to a modem. No I/O."""
+
+__all__: list[str] = []

@@ -1,0 +1,49 @@
+import importlib
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.simulation import SimulatedLoop
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["LANGUAGE"] = "en"
+try:
+    importlib.import_module("PySide6.QtWidgets")
+except ImportError as error:
+    NO_QT = f"Qt cannot be loaded: {error}"
+else:
+    NO_QT = None
+    pytest_plugins = ["pytestqt.plugin"]
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+class WithoutQt(pytest.Module):
+    def collect(self):
+        pytest.skip(NO_QT, allow_module_level=True)
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    needs_qt = module_path.parent.name == "ui"
+    return WithoutQt.from_parent(parent, path=module_path) if NO_QT and needs_qt else None
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("--no-skips") and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def loop():
+    """An asyncio loop on a simulated clock."""
+    with SimulatedLoop() as simulated:
+        yield simulated
