@@ -4,6 +4,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.bench import Bench
 from tests.support.simulation import SimulatedLoop
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -47,3 +48,13 @@ def loop():
     """An asyncio loop on a simulated clock."""
     with SimulatedLoop() as simulated:
         yield simulated
+
+
+@pytest.fixture
+def make_bench(loop, tmp_path):
+    return lambda *arguments, **options: Bench(loop, tmp_path, *arguments, **options)
+
+
+@pytest.fixture
+def bench(make_bench):
+    return make_bench()

@@ -1,5 +1,7 @@
 """One link against a scripted peer."""
 
+from itertools import pairwise
+
 import pytest
 
 from packetgui.ax25.address import Callsign
@@ -122,7 +124,7 @@ def test_endless_rej_is_paced_and_ends_in_failure():
         output = bench.hear(Kind.REJ, poll=output[-1].endswith("+")) or bench.timeout()
     assert output[-1] == Ended(Cause.FAILED, unconfirmed=1)
     assert len(resends) == 11
-    assert all(later - earlier >= 8 for earlier, later in zip(resends[1:], resends[2:], strict=False))
+    assert all(later - earlier >= 8 for earlier, later in pairwise(resends[1:]))
 
 
 def test_frames_behind_a_gap_are_collected():

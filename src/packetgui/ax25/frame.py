@@ -98,6 +98,11 @@ class Frame:
         return bytes([code, self.nr << 1 | self.poll])
 
     @property
+    def monitor_letter(self) -> str:
+        """Its class in the M command: I, U for UI, and S for all the others."""
+        return {Kind.I: "I", Kind.UI: "U"}.get(self.kind, "S")
+
+    @property
     def next_digipeater(self) -> Callsign | None:
         return self.path[self.repeated] if self.repeated < len(self.path) else None
 

@@ -252,6 +252,7 @@ class Link:
 
     def _on_supervisory(self, frame: Frame) -> None:
         was_busy, self.peer_busy = self.peer_busy, frame.kind is Kind.RNR
+        first_reject = frame.kind is Kind.REJ and not self._resent
         if frame.poll and frame.role is Role.COMMAND:
             self._send_status(Role.RESPONSE, poll=True)
         if frame.poll and frame.role is not Role.COMMAND and self.polling:
@@ -259,9 +260,8 @@ class Link:
             if self.peer_busy or not self._sending.open:
                 self.retries = 0
             self._resend()
-        elif not self.polling and not self.peer_busy:
-            if was_busy or (frame.kind is Kind.REJ and not self._resent):
-                self._resend()
+        elif not (self.polling or self.peer_busy) and (was_busy or first_reject):
+            self._resend()
 
     def _resend(self) -> None:
         self._resent = self._sending.open > 0

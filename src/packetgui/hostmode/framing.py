@@ -46,6 +46,12 @@ class Request:
     def encode(self) -> bytes:
         return bytes([self.channel, self.is_command, len(self.body) - 1]) + self.body
 
+    def is_answered_by(self, reply: "Reply") -> bool:
+        """With no checksum, a reply that does not fit is the only sign of damage."""
+        fetches = self.is_command and self.body == b"G" and self.channel != EXTENDED_POLL
+        fits = reply.code is Code.DONE or (reply.code > Code.REFUSED) == fetches
+        return fits and reply.channel == self.channel
+
 
 @dataclass(frozen=True, slots=True)
 class Reply:

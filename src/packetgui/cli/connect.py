@@ -1,0 +1,129 @@
+"""`packetgui connect`: standard input and output, joined to a link."""
+
+import asyncio
+import codecs
+
+from packetgui.ax25.address import Route
+from packetgui.cli.console import Output, read_input, running, say
+from packetgui.errors import DeviceError, InputError
+from packetgui.host.events import Closed, Ending, Phase
+from packetgui.i18n import tr
+from packetgui.station.settings import Settings
+from packetgui.station.station import Purpose, Station
+from packetgui.station.transcript import Shown
+from packetgui.store.files import encoding_of
+from packetgui.store.profile import Profile
+
+_READ_AHEAD = 64
+"""Frames."""
+_DEVICE_PATIENCE = 60.0
+
+
+async def connect(profile: Profile, settings: Settings, route: Route, binary: bool, wait: float) -> int:
+    station = Station(profile, settings, Purpose.ONE_CALL)
+    async with running(station):
+        return await _Call(station, binary).run(route, wait)
+
+
+class _Call:
+    def __init__(self, station: Station, binary: bool) -> None:
+        self._station, self._binary = station, binary
+        self._channel = station.free_channel()
+        self._output = Output()
+        self._end: Closed | None = None
+        self._frames_received = 0
+        self._undecided = ""
+        self._holds_input = False
+        self._decoder: _LineEnds | None = None
+
+    async def run(self, route: Route, wait: float) -> int:
+        self._channel.transcript.shown.connect(self._show)
+        self._channel.closed.connect(self._on_closed)
+        self._channel.connect(route)
+        tasks = [asyncio.create_task(self._talk(wait)), asyncio.create_task(self._watch())]
+        try:
+            for finished in asyncio.as_completed(tasks):
+                await finished
+                if self._end or self._output.is_broken:
+                    break
+        finally:
+            for task in tasks:
+                task.cancel()
+        self._output.write(self._undecided)
+        self._output.check()
+        assert self._end
+        if self._holds_input:
+            say(tr("The link ended before all input was sent."))
+        lost = self._end.unsent or self._end.unconfirmed or self._holds_input or self._channel.may_be_damaged
+        return 1 if lost or self._end.ending not in (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER) else 0
+
+    async def _watch(self) -> None:
+        station = self._station
+        while True:
+            await station.wait_until(lambda: self._end or self._output.is_broken or not station.identity)
+            if self._end or self._output.is_broken:
+                return
+            if not await station.wait_until(lambda: station.identity, _DEVICE_PATIENCE):
+                raise DeviceError(station.trouble)
+
+    async def _talk(self, wait: float) -> None:
+        station, channel = self._station, self._channel
+        at_end = False
+        while not at_end:
+            data = await read_input()
+            at_end = not data
+            ready = data if self._binary else self._decode(data)
+            self._holds_input = bool(ready)
+            await station.wait_until(
+                lambda: self._end or (station.is_ready and channel.progress.unsent < _READ_AHEAD)
+            )
+            if self._end:
+                return
+            channel.send(ready if isinstance(ready, bytes) else channel.transcript.encode(ready))
+            self._holds_input = False
+        await station.wait_until(self._all_is_acknowledged)
+        while await self._hears_more(wait):
+            pass
+        if not self._end:
+            channel.disconnect()
+
+    def _decode(self, data: bytes) -> str:
+        """Bytes that are not UTF-8 go out as they are."""
+        if not self._decoder:
+            self._decoder = _LineEnds(codecs.getincrementaldecoder(encoding_of(data))("surrogateescape"))
+        try:
+            return self._decoder.decode(data)
+        except UnicodeDecodeError as error:
+            raise InputError(
+                tr("The input is not valid {charset}. Try --binary.", charset=error.encoding)
+            ) from error
+
+    def _all_is_acknowledged(self) -> bool:
+        progress = self._channel.progress
+        return progress.phase is not Phase.CALLING and not (progress.unsent or progress.unacknowledged)
+
+    async def _hears_more(self, wait: float) -> bool:
+        before = self._frames_received
+        return await self._station.wait_until(lambda: self._frames_received > before, wait)
+
+    def _on_closed(self, event: Closed) -> None:
+        self._end = self._end or event
+
+    def _show(self, shown: Shown) -> None:
+        if isinstance(shown.entry.content, bytes) and self._channel.is_ours:
+            self._frames_received += 1
+            self._undecided = "" if self._binary else shown.undecided
+            self._output.write(shown.entry.content if self._binary else "".join(s.text for s in shown.spans))
+
+
+class _LineEnds:
+    """Every line end becomes one CR, at once, even where CR and LF come in different reads."""
+
+    def __init__(self, decoder: codecs.IncrementalDecoder) -> None:
+        self._decoder = decoder
+        self._after_cr = False
+
+    def decode(self, data: bytes) -> str:
+        text = self._decoder.decode(data, final=not data)
+        skip, self._after_cr = self._after_cr, text.endswith("\r")
+        return (text.removeprefix("\n") if skip else text).replace("\r\n", "\r").replace("\n", "\r")

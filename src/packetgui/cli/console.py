@@ -1,0 +1,152 @@
+"""What the commands share: the standard streams, stop signals, and a station that reports on stderr."""
+
+import asyncio
+import logging
+import os
+import signal
+import sys
+import threading
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import asynccontextmanager
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from packetgui.errors import DeviceError, PacketError
+from packetgui.i18n import tr
+from packetgui.ports.stream import call_from_thread, describe
+from packetgui.station.channel import Channel
+from packetgui.station.station import Station
+from packetgui.station.text import visible
+from packetgui.station.transcript import Shown, Voice
+
+
+def say(text: str) -> None:
+    print(visible(text), file=sys.stderr, flush=True)
+
+
+class ErrorLog(logging.Handler):
+    """The user gets one line. The traceback goes to a file, for a bug report."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._path = path
+
+    def emit(self, record: logging.LogRecord) -> None:
+        cause = repr(record.exc_info[1]) if record.exc_info else record.getMessage()
+        say(tr("Internal error: {error}", error=cause))
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("a", encoding="utf-8", errors="replace") as file:
+                print(datetime.now().isoformat(timespec="seconds"), self.format(record), file=file)
+            say(tr("The details are in {path}.", path=self._path))
+        except OSError as error:
+            say(tr("Cannot write {path}: {cause}.", path=self._path, cause=describe(error)))
+
+
+class Output:
+    """Standard output. A failure to write is kept for the command, and not thrown at the TNC's driver."""
+
+    def __init__(self) -> None:
+        self._error: OSError | None = None
+
+    def write(self, data: bytes | str) -> None:
+        try:
+            if isinstance(data, bytes):
+                sys.stdout.buffer.write(data)
+            else:
+                sys.stdout.write(data)
+            sys.stdout.flush()
+        except OSError as error:
+            self._error = error
+            # Or Python would complain once more when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    @property
+    def is_broken(self) -> bool:
+        return self._error is not None
+
+    def check(self) -> None:
+        if self._error:
+            raise PacketError(tr("Cannot write the output: {cause}.", cause=describe(self._error)))
+
+    @property
+    def reader_has_left(self) -> bool:
+        return isinstance(self._error, BrokenPipeError)
+
+
+async def read_input() -> bytes:
+    """The next bytes of standard input; empty at its end."""
+    loop = asyncio.get_running_loop()
+    results: asyncio.Queue[bytes | OSError] = asyncio.Queue()
+
+    def read() -> None:
+        result: bytes | OSError
+        try:
+            result = os.read(0, 4096)
+        except OSError as error:
+            result = error
+        call_from_thread(loop, partial(results.put_nowait, result))
+
+    # Not the loop's executor: that would wait at exit for a read that never returns.
+    threading.Thread(target=read, daemon=True).start()
+    result = await results.get()
+    if isinstance(result, OSError):
+        raise PacketError(tr("Cannot read the input: {cause}.", cause=describe(result)))
+    return result
+
+
+def run_until_stopped(work: Coroutine[None, None, int], if_stopped: int) -> int:
+    """Ctrl+C and SIGTERM cancel the work, so that it can tidy up."""
+
+    async def guarded() -> int:
+        loop, task = asyncio.get_running_loop(), asyncio.create_task(work)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: call_from_thread(loop, task.cancel))
+        await asyncio.wait([task])
+        return if_stopped if task.cancelled() else task.result()
+
+    return asyncio.run(guarded())
+
+
+@asynccontextmanager
+async def running(station: Station) -> AsyncIterator[None]:
+    """Enters when the devices are ready."""
+    followed: set[Channel] = set()
+    told = ""
+
+    def follow() -> None:
+        nonlocal told
+        for channel in set(station.channels) - followed:
+            followed.add(channel)
+            channel.transcript.shown.connect(partial(_report, channel))
+        if is_up and station.trouble != told and station.devices:
+            told = station.trouble
+            say(told or tr("The device is back."))
+
+    is_up = False
+    follow()
+    station.changed.connect(follow)
+    station.noticed.connect(lambda notice: say(notice.text) if notice.channel is None else None)
+    try:
+        await station.start()
+        await station.wait_until(lambda: station.is_ready or station.trouble)
+        if not station.is_ready:
+            raise DeviceError(station.trouble)
+        is_up = True
+        yield
+    finally:
+        await station.close()
+
+
+def _report(channel: Channel, shown: Shown) -> None:
+    """A real TNC may hold calls and text on any channel. Once fetched they are nowhere else, so say them."""
+    text = "".join(span.text for span in shown.spans).removesuffix("\n")
+    if shown.entry.voice in (Voice.NOTE, Voice.WARNING):
+        say(
+            f"*** {text}"
+            if channel.is_ours
+            else f"({channel.number}) {shown.entry.when:%Y-%m-%d %H:%M} *** {text}"
+        )
+    elif shown.entry.voice is Voice.REMOTE and not channel.is_ours:
+        say(f"({channel.number}) {text}")

@@ -1,0 +1,25 @@
+"""`packetgui monitor`: heard frames on standard output."""
+
+import json
+
+from packetgui.cli.console import Output, running
+from packetgui.hostmode.monitor import Monitored
+from packetgui.station.monitor import as_line, as_record
+from packetgui.station.settings import Settings
+from packetgui.station.station import Purpose, Station
+from packetgui.store.profile import Profile
+
+
+async def monitor(profile: Profile, settings: Settings, as_json: bool) -> int:
+    output = Output()
+
+    def show(heard: Monitored) -> None:
+        output.write((json.dumps(as_record(heard)) if as_json else as_line(heard)) + "\n")
+
+    station = Station(profile, settings, Purpose.LISTEN)
+    station.monitored.connect(show)
+    async with running(station):
+        await station.wait_until(lambda: output.is_broken)
+    if not output.reader_has_left:
+        output.check()
+    return 0

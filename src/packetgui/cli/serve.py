@@ -1,0 +1,47 @@
+"""`packetgui tnc`: the software TNC alone."""
+
+import ipaddress
+from collections.abc import Sequence
+
+from packetgui.ax25.address import Callsign
+from packetgui.cli.console import say
+from packetgui.errors import PacketError
+from packetgui.i18n import tr
+from packetgui.ports.radio import Panel
+from packetgui.ports.url import DeviceUrl, Line, parse_devices
+from packetgui.station.settings import Settings
+from packetgui.station.wiring import build_tnc
+from packetgui.tnc.server import Server
+
+
+async def serve(settings: Settings, listeners: Sequence[DeviceUrl]) -> int:
+    told: dict[int, str] = {}
+
+    def show_panel(port: int, panel: Panel) -> None:
+        text = panel.trouble or tr("Radio port {port} is open.", port=port)
+        if told.get(port) != text:
+            told[port] = text
+            say(text)
+
+    for url in listeners:
+        if url.line is Line.TCP and not _is_loopback(url.host_and_port[0]):
+            say(tr("Warning: whoever can reach {name} can transmit with your radio.", name=url.address))
+    runner = build_tnc(parse_devices(settings.devices), show_panel)
+    for radio in runner.tnc.radios.values():
+        radio.access.tx_delay = settings.tx_delay / 1000 or radio.access.tx_delay
+    if not settings.transmit:
+        runner.tnc.is_locked = True
+        say(tr("Transmitting is switched off."))
+    call = Callsign.parse(settings.call) if settings.call else None
+    try:
+        await Server(runner, settings.channels, call, say).run(listeners)
+    except* PacketError as errors:
+        failure = errors.exceptions[0]
+    raise failure
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

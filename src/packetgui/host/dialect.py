@@ -1,0 +1,75 @@
+"""Which firmware answers, and what it does differently."""
+
+import re
+from dataclasses import dataclass, replace
+
+from packetgui.ax25.address import Route
+from packetgui.host.line import Line
+from packetgui.hostmode.framing import EXTENDED_POLL, Code
+
+_FIRST_WITH_EVENTS = 134
+
+
+@dataclass(frozen=True, slots=True)
+class Dialect:
+    name: str
+    time_unit: float = 0.01
+    has_ports: bool = False
+    has_clock: bool = True
+
+    def time(self, seconds: float) -> int:
+        return round(seconds / self.time_unit)
+
+    def route(self, route: Route) -> str:
+        # TF would take `1:DB0X` for a callsign.
+        return str(route if self.has_ports else replace(route, port=None))
+
+
+WA8DED = Dialect("WA8DED", has_clock=False)
+THE_FIRMWARE = Dialect("TheFirmware")
+TURBO = Dialect("TNC3 Turbo", time_unit=0.001, has_ports=True)
+BUNDLED = replace(TURBO, name="packetgui")
+TFPCX = Dialect("TFPCX", has_ports=True, has_clock=False)
+TRACKER = Dialect("SCS Tracker")
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    dialect: Dialect
+    version: str = ""
+    has_extended_poll: bool = False
+    uses_events: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.dialect.name} {self.version}".strip()
+
+    @property
+    def mode(self) -> str:
+        return "JHOST2" if self.uses_events else "JHOST1"
+
+
+async def identify(line: Line, allow_events: bool) -> Identity:
+    """Ask only what changes nothing, then choose JHOST1 or JHOST2."""
+
+    async def ask(query: str, channel: int = 0) -> str | None:
+        reply = await line.command(channel, query)
+        return reply.text if reply.code is Code.TEXT else None
+
+    extended = await ask("G", EXTENDED_POLL) is not None
+    if turbo := re.match(r"TURBO-FIRMWARE +(\d{1,6})(?:.*packetgui +(\S+))?", await ask("#ver") or ""):
+        number = int(turbo[1])
+        events = allow_events and number >= _FIRST_WITH_EVENTS
+        # JHOST 1 too is said aloud, since the last program may have left the TNC in JHOST2.
+        events &= (await line.command(0, f"JHOST {1 + events}")).code is Code.DONE
+        return Identity(BUNDLED if turbo[2] else TURBO, turbo[2] or f"{number / 100:.2f}", extended, events)
+    text = await ask("V") or ""
+    version = found[0] if (found := re.search(r"\d\.\d+[a-z]?", text)) else ""
+    if re.search("DSP|TRACKER", text, re.IGNORECASE) or await ask("%B") is not None:
+        dialect = TRACKER
+    elif "TFPC" in text.upper() or (not version and await ask("@C") is not None):
+        dialect = TFPCX
+    else:
+        # WA8DED's V is no version text: it chooses AX.25 version 1 or 2.
+        dialect = THE_FIRMWARE if version or extended else WA8DED
+    return Identity(dialect, version, extended)

@@ -1,0 +1,251 @@
+"""Drives a hostmode TNC. One task does all the talking; the methods only leave it work, and wake it."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import replace
+from datetime import datetime
+
+from packetgui.ax25.address import Route
+from packetgui.errors import DeviceError
+from packetgui.host.dialect import BUNDLED, identify
+from packetgui.host.entry import Found, get_in_step
+from packetgui.host.events import CaughtUp, Emit, Ending, LostStep, Offline, Online, Phase, Said, SetupRefused
+from packetgui.host.finding import Finder
+from packetgui.host.line import Line
+from packetgui.host.link_channel import LinkChannel
+from packetgui.host.monitor_channel import MonitorChannel
+from packetgui.host.session import Session
+from packetgui.host.setup import Setup
+from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep
+from packetgui.hostmode.status import IDLE
+from packetgui.i18n import tr
+from packetgui.ports.opening import REOPEN_DELAY
+
+_log = logging.getLogger(__name__)
+
+_POLL_INTERVAL = 0.1
+_POLL_INTERVAL_WITH_EVENTS = 5.0
+"""A net under the events, and the way to notice a TNC that was switched off."""
+_MAX_FAILED_STARTS = 5
+
+
+class Host:
+    def __init__(self, finder: Finder, setup: Setup, emit: Emit, allow_events: bool = True) -> None:
+        self._finder, self._setup, self._emit, self._allow_events = finder, setup, emit, allow_events
+        self._clock = asyncio.get_running_loop().time
+        self._monitor = MonitorChannel(emit)
+        self._links: dict[int, LinkChannel] = {}
+        self._commands: deque[tuple[int, str]] = deque()
+        self._restore: dict[str, str] = {}
+        self._applied: Setup | None = None
+        self._session: Session | None = None
+        self._line: Line | None = None
+        self._woken = self._stopping = False
+        self._failed_starts = 0
+        self._task = asyncio.create_task(self._run())
+
+    def configure(self, setup: Setup) -> None:
+        self._setup = setup
+        if self._session and not setup.may_transmit:
+            self._session.may_transmit = False
+        self._wake()
+
+    def connect(self, channel: int, route: Route) -> None:
+        self._links[channel].connect(route)
+        self._wake()
+
+    def disconnect(self, channel: int) -> None:
+        self._links[channel].disconnect()
+        self._wake()
+
+    def send(self, channel: int, frames: Iterable[bytes]) -> None:
+        self._links[channel].send(frames)
+        self._wake()
+
+    def send_unproto(self, route: Route, frames: Iterable[bytes]) -> None:
+        self._monitor.send(route, frames)
+        self._wake()
+
+    def command(self, channel: int, text: str) -> None:
+        self._commands.append((channel, text))
+        self._wake()
+
+    async def stop(self) -> None:
+        """Leave the TNC in terminal mode, and account for the links that are still open."""
+        self._stopping = True
+        self._wake()
+        if not self._session:
+            self._task.cancel()
+        await asyncio.wait([self._task])
+        for link in self._links.values():
+            if link.phase is not Phase.IDLE:
+                link.end(Ending.CLOSED_BY_US)
+
+    def _wake(self) -> None:
+        self._woken = True
+        if self._line:
+            self._line.stream.interrupt()
+
+    async def _run(self) -> None:
+        while not self._stopping:
+            try:
+                self._line = await self._finder.find()
+                with closing(self._line.stream):
+                    await self._stay_in_step(self._line)
+            except DeviceError as error:
+                self._emit(Offline(str(error)))
+            except Exception as error:
+                _log.exception("the host driver failed")
+                self._emit(Offline(tr("Internal error: {error}", error=repr(error))))
+            self._session = self._line = self._applied = None
+            if not self._stopping:
+                await asyncio.sleep(REOPEN_DELAY)
+
+    async def _stay_in_step(self, line: Line) -> None:
+        self._failed_starts = 0
+        while True:
+            try:
+                session = await self._start(line)
+                await self._serve(session)
+                await self._leave(session)
+                return
+            except OutOfStep as error:
+                _log.info("lost step: %s", error)
+            self._emit(LostStep())
+            self._failed_starts += 1
+            found = await get_in_step(line) if self._failed_starts <= _MAX_FAILED_STARTS else None
+            if not found:
+                raise DeviceError(tr("The TNC on {name} has stopped answering.", name=line.stream.name))
+            if found is Found.ENTERED:
+                self._applied = None
+
+    async def _start(self, line: Line) -> Session:
+        if self._session and self._applied:
+            for number, link in self._links.items():
+                link.due, link.unverified = 0.0, True
+                line.announced.add(number)
+            return self._session
+        if not self._setup.may_transmit and not self._setup.restore:
+            await line.command(0, "X 0")
+        line.overruns_monitor = False
+        session = self._session = Session(line, await identify(line, self._allow_events))
+        line.overruns_monitor = not session.identity.uses_events and session.identity.dialect is not BUNDLED
+        for name in self._setup.restore:
+            if name not in self._restore and (found := await line.command(0, name)).code is Code.TEXT:
+                self._restore[name] = found.text.partition(" ")[0]
+        await self._survey(line)
+        await self._apply_setup(session)
+        self._emit(Online(session.identity, len(self._links)))
+        return session
+
+    async def _survey(self, line: Line) -> None:
+        """Count the channels, and see which of them need a look."""
+        line.announced.add(0)
+        for number in range(1, EXTENDED_POLL):
+            if (counts := await line.counts(number)) is None:
+                break
+            link = self._links.setdefault(number, LinkChannel(number, self._emit))
+            link.unverified = True
+            if (
+                counts.state != IDLE
+                or counts.unread_status
+                or counts.unread_data
+                or link.phase is not Phase.IDLE
+            ):
+                link.due = 0.0
+        for gone in [self._links.pop(each) for each in list(self._links) if each >= number]:
+            if gone.phase is not Phase.IDLE:
+                gone.end(Ending.VANISHED)
+
+    async def _apply_setup(self, session: Session) -> None:
+        setup = self._setup
+        commands = [setup.transmit_command]
+        # The whole list would undo what the operator has typed since, so it is not run without need.
+        old = self._applied
+        if not old or replace(old, transmit=setup.transmit, channel_calls=setup.channel_calls) != setup:
+            commands = setup.commands(session.identity.dialect, len(self._links), datetime.now())
+        self._renew_channel_calls()
+        await self._run_list(session.line, commands)
+        self._applied = setup
+        session.may_transmit = setup.may_transmit and self._setup.may_transmit
+        for link in self._links.values():
+            if link.phase is not Phase.IDLE:
+                link.due = 0.0
+
+    def _renew_channel_calls(self) -> None:
+        """I, F, N or O on channel 0 also resets every idle channel's callsign."""
+        for number, link in self._links.items():
+            call = self._setup.channel_calls.get(number)
+            if call or link.call:
+                link.call, link.call_is_set, link.due = call, False, 0.0
+
+    async def _run_list(self, line: Line, commands: Iterable[str]) -> None:
+        for command in commands:
+            reply = await line.command(0, command)
+            if reply.code is Code.REFUSED:
+                self._emit(SetupRefused(command, reply.text))
+
+    async def _serve(self, session: Session) -> None:
+        line = session.line
+        interval = _POLL_INTERVAL_WITH_EVENTS if session.identity.uses_events else _POLL_INTERVAL
+        next_poll = self._clock() + interval
+        while not self._stopping:
+            self._woken = False
+            await self._do_orders(session)
+            channels: dict[int, MonitorChannel | LinkChannel] = {0: self._monitor, **self._links}
+            for channel in channels.values():
+                if channel.due is not None and channel.due <= self._clock():
+                    await channel.service(session, self._clock())
+            if self._clock() >= next_poll:
+                await self._poll(session)
+                next_poll = self._clock() + interval
+            # One item from each channel in turn, so that none starves.
+            for number in sorted(line.announced):
+                line.announced.discard(number)
+                if number in channels:
+                    await self._fetch(session, number)
+            self._failed_starts = 0
+            if not (line.announced or self._woken):
+                due = min([next_poll, *(each.due for each in channels.values() if each.due is not None)])
+                if session.catching_up and due > 0.0:
+                    session.catching_up = False
+                    self._emit(CaughtUp())
+                    continue
+                await line.idle(max(0.0, due - self._clock()))
+
+    async def _do_orders(self, session: Session) -> None:
+        if self._applied != self._setup or session.may_transmit != self._setup.may_transmit:
+            await self._apply_setup(session)
+        while self._commands:
+            number, text = self._commands.popleft()
+            reply = await session.line.command(number, text)
+            self._emit(Said(number, reply.text, refused=reply.code is Code.REFUSED))
+            if number in self._links:
+                self._links[number].due = 0.0
+            else:
+                self._renew_channel_calls()
+
+    async def _poll(self, session: Session) -> None:
+        if session.identity.has_extended_poll:
+            reply = await session.line.command(EXTENDED_POLL, "G")
+            if reply.code in (Code.DONE, Code.TEXT):
+                session.line.announced.update(byte - 1 for byte in reply.body)
+                return
+        # Also where it is refused only now: the manual does not say whether it works in JHOST2.
+        session.line.announced.update([0, *self._links])
+
+    async def _fetch(self, session: Session, number: int) -> None:
+        reply = await session.line.command(number, "G")
+        if reply.code is not Code.DONE:
+            session.line.announced.add(number)
+            await self._links.get(number, self._monitor).take(session, reply)
+
+    async def _leave(self, session: Session) -> None:
+        await self._do_orders(session)
+        commands = ["#raw 0"] if session.identity.dialect is BUNDLED else []
+        commands += [f"{name} {value}" for name, value in self._restore.items()]
+        await self._run_list(session.line, [*commands, *self._setup.allowed(self._setup.exit_commands)])
+        await session.line.leave_hostmode()

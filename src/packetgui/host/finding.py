@@ -1,0 +1,42 @@
+"""Opens the line to a TNC, and finds its serial speed."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import ExitStack, closing
+from itertools import product
+
+from packetgui.errors import DeviceError
+from packetgui.host.entry import get_in_step
+from packetgui.host.line import Line
+from packetgui.i18n import tr
+from packetgui.ports.stream import Stream
+
+# Fastest first: to a slower TNC a probe looks like an invalid channel, to a faster one like unproto data.
+USUAL_SPEEDS = (115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200)
+
+
+class Finder:
+    def __init__(
+        self, opener: Callable[[int | None], Awaitable[Stream]], speeds: Sequence[int | None] = (None,)
+    ) -> None:
+        self._opener, self._speeds = opener, speeds
+        self.speed: int | None = None
+        """Where the TNC answered last."""
+
+    async def find(self) -> Line:
+        known = [self.speed] if self.speed else []
+        speeds = [*known, *(each for each in self._speeds if each not in known)]
+        # A quick round first: most TNCs answer at once, and they are spared the garbage of the long one.
+        for thorough, speed in product((False, True) if len(speeds) > 1 else (True,), speeds):
+            with ExitStack() as unless_found:
+                stream = unless_found.enter_context(closing(await self._opener(speed)))
+                line = Line(stream, speed)
+                if await get_in_step(line, thorough):
+                    unless_found.pop_all()
+                    self.speed = speed
+                    return line
+        raise DeviceError(
+            tr(
+                "No hostmode TNC answers on {name}. Check its power, the cable and the speed.",
+                name=stream.name,
+            )
+        )

@@ -1,0 +1,42 @@
+"""What became of each frame that we were asked to send. Hostmode tells only how many are still open."""
+
+from collections import deque
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.queued: deque[bytes] = deque()
+        """Not yet given to the TNC."""
+        self.written: deque[bytes] = deque()
+        """In the TNC, and not known to be acknowledged."""
+        self.delivered = 0
+        self._in_doubt = b""
+
+    def begin_write(self) -> bytes:
+        """Until `end_write` the frame is in doubt: the line may break with any part of it through."""
+        frame = self.queued.popleft()
+        self._in_doubt += frame
+        return frame
+
+    def end_write(self, frame: bytes, accepted: bool) -> None:
+        self._in_doubt = self._in_doubt[: -len(frame)]
+        if accepted:
+            self.written.append(frame)
+        else:
+            self.queued.appendleft(frame)
+
+    def confirm_all_but(self, still_open: int) -> None:
+        while len(self.written) > still_open:
+            self.delivered += len(self.written.popleft())
+
+    def take_back(self, never_sent: int) -> None:
+        for _ in range(min(never_sent, len(self.written))):
+            self.queued.appendleft(self.written.pop())
+
+    @property
+    def unconfirmed(self) -> bytes:
+        return self._in_doubt + b"".join(self.written)
+
+    @property
+    def unsent(self) -> bytes:
+        return b"".join(self.queued)

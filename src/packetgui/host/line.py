@@ -1,0 +1,102 @@
+"""Requests and their replies, on a line that is in step."""
+
+import asyncio
+
+from packetgui.hostmode.framing import MAX_DATA, Code, OutOfStep, Reply, Request, take_reply
+from packetgui.hostmode.status import Counts
+from packetgui.ports.stream import Stream
+
+_REPLY_TIMEOUT = 2.0
+_STRAGGLER_WAIT = 0.05
+
+
+class Line:
+    def __init__(self, stream: Stream, baud: int | None = None) -> None:
+        self.stream = stream
+        self.byte_time = 10 / baud if baud else 0.0
+        self.announced: set[int] = set()
+        """The channels that have something to fetch."""
+        self.overruns_monitor = False
+        """TF 2.7b sends 257 monitored bytes under the length byte of one."""
+        self._buffer = bytearray()
+        self._clock = asyncio.get_running_loop().time
+
+    async def command(self, channel: int, text: str) -> Reply:
+        return await self._request(Request(channel, True, text.encode("latin-1")))
+
+    async def send(self, channel: int, data: bytes) -> Reply:
+        return await self._request(Request(channel, False, data))
+
+    async def counts(self, channel: int) -> Counts | None:
+        """None if the TNC has no such channel."""
+        reply = await self.command(channel, "L")
+        if reply.code is Code.REFUSED and reply.text.startswith("INVALID CHANNEL"):
+            return None
+        if reply.code is Code.TEXT and (counts := Counts.parse(reply.text, channel)):
+            return counts
+        raise OutOfStep(f"L was answered with {reply}")
+
+    async def idle(self, timeout: float) -> None:
+        """Sleep until an event, the timeout, or an interrupt of the stream."""
+        self._buffer += await self.stream.read(timeout)
+        self._take_events()
+
+    async def leave_hostmode(self) -> None:
+        # What follows the reply is terminal mode's, and need not be in step.
+        self.stream.write(Request(0, True, b"JHOST0").encode())
+        await self.listen(0.5, 0.02)
+
+    async def listen(self, patience: float, pause: float) -> bytes:
+        """Raw bytes: waits `patience` for the first, and stops at a `pause`. For getting in step."""
+        self._buffer.clear()
+        # A TNC in terminal mode or KISS may never pause on a busy frequency.
+        end = self._clock() + patience + 1.0 + MAX_DATA * self.byte_time
+        while await self._read_more(pause if self._buffer else patience) and self._clock() < end:
+            pass
+        heard, self._buffer = bytes(self._buffer), bytearray()
+        return heard
+
+    async def _request(self, request: Request) -> Reply:
+        # What came unasked must be noticed now: a TNC that was reset would take our bytes for typing.
+        await self.idle(0)
+        self.stream.write(request.encode())
+        timeout = _REPLY_TIMEOUT + len(request.body) * self.byte_time
+        while True:
+            reply = take_reply(self._buffer)
+            if reply is None:
+                if not await self._read_more(timeout):
+                    raise OutOfStep("no reply")
+            elif reply.code is Code.EVENT:
+                self.announced.add(reply.channel)
+            elif not request.is_answered_by(reply):
+                raise OutOfStep(f"{request} was answered with {reply}")
+            elif self.overruns_monitor and reply.code is Code.MONITOR_DATA and len(reply.body) == 1:
+                return await self._with_overrun(reply)
+            else:
+                self._take_events()
+                return reply
+
+    async def _with_overrun(self, reply: Reply) -> Reply:
+        while len(self._buffer) < MAX_DATA:
+            if not await self._read_more(_REPLY_TIMEOUT if self._buffer else _STRAGGLER_WAIT):
+                return reply
+        rest, self._buffer = self._buffer[:MAX_DATA], self._buffer[MAX_DATA:]
+        return Reply(reply.channel, reply.code, reply.body + rest)
+
+    def _take_events(self) -> None:
+        while len(self._buffer) > 1:
+            if self._buffer[1] != Code.EVENT:
+                raise OutOfStep("bytes that nobody asked for")
+            self.announced.add(self._buffer[0])
+            del self._buffer[:2]
+
+    async def _read_more(self, timeout: float) -> bool:
+        end = self._clock() + timeout
+        while not (data := await self.stream.read(max(0, end - self._clock()))):
+            if self._clock() >= end - 1e-6:
+                # If this thread was held up, the timer may have overtaken bytes that came in time.
+                await asyncio.sleep(0)
+                data = await self.stream.read(0)
+                break
+        self._buffer += data
+        return bool(data)

@@ -1,0 +1,244 @@
+"""The host's side of one link channel.
+
+Data for a dead channel is accepted and lost, or reaches the next caller. So every step begins with L, and
+nothing is written, counted as delivered or disconnected while a status is unread.
+"""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from packetgui.ax25.address import Callsign, Route
+from packetgui.host.dialect import BUNDLED
+from packetgui.host.events import (
+    Closed,
+    Data,
+    Disturbed,
+    Emit,
+    Ending,
+    Opened,
+    Origin,
+    Phase,
+    Progress,
+    Said,
+    SetupRefused,
+)
+from packetgui.host.ledger import Ledger
+from packetgui.host.session import Session
+from packetgui.hostmode.framing import Code, OutOfStep, Reply
+from packetgui.hostmode.status import CALLING, IDLE, Counts, Happening, Status
+
+_WATCH_INTERVAL = 0.1
+_ENDS = (Happening.DISCONNECTED, Happening.BUSY, Happening.FAILURE)
+
+
+class LinkChannel:
+    def __init__(self, number: int, emit: Emit) -> None:
+        self.number = number
+        self.due: float | None = None
+        """When `service` should run next."""
+        self.call: Callsign | None = None
+        """This channel's own callsign, where it is not the station's."""
+        self.call_is_set = True
+        self.unverified = False
+        """The TNC was out of our sight, so its link may be another one now."""
+        self._emit = emit
+        self._shown = Progress(number)
+        self._reset()
+
+    def _reset(self) -> None:
+        self.phase = Phase.IDLE
+        self._route: Route | None = None
+        self._undialled = self._was_up = self._abandoned = False
+        self._hang_ups_sent = self._hang_ups_wanted = 0
+        self._window = 0
+        self._ledger = Ledger()
+        self._counts = Counts()
+
+    def connect(self, route: Route) -> None:
+        self.phase, self._route, self._undialled = Phase.CALLING, route, True
+        self._changed()
+
+    def send(self, frames: Iterable[bytes]) -> None:
+        self._ledger.queued += frames
+        self._changed()
+
+    def disconnect(self) -> None:
+        """Deliver first, then hang up. Asked again, hang up at once."""
+        if self._undialled:
+            self.end(Ending.CANCELLED)
+        elif self.phase is not Phase.IDLE:
+            if self.phase is not Phase.CONNECTED:
+                self._abandoned = True
+                self._hang_ups_wanted = self._hang_ups_sent + 1
+            self.phase = Phase.CLOSING
+            self._changed()
+
+    def end(self, ending: Ending, detail: str = "", when: datetime | None = None) -> None:
+        assert self._route
+        ledger = self._ledger
+        closed = Closed(self.number, self._route, ending, ledger.unconfirmed, ledger.unsent, detail, when)
+        self._reset()
+        self.call_is_set = self.call is None  # The TNC has gone back to channel 0's.
+        self._changed()
+        self._emit(closed)
+
+    async def take(self, session: Session, reply: Reply) -> None:
+        """Act on what G brought."""
+        self.due = 0.0
+        if reply.code is Code.DATA:
+            self._emit(Data(self.number, reply.body))
+        elif reply.code is Code.STATUS and (status := Status.parse(reply.text)):
+            await self._on_status(session, status)
+        else:
+            self._emit(Said(self.number, reply.text))
+
+    async def _on_status(self, session: Session, status: Status) -> None:
+        when = status.when if session.catching_up else None
+        if status.what is Happening.CONNECTED:
+            self._on_connected(status.route, when)
+        elif status.what not in _ENDS:
+            self._emit(Disturbed(self.number, status))
+        elif not self._undialled:
+            if session.identity.dialect is BUNDLED and self._ledger.written and not session.catching_up:
+                await self._ask_what_was_left(session)
+            self._route = self._route or status.route
+            self.end(self._ending(status.what), when=when)
+
+    def _on_connected(self, route: Route, when: datetime | None) -> None:
+        if self._route and (self._undialled or self._route.peer != route.peer):
+            # A caller took the channel first. What was typed for the other station must not reach them.
+            self.end(Ending.VANISHED if self._was_up else Ending.REFUSED_BY_TNC, "CHANNEL ALREADY CONNECTED")
+        if self._was_up:
+            self._emit(Disturbed(self.number, Status(Happening.RESET_BY_US, route)))
+        else:
+            self._open(route, Origin.OUTGOING if self._route else Origin.INCOMING, when)
+
+    def _open(self, route: Route, origin: Origin, when: datetime | None = None) -> None:
+        self._route, self._was_up = route, True
+        if self.phase is not Phase.CLOSING:
+            self.phase = Phase.CONNECTED
+        self._publish()
+        self._emit(Opened(self.number, route, origin, when))
+
+    def _ending(self, what: Happening) -> Ending:
+        if self.phase is Phase.CLOSING and (self._hang_ups_sent or self._abandoned):
+            return Ending.CLOSED_BY_US if self._was_up else Ending.CANCELLED
+        if what is Happening.FAILURE:
+            return Ending.FAILED if self._was_up else Ending.NO_ANSWER
+        return Ending.BUSY if what is Happening.BUSY else Ending.CLOSED_BY_PEER
+
+    async def _ask_what_was_left(self, session: Session) -> None:
+        """A peer may acknowledge and hang up between two of our L. Only the bundled TNC can tell us."""
+        match (await session.line.command(self.number, "#left")).text.split():
+            case [unsent, unconfirmed] if (unsent + unconfirmed).isdecimal():
+                self._ledger.confirm_all_but(int(unsent) + int(unconfirmed))
+                self._ledger.take_back(int(unsent))
+
+    async def service(self, session: Session, now: float) -> None:
+        self.due = None
+        counts = await session.line.counts(self.number)
+        if counts is None:
+            raise OutOfStep(f"channel {self.number} is gone")
+        if counts.unread_status or counts.unread_data:
+            session.line.announced.add(self.number)
+        if counts.unread_status or (counts.unread_data and counts.state == IDLE):
+            return
+        self._counts = counts
+        await self._reconcile(session)
+        if counts.state == IDLE:
+            await self._while_idle(session)
+        elif self.phase is not Phase.IDLE:
+            await self._while_linked(session)
+        waiting = self._ledger.written or (self._ledger.queued and session.may_transmit)
+        if self.due is None and (waiting or self.phase in (Phase.CALLING, Phase.CLOSING)):
+            self.due = now + _WATCH_INTERVAL
+        self._publish()
+
+    async def _reconcile(self, session: Session) -> None:
+        """Make our picture agree with the TNC's, where a status was lost or never meant for us."""
+        counts = self._counts
+        if counts.state == IDLE:
+            if self._route and not self._undialled:
+                self.end(Ending.VANISHED)
+        elif self._undialled:
+            self.end(Ending.REFUSED_BY_TNC, "CHANNEL ALREADY CONNECTED")
+        elif self.unverified or not self._route or (counts.state != CALLING and not self._was_up):
+            answer = (await session.line.command(self.number, "C")).text
+            if "NOT CONNECTED" in answer:
+                return  # It has ended this moment, and its status is on the way.
+            route = Route.from_shown(answer)
+            if self._route and self._route.peer != route.peer:
+                self.end(Ending.VANISHED)
+            self._counts = counts
+            if counts.state == CALLING and not self._route:
+                self.phase, self._route = Phase.CALLING, route
+            elif counts.state != CALLING and not self._was_up and not self._abandoned:
+                self._open(route, Origin.OUTGOING if self._route else Origin.FOUND)
+        self.unverified = False
+
+    async def _while_idle(self, session: Session) -> None:
+        line = session.line
+        if not self.call_is_set:
+            command = f"I {self.call or (await line.command(0, 'I')).text}"
+            reply = await line.command(self.number, command)
+            self.call_is_set = True
+            if reply.code is Code.REFUSED:
+                self._emit(SetupRefused(command, reply.text))
+                if self._undialled:
+                    self.end(Ending.REFUSED_BY_TNC, reply.text)
+                    self.call_is_set = True
+        if self._undialled and self._route and session.may_transmit:
+            self._undialled = False
+            reply = await line.command(self.number, f"C {session.identity.dialect.route(self._route)}")
+            if reply.code is Code.REFUSED:
+                self.end(Ending.REFUSED_BY_TNC, reply.text)
+
+    async def _while_linked(self, session: Session) -> None:
+        counts, ledger = self._counts, self._ledger
+        in_tnc = counts.unsent + counts.unacknowledged
+        ledger.confirm_all_but(in_tnc)
+        if ledger.queued and self._was_up and not self._abandoned:
+            await self._feed(session, in_tnc)
+        elif self.phase is Phase.CLOSING and not (in_tnc or counts.unread_data):
+            # Only now, since TheFirmware loses what arrives between D and the end of the link.
+            self._hang_ups_wanted = max(self._hang_ups_wanted, 1)
+        elif self._abandoned and self._was_up and in_tnc:
+            # A TNC's first D waits for its open frames. Only the second one does not.
+            self._hang_ups_wanted = max(self._hang_ups_wanted, 2)
+        while self._hang_ups_sent < self._hang_ups_wanted:
+            await session.line.command(self.number, "D")
+            self._hang_ups_sent += 1
+
+    async def _feed(self, session: Session, in_tnc: int) -> None:
+        """Stay one window ahead. The rest waits here, where it can still be withdrawn."""
+        if not self._window:
+            answer = (await session.line.command(self.number, "O")).text
+            self._window = int(answer) if answer in tuple("1234567") else 2
+        wanted = min(2 * self._window - in_tnc, len(self._ledger.queued))
+        for _ in range(wanted > 0 and min(wanted, await session.room())):
+            if self._abandoned:
+                break
+            frame = self._ledger.begin_write()
+            reply = await session.line.send(self.number, frame)
+            self._ledger.end_write(frame, accepted=reply.code is Code.DONE)
+            if reply.code is not Code.DONE:
+                if not reply.is_busy:
+                    self._emit(Said(self.number, reply.text, refused=True))
+                    self.phase = Phase.CLOSING
+                    self.disconnect()
+                break
+
+    def _changed(self) -> None:
+        self.due = 0.0
+        self._publish()
+
+    def _publish(self) -> None:
+        counts, ledger = self._counts, self._ledger
+        unsent = len(ledger.queued) + max(counts.unsent, len(ledger.written) - counts.unacknowledged)
+        retries = max(0, counts.tries - 1)
+        progress = Progress(
+            self.number, self.phase, self._route, unsent, counts.unacknowledged, retries, ledger.delivered
+        )
+        if progress != self._shown:
+            self._shown = progress
+            self._emit(progress)

@@ -1,0 +1,63 @@
+"""The host's side of channel 0: the monitor comes in, unproto goes out."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import replace
+
+from packetgui.ax25.address import Route
+from packetgui.host.events import CallerRefused, Emit, Said
+from packetgui.host.session import Session
+from packetgui.hostmode.framing import Code, Reply
+from packetgui.hostmode.monitor import Monitored
+from packetgui.hostmode.status import Happening, Status
+
+_RETRY_DELAY = 0.5
+
+
+class MonitorChannel:
+    def __init__(self, emit: Emit) -> None:
+        self.due: float | None = None
+        self._emit = emit
+        self._header: Monitored | None = None
+        self._queue: deque[tuple[Route, bytes]] = deque()
+
+    def send(self, route: Route, frames: Iterable[bytes]) -> None:
+        self._queue += ((route, frame) for frame in frames)
+        self.due = 0.0
+
+    async def take(self, session: Session, reply: Reply) -> None:
+        """Act on what G brought."""
+        header, self._header = self._header, None
+        if header:
+            self._emit(header.with_info(reply.body) if reply.code is Code.MONITOR_DATA else header)
+        if reply.code is Code.MONITOR_DATA:
+            return
+        if reply.code is Code.STATUS:
+            status = Status.parse(reply.text)
+            if status and status.what is Happening.REFUSED_CALLER:
+                self._emit(CallerRefused(status.route, status.when if session.catching_up else None))
+                return
+        elif heard := Monitored.parse(reply.text):
+            heard = heard if session.catching_up else replace(heard, when=None)
+            if reply.code is Code.HEADER_WITH_DATA:
+                self._header = heard
+            else:
+                self._emit(heard)
+            return
+        self._emit(Said(0, reply.text))
+
+    async def service(self, session: Session, now: float) -> None:
+        self.due = now + _RETRY_DELAY if self._queue else None
+        if not (self._queue and await session.room()):
+            return
+        reply = await session.line.command(0, f"C {session.identity.dialect.route(self._queue[0][0])}")
+        # Taken before it is written: if the line breaks now, it must not go out twice.
+        route, frame = self._queue.popleft()
+        if reply.code is not Code.REFUSED:
+            reply = await session.line.send(0, frame)
+        if reply.is_busy:
+            self._queue.appendleft((route, frame))
+            return
+        if reply.code is Code.REFUSED:
+            self._emit(Said(0, reply.text, refused=True))
+        self.due = 0.0 if self._queue else None

@@ -1,0 +1,64 @@
+"""The commands that prepare a TNC, and those that would pull it from under us."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from packetgui.ax25.address import Callsign, split_port
+from packetgui.errors import InputError
+from packetgui.host.dialect import BUNDLED, Dialect
+from packetgui.hostmode.framing import MAX_DATA
+from packetgui.hostmode.stamp import EUROPEAN, TIME
+from packetgui.i18n import tr
+
+_RESERVED = re.compile(r" *(G|J|Q|@K|#AT|#SLIP|#RAW)", re.IGNORECASE)
+
+
+def check_command(text: str) -> str:
+    """An operator's own command, tidied."""
+    text = text.strip()
+    if not re.fullmatch(f"[ -~\xa0-\xff]{{1,{MAX_DATA}}}", text):
+        raise InputError(tr("A TNC command is one line of up to 256 Latin characters."))
+    if _RESERVED.match(split_port(text)[1]):
+        raise InputError(tr("“{text}” would cut the program off from the TNC, so it is not sent.", text=text))
+    return text
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    call: Callsign | None = None
+    channel_calls: Mapping[int, Callsign] = field(default_factory=dict)
+    transmit: bool = True
+    answer_calls: bool = True
+    digipeat: bool = False
+    tx_delay: float | None = None
+    init_commands: tuple[str, ...] = ()
+    exit_commands: tuple[str, ...] = ()
+    restore: tuple[str, ...] = ()
+    """Commands whose values are put back at the end."""
+
+    @property
+    def may_transmit(self) -> bool:
+        return self.transmit and self.call is not None
+
+    @property
+    def transmit_command(self) -> str:
+        return f"X {self.may_transmit:d}"
+
+    def commands(self, dialect: Dialect, channels: int, now: datetime) -> list[str]:
+        commands = [f"I {self.call}"] if self.call else []
+        commands += [f"R {self.digipeat:d}", f"Y {channels if self.answer_calls else 0}", "M IUSC"]
+        if dialect.has_clock:
+            commands += [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}", "K 2"]
+        if dialect is BUNDLED:
+            commands.append("#raw 1")
+        if self.tx_delay is not None:
+            commands.append(f"T {dialect.time(self.tx_delay)}")
+        # Off before anything else; on only once the callsign is set.
+        commands.insert(len(commands) if self.may_transmit else 0, self.transmit_command)
+        return commands + self.allowed(self.init_commands)
+
+    def allowed(self, commands: tuple[str, ...]) -> list[str]:
+        """The transmit switch outranks an X in the operator's lists."""
+        return [each for each in commands if self.may_transmit or not re.match(r"(\d:)? *[Xx]", each)]

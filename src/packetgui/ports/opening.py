@@ -1,0 +1,15 @@
+"""From a device URL to its byte stream."""
+
+from packetgui.ports.serial_line import open_serial
+from packetgui.ports.stream import Stream
+from packetgui.ports.tcp import open_tcp
+from packetgui.ports.url import DeviceUrl, Line
+
+REOPEN_DELAY = 2.0
+_USUAL_BAUD = 9600
+
+
+async def open_stream(url: DeviceUrl, baud: int | None = None) -> Stream:
+    if url.line is Line.TCP:
+        return await open_tcp(url)
+    return await open_serial(url.address, baud or url.options.get("baud", _USUAL_BAUD))

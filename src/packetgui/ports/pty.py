@@ -1,0 +1,51 @@
+"""A pseudo-terminal that another program opens as if it were a serial port."""
+
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.ports.stream import Stream, describe
+
+
+class PtyStream(Stream):
+    def __init__(self, link: str) -> None:
+        super().__init__(link)
+        if sys.platform == "win32":
+            raise DeviceError(tr("Windows has no pseudo-terminals. Listen on TCP instead."))
+        import tty
+
+        self._link = Path(link)
+        # We hold the far end open too, or the line would hang up whenever its user closes it.
+        self._near, self._far = os.openpty()
+        tty.setraw(self._far)
+        os.set_blocking(self._near, False)
+        self._target = Path(os.ttyname(self._far))
+        try:
+            if self._link.is_symlink() and self._link.readlink().parent == self._target.parent:
+                self._link.unlink()  # Left by a run that was killed.
+            self._link.symlink_to(self._target)
+        except OSError as error:
+            self.close()
+            raise DeviceError(
+                tr("Cannot listen on {name}: {cause}.", name=link, cause=describe(error))
+            ) from error
+        self._loop.add_reader(self._near, self._readable)
+
+    def _readable(self) -> None:
+        with suppress(BlockingIOError):
+            self.arrived(os.read(self._near, 4096))
+
+    def write(self, data: bytes) -> None:
+        # As on a real serial line, what nobody reads is lost.
+        with suppress(BlockingIOError):
+            os.write(self._near, data)
+
+    def close(self) -> None:
+        self._loop.remove_reader(self._near)
+        if self._link.is_symlink() and self._link.readlink() == self._target:
+            self._link.unlink()
+        os.close(self._near)
+        os.close(self._far)

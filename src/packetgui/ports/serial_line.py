@@ -1,0 +1,96 @@
+"""Streams over a serial line. pyserial blocks, so a thread reads and another writes."""
+
+import asyncio
+import errno
+import queue
+import threading
+from contextlib import closing
+from functools import partial
+
+import serial
+from serial.tools import list_ports
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.ports.stream import Stream, call_from_thread, describe
+
+_WRITE_TIMEOUT = 60.0
+_CLOSE_TIMEOUT = 0.5
+
+
+def find_serial_ports() -> dict[str, str]:
+    """Each port's name and description."""
+    return {port.device: port.description.removeprefix("n/a") for port in sorted(list_ports.comports())}
+
+
+class SerialStream(Stream):
+    def __init__(self, name: str, port: serial.Serial) -> None:
+        super().__init__(name)
+        self._port = port
+        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._closing = False
+        self._reader = threading.Thread(target=self._read_loop, name="serial reader", daemon=True)
+        self._writer = threading.Thread(target=self._write_loop, name="serial writer", daemon=True)
+        self._reader.start()
+        self._writer.start()
+
+    def write(self, data: bytes) -> None:
+        self._outbox.put(data)
+
+    def close(self) -> None:
+        self._outbox.put(None)
+        # Normally at once. The port is locked, so it must be shut before it is opened again.
+        self._writer.join(_CLOSE_TIMEOUT)
+
+    def _read_loop(self) -> None:
+        try:
+            while not self._closing:
+                data = self._port.read(self._port.in_waiting or 1)
+                call_from_thread(self._loop, partial(self.arrived, data))
+        except OSError:
+            self._report_loss()
+
+    def _write_loop(self) -> None:
+        with closing(self._port):
+            try:
+                for data in iter(self._outbox.get, None):
+                    self._port.write(data)
+            except OSError:
+                self._report_loss()
+            self._closing = True
+            self._port.cancel_read()
+            self._reader.join()
+
+    def _report_loss(self) -> None:
+        call_from_thread(self._loop, partial(self.fail, tr("the device is unplugged or switched off")))
+
+
+async def open_serial(name: str, baud: int) -> Stream:
+    # Every setting is named, since an adapter keeps what its last user left.
+    opening = partial(
+        serial.Serial,
+        name,
+        baud,
+        bytesize=serial.EIGHTBITS,
+        parity=serial.PARITY_NONE,
+        stopbits=serial.STOPBITS_ONE,
+        xonxoff=False,
+        rtscts=False,
+        write_timeout=_WRITE_TIMEOUT,
+        exclusive=True,
+    )
+    try:
+        return SerialStream(name, await asyncio.to_thread(opening))
+    except (OSError, ValueError) as error:
+        raise DeviceError(tr("Cannot open {name}: {cause}", name=name, cause=_explain(error))) from error
+
+
+def _explain(error: OSError | ValueError) -> str:
+    match getattr(error, "errno", None):
+        case errno.ENOENT:
+            return tr("there is no such port. Check that the device is plugged in.")
+        case errno.EACCES:
+            return tr("permission denied. On Linux, add yourself to the group “dialout” and log in again.")
+        case errno.EAGAIN | errno.EBUSY:
+            return tr("another program is using it.")
+    return f"{describe(error) if isinstance(error, OSError) else error}."

@@ -1,0 +1,87 @@
+"""What every byte stream shares, and the in-memory pipe."""
+
+import asyncio
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+
+
+def describe(error: OSError) -> str:
+    """The system's own words, without the numbers and addresses that libraries wrap them in."""
+    if error.errno and error.errno > 0:
+        return os.strerror(error.errno)
+    return error.strerror or str(error) or tr("No answer")
+
+
+def call_from_thread(loop: asyncio.AbstractEventLoop, callback: Callable[[], object]) -> None:
+    # A loop that has closed has nobody left to tell.
+    with suppress(RuntimeError):
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(callback)
+
+
+class Stream(ABC):
+    """A two-way line. It belongs to the loop on which it was made."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._loop = asyncio.get_running_loop()
+        self._inbox = bytearray()
+        self._wake = asyncio.Event()
+        self._lost: str | None = None
+
+    @abstractmethod
+    def write(self, data: bytes) -> None:
+        """Never blocks and never raises: `read` reports a line that is lost."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    async def read(self, timeout: float | None = None) -> bytes:
+        """What has arrived. Empty after the timeout, or after `interrupt`."""
+        if not self._inbox and self._lost is None and timeout != 0:
+            timer = None if timeout is None else self._loop.call_later(timeout, self.interrupt)
+            self._wake.clear()
+            try:
+                await self._wake.wait()
+            finally:
+                if timer:
+                    timer.cancel()
+        if not self._inbox and self._lost is not None:
+            raise DeviceError(tr("Lost {name}: {cause}.", name=self.name, cause=self._lost))
+        data = bytes(self._inbox)
+        self._inbox.clear()
+        return data
+
+    def interrupt(self) -> None:
+        self._wake.set()
+
+    def arrived(self, data: bytes) -> None:
+        self._inbox += data
+        self._wake.set()
+
+    def fail(self, cause: str | None = None) -> None:
+        self._lost = self._lost or cause or tr("the other end closed the line")
+        self._wake.set()
+
+
+Opener = Callable[[], Awaitable[Stream]]
+
+
+class PipeEnd(Stream):
+    """One end of a pipe in memory. The other end may live in another thread."""
+
+    _other: "PipeEnd"
+
+    def join(self, other: "PipeEnd") -> None:
+        self._other, other._other = other, self
+
+    def write(self, data: bytes) -> None:
+        call_from_thread(self._other._loop, lambda: self._other.arrived(data))
+
+    def close(self) -> None:
+        call_from_thread(self._other._loop, self._other.fail)

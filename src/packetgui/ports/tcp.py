@@ -1,0 +1,70 @@
+"""Streams over TCP."""
+
+import asyncio
+import socket
+from collections.abc import Callable
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.ports.stream import Stream, describe
+from packetgui.ports.url import DeviceUrl
+
+_CONNECT_TIMEOUT = 10.0
+_MAX_BACKLOG = 1 << 20
+
+
+class TcpStream(Stream, asyncio.Protocol):
+    _transport: asyncio.Transport
+
+    def __init__(self, name: str, accepted: Callable[[Stream], None] | None = None) -> None:
+        super().__init__(name)
+        self._accepted = accepted
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        assert isinstance(transport, asyncio.Transport)
+        self._transport = transport
+        transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        if self._accepted:
+            self._accepted(self)
+
+    def data_received(self, data: bytes) -> None:
+        self.arrived(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.fail(describe(exc) if isinstance(exc, OSError) else None)
+
+    def write(self, data: bytes) -> None:
+        if self._transport.get_write_buffer_size() > _MAX_BACKLOG:
+            self.fail(tr("the other end has stopped reading"))
+            self._transport.abort()
+        elif not self._transport.is_closing():
+            self._transport.write(data)
+
+    def close(self) -> None:
+        self._transport.close()
+
+
+async def open_tcp(url: DeviceUrl) -> Stream:
+    loop = asyncio.get_running_loop()
+    try:
+        async with asyncio.timeout(_CONNECT_TIMEOUT):
+            _, stream = await loop.create_connection(lambda: TcpStream(url.address), *url.host_and_port)
+    except OSError as error:
+        raise DeviceError(
+            tr(
+                "Cannot reach {name}: {cause}. Check the address, and that the program there is running.",
+                name=url.address,
+                cause=describe(error),
+            )
+        ) from error
+    return stream
+
+
+async def listen_tcp(url: DeviceUrl, accepted: Callable[[Stream], None]) -> asyncio.Server:
+    loop = asyncio.get_running_loop()
+    try:
+        return await loop.create_server(lambda: TcpStream(url.address, accepted), *url.host_and_port)
+    except OSError as error:
+        raise DeviceError(
+            tr("Cannot listen on {name}: {cause}.", name=url.address, cause=describe(error))
+        ) from error

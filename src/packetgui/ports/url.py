@@ -1,0 +1,113 @@
+"""Device URLs: what `--device` and `--listen` name."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Self
+from urllib.parse import parse_qsl, quote, unquote, urlencode
+
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+
+
+class Line(Enum):
+    SERIAL = auto()
+    TCP = auto()
+    PTY = auto()
+    NONE = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class _Scheme:
+    line: Line
+    example: str
+    options: tuple[str, ...] = ()
+
+
+_SCHEMES = {
+    "practice": _Scheme(Line.NONE, "practice:", ("air",)),
+    "hostmode": _Scheme(Line.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "jhost")),
+    "hostmode+tcp": _Scheme(Line.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",)),
+    "hostmode+pty": _Scheme(Line.PTY, "hostmode+pty:///tmp/tnc"),
+    "kiss": _Scheme(Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "air")),
+    "kiss+tcp": _Scheme(Line.TCP, "kiss+tcp://127.0.0.1:8001", ("air",)),
+}
+_RANGES = {"baud": (50, 4_000_000), "air": (50, 4_000_000), "jhost": (1, 2)}
+DEVICES = ("practice", "hostmode", "hostmode+tcp", "kiss", "kiss+tcp")
+LISTENERS = ("hostmode+tcp", "hostmode+pty")
+MAX_RADIO_PORTS = 9
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceUrl:
+    scheme: str
+    address: str = ""
+    """A path or port name, or `host:port`."""
+    options: Mapping[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, text: str, schemes: tuple[str, ...] = DEVICES) -> Self:
+        place, _, query = text.strip().partition("?")
+        name, _, address = place.partition(":")
+        if name.lower() not in schemes:
+            examples = ", ".join(_SCHEMES[scheme].example for scheme in schemes)
+            raise InputError(tr("“{text}” is not known here. Examples: {list}", text=text, list=examples))
+        scheme = _SCHEMES[name.lower()]
+        address = unquote(address.removeprefix("//"))
+        if scheme.line is Line.TCP:
+            address = address.removesuffix("/")
+        if not _fits(scheme.line, address):
+            raise InputError(
+                tr("“{text}” has no usable address. Example: {url}", text=text, url=scheme.example)
+            )
+        options = {key.lower(): value for key, value in parse_qsl(query, keep_blank_values=True)}
+        return cls(name.lower(), address, {key: _option(scheme, key, options[key]) for key in options})
+
+    @property
+    def line(self) -> Line:
+        return _SCHEMES[self.scheme].line
+
+    @property
+    def protocol(self) -> str:
+        return self.scheme.partition("+")[0]
+
+    @property
+    def allowed_options(self) -> tuple[str, ...]:
+        return _SCHEMES[self.scheme].options
+
+    @property
+    def host_and_port(self) -> tuple[str, int]:
+        host, _, port = self.address.rpartition(":")
+        return host.strip("[]"), int(port)
+
+    def __str__(self) -> str:
+        place = "" if self.line is Line.NONE else "//" + quote(self.address, safe="/:[]\\")
+        return f"{self.scheme}:{place}" + (f"?{urlencode(self.options)}" if self.options else "")
+
+
+def parse_devices(texts: Iterable[str]) -> tuple[DeviceUrl, ...]:
+    devices = tuple(DeviceUrl.parse(text) for text in texts)
+    if not 1 <= len(devices) <= MAX_RADIO_PORTS:
+        raise InputError(tr("Name between one and nine devices."))
+    if len(devices) > 1 and any(device.protocol in ("hostmode", "practice") for device in devices):
+        raise InputError(tr("A hostmode TNC or the practice frequency cannot be used with a second device."))
+    return devices
+
+
+def _fits(line: Line, address: str) -> bool:
+    if line is Line.TCP:
+        found = re.fullmatch(
+            r"(?:\[[0-9A-Za-z:.%]+\]|(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?):([0-9]{1,5})", address
+        )
+        return found is not None and 0 < int(found[1]) < 65536
+    return not address if line is Line.NONE else bool(address) and address.isprintable()
+
+
+def _option(scheme: _Scheme, key: str, value: str) -> int:
+    if key not in scheme.options:
+        raise InputError(tr("This device has no option “{key}”. Example: {url}", key=key, url=scheme.example))
+    low, high = _RANGES[key]
+    if not (re.fullmatch("[0-9]{1,9}", value) and low <= int(value) <= high):
+        raise InputError(tr("“{key}” must be a number from {low} to {high}.", key=key, low=low, high=high))
+    return int(value)

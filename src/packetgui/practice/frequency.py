@@ -1,0 +1,90 @@
+"""A shared simplex frequency with airtime. All hear each other, take turns, and never collide."""
+
+from collections import deque
+from collections.abc import Callable
+
+from packetgui.ports.radio import Panel, Radio
+
+_FCS_AND_FLAG = 3
+
+
+class SimulatedRadio(Radio):
+    def __init__(self, frequency: "Frequency") -> None:
+        super().__init__()
+        self._frequency = frequency
+        self.queue: deque[bytes] = deque()
+        self._busy = False
+        self._panel = Panel()
+
+    def transmit(self, frame: bytes, now: float) -> None:
+        self.queue.append(frame)
+        self._frequency.ask_for_turn(self, now)
+
+    def discard_queue(self) -> None:
+        self.queue.clear()
+
+    def show(self, sender: "SimulatedRadio | None", now: float) -> None:
+        panel = Panel(is_open=True, dcd=sender not in (None, self), ptt=sender is self)
+        if panel != self._panel:
+            self._panel = panel
+            self.on_panel(panel)
+        busy = sender is not None or bool(self.queue)
+        if busy != self._busy:
+            self._busy = busy
+            self.on_busy(busy, now)
+
+
+class Frequency:
+    def __init__(self, rate: int, now: float) -> None:
+        self.loses: Callable[[bytes], bool] = lambda frame: False
+        self.deadline: float | None = now
+        self._rate = rate
+        self._radios: list[SimulatedRadio] = []
+        self._turns: deque[SimulatedRadio] = deque()
+        self._sender: SimulatedRadio | None = None
+        self._on_air = b""
+        self._frames_left = 0
+
+    def add_radio(self) -> SimulatedRadio:
+        self._radios.append(SimulatedRadio(self))
+        return self._radios[-1]
+
+    def ask_for_turn(self, radio: SimulatedRadio, now: float) -> None:
+        if radio not in self._turns:
+            self._turns.append(radio)
+        if self.deadline is None:
+            self.deadline = now + radio.access.slot_time
+
+    def expire(self, now: float) -> None:
+        if self.deadline is None or now < self.deadline - 1e-6:
+            return
+        if self._sender:
+            self._deliver(self._sender, now)
+        else:
+            self._key_up(now)
+        for radio in self._radios:
+            radio.show(self._sender, now)
+
+    def _key_up(self, now: float) -> None:
+        self.deadline = None
+        while self._turns and not self._sender:
+            radio = self._turns.popleft()
+            if radio.queue:
+                self._sender, self._frames_left = radio, len(radio.queue)
+                self._start_frame(radio, now + radio.access.tx_delay)
+
+    def _start_frame(self, sender: SimulatedRadio, start: float) -> None:
+        self._on_air = sender.queue.popleft()
+        self._frames_left -= 1
+        self.deadline = start + (len(self._on_air) + _FCS_AND_FLAG) * 8 / self._rate
+
+    def _deliver(self, sender: SimulatedRadio, now: float) -> None:
+        if not self.loses(self._on_air):
+            for radio in self._radios:
+                if radio is not sender:
+                    radio.on_frame(self._on_air, now)
+        if self._frames_left and sender.queue:
+            self._start_frame(sender, now)
+        else:
+            self._sender = None
+            self.deadline = now + self._turns[0].access.slot_time if self._turns else None

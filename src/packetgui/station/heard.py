@@ -1,0 +1,89 @@
+"""The heard list, and the routes that were called before."""
+
+import asyncio
+import re
+import time
+from collections import OrderedDict
+from dataclasses import replace
+from pathlib import Path
+
+from packetgui.ax25.address import Route
+from packetgui.hostmode.monitor import Monitored
+from packetgui.station.signal import Signal
+from packetgui.store import heard as heard_store
+from packetgui.store.heard import MAX_HEARD, Heard
+
+Key = tuple[str, int]
+_ALIAS = re.compile(r"(WIDE|TRACE)\d?|RELAY|TCPIP")
+_PREFER_SHORTER_PATH = 600.0
+"""For so long a station stays direct, though we also hear a digipeater repeat it."""
+
+
+class HeardList:
+    def __init__(self) -> None:
+        self.stations: OrderedDict[Key, Heard] = OrderedDict()
+        """Oldest first."""
+        self.changed: Signal[Key] = Signal()
+        self.reloaded: Signal[[]] = Signal()
+        self._called: dict[Route, float] = {}
+        self._path_time: dict[Key, float] = {}
+        self._unsaved: set[Key] = set()
+        self._called_unsaved = False
+        self._file: Path | None = None
+
+    async def open(self, file: Path) -> None:
+        """If it cannot be read, the list starts empty and the file is left alone."""
+        self._file, self._called = None, {}
+        for each in (self.stations, self._path_time, self._unsaved):
+            each.clear()
+        self.reloaded.emit()
+        heard, self._called = await asyncio.to_thread(heard_store.load, file)
+        self.stations.update((each.key, each) for each in heard)
+        self._file = file
+        self.reloaded.emit()
+
+    async def save(self) -> None:
+        if self._file and (self._unsaved or self._called_unsaved):
+            changed = [self.stations[key] for key in self._unsaved if key in self.stations]
+            called = dict(self._called)
+            await asyncio.to_thread(heard_store.save, self._file, changed, called)
+            self._unsaved -= {each.key for each in changed if self.stations.get(each.key) is each}
+            self._called_unsaved = called != self._called
+
+    def hear(self, heard: Monitored) -> None:
+        frame, when = heard.frame, heard.when.timestamp() if heard.when else time.time()
+        back = tuple(reversed(frame.path[: frame.repeated]))
+        if not heard.own:
+            self._note(Heard(Route(frame.source, back, heard.port), when, when, 1))
+        if back and not _ALIAS.fullmatch(back[0].base):
+            self._note(Heard(Route(back[0], (), heard.port), when, when, 1, is_digipeater=True))
+
+    def remember_call(self, route: Route) -> None:
+        self._called.pop(route, None)
+        self._called[route] = time.time()
+        self._called_unsaved = True
+
+    def suggestions(self) -> list[Route]:
+        """What was called, then what was heard; the newest first."""
+        heard = (each.route for each in reversed(self.stations.values()) if each.route.is_plain)
+        return list(dict.fromkeys([*reversed(self._called), *heard]))
+
+    def _note(self, new: Heard) -> None:
+        key = new.key
+        old = self.stations.pop(key, None)
+        is_recent = new.last - self._path_time.get(key, 0.0) < _PREFER_SHORTER_PATH
+        if old and is_recent and len(old.route.path) < len(new.route.path):
+            new = replace(new, route=old.route)
+        else:
+            self._path_time[key] = new.last
+        if old:
+            is_digipeater = old.is_digipeater or new.is_digipeater
+            new = replace(new, first=old.first, frames=old.frames + 1, is_digipeater=is_digipeater)
+        self.stations[key] = new
+        self._unsaved.add(key)
+        self.changed.emit(key)
+        if len(self.stations) > MAX_HEARD:
+            oldest, _ = self.stations.popitem(last=False)
+            self._path_time.pop(oldest, None)
+            self._unsaved.discard(oldest)
+            self.changed.emit(oldest)

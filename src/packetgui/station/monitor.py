@@ -1,0 +1,112 @@
+"""Heard frames as the monitor shows them: lines, details, JSON, and the filter."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from packetgui.ax25.frame import PID_TEXT, Frame, Kind, Role
+from packetgui.hostmode.monitor import Monitored, control_mark, control_name, starred_path
+from packetgui.i18n import tr, trn
+from packetgui.station.text import frame_text
+
+_HEX_ROW = 16
+
+
+def addresses(frame: Frame) -> str:
+    return f"{frame.source} > {frame.destination}" + (f" via {starred_path(frame)}" if frame.path else "")
+
+
+def control(frame: Frame) -> str:
+    pid = f" {frame.pid:02X}" if frame.pid not in (None, PID_TEXT) else ""
+    return control_name(frame) + control_mark(frame) + pid + " [DAMA]" * frame.dama
+
+
+def summary(frame: Frame) -> str:
+    return frame_text(frame.info).removesuffix("\n").replace("\n", " ⏎ ")
+
+
+def port_of(heard: Monitored) -> int:
+    return 1 if heard.port is None else heard.port
+
+
+def time_of(heard: Monitored) -> datetime:
+    assert heard.when, "the station stamps every frame"
+    return heard.when
+
+
+def as_line(heard: Monitored) -> str:
+    frame = heard.frame
+    header = f"{time_of(heard):%Y-%m-%d %H:%M:%S} {port_of(heard)}: {addresses(frame)}"
+    return f"{header}  {control(frame)}  {summary(frame)}".rstrip(" ")
+
+
+def as_record(heard: Monitored) -> dict[str, object]:
+    frame = heard.frame
+    return {
+        "time": time_of(heard).astimezone().isoformat(timespec="seconds"),
+        "port": port_of(heard),
+        "from": str(frame.source),
+        "to": str(frame.destination),
+        "via": starred_path(frame).split(),
+        "type": frame.kind.name,
+        "control": control_name(frame) + control_mark(frame),
+        "pid": frame.pid,
+        "text": frame_text(frame.info),
+        "hex": (heard.raw or frame.encode()).hex(),
+        "rebuilt": heard.raw is None,
+    }
+
+
+def details(heard: Monitored) -> str:
+    frame = heard.frame
+    role = {Role.COMMAND: tr("command"), Role.RESPONSE: tr("response"), Role.VERSION_1: tr("version 1")}
+    kind = [frame.kind.name, role[frame.role]]
+    kind += [tr("final") if frame.role is Role.RESPONSE else tr("poll")] * frame.poll
+    kind += [f"N(S) {frame.ns}"] * (frame.kind is Kind.I) + [f"N(R) {frame.nr}"] * frame.kind.is_numbered
+    fields = {
+        tr("Time"): f"{time_of(heard):%Y-%m-%d %H:%M:%S}",
+        tr("Port"): str(port_of(heard)),
+        tr("From"): str(frame.source),
+        tr("To"): str(frame.destination),
+        tr("Via"): starred_path(frame),
+        tr("Type"): ", ".join(kind + ["DAMA"] * frame.dama),
+        "PID": "" if frame.pid is None else f"{frame.pid:02X}",
+        tr("Data"): trn("{n} byte", "{n} bytes", len(frame.info)),
+    }
+    width = max(map(len, fields))
+    parts = ["\n".join(f"{name:{width}}  {value}" for name, value in fields.items() if value)]
+    parts += [frame_text(frame.info).removesuffix("\n")] * bool(frame.info)
+    parts += [tr("These bytes are rebuilt from the TNC’s header:")] * (heard.raw is None)
+    return "\n\n".join([*parts, _hex_dump(heard.raw or frame.encode())])
+
+
+def _hex_dump(data: bytes) -> str:
+    rows = []
+    for at in range(0, len(data), _HEX_ROW):
+        row = data[at : at + _HEX_ROW]
+        letters = "".join(chr(byte) if 0x20 <= byte < 0x7F else "." for byte in row)
+        rows.append(f"{at:03X}  {row.hex(' ').upper():{3 * _HEX_ROW}} {letters}")
+    return "\n".join(rows)
+
+
+@dataclass(frozen=True, slots=True)
+class Filter:
+    calls: str = ""
+    """Beginnings of callsigns, with blanks or commas between. One with `-` before it is hidden."""
+    text: str = ""
+    types: str = "IUS"
+    """I frames, UI frames, and all the others, as in the TNC's M command."""
+    port: int | None = None
+
+    def passes(self, heard: Monitored) -> bool:
+        frame = heard.frame
+        if frame.monitor_letter not in self.types or self.port not in (None, port_of(heard)):
+            return False
+        if words := self.calls.upper().replace(",", " ").split():
+            names = [str(call).upper() for call in (frame.source, frame.destination, *frame.path)]
+            wanted = tuple(word for word in words if word[0] != "-")
+            hidden = tuple(word[1:] for word in words if word[0] == "-" and word[1:])
+            if any(name.startswith(hidden) for name in names):
+                return False
+            if wanted and not any(name.startswith(wanted) for name in names):
+                return False
+        return not self.text or self.text.casefold() in frame_text(frame.info).casefold()

@@ -1,0 +1,31 @@
+"""Tries a device without transmitting."""
+
+from contextlib import closing
+
+from packetgui.errors import DeviceError
+from packetgui.host.dialect import identify
+from packetgui.hostmode.framing import OutOfStep
+from packetgui.i18n import tr
+from packetgui.ports.opening import open_stream
+from packetgui.ports.url import DeviceUrl
+from packetgui.station.wiring import wire
+
+
+async def probe(device: DeviceUrl) -> str:
+    """What was found, in the operator's words."""
+    if device.protocol == "practice":
+        return tr("The practice frequency needs no hardware. It is ready.")
+    if device.protocol == "kiss":
+        (await open_stream(device)).close()
+        return tr("{name} is open. A KISS TNC answers no questions: watch the monitor.", name=device.address)
+    finder = wire([device], 0, lambda port, panel: None)
+    line = await finder.find()
+    with closing(line.stream):
+        try:
+            name = (await identify(line, allow_events=False)).name
+        except OutOfStep as error:
+            raise DeviceError(tr("A TNC answers, but bytes get lost. Check the cable.")) from error
+        await line.leave_hostmode()
+    if finder.speed:
+        return tr("Found {tnc} at {baud} baud.", tnc=name, baud=finder.speed)
+    return tr("Found {tnc}.", tnc=name)

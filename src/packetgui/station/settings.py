@@ -1,0 +1,161 @@
+"""The one schema of settings. The file's checks and the settings dialog both derive from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+from packetgui.ax25.address import Callsign, Route
+from packetgui.errors import InputError
+from packetgui.host.setup import check_command
+from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA
+from packetgui.i18n import tr
+from packetgui.ports.url import parse_devices
+from packetgui.station.charsets import AUTOMATIC, charset_names
+from packetgui.store import settings_file
+from packetgui.tnc.seat import DEFAULT_CHANNELS, MAX_CHANNELS
+
+
+@dataclass(frozen=True, slots=True)
+class ChannelSettings:
+    """None follows the station's setting of the same name."""
+
+    call: str | None = None
+    packet_length: int | None = None
+    charset: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    call: str = ""
+    devices: tuple[str, ...] = ()
+    transmit: bool = True
+    digipeat: bool = False
+    packet_length: int = MAX_DATA
+    tx_delay: int = 0
+    channels: int = DEFAULT_CHANNELS
+    unproto: str = "CQ"
+    init_commands: tuple[str, ...] = ()
+    exit_commands: tuple[str, ...] = ()
+    charset: str = AUTOMATIC
+    theme: str = "system"
+    channel: Mapping[int, ChannelSettings] = field(default_factory=dict)
+
+    def of_channel(self, number: int) -> ChannelSettings:
+        return self.channel.get(number, ChannelSettings())
+
+    def with_channel(self, number: int, **values: Any) -> "Settings":
+        checked = {name: None if value is None else check(name, value) for name, value in values.items()}
+        return replace(self, channel={**self.channel, number: replace(self.of_channel(number), **checked)})
+
+
+@dataclass(frozen=True, slots=True)
+class Option:
+    label: str
+    help: str = ""
+    tidy: Callable[[Any], Any] = lambda value: value
+    limits: tuple[int, int] | None = None
+    choices: Mapping[str, str] | None = None
+
+
+def _commands(lines: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(check_command(line) for line in lines if line.strip())
+
+
+def options() -> dict[str, Option]:
+    themes = {"system": tr("As the system"), "light": tr("Light"), "dark": tr("Dark")}
+    return {
+        "call": Option(
+            tr("Callsign"),
+            tr("Nothing is transmitted without one."),
+            lambda text: str(Callsign.parse(text)) if text.strip() else "",
+        ),
+        "devices": Option(
+            tr("Device"), tidy=lambda urls: tuple(map(str, parse_devices(urls))) if urls else ()
+        ),
+        "transmit": Option(tr("Transmit")),
+        "digipeat": Option(tr("Digipeat"), tr("Repeat the frames that name your callsign in their path.")),
+        "packet_length": Option(
+            tr("Packet length"),
+            tr("Bytes in a frame. Shorter frames suit a weak path."),
+            limits=(1, MAX_DATA),
+        ),
+        "tx_delay": Option(
+            tr("TX delay"),
+            tr("Milliseconds that your radio needs to key up. 0 leaves the TNC’s value."),
+            limits=(0, 2550),
+        ),
+        "channels": Option(
+            tr("Channels"), tr("A hostmode TNC has its own number of channels."), limits=(1, MAX_CHANNELS)
+        ),
+        "unproto": Option(tr("Unproto to"), tidy=lambda text: str(Route.parse(text))),
+        "init_commands": Option(tr("At start"), tr("TNC commands, one on each line."), _commands),
+        "exit_commands": Option(
+            tr("At exit"), tr("For example: U 1 Computer is off, leave a message"), _commands
+        ),
+        "charset": Option(
+            tr("Character set"),
+            tr("Automatic reads UTF-8, and CP437 where that fails."),
+            choices=charset_names(),
+        ),
+        "theme": Option(tr("Theme"), choices=themes),
+    }
+
+
+def check(name: str, value: Any) -> Any:
+    """The value in its tidy form."""
+    option, default = options()[name], getattr(Settings(), name)
+    if isinstance(default, tuple):
+        value = (value,) if isinstance(value, str) else value
+        if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):
+            raise InputError(tr("It must be a list of texts in quotes."))
+        value = tuple(value)
+    elif option.limits:
+        low, high = option.limits
+        if type(value) is not int or not low <= value <= high:
+            raise InputError(tr("It must be a number from {low} to {high}.", low=low, high=high))
+    elif option.choices:
+        value = str(value).strip().lower()
+        if value not in option.choices:
+            raise InputError(tr("It must be one of: {list}.", list=", ".join(option.choices)))
+    elif type(value) is not type(default):
+        is_switch = isinstance(default, bool)
+        raise InputError(tr("It must be true or false.") if is_switch else tr("It must be a text in quotes."))
+    return option.tidy(value)
+
+
+def load_settings(path: Path) -> Settings:
+    values = settings_file.load(path)
+
+    def checked(table: Mapping[str, object], names: list[str], prefix: str = "") -> dict[str, Any]:
+        result = {}
+        for name, value in table.items():
+            try:
+                # A misspelt `transmit` must not pass in silence.
+                if name not in names:
+                    raise InputError(tr("There is no such setting."))
+                result[name] = check(name, value)
+            except InputError as error:
+                raise InputError(
+                    tr("{path}, setting “{name}”: {cause}", path=path, name=prefix + name, cause=error)
+                ) from error
+        return result
+
+    channels, tables = {}, values.pop("channel", {})
+    for number, table in tables.items() if isinstance(tables, dict) else [("", tables)]:
+        if not (number.isdecimal() and int(number) < EXTENDED_POLL and isinstance(table, dict)):
+            raise InputError(
+                tr("{path}: a channel’s settings belong under a heading like [channel.1].", path=path)
+            )
+        names = [each.name for each in fields(ChannelSettings)]
+        channels[int(number)] = ChannelSettings(**checked(table, names, f"channel.{number}."))
+    return Settings(**checked(values, list(options())), channel=channels)
+
+
+def save_changes(path: Path, old: Settings, new: Settings) -> None:
+    """Only what differs is written, so that `--call` and `--device` stay overrides for one run."""
+    changes = {name: getattr(new, name) for name in options() if getattr(new, name) != getattr(old, name)}
+    if channels := {str(n): asdict(each) for n, each in new.channel.items() if each != old.of_channel(n)}:
+        changes["channel"] = channels
+    if changes:
+        settings_file.update(path, changes)

@@ -1,0 +1,280 @@
+"""The station: one TNC, its channels, the monitor and the heard list. Window and command line both use it."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import Enum, auto
+
+from packetgui.ax25.address import Callsign
+from packetgui.errors import DeviceError, InputError, PacketError
+from packetgui.host.dialect import Identity
+from packetgui.host.driver import Host
+from packetgui.host.events import (
+    CallerRefused,
+    CaughtUp,
+    Event,
+    LostStep,
+    Offline,
+    Online,
+    Opened,
+    Origin,
+    SetupRefused,
+)
+from packetgui.host.setup import Setup
+from packetgui.hostmode.monitor import Monitored
+from packetgui.i18n import tr
+from packetgui.ports.radio import Panel
+from packetgui.ports.url import DeviceUrl, parse_devices
+from packetgui.station import wording
+from packetgui.station.channel import Channel
+from packetgui.station.heard import HeardList
+from packetgui.station.settings import Settings, save_changes
+from packetgui.station.signal import Signal
+from packetgui.station.wiring import Wiring, wire
+from packetgui.store.profile import Profile
+
+_SAVE_INTERVAL = 3.0
+_LAST_FRAMES = 3.0
+
+
+class Purpose(Enum):
+    OPERATE = auto()
+    ONE_CALL = auto()
+    """Callers are refused, since nobody would answer them."""
+    LISTEN = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    text: str
+    is_warning: bool = False
+    channel: int | None = None
+    """Where to look."""
+
+
+class Station:
+    def __init__(
+        self, profile: Profile, settings: Settings, purpose: Purpose = Purpose.OPERATE, wiring: Wiring = wire
+    ) -> None:
+        self.profile, self.settings = profile, settings
+        self.devices: tuple[DeviceUrl, ...] = ()
+        self.identity: Identity | None = None
+        """None while no TNC answers."""
+        self.panels: dict[int, Panel] = {}
+        self.channel_count = settings.channels
+        self.channels = [Channel(number, self) for number in range(self.channel_count + 1)]
+        """It never shrinks: a channel that the TNC no longer has keeps its text."""
+        self.heard = HeardList()
+        self.changed: Signal[[]] = Signal()
+        self.noticed: Signal[Notice] = Signal()
+        self.monitored: Signal[Monitored] = Signal()
+        self._purpose, self._wiring = purpose, wiring
+        self._host: Host | None = None
+        self._offline_cause = ""
+        self._caught_up = False
+        self._saver: asyncio.Task[None] | None = None
+        self._save_failed = False
+        self._activity = asyncio.Event()
+        self._switching = asyncio.Lock()
+
+    @property
+    def is_practice(self) -> bool:
+        return any(device.protocol == "practice" for device in self.devices)
+
+    @property
+    def trouble(self) -> str:
+        """What is wrong with the devices now."""
+        return self._offline_cause or " ".join(
+            panel.trouble for panel in self.panels.values() if panel.trouble
+        )
+
+    @property
+    def is_ready(self) -> bool:
+        ports = [device for device in self.devices if device.protocol != "hostmode"]
+        open_ports = sum(panel.is_open for panel in self.panels.values())
+        return bool(self.identity) and self._caught_up and open_ports == len(ports)
+
+    @property
+    def busy_channels(self) -> list[Channel]:
+        return [channel for channel in self.channels if not channel.is_idle]
+
+    def free_channel(self, preferred: int = 0) -> Channel:
+        usable = [channel for channel in self.channels[1 : self.channel_count + 1] if channel.is_idle]
+        if not usable:
+            raise InputError(tr("Every channel is in use. Disconnect one first."))
+        return self.channels[preferred] if self.channels[preferred] in usable else usable[0]
+
+    async def start(self) -> None:
+        """Open the devices that the settings name, in place of those that are open."""
+        async with self._switching:
+            await self._stop()
+            if not self.settings.devices:
+                return
+            self.devices = parse_devices(self.settings.devices)
+            try:
+                await self.heard.open(self.profile.database(self.is_practice))
+            except PacketError as error:
+                self.warn(tr("{cause} The heard list will not be kept.", cause=error))
+            finder = self._wiring(self.devices, self.settings.channels, self._show_panel)
+            self._host = Host(finder, self._setup(), self._handle, self.devices[0].options.get("jhost") != 1)
+            self._saver = asyncio.create_task(self._keep_saving())
+            self.changed.emit()
+
+    async def close(self, patience: float = 0.0) -> None:
+        """Disconnect, giving what is queued `patience` seconds to arrive, and release the devices."""
+        for timeout in (patience, _LAST_FRAMES):
+            if self.identity:
+                for channel in self.busy_channels:
+                    if self._purpose is Purpose.OPERATE or channel.is_ours:
+                        channel.disconnect()
+                await self.wait_until(self._links_are_closed, timeout)
+        async with self._switching:
+            await self._stop()
+
+    def _links_are_closed(self) -> bool:
+        return not any(self._purpose is Purpose.OPERATE or each.is_ours for each in self.busy_channels)
+
+    async def wait_until(self, condition: Callable[[], object], timeout: float | None = None) -> bool:
+        """The condition is looked at after each event from the TNC."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout):
+                while not condition():
+                    self._activity.clear()
+                    await self._activity.wait()
+        return bool(condition())
+
+    def change(self, settings: Settings) -> bool:
+        """Apply and save. True if it takes a new `start` to have its full effect."""
+        old = self.settings
+        restart = settings.devices != old.devices or settings.channels != old.channels
+        if restart and self.busy_channels and self.identity:
+            raise InputError(tr("Disconnect all channels before you change the device."))
+        self.settings = settings
+        for channel in self.channels:
+            channel.transcript.set_charset(channel.charset)
+        if self._host:
+            self._host.configure(self._setup())
+        self.changed.emit()
+        try:
+            save_changes(self.profile.settings, old, settings)
+        except PacketError as error:
+            self.warn(tr("{cause} The change holds until you quit.", cause=error))
+        return restart
+
+    def host(self) -> Host:
+        if not self._host:
+            raise DeviceError(tr("No device is chosen. Choose one in the settings."))
+        return self._host
+
+    def ready_host(self) -> Host:
+        host = self.host()
+        if not (self.identity and self._caught_up):
+            raise DeviceError(self.trouble or tr("The TNC is still starting. Try again in a moment."))
+        return host
+
+    def transmitter(self, port: int | None = None) -> Host:
+        if not self.settings.call:
+            raise InputError(tr("Set your callsign first. Nothing is transmitted without one."))
+        if not self.settings.transmit:
+            raise InputError(tr("Transmitting is switched off."))
+        host = self.ready_host()
+        if self.identity and not self.identity.dialect.has_ports and port not in (None, 1):
+            raise InputError(tr("This TNC has only one radio port."))
+        if trouble := self.panels.get(port or 1, Panel()).trouble:
+            raise DeviceError(trouble)
+        return host
+
+    def warn(self, text: str) -> None:
+        self.noticed.emit(Notice(text, is_warning=True))
+
+    def _setup(self) -> Setup:
+        settings = self.settings
+        return Setup(
+            call=Callsign.parse(settings.call) if settings.call else None,
+            channel_calls={n: Callsign.parse(each.call) for n, each in settings.channel.items() if each.call},
+            transmit=settings.transmit and self._purpose is not Purpose.LISTEN,
+            answer_calls=self._purpose is Purpose.OPERATE,
+            digipeat=settings.digipeat,
+            tx_delay=settings.tx_delay / 1000 or None,
+            init_commands=settings.init_commands,
+            exit_commands=settings.exit_commands,
+            restore=() if self._purpose is Purpose.OPERATE else ("X", "Y"),
+        )
+
+    async def _stop(self) -> None:
+        if self._host and self._saver:
+            await self._host.stop()
+            self._saver.cancel()
+            await self._save()
+        self._host = self.identity = None
+        self.devices, self.panels, self._offline_cause = (), {}, ""
+        self.changed.emit()
+
+    async def _keep_saving(self) -> None:
+        while True:
+            await asyncio.sleep(_SAVE_INTERVAL)
+            await self._save()
+
+    async def _save(self) -> None:
+        try:
+            await self.heard.save()
+            self._save_failed = False
+        except PacketError as error:
+            if not self._save_failed:
+                self.warn(str(error))
+            self._save_failed = True
+
+    def _show_panel(self, port: int, panel: Panel) -> None:
+        if port <= len(self.devices):
+            self.panels[port] = panel
+            self.changed.emit()
+            self._activity.set()
+
+    def _handle(self, event: Event) -> None:
+        match event:
+            case Online(identity, count):
+                self.identity, self.channel_count, self._offline_cause = identity, count, ""
+                self._caught_up = False
+                self.channels += (Channel(number, self) for number in range(len(self.channels), count + 1))
+                self.changed.emit()
+            case CaughtUp():
+                self._caught_up = True
+                self.changed.emit()
+            case Offline(cause):
+                self.identity, self._offline_cause = None, cause
+                self.changed.emit()
+            case Monitored():
+                self._monitor(event)
+            case LostStep():
+                self.warn(wording.lost_step())
+                for channel in self.busy_channels:
+                    channel.warn_of_damage(wording.lost_step())
+            case SetupRefused(command, answer):
+                self.warn(tr("The TNC refused “{command}”: {answer}", command=command, answer=answer))
+            case CallerRefused(route, when):
+                text = tr("{route} called, and was refused: no channel was free for it.", route=route)
+                self.channels[0].note(text, when=when)
+                self.noticed.emit(Notice(text, channel=0))
+            case _:
+                self.channels[event.channel].handle(event)
+                if isinstance(event, Opened):
+                    self._announce(event)
+        self._activity.set()
+
+    def _announce(self, event: Opened) -> None:
+        if event.origin is Origin.OUTGOING:
+            self.heard.remember_call(event.route)
+        elif event.origin is Origin.INCOMING:
+            text = tr("{route} has called you on channel {number}.", route=event.route, number=event.channel)
+            self.noticed.emit(Notice(text, channel=event.channel))
+
+    def _monitor(self, heard: Monitored) -> None:
+        source = str(heard.frame.source)
+        is_ours = source == self.settings.call or any(
+            source == c.call for c in self.settings.channel.values()
+        )
+        heard = replace(heard, own=heard.own or is_ours, when=heard.when or datetime.now())
+        self.heard.hear(heard)
+        self.monitored.emit(heard)

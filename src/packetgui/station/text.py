@@ -1,0 +1,110 @@
+"""A stranger's bytes as text that is safe to show: lines, ANSI colour, and a placeholder for all else."""
+
+import re
+from dataclasses import dataclass, replace
+
+from packetgui.station.charsets import AUTOMATIC, CharsetDecoder
+
+END_OF_TEXT = "\u241a"
+"""The placeholder of Ctrl+Z."""
+_PLACEHOLDERS = {
+    **{code: 0x2400 + code for code in range(0x20) if chr(code) not in "\t\n"},
+    0x7F: 0x2421,
+    # C1 controls, line separators and direction overrides would rearrange the text around them.
+    **dict.fromkeys([*range(0x80, 0xA0), *range(0x2028, 0x202F), *range(0x2066, 0x206A)], 0xFFFD),
+    **dict.fromkeys([0xFDD0, 0xFDD1, 0xFFFC], 0xFFFD),
+}
+_COLOUR = re.compile(r"\x1b\[([0-9;]{0,40})m")
+_UNFINISHED_COLOUR = re.compile(r"\x1b(\[[0-9;]{0,40})?\Z")
+_LINE_END = re.compile(r"\r\n?")
+
+
+def visible(text: str) -> str:
+    return _LINE_END.sub("\n", text).translate(_PLACEHOLDERS)
+
+
+def frame_text(data: bytes) -> str:
+    """One frame's data on its own."""
+    decoder = CharsetDecoder(AUTOMATIC)
+    return visible(decoder.decode(data) + decoder.undecided)
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    """Colours are the ANSI numbers 0 to 15."""
+
+    foreground: int | None = None
+    background: int | None = None
+    bold: bool = False
+    underline: bool = False
+    reverse: bool = False
+
+    def after(self, parameters: str) -> "Style":
+        style = self
+        codes = iter(int(code or 0) for code in parameters.split(";"))
+        for code in codes:
+            colour: int | None = code % 10 + 8 * (code >= 90)
+            if code in (38, 48):
+                colour = _nearest([next(codes, 0) for _ in range(1 if next(codes, 0) == 5 else 3)])
+            elif code in (39, 49):
+                colour = None
+            if code == 0:
+                style = Style()
+            elif code in (1, 22):
+                style = replace(style, bold=code == 1)
+            elif code in (4, 24):
+                style = replace(style, underline=code == 4)
+            elif code in (7, 27):
+                style = replace(style, reverse=code == 7)
+            elif 30 <= code <= 39 or 90 <= code <= 97:
+                style = replace(style, foreground=colour)
+            elif 40 <= code <= 49 or 100 <= code <= 107:
+                style = replace(style, background=colour)
+        return style
+
+
+def _nearest(colour: list[int]) -> int:
+    """From a number of the 256-colour table, or from red, green and blue."""
+    if len(colour) == 1:
+        if colour[0] < 16:
+            return colour[0]
+        if colour[0] >= 232:
+            return 8 if colour[0] < 244 else 7
+        colour = [(colour[0] - 16) // place % 6 * 51 for place in (36, 6, 1)]
+    return sum((2 * part > max(colour)) << bit for bit, part in enumerate(colour))
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    text: str
+    style: Style = Style()
+
+
+class TextDecoder:
+    """A character, a line end or a colour may be cut anywhere by the end of a frame."""
+
+    def __init__(self, charset: str) -> None:
+        self.charset = CharsetDecoder(charset)
+        self._style = Style()
+        self._held = ""
+        self._after_cr = False
+
+    @property
+    def undecided(self) -> str:
+        """To show for now. The next `feed` starts before it."""
+        return visible(self._held + self.charset.undecided)
+
+    def feed(self, data: bytes) -> list[Span]:
+        if not (fresh := self.charset.decode(data)):
+            return []
+        text = self._held + (fresh.removeprefix("\n") if self._after_cr else fresh)
+        self._after_cr = fresh.endswith("\r")
+        unfinished = _UNFINISHED_COLOUR.search(text)
+        self._held = unfinished[0] if unfinished else ""
+        spans = []
+        for index, piece in enumerate(_COLOUR.split(text.removesuffix(self._held))):
+            if index % 2:
+                self._style = self._style.after(piece)
+            elif piece:
+                spans.append(Span(visible(piece), self._style))
+        return spans

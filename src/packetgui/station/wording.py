@@ -1,0 +1,73 @@
+"""Events, in the operator's words."""
+
+from packetgui.host.events import Closed, Ending, Opened, Origin
+from packetgui.hostmode.status import Happening, Status
+from packetgui.i18n import tr, trn
+from packetgui.station.text import frame_text
+
+_EXCERPT = 60
+
+
+def opened(event: Opened) -> str:
+    match event.origin:
+        case Origin.OUTGOING:
+            return tr("Connected to {route}", route=event.route)
+        case Origin.INCOMING:
+            return tr("Connected: called by {route}", route=event.route)
+        case Origin.FOUND:
+            return tr("Still connected to {route}", route=event.route)
+
+
+def closed(event: Closed) -> str:
+    peer = event.route.peer
+    return {
+        Ending.CLOSED_BY_US: tr("Disconnected from {peer}", peer=peer),
+        Ending.CLOSED_BY_PEER: tr("Disconnected by {peer}", peer=peer),
+        Ending.CANCELLED: tr("The call to {peer} was cancelled", peer=peer),
+        Ending.BUSY: tr("{peer} is busy, or takes no calls", peer=peer),
+        Ending.NO_ANSWER: tr("No answer from {route}", route=event.route),
+        Ending.FAILED: tr("Link failure: {peer} has stopped answering", peer=peer),
+        Ending.REFUSED_BY_TNC: tr("The TNC would not call {peer}: {answer}", peer=peer, answer=event.detail),
+        Ending.VANISHED: tr("The TNC no longer has the link with {peer}", peer=peer),
+    }[event.ending]
+
+
+def undelivered(event: Closed) -> list[str]:
+    lines = []
+    if data := event.unconfirmed:
+        lines.append(
+            trn(
+                "{n} byte may not have arrived: {text}",
+                "{n} bytes may not have arrived: {text}",
+                len(data),
+                text=_excerpt(data),
+            )
+        )
+    if data := event.unsent:
+        lines.append(
+            trn(
+                "{n} byte was not sent: {text}",
+                "{n} bytes were not sent: {text}",
+                len(data),
+                text=_excerpt(data),
+            )
+        )
+    return lines
+
+
+def disturbed(status: Status) -> str:
+    peer, report = status.route.peer, status.report.hex(" ").upper()
+    if status.what is Happening.REJECT_BY_PEER:
+        return tr("{peer} rejected a frame as invalid ({report})", peer=peer, report=report)
+    if status.what is Happening.REJECT_BY_US:
+        return tr("{peer} sent an invalid frame ({report})", peer=peer, report=report)
+    return tr("The link with {peer} was reset. Text may be doubled or missing here.", peer=peer)
+
+
+def lost_step() -> str:
+    return tr("Bytes were lost on the line to the TNC. Data sent or received just now may be damaged.")
+
+
+def _excerpt(data: bytes) -> str:
+    text = frame_text(data[:_EXCERPT]).strip().replace("\n", " ⏎ ")
+    return tr("“{text}”", text=text + "…" * (len(data) > _EXCERPT))

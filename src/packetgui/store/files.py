@@ -1,0 +1,57 @@
+"""Reading text as people save it, and writing it so that a crash leaves the old file or the new."""
+
+import codecs
+import os
+import tempfile
+from pathlib import Path
+
+from packetgui.errors import InputError, PacketError
+from packetgui.i18n import tr
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class StoreError(PacketError):
+    """A file cannot be read or written."""
+
+
+def encoding_of(start: bytes) -> str:
+    """What a byte-order mark says, or else UTF-8."""
+    return next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8-sig")
+
+
+def read_text(path: Path) -> str | None:
+    """None if there is no such file. Every line end becomes LF."""
+    try:
+        data = path.read_bytes()
+        text = data.decode(encoding_of(data))
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            tr("{path}, line {line}: this is not UTF-8. Save the file as UTF-8.", path=path, line=line)
+        ) from error
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def write_text(path: Path, text: str) -> None:
+    target = path.resolve()
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".writing-") as folder:
+            draft = Path(folder, target.name)
+            with draft.open("w", encoding="utf-8") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+    except OSError as error:
+        raise StoreError(tr("Cannot write {path}: {cause}.", path=path, cause=error.strerror)) from error

@@ -1,0 +1,46 @@
+"""The stations heard and called, as stored. Times are seconds since 1970."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from packetgui.ax25.address import Route
+from packetgui.store.database import transaction
+
+MAX_HEARD = 20_000
+MAX_CALLED = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Heard:
+    route: Route
+    """The way back to it."""
+    first: float
+    last: float
+    frames: int
+    is_digipeater: bool = False
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return str(self.route.peer), 1 if self.route.port is None else self.route.port
+
+
+def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:
+    """Both are oldest first."""
+    with transaction(path) as database:
+        rows = database.execute("SELECT route, first, last, frames, is_digipeater FROM heard ORDER BY last")
+        heard = [Heard(Route.from_shown(row[0]), row[1], row[2], row[3], bool(row[4])) for row in rows]
+        called = database.execute("SELECT route, last FROM called ORDER BY last")
+        return heard, {Route.from_shown(route): last for route, last in called}
+
+
+def save(path: Path, heard: Iterable[Heard], called: Mapping[Route, float]) -> None:
+    with transaction(path) as database:
+        database.executemany(
+            "REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?)",
+            [(*h.key, str(h.route), h.first, h.last, h.frames, h.is_digipeater) for h in heard],
+        )
+        database.executemany("REPLACE INTO called VALUES (?, ?)", [(str(r), t) for r, t in called.items()])
+        for table, limit in (("heard", MAX_HEARD), ("called", MAX_CALLED)):
+            oldest = f"SELECT rowid FROM {table} ORDER BY last DESC LIMIT -1 OFFSET {limit}"
+            database.execute(f"DELETE FROM {table} WHERE rowid IN ({oldest})")

@@ -1,0 +1,35 @@
+"""Where the operator's settings and data are."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import platformdirs
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    config: Path
+    data: Path
+
+    @classmethod
+    def at(cls, folder: Path | None = None) -> Self:
+        if folder:
+            return cls(folder, folder)
+        folders = platformdirs.PlatformDirs("packetgui", appauthor=False)
+        return cls(folders.user_config_path, folders.user_data_path)
+
+    @property
+    def settings(self) -> Path:
+        return self.config / "settings.toml"
+
+    @property
+    def layout(self) -> Path:
+        return self.config / "window.ini"
+
+    @property
+    def error_log(self) -> Path:
+        return self.data / "errors.log"
+
+    def database(self, practice: bool) -> Path:
+        return self.data / ("practice.db" if practice else "station.db")

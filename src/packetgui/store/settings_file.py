@@ -1,0 +1,64 @@
+"""The settings file: TOML with a version. Its comments and layout survive a save."""
+
+from collections.abc import Mapping, MutableMapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+from packetgui.store.files import read_text, write_text
+
+VERSION = 1
+
+
+def load(path: Path) -> dict[str, Any]:
+    values: dict[str, Any] = _lower_keys(_document(path).unwrap())
+    values.pop("version", None)
+    return values
+
+
+def update(path: Path, changes: Mapping[str, object]) -> None:
+    """Reads the file afresh, so one that was broken meanwhile is never overwritten."""
+    document = _document(path)
+    _merge(document, {"version": VERSION, **changes})
+    write_text(path, tomlkit.dumps(document))
+
+
+def _document(path: Path) -> tomlkit.TOMLDocument:
+    try:
+        document = tomlkit.parse(read_text(path) or "")
+    except TOMLKitError as error:
+        raise InputError(tr("{path} is not valid TOML: {cause}", path=path, cause=error)) from error
+    version = _lower_keys(document.unwrap()).get("version", VERSION)
+    if version != VERSION:
+        raise InputError(
+            tr(
+                "{path} has format {version}, which needs a newer packetgui.",
+                path=path,
+                version=repr(version),
+            )
+        )
+    return document
+
+
+def _lower_keys(value: Any) -> Any:
+    return (
+        {key.lower(): _lower_keys(each) for key, each in value.items()} if isinstance(value, dict) else value
+    )
+
+
+def _merge(table: MutableMapping[str, Any], changes: Mapping[str, object]) -> None:
+    """A value of None removes its key."""
+    for name, value in changes.items():
+        key = next((key for key in table if key.lower() == name), name)
+        if value is None:
+            table.pop(key, None)
+        elif isinstance(value, Mapping):
+            if key not in table:
+                table[key] = {}
+            _merge(table[key], value)
+        else:
+            table[key] = list(value) if isinstance(value, tuple) else value

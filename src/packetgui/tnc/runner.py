@@ -1,0 +1,60 @@
+"""Gives the TNC a clock and its streams, on an asyncio loop."""
+
+import asyncio
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import closing
+from datetime import datetime, timedelta
+from typing import Protocol
+
+from packetgui.ports.radio import Radio
+from packetgui.ports.stream import Stream
+from packetgui.tnc.engine import Tnc
+from packetgui.tnc.face import Face
+from packetgui.tnc.seat import Seat
+
+Job = Callable[[], Coroutine[None, None, None]]
+
+
+class Timed(Protocol):
+    @property
+    def deadline(self) -> float | None: ...
+
+    def expire(self, now: float) -> None: ...
+
+
+class Runner:
+    def __init__(
+        self, radios: Sequence[Radio], timed: Sequence[Timed] = (), jobs: Sequence[Job] = ()
+    ) -> None:
+        """`timed` and `jobs` are what the radios need in order to run."""
+        self._loop = asyncio.get_running_loop()
+        self.tnc = Tnc(radios, datetime.now() - timedelta(seconds=self._loop.time()))
+        self._timed = [*timed, self.tnc]
+        self._jobs = jobs
+        self._wake = asyncio.Event()
+        self._timer: asyncio.TimerHandle | None = None
+        self.tnc.observers.append(self._rearm)
+
+    async def run(self) -> None:
+        """Until cancelled."""
+        async with asyncio.TaskGroup() as tasks:
+            for job in self._jobs:
+                tasks.create_task(job())
+            while True:
+                self._wake.clear()
+                for each in self._timed:
+                    each.expire(self._loop.time())
+                await self._wake.wait()
+
+    async def serve(self, stream: Stream, seat: Seat) -> None:
+        """Be the TNC at the end of a stream, until that is lost."""
+        with closing(stream), closing(Face(self.tnc, seat, stream.write)) as face:
+            while True:
+                data = await stream.read()
+                face.feed(data, self._loop.time())
+
+    def _rearm(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        if deadlines := [due for each in self._timed if (due := each.deadline) is not None]:
+            self._timer = self._loop.call_at(min(deadlines), self._wake.set)

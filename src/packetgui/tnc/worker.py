@@ -1,0 +1,55 @@
+"""The TNC in a thread of its own, behind a pipe."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.ports.stream import PipeEnd, Stream, call_from_thread
+from packetgui.tnc.runner import Runner
+
+_log = logging.getLogger(__name__)
+
+
+class _WorkerLine(PipeEnd):
+    thread: threading.Thread
+
+    def close(self) -> None:
+        super().close()
+        self.thread.join(2.0)  # Its ports must be shut before anyone opens them again.
+
+
+async def start_worker(build: Callable[[], Runner], channels: int) -> Stream:
+    """The line to a new TNC, which runs until that line is closed. `build` is called in its thread."""
+    loop = asyncio.get_running_loop()
+    name = tr("the bundled TNC")
+    line = _WorkerLine(name)
+    joined = asyncio.Event()
+
+    async def work() -> None:
+        far_end = PipeEnd(name)
+        far_end.join(line)
+        call_from_thread(loop, joined.set)
+        runner = build()
+        async with asyncio.TaskGroup() as tasks:
+            running = tasks.create_task(runner.run())
+            with suppress(DeviceError):  # The host has closed the pipe: that is the signal to stop.
+                await runner.serve(far_end, runner.tnc.add_seat(channels))
+            running.cancel()
+
+    def main() -> None:
+        try:
+            # Not asyncio.run: the window's event loop policy would hand it a Qt loop.
+            with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as thread_loop:
+                thread_loop.run(work())
+        except Exception:
+            _log.exception("the TNC thread failed")
+            call_from_thread(loop, lambda: line.fail(tr("it stopped on an internal error")))
+
+    line.thread = threading.Thread(target=main, name="TNC", daemon=True)
+    line.thread.start()
+    await joined.wait()
+    return line

@@ -1,0 +1,63 @@
+"""A radio that records what is sent, and a TNC on it that a test asks directly."""
+
+from datetime import datetime
+
+from packetgui.ax25.address import Callsign
+from packetgui.ax25.frame import Frame, Kind, Role
+from packetgui.hostmode.framing import Code, Request
+from packetgui.hostmode.monitor import Monitored
+from packetgui.ports.radio import Radio
+from packetgui.tnc.commands import answer
+from packetgui.tnc.engine import Tnc
+
+
+class RecordingRadio(Radio):
+    def __init__(self):
+        super().__init__()
+        self.sent = []
+
+    def transmit(self, frame, now):
+        self.sent.append(Frame.decode(frame))
+
+
+def frame(header, info=b""):
+    """From a monitor header."""
+    return Monitored.parse(header).with_info(info).frame
+
+
+def ui(source, info, destination="CQ", **fields):
+    return Frame(
+        Callsign.parse(destination),
+        Callsign.parse(source),
+        Kind.UI,
+        Role.COMMAND,
+        pid=0xF0,
+        info=info,
+        **fields,
+    )
+
+
+class Desk:
+    def __init__(self, ports=1, channels=10, call="DL1AAA"):
+        self.radios = [RecordingRadio() for _ in range(ports)]
+        self.tnc = Tnc(self.radios, datetime(2026, 1, 2, 3, 4, 5))
+        self.seat = self.tnc.add_seat(channels, call and Callsign.parse(call))
+
+    def ask(self, text, channel=0, seat=None):
+        """The reply's text, or its data; a refusal begins with `!`."""
+        is_command = isinstance(text, str)
+        body = text.encode("latin-1") if is_command else text
+        reply = answer(self.tnc, seat or self.seat, Request(channel, is_command, body))
+        if reply.code in (Code.DATA, Code.MONITOR_DATA):
+            return reply.body
+        return None if reply.code is Code.DONE else "!" * (reply.code is Code.REFUSED) + reply.text
+
+    def drain(self, channel, seat=None):
+        return list(iter(lambda: self.ask("G", channel, seat), None))
+
+    def hear(self, header, info=b"", port=1):
+        self.radios[port - 1].on_frame(frame(header, info).encode(), self.tnc.now)
+
+    def sent(self, port=1):
+        frames, self.radios[port - 1].sent = self.radios[port - 1].sent, []
+        return [Monitored(each).header() for each in frames]

@@ -1,0 +1,207 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from packetgui import __version__
+from packetgui.hostmode.framing import Request, take_reply
+from packetgui.hostmode.monitor import Monitored
+from packetgui.tnc.commands import COMMANDS, answer
+from tests.support.air import Desk, frame
+from tests.support.shared import recordings
+
+
+@pytest.mark.parametrize(
+    ("command", "query", "shown"),
+    [
+        ("f 2500", "F", "2500"),
+        ("I dl2bbb-0", "i", "DL2BBB"),
+        ("N5", "N", "5"),
+        ("O 7\r", "O", "7"),
+        ("P 128", "P", "128"),
+        ("R 0", "R", "0"),
+        ("T 1:100", "T", "100"),
+        ("1:t 330", "T 1:", "330"),
+        ("W 50", "W", "50"),
+        ("X 0", "X", "0"),
+        ("Y 3", "Y", "3 (0)"),
+        ("@T2 150", "@T2", "150"),
+        ("@t3 0", "@T3", "0"),
+        ("U 1 Grüß Gott", "U", "1 Grüß Gott"),
+        ("M us -N0CALL", "M", "US - N0CALL"),
+        ("C APRS v WIDE1-1,WIDE2-2", "C", "APRS via WIDE1-1 WIDE2-2"),
+        ("K 21.12.26 17:36:00 1", "K", "1 21.12.26 17:36:00"),
+        ("#raw 1", "#RAW", "1"),
+    ],
+)
+def test_what_is_set_can_be_read(command, query, shown):
+    desk = Desk()
+    assert desk.ask(command) is None
+    assert desk.ask(query) == shown
+
+
+def test_version_and_units():
+    desk = Desk()
+    assert desk.ask("#ver") == f"TURBO-FIRMWARE 182 packetgui {__version__}"
+    desk.ask("T 300"), desk.ask("@T2 1500")
+    assert (desk.radios[0].access.tx_delay, desk.seat.channels[4].settings.ack_delay) == (0.3, 1.5)
+
+
+@pytest.mark.parametrize(
+    ("command", "refusal"),
+    [("N abc", "INVALID VALUE: abc"), ("T 2:5", "INVALID VALUE: 2"), ("K 31.02.26", "INVALID PARAMETER")],
+)
+def test_bad_values_change_nothing(command, refusal):
+    assert Desk().ask(command) == "!" + refusal
+
+
+@given(st.sampled_from(["", *COMMANDS]), st.binary(min_size=1, max_size=12), st.sampled_from([0, 1, 11, 255]))
+def test_any_command_gets_one_well_formed_reply(name, rest, channel):
+    desk = Desk()
+    reply = answer(desk.tnc, desk.seat, Request(channel, True, name.encode() + rest))
+    line = bytearray(reply.encode())
+    assert (take_reply(line), line) == (reply, b"")
+
+
+def test_the_manual_lists_every_command():
+    manual = (Path(__file__).parents[2] / "docs" / "tnc.md").read_text().upper()
+    assert [name for name in COMMANDS if f"| `{name}" not in manual] == []
+
+
+@pytest.mark.parametrize(
+    "name", ["busy", "connect_in_calls", "connect_via", "monitor_filters", "foreign_pid"]
+)
+def test_the_host_sees_what_thefirmware_showed_it(name):
+    """Recordings that depend on no timer, unit or default: the same G results for the same input."""
+    desk = Desk(call=None)
+    desk.ask("M N")
+    ours, theirs, was_get = [], [], False
+    for line in recordings(name)[name][2:]:
+        data = line["data"]
+        if line["dir"] == "air>tnc":
+            desk.radios[0].on_frame(data, 0.0)
+        elif line["dir"] == "host>tnc":
+            reply = answer(desk.tnc, desk.seat, Request(data[0], data[1] == 1, data[3:]))
+            was_get = data[1:] == b"\1\0G"
+            ours += [reply.encode()] * was_get
+        elif line["dir"] == "tnc>host":
+            theirs += [data] * was_get
+    assert ours == theirs != []
+
+
+def test_calling_talking_and_hanging_up():
+    desk = Desk()
+    desk.ask("C DB0XYZ DB0AAA", 1)
+    desk.ask(b"early", 1)
+    assert desk.ask("L", 1) == "0 0 1 0 1 1"
+    desk.hear("fm DB0XYZ to DL1AAA via DB0AAA ctl UA-")
+    assert desk.ask("L", 1) == "0 0 1 0 1 1"
+    desk.hear("fm DB0XYZ to DL1AAA via DB0AAA* ctl UA-")
+    desk.hear("fm DB0XYZ to DL1AAA via DB0AAA* ctl I00^ pid F0", b"x" * 300)
+    desk.hear("fm DB0XYZ to DL1AAA via DB0AAA* ctl DISC+")
+    assert desk.ask("G0", 1) == b"x" * 256
+    assert desk.drain(1) == [
+        "(1) CONNECTED to DB0XYZ via DB0AAA",
+        b"x" * 44,
+        "(1) DISCONNECTED fm DB0XYZ via DB0AAA",
+    ]
+    assert desk.ask("#left", 1) == "0 1"
+
+
+def test_conflicts_are_refused():
+    assert Desk(call=None).ask("C A", 1) == Desk(call=None).ask(b"x") == "!NO SOURCE CALLSIGN"
+    desk = Desk()
+    desk.ask("C DB0XYZ", 1)
+    assert desk.ask("C DL2BBB", 1) == "!CHANNEL ALREADY CONNECTED"
+    assert desk.ask("C DB0XYZ", 2) == "!STATION ALREADY CONNECTED"
+    assert desk.ask("I A", 1) == "!NOT WHILE CONNECTED"
+    assert desk.ask("D", 2) == "CHANNEL NOT CONNECTED"
+    assert desk.ask("L", 11) == "!INVALID CHANNEL NUMBER"
+
+
+def test_a_channel_falls_back_to_channel_0():
+    desk = Desk()
+    desk.ask("I DL1AAA-1", 1), desk.ask("O 2", 1)
+    desk.hear("fm DB0XYZ to DL1AAA-1 ctl SABM+")
+    desk.ask("N 3")
+    assert [desk.ask(name, 1) for name in "ION"] == ["DL1AAA-1", "2", "10"]
+    desk.hear("fm DB0XYZ to DL1AAA-1 ctl DISC+")
+    assert [desk.ask(name, 1) for name in "ION"] == ["DL1AAA", "5", "3"]
+
+
+def test_two_hundred_callers_are_taken_and_the_next_is_refused():
+    desk = Desk(channels=200)
+    desk.ask("M N")
+    for number in range(201):
+        desk.hear(f"fm C{number} to DL1AAA ctl SABM+")
+    assert desk.sent()[-2:] == ["fm DL1AAA to C199 ctl UA-", "fm DL1AAA to C200 ctl DM-"]
+    assert answer(desk.tnc, desk.seat, Request(255, True, b"G")).body == bytes(range(1, 202))
+    assert desk.drain(200) + desk.drain(0) == ["(200) CONNECTED to C199", "CONNECT REQUEST fm C200"]
+
+
+def test_sabme_gets_dm_and_the_sabm_after_it_a_link_with_connect_text():
+    desk = Desk()
+    desk.ask("U 1 Hello")
+    desk.hear("fm DB0XYZ to DL1AAA ctl ?7FH+")
+    desk.hear("fm DB0XYZ to DL1AAA ctl SABM+")
+    assert desk.radios[0].sent[-1].info == b"Hello\r"
+    assert [header.split(" ctl ")[1] for header in desk.sent()] == ["DM-", "UA-", "I00^ pid F0"]
+
+
+def test_with_x_0_nothing_reaches_the_radio():
+    desk = Desk()
+    desk.ask("X 0"), desk.ask(b"cq"), desk.ask("C DB0XYZ", 1)
+    desk.hear("fm A to DL1AAA ctl SABM+")
+    desk.hear("fm A to B via DL1AAA ctl UI^ pid F0")
+    desk.tnc.expire(100)
+    assert desk.sent() == []
+
+
+def test_only_frames_that_name_us_next_are_repeated():
+    desk = Desk()
+    for path in ["DB0AAA* DL1AAA DB0BBB", "DB0AAA DL1AAA", "DL1AAA-1", "DL1AAA*"]:
+        desk.hear(f"fm A to B via {path} ctl UI^ pid F0")
+    desk.ask("R 0")
+    desk.hear("fm A to B via DL1AAA ctl UI^ pid F0")
+    assert desk.sent() == ["fm A to B via DB0AAA DL1AAA* DB0BBB ctl UI^ pid F0"]
+
+
+def test_raw_items_carry_the_whole_frame():
+    desk = Desk(ports=2)
+    desk.ask("#raw 1")
+    desk.hear("fm A to B ctl ?E3H^", bytes(300), port=2)
+    desk.ask("C 2:CQ"), desk.ask(b"cq")
+    heard, own = map(Monitored.parse, desk.drain(0))
+    expected = frame("fm A to B ctl ?E3H^", bytes(300))
+    assert replace(heard, raw=None) == Monitored(expected, port=2) and heard.raw == expected.encode()
+    assert own.own and desk.sent(port=2) == ["fm DL1AAA to CQ ctl UI^ pid F0"]
+
+
+def test_a_channel_that_is_not_read_stops_its_peer():
+    desk = Desk()
+    desk.hear("fm A to DL1AAA ctl SABM+")
+    for number in range(1100):
+        desk.hear(f"fm A to DL1AAA ctl I0{number % 8}^ pid F0", b"%d" % number)
+    assert desk.ask("L", 1) == "1 999 0 0 0 7"
+    desk.sent()
+    assert desk.drain(1)[1:] == [b"%d" % number for number in range(999)]
+    assert desk.sent() == ["fm DL1AAA to A ctl RR7+"]
+
+
+def test_data_is_refused_when_the_buffers_are_gone():
+    desk = Desk()
+    desk.ask("C A", 1)
+    while desk.ask("@B") != "0":
+        assert desk.ask(b"x", 1) is None
+    assert desk.ask(b"x", 1) == "!TNC BUSY - LINE IGNORED"
+
+
+def test_each_host_has_its_own_channels_and_monitor():
+    desk = Desk()
+    other = desk.tnc.add_seat()
+    desk.ask("I DL1AAA-2", seat=other)
+    desk.hear("fm A to DL1AAA-2 ctl SABM+")
+    assert (desk.drain(1), desk.drain(1, other)) == ([], ["(1) CONNECTED to A"])
+    assert desk.drain(0) == desk.drain(0, other) != []
