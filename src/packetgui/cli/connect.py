@@ -54,7 +54,7 @@ class _Call:
         assert self._end
         if self._holds_input:
             say(tr("The link ended before all input was sent."))
-        lost = self._end.unsent or self._end.unconfirmed or self._holds_input or self._channel.may_be_damaged
+        lost = self._channel.left_data_behind or self._holds_input or self._channel.may_be_damaged
         return 1 if lost or self._end.ending not in (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER) else 0
 
     async def _watch(self) -> None:

@@ -148,5 +148,5 @@ def _report(channel: Channel, shown: Shown) -> None:
             if channel.is_ours
             else f"({channel.number}) {shown.entry.when:%Y-%m-%d %H:%M} *** {text}"
         )
-    elif shown.entry.voice is Voice.REMOTE and not channel.is_ours:
+    elif shown.entry.voice is Voice.REMOTE and channel.number and not channel.is_ours:
         say(f"({channel.number}) {text}")

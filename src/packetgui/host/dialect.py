@@ -28,7 +28,7 @@ class Dialect:
 WA8DED = Dialect("WA8DED", has_clock=False)
 THE_FIRMWARE = Dialect("TheFirmware")
 TURBO = Dialect("TNC3 Turbo", time_unit=0.001, has_ports=True)
-BUNDLED = replace(TURBO, name="packetgui")
+BUNDLED = replace(TURBO, name="packetgui TNC")
 TFPCX = Dialect("TFPCX", has_ports=True, has_clock=False)
 TRACKER = Dialect("SCS Tracker")
 

@@ -91,6 +91,7 @@ class Counts:
 
     @classmethod
     def parse(cls, text: str, channel: int) -> Self | None:
-        figures = [int(figure) for figure in re.findall(r"[0-9]{1,9}", text)]
+        words = text.split()
+        figures = list(map(int, words)) if all(re.fullmatch("[0-9]{1,9}", word) for word in words) else []
         wanted = 6 if channel else 2
         return cls(*figures[:wanted]) if len(figures) >= wanted else None

@@ -18,9 +18,9 @@ _WRITE_TIMEOUT = 60.0
 _CLOSE_TIMEOUT = 0.5
 
 
-def find_serial_ports() -> dict[str, str]:
-    """Each port's name and description."""
-    return {port.device: port.description.removeprefix("n/a") for port in sorted(list_ports.comports())}
+def find_serial_ports() -> list[str]:
+    """USB devices first: a computer lists built-in ports whether or not anything is on them."""
+    return [port.device for port in sorted(list_ports.comports(), key=lambda port: (port.vid is None, port))]
 
 
 class SerialStream(Stream):

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Protocol
 
 from packetgui.ax25.address import Route
+from packetgui.ax25.frame import Frame
 from packetgui.errors import InputError
 from packetgui.host.driver import Host
 from packetgui.host.events import ChannelEvent, Closed, Data, Disturbed, Ending, Opened, Phase, Progress, Said
@@ -19,6 +20,7 @@ from packetgui.station.text import END_OF_TEXT
 from packetgui.station.transcript import Entry, Transcript, Voice
 
 _RATE_WINDOW = 20.0
+_REPEAT_WINDOW = 20.0
 _ORDINARY_ENDINGS = (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER, Ending.CANCELLED)
 
 
@@ -44,6 +46,9 @@ class Channel:
         self.may_be_damaged = False
         self.is_ours = False
         """We placed its call, and it has not ended."""
+        self.left_data_behind = False
+        """Its last link ended with something undelivered."""
+        self._overheard = b"", 0.0
         self._connected_at = 0.0
         self._traffic: deque[tuple[float, int]] = deque(maxlen=2000)
 
@@ -116,6 +121,13 @@ class Channel:
         self.may_be_damaged = True
         self.note(text, warning=True)
 
+    def overhear(self, frame: Frame) -> None:
+        """Show an unproto text once, though digipeaters repeat it."""
+        line = f"{frame.source}: ".encode() + frame.info.rstrip(b"\r\n") + b"\r"
+        if line != self._overheard[0] or time.monotonic() - self._overheard[1] > _REPEAT_WINDOW:
+            self._overheard = line, time.monotonic()
+            self.transcript.add(Entry(Voice.REMOTE, line, is_boundary=True))
+
     def handle(self, event: ChannelEvent) -> None:
         match event:
             case Data(data=data):
@@ -140,6 +152,7 @@ class Channel:
                 for line in wording.undelivered(event):
                     self.note(line, warning=True)
                 self.is_ours = False
+                self.left_data_behind = bool(event.unconfirmed or event.unsent)
                 self.closed.emit(event)
             case Disturbed(status=status):
                 self.warn_of_damage(wording.disturbed(status))

@@ -8,13 +8,19 @@ from packetgui.hostmode.framing import OutOfStep
 from packetgui.i18n import tr
 from packetgui.ports.opening import open_stream
 from packetgui.ports.url import DeviceUrl
+from packetgui.station.station import Station
 from packetgui.station.wiring import wire
 
 
-async def probe(device: DeviceUrl) -> str:
+async def probe(device: DeviceUrl, station: Station) -> str:
     """What was found, in the operator's words."""
     if device.protocol == "practice":
         return tr("The practice frequency needs no hardware. It is ready.")
+    if any(each.address == device.address for each in station.devices):
+        # The station holds that line, so only it can tell.
+        if not (station.is_ready and station.identity):
+            raise DeviceError(station.trouble or tr("The TNC is still starting. Try again in a moment."))
+        return tr("{name} is in use by this program, and open.", name=device.address)
     if device.protocol == "kiss":
         (await open_stream(device)).close()
         return tr("{name} is open. A KISS TNC answers no questions: watch the monitor.", name=device.address)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum, auto
 
-from packetgui.ax25.address import Callsign
+from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.frame import PID_TEXT, Kind
 from packetgui.errors import DeviceError, InputError, PacketError
 from packetgui.host.dialect import Identity
 from packetgui.host.driver import Host
@@ -174,11 +175,14 @@ class Station:
             raise DeviceError(self.trouble or tr("The TNC is still starting. Try again in a moment."))
         return host
 
-    def transmitter(self, port: int | None = None) -> Host:
+    def check_may_transmit(self) -> None:
         if not self.settings.call:
             raise InputError(tr("Set your callsign first. Nothing is transmitted without one."))
         if not self.settings.transmit:
             raise InputError(tr("Transmitting is switched off."))
+
+    def transmitter(self, port: int | None = None) -> Host:
+        self.check_may_transmit()
         host = self.ready_host()
         if self.identity and not self.identity.dialect.has_ports and port not in (None, 1):
             raise InputError(tr("This TNC has only one radio port."))
@@ -277,4 +281,11 @@ class Station:
         )
         heard = replace(heard, own=heard.own or is_ours, when=heard.when or datetime.now())
         self.heard.hear(heard)
+        frame = heard.frame
+        is_text = frame.kind is Kind.UI and frame.pid == PID_TEXT and frame.info and not heard.own
+        if is_text and str(frame.destination) in (
+            self.settings.call,
+            str(Route.parse(self.settings.unproto).peer),
+        ):
+            self.channels[0].overhear(frame)
         self.monitored.emit(heard)

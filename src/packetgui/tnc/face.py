@@ -77,7 +77,7 @@ class Face:
         return text if self._seat.echo else b""
 
     def _enter(self) -> bytes:
-        """Terminal mode takes commands for channel 0. It never sends text, so stray bytes stay off the air."""
+        """Commands go to channel 0. Text is never sent, so stray bytes stay off the air."""
         line, self._typed = bytes(self._typed), bytearray()
         if not line:
             return b""

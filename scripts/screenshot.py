@@ -1,0 +1,63 @@
+"""Makes docs/window.png: the running window, in a QSO on the practice frequency.
+
+xvfb-run -a -s "-screen 0 1280x800x24" .venv/bin/python scripts/screenshot.py [FILE] [light|dark]
+"""
+
+import asyncio
+import sys
+import tempfile
+from pathlib import Path
+
+import qasync
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from packetgui.ax25.address import Route
+from packetgui.host.events import Phase
+from packetgui.station.settings import Settings
+from packetgui.station.station import Station
+from packetgui.station.transcript import Voice
+from packetgui.store.profile import Profile
+from packetgui.ui.window import MainWindow
+
+
+async def say(window: MainWindow, text: str) -> None:
+    page = window.tabs.page
+    page.input.setPlainText(text)
+    QTest.keyClick(page.input, Qt.Key.Key_Return)
+    await window.station.wait_until(lambda: page.channel.transcript.entries[-1].voice is Voice.REMOTE, 60)
+
+
+async def call(window: MainWindow, route: str) -> None:
+    window.call(Route.parse(route))
+    await window.station.wait_until(lambda: window.tabs.page.channel.progress.phase is Phase.CONNECTED, 60)
+
+
+async def photograph(folder: str, target: str, theme: str) -> None:
+    settings = Settings(call="DL1AAA", devices=("practice:",), theme=theme).with_channel(2, call="DL1AAA-2")
+    station = Station(Profile.at(Path(folder)), settings)
+    window = MainWindow(station)
+    running = asyncio.create_task(window.run())
+    await station.wait_until(lambda: station.is_ready)
+    await call(window, "ECHO via DIGI")
+    await say(window, "Good evening! This is Anna, near Hanover.")
+    await say(window, "Umlauts work too: schöne Grüße, cześć!")
+    await call(window, "ECHO")
+    station.channels[2].send_text("A second link, on F2.\n")
+    window.tabs.show_channel(1)
+    await say(window, "The rig here is 5 W into a dipole in the attic.")
+    QTest.keyClicks(window.tabs.page.input, "73, and see you on the air")
+    await asyncio.sleep(1.6)
+    window.grab().save(target)
+    window.finished.set()
+    await running
+
+
+def main(target: str = "docs/window.png", theme: str = "light") -> None:
+    with qasync.QEventLoop(QApplication([])) as loop, tempfile.TemporaryDirectory() as folder:
+        loop.run_until_complete(photograph(folder, target, theme))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

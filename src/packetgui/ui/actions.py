@@ -1,0 +1,70 @@
+"""The one table of actions. Menus, keys, the toolbar and the sheet of keys derive from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from packetgui.i18n import tr
+
+if TYPE_CHECKING:
+    from packetgui.ui.window import MainWindow
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    name: str
+    text: str
+    run: Callable[[], object]
+    key: str = ""
+    icon: str = ""
+    """An action with an icon is on the toolbar too."""
+    is_switch: bool = False
+
+
+def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
+    """None is a separator. No menu may take Alt+C or Alt+D."""
+    tabs, monitor = window.tabs, window.monitor
+    channels = [
+        Action(f"channel {n}", tr("Channel {number}", number=n), partial(tabs.show_channel, n), f"F{n}")
+        for n in range(1, 11)
+    ]
+    return {
+        tr("&Station"): [
+            Action("connect", tr("Connect…"), window.ask_whom_to_call, "Alt+C", "connect"),
+            Action(
+                "disconnect", tr("Disconnect"), lambda: tabs.page.channel.disconnect(), "Alt+D", "disconnect"
+            ),
+            None,
+            Action("transmit", tr("Transmit"), window.switch_transmit, "Ctrl+T", is_switch=True),
+            Action("settings", tr("Settings…"), window.open_settings, "Ctrl+,", "settings"),
+            None,
+            Action("quit", tr("Quit"), window.close, "Alt+X"),
+        ],
+        tr("Cha&nnel"): [
+            Action("search", tr("Search…"), lambda: tabs.page.search.offer(), "Ctrl+F", "search"),
+            Action("command", tr("TNC command"), lambda: tabs.page.escape(), "Esc"),
+            Action("channel settings", tr("Channel settings…"), window.open_channel_settings),
+            Action("own window", tr("Move to or from its own window"), tabs.toggle_own_window),
+            Action("clear", tr("Clear the text"), lambda: tabs.page.channel.transcript.clear()),
+            None,
+            *channels,
+            Action("unproto", tr("Unproto"), partial(tabs.show_channel, 0), "F11"),
+        ],
+        tr("&Monitor"): [
+            Action("go to monitor", tr("Go to the monitor"), partial(window.go_to, "monitor"), "F12"),
+            Action("pause", tr("Pause or go on"), monitor.pause.toggle, "Pause"),
+            Action("details", tr("Show or hide details"), monitor.show_details.toggle),
+            Action("copy frames", tr("Copy the chosen frames"), monitor.copy),
+            Action("save monitor", tr("Save as…"), monitor.ask_where_to_save),
+            Action("clear monitor", tr("Clear"), monitor.model.clear),
+        ],
+        tr("&View"): [
+            Action("monitor", tr("Monitor"), partial(window.toggle_pane, "monitor"), is_switch=True),
+            Action("heard", tr("Heard"), partial(window.toggle_pane, "heard"), is_switch=True),
+        ],
+        tr("&Help"): [
+            Action("keys", tr("Keys"), window.show_keys),
+            Action("about", tr("About packetgui"), window.show_about),
+        ],
+    }

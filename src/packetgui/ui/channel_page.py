@@ -1,0 +1,153 @@
+"""One channel: its text, the input line, and the state of its link."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QSizePolicy, QWidget
+
+from packetgui.host.events import Phase
+from packetgui.i18n import tr
+from packetgui.station.channel import Channel
+from packetgui.station.charsets import charset_names
+from packetgui.station.commands import run_command
+from packetgui.station.settings import check
+from packetgui.station.station import Station
+from packetgui.station.transcript import Shown, Voice
+from packetgui.ui.input_line import InputLine
+from packetgui.ui.scrollback import Scrollback
+from packetgui.ui.search_bar import SearchBar
+from packetgui.ui.widgets import Attempt, label, named, restyle, row, stack
+
+
+class ChannelPage(QWidget):
+    title_changed = Signal()
+
+    def __init__(self, station: Station, channel: Channel, attempt: Attempt) -> None:
+        super().__init__()
+        self._station, self.channel, self._attempt = station, channel, attempt
+        self.unread = 0
+        self.scrollback = Scrollback(channel.transcript, self._empty_hint)
+        self.input = InputLine(self._submit)
+        self.search = SearchBar(self.scrollback, after=self.input)
+        self.state, self.counts = label(), label(tone="muted")
+        self.counts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.destination = named(QLineEdit(), tr("Unproto to"))
+        self.charset = named(QComboBox(), tr("Character set"))
+        self.charset.setToolTip(tr("Character set"))
+        for name, title in charset_names().items():
+            self.charset.addItem(title, name)
+        footer = row(self.state, self.destination, self.counts, self.charset, margins=(12, 0, 8, 6))
+        footer.setStretchFactor(self.counts, 1)
+        footer.setSpacing(12)
+        self.destination.setVisible(channel.number == 0)
+        composer = QFrame()
+        composer.setObjectName("composer")
+        stack(composer, row(self.input, margins=(8, 8, 8, 6)), footer)
+        stack(self, self.search, self.scrollback, composer).setStretchFactor(self.scrollback, 1)
+        self.setFocusProxy(self.input)
+
+        self._clock = QTimer(self, interval=1000)
+        self._clock.timeout.connect(self._show_state)
+        self.input.paged.connect(self._page)
+        self.charset.activated.connect(self._choose_charset)
+        self.destination.editingFinished.connect(self._choose_destination)
+        channel.changed.connect(self._show_state)
+        channel.transcript.shown.connect(self._count_unread)
+        self.show_settings()
+
+    @property
+    def title(self) -> str:
+        number, progress = self.channel.number, self.channel.progress
+        parts = [tr("Unproto") if number == 0 else f"F{number}" if number <= 10 else str(number)]
+        if progress.route:
+            parts.append(tr("calling…") if progress.phase is Phase.CALLING else str(progress.route.peer))
+        return " ".join(parts + [f"({self.unread})"] * bool(self.unread))
+
+    def show_settings(self) -> None:
+        self.charset.setCurrentIndex(self.charset.findData(self.channel.charset))
+        if not self.destination.hasFocus():
+            self.destination.setText(self._station.settings.unproto)
+        self.scrollback.viewport().update()
+        self._show_state()
+
+    def escape(self) -> None:
+        if self.search.isVisible():
+            self.search.dismiss()
+        else:
+            self.input.setFocus()
+            self.input.toggle_command()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.unread = 0
+        self._show_state()
+
+    def _empty_hint(self) -> str:
+        if self.channel.number == 0:
+            return tr("What you type here is sent without a connection, for anyone who listens.")
+        if self._station.is_practice:
+            return tr("This channel is free.\nPress Alt+C and call ECHO: it sends back what you type.")
+        return tr(
+            "This channel is free.\nPress Alt+C to call a station, or double-click one in the heard list."
+        )
+
+    def _submit(self, text: str, is_command: bool) -> bool:
+        self.scrollback.go_to_end()
+        if is_command:
+            return self._attempt(lambda: run_command(self._station, self.channel, text))
+        if self.channel.number == 0 and not (text and self._choose_destination()):
+            return False
+        return self._attempt(lambda: self.channel.send_text(text.removesuffix("\n") + "\n"))
+
+    def _page(self, direction: int) -> None:
+        bar = self.scrollback.verticalScrollBar()
+        bar.setValue(bar.value() + direction * bar.pageStep())
+
+    def _choose_charset(self) -> None:
+        station = self._station
+        station.change(station.settings.with_channel(self.channel.number, charset=self.charset.currentData()))
+        self.input.setFocus()
+
+    def _choose_destination(self) -> bool:
+        station, text = self._station, self.destination.text()
+        return self._attempt(
+            lambda: station.change(replace(station.settings, unproto=check("unproto", text)))
+        )
+
+    def _count_unread(self, shown: Shown) -> None:
+        # Beacons would keep the unproto tab marked for ever.
+        is_beacon = self.channel.number == 0 and shown.entry.voice is Voice.REMOTE
+        if not (self.isVisible() or is_beacon):
+            self.unread += 1
+            self.title_changed.emit()
+
+    def _show_state(self) -> None:
+        channel, progress = self.channel, self.channel.progress
+        minutes, seconds = divmod(int(channel.seconds_connected), 60)
+        state = {
+            Phase.IDLE: tr("Not connected") if channel.number else tr("To"),
+            Phase.CALLING: tr("Calling {route}…", route=progress.route),
+            Phase.CONNECTED: tr("Connected {time}", time=f"{minutes:02}:{seconds:02}"),
+            Phase.CLOSING: tr("Disconnecting…"),
+        }
+        self.state.setText(state[progress.phase])
+        restyle(self.state, "tone", "good" if progress.phase is Phase.CONNECTED else "muted")
+        facts = [tr("as {call}", call=channel.call)] * (channel.call != self._station.settings.call)
+        if not channel.is_idle:
+            facts += [
+                tr("unsent {n}", n=progress.unsent),
+                tr("unacked {n}", n=progress.unacknowledged),
+                tr("retries {n}", n=progress.retries),
+                tr("{n} B/s", n=round(channel.bytes_per_second)),
+            ]
+        self.counts.setText("    ".join(facts))
+        can_send = not channel.is_idle or channel.number == 0
+        self.input.set_hint(
+            tr("Type here. Enter sends.") if can_send else tr("Alt+C connects. Esc takes a TNC command.")
+        )
+        if channel.is_idle:
+            self._clock.stop()
+        elif not self._clock.isActive():
+            self._clock.start()
+        self.title_changed.emit()

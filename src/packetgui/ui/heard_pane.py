@@ -1,0 +1,165 @@
+"""The heard list."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer
+from PySide6.QtWidgets import QWidget
+
+from packetgui.ax25.address import Route
+from packetgui.i18n import tr
+from packetgui.station.heard import HeardList
+from packetgui.store.heard import Heard
+from packetgui.ui import theme
+from packetgui.ui.monitor_model import Index
+from packetgui.ui.widgets import Table, filter_field, row, stack
+
+_TOP = QModelIndex()
+CALL, LAST = 0, 1
+
+
+@dataclass(frozen=True, slots=True)
+class _Column:
+    title: str
+    sample: str
+    text: Callable[[Heard], str]
+    order: Callable[[Heard], Any]
+
+
+def _ago(when: float) -> str:
+    minutes = int(time.time() - when) // 60
+    if minutes < 60:
+        return tr("{n} min", n=minutes) if minutes > 0 else tr("now")
+    return _moment(when)
+
+
+def _moment(when: float) -> str:
+    moment = datetime.fromtimestamp(when)
+    return f"{moment:%H:%M}" if moment.date() == datetime.now().date() else f"{moment:%Y-%m-%d}"
+
+
+def _way(heard: Heard) -> str:
+    if heard.route.path:
+        return tr("via {path}", path=" ".join(map(str, heard.route.path)))
+    return tr("direct, digi") if heard.is_digipeater else tr("direct")
+
+
+def _columns() -> list[_Column]:
+    return [
+        _Column(tr("Call"), "DB0XYZ-15", lambda heard: heard.key[0], lambda heard: heard.route.peer),
+        _Column(tr("Last"), "59 min", lambda heard: _ago(heard.last), lambda heard: heard.last),
+        _Column(tr("Path"), "via DB0AAA", _way, _way),
+        _Column(tr("Frames"), "", lambda heard: str(heard.frames), lambda heard: heard.frames),
+        _Column(tr("Port"), "", lambda heard: str(heard.key[1]), lambda heard: heard.key[1]),
+        _Column(tr("First"), "00:00", lambda heard: _moment(heard.first), lambda heard: heard.first),
+    ]
+
+
+class HeardModel(QAbstractTableModel):
+    """It sorts and filters by itself: Qt's proxy would call into Python for every comparison."""
+
+    def __init__(self, heard: HeardList) -> None:
+        super().__init__()
+        self.columns = _columns()
+        self.rows: list[Heard] = []
+        self._heard, self._filter = heard, ""
+        self._order = LAST, Qt.SortOrder.DescendingOrder
+
+    def set_filter(self, text: str) -> None:
+        self._filter = text.strip().upper()
+        self.refresh()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = column, order
+        self.refresh()
+
+    def refresh(self) -> None:
+        """The selection stays with its station."""
+        column, order = self._order
+        rows = [
+            each
+            for each in self._heard.stations.values()
+            if not self._filter or self._filter in str(each.route)
+        ]
+        rows.sort(key=self.columns[column].order, reverse=order is Qt.SortOrder.DescendingOrder)
+        if len(rows) > len(self.rows):
+            self.beginInsertRows(_TOP, len(self.rows), len(rows) - 1)
+            self.rows += rows[len(self.rows) :]
+            self.endInsertRows()
+        self.layoutAboutToBeChanged.emit()
+        if kept := self.persistentIndexList():
+            places = {each.key: number for number, each in enumerate(rows)}
+            moved = [self.index(places.get(self.rows[each.row()].key, -1), each.column()) for each in kept]
+            self.changePersistentIndexList(kept, moved)
+        self.rows[: len(rows)] = rows
+        self.layoutChanged.emit()
+        if len(rows) < len(self.rows):
+            self.beginRemoveRows(_TOP, len(rows), len(self.rows) - 1)
+            del self.rows[len(rows) :]
+            self.endRemoveRows()
+
+    def rowCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        is_title = orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+        return self.columns[section].title if is_title else None
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        heard = self.rows[index.row()]
+        if role == Qt.ItemDataRole.DisplayRole:
+            return self.columns[index.column()].text(heard)
+        if role == Qt.ItemDataRole.ForegroundRole and index.column() == CALL:
+            return theme.current().of_station(heard.key[0])
+        return None
+
+
+class HeardPane(QWidget):
+    def __init__(self, heard: HeardList, call: Callable[[Route], object]) -> None:
+        super().__init__()
+        self._heard = heard
+        self.model = HeardModel(heard)
+        self.filter = filter_field(tr("Filter"))
+        self.table = Table(tr("Heard"), self._empty_hint)
+        self.table.setModel(self.model)
+        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table.horizontalHeader().setDefaultSectionSize(20)
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 9)
+        self.table.sortByColumn(LAST, Qt.SortOrder.DescendingOrder)
+        self.table.setSortingEnabled(True)
+        for number, column in enumerate(self.model.columns):
+            self.table.widen(number, column.title)
+            self.table.widen(number, column.sample, padding=20)
+        self.fitting_width = sum(map(self.table.columnWidth, range(len(self.model.columns) - 1))) + 70
+        stack(self, row(self.filter), self.table)
+        self.setFocusProxy(self.table)
+
+        self._soon = QTimer(self, singleShot=True, interval=300)
+        self._soon.timeout.connect(self._refresh)
+        ageing = QTimer(self, interval=20_000)
+        ageing.timeout.connect(self.table.viewport().update)
+        ageing.start()
+        self.filter.textChanged.connect(self.model.set_filter)
+        # Not `activated`: on some desktops that is a single click, and this keys a transmitter.
+        self.table.doubleClicked.connect(lambda index: call(self.model.rows[index.row()].route))
+        heard.changed.connect(lambda key: self._soon.isActive() or self._soon.start())
+        heard.reloaded.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        self.model.refresh()
+        for heard in self.model.rows[:1] + self.model.rows[-1:]:
+            for number, column in enumerate(self.model.columns):
+                self.table.widen(number, column.text(heard)[:24], padding=20)
+
+    def _empty_hint(self) -> str:
+        if self._heard.stations:
+            return tr("No station passes the filter.")
+        return tr("Stations appear here as they are heard. A double click calls one.")

@@ -1,0 +1,98 @@
+"""The monitor's frames as a table. Frames are let in by the batch, so a flood cannot stall the window."""
+
+from collections import deque
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtGui import QColor
+
+from packetgui.hostmode.monitor import Monitored
+from packetgui.station import monitor
+from packetgui.station.monitor import Filter
+from packetgui.ui import theme
+
+CAPACITY = 100_000
+TIME, PORT, ADDRESSES, CONTROL, TEXT = range(5)
+_BATCH = 1000
+_TOP = QModelIndex()
+Index = QModelIndex | QPersistentModelIndex
+
+
+class MonitorModel(QAbstractTableModel):
+    def __init__(self, capacity: int = CAPACITY) -> None:
+        super().__init__()
+        self.rows: list[Monitored] = []
+        self.all: deque[Monitored] = deque(maxlen=capacity)
+        self._waiting: deque[Monitored] = deque(maxlen=capacity)
+        self._capacity = capacity
+        self._filter = Filter()
+        self._paused = False
+        self._timer = QTimer(self, singleShot=True, interval=10)
+        self._timer.timeout.connect(self._admit)
+
+    def add(self, heard: Monitored) -> None:
+        self.all.append(heard)
+        self._waiting.append(heard)
+        self._schedule()
+
+    def set_paused(self, paused: bool) -> None:
+        self._paused = paused
+        self._schedule()
+
+    def set_filter(self, rule: Filter) -> None:
+        """Also while paused: then it applies to what came before the pause."""
+        self._filter = rule
+        self.beginResetModel()
+        self.rows = []
+        if self._paused:
+            before = list(self.all)[: max(0, len(self.all) - len(self._waiting))]
+            self.rows = list(filter(rule.passes, before))
+        else:
+            self._waiting = self.all.copy()
+        self.endResetModel()
+        self._schedule()
+
+    def clear(self) -> None:
+        self.all.clear()
+        self._waiting.clear()
+        self.set_filter(self._filter)
+
+    def _schedule(self) -> None:
+        if self._waiting and not self._paused and not self._timer.isActive():
+            self._timer.start()
+
+    def _admit(self) -> None:
+        batch = [
+            self._waiting.popleft() for _ in range(0 if self._paused else min(_BATCH, len(self._waiting)))
+        ]
+        if fresh := list(filter(self._filter.passes, batch)):
+            self.beginInsertRows(_TOP, len(self.rows), len(self.rows) + len(fresh) - 1)
+            self.rows += fresh
+            self.endInsertRows()
+        if len(self.rows) > self._capacity:
+            surplus = len(self.rows) - self._capacity * 9 // 10
+            self.beginRemoveRows(_TOP, 0, surplus - 1)
+            del self.rows[:surplus]
+            self.endRemoveRows()
+        self._schedule()
+
+    def rowCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else TEXT + 1
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        heard, column = self.rows[index.row()], index.column()
+        if role == Qt.ItemDataRole.DisplayRole:
+            if column == TIME:
+                return f"{monitor.time_of(heard):%H:%M:%S}"
+            if column == PORT:
+                return f"{monitor.port_of(heard)}:"
+            return (monitor.addresses, monitor.control, monitor.summary)[column - ADDRESSES](heard.frame)
+        if role == Qt.ItemDataRole.ForegroundRole:
+            colours = theme.current()
+            if column not in (ADDRESSES, TEXT):
+                return QColor(colours.muted)
+            return QColor(colours.accent) if heard.own else colours.of_station(str(heard.frame.source))
+        return None

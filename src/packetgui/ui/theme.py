@@ -1,0 +1,157 @@
+"""The light and the dark palette, and the fonts and icons that go with them."""
+
+import zlib
+from dataclasses import asdict, dataclass
+from string import Template
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QApplication
+
+from packetgui.assets import RESOURCES
+
+READABLE = 4.5
+"""The contrast that WCAG AA asks of text."""
+
+
+@dataclass(frozen=True, slots=True)
+class Palette:
+    window: str
+    base: str
+    border: str
+    hover: str
+    text: str
+    muted: str
+    accent: str
+    selection: str
+    good: str
+    good_ground: str
+    warning: str
+    warning_ground: str
+    ansi: tuple[str, ...]
+    """The eight ANSI colours as text on `base`."""
+    stations: tuple[str, ...]
+
+    def of_station(self, call: str) -> QColor:
+        return QColor(self.stations[zlib.crc32(call.encode()) % len(self.stations)])
+
+
+LIGHT = Palette(
+    window="#f3f4f6",
+    base="#ffffff",
+    border="#d3d7de",
+    hover="#e4e7ec",
+    text="#1c2128",
+    muted="#58616d",
+    accent="#1559c0",
+    selection="#dbe8fc",
+    good="#14672f",
+    good_ground="#dff3e4",
+    warning="#9c3a06",
+    warning_ground="#fdf0d9",
+    ansi=("#1c2128", "#b4231f", "#14672f", "#775a00", "#1559c0", "#92289c", "#0a6a76", "#58616d"),
+    stations=(
+        "#b4231f",
+        "#14672f",
+        "#775a00",
+        "#5b3fc4",
+        "#92289c",
+        "#0a6a76",
+        "#9c4a06",
+        "#ab1f62",
+        "#4a6410",
+    ),
+)
+DARK = Palette(
+    window="#22262d",
+    base="#181b20",
+    border="#3b424d",
+    hover="#313741",
+    text="#e3e7ed",
+    muted="#a2abb8",
+    accent="#7db3ff",
+    selection="#243854",
+    good="#73d68e",
+    good_ground="#1d3926",
+    warning="#ffbd73",
+    warning_ground="#43321b",
+    ansi=("#a2abb8", "#ff8f87", "#73d68e", "#e5c95f", "#7db3ff", "#e59cf0", "#62d2de", "#e3e7ed"),
+    stations=(
+        "#ff8f87",
+        "#73d68e",
+        "#e5c95f",
+        "#b7a6ff",
+        "#e59cf0",
+        "#62d2de",
+        "#ffb070",
+        "#ff95c3",
+        "#b4d665",
+    ),
+)
+ANSI_GROUNDS = ("#000000", "#aa0000", "#00aa00", "#aa5500", "#0000aa", "#aa00aa", "#00aaaa", "#aaaaaa")
+
+
+def is_system_dark() -> bool:
+    return QApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
+
+
+def current() -> Palette:
+    return DARK if QApplication.palette().base().color() == QColor(DARK.base) else LIGHT
+
+
+def apply(name: str) -> None:
+    colours = DARK if name == "dark" or (name == "system" and is_system_dark()) else LIGHT
+    role, palette = QPalette.ColorRole, QPalette(QColor(colours.window), QColor(colours.window))
+    for colour, roles in (
+        (colours.base, (role.Base, role.ToolTipBase)),
+        (colours.window, (role.AlternateBase,)),
+        (colours.text, (role.Text, role.WindowText, role.ButtonText, role.ToolTipText, role.HighlightedText)),
+        (colours.muted, (role.PlaceholderText,)),
+        (colours.selection, (role.Highlight,)),
+        (colours.accent, (role.Link, role.Accent)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.muted))
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    sheet = Template((RESOURCES / "style.qss").read_text(encoding="utf-8")).substitute(asdict(colours))
+    if application.styleSheet() != sheet:
+        if not application.styleSheet():
+            application.setStyle("Fusion")
+        application.setPalette(palette)
+        application.setStyleSheet(sheet)
+
+
+def contrast(one: QColor, other: QColor) -> float:
+    def luminance(colour: QColor) -> float:
+        red, green, blue = (
+            part / 12.92 if part <= 0.04045 else float(((part + 0.055) / 1.055) ** 2.4)
+            for part in (colour.redF(), colour.greenF(), colour.blueF())
+        )
+        return 0.2126 * red + 0.7152 * green + 0.0722 * blue
+
+    darker, lighter = sorted((luminance(one), luminance(other)))
+    return (lighter + 0.05) / (darker + 0.05)
+
+
+def radio_font() -> QFont:
+    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    font.setStyleHint(QFont.StyleHint.Monospace)
+    font.setPointSizeF(max(10.0, QApplication.font().pointSizeF()))
+    return font
+
+
+def icon(name: str, colour: str | None = None) -> QIcon:
+    drawing = (RESOURCES / "icons" / f"{name}.svg").read_text(encoding="utf-8")
+    renderer = QSvgRenderer(drawing.replace("currentColor", colour or current().text).encode())
+    result = QIcon()
+    for size in (20, 40, 128):
+        picture = QPixmap(size, size)
+        picture.fill(Qt.GlobalColor.transparent)
+        with QPainter(picture) as painter:
+            renderer.render(painter)
+        result.addPixmap(picture)
+    return result

@@ -1,0 +1,158 @@
+"""Small parts that the panes share. Qt guesses whether a text is HTML, so labels are made here, as plain."""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QAbstractScrollArea,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QMessageBox,
+    QScrollBar,
+    QTableView,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+AnyWidget = TypeVar("AnyWidget", bound=QWidget)
+Attempt = Callable[[Callable[[], object]], bool]
+"""Runs something that the operator asked for. If it fails, the cause is shown and the result is False."""
+
+_running: set[asyncio.Task[None]] = set()
+
+
+def spawn(work: Coroutine[None, None, None]) -> asyncio.Task[None]:
+    task = asyncio.ensure_future(work)
+    _running.add(task)  # The loop holds its tasks only weakly.
+    task.add_done_callback(_running.discard)
+    return task
+
+
+def label(text: str = "", tone: str = "", wrap: bool = False) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    made.setProperty("tone", tone)
+    return made
+
+
+def named(widget: AnyWidget, name: str) -> AnyWidget:
+    """For screen readers."""
+    widget.setAccessibleName(name)
+    return widget
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet looks at."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+        widget.update()
+
+
+def message_box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "packetgui", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def filter_field(hint: str) -> QLineEdit:
+    return named(QLineEdit(placeholderText=hint, clearButtonEnabled=True), hint)
+
+
+def tool_button(text: str, tip: str, checkable: bool = False) -> QToolButton:
+    button = named(QToolButton(), tip)
+    button.setText(text)
+    button.setToolTip(tip)
+    button.setCheckable(checkable)
+    return button
+
+
+def row(*parts: QWidget | None, margins: tuple[int, int, int, int] = (8, 4, 8, 6)) -> QHBoxLayout:
+    """None is a stretch."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(*margins)
+    layout.setSpacing(6)
+    for part in parts:
+        if part:
+            layout.addWidget(part)
+        else:
+            layout.addStretch()
+    return layout
+
+
+def stack(parent: QWidget, *parts: QWidget | QLayout) -> QVBoxLayout:
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    for part in parts:
+        if isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
+
+
+def paint_hint(view: QAbstractScrollArea, text: str) -> None:
+    """What an empty pane says."""
+    with QPainter(view.viewport()) as painter:
+        painter.setFont(view.window().font())
+        painter.setPen(view.palette().placeholderText().color())
+        flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+        painter.drawText(view.viewport().rect().adjusted(24, 0, -24, 0), flags, text)
+
+
+class Follower:
+    """Keeps a view at its end, except while the operator has scrolled back."""
+
+    def __init__(self, bar: QScrollBar) -> None:
+        self._bar = bar
+        self.is_following = True
+        bar.valueChanged.connect(self.look)
+        bar.rangeChanged.connect(self.keep_up)
+
+    def look(self) -> None:
+        self.is_following = self._bar.value() >= self._bar.maximum()
+
+    def keep_up(self) -> None:
+        if self.is_following:
+            self._bar.setValue(self._bar.maximum())
+
+
+class Table(QTableView):
+    """Rows of one height, so that a long list costs no more to draw than a short one."""
+
+    def __init__(self, name: str, hint: Callable[[], str]) -> None:
+        super().__init__()
+        self._hint = hint
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerItem)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+
+    def widen(self, column: int, text: str, padding: int = 22) -> None:
+        width = self.fontMetrics().horizontalAdvance(text) + padding
+        self.setColumnWidth(column, max(width, self.columnWidth(column)))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.model().rowCount():
+            paint_hint(self, self._hint())

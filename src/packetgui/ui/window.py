@@ -1,0 +1,200 @@
+"""The main window: it holds the panes, and passes the operator's wishes to the station."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
+
+from packetgui.ax25.address import Route
+from packetgui.errors import PacketError
+from packetgui.i18n import tr
+from packetgui.station.settings import Settings
+from packetgui.station.station import Notice, Station
+from packetgui.ui import actions, help, settings_dialogs, theme
+from packetgui.ui.banner import Banner
+from packetgui.ui.channel_tabs import ChannelTabs
+from packetgui.ui.chrome import Chrome
+from packetgui.ui.connect_dialog import ConnectDialog
+from packetgui.ui.heard_pane import HeardPane
+from packetgui.ui.monitor_pane import MonitorPane
+from packetgui.ui.quitting import Quitter
+from packetgui.ui.status_bar import StatusBar
+from packetgui.ui.widgets import spawn, stack
+
+_LAYOUT_VERSION = 1
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, station: Station) -> None:
+        theme.apply(station.settings.theme)
+        super().__init__()
+        self.station = station
+        self.finished = asyncio.Event()
+        self.trouble, self.news, self.refusal = Banner(), Banner(), Banner()
+        """What is wrong with the device; what has happened; why the last wish was not carried out."""
+        self.tabs = ChannelTabs(station, self.attempt)
+        self.monitor = MonitorPane(station)
+        self.heard = HeardPane(station.heard, lambda route: self.attempt(partial(self.call, route)))
+        self.status = StatusBar(station)
+        self.chrome = Chrome(self, actions.menus(self), self.attempt)
+        self._quitter = Quitter(self, station, self.refusal, self.finished)
+        self._shown: tuple[object, ...] = ()
+        self._trouble = ""
+        self._docks: dict[str, QDockWidget] = {}
+        self._lay_out()
+        station.changed.connect(self._on_station_changed)
+        station.noticed.connect(self._on_notice)
+        self.tabs.changed.connect(self._refresh)
+        QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
+        self._on_station_changed()
+
+    async def run(self) -> None:
+        """Show the window, and return when the operator has quit and the devices are released."""
+        self.show()
+        self.tabs.page.setFocus()
+        try:
+            await self.station.start()
+            if not self.station.settings.devices:
+                settings_dialogs.first_start_dialog(self, self.station, self._save).open()
+            await self.finished.wait()
+            self._save_layout()
+        finally:
+            self._quitter.cancel()
+            for window in QApplication.topLevelWidgets():
+                window.hide()
+            await self.station.close()
+
+    def attempt(self, wish: Callable[[], object]) -> bool:
+        self.refusal.hide()
+        try:
+            wish()
+        except PacketError as error:
+            self.refusal.say(str(error), warning=True)
+            self._refresh()
+            return False
+        return True
+
+    def call(self, route: Route) -> None:
+        channel = self.station.free_channel(preferred=self.tabs.page.channel.number)
+        channel.connect(route)
+        self.tabs.show_channel(channel.number)
+
+    def ask_whom_to_call(self) -> None:
+        self.station.check_may_transmit()
+        ConnectDialog(self.tabs.page.window(), self.station.heard.suggestions(), self.call).open()
+
+    def switch_transmit(self) -> None:
+        settings = self.station.settings
+        if not settings.call:
+            self.station.check_may_transmit()
+        self._save(replace(settings, transmit=not settings.transmit))
+
+    def open_settings(self) -> None:
+        settings_dialogs.settings_dialog(self, self.station, self._save).open()
+
+    def open_channel_settings(self) -> None:
+        settings_dialogs.channel_dialog(self, self.station, self.tabs.page.channel, self._save).open()
+
+    def toggle_pane(self, name: str) -> None:
+        self._docks[name].setVisible(self._docks[name].isHidden())
+
+    def go_to(self, name: str) -> None:
+        dock = self._docks[name]
+        dock.show()
+        dock.raise_()
+        dock.activateWindow()
+        dock.setFocus()
+
+    def show_keys(self) -> None:
+        help.show_keys(self, self.chrome.key_sheet())
+
+    def show_about(self) -> None:
+        help.show_about(self)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        self._quitter.request()
+
+    def _lay_out(self) -> None:
+        centre = QWidget()
+        stack(centre, self.trouble, self.news, self.refusal, self.tabs).setStretchFactor(self.tabs, 1)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        for name, title, pane, area in (
+            ("heard", tr("Heard"), self.heard, Qt.DockWidgetArea.RightDockWidgetArea),
+            ("monitor", tr("Monitor"), self.monitor, Qt.DockWidgetArea.BottomDockWidgetArea),
+        ):
+            dock = self._docks[name] = QDockWidget(title, self)
+            dock.setObjectName(name)
+            dock.setWidget(pane)
+            dock.setFocusProxy(pane)
+            dock.toggleViewAction().toggled.connect(self.chrome.actions[name].setChecked)
+            self.addDockWidget(area, dock)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1180, 740)))
+        width = min(self.width() * 2 // 5, self.heard.fitting_width)
+        self.resizeDocks([self._docks["heard"]], [width], Qt.Orientation.Horizontal)
+        self.resizeDocks([self._docks["monitor"]], [self.height() // 3], Qt.Orientation.Vertical)
+        saved = self._layout_file()
+        if isinstance(geometry := saved.value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+        if isinstance(panes := saved.value("panes"), QByteArray):
+            self.restoreState(panes, _LAYOUT_VERSION)
+
+    def _layout_file(self) -> QSettings:
+        return QSettings(str(self.station.profile.layout), QSettings.Format.IniFormat)
+
+    def _save_layout(self) -> None:
+        saved = self._layout_file()
+        saved.setValue("version", _LAYOUT_VERSION)
+        saved.setValue("geometry", self.saveGeometry())
+        saved.setValue("panes", self.saveState(_LAYOUT_VERSION))
+        saved.sync()
+
+    def _save(self, settings: Settings) -> None:
+        if self.station.change(settings):
+            spawn(self.station.start())
+
+    def _apply_theme(self) -> None:
+        before = theme.current()
+        theme.apply(self.station.settings.theme)
+        if theme.current() is not before:
+            for page in self.tabs.pages:
+                page.scrollback.redraw()
+        self.tabs.show_settings()
+
+    def _on_station_changed(self) -> None:
+        station = self.station
+        # The lamps change many times a second, and the rest seldom.
+        shown = station.settings, station.channel_count, station.devices
+        if shown != self._shown:
+            self._shown = shown
+            self._apply_theme()
+            practice = tr("packetgui – practice frequency (simulated)")
+            self.setWindowTitle(practice if station.is_practice else "packetgui")
+        if station.trouble != self._trouble:
+            self._trouble = station.trouble
+            self.trouble.hide()
+            if station.trouble:
+                text = tr("{cause} packetgui keeps trying.", cause=station.trouble)
+                self.trouble.say(text, warning=True, button=(tr("Settings…"), self.open_settings))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.chrome.refresh(self.station, self.tabs.page.channel)
+        self.status.refresh(unread=any(page.unread for page in self.tabs.pages))
+
+    def _on_notice(self, notice: Notice) -> None:
+        button = (
+            None if notice.channel is None else (tr("Show"), partial(self._follow_notice, notice.channel))
+        )
+        self.news.say(notice.text, notice.is_warning, button, add=True)
+        if notice.channel is not None:
+            QApplication.alert(self)
+
+    def _follow_notice(self, number: int) -> None:
+        self.news.hide()
+        self.tabs.show_channel(number)

@@ -1,0 +1,85 @@
+"""Works the window as a person would: keys go to whatever has the focus."""
+
+import asyncio
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QPushButton
+
+from packetgui.ui.window import MainWindow
+from tests.support.simulation import until
+
+ALT, CONTROL = Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ControlModifier
+
+
+class Operator:
+    def __init__(self, loop, qtbot, station):
+        self.loop, self.qtbot, self.station = loop, qtbot, station
+        self.window = MainWindow(station)
+        self.running = loop.create_task(self.window.run())
+        self.until(self.window.isVisible)
+        self.settle()
+
+    @property
+    def page(self):
+        return self.window.tabs.page
+
+    @property
+    def text(self):
+        return self.page.scrollback.toPlainText()
+
+    @property
+    def dialog(self):
+        return QApplication.activeModalWidget()
+
+    def until(self, condition, limit=40):
+        self.loop.run_until_complete(until(condition, limit))
+
+    def do(self, action):
+        """Inside the loop, as a real click would be."""
+
+        async def act():
+            action()
+
+        self.loop.run_until_complete(act())
+        self.settle()
+
+    def settle(self):
+        self.loop.run_until_complete(asyncio.sleep(0.03))
+        # A window manager would do this.
+        if (front := self.dialog or self.page.window()).isVisible() and not front.isActiveWindow():
+            front.activateWindow()
+            self.until(front.isActiveWindow)
+
+    def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
+        self.do(
+            lambda: self.qtbot.keyClick(QApplication.focusWidget(), getattr(Qt.Key, f"Key_{key}"), modifier)
+        )
+
+    def type(self, text, enter=True):
+        self.do(lambda: self.qtbot.keyClicks(QApplication.focusWidget(), text))
+        if enter:
+            self.press("Return")
+
+    def click(self, text):
+        buttons = (self.dialog or self.window).findChildren(QPushButton)
+        self.do(next(each for each in buttons if each.text() == text and each.isVisible()).click)
+
+    def choose(self, action):
+        self.do(self.window.chrome.actions[action].trigger)
+
+    def call(self, route):
+        self.press("C", ALT)
+        self.type(route)
+        self.until(lambda: self.page.state.text().startswith("Connected"))
+
+    def hang_up(self):
+        self.press("D", ALT)
+        self.until(lambda: self.page.state.text() == "Not connected")
+
+    def finish(self):
+        if self.window:
+            self.window.finished.set()
+            self.loop.run_until_complete(self.running)
+            self.window.deleteLater()
+            self.window = None
+            self.loop.run_until_complete(asyncio.sleep(0.01))

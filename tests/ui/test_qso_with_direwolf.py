@@ -1,0 +1,139 @@
+"""The window against a link layer that we did not write."""
+
+import os
+import random
+import select
+import threading
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from tests.support.bench import received
+from tests.support.processes import tnc_process
+
+tty = pytest.importorskip("tty", reason="needs pseudo-terminals")
+direwolf = pytest.importorskip("tests.support.direwolf")
+THERE, BACK = (random.Random(seed).randbytes(10240) for seed in (1, 2))
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as resources:
+        yield resources
+
+
+@pytest.fixture
+def rig(tmp_path, stack):
+    return stack.enter_context(direwolf.direwolf_pair(tmp_path))
+
+
+@pytest.fixture
+def pty(tmp_path, stack, rig):
+    stack.enter_context(tnc_process(tmp_path, f"hostmode+pty://{tmp_path}/line", direwolf.KISS_URL))
+    return tmp_path / "line"
+
+
+def chat(operator, remote, words):
+    operator.type(words)
+    operator.until(lambda: remote.data.endswith(words.encode() + b"\r"))
+    remote.send(f"roger {words}\r".encode())
+    operator.until(lambda: f"roger {words}\n" in operator.text)
+
+
+def swap_10_kb(operator, remote):
+    channel = operator.page.channel
+    ours, theirs = received(channel), remote.data
+    remote.send(BACK)
+    operator.do(lambda: channel.send(THERE))
+    operator.until(lambda: len(received(channel) + remote.data) >= len(ours + theirs + THERE + BACK), 120)
+    assert remote.data == theirs + THERE
+    assert received(channel) == ours + BACK
+
+
+@pytest.mark.parametrize("drop_outs", [0, 0.06], ids=["clean", "drop-outs"])
+@pytest.mark.parametrize("way", ["KISS", "JHOST2", "JHOST1"])
+def test_a_qso_calling_and_being_called(rig, request, open_window, way, drop_outs):
+    remote, pump = rig
+    url = direwolf.KISS_URL
+    if way != "KISS":
+        url = f"hostmode://{request.getfixturevalue('pty')}" + "?jhost=1" * (way == "JHOST1")
+    operator = open_window(url, init_commands=direwolf.SCALED_TIMERS)
+    operator.until(lambda: "X" in remote.events)
+    assert operator.window.status.tnc.text().endswith("JHOST1" if way == "JHOST1" else "JHOST2")
+    pump.drop_outs = drop_outs
+
+    operator.call(direwolf.CALL.lower())
+    chat(operator, remote, "I am calling you")
+    swap_10_kb(operator, remote)
+    operator.hang_up()
+    operator.until(lambda: "d" in remote.events)
+
+    remote.ask("C")
+    operator.until(lambda: remote.events.count("C") == 2 and "has called you" in operator.window.news.text)
+    chat(operator, remote, "you have called me")
+    swap_10_kb(operator, remote)
+    operator.until(lambda: "unacked 0" in operator.page.counts.text())
+    remote.ask("d")
+    operator.until(lambda: "Disconnected by N0CALL-1" in operator.text)
+
+    assert "may not have arrived" not in operator.text and "was reset" not in operator.text
+    assert pump.holes > 5 if drop_outs else pump.holes == 0
+    assert "N0CALL-1" in [heard.key[0] for heard in operator.window.heard.model.rows]
+    operator.finish()
+
+
+@contextmanager
+def lossy_relay(far_path):
+    """A second pty in front of the TNC's. Each wish (direction, word) costs that word its last byte, once."""
+    near, front = os.openpty()
+    tty.setraw(front)
+    far = os.open(far_path, os.O_RDWR | os.O_NOCTTY)
+    wishes, stop = [], threading.Event()
+
+    def relay():
+        while not stop.is_set():
+            for source in select.select([near, far], [], [], 0.05)[0]:
+                data = os.read(source, 4096)
+                if (
+                    wishes
+                    and wishes[0][0] == ("to tnc" if source == near else "to host")
+                    and wishes[0][1] in data
+                ):
+                    data = data.replace(wishes[0][1], wishes.pop(0)[1][:-1])
+                os.write(far if source == near else near, data)
+
+    thread = threading.Thread(target=relay)
+    thread.start()
+    try:
+        yield os.ttyname(front), wishes
+    finally:
+        stop.set()
+        thread.join()
+        for handle in (near, front, far):
+            os.close(handle)
+
+
+@pytest.mark.parametrize("jhost", [1, 2])
+def test_it_gets_in_step_again_when_bytes_are_dropped(rig, pty, stack, open_window, jhost):
+    remote, _ = rig
+    path, wishes = stack.enter_context(lossy_relay(pty))
+    operator = open_window(
+        f"hostmode://{path}?baud=38400&jhost={jhost}", init_commands=direwolf.SCALED_TIMERS
+    )
+    operator.until(lambda: "X" in remote.events)
+    operator.call(direwolf.CALL)
+
+    wishes.append(("to tnc", b"damaged"))
+    operator.type("this gets damaged")
+    operator.until(lambda: operator.text.count("may be damaged") == 1)
+    chat(operator, remote, "in step again")
+
+    wishes.append(("to host", b"garbled"))
+    remote.send(b"this gets garbled\r")
+    operator.until(lambda: operator.text.count("may be damaged") >= 2)
+    chat(operator, remote, "and once more")
+
+    assert remote.data == b"in step again\rand once more\r"
+    assert "Bytes were lost" in operator.window.news.text
+    swap_10_kb(operator, remote)
+    operator.finish()
