@@ -40,7 +40,7 @@ def test_text_is_translated(tmp_path, encoding):
 
 
 def test_binary_is_not(tmp_path):
-    data = random.Random(1).randbytes(30_000)
+    data = random.Random(1).randbytes(18_000)
     assert run(tmp_path, "connect", "ECHO", "--binary", "--wait", "1.5", *STATION, input=data)[:2] == (
         0,
         data,

@@ -1,14 +1,19 @@
 """Works the window as a person would: keys go to whatever has the focus."""
 
-import asyncio
+import time
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from packetgui.ui.window import MainWindow
-from tests.support.simulation import until
 
 ALT, CONTROL = Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ControlModifier
+
+
+def spin(milliseconds):
+    events = QEventLoop()
+    QTimer.singleShot(milliseconds, events.quit)
+    events.exec()
 
 
 class Operator:
@@ -32,19 +37,22 @@ class Operator:
         return QApplication.activeModalWidget()
 
     def until(self, condition, limit=40):
-        self.loop.run_until_complete(until(condition, limit))
+        end = time.monotonic() + limit
+        while not condition():
+            assert time.monotonic() < end, f"still waiting after {limit} s"
+            spin(10)
+
+    def run(self, work):
+        task = self.loop.create_task(work)
+        self.until(task.done)
+        return task.result()
 
     def do(self, action):
-        """Inside the loop, as a real click would be."""
-
-        async def act():
-            action()
-
-        self.loop.run_until_complete(act())
+        action()
         self.settle()
 
     def settle(self):
-        self.loop.run_until_complete(asyncio.sleep(0.03))
+        spin(30)
         # A window manager would do this.
         if (front := self.dialog or self.page.window()).isVisible() and not front.isActiveWindow():
             front.activateWindow()
@@ -79,7 +87,8 @@ class Operator:
     def finish(self):
         if self.window:
             self.window.finished.set()
-            self.loop.run_until_complete(self.running)
+            self.until(self.running.done)
+            self.running.result()
             self.window.deleteLater()
             self.window = None
-            self.loop.run_until_complete(asyncio.sleep(0.01))
+            spin(10)

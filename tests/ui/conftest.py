@@ -1,4 +1,5 @@
 import asyncio
+import gc
 from dataclasses import replace
 
 import pytest
@@ -6,7 +7,6 @@ import pytest
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
-from tests.support.simulation import cancel_all
 
 FAST_PRACTICE = "practice:?air=115200"
 
@@ -28,13 +28,17 @@ def open_window(qapp, qtbot, qtlog, tmp_path):
         return operators[-1]
 
     with qasync.QEventLoop(qapp) as loop:
-        asyncio.set_event_loop(loop)
+        # The test's own code runs between turns of Qt's loop, as a slot would. Leaving asyncio's loop for each
+        # step would not do: qasync then handles waiting events while no loop counts as running.
+        asyncio.events._set_running_loop(loop)
         loop.set_exception_handler(lambda _, context: errors.append(context))
         yield open_one
         for operator in operators:
             operator.finish()
-        cancel_all(loop)
-    asyncio.set_event_loop(None)
+        assert not asyncio.all_tasks(loop)
+        asyncio.events._set_running_loop(None)
+    operators.clear()
+    gc.collect()  # Here, and not in the next test's TNC thread.
     # The offscreen platform says of some calls that it does not support them.
     assert not errors + [
         each.message for each in qtlog.records if "This plugin does not support" not in each.message

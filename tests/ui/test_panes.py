@@ -126,10 +126,10 @@ def test_the_monitor_filters_pauses_explains_copies_and_saves(operator, tmp_path
     pane.table.selectRow(0)
     assert "010  77 68 69 6C 65" in pane.details.toPlainText()
     operator.press("C", CONTROL)
-    operator.loop.run_until_complete(pane.save(tmp_path / "saved.txt"))
+    operator.run(pane.save(tmp_path / "saved.txt"))
     line = "2026-01-02 03:04:05 1: DL2BBB > CQ  UI^  while paused\n"
     assert QApplication.clipboard().text() == (tmp_path / "saved.txt").read_text() == line
-    operator.loop.run_until_complete(pane.save(tmp_path / "saved.txt" / "impossible"))
+    operator.run(pane.save(tmp_path / "saved.txt" / "impossible"))
     assert "Cannot write" in operator.window.news.text
 
 

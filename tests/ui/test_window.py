@@ -85,7 +85,7 @@ def test_unproto_and_the_transmit_switch(open_window):
     operator.until(lambda: len(own_frames(operator)) == 2)
     frame = own_frames(operator)[1]
     assert (str(frame.destination), frame.repeated, frame.info) == ("TEST", 1, b"anyone there?\r")
-    assert operator.text.count("BEACON") == 1
+    assert operator.text.count("BEACON:") == 1
 
 
 def test_typing(open_window):

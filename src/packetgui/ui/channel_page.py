@@ -125,10 +125,11 @@ class ChannelPage(QWidget):
     def _show_state(self) -> None:
         channel, progress = self.channel, self.channel.progress
         minutes, seconds = divmod(int(channel.seconds_connected), 60)
+        elapsed = f"{minutes:02}:{seconds:02}"
         state = {
             Phase.IDLE: tr("Not connected") if channel.number else tr("To"),
             Phase.CALLING: tr("Calling {route}…", route=progress.route),
-            Phase.CONNECTED: tr("Connected {time}", time=f"{minutes:02}:{seconds:02}"),
+            Phase.CONNECTED: tr("Connected {time}", time=elapsed),
             Phase.CLOSING: tr("Disconnecting…"),
         }
         self.state.setText(state[progress.phase])
