@@ -4,7 +4,7 @@ import zlib
 from dataclasses import asdict, dataclass
 from string import Template
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QLoggingCategory, Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
@@ -121,6 +121,8 @@ def apply(name: str) -> None:
     if application.styleSheet() != sheet:
         if not application.styleSheet():
             application.setStyle("Fusion")
+            # Binary data hits scripts that no font has, and Qt would complain of each on stderr.
+            QLoggingCategory.setFilterRules("qt.text.font.db=false")
         application.setPalette(palette)
         application.setStyleSheet(sheet)
 
