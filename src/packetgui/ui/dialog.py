@@ -32,7 +32,7 @@ class Dialog(QDialog):
             layout.addWidget(part)
         self.ok.setDefault(True)
         self.error.hide()
-        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 72)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 90)
 
     def accept(self) -> None:
         try:

@@ -132,13 +132,14 @@ class HeardPane(QWidget):
         self.table.setModel(self.model)
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.table.horizontalHeader().setDefaultSectionSize(20)
+        self.table.horizontalHeader().setStretchLastSection(False)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 9)
         self.table.sortByColumn(LAST, Qt.SortOrder.DescendingOrder)
         self.table.setSortingEnabled(True)
         for number, column in enumerate(self.model.columns):
             self.table.widen(number, column.title)
-            self.table.widen(number, column.sample, padding=20)
-        self.fitting_width = sum(map(self.table.columnWidth, range(len(self.model.columns) - 1))) + 70
+            self.table.widen(number, column.sample, padding=16)
+        self.fitting_width = self.table.horizontalHeader().length() + 12
         stack(self, row(self.filter), self.table)
         self.setFocusProxy(self.table)
 
@@ -157,7 +158,7 @@ class HeardPane(QWidget):
         self.model.refresh()
         for heard in self.model.rows[:1] + self.model.rows[-1:]:
             for number, column in enumerate(self.model.columns):
-                self.table.widen(number, column.text(heard)[:24], padding=20)
+                self.table.widen(number, column.text(heard)[:24], padding=16)
 
     def _empty_hint(self) -> str:
         if self._heard.stations:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -67,7 +68,8 @@ class Form(QWidget):
             editor.setObjectName(name)
             layout.addRow(option.label, editor)
             if option.help:
-                layout.addRow("", label(option.help, "muted", wrap=True))
+                layout.addRow("", note := label(option.help, "muted", wrap=True))
+                note.setAlignment(Qt.AlignmentFlag.AlignTop)
 
     def values(self) -> dict[str, Any]:
         values = {}

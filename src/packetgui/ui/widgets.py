@@ -5,7 +5,7 @@ from collections.abc import Callable, Coroutine
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
     QHBoxLayout,
@@ -105,7 +105,7 @@ def stack(parent: QWidget, *parts: QWidget | QLayout) -> QVBoxLayout:
 def paint_hint(view: QAbstractScrollArea, text: str) -> None:
     """What an empty pane says."""
     with QPainter(view.viewport()) as painter:
-        painter.setFont(view.window().font())
+        painter.setFont(QFont(view.window().font().family(), view.font().pointSize()))
         painter.setPen(view.palette().placeholderText().color())
         flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
         painter.drawText(view.viewport().rect().adjusted(24, 0, -24, 0), flags, text)
