@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import signal
 import socket
 import subprocess
 
@@ -51,7 +52,7 @@ def test_binary_is_not(tmp_path):
     ("arguments", "status", "words"),
     [
         (("connect", "DIGI", *STATION), 1, "DIGI is busy"),
-        (("connect", "2:ECHO", *STATION), 1, "would not call ECHO"),
+        (("connect", "2:ECHO", *STATION), 1, "no radio port 2"),
         (("connect", "A", "--call", "B", "--device", "kiss:///no/such/port"), 1, "no such port"),
         (("monitor", "--device", "hostmode:///no/such/port"), 1, "no such port"),
         (("tnc", "--device", FAST, "--listen", "hostmode+pty:///no/such/folder"), 1, "Cannot listen"),
@@ -123,3 +124,13 @@ def test_the_tnc_serves_several_hosts_and_keeps_a_link_for_one_that_returns(tmp_
         next(left), next(left)
         for _ in talk((ENTRY, b"JHOST1"), (b"\1\1\0C", b"\1\1ECHO\0")):
             pass
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_stop_signal_ends_the_link_even_if_it_comes_twice(tmp_path, name):
+    arguments = command(tmp_path, "connect", "ECHO", *STATION)
+    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        assert any("Connected" in line for line in process.stderr)
+        for _ in range(2):
+            process.send_signal(getattr(signal, name))
+        assert (process.stderr.read(), process.wait()) == ("*** Disconnected from ECHO\n", 1)

@@ -6,6 +6,7 @@ import pytest
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind
 from packetgui.station.station import Purpose
+from tests.support.air import frame
 from tests.support.bench import FIRMWARES, notes, received
 
 DATA = random.Random(1).randbytes(6000)
@@ -36,7 +37,7 @@ def test_each_dialect_is_told_apart_and_spoken(make_bench, firmware, name, mode,
 @pytest.mark.parametrize("firmware", FIRMWARES)
 def test_data_goes_there_and_back_on_a_bad_channel(make_bench, loop, firmware):
     bench, rng = make_bench(firmware), random.Random(2)
-    bench.frequency.loses = lambda frame: rng.random() < 0.1
+    bench.frequency.loses = lambda data: rng.random() < 0.1
     bench.start(packet_length=200)
     channel = bench.call("ECHO via DIGI")
     channel.send(DATA)
@@ -45,7 +46,7 @@ def test_data_goes_there_and_back_on_a_bad_channel(make_bench, loop, firmware):
     loop.until(lambda: channel.is_idle)
     assert received(channel) == DATA
     assert notes(channel)[1:] == ["Connected to ECHO via DIGI", "Disconnected from ECHO"]
-    assert {len(frame.info) for frame in bench.sent_by() if frame.kind is Kind.I} == {200}
+    assert {len(each.info) for each in bench.sent_by() if each.kind is Kind.I} == {200}
 
 
 def test_in_jhost2_the_host_sleeps_until_an_event(bench, loop):
@@ -78,7 +79,7 @@ def test_a_frame_refused_as_busy_is_sent_again(bench, loop):
     for text in ("one\n", "two\n", "three\n"):
         bench.station.channels[0].send_text(text)
     loop.until(lambda: bench.peer_received() == DATA)
-    assert [frame.info for frame in bench.sent_by() if frame.kind is Kind.UI] == [
+    assert [each.info for each in bench.sent_by() if each.kind is Kind.UI] == [
         b"one\r",
         b"two\r",
         b"three\r",
@@ -101,7 +102,7 @@ def test_nothing_is_written_while_the_tnc_is_short_of_buffers(bench, loop):
 def test_the_tnc_is_fed_one_window_ahead_and_the_counts_are_live(bench, loop):
     bench.start(init_commands=("O 2",))
     channel = bench.call()
-    bench.frequency.loses = lambda frame: True
+    bench.frequency.loses = lambda data: True
     channel.send(DATA)
     loop.until(lambda: channel.progress.retries == 2)
     assert bench.tell_tnc("L", 1).split()[2:4] == ["2", "2"]
@@ -125,7 +126,7 @@ def test_a_second_disconnect_gives_up_the_rest_and_says_so(bench, loop):
     ends = []
     channel.closed.connect(ends.append)
     channel.send(DATA)
-    loop.wait(0.05)
+    loop.wait(0.08)
     channel.disconnect(), channel.disconnect()
     loop.until(lambda: channel.is_idle, 10)
     assert (ends[0].unconfirmed, ends[0].unsent) == (DATA[:1280], DATA[1280:])
@@ -193,7 +194,7 @@ def test_a_cancelled_call_sends_no_further_sabm(bench, loop, after):
     before = len(bench.sent_by())
     loop.wait(100)
     assert notes(channel)[-1] == "The call to NOBODY was cancelled"
-    assert Kind.SABM not in [frame.kind for frame in bench.sent_by()[before:]]
+    assert Kind.SABM not in [each.kind for each in bench.sent_by()[before:]]
 
 
 def test_a_refused_init_command_is_a_warning_and_the_rest_goes_on(bench):
@@ -255,3 +256,42 @@ def test_what_the_tnc_stored_is_shown_with_its_times_and_live_links_are_picked_u
     assert notes(live) == ["Still connected to ECHO"]
     live.send(b"hello")
     loop.until(lambda: received(live) == b"hello")
+
+
+@pytest.mark.parametrize(("firmware", "most_astray"), [("bundled", 0), ("tf", 1)])
+def test_a_link_that_changes_hands_between_l_and_the_write(make_bench, loop, firmware, most_astray):
+    bench = make_bench(firmware)
+    bench.start()
+    channel = bench.call()
+    ends = []
+    channel.closed.connect(ends.append)
+
+    def change_hands(request):
+        del bench.answers[None]
+        for header in ("fm DB0XYZ to DL1AAA ctl DISC+", "fm DL9ZZZ to DL1AAA ctl SABM+"):
+            bench.runner.tnc.radios[1].on_frame(frame(header).encode(), loop.time())
+
+    bench.answers[None] = change_hands
+    channel.send(DATA)
+    loop.wait(5)
+    assert ends[0].unconfirmed + ends[0].unsent == DATA
+    assert len({each.info for each in bench.sent_by() if each.info}) == most_astray
+
+
+def test_a_device_that_vanishes_with_data_on_the_line_draws_a_warning(bench, loop):
+    bench.start()
+    channel = bench.call()
+    bench.inward = lambda data: (bench.unplug() or b"") if data.startswith(b"\1\7") else data
+    bench.tell_peer(b"lost on the way")
+    loop.until(lambda: not bench.plugged and bench.station.trouble)
+    assert channel.may_be_damaged
+
+
+def test_unproto_text_does_not_wait_for_a_device_to_return(bench, loop):
+    unproto = bench.start().channels[0]
+    bench.unplug()
+    unproto.send(b"old news")
+    loop.wait(10)
+    bench.plugged = True
+    loop.wait(60)
+    assert (bench.sent_by(), notes(unproto)) == ([], ["8 bytes were not sent: “old news”"])

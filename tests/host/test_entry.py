@@ -81,7 +81,7 @@ def test_a_silent_line_is_reported_and_tried_again(bench, loop):
 
 @pytest.mark.parametrize("firmware", ["bundled", "wa8ded"])
 @pytest.mark.parametrize("way", ["outward", "inward"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(20))
 def test_after_a_lost_byte_it_warns_and_the_link_goes_on(make_bench, loop, firmware, way, seed):
     bench, rng = make_bench(firmware), random.Random(seed)
     bench.start()
@@ -90,7 +90,8 @@ def test_after_a_lost_byte_it_warns_and_the_link_goes_on(make_bench, loop, firmw
 
     def lose_one(data):
         nonlocal writes_left
-        if len(data) > 4:
+        # An empty extended poll that loses its 01 is still a true reply, which nothing could notice.
+        if len(data) > 4 or data == b"\xff\1\0":
             return data
         writes_left -= 1
         at = rng.randrange(len(data))

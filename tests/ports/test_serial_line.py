@@ -49,3 +49,13 @@ def test_a_pty_link_never_replaces_a_file(tmp_path):
     with pytest.raises(DeviceError, match="exists"):
         asyncio.run(run())
     assert (tmp_path / "notes").read_text() == "mine"
+
+
+def test_a_pty_link_replaces_a_dead_one_but_not_a_live_one(tmp_path):
+    async def run():
+        link = tmp_path / "tnc"
+        link.symlink_to("/dev/pts/99999")
+        with closing(PtyStream(str(link))), pytest.raises(DeviceError, match="exists"):
+            PtyStream(str(link))
+
+    asyncio.run(run())

@@ -92,7 +92,7 @@ def test_tnc_commands(bench, loop):
     ]
     run_command(station, channel, "X 0")
     assert not station.settings.transmit
-    for text in ("jhost 0", "QRES", "@k", "G", "1:G", "a\rb"):
+    for text in ("jhost 0", "QRES", "@k", "G", "1:G", "a\rb", "connect echo", "INFO", "dir", "XYZ", "X 5"):
         with pytest.raises(InputError):
             run_command(station, channel, text)
 
@@ -130,3 +130,16 @@ def test_a_damaged_database_is_reported_and_left_alone(bench, loop, tmp_path):
     bench.stop()
     assert len(bench.notices) == 1 and "station.db" in bench.notices[0]
     assert station.heard.stations and (tmp_path / "station.db").read_bytes() == b"not a database" * 100
+
+
+def test_d_on_an_idle_channel_does_not_cost_it_its_callsign(bench, loop):
+    station = bench.start()
+    for text in ("I DL1AAA-5", "D", "C ECHO"):
+        run_command(station, station.channels[1], text)
+        loop.wait(3)
+    assert bench.sent_by() == [] != bench.sent_by("DL1AAA-5")
+
+
+def test_a_channel_that_the_tnc_lacks_is_refused(make_bench):
+    with pytest.raises(InputError, match="no channel 5"):
+        make_bench(channels=4).start().channels[5].connect(Route.parse("ECHO"))

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from packetgui import __version__
+from packetgui.ax25.address import Callsign
 from packetgui.hostmode.framing import Request, take_reply
 from packetgui.hostmode.monitor import Monitored
 from packetgui.tnc.commands import COMMANDS, answer
@@ -205,3 +206,21 @@ def test_each_host_has_its_own_channels_and_monitor():
     desk.hear("fm A to DL1AAA-2 ctl SABM+")
     assert (desk.drain(1), desk.drain(1, other)) == ([], ["(1) CONNECTED to A"])
     assert desk.drain(0) == desk.drain(0, other) != []
+
+
+def test_each_host_has_its_own_x_and_none_can_turn_the_operators():
+    desk = Desk()
+    other = desk.tnc.add_seat(call=Callsign("OTHER"))
+    desk.ask("X 0"), desk.ask("X 1", seat=other)
+    desk.ask(b"cq"), desk.ask(b"cq", seat=other)
+    desk.tnc.is_locked = True
+    desk.ask("X 1", seat=other), desk.ask(b"cq", seat=other)
+    assert desk.sent() == ["fm OTHER to CQ ctl UI^ pid F0"]
+
+
+def test_a_tnc_that_stops_tells_its_peers():
+    desk = Desk()
+    desk.hear("fm A to DL1AAA ctl SABM+")
+    desk.ask(b"never acknowledged", 1)
+    desk.tnc.hang_up()
+    assert desk.sent()[2:] == ["fm DL1AAA to A ctl DISC+"] and not desk.tnc.links

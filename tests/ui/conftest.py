@@ -28,8 +28,8 @@ def open_window(qapp, qtbot, qtlog, tmp_path):
         return operators[-1]
 
     with qasync.QEventLoop(qapp) as loop:
-        # The test's own code runs between turns of Qt's loop, as a slot would. Leaving asyncio's loop for each
-        # step would not do: qasync then handles waiting events while no loop counts as running.
+        # The test's own code runs between turns of Qt's loop, as a slot would. Leaving asyncio's loop for
+        # each step would not do: qasync then handles waiting events while no loop counts as running.
         asyncio.events._set_running_loop(loop)
         loop.set_exception_handler(lambda _, context: errors.append(context))
         yield open_one

@@ -252,3 +252,13 @@ def test_markup_from_the_air_stays_text(open_window):
         if each.textFormat() is not Qt.TextFormat.PlainText and "<" in each.text()
     ] == []
     operator.do(lambda: operator.page.channel.handle(Progress(1)))
+
+
+def test_a_command_after_a_refused_one_is_not_sent_as_text(open_window):
+    operator = open_window()
+    operator.call("ECHO")
+    for command in ("JHOST0", "N"):
+        operator.press("Escape")
+        operator.type(command)
+    operator.until(lambda: "TNC: 10" in operator.text)
+    assert not any(frame.info for frame in own_frames(operator))

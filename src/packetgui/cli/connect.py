@@ -2,6 +2,7 @@
 
 import asyncio
 import codecs
+import os
 
 from packetgui.ax25.address import Route
 from packetgui.cli.console import Output, read_input, running, say
@@ -33,7 +34,7 @@ class _Call:
         self._end: Closed | None = None
         self._frames_received = 0
         self._undecided = ""
-        self._holds_input = False
+        self._holds_input = self._input_has_ended = False
         self._decoder: _LineEnds | None = None
 
     async def run(self, route: Route, wait: float) -> int:
@@ -54,6 +55,8 @@ class _Call:
         assert self._end
         if self._holds_input:
             say(tr("The link ended before all input was sent."))
+        elif not (self._input_has_ended or os.isatty(0)):
+            say(tr("The input had not ended. The rest of it is not read."))
         lost = self._channel.left_data_behind or self._holds_input or self._channel.may_be_damaged
         return 1 if lost or self._end.ending not in (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER) else 0
 
@@ -68,10 +71,9 @@ class _Call:
 
     async def _talk(self, wait: float) -> None:
         station, channel = self._station, self._channel
-        at_end = False
-        while not at_end:
+        while not self._input_has_ended:
             data = await read_input()
-            at_end = not data
+            self._input_has_ended = not data
             ready = data if self._binary else self._decode(data)
             self._holds_input = bool(ready)
             await station.wait_until(

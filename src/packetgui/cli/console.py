@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import AsyncIterator, Coroutine
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -22,7 +22,9 @@ from packetgui.station.transcript import Shown, Voice
 
 
 def say(text: str) -> None:
-    print(visible(text), file=sys.stderr, flush=True)
+    # Once the terminal is closed there is nobody to tell, but the links must still be ended.
+    with suppress(OSError):
+        print(visible(text), file=sys.stderr, flush=True)
 
 
 class ErrorLog(logging.Handler):
@@ -48,6 +50,8 @@ class Output:
     """Standard output. A failure to write is kept for the command, and not thrown at the TNC's driver."""
 
     def __init__(self) -> None:
+        if sys.stdout is None:
+            raise PacketError(tr("Standard output is closed."))
         self._error: OSError | None = None
 
     def write(self, data: bytes | str) -> None:
@@ -97,12 +101,15 @@ async def read_input() -> bytes:
 
 
 def run_until_stopped(work: Coroutine[None, None, int], if_stopped: int) -> int:
-    """Ctrl+C and SIGTERM cancel the work, so that it can tidy up."""
+    """Ctrl+C, SIGTERM and a closed terminal cancel the work, so that it can tidy up."""
 
     async def guarded() -> int:
         loop, task = asyncio.get_running_loop(), asyncio.create_task(work)
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: call_from_thread(loop, task.cancel))
+        for number in (each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")):
+            # Only once: tidying up takes a few seconds at most, and signals often come in pairs.
+            signal.signal(
+                number, lambda *_: call_from_thread(loop, lambda: task.cancelling() or task.cancel())
+            )
         await asyncio.wait([task])
         return if_stopped if task.cancelled() else task.result()
 

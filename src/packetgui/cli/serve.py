@@ -11,6 +11,7 @@ from packetgui.ports.radio import Panel
 from packetgui.ports.url import DeviceUrl, Line, parse_devices
 from packetgui.station.settings import Settings
 from packetgui.station.wiring import build_tnc
+from packetgui.tnc.seat import Seat
 from packetgui.tnc.server import Server
 
 
@@ -33,8 +34,14 @@ async def serve(settings: Settings, listeners: Sequence[DeviceUrl]) -> int:
         runner.tnc.is_locked = True
         say(tr("Transmitting is switched off."))
     call = Callsign.parse(settings.call) if settings.call else None
+
+    def add_seat() -> Seat:
+        seat = runner.tnc.add_seat(settings.channels, call)
+        seat.digipeat = int(settings.digipeat)
+        return seat
+
     try:
-        await Server(runner, settings.channels, call, say).run(listeners)
+        await Server(runner, add_seat, say).run(listeners)
     except* PacketError as errors:
         failure = errors.exceptions[0]
     raise failure

@@ -51,6 +51,7 @@ class Host:
         self._setup = setup
         if self._session and not setup.may_transmit:
             self._session.may_transmit = False
+            self._monitor.give_up()
         self._wake()
 
     def connect(self, channel: int, route: Route) -> None:
@@ -96,10 +97,17 @@ class Host:
                 with closing(self._line.stream):
                     await self._stay_in_step(self._line)
             except DeviceError as error:
+                if (
+                    self._line
+                    and self._line.carries_data
+                    and any(each.phase is not Phase.IDLE for each in self._links.values())
+                ):
+                    self._emit(LostStep())
                 self._emit(Offline(str(error)))
             except Exception as error:
                 _log.exception("the host driver failed")
                 self._emit(Offline(tr("Internal error: {error}", error=repr(error))))
+            self._monitor.give_up()
             self._session = self._line = self._applied = None
             if not self._stopping:
                 await asyncio.sleep(REOPEN_DELAY)
@@ -114,6 +122,7 @@ class Host:
                 return
             except OutOfStep as error:
                 _log.info("lost step: %s", error)
+            line.carries_data = False
             self._emit(LostStep())
             self._failed_starts += 1
             found = await get_in_step(line) if self._failed_starts <= _MAX_FAILED_STARTS else None
@@ -223,8 +232,8 @@ class Host:
             number, text = self._commands.popleft()
             reply = await session.line.command(number, text)
             self._emit(Said(number, reply.text, refused=reply.code is Code.REFUSED))
-            if number in self._links:
-                self._links[number].due = 0.0
+            if link := self._links.get(number):
+                link.due, link.call_is_set = 0.0, link.call_is_set and link.call is None
             else:
                 self._renew_channel_calls()
 

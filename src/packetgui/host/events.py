@@ -106,6 +106,14 @@ class Closed:
 
 
 @dataclass(frozen=True, slots=True)
+class Dropped:
+    """Unproto data that was never sent."""
+
+    channel: int
+    data: bytes
+
+
+@dataclass(frozen=True, slots=True)
 class Progress:
     channel: int
     phase: Phase = Phase.IDLE
@@ -126,6 +134,6 @@ class Said:
     refused: bool = False
 
 
-ChannelEvent = Opened | Data | Disturbed | Closed | Progress | Said
+ChannelEvent = Opened | Data | Disturbed | Closed | Dropped | Progress | Said
 Event = Online | CaughtUp | Offline | LostStep | SetupRefused | CallerRefused | Monitored | ChannelEvent
 Emit = Callable[[Event], None]

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from packetgui.hostmode.framing import MAX_DATA, Code, OutOfStep, Reply, Request, take_reply
+from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA, Code, OutOfStep, Reply, Request, take_reply
 from packetgui.hostmode.status import Counts
 from packetgui.ports.stream import Stream
 
@@ -18,6 +18,8 @@ class Line:
         """The channels that have something to fetch."""
         self.overruns_monitor = False
         """TF 2.7b sends 257 monitored bytes under the length byte of one."""
+        self.carries_data = False
+        """Data is on its way in one direction or the other, so it is gone if the line breaks now."""
         self._buffer = bytearray()
         self._clock = asyncio.get_running_loop().time
 
@@ -59,6 +61,9 @@ class Line:
     async def _request(self, request: Request) -> Reply:
         # What came unasked must be noticed now: a TNC that was reset would take our bytes for typing.
         await self.idle(0)
+        self.carries_data = request.channel not in (0, EXTENDED_POLL) and (
+            request.body == b"G" or not request.is_command
+        )
         self.stream.write(request.encode())
         timeout = _REPLY_TIMEOUT + len(request.body) * self.byte_time
         while True:
@@ -73,6 +78,7 @@ class Line:
             elif self.overruns_monitor and reply.code is Code.MONITOR_DATA and len(reply.body) == 1:
                 return await self._with_overrun(reply)
             else:
+                self.carries_data = False
                 self._take_events()
                 return reply
 

@@ -214,19 +214,18 @@ class LinkChannel:
         if not self._window:
             answer = (await session.line.command(self.number, "O")).text
             self._window = int(answer) if answer in tuple("1234567") else 2
-        wanted = min(2 * self._window - in_tnc, len(self._ledger.queued))
-        for _ in range(wanted > 0 and min(wanted, await session.room())):
-            if self._abandoned:
-                break
-            frame = self._ledger.begin_write()
-            reply = await session.line.send(self.number, frame)
-            self._ledger.end_write(frame, accepted=reply.code is Code.DONE)
-            if reply.code is not Code.DONE:
-                if not reply.is_busy:
-                    self._emit(Said(self.number, reply.text, refused=True))
-                    self.phase = Phase.CLOSING
-                    self.disconnect()
-                break
+        if in_tnc >= 2 * self._window or not await session.room() or self._abandoned:
+            return
+        # One frame for each L: on a slow line, a batch could outlast the link and reach the next caller.
+        frame = self._ledger.begin_write()
+        reply = await session.line.send(self.number, frame)
+        self._ledger.end_write(frame, accepted=reply.code is Code.DONE)
+        if reply.code is Code.DONE:
+            self.due = 0.0
+        elif not reply.is_busy:
+            self._emit(Said(self.number, reply.text, refused=True))
+            self.phase = Phase.CLOSING
+            self.disconnect()
 
     def _changed(self) -> None:
         self.due = 0.0

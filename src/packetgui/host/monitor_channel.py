@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from packetgui.ax25.address import Route
-from packetgui.host.events import CallerRefused, Emit, Said
+from packetgui.host.events import CallerRefused, Dropped, Emit, Said
 from packetgui.host.session import Session
 from packetgui.hostmode.framing import Code, Reply
 from packetgui.hostmode.monitor import Monitored
@@ -24,6 +24,12 @@ class MonitorChannel:
     def send(self, route: Route, frames: Iterable[bytes]) -> None:
         self._queue += ((route, frame) for frame in frames)
         self.due = 0.0
+
+    def give_up(self) -> None:
+        """Unproto text is meant for now, and must not leave when sending is possible again."""
+        if self._queue:
+            self._emit(Dropped(0, b"".join(frame for _, frame in self._queue)))
+            self._queue.clear()
 
     async def take(self, session: Session, reply: Reply) -> None:
         """Act on what G brought."""
@@ -48,9 +54,12 @@ class MonitorChannel:
 
     async def service(self, session: Session, now: float) -> None:
         self.due = now + _RETRY_DELAY if self._queue else None
-        if not (self._queue and await session.room()):
+        if not (self._queue and await session.room() and self._queue):
             return
-        reply = await session.line.command(0, f"C {session.identity.dialect.route(self._queue[0][0])}")
+        route = self._queue[0][0]
+        reply = await session.line.command(0, f"C {session.identity.dialect.route(route)}")
+        if not self._queue:
+            return
         # Taken before it is written: if the line breaks now, it must not go out twice.
         route, frame = self._queue.popleft()
         if reply.code is not Code.REFUSED:

@@ -50,6 +50,9 @@ class Request:
         """With no checksum, a reply that does not fit is the only sign of damage."""
         fetches = self.is_command and self.body == b"G" and self.channel != EXTENDED_POLL
         fits = reply.code is Code.DONE or (reply.code > Code.REFUSED) == fetches
+        if reply.code is Code.TEXT and self.channel != EXTENDED_POLL:
+            # A stray 01 makes a text of channel 1's next reply, which then begins with that reply's code.
+            fits &= reply.body[0] > Code.EVENT if reply.body else self.is_command
         return fits and reply.channel == self.channel
 
 

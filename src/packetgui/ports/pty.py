@@ -24,8 +24,8 @@ class PtyStream(Stream):
         os.set_blocking(self._near, False)
         self._target = Path(os.ttyname(self._far))
         try:
-            if self._link.is_symlink() and self._link.readlink().parent == self._target.parent:
-                self._link.unlink()  # Left by a run that was killed.
+            if self._link_is_stale():
+                self._link.unlink()
             self._link.symlink_to(self._target)
         except OSError as error:
             self.close()
@@ -33,6 +33,17 @@ class PtyStream(Stream):
                 tr("Cannot listen on {name}: {cause}.", name=link, cause=describe(error))
             ) from error
         self._loop.add_reader(self._near, self._readable)
+
+    def _link_is_stale(self) -> bool:
+        """Left by a run that was killed: its terminal is gone, or has been made anew since."""
+        link = self._link
+        if not link.is_symlink() or link.readlink().parent != self._target.parent:
+            return False
+        return (
+            not link.exists()
+            or link.readlink() == self._target
+            or link.stat().st_ctime > link.lstat().st_mtime
+        )
 
     def _readable(self) -> None:
         with suppress(BlockingIOError):

@@ -93,4 +93,6 @@ def _explain(error: OSError | ValueError) -> str:
             return tr("permission denied. On Linux, add yourself to the group “dialout” and log in again.")
         case errno.EAGAIN | errno.EBUSY:
             return tr("another program is using it.")
+    if "configure port" in str(error):  # pyserial keeps no errno for this.
+        return tr("it is not a serial port.")
     return f"{describe(error) if isinstance(error, OSError) else error}."

@@ -10,7 +10,18 @@ from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Frame
 from packetgui.errors import InputError
 from packetgui.host.driver import Host
-from packetgui.host.events import ChannelEvent, Closed, Data, Disturbed, Ending, Opened, Phase, Progress, Said
+from packetgui.host.events import (
+    ChannelEvent,
+    Closed,
+    Data,
+    Disturbed,
+    Dropped,
+    Ending,
+    Opened,
+    Phase,
+    Progress,
+    Said,
+)
 from packetgui.hostmode.framing import cut
 from packetgui.i18n import tr
 from packetgui.station import wording
@@ -26,6 +37,7 @@ _ORDINARY_ENDINGS = (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER, Ending.CANCELLE
 
 class Owner(Protocol):
     settings: Settings
+    channel_count: int
 
     def host(self) -> Host:
         """Raises an error that says why, if there is none."""
@@ -84,6 +96,8 @@ class Channel:
     def connect(self, route: Route) -> None:
         if not (self.number and self.is_idle):
             raise InputError(tr("This channel is in use. Choose a free one."))
+        if self.number > self._owner.channel_count:
+            raise InputError(tr("The TNC has no channel {number}.", number=self.number))
         if not route.is_plain:
             raise InputError(tr("“{route}” holds characters that a TNC cannot call.", route=route))
         host = self._owner.transmitter(route.port)
@@ -154,6 +168,8 @@ class Channel:
                 self.is_ours = False
                 self.left_data_behind = bool(event.unconfirmed or event.unsent)
                 self.closed.emit(event)
+            case Dropped(data=data):
+                self.note(wording.not_sent(data), warning=True)
             case Disturbed(status=status):
                 self.warn_of_damage(wording.disturbed(status))
             case Said(text=text, refused=refused):

@@ -184,8 +184,10 @@ class Station:
     def transmitter(self, port: int | None = None) -> Host:
         self.check_may_transmit()
         host = self.ready_host()
-        if self.identity and not self.identity.dialect.has_ports and port not in (None, 1):
-            raise InputError(tr("This TNC has only one radio port."))
+        # Of a hostmode TNC we know only whether it can have several ports.
+        unknown = self.identity and self.identity.dialect.has_ports and not self.panels
+        if port not in (None, 1, *self.panels) and not unknown:
+            raise InputError(tr("There is no radio port {port}.", port=port))
         if trouble := self.panels.get(port or 1, Panel()).trouble:
             raise DeviceError(trouble)
         return host

@@ -43,16 +43,13 @@ def undelivered(event: Closed) -> list[str]:
                 text=_excerpt(data),
             )
         )
-    if data := event.unsent:
-        lines.append(
-            trn(
-                "{n} byte was not sent: {text}",
-                "{n} bytes were not sent: {text}",
-                len(data),
-                text=_excerpt(data),
-            )
-        )
-    return lines
+    return lines + [not_sent(event.unsent)] * bool(event.unsent)
+
+
+def not_sent(data: bytes) -> str:
+    return trn(
+        "{n} byte was not sent: {text}", "{n} bytes were not sent: {text}", len(data), text=_excerpt(data)
+    )
 
 
 def disturbed(status: Status) -> str:

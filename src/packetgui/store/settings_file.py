@@ -33,12 +33,14 @@ def _document(path: Path) -> tomlkit.TOMLDocument:
     except TOMLKitError as error:
         raise InputError(tr("{path} is not valid TOML: {cause}", path=path, cause=error)) from error
     version = _lower_keys(document.unwrap()).get("version", VERSION)
-    if version != VERSION:
+    if type(version) is not int or version < 1:
+        raise InputError(tr("{path}: “version” must be a number without quotes, such as 1.", path=path))
+    if version > VERSION:
         raise InputError(
             tr(
                 "{path} has format {version}, which needs a newer packetgui.",
                 path=path,
-                version=repr(version),
+                version=version,
             )
         )
     return document

@@ -20,11 +20,17 @@ _ENDINGS = {
 LinkEvent = Connected | Reset | FrameRejected | Ended
 
 
+@dataclass(slots=True)
+class LeftOver:
+    unsent: int
+    unconfirmed: int
+
+
 @dataclass(frozen=True, slots=True)
 class StatusItem:
     status: Status
     when: datetime
-    ended: Ended | None = None
+    ended: LeftOver | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -36,7 +42,7 @@ class Channel:
     port: int = 1
     unread: deque[StatusItem | bytes] = field(default_factory=deque)
     unread_status: int = 0
-    last_end: Ended | None = None
+    last_end: LeftOver | None = None
     """How the link ended whose last status the host has read."""
 
     def follow(self, template: "Channel") -> None:
@@ -47,6 +53,10 @@ class Channel:
     def is_full(self) -> bool:
         limit = BUSY_ABOVE // 2 if self.link and self.link.own_busy else BUSY_ABOVE
         return len(self.unread) >= limit
+
+    @property
+    def unread_end(self) -> LeftOver | None:
+        return next((item.ended for item in self.unread if isinstance(item, StatusItem) and item.ended), None)
 
     def put_status(self, item: StatusItem) -> None:
         self.unread.append(item)
@@ -62,8 +72,9 @@ class Channel:
                 status = Status(
                     Happening.REJECT_BY_PEER if by_peer else Happening.REJECT_BY_US, route, report
                 )
-            case Ended(cause):
-                self.put_status(StatusItem(Status(_ENDINGS[cause], route), when, event))
+            case Ended(cause, unsent, unconfirmed):
+                left = LeftOver(unsent, unconfirmed)
+                self.put_status(StatusItem(Status(_ENDINGS[cause], route), when, left))
                 return
         # A peer can cause these without end, while nobody reads them.
         if self.unread_status < BUSY_ABOVE or isinstance(event, Connected):

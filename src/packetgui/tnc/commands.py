@@ -143,7 +143,10 @@ def _send(tnc: Tnc, seat: Seat, channel: Channel, data: bytes) -> None:
             raise Refusal("NO SOURCE CALLSIGN")
         route = seat.unproto
         frame = Frame(route.peer, channel.call, Kind.UI, path=route.path, pid=PID_TEXT, info=data)
-        tnc.transmit(route.port or 1, frame.encode())
+        tnc.transmit(seat, route.port or 1, frame.encode())
+    elif (end := channel.unread_end) and (seat.monitor.raw or not channel.link):
+        # It was meant for the link that has just ended. Our own host asks `#left` what became of it.
+        end.unsent += 1
     elif channel.link:
         if not seat.free_buffers:
             raise Refusal(BUSY_TEXT)

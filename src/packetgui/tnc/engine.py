@@ -32,8 +32,6 @@ class Tnc:
         self.observers: list[Callable[[], None]] = []
         """Told after each input, since it may have left something to read or moved the deadline."""
         self.now = 0.0
-        self.transmit_switch = 1
-        """The X command."""
         self.is_locked = False
         """The operator's switch, which no host can turn."""
         self._epoch = epoch
@@ -42,9 +40,8 @@ class Tnc:
             radio.on_frame = partial(self._on_frame, port)
             radio.on_busy = partial(self._on_busy, port)
 
-    @property
-    def may_transmit(self) -> bool:
-        return bool(self.transmit_switch) and not self.is_locked
+    def may_transmit(self, seat: Seat) -> bool:
+        return bool(seat.transmit_switch) and not self.is_locked
 
     def add_seat(self, channels: int = DEFAULT_CHANNELS, call: Callsign | None = None) -> Seat:
         self.seats.append(Seat(channels, call))
@@ -61,6 +58,12 @@ class Tnc:
         for channel, link in self._live_links():
             self.act(channel, link.expire(now))
         self.settle()
+
+    def hang_up(self) -> None:
+        """Tell every peer at once that its link is over."""
+        for channel, link in self._live_links():
+            while channel.link:
+                self.act(channel, link.close(self.now))
 
     def settle(self) -> None:
         for observer in self.observers:
@@ -90,7 +93,7 @@ class Tnc:
         for item in output:
             match item:
                 case Frame():
-                    self.transmit(channel.port, item.encode())
+                    self.transmit(seat, channel.port, item.encode())
                 case Received(data, pid):
                     channel.unread += cut(data) if pid == PID_TEXT else []
                 case _:
@@ -106,9 +109,9 @@ class Tnc:
         if channel.link and channel.link.own_busy != channel.is_full:
             self.act(channel, channel.link.set_own_busy(channel.is_full, self.now))
 
-    def transmit(self, port: int, data: bytes) -> None:
+    def transmit(self, seat: Seat, port: int, data: bytes) -> None:
         """The only way to the air."""
-        if self.may_transmit:
+        if self.may_transmit(seat):
             self.radios[port].transmit(data, self.now)
             self._show(Monitored(Frame.decode(data), self._shown_port(port), data, own=True))
 
@@ -140,8 +143,9 @@ class Tnc:
             return
         self._show(Monitored(frame, self._shown_port(port), data))
         if digi := frame.next_digipeater:
-            if any(seat.digipeat and seat.channels[0].call == digi for seat in self.seats):
-                self.transmit(port, mark_repeated(data, frame.repeated))
+            named = (seat for seat in self.seats if seat.digipeat and seat.channels[0].call == digi)
+            if repeater := next(filter(self.may_transmit, named), None):
+                self.transmit(repeater, port, mark_repeated(data, frame.repeated))
         elif linked := self.links.get((port, frame.destination, frame.source)):
             channel = linked[1]
             assert channel.link
@@ -165,11 +169,11 @@ class Tnc:
             dm = Frame(
                 frame.source, frame.destination, Kind.DM, Role.RESPONSE, frame.path[::-1], poll=frame.poll
             )
-            self.transmit(port, dm.encode())
+            self.transmit(seats[0], port, dm.encode())
 
     def _accept(self, seat: Seat, port: int, sabm: Frame) -> bool:
         channel = seat.channel_for_caller(sabm.destination)
-        if not (channel and self.may_transmit):
+        if not (channel and self.may_transmit(seat)):
             return False
         link = self.open_link(seat, channel, Route(sabm.source, sabm.path[::-1], port))
         self.act(channel, link.receive(sabm, self.now))

@@ -173,9 +173,9 @@ def greeting(order: Order) -> Answer:
 
 def transmitter(order: Order) -> Answer:
     if not order.argument:
-        return f"{order.tnc.may_transmit:d}"
-    order.tnc.transmit_switch = order.number(0, 1)
-    if not order.tnc.may_transmit:
+        return f"{order.tnc.may_transmit(order.seat):d}"
+    order.seat.transmit_switch = order.number(0, 1)
+    if not any(order.tnc.may_transmit(seat) for seat in order.tnc.seats if seat.is_taken):
         for radio in order.tnc.radios.values():
             radio.discard_queue()
     return None

@@ -21,6 +21,7 @@ class Seat:
         self.is_taken = False
         self.mode = TERMINAL_MODE
         self.echo = 1
+        self.transmit_switch = 1
         self.unproto = Route(Callsign("CQ"))
         self.digipeat = 1
         self.caller_limit = channel_count

@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 
-from packetgui.ax25.address import Callsign
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.pty import PtyStream
@@ -19,10 +18,8 @@ MAX_HOSTS = 8
 
 
 class Server:
-    def __init__(
-        self, runner: Runner, channels: int, call: Callsign | None, report: Callable[[str], None]
-    ) -> None:
-        self._runner, self._channels, self._call, self._report = runner, channels, call, report
+    def __init__(self, runner: Runner, add_seat: Callable[[], Seat], report: Callable[[str], None]) -> None:
+        self._runner, self._add_seat, self._report = runner, add_seat, report
         self._tasks = asyncio.TaskGroup()
 
     async def run(self, urls: Sequence[DeviceUrl]) -> None:
@@ -37,6 +34,10 @@ class Server:
                     else:
                         listeners.enter_context(closing(await listen_tcp(url, admit)))
                     self._report(tr("Listening on {url}", url=url))
+                try:
+                    await asyncio.Future()
+                finally:
+                    self._runner.tnc.hang_up()
 
     def _door(self) -> Callable[[Stream], None]:
         """Seats outlive their hosts, so one that comes back finds its links and what was stored for it."""
@@ -53,9 +54,6 @@ class Server:
                 stream.close()
 
         return admit
-
-    def _add_seat(self) -> Seat:
-        return self._runner.tnc.add_seat(self._channels, self._call)
 
     async def _serve(self, stream: Stream, seat: Seat) -> None:
         try:

@@ -79,7 +79,7 @@ async def _operate(station: Station) -> None:
     logging.root.addHandler(banner_log := _BannerLog(station))
     window = MainWindow(station)
     if sys.platform != "win32":
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(number, window.finished.set)
     try:
         await window.run()

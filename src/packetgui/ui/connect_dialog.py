@@ -33,7 +33,7 @@ class ConnectDialog(Dialog):
             widget.setFont(theme.radio_font())
         self.known.setVisible(bool(known))
         self.known.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.known.currentTextChanged.connect(lambda text: text and self.field.setText(text))
+        self.known.currentTextChanged.connect(lambda text: self.field.setText(text) if text else None)
         self.known.doubleClicked.connect(self.accept)
         self.field.textEdited.connect(self._narrow)
         self.field.installEventFilter(self)

@@ -95,9 +95,15 @@ class InputLine(QPlainTextEdit):
 
     def _enter(self) -> None:
         text = self.toPlainText()
-        if (self.is_command and not text.strip()) or self._submit(text, self.is_command):
-            self._histories[self.is_command].add(text)
-            self.toggle_command() if self.is_command else self.clear()
+        if self.is_command:
+            # Even a refused command ends the mode, or the next Esc would end it, and send a command as text.
+            self._histories[True].add(text)
+            self.toggle_command()
+            if text.strip():
+                self._submit(text, True)
+        elif self._submit(text, False):
+            self._histories[False].add(text)
+            self.clear()
 
     def _recall(self, by: int) -> None:
         self._show(self._histories[self.is_command].step(by, self.toPlainText()))

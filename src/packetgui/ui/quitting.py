@@ -27,7 +27,12 @@ class Quitter:
             "{n} link is still open: {peers}.", "{n} links are still open: {peers}.", len(busy), peers=peers
         )
         box = message_box(self._window, QMessageBox.Icon.Question, text)
-        box.setInformativeText(tr("What is still queued will be delivered first."))
+        if self._can_deliver:
+            box.setInformativeText(tr("What is still queued will be delivered first."))
+        else:
+            box.setInformativeText(
+                tr("Nothing can be transmitted now, so what is still queued will be lost.")
+            )
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.addButton(tr("Disconnect and quit"), QMessageBox.ButtonRole.AcceptRole).clicked.connect(
             self._confirmed
@@ -39,8 +44,15 @@ class Quitter:
         if self._hanging_up:
             self._hanging_up.cancel()
 
+    @property
+    def _can_deliver(self) -> bool:
+        return self._station.is_ready and self._station.settings.transmit
+
     def _confirmed(self) -> None:
-        self._hanging_up = spawn(self._hang_up())
+        if self._can_deliver:
+            self._hanging_up = spawn(self._hang_up())
+        else:
+            self._finished.set()
 
     async def _hang_up(self) -> None:
         station, channels = self._station, self._station.busy_channels

@@ -178,6 +178,7 @@ class MainWindow(QMainWindow):
         if station.trouble != self._trouble:
             self._trouble = station.trouble
             self.trouble.hide()
+            self.refusal.hide()
             if station.trouble:
                 text = tr("{cause} packetgui keeps trying.", cause=station.trouble)
                 self.trouble.say(text, warning=True, button=(tr("Settings…"), self.open_settings))
