@@ -1,0 +1,3 @@
+"""Samples to frames and back. No I/O. Only `modes` loads without numpy."""
+
+__all__: list[str] = []

@@ -1,0 +1,104 @@
+"""HDLC: flags, bit stuffing and the FCS, and the line code under them (NRZI, and G3RUH's scrambler)."""
+
+import numpy as np
+
+from packetgui.modem.kernel import Bits, kernel
+
+FLAG = 0x7E
+FLAG_BITS = np.array([0, 1, 1, 1, 1, 1, 1, 0], np.uint8)
+SHORTEST = 17
+"""Bytes, with the FCS."""
+HISTORY = 18
+"""Channel bits that the line code needs before the first that counts."""
+BAD, ABORTED = -1, -2
+_GOOD_REMAINDER = 0xF0B8
+
+
+def _crc_table() -> np.ndarray[tuple[int], np.dtype[np.int64]]:
+    table = np.arange(256, dtype=np.int64)
+    for _ in range(8):
+        table = table >> 1 ^ (table & 1) * 0x8408
+    return table
+
+
+_CRC = _crc_table()
+
+
+def fcs(data: bytes) -> int:
+    register = 0xFFFF
+    for byte in data:
+        register = register >> 8 ^ int(_CRC[(register ^ byte) & 0xFF])
+    return register ^ 0xFFFF
+
+
+def to_bits(data: bytes) -> Bits:
+    return np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")
+
+
+def stuff(frame: bytes) -> Bits:
+    """The frame and its FCS, without flags."""
+    bits = to_bits(frame + fcs(frame).to_bytes(2, "little")).tobytes()
+    return np.frombuffer(bits.replace(b"\1" * 5, b"\1" * 5 + b"\0"), np.uint8)
+
+
+def line_encode(bits: Bits, scrambled: bool) -> Bits:
+    levels = (np.cumsum(bits ^ 1) & 1).astype(np.uint8)
+    if scrambled:
+        sent = np.concatenate((np.zeros(17, np.uint8), levels, np.zeros(12, np.uint8)))
+        # Twelve at a time, as no bit depends on a nearer one.
+        for at in range(17, 17 + len(levels), 12):
+            sent[at : at + 12] ^= sent[at - 12 : at] ^ sent[at - 17 : at - 5]
+        levels = sent[17:-12]
+    return levels
+
+
+@kernel
+def line_decode(channel: Bits, scrambled: bool) -> Bits:
+    """The result is HISTORY bits shorter."""
+    bits = np.empty(len(channel) - HISTORY, np.uint8)
+    register = 0
+    for at in range(len(channel)):
+        register = (register << 1 | channel[at]) & 0xFFFFF
+        if at >= HISTORY:
+            bits[at - HISTORY] = decode_bit(register, scrambled)
+    return bits
+
+
+@kernel
+def decode_bit(register: int, scrambled: bool) -> int:
+    """The newest channel bit is the register's lowest."""
+    levels = register ^ register >> 12 ^ register >> 17 if scrambled else register
+    return ~(levels ^ levels >> 1) & 1
+
+
+@kernel
+def unstuff(bits: Bits, frame: Bits) -> int:
+    """What lies between two flags. Returns the frame's length without FCS, or BAD, or ABORTED."""
+    ones = byte = count = 0
+    register = 0xFFFF
+    for bit in bits:
+        if ones == 5:
+            if bit:
+                return ABORTED
+            ones = 0
+            continue
+        ones = ones + 1 if bit else 0
+        byte = byte >> 1 | bit << 7
+        count += 1
+        if count & 7 == 0:
+            frame[(count >> 3) - 1] = byte
+            register = register >> 8 ^ _CRC[(register ^ byte) & 0xFF]
+    return (count >> 3) - 2 if count & 7 == 0 and count >= 8 * SHORTEST and register == _GOOD_REMAINDER else BAD
+
+
+@kernel
+def has_addresses(frame: Bits, length: int) -> bool:
+    """Whether it begins with callsigns of capitals and digits, as noise all but never does."""
+    for at in range(min(length, 70)):
+        byte = frame[at]
+        if at % 7 == 6:
+            if byte & 1:
+                return at >= 13
+        elif byte & 1 or not (0x82 <= byte <= 0xB4 or 0x60 <= byte <= 0x72 or byte == 0x40):
+            return False
+    return False

@@ -1,0 +1,72 @@
+"""Soft repair: try the detector's second-best readings, the likeliest first, until the FCS fits.
+
+NRZI pairs up bit errors, so one wrong try in 32,768 passes. That is why tries are few, and why none is made whose
+chance of being right is not far above that.
+"""
+
+import math
+
+import numpy as np
+
+from packetgui.modem.hdlc import BAD, HISTORY, has_addresses, line_decode, unstuff
+from packetgui.modem.kernel import Bits, Record, kernel
+from packetgui.modem.lane import WRAP
+
+_WEAK_SPOTS = 6
+_TRIES = 8
+_LEAST_CHANCE = math.log(1 / 40)
+_TAIL = 6
+"""A rival reading is recorded some bits after its last difference."""
+
+
+@kernel
+def log_chance(lane: Record, start: int, end: int) -> float:
+    """Of every bit being right."""
+    total = 0.0
+    for at in range(start, end):
+        odds = lane.odds[at & WRAP]
+        if odds < 10:
+            total -= math.log1p(math.exp(-odds))
+    return total
+
+
+@kernel
+def channel_bits(lane: Record, start: int, end: int) -> Bits:
+    bits = np.empty(end - start, np.uint8)
+    for at in range(start, end):
+        bits[at - start] = lane.bit[at & WRAP]
+    return bits
+
+
+@kernel
+def repair(lane: Record, start: int, end: int, scrambled: bool, chance: float, frame: Bits) -> tuple[int, float]:
+    """The frame's length and its log chance, or BAD."""
+    if chance < _LEAST_CHANCE:
+        return BAD, 0.0
+    spots, odds = np.zeros(_WEAK_SPOTS, np.int64), np.full(_WEAK_SPOTS, 1e9)
+    for at in range(start, end + _TAIL):
+        surest = np.argmax(odds)
+        if lane.odds[at & WRAP] < odds[surest]:
+            spots[surest], odds[surest] = at, lane.odds[at & WRAP]
+    # Each number stands for the set of weak spots that its bits name.
+    costs = np.zeros(1 << _WEAK_SPOTS)
+    for choice in range(1, len(costs)):
+        for spot in range(_WEAK_SPOTS):
+            costs[choice] += odds[spot] * (choice >> spot & 1)
+    costs[0] = 1e9
+    for _ in range(_TRIES):
+        cheapest = np.argmin(costs)
+        likelihood = chance - costs[cheapest]
+        if likelihood < _LEAST_CHANCE:
+            break
+        costs[cheapest] = 1e9
+        bits = channel_bits(lane, start - HISTORY, end)
+        for spot in range(_WEAK_SPOTS):
+            for back in range(16 * (cheapest >> spot & 1)):
+                at = spots[spot] - back - start + HISTORY
+                if 0 <= at < len(bits):
+                    bits[at] ^= lane.rival[spots[spot] & WRAP] >> back & 1
+        length = unstuff(line_decode(bits, scrambled), frame)
+        if length > 0 and has_addresses(frame, length):
+            return length, likelihood
+    return BAD, 0.0

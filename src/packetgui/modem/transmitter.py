@@ -1,0 +1,66 @@
+"""Frames to audio, with full scale at 1."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from packetgui.modem import fx25, hdlc, il2p
+from packetgui.modem.kernel import Bits, Samples
+from packetgui.modem.modes import TONES, Framing, check_rate
+
+_PULSE_REACH = 4
+_ROLL_OFF = 0.6
+_PULSE_STEPS = 256
+
+
+def transmission(
+    frames: Sequence[bytes],
+    baud: int,
+    rate: int,
+    framing: Framing = Framing.AX25,
+    tx_delay: float = 0.25,
+    tail: float = 0.03,
+) -> Samples:
+    """One keying of the transmitter. Without frames it is flags alone."""
+    return modulate(channel_bits(frames, baud, framing, tx_delay, tail), baud, rate)
+
+
+def channel_bits(frames: Sequence[bytes], baud: int, framing: Framing, tx_delay: float, tail: float) -> Bits:
+    # The descrambler needs 17 bits before the first flag counts.
+    before, after = max(4, math.ceil(tx_delay * baud / 8)), max(2, math.ceil(tail * baud / 8))
+    if framing in (Framing.IL2P, Framing.IL2P_CRC):
+        packets = [il2p.encode(frame, framing is Framing.IL2P_CRC) for frame in frames]
+        if None not in packets:
+            line = il2p.PREAMBLE * before + b"".join(filter(None, packets)) + il2p.PREAMBLE * after
+            # A 1 is the low tone, or the positive level.
+            return np.unpackbits(np.frombuffer(line, np.uint8)) ^ (baud in TONES)
+    parts = [np.tile(hdlc.FLAG_BITS, before - 1)]
+    for frame in frames:
+        parts += [hdlc.FLAG_BITS, fx25.encode(frame) if framing is Framing.FX25 else hdlc.stuff(frame), hdlc.FLAG_BITS]
+    return hdlc.line_encode(np.concatenate([*parts, np.tile(hdlc.FLAG_BITS, after)]), scrambled=baud not in TONES)
+
+
+def modulate(bits: Bits, baud: int, rate: int) -> Samples:
+    """A 1 is the high tone, or the positive level."""
+    check_rate(baud, rate)
+    symbol, part = np.divmod(np.arange(len(bits) * rate // baud, dtype=np.int64) * baud, rate)
+    if baud in TONES:
+        cycles = np.array(TONES[baud])[bits] / baud
+        # The phase is exact between samples too, or a low sample rate would add jitter.
+        phase = (np.cumsum(cycles) - cycles)[symbol] + cycles[symbol] * part / rate
+        return np.sin(2 * np.pi * phase).astype(np.float32)
+    levels, pulse = np.pad(2 * bits.astype(np.float32) - 1, _PULSE_REACH), _pulse()
+    step = part * _PULSE_STEPS // rate
+    audio = np.zeros(len(symbol), np.float32)
+    for index, piece in enumerate(pulse[::-1]):
+        audio += levels[symbol + index] * piece[step]
+    return audio
+
+
+def _pulse() -> Samples:
+    """A raised cosine, a row for each symbol period, scaled so that no pattern exceeds full scale."""
+    time = (np.arange((2 * _PULSE_REACH + 1) * _PULSE_STEPS) + 0.5) / _PULSE_STEPS - _PULSE_REACH - 0.5
+    pulse = np.sinc(time) * np.cos(np.pi * _ROLL_OFF * time) / (1 - (2 * _ROLL_OFF * time) ** 2)
+    rows = pulse.reshape(-1, _PULSE_STEPS)
+    return np.asarray(rows / abs(rows).sum(axis=0).max(), np.float32)
