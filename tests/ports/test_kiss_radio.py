@@ -31,4 +31,7 @@ def test_it_sets_the_tnc_up_ignores_what_is_not_its_own_and_reconnects(loop):
     loop.wait(1)
     assert frames == [b"ours", b"again"]
     assert [panel.trouble for panel in panels] == ["", "Lost the TNC: the other end closed the line.", ""]
-    assert streams[1].written.hex() == "c00119c0" + "c00240c0" + "c0030ac0" + "c00500c0" + "c000dbdcc0"
+    assert (
+        streams[1].written.hex()
+        == "c00119c0" + "c00240c0" + "c0030ac0" + "c00403c0" + "c00500c0" + "c000dbdcc0"
+    )

@@ -91,12 +91,30 @@ class Pump(threading.Thread):
             time.sleep(max(0, due - time.monotonic()))
 
 
-def _connect(port):
+def connect_when_up(port):
     for _ in range(200):
         with suppress(ConnectionRefusedError):
             return socket.create_connection(("127.0.0.1", port))
         time.sleep(0.05)
-    raise AssertionError(f"Dire Wolf does not listen on {port}")
+    raise AssertionError(f"nothing listens on {port}")
+
+
+def need_isolation():
+    if [name for _, name in socket.if_nameindex()] != ["lo"]:
+        pytest.skip("Dire Wolf listens on every interface: `run.py test` needs unshare and ip to isolate it")
+
+
+@contextmanager
+def agwpe_client():
+    with connect_when_up(8000) as connection:
+        remote = Agwpe(connection)
+        remote.reader.start()
+        try:
+            remote.ask("X")
+            yield remote
+        finally:
+            connection.shutdown(socket.SHUT_RDWR)
+            remote.reader.join()
 
 
 @contextmanager
@@ -104,8 +122,7 @@ def direwolf_pair(folder):
     faketime = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
     if not (shutil.which("direwolf") and faketime):
         pytest.skip("needs the Debian packages direwolf and libfaketime")
-    if [name for _, name in socket.if_nameindex()] != ["lo"]:
-        pytest.skip("Dire Wolf listens on every interface: `run.py test` needs unshare and ip to isolate it")
+    need_isolation()
     alsa = (
         f'pcm.tx{n} {{ type file slave.pcm "null" file "{folder}/air{n}" format "raw" }}\n' for n in (0, 1)
     )
@@ -137,11 +154,6 @@ def direwolf_pair(folder):
         pump.start()
         stack.callback(pump.join)
         stack.callback(setattr, pump, "stopping", True)
-        connection = stack.enter_context(_connect(8000))
-        remote = Agwpe(connection)
-        remote.reader.start()
-        stack.callback(remote.reader.join)
-        stack.callback(connection.shutdown, socket.SHUT_RDWR)
-        remote.ask("X")
-        _connect(8011).close()
+        remote = stack.enter_context(agwpe_client())
+        connect_when_up(8011).close()
         yield remote, pump

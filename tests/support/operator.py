@@ -80,6 +80,12 @@ class Operator:
         self.type(route)
         self.until(lambda: self.page.state.text().startswith("Connected"))
 
+    def chat(self, remote, words):
+        self.type(words)
+        self.until(lambda: remote.data.endswith(words.encode() + b"\r"))
+        remote.send(f"roger {words}\r".encode())
+        self.until(lambda: f"roger {words}\n" in self.text)
+
     def hang_up(self):
         self.press("D", ALT)
         self.until(lambda: self.page.state.text() == "Not connected")

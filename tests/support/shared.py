@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-FIRMWARE = Path(__file__).resolve().parents[3] / "shared" / "data" / "firmware"
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+FIRMWARE, AUDIO = DATA / "firmware", DATA / "recordings"
 
 
 def recordings(pattern="*"):

@@ -24,7 +24,7 @@ def open_window(qapp, qtbot, qtlog, tmp_path):
     def open_one(device=FAST_PRACTICE, ready=True, **changes):
         settings = replace(Settings(call="DL1AAA", devices=(device,) if device else ()), **changes)
         operators.append(Operator(loop, qtbot, Station(Profile.at(tmp_path), settings)))
-        operators[-1].until(lambda: operators[-1].station.is_ready or not ready)
+        operators[-1].until(lambda: operators[-1].station.is_ready or not ready, 120)
         return operators[-1]
 
     with qasync.QEventLoop(qapp) as loop:

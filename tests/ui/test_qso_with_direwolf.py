@@ -33,13 +33,6 @@ def pty(tmp_path, stack, rig):
     return tmp_path / "line"
 
 
-def chat(operator, remote, words):
-    operator.type(words)
-    operator.until(lambda: remote.data.endswith(words.encode() + b"\r"))
-    remote.send(f"roger {words}\r".encode())
-    operator.until(lambda: f"roger {words}\n" in operator.text)
-
-
 def swap_10_kb(operator, remote):
     channel = operator.page.channel
     ours, theirs = received(channel), remote.data
@@ -63,14 +56,14 @@ def test_a_qso_calling_and_being_called(rig, request, open_window, way, drop_out
     pump.drop_outs = drop_outs
 
     operator.call(direwolf.CALL.lower())
-    chat(operator, remote, "I am calling you")
+    operator.chat(remote, "I am calling you")
     swap_10_kb(operator, remote)
     operator.hang_up()
     operator.until(lambda: "d" in remote.events)
 
     remote.ask("C")
     operator.until(lambda: remote.events.count("C") == 2 and "has called you" in operator.window.news.text)
-    chat(operator, remote, "you have called me")
+    operator.chat(remote, "you have called me")
     swap_10_kb(operator, remote)
     operator.until(lambda: "unacked 0" in operator.page.counts.text())
     remote.ask("d")
@@ -126,12 +119,12 @@ def test_it_gets_in_step_again_when_bytes_are_dropped(rig, pty, stack, open_wind
     wishes.append(("to tnc", b"damaged"))
     operator.type("this gets damaged")
     operator.until(lambda: operator.text.count("may be damaged") == 1)
-    chat(operator, remote, "in step again")
+    operator.chat(remote, "in step again")
 
     wishes.append(("to host", b"garbled"))
     remote.send(b"this gets garbled\r")
     operator.until(lambda: operator.text.count("may be damaged") >= 2)
-    chat(operator, remote, "and once more")
+    operator.chat(remote, "and once more")
 
     assert remote.data == b"in step again\rand once more\r"
     assert "Bytes were lost" in operator.window.news.text

@@ -120,10 +120,12 @@ def run_until_stopped(work: Coroutine[None, None, int], if_stopped: int) -> int:
 async def running(station: Station) -> AsyncIterator[None]:
     """Enters when the devices are ready."""
     followed: set[Channel] = set()
-    told = ""
+    told = status = ""
 
     def follow() -> None:
-        nonlocal told
+        nonlocal told, status
+        if station.status not in ("", status):
+            say(status := station.status)
         for channel in set(station.channels) - followed:
             followed.add(channel)
             channel.transcript.shown.connect(partial(_report, channel))

@@ -7,7 +7,7 @@ from packetgui.ax25.address import Callsign
 from packetgui.cli.console import say
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
-from packetgui.ports.radio import Panel
+from packetgui.ports.radio import Audio, Panel
 from packetgui.ports.url import DeviceUrl, Line, parse_devices
 from packetgui.station.settings import Settings
 from packetgui.station.wiring import build_tnc
@@ -18,8 +18,10 @@ from packetgui.tnc.server import Server
 async def serve(settings: Settings, listeners: Sequence[DeviceUrl]) -> int:
     told: dict[int, str] = {}
 
-    def show_panel(port: int, panel: Panel) -> None:
-        text = panel.trouble or tr("Radio port {port} is open.", port=port)
+    def show_panel(port: int, panel: Panel | Audio) -> None:
+        if isinstance(panel, Audio):
+            return
+        text = panel.trouble or panel.status or tr("Radio port {port} is open.", port=port)
         if told.get(port) != text:
             told[port] = text
             say(text)

@@ -19,7 +19,7 @@ from packetgui.host.link_channel import LinkChannel
 from packetgui.host.monitor_channel import MonitorChannel
 from packetgui.host.session import Session
 from packetgui.host.setup import Setup
-from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep
+from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep, Reply
 from packetgui.hostmode.status import IDLE
 from packetgui.i18n import tr
 from packetgui.ports.opening import REOPEN_DELAY
@@ -39,6 +39,7 @@ class Host:
         self._monitor = MonitorChannel(emit)
         self._links: dict[int, LinkChannel] = {}
         self._commands: deque[tuple[int, str]] = deque()
+        self._questions: deque[tuple[str, asyncio.Future[Reply]]] = deque()
         self._restore: dict[str, str] = {}
         self._applied: Setup | None = None
         self._session: Session | None = None
@@ -74,6 +75,17 @@ class Host:
         self._commands.append((channel, text))
         self._wake()
 
+    def ask(self, text: str) -> asyncio.Future[Reply]:
+        """A command on channel 0 whose answer is for the program, and not for the operator."""
+        self._questions.append((text, asyncio.get_running_loop().create_future()))
+        self._wake()
+        return self._questions[-1][1]
+
+    def _drop_questions(self) -> None:
+        while self._questions:
+            if not (answer := self._questions.popleft()[1]).done():
+                answer.set_exception(DeviceError(tr("The TNC did not answer.")))
+
     async def stop(self) -> None:
         """Leave the TNC in terminal mode, and account for the links that are still open."""
         self._stopping = True
@@ -81,6 +93,7 @@ class Host:
         if not self._session:
             self._task.cancel()
         await asyncio.wait([self._task])
+        self._drop_questions()
         for link in self._links.values():
             if link.phase is not Phase.IDLE:
                 link.end(Ending.CLOSED_BY_US)
@@ -108,6 +121,7 @@ class Host:
                 _log.exception("the host driver failed")
                 self._emit(Offline(tr("Internal error: {error}", error=repr(error))))
             self._monitor.give_up()
+            self._drop_questions()
             self._session = self._line = self._applied = None
             if not self._stopping:
                 await asyncio.sleep(REOPEN_DELAY)
@@ -123,6 +137,7 @@ class Host:
             except OutOfStep as error:
                 _log.info("lost step: %s", error)
             line.carries_data = False
+            self._drop_questions()
             self._emit(LostStep())
             self._failed_starts += 1
             found = await get_in_step(line) if self._failed_starts <= _MAX_FAILED_STARTS else None
@@ -228,6 +243,12 @@ class Host:
     async def _do_orders(self, session: Session) -> None:
         if self._applied != self._setup or session.may_transmit != self._setup.may_transmit:
             await self._apply_setup(session)
+        while self._questions:
+            text, answer = self._questions[0]
+            reply = await session.line.command(0, text)
+            self._questions.popleft()
+            if not answer.done():
+                answer.set_result(reply)
         while self._commands:
             number, text = self._commands.popleft()
             reply = await session.line.command(number, text)

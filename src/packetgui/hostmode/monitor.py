@@ -52,6 +52,11 @@ class Monitored:
     """The bytes from the air. None if the frame was rebuilt from a header."""
     own: bool = False
     when: datetime | None = None
+    quality: float | None = None
+    """Signal to noise in dB, from a modem of our own."""
+    repaired: bool = False
+    recorded: bool = False
+    """It comes from a file, and not from the air."""
 
     def header(self) -> str:
         frame = self.frame
@@ -75,7 +80,8 @@ class Monitored:
 
     def raw_text(self) -> str:
         port = "" if self.port is None else f"port={self.port} "
-        return f"{_RAW}{port}own={self.own:d} hex={(self.raw or self.frame.encode()).hex()}"
+        quality = "" if self.quality is None else f"db={self.quality:.1f} repaired={self.repaired:d} "
+        return f"{_RAW}{port}own={self.own:d} {quality}hex={(self.raw or self.frame.encode()).hex()}"
 
     def with_info(self, info: bytes) -> Self:
         return replace(self, frame=replace(self.frame, info=info))
@@ -95,7 +101,16 @@ class Monitored:
         try:
             raw = bytes.fromhex(facts.get("hex", ""))
             port = int(facts["port"]) if "port" in facts else None
-            return cls(Frame.decode(raw), port, raw, facts.get("own") == "1", when)
+            quality = float(facts["db"]) if "db" in facts else None
+            return cls(
+                Frame.decode(raw),
+                port,
+                raw,
+                facts.get("own") == "1",
+                when,
+                quality,
+                facts.get("repaired") == "1",
+            )
         except (ValueError, FrameError):
             return None
 

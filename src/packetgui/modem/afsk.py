@@ -1,14 +1,15 @@
 """The AFSK detector.
 
-The phase of AFSK is continuous, so a tone's phase tells about the symbols before it. A Viterbi search uses that:
-each surviving path carries its own phase reference, a fading sum of its correlations, and a branch scores by how
-much it lengthens that sum. This gains over 3 dB on deciding each symbol alone, but needs the sender's true tones.
+The phase of AFSK is continuous, so a tone's phase tells about the symbols before it. A Viterbi search uses
+that: each surviving path carries its own phase reference, a fading sum of its correlations, and a branch
+scores by how much it lengthens that sum. This gains over 3 dB on deciding each symbol alone, but needs the
+sender's true tones.
 
-So an early search with a short memory, which tolerates errors, goes ahead. Its decisions measure the strength of
-each tone and the phase step for each pair of tones, which covers twist, mistuning and a wrong shift. Two searches
-with a long memory follow: one with the measured steps, and one with the nominal steps, which is 1 dB better where
-the sender is exact. Several such chains run side by side, behind different tilts of the audio or at different dial
-settings.
+So an early search with a short memory, which tolerates errors, goes ahead. Its decisions measure the strength
+of each tone and the phase step for each pair of tones, which covers twist, mistuning and a wrong shift. Two
+searches with a long memory follow: one with the measured steps, and one with the nominal steps, which is 1 dB
+better where the sender is exact. Several such chains run side by side, behind different tilts of the audio or
+at different dial settings.
 """
 
 import math
@@ -34,7 +35,8 @@ _LEAST_CLOCK_LINE = 0.0006
 """A steady tone fits the search well, but has no clock in it."""
 _SAMPLES_WRAP, _SYMBOLS_WRAP = 511, 127
 _TURN = np.exp(-2j * np.pi * np.arange(STEPS) / STEPS)
-# What is measured: the phase step from tone to tone (4), each tone's strength (2) and share (2), and the power.
+# What is measured: the phase step from tone to tone (4), each tone's strength
+# (2) and share (2), and the power.
 _STRENGTH, _SHARE, _POWER, _MEASURES = 4, 6, 8, 9
 
 # Each chain's tilt, as the power of the frequency, and its offset in Hz.
@@ -42,6 +44,8 @@ _CHAINS = {
     1200: ((0, 0), (1, 0), (-1, 0)),
     300: ((0, 0), (0, -20), (0, 20), (0, -45), (0, 45)),
 }
+
+_SLICER_HASTE = (0.7, 0.7, 0.7, 0.3)
 
 _CHAIN = record(
     column=np.int64,
@@ -73,7 +77,9 @@ _CHAIN = record(
 def _band(baud: int, tilt: int, phase: complex) -> Response:
     low, high = TONES[baud]
     centre, flat = (low + high) / 2, (high - low) / 2 + (0.45 if baud == 1200 else 1.0) * baud
-    return lambda hz: phase * roll_off(abs(hz - centre), flat, flat + 0.5 * baud) * (np.maximum(hz, 500) / centre) ** tilt
+    return lambda hz: (
+        phase * roll_off(abs(hz - centre), flat, flat + 0.5 * baud) * (np.maximum(hz, 500) / centre) ** tilt
+    )
 
 
 class AfskDetector:
@@ -93,35 +99,41 @@ class AfskDetector:
             chain["nominal"] = chain["step"] = np.exp(0.5j * np.add.outer(half_shift, half_shift))
             chain["weight"] = 1
         self._clocks, self._trellises = np.zeros(count, CLOCK), np.zeros((count, _SEARCHES), TRELLIS)
-        self._slicers = np.zeros(slicer.COUNT, slicer.SLICER)
-        self.lanes = np.zeros(2 * count + 1 + slicer.COUNT, LANE)
+        self._slicers = np.zeros(len(_SLICER_HASTE), slicer.SLICER)
+        self._slicers["haste"], self._slicers["step"] = _SLICER_HASTE, 1 / STEPS
+        self.lanes = np.zeros(2 * count + 1 + len(_SLICER_HASTE), LANE)
         self.repairable_lanes = 2 * count
         self.lag = _CLOCK_LAG + _MEASURE_LAG + 2 * DELAY + 6
         """Symbols from the audio to the last lane."""
 
     def feed(self, samples: Samples) -> float:
         """Returns how well the latest symbols fit a signal, as a ratio of signal to noise."""
-        return _run(self._front.feed(samples), self._chains, self._clocks, self._trellises, self._slicers, self.lanes)
+        return _run(
+            self._front.feed(samples), self._chains, self._clocks, self._trellises, self._slicers, self.lanes
+        )
 
     def eye(self, symbols: int) -> Samples:
         chain = self._chains[0]
         centres = chain["time"][(chain["symbols"] - 1 - np.arange(min(symbols, 20))) & _SYMBOLS_WRAP] * STEPS
-        tones = abs(chain["correlation"][(np.rint(centres).astype(int)[:, None] + np.arange(-STEPS, STEPS + 1)) & _SAMPLES_WRAP])
+        tones = abs(
+            chain["correlation"][
+                (np.rint(centres).astype(int)[:, None] + np.arange(-STEPS, STEPS + 1)) & _SAMPLES_WRAP
+            ]
+        )
         return np.asarray((tones[..., 1] - tones[..., 0]) / (tones.max(axis=2).mean() + 1e-9), np.float32)
 
 
 @kernel
-def _run(audio: Samples, chains: Records, clocks: Records, trellises: Records, slicers: Records, lanes: Records) -> float:
+def _run(
+    audio: Samples, chains: Records, clocks: Records, trellises: Records, slicers: Records, lanes: Records
+) -> float:
     count, best = len(chains), 0.0
     for index in range(count):
         chain, clock = chains[index], clocks[index]
         for row in range(len(audio)):
             _correlate(chain, complex(audio[row, chain.column], audio[row, chain.column + 1]))
             if index == 0:
-                at = (chain.samples - 1) & _SAMPLES_WRAP
-                low, high = math.sqrt(power(chain.correlation[at, 0])), math.sqrt(power(chain.correlation[at, 1]))
-                for kind in range(len(slicers)):
-                    slicer.feed(slicers[kind], kind, low, high, chain.samples / STEPS, lanes[2 * count + 1 + kind])
+                _slice(chain, slicers, lanes)
             if chain.samples % STEPS == 0:
                 _end_period(chain, clock)
                 while clock.next < chain.samples // STEPS - _CLOCK_LAG:
@@ -148,13 +160,28 @@ def _correlate(chain: Record, sample: complex) -> None:
     first, middle = (count - 2 * STEPS) & _SAMPLES_WRAP, (count - STEPS) & _SAMPLES_WRAP
     fit = 0.0
     for centre in range(2):
-        after_low, after_high = low * chain.nominal[centre, 0].conjugate(), high * chain.nominal[centre, 1].conjugate()
+        after_low, after_high = (
+            low * chain.nominal[centre, 0].conjugate(),
+            high * chain.nominal[centre, 1].conjugate(),
+        )
         for before in range(2):
-            two = chain.correlation[first, before] * chain.nominal[before, centre] + chain.correlation[middle, centre]
+            two = (
+                chain.correlation[first, before] * chain.nominal[before, centre]
+                + chain.correlation[middle, centre]
+            )
             fit = max(fit, power(two + after_low), power(two + after_high))
     chain.line += fit * _TURN[phase]
     chain.energy += fit
     chain.samples += 1
+
+
+@kernel
+def _slice(chain: Record, slicers: Records, lanes: Records) -> None:
+    at = (chain.samples - 1) & _SAMPLES_WRAP
+    low, high = math.sqrt(power(chain.correlation[at, 0])), math.sqrt(power(chain.correlation[at, 1]))
+    # The low tone alone is taken as power, which keeps its runs short where distortion spreads it.
+    for index, value in enumerate((high - low, -low * low, high, high - low)):
+        slicer.feed(slicers[index], value, chain.samples / STEPS, lanes[len(lanes) - len(slicers) + index])
 
 
 @kernel
@@ -179,7 +206,10 @@ def _take_symbol(chain: Record, time: float) -> None:
     sample = int(time * STEPS)
     part, slot = time * STEPS - sample, chain.symbols & _SYMBOLS_WRAP
     for tone in range(2):
-        before, after = chain.correlation[sample & _SAMPLES_WRAP, tone], chain.correlation[(sample + 1) & _SAMPLES_WRAP, tone]
+        before, after = (
+            chain.correlation[sample & _SAMPLES_WRAP, tone],
+            chain.correlation[(sample + 1) & _SAMPLES_WRAP, tone],
+        )
         chain.symbol[slot, tone] = gain * (before + part * (after - before))
     chain.time[slot] = time
     chain.symbols += 1
@@ -194,7 +224,14 @@ def _search_all(chain: Record, index: int, trellises: Records, lanes: Records) -
             _measure(chain, symbol - DELAY, bit)
         if which != _EARLY or index == 0:
             lane = lanes[2 * len(trellises) if which == _EARLY else 2 * index + which - 1]
-            push(lane, bit, rival, margin * chain.odds_scale, chain.snr, chain.time[(symbol - DELAY) & _SYMBOLS_WRAP])
+            push(
+                lane,
+                bit,
+                rival,
+                margin * chain.odds_scale,
+                chain.snr,
+                chain.time[(symbol - DELAY) & _SYMBOLS_WRAP],
+            )
 
 
 @kernel

@@ -1,4 +1,7 @@
-"""From the lanes to frames. Several detectors hear each frame, and the most trustworthy reading is handed on."""
+"""From the lanes to frames.
+
+Several detectors hear each frame, and the most trustworthy reading is handed on.
+"""
 
 import math
 from collections.abc import Generator
@@ -49,12 +52,14 @@ class Deframer:
         self._scanners, self._finds = np.zeros(len(lanes), scanner.SCANNER), np.zeros(16, scanner.FIND)
         self._counts = lanes["count"]
         self._blocks: list[tuple[Block, int, int]] = []
-        self._open_fx25 = 0
+        self._open_fx25 = [0] * len(lanes)
         self._readings: list[_Reading] = []
         self._settled: list[_Reading] = []
 
     def collect(self) -> list[Decoded]:
-        while found := scanner.scan(self._scanners, self._lanes, self._scrambled, self._repairable, self._finds):
+        while found := scanner.scan(
+            self._scanners, self._lanes, self._scrambled, self._repairable, self._finds
+        ):
             for find in self._finds[:found]:
                 self._take(find)
         if self._blocks:
@@ -64,16 +69,21 @@ class Deframer:
         return self._settle() if self._readings else []
 
     def _take(self, find: Record) -> None:
-        kind, lane, start, end, value = (int(find[name]) for name in ("kind", "lane", "start", "end", "value"))
+        kind, lane, start, end, value = (
+            int(find[name]) for name in ("kind", "lane", "start", "end", "value")
+        )
         if kind == scanner.FX25_TAG:
             self._continue(self._read_fx25(lane, start, value), lane, 0)
         elif kind == scanner.IL2P_SYNC:
             self._continue(self._read_il2p(lane, start, value), lane, 0)
         elif kind == scanner.BROKEN:
             self._readings.append(_Reading(self._time(lane, start), self._time(lane, end), None, fault=value))
-        elif find["log_chance"] > (_LEAST_CHANCE if find["has_addresses"] else _LEAST_CHANCE_WITHOUT_ADDRESSES):
+        elif find["log_chance"] > (
+            _LEAST_CHANCE if find["has_addresses"] else _LEAST_CHANCE_WITHOUT_ADDRESSES
+        ):
             frame = find["frame"][:value].tobytes()
-            self._add(lane, start, end, frame, Framing.AX25, float(find["log_chance"]), kind == scanner.REPAIRED)
+            framing = Framing.FX25 if self._open_fx25[lane] else Framing.AX25
+            self._add(lane, start, end, frame, framing, float(find["log_chance"]), kind == scanner.REPAIRED)
 
     def _continue(self, block: Block, lane: int, needed: int | None) -> None:
         while needed is not None and needed <= self._counts[lane]:
@@ -83,11 +93,13 @@ class Deframer:
 
     def _read_fx25(self, lane: int, start: int, block: int) -> Block:
         end = start + fx25.bits_after_tag(block)
-        self._open_fx25 += 1
+        self._open_fx25[lane] += 1
         yield end
-        self._open_fx25 -= 1
+        self._open_fx25[lane] -= 1
         if not self._is_known(lane, start, end):
-            bits = hdlc.line_decode(channel_bits(self._lanes[lane], start - hdlc.HISTORY, end), self._scrambled)
+            bits = hdlc.line_decode(
+                channel_bits(self._lanes[lane], start - hdlc.HISTORY, end), self._scrambled
+            )
             if frame := fx25.decode(block, bits):
                 self._add(lane, start, end, frame, Framing.FX25, trust=1.0)
 
@@ -105,25 +117,41 @@ class Deframer:
                 return
             if (packet := layout.decode(heard(layout.size))) and len(packet.frame) >= hdlc.SHORTEST - 2:
                 is_proven = packet.has_crc or any(check_bytes == 16 for _, check_bytes in layout.blocks)
-                plausible = hdlc.has_addresses(np.frombuffer(packet.frame, np.uint8).copy(), len(packet.frame))
+                plausible = hdlc.has_addresses(
+                    np.frombuffer(packet.frame, np.uint8).copy(), len(packet.frame)
+                )
                 if (is_proven or plausible) and (self._repairable or not packet.is_doubtful):
                     framing = Framing.IL2P_CRC if packet.has_crc else Framing.IL2P
                     trust = 1.0 if packet.has_crc or not layout.header_was_corrected else 0.5
-                    self._add(lane, start, start + 8 * packet.size, packet.frame, framing, trust, packet.is_doubtful)
+                    self._add(
+                        lane, start, start + 8 * packet.size, packet.frame, framing, trust, packet.is_doubtful
+                    )
 
     def _time(self, lane: int, bit: int) -> float:
         return float(self._lanes[lane]["symbol_time"][(bit - 1) & WRAP])
 
     def _is_known(self, lane: int, start: int, end: int, trust: float = -math.inf) -> bool:
         span = _Reading(self._time(lane, start), self._time(lane, end), None)
-        return any(each.overlaps(span) and each.rank >= (True, True, trust) for each in self._readings + self._settled)
+        return any(
+            each.overlaps(span) and each.rank >= (True, True, trust)
+            for each in self._readings + self._settled
+        )
 
     def _add(
-        self, lane: int, start: int, end: int, frame: bytes, framing: Framing, trust: float, repaired: bool = False
+        self,
+        lane: int,
+        start: int,
+        end: int,
+        frame: bytes,
+        framing: Framing,
+        trust: float,
+        repaired: bool = False,
     ) -> None:
         snr = np.median(self._lanes[lane]["snr"][np.arange(start, end, 8) & WRAP])
         end_time = self._time(lane, end)
-        decoded = Decoded(frame, end_time / self._baud, self._baud, framing, 10 * math.log10(snr + 0.1), repaired)
+        decoded = Decoded(
+            frame, end_time / self._baud, self._baud, framing, 10 * math.log10(snr + 0.1), repaired
+        )
         self._readings.append(_Reading(self._time(lane, start), end_time, decoded, trust))
 
     def _settle(self) -> list[Decoded]:
@@ -133,7 +161,7 @@ class Deframer:
         while self._readings and (first := min(self._readings, key=lambda each: each.end)).end < horizon:
             rivals = [each for each in self._readings if each is first or each.overlaps(first)]
             best = max(rivals, key=lambda each: each.rank)
-            if self._open_fx25 and best.rank < (True, True):
+            if any(self._open_fx25) and best.rank < (True, True):
                 break  # The check bytes that are still to come may give the true frame.
             # Only what overlaps the winner is settled: a broken reading may span two frames.
             self._readings = [each for each in self._readings if each is not best and not each.overlaps(best)]

@@ -26,7 +26,9 @@ class FrontEnd:
         frequencies = np.linspace(0, min(rate / 2, max(new_rate / 2, 4000)), 256)
         waves = np.exp(2j * np.pi * np.linspace(times.min(), times.max(), 1024)[:, None] * frequencies)
         grid = np.linspace(times.min(), times.max(), 1024)
-        taps = [np.interp(times, grid, (waves @ response(frequencies)).real) * window for response in responses]
+        taps = [
+            np.interp(times, grid, (waves @ response(frequencies)).real) * window for response in responses
+        ]
         self._taps = np.ascontiguousarray(np.stack(taps, axis=1) * (2 * frequencies[1] / rate), np.float32)
         self._step = rate / new_rate
         # So that output sample 0 lies on input sample 0.

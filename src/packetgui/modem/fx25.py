@@ -46,7 +46,9 @@ def bits_after_tag(block: int) -> int:
 def decode(block: int, bits: Bits) -> bytes | None:
     _, size, check_bytes = BLOCKS[block]
     heard = np.packbits(bits, bitorder="little").tobytes()
-    corrected = reed_solomon.correct(_fill(heard[:size], check_bytes) + heard[size:], check_bytes, _FIRST_ROOT)
+    corrected = reed_solomon.correct(
+        _fill(heard[:size], check_bytes) + heard[size:], check_bytes, _FIRST_ROOT
+    )
     if not corrected:
         return None
     frame = np.empty(size, np.uint8)

@@ -1,8 +1,8 @@
 """The G3RUH detector.
 
-A plain slicer makes the first decisions. An equaliser is fitted to them by least squares, over a window on both
-sides of each block. It does not remove the echo of the last two symbols, since that would amplify noise: a Viterbi
-search accounts for it. A second round is fitted to the decisions of the first.
+A threshold makes the first decisions. An equaliser is fitted to them by least squares, over a window on both
+sides of each block. It does not remove the echo of the last two symbols, since that would amplify noise: a
+Viterbi search accounts for it. A second round is fitted to the decisions of the first.
 """
 
 import math
@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from packetgui.modem import slicer
 from packetgui.modem.clock import CLOCK, observe, tick
 from packetgui.modem.front_end import FrontEnd, roll_off
 from packetgui.modem.kernel import Record, Records, Samples, kernel, power, record
@@ -22,7 +23,6 @@ _OFFSET_LAG = 128
 _BLOCK = 64
 _REACH = 3
 """Blocks to either side that an equaliser is fitted to."""
-_ROUNDS = 2
 _LEAST_CLOCK_LINE = 0.05
 """Hum and silence are easy to equalise, but have no clock in them."""
 _STATES = 4
@@ -57,38 +57,63 @@ _ROUND = record(
 
 class G3ruhDetector:
     def __init__(self, baud: int, rate: int) -> None:
-        self._front = FrontEnd(rate, STEPS * baud, 6 / baud, [lambda hz: roll_off(hz, 0.35 * baud, 0.8 * baud)])
+        self._front = FrontEnd(
+            rate, STEPS * baud, 6 / baud, [lambda hz: roll_off(hz, 0.35 * baud, 0.8 * baud)]
+        )
+        rounds = 2 if baud > 4800 else 1  # At 4800 Bd, a second one would delay each frame by 50 ms.
         self._state, self._clock = np.zeros(1, _STATE), np.zeros(1, CLOCK)
-        self._rounds, self._trellises = np.zeros(_ROUNDS, _ROUND), np.zeros(_ROUNDS, TRELLIS)
-        self.lanes = np.zeros(_ROUNDS + 1, LANE)
+        self._rounds, self._trellises = np.zeros(rounds, _ROUND), np.zeros(rounds, TRELLIS)
+        self._slicer = np.zeros(1, slicer.SLICER)
+        self._slicer["haste"], self._slicer["step"] = 1, 1 / STEPS
+        self.lanes = np.zeros(rounds + 2, LANE)
         self.repairable_lanes = 1
-        self.lag = _OFFSET_LAG + _CLOCK_LAG + _ROUNDS * (_REACH + 2) * _BLOCK
+        self.lag = _OFFSET_LAG + _CLOCK_LAG + rounds * (_REACH + 2) * _BLOCK
 
     def feed(self, samples: Samples) -> float:
         """Returns how well the latest symbols fit a signal, as a ratio of signal to noise."""
-        return _run(self._front.feed(samples), self._state, self._clock, self._rounds, self._trellises, self.lanes)
+        return _run(
+            self._front.feed(samples),
+            self._state,
+            self._clock,
+            self._rounds,
+            self._trellises,
+            self._slicer,
+            self.lanes,
+        )
 
     def eye(self, symbols: int) -> Samples:
         state = self._state[0]
         centres = state["time"][(state["symbols"] - 1 - np.arange(min(symbols, 200))) & _SYMBOLS_WRAP] * STEPS
         places = centres[:, None] + np.linspace(-STEPS, STEPS, 17)
         whole, part = np.floor(places).astype(int), places % 1
-        traces = state["audio"][whole & _SAMPLES_WRAP] * (1 - part) + state["audio"][(whole + 1) & _SAMPLES_WRAP] * part
+        traces = (
+            state["audio"][whole & _SAMPLES_WRAP] * (1 - part)
+            + state["audio"][(whole + 1) & _SAMPLES_WRAP] * part
+        )
         return np.asarray(traces / (abs(traces[:, 8]).mean() + 1e-9), np.float32)
 
 
 @kernel
-def _run(audio: Samples, states: Records, clocks: Records, rounds: Records, trellises: Records, lanes: Records) -> float:
+def _run(
+    audio: Samples,
+    states: Records,
+    clocks: Records,
+    rounds: Records,
+    trellises: Records,
+    slicers: Records,
+    lanes: Records,
+) -> float:
     state, clock = states[0], clocks[0]
     for row in range(len(audio)):
-        _take_sample(state, audio[row, 0])
+        value = _take_sample(state, audio[row, 0])
+        slicer.feed(slicers[0], value, state.samples / STEPS - _OFFSET_LAG, lanes[len(rounds) + 1])
         if state.samples % STEPS == 0:
             observe(clock, state.line, _CLOCK_LAG)
             state.line = 0
             while clock.next < state.samples // STEPS - _CLOCK_LAG:
-                _slice(state, tick(clock), lanes[_ROUNDS])
-            for index in range(_ROUNDS):
-                teacher, lane = lanes[_ROUNDS - index], lanes[_ROUNDS - index - 1]
+                _slice(state, tick(clock), lanes[len(rounds)])
+            for index in range(len(rounds)):
+                teacher, lane = lanes[len(rounds) - index], lanes[len(rounds) - index - 1]
                 if teacher.count >= (rounds[index].blocks + 1) * _BLOCK + _TAPS:
                     snr = _equalise(state, rounds[index], trellises[index], teacher, lane)
                     state.snr = state.snr if index else snr
@@ -96,7 +121,7 @@ def _run(audio: Samples, states: Records, clocks: Records, rounds: Records, trel
 
 
 @kernel
-def _take_sample(state: Record, sample: float) -> None:
+def _take_sample(state: Record, sample: float) -> float:
     """Take off the offset of a mistuned receiver, and even out the level."""
     count, share = state.samples, 2 / (_OFFSET_LAG * STEPS + 2)
     state.raw[count & _SAMPLES_WRAP] = sample
@@ -108,6 +133,7 @@ def _take_sample(state: Record, sample: float) -> None:
     state.audio[count & _SAMPLES_WRAP] = value
     state.line += abs(value) * _TURN[count % STEPS]
     state.samples += 1
+    return float(value)
 
 
 @kernel
@@ -163,7 +189,9 @@ def _equalise(state: Record, this: Record, trellis: Record, teacher: Record, lan
         symbol = block * _BLOCK + at - DELAY
         if symbol >= 0:
             bit, rival, margin = decide(trellis, _STATES)
-            push(lane, bit, rival, margin / (2 * error), snr, state.time[symbol & _SYMBOLS_WRAP] - _OFFSET_LAG)
+            push(
+                lane, bit, rival, margin / (2 * error), snr, state.time[symbol & _SYMBOLS_WRAP] - _OFFSET_LAG
+            )
     return snr
 
 

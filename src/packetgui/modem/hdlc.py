@@ -88,7 +88,9 @@ def unstuff(bits: Bits, frame: Bits) -> int:
         if count & 7 == 0:
             frame[(count >> 3) - 1] = byte
             register = register >> 8 ^ _CRC[(register ^ byte) & 0xFF]
-    return (count >> 3) - 2 if count & 7 == 0 and count >= 8 * SHORTEST and register == _GOOD_REMAINDER else BAD
+    return (
+        (count >> 3) - 2 if count & 7 == 0 and count >= 8 * SHORTEST and register == _GOOD_REMAINDER else BAD
+    )
 
 
 @kernel

@@ -63,7 +63,9 @@ def trailer(frame: bytes) -> bytes:
 def _translate(frame: Frame) -> bytearray:
     """The short header. Whether it says all that the frame does is for the caller to check."""
     letters = (frame.destination.base.ljust(6) + frame.source.base.ljust(6)).encode()
-    header = bytearray([*((letter - 0x20) & 0x3F for letter in letters), frame.destination.ssid << 4 | frame.source.ssid])
+    header = bytearray(
+        [*((letter - 0x20) & 0x3F for letter in letters), frame.destination.ssid << 4 | frame.source.ssid]
+    )
     control = frame.poll << 6 | (frame.role is Role.COMMAND) << 2
     code = next((code for code, pid in _PIDS.items() if pid == frame.pid), 1)
     if frame.kind is Kind.I:
@@ -72,7 +74,12 @@ def _translate(frame: Frame) -> bytearray:
         code, control = 0, control | frame.nr << 3 | _SUPERVISORY.index(frame.kind)
     elif frame.kind in _UNNUMBERED:
         control |= _UNNUMBERED.index(frame.kind) << 3
-    for field, value in ((_IS_UI, frame.kind is Kind.UI), (_PID, code), (_CONTROL, control), (_IS_TRANSLATED, 1)):
+    for field, value in (
+        (_IS_UI, frame.kind is Kind.UI),
+        (_PID, code),
+        (_CONTROL, control),
+        (_IS_TRANSLATED, 1),
+    ):
         _put(header, field, value)
     return header
 
@@ -147,12 +154,19 @@ class Layout:
                 return None
             payload, rest = payload + _unscramble(corrected[0]), rest[size + check_bytes :]
             # Few check bytes often "correct" a block into the wrong one, and the header has only two.
-            strained |= corrected[1] > 1 if self.header_was_corrected else check_bytes - 2 * corrected[1] < 2 and check_bytes < 16
+            strained |= (
+                corrected[1] > 1
+                if self.header_was_corrected
+                else check_bytes - 2 * corrected[1] < 2 and check_bytes < 16
+            )
         frame = _rebuild(self.header, payload)
         if _distance(rest, trailer(frame)) <= 4:
             return Packet(frame, self.size, has_crc=True, is_doubtful=False)
         # Silence after a packet reads as four equal bytes, which may look like a trailer.
-        is_trailer = len(set(rest)) > 1 and sum(min(_distance(bytes([byte]), bytes([word])) for word in _HAMMING) for byte in rest) <= 2
+        is_trailer = (
+            len(set(rest)) > 1
+            and sum(min(_distance(bytes([byte]), bytes([word])) for word in _HAMMING) for byte in rest) <= 2
+        )
         doubtful = strained or (self.header_was_corrected and not self.blocks)
         if is_trailer and (doubtful or self.header_was_corrected):
             return None

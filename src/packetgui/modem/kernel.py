@@ -1,7 +1,7 @@
 """What the compiled loops share.
 
-A loop keeps its state in a numpy record, since numba cannot cache classes. numba checks only a loop's own file
-for changes: after editing one that others call, delete `__pycache__`.
+A loop keeps its state in a numpy record, since numba cannot cache classes. numba checks only a loop's own
+file for changes: after editing one that others call, delete `__pycache__`.
 """
 
 from collections.abc import Callable
@@ -30,7 +30,10 @@ def kernel(function: Function) -> Function:
 
 def record(**fields: Any) -> np.dtype[Any]:
     """A field is a type, or a type and a shape."""
-    return np.dtype([(name, *kind) if isinstance(kind, tuple) else (name, kind) for name, kind in fields.items()], align=True)
+    return np.dtype(
+        [(name, *kind) if isinstance(kind, tuple) else (name, kind) for name, kind in fields.items()],
+        align=True,
+    )
 
 
 @kernel

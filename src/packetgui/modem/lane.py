@@ -9,7 +9,8 @@ WRAP = SIZE - 1
 LANE = record(
     count=np.int64,
     bit=(np.uint8, SIZE),
-    # The second-best reading that ends at this bit: which bits differ (the lowest is this one), and its log odds.
+    # The second-best reading that ends at this bit: which bits differ (the
+    # lowest is this one), and its log odds.
     rival=(np.uint16, SIZE),
     odds=(np.float32, SIZE),
     snr=(np.float32, SIZE),

@@ -18,6 +18,15 @@ class Framing(Enum):
     IL2P_CRC = "il2p-crc"
 
 
+class Probe(Enum):
+    """A test transmission."""
+
+    LOW = "low"
+    HIGH = "high"
+    FLAGS = "flags"
+    PATTERN = "pattern"
+
+
 @dataclass(frozen=True, slots=True)
 class Decoded:
     data: bytes
@@ -39,6 +48,8 @@ class Counters:
     bad: int = 0
     """Ended in a flag, with a wrong checksum."""
     aborted: int = 0
+    pattern_bits: int = 0
+    pattern_errors: int = 0
 
 
 def lowest_rate(baud: int) -> int:

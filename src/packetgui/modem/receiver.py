@@ -13,7 +13,10 @@ HOP = 0.025
 """Audio is always worked on in pieces of this length, so the result cannot depend on how it was delivered."""
 _LOUDEST = 1e5
 _CARRIER_ON, _CARRIER_HOLD = 2.0, 1.7
-"""In the detector's signal-to-noise ratio. Noise reads up to 1.6; the weakest signal that decodes, over 2.2."""
+"""In the detector's signal-to-noise ratio.
+
+Noise reads up to 1.6; the weakest signal that decodes, over 2.2.
+"""
 
 
 class Receiver:
@@ -35,7 +38,9 @@ class Receiver:
     def feed(self, samples: Samples) -> list[Decoded]:
         """Mono, with full scale at 1. The first call of a new installation compiles for some seconds."""
         audio = np.concatenate((self._rest, samples), dtype=np.float32)
-        if not abs(audio).max(initial=0) < _LOUDEST:  # One NaN in a float file would deafen the filters for good.
+        if (
+            not abs(audio).max(initial=0) < _LOUDEST
+        ):  # One NaN in a float file would deafen the filters for good.
             audio = np.nan_to_num(audio).clip(-_LOUDEST, _LOUDEST)
         whole = len(audio) - len(audio) % self._hop
         frames = []
@@ -48,7 +53,9 @@ class Receiver:
 
     def flush(self) -> list[Decoded]:
         """At the end of a recording: what the detectors still hold."""
-        return self.feed(np.zeros(int(((self._detector.lag + 64) / self.baud + 2 * HOP) * self._rate), np.float32))
+        return self.feed(
+            np.zeros(int(((self._detector.lag + 64) / self.baud + 2 * HOP) * self._rate), np.float32)
+        )
 
     def take_bits(self) -> Bits:
         """The channel bits since the last call, for the bit error test."""
@@ -57,5 +64,7 @@ class Receiver:
         return channel_bits(lane, start, self._bits_taken)
 
     def eye(self, symbols: int = 200) -> Samples:
-        """A row for each of the latest symbols: 17 points across two symbol periods, with the levels near ±1."""
+        """A row for each of the latest symbols: 17 points across two symbol periods,
+        with the levels near ±1.
+        """
         return self._detector.eye(symbols)

@@ -1,7 +1,7 @@
 """Soft repair: try the detector's second-best readings, the likeliest first, until the FCS fits.
 
-NRZI pairs up bit errors, so one wrong try in 32,768 passes. That is why tries are few, and why none is made whose
-chance of being right is not far above that.
+NRZI pairs up bit errors, so one wrong try in 32,768 passes. That is why tries are few, and why none is made
+whose chance of being right is not far above that.
 """
 
 import math
@@ -12,9 +12,9 @@ from packetgui.modem.hdlc import BAD, HISTORY, has_addresses, line_decode, unstu
 from packetgui.modem.kernel import Bits, Record, kernel
 from packetgui.modem.lane import WRAP
 
-_WEAK_SPOTS = 6
-_TRIES = 8
-_LEAST_CHANCE = math.log(1 / 40)
+_WEAK_SPOTS = 7
+_TRIES = 12
+_LEAST_CHANCE = math.log(1 / 250)
 _TAIL = 6
 """A rival reading is recorded some bits after its last difference."""
 
@@ -39,7 +39,9 @@ def channel_bits(lane: Record, start: int, end: int) -> Bits:
 
 
 @kernel
-def repair(lane: Record, start: int, end: int, scrambled: bool, chance: float, frame: Bits) -> tuple[int, float]:
+def repair(
+    lane: Record, start: int, end: int, scrambled: bool, chance: float, frame: Bits
+) -> tuple[int, float]:
     """The frame's length and its log chance, or BAD."""
     if chance < _LEAST_CHANCE:
         return BAD, 0.0

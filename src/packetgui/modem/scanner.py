@@ -36,7 +36,9 @@ def scan(scanners: Records, lanes: Records, scrambled: bool, repairable: int, fi
         scanner, lane = scanners[index], lanes[index]
         while scanner.count < lane.count and found + 3 <= len(finds):
             scanner.channel = (scanner.channel << 1 | lane.bit[scanner.count & WRAP]) & 0xFFFFFF
-            scanner.decoded = scanner.decoded >> np.uint64(1) | np.uint64(decode_bit(scanner.channel, scrambled)) << np.uint64(63)
+            scanner.decoded = scanner.decoded >> np.uint64(1) | np.uint64(
+                decode_bit(scanner.channel, scrambled)
+            ) << np.uint64(63)
             scanner.count += 1
             if scanner.decoded >> np.uint64(56) == FLAG:
                 found += _end_frame(scanner, lane, index, scrambled, index < repairable, finds[found])
@@ -50,7 +52,9 @@ def scan(scanners: Records, lanes: Records, scrambled: bool, repairable: int, fi
 
 
 @kernel
-def _end_frame(scanner: Record, lane: Record, index: int, scrambled: bool, may_repair: bool, find: Record) -> int:
+def _end_frame(
+    scanner: Record, lane: Record, index: int, scrambled: bool, may_repair: bool, find: Record
+) -> int:
     start, end, scanner.frame_start = scanner.frame_start, scanner.count - 8, scanner.count
     if not 8 * SHORTEST <= end - start <= 8 * LONGEST:
         return 0

@@ -1,7 +1,7 @@
-"""The classic AFSK detector: a threshold, and a clock that follows the crossings.
+"""The classic detector: a threshold, and a clock that follows the crossings.
 
-It is 3 to 4 dB behind the sequence detector, but it also reads senders whose phase jumps, whose timing is unsteady,
-or of whose tones only one is usable.
+It is some dB behind the searches, but it also reads senders whose phase jumps, whose timing is unsteady or
+far off, or of whose tones only one is usable.
 """
 
 import numpy as np
@@ -9,44 +9,51 @@ import numpy as np
 from packetgui.modem.kernel import Record, kernel, record
 from packetgui.modem.lane import push
 
-COUNT = 3
-"""The difference of the tones, the low tone alone (as power, which keeps its runs short where distortion
-spreads it), and the high tone alone."""
-_STEP = 1 / 8
 SLICER = record(
+    # Set at the start: the share of a new sample in the smoothed signal, and symbols from sample to sample.
+    haste=np.float64,
+    step=np.float64,
     smooth=(np.float64, 2),
     top=np.float64,
     bottom=np.float64,
     last=np.float64,
     phase=np.float64,
+    hurry=np.float64,
     crossing=np.float64,
     opening=np.float64,
     scatter=np.float64,
 )
+_PULL = 0.35
+_RATE_PULL, _RATE_LEAK = 0.004, 0.01
+"""The clock also learns a wrong rate, and forgets it again so that noise cannot lead it far astray."""
 
 
 @kernel
-def feed(slicer: Record, kind: int, low: float, high: float, symbol_time: float, lane: Record) -> None:
-    slicer.smooth[0] += 0.7 * ((high - low if kind == 0 else -low * low if kind == 1 else high) - slicer.smooth[0]) + 1e-20
-    slicer.smooth[1] += 0.7 * (slicer.smooth[0] - slicer.smooth[1])
+def feed(slicer: Record, sample: float, symbol_time: float, lane: Record) -> None:
+    slicer.smooth[0] += slicer.haste * (sample - slicer.smooth[0]) + 1e-20
+    slicer.smooth[1] += slicer.haste * (slicer.smooth[0] - slicer.smooth[1])
     value = slicer.smooth[1]
-    # Each level is the mean of what lies on its side. Peaks would be set by the overshoot at a change of tone.
+    # Each level is the mean of what lies on its side. Peaks would be set by the
+    # overshoot at a change of tone.
     is_high = 2 * value > slicer.top + slicer.bottom
     slicer.top += (0.02 if is_high else 0.0005) * (value - slicer.top)
     slicer.bottom += (0.0005 if is_high else 0.02) * (value - slicer.bottom)
     value = (2 * value - slicer.top - slicer.bottom) / (slicer.top - slicer.bottom + 1e-15)
-    slicer.phase += _STEP
+    slicer.phase += slicer.step * (1 + slicer.hurry)
     if slicer.phase >= 0.5:
         slicer.phase -= 1
-        centre = value - (value - slicer.last) * min(1.0, (slicer.phase + 0.5) / _STEP)
+        centre = value - (value - slicer.last) * min(1.0, (slicer.phase + 0.5) / slicer.step)
         slicer.opening += (abs(centre) - slicer.opening) / 24 + 1e-20
         slicer.scatter += ((abs(centre) - slicer.opening) ** 2 - slicer.scatter) / 24 + 1e-20
-        scatter = slicer.scatter + 1e-3
-        push(lane, int(centre > 0), 1, 2 * abs(centre) * slicer.opening / scatter, slicer.opening**2 / scatter, symbol_time)
+        ratio = slicer.opening / (slicer.scatter + 1e-3)
+        push(lane, int(centre > 0), 1, 2 * abs(centre) * ratio, slicer.opening * ratio, symbol_time)
     if (value > 0) != (slicer.last > 0):
-        ago = _STEP * value / (value - slicer.last)
+        ago = slicer.step * value / (value - slicer.last)
         length, slicer.crossing = symbol_time - ago - slicer.crossing, symbol_time - ago
-        # The middle of a run counts, and not its edges: where one level's runs are too long, edges lock falsely.
+        # The middle of a run counts, and not its edges: where one level's runs
+        # are too long, edges lock falsely.
         error = slicer.phase - ago - (length - max(1.0, np.rint(length))) / 2
-        slicer.phase -= 0.25 * (error - np.rint(error))
+        error -= np.rint(error)
+        slicer.phase -= _PULL * error
+        slicer.hurry -= _RATE_PULL * error + _RATE_LEAK * slicer.hurry
     slicer.last = value

@@ -26,6 +26,11 @@ def transmission(
     return modulate(channel_bits(frames, baud, framing, tx_delay, tail), baud, rate)
 
 
+def framing_for(frame: bytes, wanted: Framing) -> Framing:
+    is_il2p = wanted in (Framing.IL2P, Framing.IL2P_CRC)
+    return Framing.AX25 if is_il2p and il2p.encode(frame, with_crc=False) is None else wanted
+
+
 def channel_bits(frames: Sequence[bytes], baud: int, framing: Framing, tx_delay: float, tail: float) -> Bits:
     # The descrambler needs 17 bits before the first flag counts.
     before, after = max(4, math.ceil(tx_delay * baud / 8)), max(2, math.ceil(tail * baud / 8))
@@ -37,8 +42,14 @@ def channel_bits(frames: Sequence[bytes], baud: int, framing: Framing, tx_delay:
             return np.unpackbits(np.frombuffer(line, np.uint8)) ^ (baud in TONES)
     parts = [np.tile(hdlc.FLAG_BITS, before - 1)]
     for frame in frames:
-        parts += [hdlc.FLAG_BITS, fx25.encode(frame) if framing is Framing.FX25 else hdlc.stuff(frame), hdlc.FLAG_BITS]
-    return hdlc.line_encode(np.concatenate([*parts, np.tile(hdlc.FLAG_BITS, after)]), scrambled=baud not in TONES)
+        parts += [
+            hdlc.FLAG_BITS,
+            fx25.encode(frame) if framing is Framing.FX25 else hdlc.stuff(frame),
+            hdlc.FLAG_BITS,
+        ]
+    return hdlc.line_encode(
+        np.concatenate([*parts, np.tile(hdlc.FLAG_BITS, after)]), scrambled=baud not in TONES
+    )
 
 
 def modulate(bits: Bits, baud: int, rate: int) -> Samples:
@@ -49,7 +60,7 @@ def modulate(bits: Bits, baud: int, rate: int) -> Samples:
         cycles = np.array(TONES[baud])[bits] / baud
         # The phase is exact between samples too, or a low sample rate would add jitter.
         phase = (np.cumsum(cycles) - cycles)[symbol] + cycles[symbol] * part / rate
-        return np.sin(2 * np.pi * phase).astype(np.float32)
+        return np.asarray(np.sin(2 * np.pi * phase), np.float32)
     levels, pulse = np.pad(2 * bits.astype(np.float32) - 1, _PULSE_REACH), _pulse()
     step = part * _PULSE_STEPS // rate
     audio = np.zeros(len(symbol), np.float32)

@@ -29,6 +29,7 @@ class KissRadio(Radio):
             (Command.TX_DELAY, self.access.tx_delay * 100),
             (Command.PERSISTENCE, self.access.persistence),
             (Command.SLOT_TIME, self.access.slot_time * 100),
+            (Command.TX_TAIL, self.access.tx_tail * 100),
             (Command.FULL_DUPLEX, self.access.full_duplex),
         ):
             self._write(command, bytes([min(255, round(value))]))

@@ -12,4 +12,4 @@ _USUAL_BAUD = 9600
 async def open_stream(url: DeviceUrl, baud: int | None = None) -> Stream:
     if url.line is Line.TCP:
         return await open_tcp(url)
-    return await open_serial(url.address, baud or url.options.get("baud", _USUAL_BAUD))
+    return await open_serial(url.address, baud or url.number("baud", _USUAL_BAUD))

@@ -3,6 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from packetgui.modem.modes import Counters, Probe
+
+if TYPE_CHECKING:
+    from packetgui.modem.kernel import Samples
 
 USUAL_AIR_RATE = 1200
 
@@ -14,6 +20,7 @@ class Access:
     tx_delay: float = 0.25
     persistence: int = 64
     slot_time: float = 0.1
+    tx_tail: float = 0.03
     full_duplex: int = 0
 
 
@@ -23,8 +30,34 @@ class Panel:
 
     is_open: bool = False
     trouble: str = ""
+    status: str = ""
+    """What it is doing while it is not open yet."""
     dcd: bool | None = None
     ptt: bool | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Audio:
+    """What a sound port has just heard, for the front panel."""
+
+    samples: "Samples"
+    rate: int
+    level: float
+    """The peak, in dB below full scale."""
+    eye: "Samples | None"
+    """The latest symbols, while there is a carrier."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reception:
+    """What a modem of our own knows about a frame."""
+
+    quality: float
+    repaired: bool
+
+
+class OnFrame(Protocol):
+    def __call__(self, data: bytes, now: float, reception: Reception | None = None, /) -> None: ...
 
 
 class Radio(ABC):
@@ -33,17 +66,38 @@ class Radio(ABC):
 
     def __init__(self) -> None:
         self.access = Access()
-        self.on_frame: Callable[[bytes, float], None] = lambda data, now: None
+        self.on_frame: OnFrame = lambda *_: None
         self.on_busy: Callable[[bool, float], None] = lambda busy, now: None
         """A carrier is heard, or frames of ours have not left yet."""
-        self.on_panel: Callable[[Panel], None] = lambda panel: None
+        self.on_panel: Callable[[Panel | Audio], None] = lambda panel: None
 
     @abstractmethod
     def transmit(self, frame: bytes, now: float) -> None:
         """Queue a frame. It calls none of the callbacks before it returns."""
+
+    @property
+    def is_sending(self) -> bool:
+        """Whether closing the port now would lose a frame."""
+        return False
 
     def access_changed(self) -> None:  # noqa: B027
         """For a port that must pass `access` on to its device."""
 
     def discard_queue(self) -> None:  # noqa: B027
         """For a port that can take back frames which have not left yet."""
+
+
+class TestableRadio(Radio):
+    """A port with a modem of its own."""
+
+    level: int
+    """Of the transmit audio, in percent of full scale."""
+
+    @abstractmethod
+    def start_probe(self, probe: Probe, seconds: float) -> None: ...
+
+    @abstractmethod
+    def stop_probe(self) -> None: ...
+
+    @abstractmethod
+    def counters(self, reset: bool = False) -> Counters: ...

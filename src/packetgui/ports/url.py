@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Self
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
+from packetgui.ports import sound_options
 
 
 class Line(Enum):
@@ -31,10 +32,13 @@ _SCHEMES = {
     "hostmode+tcp": _Scheme(Line.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",)),
     "hostmode+pty": _Scheme(Line.PTY, "hostmode+pty:///tmp/tnc"),
     "kiss": _Scheme(Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "air")),
+    "sound": _Scheme(
+        Line.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES
+    ),
     "kiss+tcp": _Scheme(Line.TCP, "kiss+tcp://127.0.0.1:8001", ("air",)),
 }
-_RANGES = {"baud": (50, 4_000_000), "air": (50, 4_000_000), "jhost": (1, 2)}
-DEVICES = ("practice", "hostmode", "hostmode+tcp", "kiss", "kiss+tcp")
+_RANGES = {"baud": (50, 4_000_000), "air": (50, 4_000_000), "jhost": (1, 2), "level": (1, 100)}
+DEVICES = ("practice", "hostmode", "hostmode+tcp", "kiss", "kiss+tcp", "sound")
 LISTENERS = ("hostmode+tcp", "hostmode+pty")
 MAX_RADIO_PORTS = 9
 
@@ -44,7 +48,7 @@ class DeviceUrl:
     scheme: str
     address: str = ""
     """A path or port name, or `host:port`."""
-    options: Mapping[str, int] = field(default_factory=dict)
+    options: Mapping[str, int | str] = field(default_factory=dict)
 
     @classmethod
     def parse(cls, text: str, schemes: tuple[str, ...] = DEVICES) -> Self:
@@ -55,14 +59,20 @@ class DeviceUrl:
             raise InputError(tr("“{text}” is not known here. Examples: {list}", text=text, list=examples))
         scheme = _SCHEMES[name.lower()]
         address = unquote(address.removeprefix("//"))
-        if scheme.line is Line.TCP:
+        if scheme.line in (Line.TCP, Line.NONE):
             address = address.removesuffix("/")
         if not _fits(scheme.line, address):
             raise InputError(
                 tr("“{text}” has no usable address. Example: {url}", text=text, url=scheme.example)
             )
         options = {key.lower(): value for key, value in parse_qsl(query, keep_blank_values=True)}
-        return cls(name.lower(), address, {key: _option(scheme, key, options[key]) for key in options})
+        url = cls(name.lower(), address, {key: _option(scheme, key, options[key]) for key in options})
+        if url.protocol == "sound":
+            sound_options.SoundOptions.parse(url.options)
+        return url
+
+    def number(self, option: str, default: int = 0) -> int:
+        return int(self.options.get(option, default))
 
     @property
     def line(self) -> Line:
@@ -82,8 +92,19 @@ class DeviceUrl:
         return host.strip("[]"), int(port)
 
     def __str__(self) -> str:
-        place = "" if self.line is Line.NONE else "//" + quote(self.address, safe="/:[]\\")
-        return f"{self.scheme}:{place}" + (f"?{urlencode(self.options)}" if self.options else "")
+        place = "" if self.scheme == "practice" else "//" + quote(self.address, safe="/:[]\\")
+        query = urlencode(self.options, safe=":/,", quote_via=quote)
+        return f"{self.scheme}:{place}" + (f"?{query}" if query else "")
+
+
+def same_hardware(one: Iterable[str], other: Iterable[str]) -> bool:
+    """Whether two lists of URLs differ at most in what can be changed while the devices are open."""
+
+    def fixed(text: str) -> DeviceUrl:
+        url = DeviceUrl.parse(text)
+        return replace(url, options={key: value for key, value in url.options.items() if key != "level"})
+
+    return list(map(fixed, one)) == list(map(fixed, other))
 
 
 def parse_devices(texts: Iterable[str]) -> tuple[DeviceUrl, ...]:
@@ -104,9 +125,11 @@ def _fits(line: Line, address: str) -> bool:
     return not address if line is Line.NONE else bool(address) and address.isprintable()
 
 
-def _option(scheme: _Scheme, key: str, value: str) -> int:
+def _option(scheme: _Scheme, key: str, value: str) -> int | str:
     if key not in scheme.options:
         raise InputError(tr("This device has no option “{key}”. Example: {url}", key=key, url=scheme.example))
+    if scheme.options is sound_options.NAMES and key != "level":
+        return value
     low, high = _RANGES[key]
     if not (re.fullmatch("[0-9]{1,9}", value) and low <= int(value) <= high):
         raise InputError(tr("“{key}” must be a number from {low} to {high}.", key=key, low=low, high=high))

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from packetgui.ports.radio import Panel, Radio
 
 _FCS_AND_FLAG = 3
+KEY_UP = 0.08
+"""What a simulated radio needs. With a shorter TX delay, its first frame is lost."""
 
 
 class SimulatedRadio(Radio):
@@ -72,6 +74,7 @@ class Frequency:
             if radio.queue:
                 self._sender, self._frames_left = radio, len(radio.queue)
                 self._start_frame(radio, now + radio.access.tx_delay)
+                self._on_air = self._on_air if radio.access.tx_delay >= KEY_UP else b""
 
     def _start_frame(self, sender: SimulatedRadio, start: float) -> None:
         self._on_air = sender.queue.popleft()
@@ -79,7 +82,7 @@ class Frequency:
         self.deadline = start + (len(self._on_air) + _FCS_AND_FLAG) * 8 / self._rate
 
     def _deliver(self, sender: SimulatedRadio, now: float) -> None:
-        if not self.loses(self._on_air):
+        if self._on_air and not self.loses(self._on_air):
             for radio in self._radios:
                 if radio is not sender:
                     radio.on_frame(self._on_air, now)

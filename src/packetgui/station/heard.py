@@ -54,9 +54,21 @@ class HeardList:
         frame, when = heard.frame, heard.when.timestamp() if heard.when else time.time()
         back = tuple(reversed(frame.path[: frame.repeated]))
         if not heard.own:
-            self._note(Heard(Route(frame.source, back, heard.port), when, when, 1))
+            self._note(
+                Heard(
+                    Route(frame.source, back, heard.port),
+                    when,
+                    when,
+                    1,
+                    quality=None if back else heard.quality,
+                )
+            )
         if back and not _ALIAS.fullmatch(back[0].base):
-            self._note(Heard(Route(back[0], (), heard.port), when, when, 1, is_digipeater=True))
+            self._note(
+                Heard(
+                    Route(back[0], (), heard.port), when, when, 1, is_digipeater=True, quality=heard.quality
+                )
+            )
 
     def remember_call(self, route: Route) -> None:
         self._called.pop(route, None)
@@ -79,6 +91,7 @@ class HeardList:
         if old:
             is_digipeater = old.is_digipeater or new.is_digipeater
             new = replace(new, first=old.first, frames=old.frames + 1, is_digipeater=is_digipeater)
+            new = replace(new, quality=old.quality) if new.quality is None else new
         self.stations[key] = new
         self._unsaved.add(key)
         self.changed.emit(key)

@@ -20,6 +20,15 @@ def control(frame: Frame) -> str:
     return control_name(frame) + control_mark(frame) + pid + " [DAMA]" * frame.dama
 
 
+def reception(heard: Monitored) -> str:
+    quality = [] if heard.quality is None else [tr("{n} dB", n=round(heard.quality))]
+    return " ".join(quality + [tr("[repaired]")] * heard.repaired)
+
+
+def origin(heard: Monitored) -> str:
+    return tr("file:") if heard.recorded else f"{port_of(heard)}:"
+
+
 def summary(frame: Frame) -> str:
     return frame_text(frame.info).removesuffix("\n").replace("\n", " ⏎ ")
 
@@ -35,8 +44,8 @@ def time_of(heard: Monitored) -> datetime:
 
 def as_line(heard: Monitored) -> str:
     frame = heard.frame
-    header = f"{time_of(heard):%Y-%m-%d %H:%M:%S} {port_of(heard)}: {addresses(frame)}"
-    return f"{header}  {control(frame)}  {summary(frame)}".rstrip(" ")
+    header = f"{time_of(heard):%Y-%m-%d %H:%M:%S} {origin(heard)} {addresses(frame)}"
+    return "  ".join(filter(None, (header, control(frame), reception(heard), summary(frame))))
 
 
 def as_record(heard: Monitored) -> dict[str, object]:
@@ -53,6 +62,8 @@ def as_record(heard: Monitored) -> dict[str, object]:
         "text": frame_text(frame.info),
         "hex": (heard.raw or frame.encode()).hex(),
         "rebuilt": heard.raw is None,
+        "quality": heard.quality,
+        "repaired": heard.repaired,
     }
 
 
@@ -65,6 +76,7 @@ def details(heard: Monitored) -> str:
     fields = {
         tr("Time"): f"{time_of(heard):%Y-%m-%d %H:%M:%S}",
         tr("Port"): str(port_of(heard)),
+        tr("Signal"): reception(heard),
         tr("From"): str(frame.source),
         tr("To"): str(frame.destination),
         tr("Via"): starred_path(frame),

@@ -13,6 +13,9 @@ class Signal(Generic[Arguments]):
     def connect(self, listener: Callable[Arguments, object]) -> None:
         self._listeners.append(listener)
 
+    def disconnect(self, listener: Callable[Arguments, object]) -> None:
+        self._listeners.remove(listener)
+
     def emit(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
-        for listener in self._listeners:
+        for listener in tuple(self._listeners):
             listener(*args, **kwargs)

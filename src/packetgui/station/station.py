@@ -26,8 +26,8 @@ from packetgui.host.events import (
 from packetgui.host.setup import Setup
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
-from packetgui.ports.radio import Panel
-from packetgui.ports.url import DeviceUrl, parse_devices
+from packetgui.ports.radio import Audio, Panel
+from packetgui.ports.url import DeviceUrl, parse_devices, same_hardware
 from packetgui.station import wording
 from packetgui.station.channel import Channel
 from packetgui.station.heard import HeardList
@@ -71,6 +71,8 @@ class Station:
         self.changed: Signal[[]] = Signal()
         self.noticed: Signal[Notice] = Signal()
         self.monitored: Signal[Monitored] = Signal()
+        self.audio: Signal[int, Audio] = Signal()
+        """A sound port's number, and what it has just heard."""
         self._purpose, self._wiring = purpose, wiring
         self._host: Host | None = None
         self._offline_cause = ""
@@ -90,6 +92,15 @@ class Station:
         return self._offline_cause or " ".join(
             panel.trouble for panel in self.panels.values() if panel.trouble
         )
+
+    @property
+    def status(self) -> str:
+        """What a port is busy with before it opens."""
+        return next((panel.status for panel in self.panels.values() if panel.status), "")
+
+    @property
+    def sound_ports(self) -> list[int]:
+        return [port for port, device in enumerate(self.devices, 1) if device.protocol == "sound"]
 
     @property
     def is_ready(self) -> bool:
@@ -149,7 +160,7 @@ class Station:
     def change(self, settings: Settings) -> bool:
         """Apply and save. True if it takes a new `start` to have its full effect."""
         old = self.settings
-        restart = settings.devices != old.devices or settings.channels != old.channels
+        restart = not same_hardware(settings.devices, old.devices) or settings.channels != old.channels
         if restart and self.busy_channels and self.identity:
             raise InputError(tr("Disconnect all channels before you change the device."))
         self.settings = settings
@@ -188,8 +199,11 @@ class Station:
         unknown = self.identity and self.identity.dialect.has_ports and not self.panels
         if port not in (None, 1, *self.panels) and not unknown:
             raise InputError(tr("There is no radio port {port}.", port=port))
-        if trouble := self.panels.get(port or 1, Panel()).trouble:
-            raise DeviceError(trouble)
+        panel = self.panels.get(port or 1, Panel())
+        if panel.trouble or panel.status:
+            raise DeviceError(panel.trouble or panel.status)
+        if (port or 1) in self.sound_ports and not panel.is_open:
+            raise DeviceError(tr("The TNC is still starting. Try again in a moment."))
         return host
 
     def warn(self, text: str) -> None:
@@ -232,8 +246,10 @@ class Station:
                 self.warn(str(error))
             self._save_failed = True
 
-    def _show_panel(self, port: int, panel: Panel) -> None:
-        if port <= len(self.devices):
+    def _show_panel(self, port: int, panel: Panel | Audio) -> None:
+        if isinstance(panel, Audio):
+            self.audio.emit(port, panel)
+        elif port <= len(self.devices):
             self.panels[port] = panel
             self.changed.emit()
             self._activity.set()
@@ -282,6 +298,11 @@ class Station:
             source == c.call for c in self.settings.channel.values()
         )
         heard = replace(heard, own=heard.own or is_ours, when=heard.when or datetime.now())
+        if not heard.repaired:
+            self._learn_from(heard)
+        self.monitored.emit(heard)
+
+    def _learn_from(self, heard: Monitored) -> None:
         self.heard.hear(heard)
         frame = heard.frame
         is_text = frame.kind is Kind.UI and frame.pid == PID_TEXT and frame.info and not heard.own
@@ -290,4 +311,3 @@ class Station:
             str(Route.parse(self.settings.unproto).peer),
         ):
             self.channels[0].overhear(frame)
-        self.monitored.emit(heard)

@@ -13,7 +13,7 @@ MIGRATIONS = (
     (
         """CREATE TABLE heard (
             call TEXT NOT NULL, port INTEGER NOT NULL, route TEXT NOT NULL, first REAL NOT NULL,
-            last REAL NOT NULL, frames INTEGER NOT NULL, is_digipeater INTEGER NOT NULL,
+            last REAL NOT NULL, frames INTEGER NOT NULL, is_digipeater INTEGER NOT NULL, quality REAL,
             PRIMARY KEY (call, port))""",
         "CREATE TABLE called (route TEXT PRIMARY KEY, last REAL NOT NULL)",
     ),

@@ -25,21 +25,26 @@ def encoding_of(start: bytes) -> str:
     return next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8-sig")
 
 
-def read_text(path: Path) -> str | None:
-    """None if there is no such file. Every line end becomes LF."""
+def decode_text(data: bytes, name: object) -> str:
+    """Every line end becomes LF."""
     try:
-        data = path.read_bytes()
         text = data.decode(encoding_of(data))
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            tr("{path}, line {line}: this is not UTF-8. Save the file as UTF-8.", path=name, line=line)
+        ) from error
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def read_text(path: Path) -> str | None:
+    """None if there is no such file."""
+    try:
+        return decode_text(path.read_bytes(), path)
     except FileNotFoundError:
         return None
     except OSError as error:
         raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(
-            tr("{path}, line {line}: this is not UTF-8. Save the file as UTF-8.", path=path, line=line)
-        ) from error
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
 def write_text(path: Path, text: str) -> None:

@@ -19,6 +19,8 @@ class Heard:
     last: float
     frames: int
     is_digipeater: bool = False
+    quality: float | None = None
+    """Of the last frame that came from its own transmitter."""
 
     @property
     def key(self) -> tuple[str, int]:
@@ -28,8 +30,12 @@ class Heard:
 def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:
     """Both are oldest first."""
     with transaction(path) as database:
-        rows = database.execute("SELECT route, first, last, frames, is_digipeater FROM heard ORDER BY last")
-        heard = [Heard(Route.from_shown(row[0]), row[1], row[2], row[3], bool(row[4])) for row in rows]
+        rows = database.execute(
+            "SELECT route, first, last, frames, is_digipeater, quality FROM heard ORDER BY last"
+        )
+        heard = [
+            Heard(Route.from_shown(row[0]), row[1], row[2], row[3], bool(row[4]), row[5]) for row in rows
+        ]
         called = database.execute("SELECT route, last FROM called ORDER BY last")
         return heard, {Route.from_shown(route): last for route, last in called}
 
@@ -37,8 +43,8 @@ def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:
 def save(path: Path, heard: Iterable[Heard], called: Mapping[Route, float]) -> None:
     with transaction(path) as database:
         database.executemany(
-            "REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?)",
-            [(*h.key, str(h.route), h.first, h.last, h.frames, h.is_digipeater) for h in heard],
+            "REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            [(*h.key, str(h.route), h.first, h.last, h.frames, h.is_digipeater, h.quality) for h in heard],
         )
         database.executemany("REPLACE INTO called VALUES (?, ?)", [(str(r), t) for r, t in called.items()])
         for table, limit in (("heard", MAX_HEARD), ("called", MAX_CALLED)):

@@ -98,8 +98,11 @@ COMMANDS: dict[str, Callable[[Order], Answer]] = {
     "@I": Number(Scope.ALL_CHANNELS, "ipoll_limit", 0, 256),
     "@T2": Number(Scope.ALL_CHANNELS, "ack_delay", 0, 65_535, is_time=True),
     "@T3": Number(Scope.ALL_CHANNELS, "idle_check", 0, 3_600_000, is_time=True),
+    "@TA": Number(Scope.PORT, "tx_tail", 0, 2550, is_time=True),
     "#LEFT": handlers.left_over,
+    "#LEVEL": handlers.modem_level,
     "#RAW": Number(Scope.MONITOR, "raw", 0, 1),
+    "#TEST": handlers.modem_test,
     "#VER": handlers.version,
 }
 _LONGEST_FIRST = sorted(COMMANDS, key=len, reverse=True)

@@ -13,7 +13,7 @@ from packetgui.ax25.link import Link
 from packetgui.hostmode.framing import cut
 from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.status import Happening, Status
-from packetgui.ports.radio import Radio
+from packetgui.ports.radio import Radio, Reception
 from packetgui.tnc.channel import Channel, StatusItem
 from packetgui.tnc.seat import DEFAULT_CHANNELS, Seat
 
@@ -123,7 +123,8 @@ class Tnc:
 
     def _show(self, heard: Monitored) -> None:
         for seat in self.seats:
-            if seat.monitor.wants(heard.frame):
+            # Only a raw item can carry the mark that a frame was repaired.
+            if seat.monitor.wants(heard.frame) and (seat.monitor.raw or not heard.repaired):
                 seat.monitor.unread.append(replace(heard, when=self.clock(seat)))
 
     def _on_busy(self, port: int, busy: bool, now: float) -> None:
@@ -134,14 +135,22 @@ class Tnc:
                 link.set_carrier(busy, now)
         self.settle()
 
-    def _on_frame(self, port: int, data: bytes, now: float) -> None:
+    def _on_frame(self, port: int, data: bytes, now: float, reception: Reception | None = None) -> None:
         self.now = now
         try:
             frame = Frame.decode(data)
         except FrameError as error:
             _log.info("port %d heard %s: %s", port, data.hex(), error)
             return
-        self._show(Monitored(frame, self._shown_port(port), data))
+        heard = Monitored(frame, self._shown_port(port), data)
+        self._show(
+            replace(heard, quality=reception.quality, repaired=reception.repaired) if reception else heard
+        )
+        if not (reception and reception.repaired):
+            self._route(port, frame, data)
+        self.settle()
+
+    def _route(self, port: int, frame: Frame, data: bytes) -> None:
         if digi := frame.next_digipeater:
             named = (seat for seat in self.seats if seat.digipeat and seat.channels[0].call == digi)
             if repeater := next(filter(self.may_transmit, named), None):
@@ -149,10 +158,9 @@ class Tnc:
         elif linked := self.links.get((port, frame.destination, frame.source)):
             channel = linked[1]
             assert channel.link
-            self.act(channel, channel.link.receive(frame, now))
+            self.act(channel, channel.link.receive(frame, self.now))
         elif frame.role is not Role.RESPONSE:
             self._without_link(port, frame)
-        self.settle()
 
     def _without_link(self, port: int, frame: Frame) -> None:
         seats = [seat for seat in self.seats if any(each.call == frame.destination for each in seat.channels)]

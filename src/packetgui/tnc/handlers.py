@@ -1,7 +1,7 @@
 """What the commands do that are more than a stored number. Their texts are protocol, and never translated."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from datetime import datetime
 
 from packetgui import __version__
@@ -9,6 +9,8 @@ from packetgui.ax25.address import Callsign, Route, show_controls
 from packetgui.errors import InputError
 from packetgui.hostmode.framing import Reply
 from packetgui.hostmode.stamp import AMERICAN, EUROPEAN, TIME
+from packetgui.modem.modes import Probe
+from packetgui.ports.radio import TestableRadio
 from packetgui.tnc.channel import Channel
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.seat import Seat
@@ -16,6 +18,7 @@ from packetgui.tnc.seat import Seat
 NOT_CONNECTED = "CHANNEL NOT CONNECTED"
 _MAX_GREETING = 72
 _MAX_MONITOR_CALLS = 8
+_LONGEST_PROBE = 30
 
 
 class Refusal(Exception):
@@ -186,6 +189,38 @@ def caller_limit(order: Order) -> Answer:
     if not order.argument:
         return f"{seat.caller_limit} ({seat.links_in_use})"
     seat.caller_limit = order.number(0, len(seat.channels) - 1)
+    return None
+
+
+def _modem(order: Order) -> TestableRadio:
+    radio = order.tnc.radios[order.checked_port(order.port)]
+    if not isinstance(radio, TestableRadio):
+        raise Refusal("NO MODEM ON THIS PORT")
+    return radio
+
+
+def modem_test(order: Order) -> Answer:
+    radio = _modem(order)
+    match order.argument.lower().split():
+        case [] | ["reset"] as words:
+            return " ".join(map(str, astuple(radio.counters(reset=bool(words)))))
+        case ["stop"]:
+            radio.stop_probe()
+        case [name, *seconds] if name in (probe.value for probe in Probe) and len(seconds) < 2:
+            if not order.seat.channels[0].call:
+                raise Refusal("NO SOURCE CALLSIGN")
+            if not order.tnc.may_transmit(order.seat):
+                raise Refusal("TRANSMITTER IS OFF")
+            radio.start_probe(Probe(name), order.number(1, _LONGEST_PROBE, seconds[0]) if seconds else 5)
+        case _:
+            raise Refusal("INVALID PARAMETER")
+    return None
+
+
+def modem_level(order: Order) -> Answer:
+    if not order.argument:
+        return str(_modem(order).level)
+    _modem(order).level = order.number(1, 100)
     return None
 
 

@@ -12,6 +12,7 @@ from packetgui.tnc.engine import Tnc
 from packetgui.tnc.face import Face
 from packetgui.tnc.seat import Seat
 
+LAST_FRAMES = 3.0
 Job = Callable[[], Coroutine[None, None, None]]
 
 
@@ -52,6 +53,12 @@ class Runner:
             while True:
                 data = await stream.read()
                 face.feed(data, self._loop.time())
+
+    async def finish(self) -> None:
+        """Give the last frames, such as the answer to a DISC, a moment to leave."""
+        end = self._loop.time() + LAST_FRAMES
+        while self._loop.time() < end and any(radio.is_sending for radio in self.tnc.radios.values()):
+            await asyncio.sleep(0.05)
 
     def _rearm(self) -> None:
         if self._timer:

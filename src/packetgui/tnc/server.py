@@ -38,6 +38,7 @@ class Server:
                     await asyncio.Future()
                 finally:
                     self._runner.tnc.hang_up()
+                    await self._runner.finish()
 
     def _door(self) -> Callable[[Stream], None]:
         """Seats outlive their hosts, so one that comes back finds its links and what was stored for it."""

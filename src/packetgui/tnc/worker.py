@@ -9,7 +9,7 @@ from contextlib import suppress
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.stream import PipeEnd, Stream, call_from_thread
-from packetgui.tnc.runner import Runner
+from packetgui.tnc.runner import LAST_FRAMES, Runner
 
 _log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ class _WorkerLine(PipeEnd):
 
     def close(self) -> None:
         super().close()
-        self.thread.join(2.0)  # Its ports must be shut before anyone opens them again.
+        self.thread.join(LAST_FRAMES + 2.0)  # Its ports must be shut before anyone opens them again.
 
 
 async def start_worker(build: Callable[[], Runner], channels: int) -> Stream:
@@ -38,6 +38,7 @@ async def start_worker(build: Callable[[], Runner], channels: int) -> Stream:
             running = tasks.create_task(runner.run())
             with suppress(DeviceError):  # The host has closed the pipe: that is the signal to stop.
                 await runner.serve(far_end, runner.tnc.add_seat(channels))
+            await runner.finish()
             running.cancel()
 
     def main() -> None:

@@ -24,7 +24,7 @@ class Action:
 
 def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
     """None is a separator. No menu may take Alt+C or Alt+D."""
-    tabs, monitor = window.tabs, window.monitor
+    tabs, monitor, radio = window.tabs, window.monitor, window.radio_menu
     channels = [
         Action(f"channel {n}", tr("Channel {number}", number=n), partial(tabs.show_channel, n), f"F{n}")
         for n in range(1, 11)
@@ -59,9 +59,17 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("save monitor", tr("Save as…"), monitor.ask_where_to_save),
             Action("clear monitor", tr("Clear"), monitor.model.clear),
         ],
+        tr("&Radio"): [
+            Action("set up", tr("Set up the radio…"), radio.set_up),
+            Action("tx delay", tr("Find the TX delay…"), radio.find_tx_delay),
+            None,
+            Action("open recording", tr("Open recording…"), radio.open_recording, "Ctrl+O"),
+            Action("record", tr("Record, or stop recording"), radio.toggle_recording),
+        ],
         tr("&View"): [
             Action("monitor", tr("Monitor"), partial(window.toggle_pane, "monitor"), is_switch=True),
             Action("heard", tr("Heard"), partial(window.toggle_pane, "heard"), is_switch=True),
+            Action("waterfall", tr("Waterfall"), partial(window.toggle_pane, "waterfall"), is_switch=True),
         ],
         tr("&Help"): [
             Action("keys", tr("Keys"), window.show_keys),

@@ -14,7 +14,7 @@ _NEWS_MS = 20_000
 
 
 class Banner(QFrame):
-    def __init__(self) -> None:
+    def __init__(self, dismissable: bool = True) -> None:
         super().__init__()
         self.setObjectName("banner")
         self._icon, self._text = label(), label(wrap=True)
@@ -29,6 +29,7 @@ class Banner(QFrame):
         layout = row(self._icon, self._text, self._button, self._close, margins=(12, 4, 6, 4))
         layout.setStretchFactor(self._text, 1)
         self.setLayout(layout)
+        self._close.setVisible(dismissable)
         self.hide()
 
     @property
@@ -41,6 +42,7 @@ class Banner(QFrame):
         warning: bool = False,
         button: tuple[str, Callable[[], object]] | None = None,
         add: bool = False,
+        lasting: bool = False,
     ) -> None:
         """A warning stays until it is dismissed. With `add`, what is showing is kept above the new text."""
         kept = [line for line in self._lines if line != text] if add and not self.isHidden() else []
@@ -56,5 +58,5 @@ class Banner(QFrame):
         if button:
             self._button.setText(button[0])
             self._on_click = button[1]
-        self._timer.stop() if warning else self._timer.start()
+        self._timer.stop() if warning or lasting else self._timer.start()
         self.show()

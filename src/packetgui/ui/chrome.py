@@ -8,11 +8,16 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar
 
 from packetgui.i18n import tr
+from packetgui.ports.url import DeviceUrl
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 from packetgui.ui import theme
 from packetgui.ui.actions import Action
 from packetgui.ui.widgets import Attempt, label
+
+
+def _speeds(device: DeviceUrl) -> str:
+    return tr("{n} Bd", n=str(device.options.get("baud", 1200)).replace(",", " + "))
 
 
 class Chrome:
@@ -67,7 +72,7 @@ class Chrome:
     def refresh(self, station: Station, channel: Channel) -> None:
         settings, colours = station.settings, theme.current()
         self.actions["disconnect"].setEnabled(not channel.is_idle)
-        places = ", ".join(device.address for device in station.devices)
+        places = ", ".join(device.address or _speeds(device) for device in station.devices)
         place = tr("the practice frequency (simulated)") if station.is_practice else places
         call = settings.call or tr("No callsign: listening only")
         self.identity.setText(tr("{call} on {place}", call=call, place=place) if place else call)

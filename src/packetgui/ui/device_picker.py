@@ -10,9 +10,11 @@ from packetgui.host.finding import USUAL_SPEEDS
 from packetgui.i18n import tr
 from packetgui.ports.radio import USUAL_AIR_RATE
 from packetgui.ports.serial_line import find_serial_ports
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.url import DeviceUrl, Line
 from packetgui.station.probe import probe
 from packetgui.station.station import Station
+from packetgui.ui.sound_picker import SoundPicker
 from packetgui.ui.widgets import label, restyle, row, spawn
 
 _AIR_RATES = (300, 1200, 2400, 4800, 9600, 19200)
@@ -24,6 +26,7 @@ def _kinds() -> dict[str, tuple[str, str]]:
             tr("Practice frequency (simulated)"),
             tr("No radio is needed, and nothing goes on the air."),
         ),
+        "sound": (tr("Sound card"), tr("A radio on a sound card, with the modem of this program.")),
         "kiss": (tr("KISS TNC on a serial port"), tr("NinoTNC, Mobilinkd, or a radio with a TNC built in.")),
         "kiss+tcp": (tr("KISS over the network"), tr("A modem program such as Dire Wolf.")),
         "hostmode": (tr("Hostmode TNC on a serial port"), tr("TNC2 with TheFirmware, TNC3, or SCS Tracker.")),
@@ -66,8 +69,8 @@ class DevicePicker(QObject):
         for box, rates in ((self.speed, sorted(USUAL_SPEEDS)), (self.air, _AIR_RATES)):
             for rate in rates:
                 box.addItem(str(rate), rate)
-        _choose(self.speed, self._first.options.get("baud"))
-        _choose(self.air, self._first.options.get("air", USUAL_AIR_RATE))
+        _choose(self.speed, (self._first.line is Line.SERIAL and self._first.number("baud")) or None)
+        _choose(self.air, self._first.number("air", USUAL_AIR_RATE))
         first_row = row(self.kind, self.test, margins=(0, 0, 0, 0))
         first_row.setStretchFactor(self.kind, 1)
         form.addRow(tr("Device"), first_row)
@@ -76,12 +79,17 @@ class DevicePicker(QObject):
         form.addRow(tr("Serial speed"), self.speed)
         form.addRow(tr("Address and port"), self.address)
         form.addRow(tr("Baud on the air"), self.air)
+        self.sound = SoundPicker(
+            form, SoundOptions.parse(self._first.options if self._first.scheme == "sound" else {})
+        )
         self.kind.currentIndexChanged.connect(self._show_kind)
         self.test.clicked.connect(lambda: self._work.append(spawn(self._try())))
         self._show_kind()
 
     def value(self) -> tuple[str, ...]:
         kind = DeviceUrl(self.kind.currentData())
+        if kind.scheme == "sound":
+            return str(DeviceUrl("sound", options=self.sound.value().as_options())), *self._urls[1:]
         address = {Line.SERIAL: self.port.currentText(), Line.TCP: self.address.text()}.get(
             kind.line, ""
         ).strip()
@@ -89,7 +97,9 @@ class DevicePicker(QObject):
             raise InputError(
                 tr("Choose a serial port. If none is listed, check that the device is plugged in.")
             )
-        options: dict[str, int | None] = {**self._first.options} if kind.scheme == self._first.scheme else {}
+        options: dict[str, int | str | None] = (
+            {**self._first.options} if kind.scheme == self._first.scheme else {}
+        )
         options["baud"] = self.speed.currentData()
         if kind.protocol == "kiss":
             options["air"] = None if self.air.currentData() == USUAL_AIR_RATE else self.air.currentData()
@@ -116,6 +126,15 @@ class DevicePicker(QObject):
         self._say(_kinds()[kind.scheme][1], "muted")
         if kind.line is Line.SERIAL:
             self._work.append(spawn(self._list_ports()))
+        self.sound.set_visible(kind.scheme == "sound")
+        if kind.scheme == "sound":
+            self._work.append(spawn(self._list_sound_devices()))
+
+    async def _list_sound_devices(self) -> None:
+        try:
+            await self.sound.list_devices()
+        except PacketError as error:
+            self._say(str(error), "warning")
 
     async def _list_ports(self) -> None:
         ports = await asyncio.to_thread(find_serial_ports)

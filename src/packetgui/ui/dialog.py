@@ -38,8 +38,11 @@ class Dialog(QDialog):
         try:
             self._apply()
         except PacketError as error:
-            self.error.setText(str(error))
-            self.error.show()
-            self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+            self.show_error(str(error))
         else:
             super().accept()
+
+    def show_error(self, text: str) -> None:
+        self.error.setText(text)
+        self.error.show()
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))

@@ -18,7 +18,7 @@ from packetgui.ui.monitor_model import Index
 from packetgui.ui.widgets import Table, filter_field, row, stack
 
 _TOP = QModelIndex()
-CALL, LAST = 0, 1
+CALL, LAST, SIGNAL = 0, 1, 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,11 +47,16 @@ def _way(heard: Heard) -> str:
     return tr("direct, digi") if heard.is_digipeater else tr("direct")
 
 
+def _quality(heard: Heard) -> str:
+    return "" if heard.quality is None else tr("{n} dB", n=round(heard.quality))
+
+
 def _columns() -> list[_Column]:
     return [
         _Column(tr("Call"), "DB0XYZ-15", lambda heard: heard.key[0], lambda heard: heard.route.peer),
         _Column(tr("Last"), "59 min", lambda heard: _ago(heard.last), lambda heard: heard.last),
         _Column(tr("Path"), "via DB0AAA", _way, _way),
+        _Column(tr("Signal"), "", _quality, lambda heard: -99 if heard.quality is None else heard.quality),
         _Column(tr("Frames"), "", lambda heard: str(heard.frames), lambda heard: heard.frames),
         _Column(tr("Port"), "", lambda heard: str(heard.key[1]), lambda heard: heard.key[1]),
         _Column(tr("First"), "00:00", lambda heard: _moment(heard.first), lambda heard: heard.first),
@@ -139,6 +144,7 @@ class HeardPane(QWidget):
         for number, column in enumerate(self.model.columns):
             self.table.widen(number, column.title)
             self.table.widen(number, column.sample, padding=16)
+        self.table.hideColumn(SIGNAL)
         self.fitting_width = self.table.horizontalHeader().length() + 12
         stack(self, row(self.filter), self.table)
         self.setFocusProxy(self.table)
@@ -156,6 +162,7 @@ class HeardPane(QWidget):
 
     def _refresh(self) -> None:
         self.model.refresh()
+        self.table.setColumnHidden(SIGNAL, all(heard.quality is None for heard in self.model.rows))
         for heard in self.model.rows[:1] + self.model.rows[-1:]:
             for number, column in enumerate(self.model.columns):
                 self.table.widen(number, column.text(heard)[:24], padding=16)

@@ -12,7 +12,7 @@ from packetgui.station.monitor import Filter
 from packetgui.ui import theme
 
 CAPACITY = 100_000
-TIME, PORT, ADDRESSES, CONTROL, TEXT = range(5)
+TIME, PORT, ADDRESSES, CONTROL, RECEPTION, TEXT = range(6)
 _BATCH = 1000
 _TOP = QModelIndex()
 Index = QModelIndex | QPersistentModelIndex
@@ -87,12 +87,14 @@ class MonitorModel(QAbstractTableModel):
         if role == Qt.ItemDataRole.DisplayRole:
             if column == TIME:
                 return f"{monitor.time_of(heard):%H:%M:%S}"
-            if column == PORT:
-                return f"{monitor.port_of(heard)}:"
-            return (monitor.addresses, monitor.control, monitor.summary)[column - ADDRESSES](heard.frame)
+            if column in (PORT, RECEPTION):
+                return monitor.origin(heard) if column == PORT else monitor.reception(heard)
+            return {ADDRESSES: monitor.addresses, CONTROL: monitor.control, TEXT: monitor.summary}[column](
+                heard.frame
+            )
         if role == Qt.ItemDataRole.ForegroundRole:
             colours = theme.current()
             if column not in (ADDRESSES, TEXT):
-                return QColor(colours.muted)
+                return QColor(colours.warning if column == RECEPTION and heard.repaired else colours.muted)
             return QColor(colours.accent) if heard.own else colours.of_station(str(heard.frame.source))
         return None

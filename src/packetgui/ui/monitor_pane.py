@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QPlainTextEdit, QSplitter, QWidget
+from PySide6.QtWidgets import QApplication, QComboBox, QPlainTextEdit, QSplitter, QWidget
 
 from packetgui.errors import PacketError
 from packetgui.hostmode.monitor import Monitored
@@ -14,8 +14,18 @@ from packetgui.station import monitor
 from packetgui.station.station import Station
 from packetgui.store.files import write_text
 from packetgui.ui import theme
-from packetgui.ui.monitor_model import ADDRESSES, CONTROL, PORT, TIME, MonitorModel
-from packetgui.ui.widgets import Follower, Table, filter_field, named, row, spawn, stack, tool_button
+from packetgui.ui.monitor_model import ADDRESSES, CONTROL, PORT, RECEPTION, TIME, MonitorModel
+from packetgui.ui.widgets import (
+    Follower,
+    Table,
+    ask_for_file,
+    filter_field,
+    named,
+    row,
+    spawn,
+    stack,
+    tool_button,
+)
 
 _WIDEST_ADDRESSES = 48
 
@@ -98,11 +108,9 @@ class MonitorPane(QWidget):
         QApplication.clipboard().setText(_as_text([self.model.rows[number] for number in chosen]))
 
     def ask_where_to_save(self) -> None:
-        dialog = QFileDialog(self, tr("Save the monitor"), "monitor.txt")
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.fileSelected.connect(lambda name: spawn(self.save(Path(name))))
-        dialog.open()
+        ask_for_file(
+            self, tr("Save the monitor"), lambda path: spawn(self.save(path)), new_name="monitor.txt"
+        )
 
     async def save(self, path: Path) -> None:
         """The frames that pass the filter."""
@@ -125,6 +133,9 @@ class MonitorPane(QWidget):
         self.model.add(heard)
         self.table.widen(ADDRESSES, monitor.addresses(heard.frame)[:_WIDEST_ADDRESSES])
         self.table.widen(CONTROL, monitor.control(heard.frame))
+        if heard.quality is not None:
+            self.table.widen(RECEPTION, monitor.reception(heard))
+            self.table.widen(PORT, monitor.origin(heard), padding=16)
         if self.port.findData(port := monitor.port_of(heard)) < 0:
             self.port.addItem(tr("Port {number}", number=port), port)
 

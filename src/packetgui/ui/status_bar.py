@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QStatusBar
 from packetgui.host.events import Phase
 from packetgui.i18n import tr
 from packetgui.station.station import Station
+from packetgui.ui.scopes import LevelMeter
 from packetgui.ui.widgets import label, restyle
 
 
@@ -26,10 +27,15 @@ class StatusBar(QStatusBar):
             lamp.setToolTip(meaning)
             lamp.setContentsMargins(4, 2, 4, 2)
             self.addPermanentWidget(lamp)
+        self.meter = LevelMeter()
+        self.addPermanentWidget(self.meter)
 
     def refresh(self, unread: bool) -> None:
         station = self._station
-        if station.identity:
+        self.meter.setVisible(bool(station.sound_ports))
+        if station.status:
+            self.tnc.setText(station.status)
+        elif station.identity:
             self.tnc.setText(f"{station.identity.name}, {station.identity.mode}")
         else:
             self.tnc.setText(tr("Looking for the TNC…") if station.devices else tr("No device"))

@@ -2,12 +2,14 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
+    QFileDialog,
     QHBoxLayout,
     QHeaderView,
     QLabel,
@@ -63,6 +65,20 @@ def message_box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QM
     box = QMessageBox(icon, "packetgui", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
+
+
+def ask_for_file(
+    parent: QWidget, title: str, chosen: Callable[[Path], object], new_name: str = "", kinds: str = ""
+) -> None:
+    """To write, if `new_name` is given, and else to read."""
+    dialog = QFileDialog(parent, title, new_name, kinds)
+    if new_name:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    else:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.open()
 
 
 def filter_field(hint: str) -> QLineEdit:

@@ -22,6 +22,8 @@ from packetgui.ui.connect_dialog import ConnectDialog
 from packetgui.ui.heard_pane import HeardPane
 from packetgui.ui.monitor_pane import MonitorPane
 from packetgui.ui.quitting import Quitter
+from packetgui.ui.radio_menu import RadioMenu
+from packetgui.ui.radio_pane import RadioPane
 from packetgui.ui.status_bar import StatusBar
 from packetgui.ui.widgets import spawn, stack
 
@@ -40,9 +42,13 @@ class MainWindow(QMainWindow):
         self.monitor = MonitorPane(station)
         self.heard = HeardPane(station.heard, lambda route: self.attempt(partial(self.call, route)))
         self.status = StatusBar(station)
+        self.radio = RadioPane(station)
+        self.radio.audio.connect(self.status.meter.add)
+        self.radio_menu = RadioMenu(self, station, self.radio, self._save)
         self.chrome = Chrome(self, actions.menus(self), self.attempt)
         self._quitter = Quitter(self, station, self.refusal, self.finished)
         self._shown: tuple[object, ...] = ()
+        self._devices: tuple[object, ...] = ()
         self._trouble = ""
         self._docks: dict[str, QDockWidget] = {}
         self._lay_out()
@@ -64,6 +70,7 @@ class MainWindow(QMainWindow):
             self._save_layout()
         finally:
             self._quitter.cancel()
+            self.radio_menu.close()
             for window in QApplication.topLevelWidgets():
                 window.hide()
             await self.station.close()
@@ -121,12 +128,14 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         centre = QWidget()
-        stack(centre, self.trouble, self.news, self.refusal, self.tabs).setStretchFactor(self.tabs, 1)
+        banners = self.trouble, self.news, self.refusal, self.radio_menu.playing, self.radio_menu.recording
+        stack(centre, *banners, self.tabs).setStretchFactor(self.tabs, 1)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
         for name, title, pane, area in (
             ("heard", tr("Heard"), self.heard, Qt.DockWidgetArea.RightDockWidgetArea),
             ("monitor", tr("Monitor"), self.monitor, Qt.DockWidgetArea.BottomDockWidgetArea),
+            ("waterfall", tr("Waterfall"), self.radio, Qt.DockWidgetArea.BottomDockWidgetArea),
         ):
             dock = self._docks[name] = QDockWidget(title, self)
             dock.setObjectName(name)
@@ -138,7 +147,9 @@ class MainWindow(QMainWindow):
         width = min(self.width() * 2 // 5, self.heard.fitting_width)
         self.resizeDocks([self._docks["heard"]], [width], Qt.Orientation.Horizontal)
         self.resizeDocks([self._docks["monitor"]], [self.height() // 3], Qt.Orientation.Vertical)
+        self._docks["waterfall"].hide()
         saved = self._layout_file()
+        self._had_sound = saved.value("sound") == "true"
         if isinstance(geometry := saved.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
         if isinstance(panes := saved.value("panes"), QByteArray):
@@ -152,6 +163,7 @@ class MainWindow(QMainWindow):
         saved.setValue("version", _LAYOUT_VERSION)
         saved.setValue("geometry", self.saveGeometry())
         saved.setValue("panes", self.saveState(_LAYOUT_VERSION))
+        saved.setValue("sound", "true" if self._had_sound else "false")
         saved.sync()
 
     def _save(self, settings: Settings) -> None:
@@ -175,6 +187,9 @@ class MainWindow(QMainWindow):
             self._apply_theme()
             practice = tr("packetgui – practice frequency (simulated)")
             self.setWindowTitle(practice if station.is_practice else "packetgui")
+        if station.devices and station.devices != self._devices:
+            self._devices = station.devices
+            self._follow_devices()
         if station.trouble != self._trouble:
             self._trouble = station.trouble
             self.trouble.hide()
@@ -183,6 +198,17 @@ class MainWindow(QMainWindow):
                 text = tr("{cause} packetgui keeps trying.", cause=station.trouble)
                 self.trouble.say(text, warning=True, button=(tr("Settings…"), self.open_settings))
         self._refresh()
+
+    def _follow_devices(self) -> None:
+        """The waterfall comes and goes with the sound modem. In between, the operator decides."""
+        self.radio_menu.stop_recording()
+        self.radio.show_devices()
+        if self._had_sound != bool(self.station.sound_ports):
+            self._had_sound = not self._had_sound
+            docks = [self._docks["monitor"], self._docks["waterfall"]]
+            docks[1].setVisible(self._had_sound)
+            width = self._docks["heard"].width()
+            self.resizeDocks(docks, [self.width() - width, width], Qt.Orientation.Horizontal)
 
     def _refresh(self) -> None:
         self.chrome.refresh(self.station, self.tabs.page.channel)

@@ -15,6 +15,7 @@ class Command(IntEnum):
     TX_DELAY = 1
     PERSISTENCE = 2
     SLOT_TIME = 3
+    TX_TAIL = 4
     FULL_DUPLEX = 5
 
 

@@ -1,0 +1,39 @@
+"""A frame on one line, as APRS programs write it: `DL1AAA>CQ,DIGI*:text<0x0d>`."""
+
+import re
+
+from packetgui.ax25.address import MAX_DIGIPEATERS, Callsign
+from packetgui.ax25.frame import PID_TEXT, Frame, FrameError, Kind
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+
+
+def parse_line(line: str) -> Frame:
+    """Always a UI frame."""
+    found = re.fullmatch(r"([^>:]*)>([^:]*):(.*)", line, re.DOTALL)
+    if not found:
+        raise InputError(tr("A frame is written like this: DL1AAA>CQ,DIGI:Hello"))
+    destination, *digis = (name.strip() for name in found[2].split(","))
+    if len(digis) > MAX_DIGIPEATERS:
+        raise InputError(tr("A path holds at most eight digipeaters."))
+    return Frame(
+        Callsign.parse(destination),
+        Callsign.parse(found[1]),
+        Kind.UI,
+        path=tuple(Callsign.parse(digi.removesuffix("*")) for digi in digis),
+        repeated=max((hop for hop, digi in enumerate(digis, 1) if digi.endswith("*")), default=0),
+        pid=PID_TEXT,
+        info=re.sub(rb"<0x([0-9a-fA-F]{2})>", lambda code: bytes([int(code[1], 16)]), found[3].encode()),
+    )
+
+
+def format_line(data: bytes) -> str:
+    """Plain ASCII. What is no AX.25 frame is given in hex."""
+    try:
+        frame = Frame.decode(data)
+    except FrameError:
+        return data.hex()
+    path = "".join(f",{digi}{'*' * (hop == frame.repeated)}" for hop, digi in enumerate(frame.path, 1))
+    kind = "" if frame.kind is Kind.UI else f"({frame.kind.name}) "
+    text = re.sub(rb"[^ -~]|<(?=0x)", lambda byte: b"<0x%02x>" % byte[0][0], frame.info).decode()
+    return f"{frame.source}>{frame.destination}{path}:{kind}{text}"

@@ -1,0 +1,164 @@
+"""The commands and their arguments."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from packetgui import __version__
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+from packetgui.modem.modes import BAUD_RATES, Framing
+from packetgui.ports.url import LISTENERS, DeviceUrl
+from packetgui.station.settings import check
+from packetgui.tnc.seat import MAX_CHANNELS
+
+
+def _typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+
+    return convert
+
+
+def _seconds(text: str) -> float:
+    if not text.replace(".", "", 1).isdecimal():
+        raise InputError(tr("“{text}” is not a number of seconds.", text=text))
+    return float(text)
+
+
+def _add_shared(parser: argparse.ArgumentParser, devices: str) -> None:
+    # Without defaults, so that a command does not erase what stood before it.
+    group = parser.add_argument_group(tr("for this run"), argument_default=argparse.SUPPRESS)
+    group.add_argument("--profile", type=Path, metavar="DIR", help=tr("folder for settings and data"))
+    group.add_argument("--call", type=_typed(lambda text: check("call", text)), help=tr("your callsign"))
+    group.add_argument(
+        "--device",
+        action="append",
+        dest=devices,
+        metavar="URL",
+        help=tr("such as practice: or kiss+tcp://127.0.0.1:8001; repeat it for more radio ports"),
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="packetgui", description=tr("A packet radio terminal. Without a command, it opens the window.")
+    )
+    parser.add_argument("--version", action="version", version=f"packetgui {__version__}")
+    _add_shared(parser, "devices")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary)
+        _add_shared(added, "more_devices")
+        return added
+
+    link = command("connect", tr("join standard input and output to a link"))
+    link.add_argument("peer", metavar="CALL", help=tr("the station to call"))
+    link.add_argument("path", nargs="*", default=[], metavar="DIGI", help=tr("digipeaters on the way"))
+    link.add_argument("--binary", action="store_true", help=tr("leave line ends and characters as they are"))
+    link.add_argument(
+        "--wait",
+        type=_typed(_seconds),
+        default=5.0,
+        metavar="S",
+        help=tr("at the end of input, disconnect when the peer has been quiet for so long (default: 5)"),
+    )
+    listen = command("monitor", tr("print the frames that are heard; never transmits"))
+    listen.add_argument("--json", action="store_true", help=tr("one JSON object on each line"))
+    tnc = command("tnc", tr("run the software TNC for other programs"))
+    tnc.add_argument(
+        "--listen",
+        action="append",
+        required=True,
+        type=_typed(lambda text: DeviceUrl.parse(text, LISTENERS)),
+        metavar="URL",
+        help=tr("hostmode+tcp://127.0.0.1:PORT or hostmode+pty:///path/of/link; may be repeated"),
+    )
+    tnc.add_argument(
+        "--channels",
+        type=_whole(1, MAX_CHANNELS),
+        default=argparse.SUPPRESS,
+        metavar="N",
+        help=tr("channels for each host, up to 200 (default: 10)"),
+    )
+    _add_decode(command("decode", tr("print the frames in a recording")))
+    _add_encode(command("encode", tr("turn frames into audio")))
+    return parser
+
+
+def _path_or_dash(text: str) -> Path | None:
+    return None if text == "-" else Path(text)
+
+
+def _whole(low: int, high: int) -> Callable[[str], Any]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and low <= int(text) <= high):
+            raise InputError(tr("It must be a number from {low} to {high}.", low=low, high=high))
+        return int(text)
+
+    return _typed(parse)
+
+
+def _add_decode(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        type=_path_or_dash,
+        metavar="FILE",
+        help=tr("WAV, FLAC or Ogg; - is raw 16-bit mono on standard input"),
+    )
+    add("--baud", type=int, choices=BAUD_RATES, help=tr("the speed (default: try them all)"))
+    add(
+        "--rate",
+        type=_whole(4000, 384_000),
+        default=48000,
+        metavar="HZ",
+        help=tr("of raw audio (default: 48000)"),
+    )
+    add("--json", action="store_true", help=tr("one JSON object on each line"))
+    add("--no-repair", action="store_true", help=tr("leave out frames whose bits had to be guessed"))
+
+
+def _add_encode(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        type=_path_or_dash,
+        nargs="?",
+        metavar="FILE",
+        help=tr("one frame on each line, in hex or as DL1AAA>CQ:text (default: standard input)"),
+    )
+    add(
+        "-o",
+        "--output",
+        type=_path_or_dash,
+        required=True,
+        metavar="WAV",
+        help=tr("the file to write; - is raw 16-bit mono on standard output"),
+    )
+    add("--baud", type=int, choices=BAUD_RATES, default=1200, help=tr("the speed (default: 1200)"))
+    add(
+        "--rate",
+        type=_whole(4000, 384_000),
+        default=48000,
+        metavar="HZ",
+        help=tr("the sample rate (default: 48000)"),
+    )
+    add(
+        "--framing",
+        choices=[each.value for each in Framing],
+        default="ax25",
+        help=tr("error correction (default: ax25, which has none)"),
+    )
+    add(
+        "--tx-delay",
+        type=_whole(0, 10_000),
+        default=250,
+        metavar="MS",
+        help=tr("preamble before each frame (default: 250)"),
+    )

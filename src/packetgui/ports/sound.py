@@ -1,0 +1,223 @@
+"""The sound modem as a radio port: channel access, keying, and each station's speed."""
+
+import asyncio
+import random
+from collections import deque
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager, suppress
+from dataclasses import astuple, replace
+
+from packetgui.ax25.address import Callsign
+from packetgui.ax25.frame import Frame, FrameError
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.modem.kernel import Samples
+from packetgui.modem.modes import Counters, Framing, Probe
+from packetgui.modem.probes import probe_audio
+from packetgui.modem.transmitter import channel_bits, framing_for, transmission
+from packetgui.ports.listener import Hearing
+from packetgui.ports.opening import REOPEN_DELAY
+from packetgui.ports.radio import Panel, Reception, TestableRadio
+from packetgui.ports.sound_hardware import Hardware, open_hardware
+from packetgui.ports.sound_options import SoundOptions
+
+OpenHardware = Callable[[SoundOptions, Callable[[str], None]], AbstractAsyncContextManager[Hardware]]
+LONGEST_TRANSMISSION = 60.0
+_WATCHDOG_MARGIN = 2.0
+_GATHER, _LONGEST_GATHER = 0.025, 10
+"""A host writes a window frame by frame. We wait for a pause this long, so many times at most."""
+_PATIENCE = 60.0
+_REMEMBERED_STATIONS = 5000
+_MAX_QUEUE = 500
+
+
+class SoundRadio(TestableRadio):
+    def __init__(
+        self, options: SoundOptions, opener: OpenHardware = open_hardware, rng: random.Random | None = None
+    ) -> None:
+        super().__init__()
+        self.level = options.level
+        self._options, self._opener, self._rng = options, opener, rng or random.Random()
+        self._hardware: Hardware | None = None
+        self._queue: deque[bytes] = deque()
+        self._probe: tuple[Probe, float] | None = None
+        self._speeds: dict[Callsign, int] = {}
+        self._counted = Counters()
+        self._panel = Panel()
+        self._was_busy = self._is_probing = False
+        self._changed = asyncio.Event()
+        self._playing: asyncio.Task[None] | None = None
+
+    def transmit(self, frame: bytes, now: float) -> None:
+        # Without a card, or with a channel that never clears, a frame is lost as on the air.
+        if self._hardware and len(self._queue) < _MAX_QUEUE:
+            self._queue.append(frame)
+            self._changed.set()
+
+    @property
+    def is_sending(self) -> bool:
+        return bool(self._queue or self._panel.ptt)
+
+    def discard_queue(self) -> None:
+        self._queue.clear()
+        self._probe = None
+        self._cut_off()
+
+    def start_probe(self, probe: Probe, seconds: float) -> None:
+        if self._hardware:
+            self._probe = probe, seconds
+            self._changed.set()
+
+    def stop_probe(self) -> None:
+        self._probe = None
+        if self._is_probing or not self._playing:
+            self._cut_off()
+
+    def _cut_off(self) -> None:
+        self._changed.set()
+        if self._playing:
+            self._playing.cancel()
+
+    def counters(self, reset: bool = False) -> Counters:
+        total = self._hardware.counters if self._hardware else self._counted
+        self._counted = total if reset else self._counted
+        return Counters(
+            *(now - then for now, then in zip(astuple(total), astuple(self._counted), strict=True))
+        )
+
+    async def run(self) -> None:
+        """Keep the hardware open, for ever."""
+        while True:
+            try:
+                async with self._opener(
+                    self._options, lambda text: self._show(status=text, trouble="")
+                ) as hardware:
+                    await self._use(hardware)
+            except* DeviceError as errors:
+                self._hardware = self._probe = None
+                self._queue.clear()
+                self._show(is_open=False, trouble=str(errors.exceptions[0]), status="", dcd=None, ptt=None)
+            await asyncio.sleep(REOPEN_DELAY)
+
+    async def _use(self, hardware: Hardware) -> None:
+        self._hardware, self._counted = hardware, Counters()
+        self._show(is_open=True, trouble="", status="", dcd=False, ptt=False)
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(hardware.listen(self._hear))
+            tasks.create_task(self._send(hardware))
+
+    def _hear(self, hearing: Hearing) -> None:
+        now = asyncio.get_running_loop().time()
+        for each in hearing.frames:
+            if not each.repaired and len(self._options.bauds) > 1:
+                self._remember_speed(each.data, each.baud)
+            self.on_frame(each.data, now, Reception(each.quality, each.repaired))
+        if hearing.audio:
+            self.on_panel(hearing.audio)
+        if hearing.carrier != self._panel.dcd:
+            self._show(dcd=hearing.carrier)
+            self._changed.set()
+
+    def _show(self, **changes: object) -> None:
+        panel = replace(self._panel, **changes)  # type: ignore[arg-type]
+        if panel != self._panel:
+            self._panel = panel
+            self.on_panel(panel)
+        busy = bool(self._queue or panel.ptt or (panel.dcd and not self.access.full_duplex))
+        if busy != self._was_busy:
+            self._was_busy = busy
+            self.on_busy(busy, asyncio.get_running_loop().time())
+
+    async def _send(self, hardware: Hardware) -> None:
+        while True:
+            self._changed.clear()
+            self._show()
+            if not (self._queue or self._probe):
+                await self._changed.wait()
+                continue
+            await self._gather()
+            await self._await_turn()
+            self._is_probing = self._probe is not None
+            if self._probe:
+                (probe, seconds), self._probe = self._probe, None
+                await self._key_and_play(
+                    hardware, probe_audio(probe, seconds, self._options.bauds[0], hardware.output_rate)
+                )
+            elif self._queue:
+                await self._key_and_play(hardware, self._take_burst(hardware.output_rate))
+
+    async def _gather(self) -> None:
+        for _ in range(_LONGEST_GATHER):
+            before = len(self._queue)
+            await asyncio.sleep(_GATHER)
+            if len(self._queue) == before:
+                return
+
+    async def _await_turn(self) -> None:
+        """p-persistent CSMA."""
+        while (self._queue or self._probe) and not self.access.full_duplex:
+            if self._panel.dcd:
+                self._changed.clear()
+                try:
+                    await asyncio.wait_for(self._changed.wait(), _PATIENCE)
+                except TimeoutError:
+                    self._show(
+                        trouble=tr(
+                            "The channel has been busy for a minute, so nothing is sent. Check the squelch."
+                        )
+                    )
+            elif self._rng.randrange(256) <= self.access.persistence:
+                break
+            else:
+                await asyncio.sleep(self.access.slot_time)
+        self._show(trouble="")
+
+    def _take_burst(self, rate: int) -> Samples:
+        """The frames at the head of the queue that go the same way, as many as the time limit allows."""
+
+        def way(frame: bytes) -> tuple[int, Framing]:
+            return self._speed_for(frame), framing_for(frame, self._options.framing)
+
+        baud, framing = way(self._queue[0])
+        frames, seconds = list[bytes](), self.access.tx_delay + self.access.tx_tail
+        while self._queue and way(self._queue[0]) == (baud, framing):
+            seconds += len(channel_bits([self._queue[0]], baud, framing, 0, 0)) / baud
+            if frames and seconds > LONGEST_TRANSMISSION:
+                break
+            frames.append(self._queue.popleft())
+        return transmission(frames, baud, rate, framing, self.access.tx_delay, self.access.tx_tail)
+
+    async def _key_and_play(self, hardware: Hardware, audio: Samples) -> None:
+        limit = len(audio) / hardware.output_rate + _WATCHDOG_MARGIN
+
+        async def keyed() -> None:
+            await hardware.key(limit)
+            await hardware.play(audio * (self.level / 100))
+
+        self._show(ptt=True)
+        self._playing = playing = asyncio.create_task(keyed())
+        try:
+            finished, _ = await asyncio.wait([playing], timeout=limit)
+        finally:
+            playing.cancel()
+            self._playing = None
+        # If anything raises instead, the hardware is closed, and that unkeys.
+        if finished and not playing.cancelled():
+            playing.result()
+        await hardware.unkey()
+        if not finished:
+            raise DeviceError(tr("The sound card stalled in a transmission. The radio was unkeyed."))
+        self._show(ptt=False)
+
+    def _remember_speed(self, data: bytes, baud: int) -> None:
+        with suppress(FrameError):  # The TNC reports it.
+            frame = Frame.decode(data)
+            sender = frame.path[frame.repeated - 1] if frame.repeated else frame.source
+            self._speeds.pop(sender, None)
+            self._speeds[sender] = baud
+            if len(self._speeds) > _REMEMBERED_STATIONS:
+                del self._speeds[next(iter(self._speeds))]
+
+    def _speed_for(self, data: bytes) -> int:
+        frame = Frame.decode(data)
+        return self._speeds.get(frame.next_digipeater or frame.destination, self._options.bauds[0])

@@ -1,0 +1,131 @@
+"""Setting up a radio: level advice, test transmissions, counters, and the search for
+the shortest TX delay.
+"""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from enum import Enum, auto
+
+from packetgui.ax25.address import Callsign, Route
+from packetgui.errors import DeviceError, InputError
+from packetgui.hostmode.framing import Code
+from packetgui.hostmode.monitor import Monitored
+from packetgui.i18n import tr
+from packetgui.modem.modes import Counters, Probe
+from packetgui.ports.radio import Audio
+from packetgui.station.station import Station
+
+_LEVEL_MEMORY = 30
+_TRIES, _NEEDED = 4, 3
+_LONGEST_DELAY, _STEP = 640, 10
+_REPEAT_TIMEOUT = 12.0
+_REST = 1.0
+"""Between two tries: a radio that has just transmitted keys up faster than usual."""
+
+
+class Verdict(Enum):
+    GOOD = auto()
+    POOR = auto()
+    UNKNOWN = auto()
+
+
+class LevelAdvisor:
+    """Judges packets, and not the noise of an open squelch, which is louder than they are."""
+
+    def __init__(self) -> None:
+        self._recent: deque[float] = deque(maxlen=_LEVEL_MEMORY)
+        self._packets: deque[float] = deque(maxlen=_LEVEL_MEMORY // 2)
+
+    def add(self, audio: Audio) -> None:
+        self._recent.append(audio.level)
+        if audio.eye is not None:
+            self._packets.append(audio.level)
+
+    def advice(self) -> tuple[Verdict, str]:
+        if not self._packets:
+            if max(self._recent, default=-90) < -70:
+                return Verdict.UNKNOWN, tr("Silence. Open the squelch, or wait for a signal.")
+            return Verdict.UNKNOWN, tr("There is sound, but no packet yet.")
+        level = sorted(self._packets)[len(self._packets) // 2]
+        if level > -1:
+            return Verdict.POOR, tr("Too loud: packets are clipped. Turn the volume down.")
+        if level < -35:
+            return Verdict.POOR, tr("Too quiet. Turn the volume up.")
+        return Verdict.GOOD, tr("The level is good.")
+
+
+async def _ask(station: Station, command: str) -> str:
+    reply = await station.ready_host().ask(command)
+    if reply.code is Code.REFUSED:
+        raise DeviceError(tr("The TNC refused “{command}”: {answer}", command=command, answer=reply.text))
+    return reply.text
+
+
+async def start_probe(station: Station, port: int, probe: Probe, seconds: int) -> None:
+    station.transmitter(port)
+    await _ask(station, f"{port}:#test {probe.value} {seconds}")
+
+
+async def stop_probe(station: Station, port: int) -> None:
+    await _ask(station, f"{port}:#test stop")
+
+
+async def read_counters(station: Station, port: int, reset: bool = False) -> Counters:
+    return Counters(*map(int, (await _ask(station, f"{port}:#test" + " reset" * reset)).split()))
+
+
+async def set_level(station: Station, port: int, percent: int) -> None:
+    """At once, and for later runs."""
+    await _ask(station, f"{port}:#level {percent}")
+    devices = list(station.settings.devices)
+    device = station.devices[port - 1]
+    devices[port - 1] = str(replace(device, options={**device.options, "level": percent}))
+    station.change(replace(station.settings, devices=tuple(devices)))
+
+
+async def find_tx_delay(station: Station, digi: Route, report: Callable[[int, bool], object]) -> int:
+    """The delay to use, in milliseconds: the shortest that the digipeater repeats, and a margin."""
+    station.transmitter(digi.port)
+    assert station.identity
+    dialect = station.identity.dialect
+    prefix = f"T {digi.port}:" if digi.port is not None and dialect.has_ports else "T "
+    route = Route(Callsign("TEST"), (digi.peer,), digi.port)
+    repeats: list[bytes] = []
+
+    def watch(heard: Monitored) -> None:
+        if heard.own and heard.frame.repeated and not heard.repaired:
+            repeats.append(heard.frame.info)
+
+    async def works(delay: int) -> bool:
+        await _ask(station, f"{prefix}{dialect.time(delay / 1000)}")
+        good = bad = 0
+        while good < _NEEDED and bad <= _TRIES - _NEEDED:
+            text = b"TX delay %d ms, try %d\r" % (delay, good + bad + 1)
+            station.transmitter(digi.port).send_unproto(route, [text])
+            repeated = await station.wait_until(lambda: text in repeats, _REPEAT_TIMEOUT)  # noqa: B023
+            good, bad = good + repeated, bad + (not repeated)
+            await asyncio.sleep(_REST)
+        report(delay, good == _NEEDED)
+        return good == _NEEDED
+
+    before = await _ask(station, prefix.strip())
+    station.monitored.connect(watch)
+    try:
+        too_short, enough = 0, _LONGEST_DELAY
+        if not await works(enough):
+            raise InputError(
+                tr(
+                    "{digi} does not repeat us even with a long delay. Check the level, or try another.",
+                    digi=digi.peer,
+                )
+            )
+        while enough - too_short > _STEP:
+            middle = (too_short + enough) // 2
+            too_short, enough = (too_short, middle) if await works(middle) else (middle, enough)
+        return min(_LONGEST_DELAY, round((enough * 1.2 + 20) / _STEP) * _STEP)
+    finally:
+        station.monitored.disconnect(watch)
+        if station.identity:
+            station.host().ask(prefix + before).add_done_callback(lambda done: done.exception())

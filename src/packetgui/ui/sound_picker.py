@@ -1,0 +1,111 @@
+"""The device picker's rows for a sound card."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
+
+from packetgui.i18n import tr
+from packetgui.modem.modes import BAUD_RATES, Framing
+from packetgui.ports.ptt import VOX, PttChoice
+from packetgui.ports.serial_line import find_serial_ports
+from packetgui.ports.sound_options import SoundOptions
+from packetgui.ui.widgets import named, row
+
+_USUAL_PLACES = {"rigctld": "127.0.0.1:4532", "cm108": "/dev/hidraw0"}
+
+
+def _box(name: str, choices: Mapping[str, str], chosen: str) -> QComboBox:
+    box = named(QComboBox(), name)
+    for value, title in {**choices, chosen: choices.get(chosen, chosen)}.items():
+        box.addItem(title, value)
+    box.setCurrentIndex(box.findData(chosen))
+    return box
+
+
+def _look_around() -> tuple[list[str], list[str], list[str]]:
+    from packetgui.ports.sound_card import find_sound_devices
+
+    return list(find_sound_devices("input")), list(find_sound_devices("output")), find_serial_ports()
+
+
+class SoundPicker:
+    def __init__(self, form: QFormLayout, options: SoundOptions) -> None:
+        self._form, self._options = form, options
+        self._serial_ports: list[str] = []
+        speeds = {str(baud): tr("{n} Bd", n=baud) for baud in BAUD_RATES} | {
+            "1200,9600": tr("1200 and 9600 Bd")
+        }
+        framings = {
+            "ax25": tr("Plain AX.25"),
+            "fx25": "FX.25",
+            "il2p": "IL2P",
+            "il2p-crc": tr("IL2P with CRC"),
+        }
+        ways = {
+            VOX: "VOX",
+            "rts": "RTS",
+            "-rts": tr("RTS, inverted"),
+            "dtr": "DTR",
+            "-dtr": tr("DTR, inverted"),
+            "rigctld": "rigctld (Hamlib)",
+            "cm108": "CM108 GPIO",
+        }
+        sides = {"both": tr("Both sides"), "left": tr("Left"), "right": tr("Right")}
+        waits = {"packet": tr("Packets"), "sound": tr("Any sound (close the squelch)")}
+        self.input = _box(tr("Audio in"), {"": tr("The system’s default")}, options.input)
+        self.output = _box(tr("Audio out"), {"": tr("The system’s default")}, options.output)
+        self.side = _box(tr("Stereo side"), sides, options.side)
+        self.speed = _box(tr("Speed"), speeds, ",".join(map(str, options.bauds)))
+        self.framing = _box(tr("Send as"), framings, options.framing.value)
+        self.ptt = _box("PTT", ways, options.ptt.kind)
+        self.waits = _box(tr("Wait for"), waits, "sound" if options.waits_for_any_sound else "packet")
+        self.ptt_place = named(QComboBox(editable=True), tr("PTT port or address"))
+        self._rows = [
+            self._add(tr("Audio in"), self.input, self.side),
+            self._add(tr("Audio out"), self.output),
+            self._add(tr("Speed"), self.speed, self.framing),
+            self._add("PTT", self.ptt, self.ptt_place),
+            self._add(tr("Wait for"), self.waits),
+        ]
+        self._offer_places()
+        self.ptt_place.setEditText(str(options.ptt).partition(":")[2])
+        self.ptt.currentIndexChanged.connect(self._offer_places)
+
+    def _add(self, title: str, *boxes: QComboBox) -> Callable[[bool], None]:
+        holder = QWidget()
+        holder.setLayout(row(*boxes, margins=(0, 0, 0, 0)))
+        self._form.addRow(title, holder)
+        return lambda visible: self._form.setRowVisible(holder, visible)
+
+    def set_visible(self, visible: bool) -> None:
+        for show in self._rows:
+            show(visible)
+
+    def value(self) -> SoundOptions:
+        kind = self.ptt.currentData()
+        return replace(
+            self._options,
+            input=self.input.currentData(),
+            output=self.output.currentData(),
+            side=self.side.currentData(),
+            bauds=tuple(map(int, self.speed.currentData().split(","))),
+            framing=Framing(self.framing.currentData()),
+            ptt=PttChoice.parse(kind if kind == VOX else f"{kind}:{self.ptt_place.currentText().strip()}"),
+            waits_for_any_sound=self.waits.currentData() == "sound",
+        )
+
+    async def list_devices(self) -> None:
+        inputs, outputs, self._serial_ports = await asyncio.to_thread(_look_around)
+        for box, names in ((self.input, inputs), (self.output, outputs)):
+            for name in names:
+                if box.findData(name) < 0:
+                    box.addItem(name, name)
+
+    def _offer_places(self) -> None:
+        kind = self.ptt.currentData()
+        self.ptt_place.clear()
+        self.ptt_place.setEnabled(kind != VOX)
+        if kind != VOX:
+            self.ptt_place.addItems([_USUAL_PLACES[kind]] if kind in _USUAL_PLACES else self._serial_ports)
