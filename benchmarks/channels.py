@@ -51,7 +51,9 @@ PATHS = (
 def make_frames(count, rng):
     """75 bytes each."""
     texts = (b"%04d " % number + rng.integers(0x41, 0x5B, 54, np.uint8).tobytes() for number in range(count))
-    return [Frame(Callsign("CQ"), Callsign("DL1AAA"), Kind.UI, pid=0xF0, info=text).encode() for text in texts]
+    return [
+        Frame(Callsign("CQ"), Callsign("DL1AAA"), Kind.UI, pid=0xF0, info=text).encode() for text in texts
+    ]
 
 
 def ramp(path, count, seed=1, framing=Framing.AX25, span=None):
