@@ -9,6 +9,7 @@ from tests.support.simulation import SimulatedLoop
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["LANGUAGE"] = "en"
+os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"  # Never the real one.
 try:
     importlib.import_module("PySide6.QtWidgets")
 except ImportError as error:

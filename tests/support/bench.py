@@ -1,18 +1,23 @@
 """A whole station on a simulated clock: host, line, TNC and frequency, with a second TNC as the peer."""
 
+import random
 from dataclasses import replace
+from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame
+from packetgui.box.box import Box
 from packetgui.errors import DeviceError
 from packetgui.host.finding import Finder
 from packetgui.hostmode.framing import Code, Reply, Request
 from packetgui.ports.stream import Stream
 from packetgui.practice.frequency import Frequency
+from packetgui.practice.mailbox import open_mailbox
 from packetgui.practice.stations import populate
 from packetgui.station.settings import Settings
 from packetgui.station.station import Purpose, Station
 from packetgui.station.transcript import Voice
+from packetgui.store.personal_box import BoxStore
 from packetgui.store.profile import Profile
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
@@ -81,9 +86,11 @@ class Bench:
         self.peer = Desk()
         self.peer.tnc = Tnc([self.frequency.add_radio()], self.peer.tnc.clock(self.peer.seat))
         self.peer.seat = self.peer.tnc.add_seat(10, Callsign("DB0XYZ"))
-        timed = [*populate(self.frequency, 0), self.peer.tnc, self.frequency]
+        mail_tnc, mailbox = open_mailbox(self.frequency, self.folder / "mail.db", datetime(2026, 1, 2))
+        timed = [*populate(self.frequency, 0), mailbox, mail_tnc, self.peer.tnc, self.frequency]
         self.runner = Runner([self.frequency.add_radio()], timed)
-        self.seat = self.runner.tnc.add_seat(channels)
+        self.box = self.runner.service = Box(BoxStore(self.folder / "own.db"), random.Random(1))
+        self.seat = self.runner.add_seat(channels)
         self.face = Costume(self)
         self.loop.create_task(self.runner.run())
 

@@ -101,7 +101,7 @@ def connect_when_up(port):
 
 def need_isolation():
     if [name for _, name in socket.if_nameindex()] != ["lo"]:
-        pytest.skip("Dire Wolf listens on every interface: `run.py test` needs unshare and ip to isolate it")
+        pytest.skip("this peer listens on every interface: `run.py test` needs unshare and ip to isolate it")
 
 
 @contextmanager

@@ -94,6 +94,10 @@ class Route:
         return cls(Callsign.from_shown(first), tuple(path), port)
 
     @property
+    def radio_port(self) -> int:
+        return 1 if self.port is None else self.port
+
+    @property
     def is_plain(self) -> bool:
         return all(call.is_plain for call in (self.peer, *self.path))
 

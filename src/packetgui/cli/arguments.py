@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from packetgui import __version__
+from packetgui.ax25.address import Callsign
 from packetgui.errors import InputError
 from packetgui.i18n import tr
+from packetgui.mail.outgoing import tidy_address
 from packetgui.modem.modes import BAUD_RATES, Framing
 from packetgui.ports.url import LISTENERS, DeviceUrl
 from packetgui.station.settings import check
+from packetgui.store.mail_records import Folder
 from packetgui.tnc.seat import MAX_CHANNELS
 
 
@@ -44,6 +47,56 @@ def _add_shared(parser: argparse.ArgumentParser, devices: str) -> None:
     )
 
 
+def _adder(commands: Any, devices: str) -> Callable[[str, str], argparse.ArgumentParser]:
+    def add(name: str, summary: str) -> argparse.ArgumentParser:
+        added: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+        _add_shared(added, devices)
+        return added
+
+    return add
+
+
+def _add_route(parser: argparse.ArgumentParser, name: str, summary: str) -> None:
+    parser.add_argument("peer", metavar=name, help=summary)
+    parser.add_argument("path", nargs="*", default=[], metavar="DIGI", help=tr("digipeaters on the way"))
+
+
+def _add_mail(parser: argparse.ArgumentParser) -> None:
+    action = _adder(parser.add_subparsers(dest="action", metavar="ACTION", required=True), "yet_more_devices")
+    fetch = action("fetch", tr("send the outbox to a mailbox, and fetch what is new"))
+    _add_route(fetch, "BOX", tr("the mailbox"))
+    fetch.add_argument(
+        "--erase", action="store_true", help=tr("erase your mail there once it is stored here")
+    )
+    fetch.add_argument(
+        "--topic", action="append", default=[], help=tr("fetch these bulletins too; may be repeated")
+    )
+    listing = action("list", tr("list the stored messages"))
+    listing.add_argument("--json", action="store_true", help=tr("one JSON object on each line"))
+    action("read", tr("print a message")).add_argument("id", type=_whole(0, 1 << 62), metavar="ID")
+    send = action("send", tr("put a message into the outbox; its text is standard input"))
+    send.add_argument(
+        "to", type=_typed(tidy_address), metavar="TO", help=tr("such as DL2BBB or DL2BBB@DB0XYZ")
+    )
+    send.add_argument("--subject", required=True, metavar="S")
+    send.add_argument("--box", type=_typed(Callsign.parse), help=tr("send it through this mailbox only"))
+    send.add_argument("--bulletin", action="store_true", help=tr("TO is a topic, and everyone may read it"))
+    export = action("export", tr("write messages for another program"))
+    export.add_argument("--format", choices=("mbox", "text"), default="mbox")
+    export.add_argument(
+        "-o", "--output", type=_path_or_dash, metavar="FILE", help=tr("default: standard output")
+    )
+    for each in (listing, export):
+        each.add_argument(
+            "--folder",
+            choices=[*(folder.value for folder in Folder), "all"],
+            help=tr("default: inbox and bulletins"),
+        )
+        each.add_argument(
+            "--search", default="", metavar="WORDS", help=tr("only messages with all these words")
+        )
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="packetgui", description=tr("A packet radio terminal. Without a command, it opens the window.")
@@ -52,14 +105,10 @@ def build_parser() -> argparse.ArgumentParser:
     _add_shared(parser, "devices")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=summary, description=summary)
-        _add_shared(added, "more_devices")
-        return added
+    command = _adder(commands, "more_devices")
 
     link = command("connect", tr("join standard input and output to a link"))
-    link.add_argument("peer", metavar="CALL", help=tr("the station to call"))
-    link.add_argument("path", nargs="*", default=[], metavar="DIGI", help=tr("digipeaters on the way"))
+    _add_route(link, "CALL", tr("the station to call"))
     link.add_argument("--binary", action="store_true", help=tr("leave line ends and characters as they are"))
     link.add_argument(
         "--wait",
@@ -86,6 +135,10 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="N",
         help=tr("channels for each host, up to 200 (default: 10)"),
     )
+    tnc.add_argument(
+        "--mailbox", action="store_true", default=argparse.SUPPRESS, help=tr("run the personal mailbox too")
+    )
+    _add_mail(command("mail", tr("mail without the window")))
     _add_decode(command("decode", tr("print the frames in a recording")))
     _add_encode(command("encode", tr("turn frames into audio")))
     return parser

@@ -17,8 +17,8 @@ from packetgui.i18n import tr
 from packetgui.ports.stream import call_from_thread, describe
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
-from packetgui.station.text import visible
 from packetgui.station.transcript import Shown, Voice
+from packetgui.text.stream import visible
 
 
 def say(text: str) -> None:

@@ -12,6 +12,7 @@ from packetgui.ax25.address import Route
 from packetgui.cli.arguments import build_parser
 from packetgui.cli.connect import connect
 from packetgui.cli.console import ErrorLog, run_until_stopped, say
+from packetgui.cli.mail import mail
 from packetgui.cli.monitor import monitor
 from packetgui.cli.serve import serve
 from packetgui.errors import InputError, PacketError
@@ -26,18 +27,24 @@ _log = logging.getLogger(__name__)
 
 def _settings(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile: Profile) -> Settings:
     given = vars(arguments)
-    overrides: dict[str, Any] = {name: given[name] for name in ("call", "channels") if name in given}
+    overrides: dict[str, Any] = {
+        name: given[name] for name in ("call", "channels", "mailbox") if name in given
+    }
     try:
-        if devices := given.get("devices", []) + given.get("more_devices", []):
+        if (
+            devices := given.get("devices", [])
+            + given.get("more_devices", [])
+            + given.get("yet_more_devices", [])
+        ):
             overrides["devices"] = check("devices", devices)
-        if arguments.command == "connect":
+        if "peer" in given:
             arguments.route = Route.parse(" ".join([arguments.peer, *arguments.path]))
     except InputError as error:
         parser.error(str(error))
     settings = replace(load_settings(profile.settings), **overrides)
-    if arguments.command and not settings.devices:
+    if (arguments.command in ("monitor", "tnc") or "peer" in given) and not settings.devices:
         parser.error(tr("No device is chosen. Name one with --device, for example: --device practice:"))
-    if arguments.command == "connect" and not settings.call:
+    if ("peer" in given or given.get("mailbox")) and not settings.call:
         parser.error(tr("No callsign is set. Give yours with --call."))
     if arguments.command == "tnc" and DeviceUrl.parse(settings.devices[0]).protocol == "hostmode":
         parser.error(tr("The software TNC needs a radio port, such as a KISS TNC, and not a hostmode TNC."))
@@ -63,10 +70,12 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile
         case "connect":
             work = connect(profile, settings, arguments.route, arguments.binary, arguments.wait)
             return run_until_stopped(work, if_stopped=1)
+        case "mail":
+            return mail(profile, settings, arguments)
         case "monitor":
             return run_until_stopped(monitor(profile, settings, arguments.json), if_stopped=0)
         case _:
-            return run_until_stopped(serve(settings, arguments.listen), if_stopped=0)
+            return run_until_stopped(serve(profile, settings, arguments.listen), if_stopped=0)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

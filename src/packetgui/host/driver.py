@@ -191,6 +191,8 @@ class Host:
         old = self._applied
         if not old or replace(old, transmit=setup.transmit, channel_calls=setup.channel_calls) != setup:
             commands = setup.commands(session.identity.dialect, len(self._links), datetime.now())
+        if old and old.mailbox and not setup.mailbox and session.identity.dialect is BUNDLED:
+            commands.append("#box 0")
         self._renew_channel_calls()
         await self._run_list(session.line, commands)
         self._applied = setup

@@ -149,7 +149,7 @@ class LinkChannel:
             await self._while_idle(session)
         elif self.phase is not Phase.IDLE:
             await self._while_linked(session)
-        waiting = self._ledger.written or (self._ledger.queued and session.may_transmit)
+        waiting = self._ledger.written or (self._ledger.queued and session.may_send(self._route))
         if self.due is None and (waiting or self.phase in (Phase.CALLING, Phase.CLOSING)):
             self.due = now + _WATCH_INTERVAL
         self._publish()
@@ -187,7 +187,7 @@ class LinkChannel:
                 if self._undialled:
                     self.end(Ending.REFUSED_BY_TNC, reply.text)
                     self.call_is_set = True
-        if self._undialled and self._route and session.may_transmit:
+        if self._undialled and self._route and session.may_send(self._route):
             self._undialled = False
             reply = await line.command(self.number, f"C {session.identity.dialect.route(self._route)}")
             if reply.code is Code.REFUSED:
@@ -214,7 +214,12 @@ class LinkChannel:
         if not self._window:
             answer = (await session.line.command(self.number, "O")).text
             self._window = int(answer) if answer in tuple("1234567") else 2
-        if in_tnc >= 2 * self._window or not await session.room() or self._abandoned:
+        if (
+            in_tnc >= 2 * self._window
+            or not session.may_send(self._route)
+            or not await session.room()
+            or self._abandoned
+        ):
             return
         # One frame for each L: on a slow line, a batch could outlast the link and reach the next caller.
         frame = self._ledger.begin_write()

@@ -54,7 +54,7 @@ class MonitorChannel:
 
     async def service(self, session: Session, now: float) -> None:
         self.due = now + _RETRY_DELAY if self._queue else None
-        if not (self._queue and await session.room() and self._queue):
+        if not (self._queue and session.may_transmit and await session.room() and self._queue):
             return
         route = self._queue[0][0]
         reply = await session.line.command(0, f"C {session.identity.dialect.route(route)}")

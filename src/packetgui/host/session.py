@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from packetgui.host.dialect import Identity
+from packetgui.ax25.address import Route
+from packetgui.host.dialect import BUNDLED, Identity
 from packetgui.host.line import Line
 from packetgui.hostmode.framing import Code
 
@@ -20,10 +21,14 @@ class Session:
     """What is fetched now was stored while we were away."""
     most_buffers: int = 0
 
+    def may_send(self, route: Route | None) -> bool:
+        """Port 0 of the bundled TNC does not lead to the air."""
+        return self.may_transmit or (
+            route is not None and route.port == 0 and self.identity.dialect is BUNDLED
+        )
+
     async def room(self) -> int:
         """How many more frames the TNC's memory should take."""
-        if not self.may_transmit:
-            return 0
         reply = await self.line.command(0, "@B")
         if reply.code is not Code.TEXT or not (reply.text.isascii() and reply.text.isdigit()):
             return 1

@@ -32,6 +32,7 @@ class Setup:
     transmit: bool = True
     answer_calls: bool = True
     digipeat: bool = False
+    mailbox: bool = False
     tx_delay: float | None = None
     init_commands: tuple[str, ...] = ()
     exit_commands: tuple[str, ...] = ()
@@ -52,7 +53,7 @@ class Setup:
         if dialect.has_clock:
             commands += [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}", "K 2"]
         if dialect is BUNDLED:
-            commands.append("#raw 1")
+            commands += ["#raw 1", *["#box 1"] * self.mailbox]
         if self.tx_delay is not None:
             commands.append(f"T {dialect.time(self.tx_delay)}")
         # Off before anything else; on only once the callsign is set.

@@ -56,6 +56,18 @@ class Reception:
     repaired: bool
 
 
+@dataclass(frozen=True, slots=True)
+class MailLamp:
+    """The personal mailbox's part of the front panel."""
+
+    waiting: int
+    """Unread messages for the operator."""
+    trouble: str = ""
+
+
+Feed = Panel | Audio | MailLamp
+
+
 class OnFrame(Protocol):
     def __call__(self, data: bytes, now: float, reception: Reception | None = None, /) -> None: ...
 

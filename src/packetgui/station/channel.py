@@ -27,8 +27,8 @@ from packetgui.i18n import tr
 from packetgui.station import wording
 from packetgui.station.settings import Settings
 from packetgui.station.signal import Signal
-from packetgui.station.text import END_OF_TEXT
 from packetgui.station.transcript import Entry, Transcript, Voice
+from packetgui.text.stream import END_OF_TEXT
 
 _RATE_WINDOW = 20.0
 _REPEAT_WINDOW = 20.0
@@ -56,6 +56,8 @@ class Channel:
         self.opened: Signal[Opened] = Signal()
         self.closed: Signal[Closed] = Signal()
         self.may_be_damaged = False
+        self.is_reserved = False
+        """A mail run is using it."""
         self.is_ours = False
         """We placed its call, and it has not ended."""
         self.left_data_behind = False
@@ -111,6 +113,8 @@ class Channel:
 
     def send_text(self, text: str) -> None:
         """Lines end in CR on the air."""
+        if self.is_reserved:
+            raise InputError(tr("Mail is being fetched on this channel. Wait for that, or cancel it."))
         self.send(self.transcript.encode(re.sub(r"\r?\n", "\r", text).replace(END_OF_TEXT, "\x1a")))
         self.transcript.add(Entry(Voice.OWN, text))
 

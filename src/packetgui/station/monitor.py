@@ -6,7 +6,7 @@ from datetime import datetime
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind, Role
 from packetgui.hostmode.monitor import Monitored, control_mark, control_name, starred_path
 from packetgui.i18n import tr, trn
-from packetgui.station.text import frame_text
+from packetgui.text.stream import frame_text
 
 _HEX_ROW = 16
 

@@ -29,7 +29,7 @@ async def probe(device: DeviceUrl, station: Station) -> str:
     if device.protocol == "kiss":
         (await open_stream(device)).close()
         return tr("{name} is open. A KISS TNC answers no questions: watch the monitor.", name=device.address)
-    finder = wire([device], 0, lambda port, panel: None)
+    finder = wire([device], 0, station.profile, lambda port, panel: None)
     line = await finder.find()
     with closing(line.stream):
         try:

@@ -11,8 +11,8 @@ from packetgui.host.setup import check_command
 from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA
 from packetgui.i18n import tr
 from packetgui.ports.url import parse_devices
-from packetgui.station.charsets import AUTOMATIC, charset_names
 from packetgui.store import settings_file
+from packetgui.text.charsets import AUTOMATIC, charset_names
 from packetgui.tnc.seat import DEFAULT_CHANNELS, MAX_CHANNELS
 
 
@@ -39,6 +39,12 @@ class Settings:
     exit_commands: tuple[str, ...] = ()
     charset: str = AUTOMATIC
     theme: str = "system"
+    name: str = ""
+    city: str = ""
+    zip_code: str = ""
+    home_box: str = ""
+    mail_interval: int = 0
+    mailbox: bool = False
     channel: Mapping[int, ChannelSettings] = field(default_factory=dict)
 
     def of_channel(self, number: int) -> ChannelSettings:
@@ -60,6 +66,12 @@ class Option:
 
 def _commands(lines: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(check_command(line) for line in lines if line.strip())
+
+
+def _one_line(text: str) -> str:
+    if not text.isprintable() or len(text) > 40:
+        raise InputError(tr("It must be one line of up to 40 characters."))
+    return text.strip()
 
 
 def options() -> dict[str, Option]:
@@ -99,6 +111,17 @@ def options() -> dict[str, Option]:
             choices=charset_names(),
         ),
         "theme": Option(tr("Theme"), choices=themes),
+        "name": Option(tr("First name"), tr("A mailbox asks for these four at your first visit."), _one_line),
+        "city": Option(tr("Town"), tidy=_one_line),
+        "zip_code": Option(tr("Postcode"), tidy=_one_line),
+        "home_box": Option(tr("Home mailbox"), tidy=lambda text: _one_line(text).upper()),
+        "mail_interval": Option(
+            tr("Get mail every"), tr("Minutes. This transmits by itself. 0 is never."), limits=(0, 1440)
+        ),
+        "mailbox": Option(
+            tr("Personal mailbox"),
+            tr("It answers your callsign with any other SSID, and whenever no channel is free."),
+        ),
     }
 
 

@@ -10,7 +10,7 @@ from enum import Enum, auto
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import PID_TEXT, Kind
 from packetgui.errors import DeviceError, InputError, PacketError
-from packetgui.host.dialect import Identity
+from packetgui.host.dialect import BUNDLED, Identity
 from packetgui.host.driver import Host
 from packetgui.host.events import (
     CallerRefused,
@@ -26,7 +26,7 @@ from packetgui.host.events import (
 from packetgui.host.setup import Setup
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
-from packetgui.ports.radio import Audio, Panel
+from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
 from packetgui.ports.url import DeviceUrl, parse_devices, same_hardware
 from packetgui.station import wording
 from packetgui.station.channel import Channel
@@ -73,6 +73,9 @@ class Station:
         self.monitored: Signal[Monitored] = Signal()
         self.audio: Signal[int, Audio] = Signal()
         """A sound port's number, and what it has just heard."""
+        self.waiting_mail = 0
+        """For the operator, in the personal mailbox."""
+        self.mail_waits: Signal[[]] = Signal()
         self._purpose, self._wiring = purpose, wiring
         self._host: Host | None = None
         self._offline_cause = ""
@@ -129,7 +132,7 @@ class Station:
                 await self.heard.open(self.profile.database(self.is_practice))
             except PacketError as error:
                 self.warn(tr("{cause} The heard list will not be kept.", cause=error))
-            finder = self._wiring(self.devices, self.settings.channels, self._show_panel)
+            finder = self._wiring(self.devices, self.settings.channels, self.profile, self._show_panel)
             self._host = Host(finder, self._setup(), self._handle, self.devices[0].options.get("jhost") != 1)
             self._saver = asyncio.create_task(self._keep_saving())
             self.changed.emit()
@@ -193,6 +196,8 @@ class Station:
             raise InputError(tr("Transmitting is switched off."))
 
     def transmitter(self, port: int | None = None) -> Host:
+        if port == 0 and self.settings.call and self.identity and self.identity.dialect is BUNDLED:
+            return self.ready_host()  # The personal mailbox, which takes no airtime.
         self.check_may_transmit()
         host = self.ready_host()
         # Of a hostmode TNC we know only whether it can have several ports.
@@ -217,6 +222,7 @@ class Station:
             transmit=settings.transmit and self._purpose is not Purpose.LISTEN,
             answer_calls=self._purpose is Purpose.OPERATE,
             digipeat=settings.digipeat,
+            mailbox=settings.mailbox,
             tx_delay=settings.tx_delay / 1000 or None,
             init_commands=settings.init_commands,
             exit_commands=settings.exit_commands,
@@ -229,6 +235,7 @@ class Station:
             self._saver.cancel()
             await self._save()
         self._host = self.identity = None
+        self.waiting_mail = 0
         self.devices, self.panels, self._offline_cause = (), {}, ""
         self.changed.emit()
 
@@ -246,13 +253,24 @@ class Station:
                 self.warn(str(error))
             self._save_failed = True
 
-    def _show_panel(self, port: int, panel: Panel | Audio) -> None:
+    def _show_panel(self, port: int, panel: Feed) -> None:
+        if isinstance(panel, MailLamp):
+            self._show_mail_lamp(panel)
+            return
         if isinstance(panel, Audio):
             self.audio.emit(port, panel)
         elif port <= len(self.devices):
             self.panels[port] = panel
             self.changed.emit()
             self._activity.set()
+
+    def _show_mail_lamp(self, lamp: MailLamp) -> None:
+        before, self.waiting_mail = self.waiting_mail, lamp.waiting
+        if lamp.trouble:
+            self.warn(lamp.trouble)
+        self.changed.emit()
+        if lamp.waiting > before:
+            self.mail_waits.emit()
 
     def _handle(self, event: Event) -> None:
         match event:

@@ -7,7 +7,7 @@ from datetime import datetime
 from enum import Enum, auto
 
 from packetgui.station.signal import Signal
-from packetgui.station.text import Span, TextDecoder, visible
+from packetgui.text.stream import Span, TextDecoder, visible
 
 MAX_ENTRIES = 20_000
 

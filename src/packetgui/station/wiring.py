@@ -2,25 +2,33 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
 from functools import partial
+from pathlib import Path
 
+from packetgui.box.box import Box
+from packetgui.errors import PacketError
 from packetgui.host.finding import USUAL_SPEEDS, Finder
 from packetgui.ports.kiss import KissRadio
 from packetgui.ports.opening import open_stream
-from packetgui.ports.radio import USUAL_AIR_RATE, Audio, Panel, Radio
+from packetgui.ports.radio import USUAL_AIR_RATE, Feed, MailLamp, Radio
 from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.stream import Stream, call_from_thread
 from packetgui.ports.url import DeviceUrl, Line
 from packetgui.practice.frequency import Frequency
+from packetgui.practice.mailbox import open_mailbox
 from packetgui.practice.stations import populate
+from packetgui.store.personal_box import BoxStore
+from packetgui.store.profile import Profile
+from packetgui.tnc.loopback import LOCAL_PORT
 from packetgui.tnc.runner import Job, Runner, Timed
 from packetgui.tnc.worker import start_worker
 
-ShowPanel = Callable[[int, Panel | Audio], None]
-Wiring = Callable[[Sequence[DeviceUrl], int, ShowPanel], Finder]
+ShowPanel = Callable[[int, Feed], None]
+Wiring = Callable[[Sequence[DeviceUrl], int, Profile, ShowPanel], Finder]
 
 
-def build_tnc(devices: Sequence[DeviceUrl], show_panel: ShowPanel) -> Runner:
+def build_tnc(devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPanel) -> Runner:
     """The bundled TNC with these radio ports, on the running loop."""
     radios: list[Radio] = []
     timed: list[Timed] = []
@@ -31,7 +39,10 @@ def build_tnc(devices: Sequence[DeviceUrl], show_panel: ShowPanel) -> Runner:
             now = asyncio.get_running_loop().time()
             frequency = Frequency(air_rate, now)
             radios.append(frequency.add_radio())
-            timed += [*populate(frequency, now), frequency]
+            tnc, mailbox = open_mailbox(
+                frequency, profile.practice_mailbox, datetime.now() - timedelta(seconds=now)
+            )
+            timed += [*populate(frequency, now), mailbox, tnc, frequency]
         elif device.protocol == "sound":
             # Only here, since numpy and numba take a second to load.
             from packetgui.ports.sound import SoundRadio
@@ -42,10 +53,35 @@ def build_tnc(devices: Sequence[DeviceUrl], show_panel: ShowPanel) -> Runner:
             radios.append(kiss := KissRadio(partial(open_stream, device), air_rate))
             jobs.append(kiss.run)
         radios[-1].on_panel = partial(show_panel, port)
-    return Runner(radios, timed, jobs)
+    runner = Runner(radios, timed, jobs)
+    _add_mailbox(runner, profile.mailbox(practice=devices[0].protocol == "practice"), show_panel)
+    return runner
 
 
-def wire(devices: Sequence[DeviceUrl], channels: int, show_panel: ShowPanel) -> Finder:
+def _add_mailbox(runner: Runner, file: Path, show_panel: ShowPanel) -> None:
+    box = runner.service = Box(BoxStore(file))
+    owner, waiting = "", 0
+
+    def light() -> None:
+        nonlocal waiting
+        try:
+            waiting = box.unread_for(owner) if owner else 0
+            show_panel(LOCAL_PORT, MailLamp(waiting))
+        except PacketError as error:
+            box.on_trouble(str(error))
+
+    def follow_owner() -> None:
+        nonlocal owner
+        seat = runner.tnc.seats[0] if runner.tnc.seats else None
+        call = seat.channels[0].call if seat and seat.has_service else None
+        if owner != (owner := call.base if call else ""):
+            light()
+
+    box.on_mail, box.on_trouble = light, lambda text: show_panel(LOCAL_PORT, MailLamp(waiting, text))
+    runner.tnc.observers.append(follow_owner)
+
+
+def wire(devices: Sequence[DeviceUrl], channels: int, profile: Profile, show_panel: ShowPanel) -> Finder:
     first = devices[0]
     if first.protocol == "hostmode":
         baud = first.number("baud") or None
@@ -53,10 +89,10 @@ def wire(devices: Sequence[DeviceUrl], channels: int, show_panel: ShowPanel) -> 
         return Finder(partial(open_stream, first), speeds)
     loop = asyncio.get_running_loop()
 
-    def across_threads(port: int, panel: Panel | Audio) -> None:
+    def across_threads(port: int, panel: Feed) -> None:
         call_from_thread(loop, partial(show_panel, port, panel))
 
     async def open_bundled(speed: int | None) -> Stream:
-        return await start_worker(partial(build_tnc, devices, across_threads), channels)
+        return await start_worker(partial(build_tnc, devices, profile, across_threads), channels)
 
     return Finder(open_bundled)

@@ -3,7 +3,7 @@
 from packetgui.host.events import Closed, Ending, Opened, Origin
 from packetgui.hostmode.status import Happening, Status
 from packetgui.i18n import tr, trn
-from packetgui.station.text import frame_text
+from packetgui.text.stream import frame_text
 
 _EXCERPT = 60
 

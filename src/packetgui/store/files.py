@@ -47,7 +47,7 @@ def read_text(path: Path) -> str | None:
         raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
 
 
-def write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str, private: bool = False) -> None:
     target = path.resolve()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -57,6 +57,8 @@ def write_text(path: Path, text: str) -> None:
                 file.write(text)
                 file.flush()
                 os.fsync(file.fileno())
+            if private:
+                draft.chmod(0o600)
             draft.replace(target)
     except OSError as error:
         raise StoreError(tr("Cannot write {path}: {cause}.", path=path, cause=error.strerror)) from error

@@ -24,7 +24,7 @@ class Heard:
 
     @property
     def key(self) -> tuple[str, int]:
-        return str(self.route.peer), 1 if self.route.port is None else self.route.port
+        return str(self.route.peer), self.route.radio_port
 
 
 def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:

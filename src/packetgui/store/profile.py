@@ -31,5 +31,17 @@ class Profile:
     def error_log(self) -> Path:
         return self.data / "errors.log"
 
+    @property
+    def secrets(self) -> Path:
+        return self.config / "passwords.json"
+
+    def mailbox(self, practice: bool) -> Path:
+        return self.data / ("practice-own-box.db" if practice else "mailbox.db")
+
+    @property
+    def practice_mailbox(self) -> Path:
+        """Of the station MAIL."""
+        return self.data / "practice-mail-box.db"
+
     def database(self, practice: bool) -> Path:
         return self.data / ("practice.db" if practice else "station.db")

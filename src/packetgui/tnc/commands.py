@@ -99,6 +99,7 @@ COMMANDS: dict[str, Callable[[Order], Answer]] = {
     "@T2": Number(Scope.ALL_CHANNELS, "ack_delay", 0, 65_535, is_time=True),
     "@T3": Number(Scope.ALL_CHANNELS, "idle_check", 0, 3_600_000, is_time=True),
     "@TA": Number(Scope.PORT, "tx_tail", 0, 2550, is_time=True),
+    "#BOX": handlers.mailbox,
     "#LEFT": handlers.left_over,
     "#LEVEL": handlers.modem_level,
     "#RAW": Number(Scope.MONITOR, "raw", 0, 1),
@@ -146,7 +147,7 @@ def _send(tnc: Tnc, seat: Seat, channel: Channel, data: bytes) -> None:
             raise Refusal("NO SOURCE CALLSIGN")
         route = seat.unproto
         frame = Frame(route.peer, channel.call, Kind.UI, path=route.path, pid=PID_TEXT, info=data)
-        tnc.transmit(seat, route.port or 1, frame.encode())
+        tnc.transmit(seat, route.radio_port, frame.encode())
     elif (end := channel.unread_end) and (seat.monitor.raw or not channel.link):
         # It was meant for the link that has just ended. Our own host asks `#left` what became of it.
         end.unsent += 1

@@ -15,9 +15,12 @@ from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.status import Happening, Status
 from packetgui.ports.radio import Radio, Reception
 from packetgui.tnc.channel import Channel, StatusItem
+from packetgui.tnc.loopback import LOCAL_PORT, Loopback
 from packetgui.tnc.seat import DEFAULT_CHANNELS, Seat
 
 _log = logging.getLogger(__name__)
+
+_SERVICE_SSID = 8
 
 LinkKey = tuple[int, Callsign, Callsign]
 """Port, own call, peer."""
@@ -26,7 +29,8 @@ LinkKey = tuple[int, Callsign, Callsign]
 class Tnc:
     def __init__(self, radios: Sequence[Radio], epoch: datetime) -> None:
         """`epoch` is the date and time at which `now` was zero."""
-        self.radios = dict(enumerate(radios, 1))
+        self._loopback = Loopback()
+        self.radios = dict(enumerate([self._loopback, *radios]))
         self.seats: list[Seat] = []
         self.links: dict[LinkKey, tuple[Seat, Channel]] = {}
         self.observers: list[Callable[[], None]] = []
@@ -40,8 +44,8 @@ class Tnc:
             radio.on_frame = partial(self._on_frame, port)
             radio.on_busy = partial(self._on_busy, port)
 
-    def may_transmit(self, seat: Seat) -> bool:
-        return bool(seat.transmit_switch) and not self.is_locked
+    def may_transmit(self, seat: Seat, port: int = 1) -> bool:
+        return port == LOCAL_PORT or (bool((seat.owner or seat).transmit_switch) and not self.is_locked)
 
     def add_seat(self, channels: int = DEFAULT_CHANNELS, call: Callsign | None = None) -> Seat:
         self.seats.append(Seat(channels, call))
@@ -49,6 +53,8 @@ class Tnc:
 
     @property
     def deadline(self) -> float | None:
+        if self._loopback.frames:
+            return self.now
         return min(
             (due for _, link in self._live_links() if (due := link.deadline) is not None), default=None
         )
@@ -57,6 +63,7 @@ class Tnc:
         self.now = now
         for channel, link in self._live_links():
             self.act(channel, link.expire(now))
+        self._loopback.deliver(now)
         self.settle()
 
     def hang_up(self) -> None:
@@ -78,7 +85,9 @@ class Tnc:
 
     def open_link(self, seat: Seat, channel: Channel, route: Route) -> Link:
         assert channel.call
-        channel.port = route.port or 1
+        channel.port = route.radio_port
+        if channel.port == LOCAL_PORT:
+            channel.settings.ack_delay, channel.settings.window = 0, 7
         byte_time = self.radios[channel.port].byte_time
         channel.link = Link(channel.call, route.peer, route.path, channel.settings, byte_time)
         channel.link.set_carrier(self._busy_ports.get(channel.port, False), self.now)
@@ -111,7 +120,7 @@ class Tnc:
 
     def transmit(self, seat: Seat, port: int, data: bytes) -> None:
         """The only way to the air."""
-        if self.may_transmit(seat):
+        if self.may_transmit(seat, port):
             self.radios[port].transmit(data, self.now)
             self._show(Monitored(Frame.decode(data), self._shown_port(port), data, own=True))
 
@@ -119,10 +128,10 @@ class Tnc:
         return ((channel, channel.link) for _, channel in list(self.links.values()) if channel.link)
 
     def _shown_port(self, port: int) -> int | None:
-        return port if len(self.radios) > 1 else None
+        return port if port == LOCAL_PORT or len(self.radios) > 2 else None
 
     def _show(self, heard: Monitored) -> None:
-        for seat in self.seats:
+        for seat in self.seats if heard.port != LOCAL_PORT else ():
             # Only a raw item can carry the mark that a frame was repaired.
             if seat.monitor.wants(heard.frame) and (seat.monitor.raw or not heard.repaired):
                 seat.monitor.unread.append(replace(heard, when=self.clock(seat)))
@@ -163,14 +172,21 @@ class Tnc:
             self._without_link(port, frame)
 
     def _without_link(self, port: int, frame: Frame) -> None:
-        seats = [seat for seat in self.seats if any(each.call == frame.destination for each in seat.channels)]
+        called, is_call = frame.destination, frame.kind in (Kind.SABM, Kind.SABME)
+        hosts = (seat for seat in self.seats if port != LOCAL_PORT and not seat.owner)
+        seats = [seat for seat in hosts if any(each.call == called for each in seat.channels)]
+        seats.sort(key=lambda seat: not seat.is_taken)
+        # Under other SSIDs the operator may have other stations, whose links a DM would end.
+        if is_call or called.ssid == _SERVICE_SSID:
+            seats += (seat for seat in self.seats if seat.serves(called))
         if not seats:
             return
-        seats.sort(key=lambda seat: not seat.is_taken)
         if frame.kind is Kind.SABM:
             if frame.role is Role.COMMAND and any(self._accept(seat, port, frame) for seat in seats):
                 return
-            self._note_refusal(seats[0], Route(frame.source, frame.path[::-1], self._shown_port(port)))
+            self._note_refusal(
+                seats[0].owner or seats[0], Route(frame.source, frame.path[::-1], self._shown_port(port))
+            )
         # The DM for a SABME makes a 2.2 station fall back at once. TF 2.7b stays silent.
         polled = frame.poll and frame.role is Role.COMMAND
         if polled or frame.kind in (Kind.SABM, Kind.SABME, Kind.DISC):
@@ -181,7 +197,7 @@ class Tnc:
 
     def _accept(self, seat: Seat, port: int, sabm: Frame) -> bool:
         channel = seat.channel_for_caller(sabm.destination)
-        if not (channel and self.may_transmit(seat)):
+        if not (channel and self.may_transmit(seat, port)):
             return False
         link = self.open_link(seat, channel, Route(sabm.source, sabm.path[::-1], port))
         self.act(channel, link.receive(sabm, self.now))

@@ -45,7 +45,7 @@ class Order:
     def checked_port(self, port: int | None) -> int:
         if port is not None and port not in self.tnc.radios:
             raise Refusal(f"INVALID VALUE: {port}")
-        return port or 1
+        return 1 if port is None else port
 
     def spread_to_idle_channels(self) -> None:
         if self.channel.number == 0:
@@ -221,6 +221,15 @@ def modem_level(order: Order) -> Answer:
     if not order.argument:
         return str(_modem(order).level)
     _modem(order).level = order.number(1, 100)
+    return None
+
+
+def mailbox(order: Order) -> Answer:
+    if not any(seat.owner is order.seat for seat in order.tnc.seats):
+        raise Refusal("NO MAILBOX FOR THIS HOST")
+    if not order.argument:
+        return str(order.seat.has_service)
+    order.seat.has_service = order.number(0, 1)
     return None
 
 

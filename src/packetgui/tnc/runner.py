@@ -6,11 +6,14 @@ from contextlib import closing
 from datetime import datetime, timedelta
 from typing import Protocol
 
+from packetgui.ax25.address import Callsign
+from packetgui.ax25.service import Service
 from packetgui.ports.radio import Radio
 from packetgui.ports.stream import Stream
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.face import Face
 from packetgui.tnc.seat import Seat
+from packetgui.tnc.switchboard import Switchboard
 
 LAST_FRAMES = 3.0
 Job = Callable[[], Coroutine[None, None, None]]
@@ -32,9 +35,17 @@ class Runner:
         self.tnc = Tnc(radios, datetime.now() - timedelta(seconds=self._loop.time()))
         self._timed = [*timed, self.tnc]
         self._jobs = jobs
+        self.service: Service | None = None
+        """It belongs to the first host."""
         self._wake = asyncio.Event()
         self._timer: asyncio.TimerHandle | None = None
         self.tnc.observers.append(self._rearm)
+
+    def add_seat(self, channels: int, call: Callsign | None = None) -> Seat:
+        is_first, seat = not self.tnc.seats, self.tnc.add_seat(channels, call)
+        if is_first and self.service:
+            self._timed.insert(0, Switchboard(self.tnc, seat, self.service))
+        return seat
 
     async def run(self) -> None:
         """Until cancelled."""

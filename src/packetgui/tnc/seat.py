@@ -20,6 +20,9 @@ class Seat:
         self.monitor = Monitor()
         self.is_taken = False
         self.mode = TERMINAL_MODE
+        self.owner: Seat | None = None
+        """For the seat of a service: the host whose callsign it answers to, and whose switch it obeys."""
+        self.has_service = 0
         self.echo = 1
         self.transmit_switch = 1
         self.unproto = Route(Callsign("CQ"))
@@ -45,7 +48,21 @@ class Seat:
         monitored = bool(self.monitor.unread or self.monitor.pending_data)
         return [each.number for each in self.channels if each.unread or (monitored and not each.number)]
 
+    def serves(self, called: Callsign) -> bool:
+        """Whether it is a service that answers to this callsign: its owner's, with any SSID."""
+        call = self.owner.channels[0].call if self.owner and self.owner.has_service else None
+        return call is not None and call.base == called.base
+
     def channel_for_caller(self, called: Callsign) -> Channel | None:
+        if self.owner:
+            spare = next(
+                (each for each in self.channels[1 : self.caller_limit + 1] if not (each.link or each.unread)),
+                None,
+            )
+            if spare:
+                spare.follow(self.owner.channels[0])
+                spare.call = called
+            return spare
         if self.links_in_use >= self.caller_limit:
             return None
         free = (each for each in self.channels[1:] if each.call == called and not (each.link or each.is_full))

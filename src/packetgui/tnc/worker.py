@@ -37,7 +37,7 @@ async def start_worker(build: Callable[[], Runner], channels: int) -> Stream:
         async with asyncio.TaskGroup() as tasks:
             running = tasks.create_task(runner.run())
             with suppress(DeviceError):  # The host has closed the pipe: that is the signal to stop.
-                await runner.serve(far_end, runner.tnc.add_seat(channels))
+                await runner.serve(far_end, runner.add_seat(channels))
             await runner.finish()
             running.cancel()
 

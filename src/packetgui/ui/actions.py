@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from packetgui.i18n import tr
+from packetgui.mail.export import forward, reply_to
 
 if TYPE_CHECKING:
     from packetgui.ui.window import MainWindow
@@ -24,7 +25,7 @@ class Action:
 
 def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
     """None is a separator. No menu may take Alt+C or Alt+D."""
-    tabs, monitor, radio = window.tabs, window.monitor, window.radio_menu
+    tabs, monitor, radio, mail = window.tabs, window.monitor, window.radio_menu, window.mail
     channels = [
         Action(f"channel {n}", tr("Channel {number}", number=n), partial(tabs.show_channel, n), f"F{n}")
         for n in range(1, 11)
@@ -42,14 +43,41 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("quit", tr("Quit"), window.close, "Alt+X"),
         ],
         tr("Cha&nnel"): [
-            Action("search", tr("Search…"), lambda: tabs.page.search.offer(), "Ctrl+F", "search"),
-            Action("command", tr("TNC command"), lambda: tabs.page.escape(), "Esc"),
+            Action("search", tr("Search…"), window.search, "Ctrl+F", "search"),
+            Action("command", tr("TNC command"), window.escape, "Esc"),
             Action("channel settings", tr("Channel settings…"), window.open_channel_settings),
             Action("own window", tr("Move to or from its own window"), tabs.toggle_own_window),
             Action("clear", tr("Clear the text"), lambda: tabs.page.channel.transcript.clear()),
             None,
             *channels,
             Action("unproto", tr("Unproto"), partial(tabs.show_channel, 0), "F11"),
+        ],
+        tr("M&ail"): [
+            Action("mail", tr("Mail"), window.toggle_mail, "Ctrl+M", "mail", is_switch=True),
+            Action("get mail", tr("Get mail"), mail.get_mail, "Ctrl+G"),
+            Action("watch", tr("Watch the dialogue"), mail.watch),
+            None,
+            Action("write", tr("Write"), partial(window.write_mail, None), "Ctrl+N"),
+            Action("reply", tr("Reply"), partial(window.write_mail, reply_to), "Ctrl+R"),
+            Action("forward", tr("Forward"), partial(window.write_mail, forward)),
+            Action("edit", tr("Edit"), partial(window.write_mail, lambda message: message)),
+            Action("delete", tr("Delete"), mail.view.delete),
+            Action("restore", tr("Restore"), mail.view.restore),
+            Action("export", tr("Export…"), mail.view.ask_where_to_export),
+            None,
+            Action(
+                "keep",
+                tr("Keep the message just read in this channel"),
+                lambda: mail.keep_message(tabs.page.channel),
+                "Ctrl+K",
+            ),
+            Action(
+                "password",
+                tr("Answer the password request in this channel"),
+                lambda: mail.answer_challenge(tabs.page.channel),
+                "Ctrl+P",
+            ),
+            Action("accounts", tr("Accounts…"), mail.open_accounts),
         ],
         tr("&Monitor"): [
             Action("go to monitor", tr("Go to the monitor"), partial(window.go_to, "monitor"), "F12"),

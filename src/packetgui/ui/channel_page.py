@@ -4,20 +4,21 @@ from dataclasses import replace
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QWidget
 
 from packetgui.host.events import Phase
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
-from packetgui.station.charsets import charset_names
 from packetgui.station.commands import run_command
+from packetgui.station.mail_by_hand import read_command
 from packetgui.station.settings import check
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice
+from packetgui.text.charsets import charset_names
 from packetgui.ui.input_line import InputLine
 from packetgui.ui.scrollback import Scrollback
 from packetgui.ui.search_bar import SearchBar
-from packetgui.ui.widgets import Attempt, label, named, restyle, row, stack
+from packetgui.ui.widgets import Attempt, choice_box, label, named, restyle, row, stack
 
 
 class ChannelPage(QWidget):
@@ -33,10 +34,8 @@ class ChannelPage(QWidget):
         self.state, self.counts = label(), label(tone="muted")
         self.counts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.destination = named(QLineEdit(), tr("Unproto to"))
-        self.charset = named(QComboBox(), tr("Character set"))
+        self.charset = choice_box(tr("Character set"), charset_names(), channel.charset)
         self.charset.setToolTip(tr("Character set"))
-        for name, title in charset_names().items():
-            self.charset.addItem(title, name)
         footer = row(self.state, self.destination, self.counts, self.charset, margins=(12, 0, 8, 6))
         footer.setStretchFactor(self.counts, 1)
         footer.setSpacing(12)
@@ -50,6 +49,7 @@ class ChannelPage(QWidget):
         self._clock = QTimer(self, interval=1000)
         self._clock.timeout.connect(self._show_state)
         self.input.paged.connect(self._page)
+        self.scrollback.line_chosen.connect(self._read_row)
         self.charset.activated.connect(self._choose_charset)
         self.destination.editingFinished.connect(self._choose_destination)
         channel.changed.connect(self._show_state)
@@ -100,6 +100,10 @@ class ChannelPage(QWidget):
             return False
         return self._attempt(lambda: self.channel.send_text(text.removesuffix("\n") + "\n"))
 
+    def _read_row(self, line: str) -> None:
+        if command := read_command(self.channel, line):
+            self._submit(command, is_command=False)
+
     def _page(self, direction: int) -> None:
         bar = self.scrollback.verticalScrollBar()
         bar.setValue(bar.value() + direction * bar.pageStep())
@@ -118,7 +122,7 @@ class ChannelPage(QWidget):
     def _count_unread(self, shown: Shown) -> None:
         # Beacons would keep the unproto tab marked for ever.
         is_beacon = self.channel.number == 0 and shown.entry.voice is Voice.REMOTE
-        if not (self.isVisible() or is_beacon):
+        if not (self.isVisible() or is_beacon or self.channel.is_reserved):
             self.unread += 1
             self.title_changed.emit()
 

@@ -57,6 +57,8 @@ class _Tab(QWidget):
 class ChannelTabs(QTabWidget):
     changed = Signal()
     """The current channel, or the state of any."""
+    wanted = Signal()
+    """A channel is to be shown."""
 
     def __init__(self, station: Station, attempt: Attempt) -> None:
         super().__init__()
@@ -80,6 +82,7 @@ class ChannelTabs(QTabWidget):
     def show_channel(self, number: int) -> None:
         if number < len(self._tabs) and self.isTabVisible(self.indexOf(tab := self._tabs[number])):
             self.setCurrentWidget(tab)
+            self.wanted.emit()
             if not tab.page.isActiveWindow():
                 tab.page.activateWindow()
             tab.page.setFocus()

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit
 
 from packetgui.i18n import tr
-from packetgui.station.text import END_OF_TEXT
+from packetgui.text.stream import END_OF_TEXT
 from packetgui.ui import theme
 from packetgui.ui.widgets import restyle
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from datetime import date
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QPaintEvent, QTextCharFormat, QTextCursor, QTextDocument
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QFont, QMouseEvent, QPaintEvent, QTextCharFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QPlainTextEdit
 
 from packetgui.i18n import tr
-from packetgui.station.text import Style
 from packetgui.station.transcript import Shown, Transcript, Voice
+from packetgui.text.stream import Style
 from packetgui.ui import theme
 from packetgui.ui.widgets import Follower, paint_hint
 
@@ -20,6 +20,8 @@ _MOVE, _KEEP = QTextCursor.MoveOperation, QTextCursor.MoveMode.KeepAnchor
 
 
 class Scrollback(QPlainTextEdit):
+    line_chosen = Signal(str)
+
     def __init__(self, transcript: Transcript, hint: Callable[[], str]) -> None:
         super().__init__(readOnly=True, undoRedoEnabled=False)
         self.setObjectName("scrollback")
@@ -60,6 +62,10 @@ class Scrollback(QPlainTextEdit):
                 self._follower.look()
                 return True
         return False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        super().mouseDoubleClickEvent(event)
+        self.line_chosen.emit(self.cursorForPosition(event.position().toPoint()).block().text())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -7,7 +7,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QFormLayout,
     QLineEdit,
     QPlainTextEdit,
@@ -24,7 +23,7 @@ from packetgui.station.station import Station
 from packetgui.ui import theme
 from packetgui.ui.device_picker import DevicePicker
 from packetgui.ui.dialog import Dialog
-from packetgui.ui.widgets import label
+from packetgui.ui.widgets import choice_box, label
 
 Save = Callable[[Settings], object]
 
@@ -38,10 +37,7 @@ def _editor(option: Option, value: Any) -> tuple[QWidget, Callable[[], object]]:
         number = QSpinBox(minimum=option.limits[0], maximum=option.limits[1], value=value)
         return number, number.value
     if option.choices:
-        choice = QComboBox()
-        for name, title in option.choices.items():
-            choice.addItem(title, name)
-        choice.setCurrentIndex(choice.findData(value))
+        choice = choice_box(option.label, option.choices, value)
         return choice, choice.currentData
     if isinstance(value, tuple):
         lines = QPlainTextEdit("\n".join(value), tabChangesFocus=True)
@@ -116,6 +112,7 @@ def settings_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
     for title, names in (
         (tr("Station"), ("call", "devices")),
         (tr("Radio"), ("tx_delay", "packet_length", "channels", "digipeat")),
+        (tr("Mail"), ("name", "city", "zip_code", "home_box", "mail_interval", "mailbox")),
         (tr("TNC commands"), ("init_commands", "exit_commands")),
         (tr("Display"), ("theme", "charset")),
     ):

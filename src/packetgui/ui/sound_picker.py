@@ -1,7 +1,7 @@
 """The device picker's rows for a sound card."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
@@ -11,17 +11,9 @@ from packetgui.modem.modes import BAUD_RATES, Framing
 from packetgui.ports.ptt import VOX, PttChoice
 from packetgui.ports.serial_line import find_serial_ports
 from packetgui.ports.sound_options import SoundOptions
-from packetgui.ui.widgets import named, row
+from packetgui.ui.widgets import choice_box, named, row
 
 _USUAL_PLACES = {"rigctld": "127.0.0.1:4532", "cm108": "/dev/hidraw0"}
-
-
-def _box(name: str, choices: Mapping[str, str], chosen: str) -> QComboBox:
-    box = named(QComboBox(), name)
-    for value, title in {**choices, chosen: choices.get(chosen, chosen)}.items():
-        box.addItem(title, value)
-    box.setCurrentIndex(box.findData(chosen))
-    return box
 
 
 def _look_around() -> tuple[list[str], list[str], list[str]]:
@@ -54,13 +46,13 @@ class SoundPicker:
         }
         sides = {"both": tr("Both sides"), "left": tr("Left"), "right": tr("Right")}
         waits = {"packet": tr("Packets"), "sound": tr("Any sound (close the squelch)")}
-        self.input = _box(tr("Audio in"), {"": tr("The system’s default")}, options.input)
-        self.output = _box(tr("Audio out"), {"": tr("The system’s default")}, options.output)
-        self.side = _box(tr("Stereo side"), sides, options.side)
-        self.speed = _box(tr("Speed"), speeds, ",".join(map(str, options.bauds)))
-        self.framing = _box(tr("Send as"), framings, options.framing.value)
-        self.ptt = _box("PTT", ways, options.ptt.kind)
-        self.waits = _box(tr("Wait for"), waits, "sound" if options.waits_for_any_sound else "packet")
+        self.input = choice_box(tr("Audio in"), {"": tr("The system’s default")}, options.input)
+        self.output = choice_box(tr("Audio out"), {"": tr("The system’s default")}, options.output)
+        self.side = choice_box(tr("Stereo side"), sides, options.side)
+        self.speed = choice_box(tr("Speed"), speeds, ",".join(map(str, options.bauds)))
+        self.framing = choice_box(tr("Send as"), framings, options.framing.value)
+        self.ptt = choice_box("PTT", ways, options.ptt.kind)
+        self.waits = choice_box(tr("Wait for"), waits, "sound" if options.waits_for_any_sound else "packet")
         self.ptt_place = named(QComboBox(editable=True), tr("PTT port or address"))
         self._rows = [
             self._add(tr("Audio in"), self.input, self.side),

@@ -1,5 +1,6 @@
 """The status bar: which TNC answers, and its lamps."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStatusBar
 
 from packetgui.host.events import Phase
@@ -19,7 +20,7 @@ class StatusBar(QStatusBar):
         self.lamps = {}
         for name, meaning in (
             ("CON", tr("A link is up")),
-            ("STA", tr("Text is waiting to be read")),
+            ("STA", tr("Text is waiting to be read. It blinks for mail.")),
             ("PTT", tr("Transmitting")),
             ("DCD", tr("Another station is on the air")),
         ):
@@ -27,11 +28,21 @@ class StatusBar(QStatusBar):
             lamp.setToolTip(meaning)
             lamp.setContentsMargins(4, 2, 4, 2)
             self.addPermanentWidget(lamp)
+        self._unread = self._blink_is_on = False
+        self._blinker = QTimer(self, interval=600)
+        self._blinker.timeout.connect(self._blink)
         self.meter = LevelMeter()
         self.addPermanentWidget(self.meter)
 
-    def refresh(self, unread: bool) -> None:
-        station = self._station
+    def _blink(self) -> None:
+        self._blink_is_on = not self._blink_is_on
+        self.refresh(self._unread, has_mail=True)
+
+    def refresh(self, unread: bool, has_mail: bool) -> None:
+        station, self._unread = self._station, unread
+        if has_mail != self._blinker.isActive():
+            self._blinker.start() if has_mail else self._blinker.stop()
+        unread = self._blink_is_on if has_mail else unread
         self.meter.setVisible(bool(station.sound_ports))
         if station.status:
             self.tnc.setText(station.status)

@@ -1,7 +1,7 @@
 """Small parts that the panes share. Qt guesses whether a text is HTML, so labels are made here, as plain."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Mapping
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
+    QComboBox,
     QFileDialog,
     QHBoxLayout,
     QHeaderView,
@@ -26,6 +27,9 @@ from PySide6.QtWidgets import (
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 Attempt = Callable[[Callable[[], object]], bool]
 """Runs something that the operator asked for. If it fails, the cause is shown and the result is False."""
+
+Later = Callable[[Coroutine[None, None, object]], object]
+"""Like `Attempt`, for work that takes time."""
 
 _running: set[asyncio.Task[None]] = set()
 
@@ -79,6 +83,15 @@ def ask_for_file(
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.open()
+
+
+def choice_box(name: str, choices: Mapping[str, str], chosen: str) -> QComboBox:
+    """A chosen value that is not among the choices is added to them."""
+    box = named(QComboBox(), name)
+    for value, title in {**choices, chosen: choices.get(chosen, chosen)}.items():
+        box.addItem(title, value)
+    box.setCurrentIndex(box.findData(chosen))
+    return box
 
 
 def filter_field(hint: str) -> QLineEdit:

@@ -1,25 +1,27 @@
 """The main window: it holds the panes, and passes the operator's wishes to the station."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QStackedWidget, QWidget
 
 from packetgui.ax25.address import Route
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.station.settings import Settings
 from packetgui.station.station import Notice, Station
+from packetgui.store.mail_records import Message
 from packetgui.ui import actions, help, settings_dialogs, theme
 from packetgui.ui.banner import Banner
 from packetgui.ui.channel_tabs import ChannelTabs
 from packetgui.ui.chrome import Chrome
 from packetgui.ui.connect_dialog import ConnectDialog
 from packetgui.ui.heard_pane import HeardPane
+from packetgui.ui.mail_menu import MailMenu
 from packetgui.ui.monitor_pane import MonitorPane
 from packetgui.ui.quitting import Quitter
 from packetgui.ui.radio_menu import RadioMenu
@@ -45,16 +47,24 @@ class MainWindow(QMainWindow):
         self.radio = RadioPane(station)
         self.radio.audio.connect(self.status.meter.add)
         self.radio_menu = RadioMenu(self, station, self.radio, self._save)
+        self.mail = MailMenu(self, station, self.later, self.tabs.show_channel)
         self.chrome = Chrome(self, actions.menus(self), self.attempt)
+        self.mail.adopt(self.chrome.actions)
+        self._views = QStackedWidget()
+        self._work: set[asyncio.Task[None]] = set()
         self._quitter = Quitter(self, station, self.refusal, self.finished)
         self._shown: tuple[object, ...] = ()
         self._devices: tuple[object, ...] = ()
         self._trouble = ""
         self._docks: dict[str, QDockWidget] = {}
+        self._heard_is_aside = False
         self._lay_out()
+        self._views.currentChanged.connect(self._make_room_for_mail)
         station.changed.connect(self._on_station_changed)
         station.noticed.connect(self._on_notice)
-        self.tabs.changed.connect(self._refresh)
+        for signal in (self.tabs.changed, self.mail.view.changed, self._views.currentChanged):
+            signal.connect(self._refresh)
+        self.tabs.wanted.connect(lambda: self._views.setCurrentWidget(self.tabs))
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self._on_station_changed()
 
@@ -63,6 +73,7 @@ class MainWindow(QMainWindow):
         self.show()
         self.tabs.page.setFocus()
         try:
+            self.mail.office.start()
             await self.station.start()
             if not self.station.settings.devices:
                 settings_dialogs.first_start_dialog(self, self.station, self._save).open()
@@ -73,6 +84,10 @@ class MainWindow(QMainWindow):
             self.radio_menu.close()
             for window in QApplication.topLevelWidgets():
                 window.hide()
+            self.later(self.mail.view.shut())
+            await self.mail.office.close()
+            while self._work:
+                await asyncio.wait(self._work)
             await self.station.close()
 
     def attempt(self, wish: Callable[[], object]) -> bool:
@@ -84,6 +99,30 @@ class MainWindow(QMainWindow):
             self._refresh()
             return False
         return True
+
+    def later(self, wish: Coroutine[None, None, object]) -> None:
+        async def run() -> None:
+            try:
+                await wish
+            except PacketError as error:
+                self.refusal.say(str(error), warning=True)
+
+        self._work.add(task := spawn(run()))
+        task.add_done_callback(self._work.discard)
+
+    def toggle_mail(self) -> None:
+        self._views.setCurrentWidget(self.tabs if self.mail.view.isVisible() else self.mail.view)
+        (self.mail.view if self.mail.view.isVisible() else self.tabs.page).setFocus()
+
+    def write_mail(self, start: Callable[[Message], Message] | None) -> None:
+        self._views.setCurrentWidget(self.mail.view)
+        self.mail.view.write(start)
+
+    def search(self) -> None:
+        self.tabs.page.search.offer() if self.tabs.page.isVisible() else self.mail.view.search.setFocus()
+
+    def escape(self) -> None:
+        self.tabs.page.escape() if self.tabs.page.isVisible() else self.mail.view.search.clear()
 
     def call(self, route: Route) -> None:
         channel = self.station.free_channel(preferred=self.tabs.page.channel.number)
@@ -129,7 +168,9 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         centre = QWidget()
         banners = self.trouble, self.news, self.refusal, self.radio_menu.playing, self.radio_menu.recording
-        stack(centre, *banners, self.tabs).setStretchFactor(self.tabs, 1)
+        for view in (self.tabs, self.mail.view):
+            self._views.addWidget(view)
+        stack(centre, *banners, self.mail.banner, self._views).setStretchFactor(self._views, 1)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
         for name, title, pane, area in (
@@ -155,10 +196,19 @@ class MainWindow(QMainWindow):
         if isinstance(panes := saved.value("panes"), QByteArray):
             self.restoreState(panes, _LAYOUT_VERSION)
 
+    def _make_room_for_mail(self) -> None:
+        dock, was_aside = self._docks["heard"], self._heard_is_aside
+        self._heard_is_aside = self._views.currentWidget() is self.mail.view and not (
+            dock.isHidden() or dock.isFloating()
+        )
+        if self._heard_is_aside or was_aside:
+            dock.setHidden(self._heard_is_aside)
+
     def _layout_file(self) -> QSettings:
         return QSettings(str(self.station.profile.layout), QSettings.Format.IniFormat)
 
     def _save_layout(self) -> None:
+        self._views.setCurrentWidget(self.tabs)  # Brings the heard list back.
         saved = self._layout_file()
         saved.setValue("version", _LAYOUT_VERSION)
         saved.setValue("geometry", self.saveGeometry())
@@ -203,6 +253,7 @@ class MainWindow(QMainWindow):
         """The waterfall comes and goes with the sound modem. In between, the operator decides."""
         self.radio_menu.stop_recording()
         self.radio.show_devices()
+        self.mail.view.reload_soon()
         if self._had_sound != bool(self.station.sound_ports):
             self._had_sound = not self._had_sound
             docks = [self._docks["monitor"], self._docks["waterfall"]]
@@ -212,7 +263,9 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         self.chrome.refresh(self.station, self.tabs.page.channel)
-        self.status.refresh(unread=any(page.unread for page in self.tabs.pages))
+        self.mail.refresh()
+        has_mail = self.station.settings.mailbox and bool(self.station.waiting_mail or self.mail.view.unread)
+        self.status.refresh(any(page.unread for page in self.tabs.pages), has_mail)
 
     def _on_notice(self, notice: Notice) -> None:
         button = (

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from packetgui.station.charsets import AUTOMATIC, CharsetDecoder
+from packetgui.text.charsets import CharsetDecoder, decode_whole
 
 END_OF_TEXT = "\u241a"
 """The placeholder of Ctrl+Z."""
@@ -25,8 +25,7 @@ def visible(text: str) -> str:
 
 def frame_text(data: bytes) -> str:
     """One frame's data on its own."""
-    decoder = CharsetDecoder(AUTOMATIC)
-    return visible(decoder.decode(data) + decoder.undecided)
+    return visible(decode_whole(data))
 
 
 @dataclass(frozen=True, slots=True)

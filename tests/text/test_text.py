@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from packetgui.errors import InputError
-from packetgui.station.charsets import CharsetDecoder, charset_names
-from packetgui.station.text import Span, Style, TextDecoder
+from packetgui.text.charsets import CharsetDecoder, charset_names
+from packetgui.text.stream import Span, Style, TextDecoder
 from tests.support.cuts import ways_to_cut
 
 

@@ -67,3 +67,9 @@ class CharsetDecoder:
                 charset=charset_names()[charset],
             )
         )
+
+
+def decode_whole(data: bytes) -> str:
+    """In the automatic charset. Lines end in LF."""
+    decoder = CharsetDecoder(AUTOMATIC)
+    return (decoder.decode(data) + decoder.undecided).replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,172 @@
+"""One caller in the box: lines come in, and go to a command, a text being entered, or an onward link."""
+
+import re
+from collections import deque
+from collections.abc import Callable
+
+from packetgui import __version__
+from packetgui.ax25.service import Connection, Exchange
+from packetgui.box import layout
+from packetgui.box.box import MAX_MESSAGE, Box, Refused
+from packetgui.errors import PacketError
+from packetgui.store.personal_box import Post
+
+MAX_COMMAND_LINE = 80
+_LINE_END = re.compile(rb"\r\n?|\n")
+
+
+class Visit:
+    def __init__(self, box: Box, connection: Connection, exchange: Exchange) -> None:
+        self.box, self.store, self.connection, self.exchange = box, box.store, connection, exchange
+        self.call, self.owner = (
+            re.sub(r"[^A-Z0-9]", "_", connection.peer.base.upper()) or "_",
+            connection.local.base,
+        )
+        self.board = self.call
+        self.is_sysop = False
+        self.last_read: Post | None = None
+        self.takes_line: Callable[[bytes], None] | None = None
+        """Set by a command that asks something."""
+        self.onward: Connection | None = None
+        self._partial, self._after_cr = b"", False
+        self._commands: deque[bytes] = deque()
+        self._notes: deque[tuple[bytes, Callable[[], object] | None]] = deque(maxlen=20)
+
+    @property
+    def is_local(self) -> bool:
+        return self.connection.port == 0
+
+    @property
+    def wants_data(self) -> bool:
+        return not (self.connection.is_congested or (self.onward and self.onward.is_congested))
+
+    def say(self, text: str | bytes) -> None:
+        self.connection.send((text.encode("latin-1", "replace") if isinstance(text, str) else text) + b"\r")
+
+    def tell(self, note: bytes, if_missed: Callable[[], object] | None = None) -> None:
+        """From someone else. It comes before the next prompt: after a prompt it would confuse a mail
+        program.
+        """
+        self._notes.append((note, if_missed))
+
+    def show_file(self, name: str) -> bool:
+        files, user, now, link = (
+            self.store.files(),
+            self.store.user(self.call),
+            self.exchange.now,
+            self.connection,
+        )
+        if name not in files:
+            return False
+        texts = {
+            "C": self.call,
+            "c": link.peer,
+            "Y": self.owner,
+            "y": link.local,
+            "P": link.port,
+            "V": __version__,
+        }
+        texts |= {"D": f"{now:%d.%m.%y}", "T": f"{now:%H:%M}"}
+        macros = {key.encode(): str(value).encode() for key, value in texts.items()}
+        macros[b"N"] = (user.name if user else b"") or self.call.encode()
+        self.connection.send(layout.expand(files[name][1], macros, files))
+        return True
+
+    def collect_text(self, finish: Callable[[bytes], None]) -> None:
+        lines = bytearray()
+
+        def take(line: bytes) -> None:
+            text, ctrl_z, _ = line.partition(b"\x1a")
+            is_end = line.strip().upper() == b"***END"
+            # Past the limit the rest is still swallowed, or it would run as commands.
+            if not is_end and (text or not ctrl_z) and len(lines) <= MAX_MESSAGE:
+                lines.extend(text + b"\r")
+            if is_end or ctrl_z:
+                finish(bytes(lines))
+            else:
+                self.takes_line = take
+
+        self.say("Enter the text. End it with Ctrl-Z or a line ***END:")
+        self.takes_line = take
+
+    def connected(self) -> None:
+        self.box.visits.append(self)
+        self.say(f"TNC3BOX (packetgui {__version__}) at {self.owner}")
+        if self._guarded(self._greet):
+            self.prompt()
+        else:
+            self.connection.hang_up()
+
+    def ended(self) -> None:
+        self.box.visits.remove(self)
+        for _, if_missed in self._notes:
+            if if_missed:
+                self._guarded(if_missed)
+        if self.onward:
+            self.onward.hang_up()
+
+    def received(self, data: bytes) -> None:
+        if self.onward:
+            self.onward.send(data)
+            return
+        skip, self._after_cr = self._after_cr, data.endswith(b"\r")
+        *lines, rest = _LINE_END.split(self._partial + (data.removeprefix(b"\n") if skip else data))
+        self._partial = rest[: MAX_MESSAGE + 1] + b"\x1a" * (b"\x1a" in rest[MAX_MESSAGE + 1 :])
+        for line in lines:
+            self._take(line)
+
+    def say_notes(self) -> None:
+        while self._notes:
+            self.say(self._notes.popleft()[0])
+
+    def prompt(self) -> None:
+        self.say_notes()
+        self.say(f"({self.board}) {self.call} de {self.owner}>")
+
+    def _take(self, line: bytes) -> None:
+        from packetgui.box.commands import run_command
+
+        if self.onward:
+            self.onward.send(line + b"\r")
+            return
+        if asker := self.takes_line:
+            self.takes_line = None
+            self._guarded(lambda: asker(line))
+        elif len(line) > MAX_COMMAND_LINE:
+            self.say(f"Error: a command line has at most {MAX_COMMAND_LINE} characters.")
+        else:
+            self._commands += line.split(b";")
+        while self._commands and not (self.takes_line or self.onward):
+            self._guarded(lambda: run_command(self, self._commands.popleft()))
+        if self.onward:
+            self._commands.clear()
+        elif not self.takes_line:
+            self.prompt()
+
+    def _guarded(self, work: Callable[[], object]) -> bool:
+        try:
+            work()
+        except Refused as refusal:
+            self.say(str(refusal))
+        except PacketError as error:
+            self.say("Error: the box cannot use its storage.")
+            self.box.on_trouble(str(error))
+        else:
+            return True
+        return False
+
+    def _greet(self) -> None:
+        user = self.store.log_in(self.call, self.exchange.now.timestamp())
+        self.connection.packet_length = int(self.store.option("packet length", "256"))
+        if user.logins == 1:
+            self.box.on_first_login(self.call)
+        if not self.show_file("CTEXT.TXT"):
+            self.say(b"Hello %s. H shows the commands." % (user.name or self.call.encode()))
+        if news := self.store.files().get("NEWS.TXT"):
+            if news[0] > user.news:
+                self.show_file("NEWS.TXT")
+                self.store.update_user(self.call, news=news[0])
+            else:
+                self.say(f"News from {layout.stamp(news[0])}. Read with NE)ws")
+        if unread := self.box.unread_for(self.call):
+            self.say(f"You have {unread} new message{'s' * (unread > 1)}. Read with R.")

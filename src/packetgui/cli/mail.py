@@ -1,0 +1,135 @@
+"""`packetgui mail`: mail without the window."""
+
+import argparse
+import json
+import os
+import sys
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from packetgui.ax25.address import Route
+from packetgui.cli.console import Output, run_until_stopped, running, say
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+from packetgui.mail.export import as_text, export, one_line
+from packetgui.mail.run import Report
+from packetgui.station.post_office import PostOffice, for_outbox, mail_store, summary
+from packetgui.station.settings import Settings
+from packetgui.station.station import Purpose, Station
+from packetgui.store.files import decode_text, write_text
+from packetgui.store.mail import MailStore
+from packetgui.store.mail_records import Account, Folder, Message
+from packetgui.store.profile import Profile
+
+
+def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) -> int:
+    if arguments.action == "fetch":
+        return run_until_stopped(
+            _fetch(Station(profile, settings, Purpose.ONE_CALL), arguments), if_stopped=1
+        )
+    store, output = mail_store(profile, settings), Output()
+    match arguments.action:
+        case "list":
+            heads = _chosen(store, arguments)
+            for each in store.whole([head.id for head in heads]) if arguments.json else heads:
+                output.write((json.dumps(_as_record(each)) if arguments.json else _as_line(each)) + "\n")
+        case "read":
+            if not (message := store.get(arguments.id)):
+                raise InputError(
+                    tr("There is no message {id}. “packetgui mail list” shows them.", id=arguments.id)
+                )
+            output.write(as_text(message))
+            store.update(message.id, unread=False)
+        case "send":
+            text = decode_text(sys.stdin.buffer.read() if sys.stdin else b"", tr("the input"))
+            box = arguments.box.base if arguments.box else ""
+            draft = Message(
+                Folder.DRAFTS,
+                to=arguments.to,
+                subject=decode_text(os.fsencode(arguments.subject), "--subject"),
+                is_bulletin=arguments.bulletin,
+                box=box,
+                text=text,
+            )
+            say(
+                tr(
+                    "Message {id} is in the outbox. The next “mail fetch” sends it.",
+                    id=store.save(for_outbox(draft, settings)),
+                )
+            )
+        case _:
+            parts = export(
+                store.whole([head.id for head in _chosen(store, arguments)]), arguments.format == "mbox"
+            )
+            if arguments.output:
+                write_text(arguments.output, "".join(parts))
+            for part in parts:
+                output.write(part)
+    if not output.reader_has_left:
+        output.check()
+    return 0
+
+
+def _chosen(store: MailStore, arguments: argparse.Namespace) -> list[Message]:
+    """Oldest first. Without a folder: what was received."""
+    folders = (
+        list(Folder)
+        if arguments.folder == "all"
+        else [arguments.folder]
+        if arguments.folder
+        else [Folder.INBOX, Folder.BULLETINS]
+    )
+    return [each for each in reversed(store.heads(search=arguments.search)) if each.folder in folders]
+
+
+def _as_line(message: Message) -> str:
+    when = datetime.fromtimestamp(message.date, UTC)
+    mark = "?" if message.in_doubt else "*" if message.unread else " "
+    return (
+        f"{message.id:5}{mark} {when:%Y-%m-%d %H:%M} {one_line(message.sender):6} > "
+        f"{one_line(message.to):8} {one_line(message.subject)}"
+    )
+
+
+def _as_record(message: Message) -> dict[str, object]:
+    return {
+        "id": message.id,
+        "from": message.sender,
+        "to": message.to.partition("@")[0],
+        "at": message.to.partition("@")[2],
+        "subject": message.subject,
+        "body": message.text,
+        "date": datetime.fromtimestamp(message.date, UTC).isoformat(timespec="seconds"),
+        "folder": message.folder.value,
+        "box": message.box,
+        "bid": message.bid,
+        "unread": message.unread,
+        "in_doubt": message.in_doubt,
+    }
+
+
+async def _fetch(station: Station, arguments: argparse.Namespace) -> int:
+    office, report = PostOffice(station), Report()
+    route: Route = arguments.route
+    office.progressed.connect(lambda: say(office.progress))
+    async with running(station):
+        account = next(
+            (each for each in await office.accounts() if each.box == route.peer.base),
+            Account(route.peer.base, route),
+        )
+        # What is typed outranks the account's way there, unless it only names the box.
+        if route.path or route.port is not None or (route.peer.ssid and not account.steps):
+            account = replace(account, route=route, steps=())
+        account = replace(
+            account,
+            erase=account.erase or arguments.erase,
+            lists_bulletins=account.lists_bulletins or bool(arguments.topic),
+        )
+        try:
+            await office.fetch(
+                replace(account, topics=(*account.topics, *map(str.upper, arguments.topic))), report
+            )
+        finally:
+            for line in (*report.problems, summary(report)):
+                say(line)
+    return 1 if report.problems else 0

@@ -1,0 +1,19 @@
+"""The TNC3BOX, and our personal mailbox.
+
+The manual prints no prompt, row or header, and says only that they resemble the usual ones. So this
+takes DieBox's, and OpenBCM's prompt too. Any other prompt is learned at the login.
+"""
+
+from dataclasses import replace
+
+from packetgui.mail.dialects import diebox, openbcm
+
+DIALECT = replace(
+    diebox.DIALECT,
+    name="TNC3BOX",
+    greeting=rb"TNC3 ?BOX",
+    prompt=diebox.DIALECT.prompt + b"|" + openbcm.DIALECT.prompt,
+    trailer=rb"\r?(?:\*\*\* [^\r]*\r)*",
+    list_bulletins="CH *",
+    send="S {to}",
+)

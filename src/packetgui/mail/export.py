@@ -1,0 +1,60 @@
+"""Messages for other programs, and for replies."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from email import policy
+from email.message import EmailMessage
+from email.utils import format_datetime
+
+from packetgui.i18n import tr
+from packetgui.store.mail_records import Folder, Message
+from packetgui.text.stream import visible
+
+
+def one_line(text: str) -> str:
+    return " ".join(visible(text).split())
+
+
+def as_text(message: Message) -> str:
+    fields = {
+        tr("From"): message.sender,
+        tr("To"): message.to,
+        tr("Date"): f"{datetime.fromtimestamp(message.date, UTC):%Y-%m-%d %H:%M} UTC",
+        tr("Subject"): message.subject,
+    }
+    head = "".join(f"{name}: {one_line(value)}\n" for name, value in fields.items())
+    return f"{head}\n{visible(message.text).removesuffix(chr(10))}\n"
+
+
+def as_mbox(message: Message) -> str:
+    """One entry of an mboxrd file."""
+    when, mail = datetime.fromtimestamp(message.date, UTC), EmailMessage(policy.default)
+    sender, to = (
+        re.sub(r"[^A-Za-z0-9@.#_-]|\.(?=[.@]|$)", "", each).strip("@.") or "unknown"
+        for each in (message.sender, message.to)
+    )
+    for name, value in (("From", sender), ("To", to), ("Date", format_datetime(when))):
+        mail.set_raw(name, value)
+    # A stranger's `=?` would be decoded as an encoded word.
+    mail["Subject"] = one_line(message.subject).replace("=?", "= ?")
+    mail.set_content(message.text, cte="8bit")
+    head = mail.as_bytes().decode()
+    return f"From {sender} {when.ctime()}\n" + re.sub(r"(?m)^(>*From )", r">\1", head) + "\n"
+
+
+def export(messages: Iterable[Message], mbox: bool) -> Iterator[str]:
+    return (as_mbox(each) if mbox else as_text(each) + "\n" + "-" * 72 + "\n\n" for each in messages)
+
+
+def reply_to(message: Message) -> Message:
+    subject = message.subject if message.subject.lower().startswith("re:") else f"Re: {message.subject}"
+    quoted = "".join(f"> {line}".rstrip() + "\n" for line in visible(message.text).splitlines())
+    text = "\n\n" + tr("{call} wrote:", call=message.sender) + f"\n{quoted}"
+    return Message(Folder.DRAFTS, to=message.sender, subject=one_line(subject), box=message.box, text=text)
+
+
+def forward(message: Message) -> Message:
+    return Message(
+        Folder.DRAFTS, subject=one_line(f"Fwd: {message.subject}"), text=f"\n\n{'-' * 20}\n{as_text(message)}"
+    )

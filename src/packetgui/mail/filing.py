@@ -1,0 +1,72 @@
+"""From what a box has shown to a message that can be stored."""
+
+import hashlib
+import re
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
+
+from packetgui.mail.dialect import Letter
+from packetgui.store.mail_records import Folder, Message
+from packetgui.text.charsets import decode_whole
+
+_WITH_YEAR = (
+    "%d-%b-%y %H:%M",
+    "%d.%m.%y %H:%M",
+    "%d.%m.%Y %H:%M",
+    "%m/%d/%y %H:%M:%S",
+    "%m/%d/%Y %H:%M:%S",
+    "%d.%m.%y",
+    "%y%m%d",
+)
+_WITHOUT_YEAR = ("%d-%b %H:%MZ", "%d-%b %H:%M", "%m%d/%H%M", "%d-%b", "%b %d")
+_ROUTING = re.compile(rb"\A(?:R:\d{6}/[^\r]*\r)+\r?")
+
+
+def parse_date(text: str, now: datetime) -> datetime:
+    """Boxes keep UTC. A date without a year is the latest one that is not in the future."""
+    tries = [(text, style) for style in _WITH_YEAR]
+    tries += [
+        (f"{year} {text}", f"%Y {style}")
+        for year in (now.year + 1, now.year, now.year - 1)
+        for style in _WITHOUT_YEAR
+    ]
+    for written, style in tries:
+        with suppress(ValueError):  # The next style may fit.
+            if (when := datetime.strptime(written, style).replace(tzinfo=UTC)) < now + timedelta(
+                days=2
+            ) or style in _WITH_YEAR:
+                return when
+    with suppress(ValueError, OverflowError):
+        return parsedate_to_datetime(text).astimezone(UTC)
+    return now
+
+
+def without_routing(body: bytes) -> bytes:
+    return _ROUTING.sub(b"", body)
+
+
+def to_message(letter: Letter, box: str, is_bulletin: bool, now: datetime, is_whole: bool = True) -> Message:
+    # Boxes reuse their IDs and some have none, so the content counts too. Routing lines differ from box to
+    # box.
+    parts = (
+        (letter.bid or letter.date).encode(),
+        letter.sender.encode(),
+        letter.subject,
+        without_routing(letter.body),
+    )
+    return Message(
+        folder=Folder.BULLETINS if is_bulletin else Folder.INBOX,
+        is_bulletin=is_bulletin,
+        sender=letter.sender,
+        to=letter.to,
+        subject=decode_whole(letter.subject),
+        date=parse_date(letter.date, now).timestamp(),
+        box=box,
+        bid=letter.bid,
+        unread=True,
+        in_doubt=not is_whole,
+        text=decode_whole(without_routing(letter.body)),
+        raw=letter.raw,
+        identity=hashlib.sha256(b"\0".join(parts)).digest(),
+    )

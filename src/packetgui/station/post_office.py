@@ -1,0 +1,267 @@
+"""The station's mail: accounts, runs to mailboxes, and what boxes announce."""
+
+import asyncio
+import time
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import TypeVar
+
+from packetgui.ax25.address import Callsign, Route
+from packetgui.errors import PacketError
+from packetgui.host.events import Phase
+from packetgui.hostmode.monitor import Monitored
+from packetgui.i18n import tr, trn
+from packetgui.mail import broadcasts
+from packetgui.mail.login import UnknownBox
+from packetgui.mail.outgoing import tidy_address
+from packetgui.mail.run import MailRun, Report, Visitor
+from packetgui.practice.mailbox import CALL as PRACTICE_BOX
+from packetgui.station.channel import Channel
+from packetgui.station.mail_line import ChannelLine
+from packetgui.station.settings import Settings
+from packetgui.station.signal import Signal
+from packetgui.station.station import Notice, Station
+from packetgui.store import boxes, secrets
+from packetgui.store.boxes import BoxLists
+from packetgui.store.mail import MailStore
+from packetgui.store.mail_records import Account, Folder, Message
+from packetgui.store.profile import Profile
+from packetgui.text.charsets import AUTOMATIC
+
+Result = TypeVar("Result")
+_GOODBYE = 20.0
+_ANNOUNCE_EVERY = 3600.0
+
+
+def mail_store(profile: Profile, settings: Settings) -> MailStore:
+    """The practice frequency has mail of its own, so it can never take real mail."""
+    return MailStore(profile.database(practice=any(url.startswith("practice:") for url in settings.devices)))
+
+
+def for_outbox(message: Message, settings: Settings) -> Message:
+    return replace(
+        message,
+        folder=Folder.OUTBOX,
+        to=tidy_address(message.to),
+        sender=settings.call.partition("-")[0],
+        date=time.time(),
+        in_doubt=False,
+        note="",
+    )
+
+
+def summary(report: Report) -> str:
+    parts = [trn("{n} new message", "{n} new messages", report.received)]
+    parts += [trn("{n} bulletin", "{n} bulletins", report.bulletins)] * bool(report.bulletins)
+    return ", ".join(parts + [tr("{n} sent", n=report.sent)] * bool(report.sent)) + "."
+
+
+class PostOffice:
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self.changed: Signal[[]] = Signal()
+        """What is stored."""
+        self.progressed: Signal[[]] = Signal()
+        self.progress = ""
+        """What the run is doing. Empty while there is none."""
+        self.channel: Channel | None = None
+        self._run: asyncio.Task[None] | None = None
+        self._chores: set[asyncio.Task[None]] = set()
+        self._announced: dict[str, float] = {}
+        self._own_box_is_due = False
+
+    @property
+    def store(self) -> MailStore:
+        return mail_store(self._station.profile, self._station.settings)
+
+    @property
+    def own_account(self) -> Account | None:
+        settings = self._station.settings
+        if not (settings.mailbox and settings.call):
+            return None
+        call = Callsign.parse(settings.call)
+        # Any SSID but our own would do.
+        return Account(call.base, Route(Callsign(call.base, 9 if call.ssid == 8 else 8), port=0), erase=True)
+
+    async def accounts(self) -> list[Account]:
+        saved = await asyncio.to_thread(boxes.load_accounts, self.store.path)
+        practice = Account(PRACTICE_BOX, Route(Callsign(PRACTICE_BOX)), lists_bulletins=True)
+        return saved or [practice] * self._station.is_practice
+
+    async def secret(self, account: Account) -> str:
+        if not account.scheme:
+            return ""
+        return await asyncio.to_thread(
+            secrets.load_secret, self._station.profile.secrets, self._secret_name(account)
+        )
+
+    async def save_account(self, old_box: str, account: Account | None, secret: str = "") -> None:
+        file = self._station.profile.secrets
+        if (
+            account
+            and secret
+            and not await asyncio.to_thread(secrets.save_secret, file, self._secret_name(account), secret)
+        ):
+            self._station.warn(
+                tr("This computer has no keyring, so the password is kept unencrypted in {path}.", path=file)
+            )
+        await self.write(lambda: boxes.save_account(self.store.path, old_box, account))
+
+    async def write(self, work: Callable[[], Result]) -> Result:
+        """Change what is stored, away from the window's thread."""
+        try:
+            return await asyncio.to_thread(work)
+        finally:
+            self.changed.emit()
+
+    def start(self) -> None:
+        """What happens unasked while the window is open."""
+        self._station.monitored.connect(self._overhear)
+        self._station.mail_waits.connect(self.visit_own_box)
+        self._chore(self._keep_time())
+
+    async def close(self) -> None:
+        tasks = [*self._chores, *filter(None, [self._run])]
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    def get_mail(self, accounts: Sequence[Account] | None = None) -> None:
+        """From these, or from every account. The operator is told the result."""
+        if not self._run:
+            self._run = asyncio.create_task(self._get_mail(accounts))
+
+    def cancel(self) -> None:
+        if self._run:
+            self._run.cancel()
+
+    def visit_own_box(self) -> None:
+        self._own_box_is_due = True
+        if not self._run and (account := self.own_account):
+            self._own_box_is_due = False
+            self.get_mail([account])
+
+    async def fetch(self, account: Account, report: Report) -> None:
+        station = self._station
+        await station.wait_until(lambda: station.is_ready or station.trouble or not station.devices)
+        visitor = self._visitor(account, await self.secret(account))
+        # From the top, since callers are given the lowest free channel.
+        channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
+        channel.connect(account.route)
+        self.channel = channel
+        hang_ups = 2
+        with closing(ChannelLine(station, channel)) as line:
+            try:
+                await MailRun(line, self.store, account, visitor, self._show, report).run()
+                await station.wait_until(lambda: line.has_ended, _GOODBYE)
+            except UnknownBox:
+                hang_ups = 0
+                raise
+            finally:
+                for _ in range(
+                    0 if line.has_ended else 1 if channel.progress.phase is Phase.CALLING else hang_ups
+                ):
+                    channel.disconnect()
+                self.changed.emit()
+
+    async def _get_mail(self, accounts: Sequence[Account] | None) -> None:
+        station, report = self._station, Report()
+        try:
+            if accounts is None:
+                accounts = [*await self.accounts(), *filter(None, [self.own_account])]
+            if not accounts:
+                report.problems.append(tr("There is no mail account yet. Add one under Mail > Accounts."))
+            for account in accounts:
+                try:
+                    await self.fetch(account, report)
+                except UnknownBox as error:
+                    assert self.channel
+                    text = tr(
+                        "{cause} The link is yours, on channel {number}.",
+                        cause=error,
+                        number=self.channel.number,
+                    )
+                    station.noticed.emit(Notice(text, is_warning=True, channel=self.channel.number))
+                except PacketError as error:
+                    report.problems.append(f"{account.box}: {error}")
+        except PacketError as error:
+            report.problems.append(str(error))
+        except asyncio.CancelledError:
+            self._own_box_is_due = False
+            raise
+        finally:
+            self._run = self.channel = None
+            self._show("")
+            for problem in report.problems:
+                station.warn(problem)
+        if report.received or report.bulletins or report.sent or not report.problems:
+            station.noticed.emit(Notice(summary(report)))
+        if self._own_box_is_due:
+            self.visit_own_box()
+
+    def _visitor(self, account: Account, secret: str) -> Visitor:
+        settings = self._station.settings
+        call, charset = (
+            settings.call.partition("-")[0],
+            "utf-8" if settings.charset == AUTOMATIC else settings.charset,
+        )
+        # A box will not go on without answers, so there is one for each that the operator has left empty.
+        details = {
+            "name": settings.name or call,
+            "city": settings.city or "?",
+            "home_box": settings.home_box or account.box,
+            "zip_code": settings.zip_code or "?",
+        }
+        return Visitor(
+            call, {key: text.encode(charset, "replace") for key, text in details.items()}, secret, charset
+        )
+
+    def _secret_name(self, account: Account) -> str:
+        return f"{self._station.settings.call.partition('-')[0]} at {account.box}"
+
+    def _show(self, progress: str) -> None:
+        self.progress = progress
+        self.progressed.emit()
+
+    def _chore(self, work: Coroutine[None, None, object]) -> None:
+        async def run() -> None:
+            try:
+                await work
+            except PacketError as error:
+                self._station.warn(str(error))
+
+        self._chores.add(task := asyncio.create_task(run()))
+        task.add_done_callback(self._chores.discard)
+        task.add_done_callback(lambda _: work.close())
+
+    async def _keep_time(self) -> None:
+        waited = 0
+        while True:
+            await asyncio.sleep(60)
+            settings = self._station.settings
+            waited = waited + 1 if settings.mail_interval else 0
+            if waited >= settings.mail_interval > 0 and settings.transmit and self._station.is_ready:
+                waited = 0
+                self.get_mail()
+
+    def _overhear(self, heard: Monitored) -> None:
+        if heard.repaired or heard.recorded or heard.own:
+            return
+        frame, call = heard.frame, self._station.settings.call.partition("-")[0]
+        box = frame.source.base
+        if (rows := broadcasts.header_rows(frame)) and frame.source.is_plain and len(self._chores) < 100:
+            self._chore(
+                self.write(lambda: BoxLists(self.store.path, box).add_bulletins(rows, by_number=True))
+            )
+        if call and broadcasts.announces_mail(frame, call):
+            self._announced = {
+                key: when
+                for key, when in self._announced.items()
+                if time.monotonic() - when < _ANNOUNCE_EVERY
+            }
+            if box not in self._announced and len(self._announced) < 100:
+                self._announced[box] = time.monotonic()
+                self._station.noticed.emit(
+                    Notice(tr("{box} says that it has mail for you.", box=frame.source))
+                )

@@ -1,0 +1,151 @@
+"""The personal mailbox's own database. Its "files" are rows here, and never the computer's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from packetgui.store.database import transaction
+
+MIGRATIONS = (
+    (
+        """CREATE TABLE posts (
+            id INTEGER PRIMARY KEY AUTOINCREMENT, board TEXT NOT NULL, number INTEGER NOT NULL, sender TEXT
+            NOT NULL,
+            time REAL NOT NULL, subject BLOB NOT NULL, size INTEGER NOT NULL, is_read INTEGER NOT NULL DEFAULT
+            0,
+            body BLOB NOT NULL)""",
+        "CREATE INDEX posts_by_board ON posts (board, number)",
+        "CREATE TABLE boards (name TEXT PRIMARY KEY)",
+        "INSERT INTO boards VALUES ('ALL')",
+        """CREATE TABLE users (
+            call TEXT PRIMARY KEY, name BLOB NOT NULL DEFAULT x'', login REAL NOT NULL, logins INTEGER NOT
+            NULL,
+            checked INTEGER NOT NULL DEFAULT 0, news REAL NOT NULL DEFAULT 0)""",
+        "CREATE TABLE files (name TEXT PRIMARY KEY, time REAL NOT NULL, content BLOB NOT NULL)",
+        "CREATE TABLE options (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    ),
+)
+MAX_USERS = 5000
+_POST = "id, board, number, sender, time, subject, size, is_read"
+
+
+@dataclass(frozen=True, slots=True)
+class Post:
+    id: int
+    board: str
+    number: int
+    sender: str
+    time: float
+    subject: bytes
+    size: int
+    is_read: bool
+
+
+@dataclass(frozen=True, slots=True)
+class User:
+    call: str
+    name: bytes
+    login: float
+    logins: int
+    checked: int
+    """The id of the newest post that CHECK has shown."""
+    news: float
+    """The time of the news that were shown."""
+
+
+@dataclass(frozen=True, slots=True)
+class BoxStore:
+    path: Path
+
+    def _run(self, statement: str, values: Sequence[object] = ()) -> list[Any]:
+        with transaction(self.path, MIGRATIONS) as database:
+            return database.execute(statement, values).fetchall()
+
+    def posts(self, board: str | None = None) -> list[Post]:
+        return [
+            Post(*row)
+            for row in self._run(
+                f"SELECT {_POST} FROM posts WHERE ?1 IS NULL OR board = ?1 ORDER BY id", [board]
+            )
+        ]
+
+    def body(self, post: Post) -> bytes:
+        return b"".join(body for (body,) in self._run("SELECT body FROM posts WHERE id = ?", [post.id]))
+
+    def add_post(self, board: str, sender: str, time: float, subject: bytes, body: bytes) -> int:
+        """Returns its number in the board. The numbers of the others never change."""
+        number = "SELECT coalesce(max(number), 0) + 1 FROM posts WHERE board = ?1"
+        columns, values = (
+            "board, number, sender, time, subject, size, body",
+            f"?1, ({number}), ?2, ?3, ?4, length(?5), ?5",
+        )
+        return int(
+            self._run(
+                f"INSERT INTO posts ({columns}) VALUES ({values}) RETURNING number",
+                (board, sender, time, subject, body),
+            )[0][0]
+        )
+
+    def mark_read(self, post: Post) -> None:
+        self._run("UPDATE posts SET is_read = 1 WHERE id = ?", [post.id])
+
+    def erase(self, posts: Sequence[Post]) -> None:
+        with transaction(self.path, MIGRATIONS) as database:
+            database.executemany("DELETE FROM posts WHERE id = ?", [(post.id,) for post in posts])
+
+    def usage(self) -> tuple[int, int]:
+        """The number of posts, and the bytes of posts and files."""
+        files = "SELECT total(length(content)) FROM files"
+        [(count, size)] = self._run(f"SELECT count(*), total(size) + ({files}) FROM posts")
+        return count, int(size)
+
+    def boards(self) -> set[str]:
+        """Those that the sysop has made public."""
+        return {name for (name,) in self._run("SELECT name FROM boards")}
+
+    def set_board(self, name: str, exists: bool) -> None:
+        self._run("REPLACE INTO boards VALUES (?)" if exists else "DELETE FROM boards WHERE name = ?", [name])
+
+    def users(self) -> dict[str, User]:
+        return {row[0]: User(*row) for row in self._run("SELECT * FROM users ORDER BY login DESC")}
+
+    def user(self, call: str) -> User | None:
+        return next((User(*row) for row in self._run("SELECT * FROM users WHERE call = ?", [call])), None)
+
+    def log_in(self, call: str, time: float) -> User:
+        # A user with mail is never forgotten: that would make the mail public.
+        idle = "SELECT call FROM users WHERE call NOT IN (SELECT board FROM posts) ORDER BY login DESC"
+        self._run(f"DELETE FROM users WHERE call IN ({idle} LIMIT -1 OFFSET {MAX_USERS})")
+        again = "ON CONFLICT DO UPDATE SET login = ?2, logins = logins + 1"
+        return User(
+            *self._run(
+                f"INSERT INTO users (call, login, logins) VALUES (?1, ?2, 1) {again} RETURNING *",
+                (call, time),
+            )[0]
+        )
+
+    def update_user(self, call: str, **values: object) -> None:
+        self._run(
+            f"UPDATE users SET {', '.join(f'{name} = ?' for name in values)} WHERE call = ?",
+            [*values.values(), call],
+        )
+
+    def files(self) -> dict[str, tuple[float, bytes]]:
+        return {
+            name: (time, content) for name, time, content in self._run("SELECT * FROM files ORDER BY name")
+        }
+
+    def set_file(self, name: str, time: float, content: bytes | None) -> None:
+        if content is None:
+            self._run("DELETE FROM files WHERE name = ?", [name])
+        else:
+            self._run("REPLACE INTO files VALUES (?, ?, ?)", (name, time, content))
+
+    def option(self, name: str, default: str = "") -> str:
+        return next(
+            (value for (value,) in self._run("SELECT value FROM options WHERE name = ?", [name])), default
+        )
+
+    def set_option(self, name: str, value: str) -> None:
+        self._run("REPLACE INTO options VALUES (?, ?)", (name, value))

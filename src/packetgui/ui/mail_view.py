@@ -1,0 +1,252 @@
+"""The Mail view: folders, list, and the reading pane or the editor."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QItemSelectionModel, Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QStackedWidget, QToolButton, QWidget
+
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+from packetgui.mail import export
+from packetgui.mail.run import doubt_text
+from packetgui.station.post_office import PostOffice
+from packetgui.station.station import Station
+from packetgui.store.boxes import BoxLists, Offer, load_offers
+from packetgui.store.files import write_text
+from packetgui.store.mail_records import Folder, Message
+from packetgui.text.charsets import decode_whole
+from packetgui.ui import theme
+from packetgui.ui.mail_editor import MailEditor
+from packetgui.ui.mail_folders import FolderList, Place
+from packetgui.ui.mail_model import DATE, SENDER, TO, MailModel
+from packetgui.ui.widgets import Later, Table, ask_for_file, filter_field, label, named, row, stack
+
+
+class MailView(QWidget):
+    changed = Signal()
+    """The unread count, or what is selected."""
+
+    def __init__(self, station: Station, office: PostOffice, later: Later) -> None:
+        super().__init__()
+        self._office, self._later = office, later
+        self.unread = 0
+        self.message: Message | None = None
+        self._loads = 0
+        self.folders, self.search = FolderList(), filter_field(tr("Search all mail"))
+        self.search.setMaximumWidth(220)
+        self.model = MailModel(self._tick)
+        self.table = Table(tr("Messages"), self._empty_hint)
+        self.table.setModel(self.model)
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 9)
+        for column, sample in ((SENDER, "XX DL1AAA"), (TO, "DL1AAA@DB0"), (DATE, "2000-00-00 00:000")):
+            self.table.widen(column, sample, padding=28)
+        self.warning = label(tone="warning", wrap=True)
+        self.warning.setContentsMargins(10, 6, 10, 6)
+        self.warning.hide()
+        self.reader = named(QPlainTextEdit(readOnly=True), tr("Message"))
+        self.reader.setObjectName("details")
+        self.reader.setFont(theme.radio_font())
+        self.reader.document().setDocumentMargin(10)
+        self.editor = MailEditor(station, office, later)
+        self._tools = row(None, self.search, margins=(6, 4, 8, 4))
+        self._lay_out()
+
+        self._is_closed = False
+        self._soon = QTimer(self, singleShot=True, interval=100)
+        self._soon.timeout.connect(lambda: later(self.reload()))
+        for signal in (office.changed, office.progressed, self.search.textChanged):
+            signal.connect(self.reload_soon)
+        self.folders.chosen.connect(lambda: later(self.reload()))
+        self.table.selectionModel().currentRowChanged.connect(lambda: later(self._open_current()))
+        self.table.doubleClicked.connect(self._edit_if_ours)
+        self.editor.closed.connect(lambda: self._lower.setCurrentIndex(0))
+
+    def _lay_out(self) -> None:
+        reading, self._lower = QWidget(), QStackedWidget()
+        stack(reading, self.warning, self.reader)
+        self._lower.addWidget(reading)
+        self._lower.addWidget(self.editor)
+        right, both = QSplitter(Qt.Orientation.Vertical, handleWidth=1), QSplitter(handleWidth=1)
+        for splitter, parts, sizes in (
+            (right, (self.table, self._lower), [2000, 3500]),
+            (both, (self.folders, right), [150, 600]),
+        ):
+            for part in parts:
+                splitter.addWidget(part)
+            splitter.setSizes(sizes)
+        both.setStretchFactor(1, 1)
+        stack(self, self._tools, both).setStretchFactor(both, 1)
+        self.setFocusProxy(self.table)
+
+    def add_tools(self, buttons: Sequence[QToolButton]) -> None:
+        for place, button in enumerate(buttons):
+            self._tools.insertWidget(place, button)
+
+    @property
+    def chosen(self) -> list[Message]:
+        ranges = self.table.selectionModel().selection().toList()
+        rows = (
+            self.model.rows[n]
+            for n in sorted({n for each in ranges for n in range(each.top(), each.bottom() + 1)})
+        )
+        return [each for each in rows if isinstance(each, Message)]
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._later(self.reload())
+
+    def reload_soon(self, *_: object) -> None:
+        if not (self._soon.isActive() or self._is_closed):
+            self._soon.start()
+
+    async def shut(self) -> None:
+        self._is_closed = True
+        self._soon.stop()
+        await self.editor.finish()
+
+    async def reload(self) -> None:
+        store, place, words = self._office.store, self.folders.place, self.search.text().strip()
+        self._loads += 1
+        load, is_shown = self._loads, self.isVisible()
+
+        def read() -> tuple[dict[tuple[Folder, str], tuple[int, int]], int, Sequence[Message | Offer]]:
+            offers = load_offers(store.path) if is_shown else []
+            if place.folder is None:
+                matching = [
+                    each
+                    for each in offers
+                    if words.casefold() in f"{each.row.to} {decode_whole(each.row.subject)}".casefold()
+                ]
+                return store.counts(), len(offers), matching
+            heads = (
+                []
+                if not is_shown
+                else store.heads(search=words)
+                if words
+                else store.heads(place.folder, place.topic)
+            )
+            return store.counts(), len(offers), heads
+
+        counts, offers, rows = await asyncio.to_thread(read)
+        if load == self._loads:
+            self.unread = counts.get((Folder.INBOX, ""), (0, 0))[1]
+            self.folders.show_counts(counts, offers)
+            if is_shown and rows != self.model.rows:
+                self._show_rows(rows)
+            self.changed.emit()
+
+    def _show_rows(self, rows: Sequence[Message | Offer]) -> None:
+        """New mail moves neither the selection nor the view."""
+        ids, bar, selection = (
+            {each.id for each in self.chosen},
+            self.table.verticalScrollBar(),
+            self.table.selectionModel(),
+        )
+        place, flag = bar.value(), QItemSelectionModel.SelectionFlag
+        self.model.show(rows)
+        if rows and not isinstance(rows[0], Message):
+            self.reader.setPlaceholderText(tr("Tick the bulletins that the next Get mail should read."))
+        else:
+            self.reader.setPlaceholderText(tr("Choose a message to read it.") if rows else tr("No messages."))
+        kept = (
+            [(n, each) for n, each in enumerate(rows) if isinstance(each, Message) and each.id in ids]
+            if ids
+            else []
+        )
+        selection.blockSignals(True)
+        for number, each in kept:
+            selection.select(self.model.index(number, 0), flag.Select | flag.Rows)
+            if self.message and each.id == self.message.id:
+                selection.setCurrentIndex(self.model.index(number, 0), flag.NoUpdate)
+                self._show_warning(each)
+        selection.blockSignals(False)
+        bar.setValue(place)
+        if not any(self.message and each.id == self.message.id for _, each in kept):
+            self._show_message(None)
+
+    async def _open_current(self) -> None:
+        index, store = self.table.currentIndex(), self._office.store
+        head = self.model.rows[index.row()] if index.isValid() else None
+        if self.editor.is_open:
+            await self.editor.finish()
+        message = await asyncio.to_thread(store.get, head.id) if isinstance(head, Message) else None
+        if index == self.table.currentIndex():
+            self._show_message(message)
+            if message and message.unread:
+                await self._office.write(lambda: store.update(message.id, unread=False))
+
+    def _show_message(self, message: Message | None) -> None:
+        self.message = message
+        self.reader.setPlainText(export.as_text(message) if message else "")
+        self._show_warning(message)
+        self.changed.emit()
+
+    def _show_warning(self, message: Message | None) -> None:
+        text = ""
+        if message and message.in_doubt:
+            is_ours = message.folder is Folder.OUTBOX
+            text = (
+                doubt_text(message) + " " + tr("To send it again, choose Edit.")
+                if is_ours
+                else tr("This message may be cut short.")
+            )
+        elif message and message.note:
+            text = tr(
+                "The mailbox did not take “{subject}”: {answer}", subject=message.subject, answer=message.note
+            )
+        self.warning.setText(export.one_line(text))
+        self.warning.setVisible(bool(text))
+
+    def write(self, start: Callable[[Message], Message] | None = None) -> None:
+        """A new message, or one that `start` makes from the one that is open."""
+        if start and not self.message:
+            raise InputError(tr("Choose a message first."))
+        self._later(self._edit(start(self.message) if start and self.message else Message(Folder.DRAFTS)))
+
+    @property
+    def can_edit(self) -> bool:
+        return self.message is not None and self.message.folder in (Folder.DRAFTS, Folder.OUTBOX)
+
+    def _edit_if_ours(self) -> None:
+        if self.can_edit:
+            self.write(lambda message: message)
+
+    async def _edit(self, message: Message) -> None:
+        await self.editor.edit(message)
+        self._lower.setCurrentWidget(self.editor)
+        (self.editor.text if message.to else self.editor.to).setFocus()
+
+    def delete(self) -> None:
+        ids, store = [each.id for each in self.chosen], self._office.store
+        self._later(self._office.write(lambda: store.delete(ids)))
+
+    def restore(self) -> None:
+        ids, store = [each.id for each in self.chosen], self._office.store
+        self._later(self._office.write(lambda: store.restore(ids)))
+
+    def ask_where_to_export(self) -> None:
+        kinds = tr("Mailbox file (*.mbox);;Text (*.txt)")
+        ask_for_file(self, tr("Export mail"), lambda path: self._later(self.export(path)), "mail.mbox", kinds)
+
+    async def export(self, path: Path) -> None:
+        """What is selected, or else the whole list."""
+        ids = [each.id for each in self.chosen or self.model.rows if isinstance(each, Message)]
+        parts = export.export(self._office.store.whole(ids[::-1]), mbox=path.suffix.lower() != ".txt")
+        await asyncio.to_thread(lambda: write_text(path, "".join(parts)))
+
+    def _tick(self, offer: Offer, wanted: bool) -> None:
+        lists = BoxLists(self._office.store.path, offer.box)
+        self._later(self._office.write(lambda: lists.set_wanted(offer.key, wanted)))
+
+    def _empty_hint(self) -> str:
+        if self.search.text().strip():
+            return tr("Nothing was found.")
+        return {
+            Place(Folder.INBOX): tr("Your mail appears here. Choose Get mail."),
+            Place(None): tr(
+                "The bulletins that mailboxes offer appear here. Tick those that the next Get "
+                "mail should fetch."
+            ),
+        }.get(self.folders.place, tr("This folder is empty."))

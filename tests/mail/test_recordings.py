@@ -1,0 +1,117 @@
+"""Dialogues recorded from FBB, LinBPQ and OpenBCM, fed whole, byte by byte and at random cuts."""
+
+import re
+from collections import Counter, deque
+
+import pytest
+
+from packetgui.mail import passwords
+from packetgui.mail.dialect import pattern
+from packetgui.mail.dialects import DIALECTS
+from packetgui.mail.dialogue import ends_with
+from packetgui.mail.login import _read_greeting
+from packetgui.mail.run import _ASKS_TEXT, _ASKS_TITLE
+from packetgui.store.mail_records import Row
+from tests.support.boxes import DETAILS, ScriptLine, make_run
+from tests.support.cuts import ways_to_cut
+from tests.support.shared import MAILBOXES, recordings
+
+NAMES = {"fbb": "FBB", "bpq": "BPQ", "obcm": "OpenBCM"}
+SECRETS = {
+    b"MD5": "md5testphrase",
+    b"MD2": "md2testphrase",
+    b"PW": "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789abcd",
+}
+TERMINATOR = rb"(?i)(/ex|\x1a|NNNN|\*\*\*END)\r\Z"
+
+
+def dialogues(box):
+    """{name: [what the box said, what the user said, ...]}, from the greeting on."""
+    found = {}
+    for name, lines in recordings(f"{box}-*", MAILBOXES).items():
+        turns = []
+        for line in lines:
+            if not turns or turns[-1][0] != line["dir"]:
+                turns.append([line["dir"], b""])
+            turns[-1][1] += line["data"]
+        start = next(
+            (n for n, (_, data) in enumerate(turns) if re.search(rb"\[FBB|\[BPQ|OpenBCM V", data)), None
+        )
+        if not re.search("yapp|autobin|forward-in", name):
+            found[name] = [
+                data if way == "box>user" else data.replace(b"\r\n", b"\r") for way, data in turns[start:]
+            ]
+    return found
+
+
+@pytest.mark.parametrize("way", range(4), ids=["whole", "byte by byte", "cut", "cut again"])
+@pytest.mark.parametrize("box", NAMES)
+def test_every_mail_dialogue(loop, tmp_path, box, way):
+    dialect, seen, everything = DIALECTS[NAMES[box]], Counter(), dialogues(box)
+    texts = {re.sub(TERMINATOR, b"", said) for turns in everything.values() for said in turns[1::2]}
+    listed = [
+        row
+        for turns in everything.values()
+        for said in turns[::2]
+        for row in dialect.parse_rows(said.replace(b"\r\n", b"\r"))
+    ]
+
+    async def replay(name, turns):
+        script = deque(zip(turns[1::2], [*turns[2::2], b""], strict=False))
+        line = ScriptLine(
+            turns[0], lambda data: script.popleft()[1], lambda data: list(ways_to_cut(data))[way]
+        )
+        run, _, _ = make_run(line, tmp_path)
+        talk = run._dialogue
+        await _read_greeting(talk, "", "", DETAILS)
+        assert talk.dialect is dialect and not talk.learned_prompt
+        while len(script) > 1:
+            said, answer = script[0][0], script[0][1].replace(b"\r\n", b"\r")
+            if (
+                read := re.fullmatch(rb"[RV] (?:-H )?(?:[A-Za-z]\w* )?(\d+)\r", said)
+            ) and b"Subj" in answer.replace(b"Title", b"Subj"):
+                rows = [row for row in listed if row.number == int(read[1]) and row.subject in answer]
+                ahead = [user for user, _ in script]
+                letter = await run._read(
+                    dialect, rows[0] if rows else Row(int(read[1]), "", False, "", "", "", 0, b"")
+                )
+                is_condensed = b"\rPath: !" in answer  # FBB's R, which we do not use.
+                if is_condensed:
+                    continue
+                if letter is None:
+                    # Never taken for whole, since the user has aborted it at the pager.
+                    assert ahead[-len(script) - 1].strip().upper() in (b"A", b"N", b"Q"), name
+                    continue
+                assert (
+                    letter.body in texts
+                    or letter.body == b"Text after the routing lines.\r"
+                    or re.fullmatch(rb"(x+\r)+", letter.body)  # Put on the box before the recordings.
+                ), name
+                seen["exact"] += letter.is_exact
+                continue
+            line.write(said)
+            output = await talk.expect(lambda output: 1.0)
+            reply = talk.before_prompt(output)
+            if re.fullmatch(rb"(?i)(LM|LL \d+|L( .*)?|C( 1-)?)\r", said):
+                expected = [each for each in reply.split(b"\r") if re.match(rb" *\d+ ", each)]
+                assert len(dialect.parse_rows(reply)) == len(expected), name
+                seen["rows"] += len(expected)
+            elif re.search(TERMINATOR, said) or said.endswith(b"/AB\r"):
+                assert bool(pattern(dialect.confirmed).search(reply)) != said.endswith(b"/AB\r"), name
+                seen["verdicts"] += 1
+            elif reply is None and (
+                scheme := {b"MD5": "md5", b"MD2": "md2", b"PW": "positions", b"SYS": "positions"}.get(
+                    said.strip()
+                )
+            ):
+                scheme = "md5" if "md5" in name else scheme
+                secret = SECRETS.get(said.strip(), "abcdefghijklmnopqrstuvwxyz")
+                assert passwords.is_challenged(scheme, output), name
+                seen["passwords"] += passwords.answer(scheme, secret, output).lower() in script[0][0].lower()
+            elif reply is None and "adduser" not in name:
+                assert ends_with(_ASKS_TITLE, output) or ends_with(_ASKS_TEXT, output), (name, said)
+
+    for name, turns in everything.items():
+        loop.run_until_complete(replay(name, turns))
+    assert len(everything) >= 10 and seen["exact"] >= 5 and seen["rows"] > 60 and seen["verdicts"] >= 7, seen
+    assert seen["passwords"] >= {"fbb": 2, "bpq": 0, "obcm": 3}[box], seen
