@@ -3,7 +3,7 @@ import json
 import pytest
 
 from packetgui.store.mail import MailStore
-from tests.support.processes import run
+from tests.support.processes import free_port, run, tnc_process
 
 fbb = pytest.importorskip("tests.support.fbb", reason="needs Linux")
 PROMPT = b"BBS (H for help) >\r"
@@ -102,3 +102,12 @@ def test_the_practice_frequency_has_mail_of_its_own(tmp_path):
 def test_failures(tmp_path, arguments, status, words):
     result = run(tmp_path, "mail", *arguments)
     assert result[0] == status and words in result[2]
+
+
+def test_the_personal_mailbox_runs_without_a_window(tmp_path):
+    url = f"hostmode+tcp://127.0.0.1:{free_port()}"
+    with tnc_process(tmp_path, url, "practice:?air=115200", "--call", "DL1AAA", "--mailbox"):
+        run(tmp_path, "mail", "send", "DL1AAA", "--subject", "note", "--box", "DL1AAA", input=b"text")
+        errors = run(tmp_path, "mail", "fetch", "0:DL1AAA-8", "--device", url, "--call", "DL1AAA")[2]
+    assert errors.splitlines()[-1] == "1 new message, 1 sent."
+    assert [each["body"] for each in listed(tmp_path)] == ["text\n"]

@@ -313,3 +313,16 @@ def test_a_renumbered_bulletin_is_fetched_once_it_is_listed_again(loop, tmp_path
     assert "new number" in report.problems[0]
     messages, _ = visit(loop, box(17), tmp_path, topics=("TEST",), lists_bulletins=True)
     assert "Wanted" in [each.subject for each in messages]
+
+
+def test_node_steps_lead_to_the_box_or_end_the_run_with_the_nodes_answer(loop, tmp_path):
+    answers = {
+        b"C DB0TST-8\r": b"=>link setup...\r*** connected to DB0TST-8\rTNC3BOX\r" + PROMPT,
+        b"C DB0OFF\r": b"link setup (0)...\r*** failure with DB0OFF\r=>",
+    }
+    there, lost = (ScriptLine(b"", lambda data: answers.get(data, PROMPT)) for _ in range(2))
+    visit(loop, there, tmp_path, steps=("C DB0TST-8",))
+    assert list(there.written) == [b"C DB0TST-8\r", b"L DL1AAA 1-\r", b"Q\r"]
+    _, report = visit(loop, lost, tmp_path, steps=("C DB0OFF",))
+    assert "failure with" in report.problems[0]
+    assert list(lost.written) == [b"C DB0OFF\r"]
