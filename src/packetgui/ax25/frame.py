@@ -47,10 +47,6 @@ class Kind(Enum):
         return _KINDS.get(control & (~_POLL if control & 2 else 0x0F), cls.UNKNOWN)
 
     @property
-    def is_supervisory(self) -> bool:
-        return self.value & 3 == 1
-
-    @property
     def is_numbered(self) -> bool:
         return self.value & 3 != 3
 

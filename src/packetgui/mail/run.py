@@ -2,11 +2,10 @@
 
 The link may drop at any point, so the order matters:
 
-- A message is stored before it counts as seen, and is erased only in the run that has read and stored all of
-  it.
+- A message is stored before it counts as seen, and is erased only in the run that has read and stored
+  all of it.
 - An outgoing message is marked as in doubt just before its end mark is written. Only the box's confirmation
-  takes it
-  out of the outbox, and one that is in doubt is never sent again unasked.
+  takes it out of the outbox, and one that is in doubt is never sent again unasked.
 """
 
 import asyncio
@@ -144,7 +143,7 @@ class MailRun:
             dialogue.line.write(answer)
 
     async def _keep_back(self, message: Message, reply: bytes) -> None:
-        said = " ".join(decode_whole(reply).split())[:200]
+        said = _excerpt(reply)
         await asyncio.to_thread(self._store.update, message.id, in_doubt=False, note=said)
         self._report.problems.append(
             tr("The mailbox did not take “{subject}”: {answer}", subject=message.subject, answer=said)
@@ -239,9 +238,8 @@ class MailRun:
 
         reply = await self._dialogue.ask(dialect.read.format(board=row.board, number=row.number), judge)
         if not (letter := dialect.parse_letter(reply, row.size)):
-            said = " ".join(decode_whole(reply).split())[:200]
             self._report.problems.append(
-                tr("Message {n} could not be read: {answer}", n=row.number, answer=said)
+                tr("Message {n} could not be read: {answer}", n=row.number, answer=_excerpt(reply))
             )
             return None
         is_whole = not (is_short(letter) and dialect.states_exact_size)
@@ -257,6 +255,10 @@ class MailRun:
                 )
             )
         return letter if is_whole else None
+
+
+def _excerpt(reply: bytes) -> str:
+    return " ".join(decode_whole(reply).split())[:200]
 
 
 def doubt_text(message: Message) -> str:

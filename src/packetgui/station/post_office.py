@@ -44,7 +44,7 @@ def for_outbox(message: Message, settings: Settings) -> Message:
         message,
         folder=Folder.OUTBOX,
         to=tidy_address(message.to),
-        sender=settings.call.partition("-")[0],
+        sender=settings.base_call,
         date=time.time(),
         in_doubt=False,
         note="",
@@ -203,7 +203,7 @@ class PostOffice:
     def _visitor(self, account: Account, secret: str) -> Visitor:
         settings = self._station.settings
         call, charset = (
-            settings.call.partition("-")[0],
+            settings.base_call,
             "utf-8" if settings.charset == AUTOMATIC else settings.charset,
         )
         # A box will not go on without answers, so there is one for each that the operator has left empty.
@@ -218,7 +218,7 @@ class PostOffice:
         )
 
     def _secret_name(self, account: Account) -> str:
-        return f"{self._station.settings.call.partition('-')[0]} at {account.box}"
+        return f"{self._station.settings.base_call} at {account.box}"
 
     def _show(self, progress: str) -> None:
         self.progress = progress
@@ -248,7 +248,7 @@ class PostOffice:
     def _overhear(self, heard: Monitored) -> None:
         if heard.repaired or heard.recorded or heard.own:
             return
-        frame, call = heard.frame, self._station.settings.call.partition("-")[0]
+        frame, call = heard.frame, self._station.settings.base_call
         box = frame.source.base
         if (rows := broadcasts.header_rows(frame)) and frame.source.is_plain and len(self._chores) < 100:
             self._chore(

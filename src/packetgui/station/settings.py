@@ -47,6 +47,11 @@ class Settings:
     mailbox: bool = False
     channel: Mapping[int, ChannelSettings] = field(default_factory=dict)
 
+    @property
+    def base_call(self) -> str:
+        """Without SSID, as mailboxes know their users."""
+        return self.call.partition("-")[0]
+
     def of_channel(self, number: int) -> ChannelSettings:
         return self.channel.get(number, ChannelSettings())
 
