@@ -36,8 +36,15 @@ _SCHEMES = {
         Line.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES
     ),
     "kiss+tcp": _Scheme(Line.TCP, "kiss+tcp://127.0.0.1:8001", ("air",)),
+    "agwpe": _Scheme(Line.TCP, "agwpe://127.0.0.1:8000", ("air", "port")),
 }
-_RANGES = {"baud": (50, 4_000_000), "air": (50, 4_000_000), "jhost": (1, 2), "level": (1, 100)}
+_RANGES = {
+    "baud": (50, 4_000_000),
+    "air": (50, 4_000_000),
+    "jhost": (1, 2),
+    "level": (1, 100),
+    "port": (0, 15),
+}
 DEVICES = ("practice", "hostmode", "hostmode+tcp", "kiss", "kiss+tcp", "sound")
 LISTENERS = ("hostmode+tcp", "hostmode+pty")
 MAX_RADIO_PORTS = 9

@@ -1,0 +1,56 @@
+"""AGWPE messages, which have the same form in both directions."""
+
+import struct
+from dataclasses import dataclass
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+
+MAX_PAYLOAD = 65536
+_HEADER = struct.Struct("<B3xcxBx10s10sI4x")
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    kind: str
+    """One letter. Its case matters."""
+    port: int = 0
+    """Counted from 0."""
+    pid: int = 0
+    source: str = ""
+    destination: str = ""
+    payload: bytes = b""
+
+    def encode(self) -> bytes:
+        # Nine characters at most, so that the NUL always fits.
+        calls = (call.encode("latin-1", "replace")[:9] for call in (self.source, self.destination))
+        header = _HEADER.pack(self.port, self.kind.encode("latin-1"), self.pid, *calls, len(self.payload))
+        return header + self.payload
+
+
+def _call(field: bytes) -> str:
+    # The original AGWPE leaves junk behind the NUL.
+    return field.partition(b"\0")[0].decode("latin-1")
+
+
+class Decoder:
+    def __init__(self) -> None:
+        self._buffer = bytearray()
+
+    def feed(self, data: bytes) -> list[Message]:
+        """After a `DeviceError` the connection must be closed: the protocol cannot get back in step."""
+        self._buffer += data
+        messages = []
+        while len(self._buffer) >= _HEADER.size:
+            port, kind, pid, source, destination, length = _HEADER.unpack_from(self._buffer)
+            if length > MAX_PAYLOAD:
+                self._buffer.clear()
+                raise DeviceError(tr("The other end does not speak AGWPE."))
+            if len(self._buffer) < (end := _HEADER.size + length):
+                break
+            payload = bytes(self._buffer[_HEADER.size : end])
+            messages.append(
+                Message(kind.decode("latin-1"), port, pid, _call(source), _call(destination), payload)
+            )
+            del self._buffer[:end]
+        return messages
