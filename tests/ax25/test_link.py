@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Received, Reset
+from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Payload, Reset
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.link import Link, LinkSettings
 from packetgui.hostmode.monitor import control_mark, control_name
@@ -42,7 +42,7 @@ class Bench:
 
 
 def got(*frames):
-    return [Received(data, 0xF0) for data in frames]
+    return [Payload(data, 0xF0) for data in frames]
 
 
 def test_an_unanswered_call_is_tried_n_times():

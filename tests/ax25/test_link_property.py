@@ -6,7 +6,7 @@ from collections import deque
 import pytest
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.events import Cause, Connected, Ended, Received
+from packetgui.ax25.events import Cause, Connected, Ended, Payload
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.ax25.link import Link, LinkSettings, State
 
@@ -34,7 +34,7 @@ class End:
                             earliest = self.in_flight[-1][0] if self.in_flight else now
                             arrival = max(earliest, now + self.rng.uniform(0, self.delay))
                             self.in_flight.append((arrival, each.encode()))
-                case Received():
+                case Payload():
                     self.received.append(each.data)
                 case Ended():
                     self.ended = each

@@ -1,4 +1,4 @@
-"""A radio that records what is sent, and a TNC on it that a test asks directly."""
+"""A radio that records what is sent, and a TNC on it that a test asks directly or through its line."""
 
 from datetime import datetime
 
@@ -9,6 +9,8 @@ from packetgui.hostmode.monitor import Monitored
 from packetgui.ports.radio import Radio
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
+from packetgui.tnc.face import Face
+from packetgui.tnc.firmware import TURBO
 
 
 class RecordingRadio(Radio):
@@ -38,9 +40,9 @@ def ui(source, info, destination="CQ", **fields):
 
 
 class Desk:
-    def __init__(self, ports=1, channels=10, call="DL1AAA"):
+    def __init__(self, ports=1, channels=10, call="DL1AAA", firmware=TURBO):
         self.radios = [RecordingRadio() for _ in range(ports)]
-        self.tnc = Tnc(self.radios, datetime(2026, 1, 2, 3, 4, 5))
+        self.tnc = Tnc(self.radios, datetime(2026, 1, 2, 3, 4, 5), firmware)
         self.seat = self.tnc.add_seat(channels, call and Callsign.parse(call))
 
     def ask(self, text, channel=0, seat=None):
@@ -59,5 +61,30 @@ class Desk:
         self.radios[port - 1].on_frame(frame(header, info).encode(), self.tnc.now)
 
     def sent(self, port=1):
+        return [Monitored(each).header() for each in self.frames(port)]
+
+    def frames(self, port=1):
         frames, self.radios[port - 1].sent = self.radios[port - 1].sent, []
-        return [Monitored(each).header() for each in frames]
+        return frames
+
+    def wait(self, seconds):
+        end = self.tnc.now + seconds
+        while (due := self.tnc.deadline) is not None and due <= end:
+            self.tnc.expire(max(due, self.tnc.now))
+        self.tnc.now = end
+
+
+class Terminal(Desk):
+    def __init__(self, only=None, **options):
+        super().__init__(**options)
+        self.output, self.has_room = bytearray(), True
+        self.face = Face(self.tnc, self.seat, self.output.extend, lambda: self.has_room, only)
+
+    def type(self, data=b""):
+        """What the TNC has written since the last call."""
+        self.face.feed(data, self.tnc.now)
+        output, self.output[:] = bytes(self.output), b""
+        return output
+
+    def command(self, text, channel=0):
+        return self.type(Request(channel, True, text).encode())

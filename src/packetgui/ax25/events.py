@@ -18,7 +18,9 @@ class Connected:
 
 
 @dataclass(frozen=True, slots=True)
-class Received:
+class Payload:
+    """Data with its PID. As an event: it has arrived."""
+
     data: bytes
     pid: int | None
 
@@ -43,4 +45,4 @@ class Ended:
     unconfirmed: int = 0
 
 
-Output = Frame | Connected | Received | Reset | FrameRejected | Ended
+Output = Frame | Connected | Payload | Reset | FrameRejected | Ended

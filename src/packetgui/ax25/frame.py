@@ -8,7 +8,7 @@ from packetgui.ax25.address import MAX_DIGIPEATERS, Callsign
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 
-PID_TEXT = 0xF0
+PID_TEXT, PID_IP = 0xF0, 0xCC
 _ADDRESS = 7
 _C_OR_H = 0x80
 _RESERVED = 0x60
@@ -111,6 +111,14 @@ class Frame:
             data += _pack(digi, index < self.repeated)
         data[-1] |= _LAST
         return bytes(data) + self.control + (b"" if self.pid is None else bytes([self.pid])) + self.info
+
+    @classmethod
+    def parse(cls, data: bytes, modulo: int = 8) -> Self | None:
+        """None for what is no frame."""
+        try:
+            return cls.decode(data, modulo)
+        except FrameError:
+            return None
 
     @classmethod
     def decode(cls, data: bytes, modulo: int = 8) -> Self:

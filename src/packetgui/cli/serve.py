@@ -1,22 +1,26 @@
 """`packetgui tnc`: the software TNC alone."""
 
-import ipaddress
+import asyncio
 from collections.abc import Sequence
+from functools import partial
 
 from packetgui.ax25.address import Callsign
 from packetgui.cli.console import say
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.ports.radio import Feed, MailLamp, Panel
-from packetgui.ports.url import DeviceUrl, Line, parse_devices
+from packetgui.ports.url import DeviceUrl, parse_devices
 from packetgui.station.settings import Settings
+from packetgui.station.sharing import warning_for
 from packetgui.station.wiring import build_tnc
 from packetgui.store.profile import Profile
+from packetgui.tnc.battery import Battery
+from packetgui.tnc.firmware import Firmware
 from packetgui.tnc.seat import Seat
 from packetgui.tnc.server import Server
 
 
-async def serve(profile: Profile, settings: Settings, listeners: Sequence[DeviceUrl]) -> int:
+async def serve(profile: Profile, settings: Settings, listeners: Sequence[DeviceUrl], firmware: Firmware) -> int:
     told: dict[int, str] = {}
 
     def show_panel(port: int, panel: Feed) -> None:
@@ -29,32 +33,36 @@ async def serve(profile: Profile, settings: Settings, listeners: Sequence[Device
             told[port] = text
             say(text)
 
-    for url in listeners:
-        if url.line is Line.TCP and not _is_loopback(url.host_and_port[0]):
-            say(tr("Warning: whoever can reach {name} can transmit with your radio.", name=url.address))
-    runner = build_tnc(parse_devices(settings.devices), profile, show_panel)
+    for warning in filter(None, map(warning_for, listeners)):
+        say(warning)
+    runner = build_tnc(parse_devices(settings.devices), profile, show_panel, firmware)
     for radio in runner.tnc.radios.values():
         radio.access.tx_delay = settings.tx_delay / 1000 or radio.access.tx_delay
     if not settings.transmit:
         runner.tnc.is_locked = True
         say(tr("Transmitting is switched off."))
+    battery = Battery(runner.tnc, profile.battery(firmware.name), say)
     call = Callsign.parse(settings.call) if settings.call else None
 
-    def add_seat() -> Seat:
+    def add_seat(address: int, host: int) -> Seat:
         seat = runner.add_seat(settings.channels, call)
-        seat.digipeat = int(settings.digipeat)
-        seat.has_service = int(settings.mailbox)
+        seat.has_service, seat.has_had_host = int(settings.mailbox), settings.digipeat
+        battery.keep(f"host {address}.{host}", seat)
         return seat
 
+    # Only hostmode addresses are counted, so that a KISS address in front of one does not change its name.
+    ordered = sorted(listeners, key=lambda url: url.protocol != "hostmode")
+    servers = [Server(runner, url, partial(add_seat, index), say) for index, url in enumerate(ordered)]
+    if runner.service and settings.mailbox:
+        add_seat(0, 0).caller_limit = 0  # The mailbox needs an owner, and no program will be it.
     try:
-        await Server(runner, add_seat, say).run(listeners)
+        async with asyncio.TaskGroup() as tasks:
+            for work in (runner, battery, *servers):
+                tasks.create_task(work.run())
+            try:
+                await asyncio.Future()
+            finally:
+                await runner.shut_down()
     except* PacketError as errors:
         failure = errors.exceptions[0]
     raise failure
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

@@ -30,8 +30,9 @@ _RAW = "#raw "
 
 
 def control_name(frame: Frame) -> str:
-    """Like `I35` or `RR1`: N(R) comes first."""
-    numbers = f"{frame.nr}{frame.ns}" if frame.kind is Kind.I else str(frame.nr) * frame.kind.is_numbered
+    """Like `I35` or `RR1`: N(R) comes first. Modulo 128 it is `I3,5`."""
+    both = f"{frame.nr}{',' * (frame.modulo > 8)}{frame.ns}"
+    numbers = both if frame.kind is Kind.I else str(frame.nr) * frame.kind.is_numbered
     return f"?{frame.control.hex().upper()}H" if frame.kind is Kind.UNKNOWN else frame.kind.name + numbers
 
 
@@ -59,7 +60,8 @@ class Monitored:
     """It comes from a file, and not from the air."""
 
     def header(self) -> str:
-        frame = self.frame
+        # Hosts read one digit for each number.
+        frame = replace(self.frame, nr=self.frame.nr % 8, ns=self.frame.ns % 8, modulo=8)
         if frame.role is Role.VERSION_1:
             frame = replace(frame, poll=False)
         name = control_name(frame)
@@ -81,7 +83,8 @@ class Monitored:
     def raw_text(self) -> str:
         port = "" if self.port is None else f"port={self.port} "
         quality = "" if self.quality is None else f"db={self.quality:.1f} repaired={self.repaired:d} "
-        return f"{_RAW}{port}own={self.own:d} {quality}hex={(self.raw or self.frame.encode()).hex()}"
+        modulo = "modulo=128 " * (self.frame.modulo > 8)
+        return f"{_RAW}{port}own={self.own:d} {modulo}{quality}hex={(self.raw or self.frame.encode()).hex()}"
 
     def with_info(self, info: bytes) -> Self:
         return replace(self, frame=replace(self.frame, info=info))
@@ -103,7 +106,7 @@ class Monitored:
             port = int(facts["port"]) if "port" in facts else None
             quality = float(facts["db"]) if "db" in facts else None
             return cls(
-                Frame.decode(raw),
+                Frame.decode(raw, 128 if facts.get("modulo") == "128" else 8),
                 port,
                 raw,
                 facts.get("own") == "1",

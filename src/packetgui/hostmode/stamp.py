@@ -7,10 +7,6 @@ EUROPEAN, AMERICAN, TIME = "%d.%m.%y", "%m/%d/%y", "%H:%M:%S"
 _STAMP = re.compile(r" - (\d\d([./])\d\d[./]\d\d \d\d:\d\d:\d\d)$")
 
 
-def format_stamp(when: datetime, date_style: str) -> str:
-    return f" - {when:{date_style} {TIME}}"
-
-
 def split_stamp(text: str) -> tuple[str, datetime | None]:
     found = _STAMP.search(text)
     if not found:

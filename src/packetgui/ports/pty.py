@@ -9,6 +9,8 @@ from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.stream import Stream, describe
 
+_MAX_BACKLOG = 1 << 16
+
 
 class PtyStream(Stream):
     def __init__(self, link: str) -> None:
@@ -17,7 +19,7 @@ class PtyStream(Stream):
             raise DeviceError(tr("Windows has no pseudo-terminals. Listen on TCP instead."))
         import tty
 
-        self._link = Path(link)
+        self._link, self._unwritten = Path(link), bytearray()
         # We hold the far end open too, or the line would hang up whenever its user closes it.
         self._near, self._far = os.openpty()
         tty.setraw(self._far)
@@ -50,11 +52,29 @@ class PtyStream(Stream):
             self.arrived(os.read(self._near, 4096))
 
     def write(self, data: bytes) -> None:
-        # As on a real serial line, what nobody reads is lost.
+        # As on a real serial line, what nobody reads is lost in the end.
+        if len(self._unwritten) < _MAX_BACKLOG:
+            self._unwritten += data
+            self._writable()
+
+    def _writable(self) -> None:
         with suppress(BlockingIOError):
-            os.write(self._near, data)
+            del self._unwritten[: os.write(self._near, self._unwritten)]
+        had_room, self.has_room = self.has_room, not self._unwritten
+        if had_room and not self.has_room:
+            self._loop.add_writer(self._near, self._writable)
+        elif self.has_room and not had_room:
+            self._loop.remove_writer(self._near)
+            self.on_room()
+
+    def _set_reading(self, is_on: bool) -> None:
+        if is_on:
+            self._loop.add_reader(self._near, self._readable)
+        else:
+            self._loop.remove_reader(self._near)
 
     def close(self) -> None:
+        self._loop.remove_writer(self._near)
         self._loop.remove_reader(self._near)
         if self._link.is_symlink() and self._link.readlink() == self._target:
             self._link.unlink()

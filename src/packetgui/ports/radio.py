@@ -73,6 +73,7 @@ class OnFrame(Protocol):
 
 
 class Radio(ABC):
+    air_rate = USUAL_AIR_RATE
     byte_time = 0.0
     """Seconds of airtime for a byte, on a port that cannot report `on_busy`."""
 

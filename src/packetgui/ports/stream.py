@@ -9,6 +9,8 @@ from contextlib import suppress
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 
+_FULL_INBOX = 1 << 16
+
 
 def describe(error: OSError) -> str:
     """The system's own words, without the numbers and addresses that libraries wrap them in."""
@@ -33,6 +35,13 @@ class Stream(ABC):
         self._inbox = bytearray()
         self._wake = asyncio.Event()
         self._lost: str | None = None
+        self.has_room = True
+        """False while the other end is behind with reading."""
+        self.on_room: Callable[[], None] = lambda: None
+
+    @property
+    def is_lost(self) -> bool:
+        return self._lost is not None
 
     @abstractmethod
     def write(self, data: bytes) -> None:
@@ -55,6 +64,8 @@ class Stream(ABC):
             raise DeviceError(tr("Lost {name}: {cause}.", name=self.name, cause=self._lost))
         data = bytes(self._inbox)
         self._inbox.clear()
+        if len(data) >= _FULL_INBOX:
+            self._set_reading(True)
         return data
 
     def interrupt(self) -> None:
@@ -63,6 +74,11 @@ class Stream(ABC):
     def arrived(self, data: bytes) -> None:
         self._inbox += data
         self._wake.set()
+        if len(self._inbox) >= _FULL_INBOX:
+            self._set_reading(False)
+
+    def _set_reading(self, is_on: bool) -> None:  # noqa: B027
+        """For a stream that can make its writer wait."""
 
     def fail(self, cause: str | None = None) -> None:
         self._lost = self._lost or cause or tr("the other end closed the line")

@@ -11,6 +11,7 @@ from packetgui.ports.url import DeviceUrl
 
 _CONNECT_TIMEOUT = 10.0
 _MAX_BACKLOG = 1 << 20
+_WEB_REQUESTS = (b"GET /", b"POST /", b"HEAD /", b"OPTIONS /")
 
 
 class TcpStream(Stream, asyncio.Protocol):
@@ -18,7 +19,7 @@ class TcpStream(Stream, asyncio.Protocol):
 
     def __init__(self, name: str, accepted: Callable[[Stream], None] | None = None) -> None:
         super().__init__(name)
-        self._accepted = accepted
+        self._accepted, self._has_spoken = accepted, False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         assert isinstance(transport, asyncio.Transport)
@@ -28,7 +29,26 @@ class TcpStream(Stream, asyncio.Protocol):
             self._accepted(self)
 
     def data_received(self, data: bytes) -> None:
+        # Any web page can make a browser post to a port on this computer.
+        if self._accepted and not self._has_spoken and data.startswith(_WEB_REQUESTS):
+            self.fail(tr("that was a web browser"))
+            self._transport.abort()
+            return
+        self._has_spoken = True
         self.arrived(data)
+
+    def pause_writing(self) -> None:
+        self.has_room = False
+
+    def resume_writing(self) -> None:
+        self.has_room = True
+        self.on_room()
+
+    def _set_reading(self, is_on: bool) -> None:
+        if is_on:
+            self._transport.resume_reading()
+        else:
+            self._transport.pause_reading()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.fail(describe(exc) if isinstance(exc, OSError) else None)
@@ -41,7 +61,11 @@ class TcpStream(Stream, asyncio.Protocol):
             self._transport.write(data)
 
     def close(self) -> None:
-        self._transport.close()
+        # A peer that does not read would keep the socket, and what waits in it, for ever.
+        if self.has_room:
+            self._transport.close()
+        else:
+            self._transport.abort()
 
 
 async def open_tcp(url: DeviceUrl) -> Stream:

@@ -13,7 +13,7 @@ KEY_UP = 0.08
 class SimulatedRadio(Radio):
     def __init__(self, frequency: "Frequency") -> None:
         super().__init__()
-        self._frequency = frequency
+        self._frequency, self.air_rate = frequency, frequency.rate
         self.queue: deque[bytes] = deque()
         self._busy = False
         self._panel = Panel()
@@ -21,6 +21,10 @@ class SimulatedRadio(Radio):
     def transmit(self, frame: bytes, now: float) -> None:
         self.queue.append(frame)
         self._frequency.ask_for_turn(self, now)
+
+    @property
+    def is_sending(self) -> bool:
+        return bool(self.queue or self._panel.ptt)
 
     def discard_queue(self) -> None:
         self.queue.clear()
@@ -40,7 +44,7 @@ class Frequency:
     def __init__(self, rate: int, now: float) -> None:
         self.loses: Callable[[bytes], bool] = lambda frame: False
         self.deadline: float | None = now
-        self._rate = rate
+        self.rate = rate
         self._radios: list[SimulatedRadio] = []
         self._turns: deque[SimulatedRadio] = deque()
         self._sender: SimulatedRadio | None = None
@@ -79,7 +83,7 @@ class Frequency:
     def _start_frame(self, sender: SimulatedRadio, start: float) -> None:
         self._on_air = sender.queue.popleft()
         self._frames_left -= 1
-        self.deadline = start + (len(self._on_air) + _FCS_AND_FLAG) * 8 / self._rate
+        self.deadline = start + (len(self._on_air) + _FCS_AND_FLAG) * 8 / self.rate
 
     def _deliver(self, sender: SimulatedRadio, now: float) -> None:
         if self._on_air and not self.loses(self._on_air):

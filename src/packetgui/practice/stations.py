@@ -56,6 +56,6 @@ def populate(frequency: Frequency, now: float) -> list[Resident]:
     digi = tr("DIGI repeats frames. Try: ECHO via DIGI")
     return [
         Resident(frequency, "BEACON", ["Y 0", "R 0", "C CQ via DIGI"], cq, now + 0.5, 45),
-        Resident(frequency, "ECHO", ["R 0", "C ID"], invitation, now + 2.5, 120),
+        Resident(frequency, "ECHO", ["R 0", "C ID", f"Y {MAX_CHANNELS}"], invitation, now + 2.5, 120),
         Resident(frequency, "DIGI", ["Y 0", "C ID"], digi, now + 6, 180),
     ]

@@ -38,6 +38,10 @@ class Profile:
     def mailbox(self, practice: bool) -> Path:
         return self.data / ("practice-own-box.db" if practice else "mailbox.db")
 
+    def battery(self, name: str) -> Path:
+        """What a software TNC keeps from one start to the next."""
+        return self.data / f"tnc-{name}.json"
+
     @property
     def practice_mailbox(self) -> Path:
         """Of the station MAIL."""

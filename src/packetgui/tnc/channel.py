@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Reset
-from packetgui.ax25.link import Link, LinkSettings
+from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Payload, Reset
+from packetgui.ax25.frame import PID_TEXT
+from packetgui.ax25.link import Link
+from packetgui.ax25.settings import LinkSettings
 from packetgui.hostmode.status import Counts, Happening, Status, state_number
 
 BUSY_ABOVE = 1000
@@ -32,15 +34,38 @@ class StatusItem:
     when: datetime
     ended: LeftOver | None = None
 
+    @classmethod
+    def of(cls, event: LinkEvent, route: Route, when: datetime) -> "StatusItem":
+        match event:
+            case Connected():
+                return cls(Status(Happening.CONNECTED, route), when)
+            case Reset(by_peer):
+                return cls(Status(Happening.RESET_BY_PEER if by_peer else Happening.RESET_BY_US, route), when)
+            case FrameRejected(by_peer, report):
+                what = Happening.REJECT_BY_PEER if by_peer else Happening.REJECT_BY_US
+                return cls(Status(what, route, report), when)
+            case Ended(cause, unsent, unconfirmed):
+                return cls(Status(_ENDINGS[cause], route), when, LeftOver(unsent, unconfirmed))
+
 
 @dataclass(slots=True, eq=False)
 class Channel:
     number: int
-    call: Callsign | None = None
-    settings: LinkSettings = field(default_factory=LinkSettings)
+    call: Callsign | None
+    settings: LinkSettings
+    waiting: set[int]
+    """Shared with the seat: the numbers of the channels that have something unread."""
+    default_port: int = 1
+    pid: int = PID_TEXT
     link: Link | None = None
     port: int = 1
-    unread: deque[StatusItem | bytes] = field(default_factory=deque)
+    due: float | None = None
+    """When its port will look at the link's timers."""
+    is_held: bool = False
+    """A frame of the link waits at the port."""
+    queued: int = 0
+    """Frames that count against the seat's buffers."""
+    unread: deque[StatusItem | Payload] = field(default_factory=deque)
     unread_status: int = 0
     last_end: LeftOver | None = None
     """How the link ended whose last status the host has read."""
@@ -50,40 +75,35 @@ class Channel:
         self.call, self.settings = template.call, replace(template.settings)
 
     @property
+    def route(self) -> Route:
+        assert self.link
+        return Route(self.link.peer, self.link.path, self.port)
+
+    @property
     def is_full(self) -> bool:
         limit = BUSY_ABOVE // 2 if self.link and self.link.own_busy else BUSY_ABOVE
         return len(self.unread) >= limit
 
     @property
     def unread_end(self) -> LeftOver | None:
-        return next((item.ended for item in self.unread if isinstance(item, StatusItem) and item.ended), None)
+        statuses = (item for item in self.unread if isinstance(item, StatusItem)) if self.unread_status else ()
+        return next((item.ended for item in statuses if item.ended), None)
 
-    def put_status(self, item: StatusItem) -> None:
-        self.unread.append(item)
-        self.unread_status += 1
-
-    def put_event(self, event: LinkEvent, route: Route, when: datetime) -> None:
-        match event:
-            case Connected():
-                status = Status(Happening.CONNECTED, route)
-            case Reset(by_peer):
-                status = Status(Happening.RESET_BY_PEER if by_peer else Happening.RESET_BY_US, route)
-            case FrameRejected(by_peer, report):
-                status = Status(
-                    Happening.REJECT_BY_PEER if by_peer else Happening.REJECT_BY_US, route, report
-                )
-            case Ended(cause, unsent, unconfirmed):
-                left = LeftOver(unsent, unconfirmed)
-                self.put_status(StatusItem(Status(_ENDINGS[cause], route), when, left))
+    def put(self, item: StatusItem | Payload) -> None:
+        if isinstance(item, StatusItem):
+            # A peer can cause the others without end, while nobody reads them.
+            if self.unread_status >= BUSY_ABOVE and not (item.ended or item.status.what is Happening.CONNECTED):
                 return
-        # A peer can cause these without end, while nobody reads them.
-        if self.unread_status < BUSY_ABOVE or isinstance(event, Connected):
-            self.put_status(StatusItem(status, when))
+            self.unread_status += 1
+        self.unread.append(item)
+        self.waiting.add(self.number)
 
-    def take(self, data: bool, status: bool) -> StatusItem | bytes | None:
+    def take(self, data: bool = True, status: bool = True) -> StatusItem | Payload | None:
         for index, item in enumerate(self.unread):
-            if data if isinstance(item, bytes) else status:
+            if data if isinstance(item, Payload) else status:
                 del self.unread[index]
+                if not self.unread:
+                    self.waiting.discard(self.number)
                 if isinstance(item, StatusItem):
                     self.unread_status -= 1
                     self.last_end = item.ended or self.last_end
@@ -94,5 +114,5 @@ class Channel:
         unread = self.unread_status, len(self.unread) - self.unread_status
         if not (link := self.link):
             return Counts(*unread)
-        tries = link.retries + link.awaits_answer
+        tries = link.retries + (link.awaits_answer and not self.is_held)
         return Counts(*unread, link.unsent, link.unacknowledged, tries, state_number(link))

@@ -1,212 +1,256 @@
-"""The TNC's core: takes frames from the radio ports to links, monitors and the digipeater, and back."""
+"""The TNC's core: its ports, its hosts, and the links between them."""
 
-import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.ax25.events import Ended, Output, Received
-from packetgui.ax25.frame import PID_TEXT, Frame, FrameError, Kind, Role, mark_repeated
-from packetgui.ax25.link import Link
-from packetgui.hostmode.framing import cut
+from packetgui.ax25.events import Ended, Output, Payload
+from packetgui.ax25.frame import Frame, Kind, Role
+from packetgui.ax25.link import Link, State
+from packetgui.ax25.settings import AS_KNOWN, TRY_2_2
 from packetgui.hostmode.monitor import Monitored
-from packetgui.hostmode.status import Happening, Status
 from packetgui.ports.radio import Radio, Reception
+from packetgui.tnc import routing
 from packetgui.tnc.channel import Channel, StatusItem
+from packetgui.tnc.firmware import TURBO, Firmware
+from packetgui.tnc.heard import Heard, remember
 from packetgui.tnc.loopback import LOCAL_PORT, Loopback
+from packetgui.tnc.port import Port
 from packetgui.tnc.seat import DEFAULT_CHANNELS, Seat
 
-_log = logging.getLogger(__name__)
-
-_SERVICE_SSID = 8
+DAMA_TIMEOUT = 255
 
 LinkKey = tuple[int, Callsign, Callsign]
 """Port, own call, peer."""
+Tap = Callable[[int, bytes, Frame | None, bool], None]
+"""Gets the port, the bytes, the frame if they are one, and whether it is our own."""
 
 
 class Tnc:
-    def __init__(self, radios: Sequence[Radio], epoch: datetime) -> None:
+    def __init__(self, radios: Sequence[Radio], epoch: datetime, firmware: Firmware = TURBO) -> None:
         """`epoch` is the date and time at which `now` was zero."""
+        self.firmware = firmware
         self._loopback = Loopback()
         self.radios = dict(enumerate([self._loopback, *radios]))
+        self.ports = {number: Port(number, radio, self._on_sent) for number, radio in self.radios.items()}
         self.seats: list[Seat] = []
         self.links: dict[LinkKey, tuple[Seat, Channel]] = {}
+        self.foreign_links: dict[LinkKey, Seat] = {}
+        """Those that a program runs with its own AX.25, through us."""
+        self.heard = Heard()
+        self.taps: list[Tap] = []
         self.observers: list[Callable[[], None]] = []
-        """Told after each input, since it may have left something to read or moved the deadline."""
+        """Told after each input, since it may have left something to read."""
+        self.alarms: list[Callable[[], float | None]] = []
+        """When an observer wants to be told at the latest."""
+        self.on_settled: Callable[[], None] = lambda: None
+        self.on_setting: Callable[[], None] = lambda: None
+        """Something has changed that should outlast a restart."""
         self.now = 0.0
         self.is_locked = False
         """The operator's switch, which no host can turn."""
+        self.dama_timeout = DAMA_TIMEOUT
         self._epoch = epoch
-        self._busy_ports: dict[int, bool] = {}
-        for port, radio in self.radios.items():
-            radio.on_frame = partial(self._on_frame, port)
-            radio.on_busy = partial(self._on_busy, port)
+        self._is_stirred = False
+        for port in self.ports.values():
+            port.radio.access = replace(firmware.access)
+            port.radio.on_frame = partial(self._on_frame, port)
+            port.radio.on_busy = partial(self._on_busy, port)
+
+    @property
+    def radio_ports(self) -> list[Port]:
+        return list(self.ports.values())[1:]
 
     def may_transmit(self, seat: Seat, port: int = 1) -> bool:
-        return port == LOCAL_PORT or (bool((seat.owner or seat).transmit_switch) and not self.is_locked)
+        switches = (each.transmit_switch and port not in each.silent_ports for each in (seat, seat.master or seat))
+        return port == LOCAL_PORT or (all(switches) and not self.is_locked)
 
     def add_seat(self, channels: int = DEFAULT_CHANNELS, call: Callsign | None = None) -> Seat:
-        self.seats.append(Seat(channels, call))
+        self.seats.append(Seat(self.firmware, channels, call, len(self.radio_ports)))
         return self.seats[-1]
 
     @property
     def deadline(self) -> float | None:
         if self._loopback.frames:
             return self.now
-        return min(
-            (due for _, link in self._live_links() if (due := link.deadline) is not None), default=None
-        )
+        times = [*(port.deadline for port in self.ports.values()), *(alarm() for alarm in self.alarms)]
+        return min((time for time in times if time is not None), default=None)
 
     def expire(self, now: float) -> None:
         self.now = now
-        for channel, link in self._live_links():
-            self.act(channel, link.expire(now))
+        for port in self.ports.values():
+            if port.dama_until is not None and now >= port.dama_until - 1e-6:
+                self._set_dama(port, None)
+            for channel in port.expired(now):
+                self.drive(channel, Link.expire)
         self._loopback.deliver(now)
         self.settle()
 
-    def hang_up(self) -> None:
-        """Tell every peer at once that its link is over."""
-        for channel, link in self._live_links():
-            while channel.link:
-                self.act(channel, link.close(self.now))
+    def hang_up(self, seat: Seat | None = None) -> None:
+        """Tell every peer of this seat, or of all, at once that its link is over."""
+        for holder, channel in list(self.links.values()):
+            while channel.link and seat in (None, holder):
+                self.drive(channel, Link.close)
 
     def settle(self) -> None:
-        for observer in self.observers:
-            observer()
+        self._is_stirred = True
+        # What one observer sends, another may have to show.
+        while self._is_stirred:
+            self._is_stirred = False
+            for observer in list(self.observers):
+                observer()
+        self.on_settled()
 
-    def clock(self, seat: Seat) -> datetime:
-        return self._epoch + timedelta(seconds=self.now) + seat.clock_offset
+    def clock(self, seat: Seat | None = None) -> datetime:
+        return self._epoch + timedelta(seconds=self.now) + (seat.clock.offset if seat else timedelta())
 
-    def route_of(self, channel: Channel) -> Route:
-        assert channel.link
-        return Route(channel.link.peer, channel.link.path, self._shown_port(channel.port))
+    def port_for(self, route: Route, default: int) -> int:
+        """Intelligent connect: where the first station on the way was heard last."""
+        known = route.port if route.port is not None else self.heard.port_of((*route.path, route.peer)[0])
+        return known if known is not None and (known in self.ports or known == route.port) else default
 
-    def open_link(self, seat: Seat, channel: Channel, route: Route) -> Link:
+    def call(self, seat: Seat, channel: Channel, route: Route) -> None:
+        version = channel.settings.version
+        tries_2_2 = version == TRY_2_2 or (version == AS_KNOWN and route.peer in self.heard.speak_2_2)
+        self.open_link(seat, channel, route, tries_2_2)
+        self.drive(channel, partial(Link.connect, version_2_2=tries_2_2))
+
+    def open_link(self, seat: Seat, channel: Channel, route: Route, version_2_2: bool) -> None:
         assert channel.call
-        channel.port = route.radio_port
-        if channel.port == LOCAL_PORT:
-            channel.settings.ack_delay, channel.settings.window = 0, 7
-        byte_time = self.radios[channel.port].byte_time
-        channel.link = Link(channel.call, route.peer, route.path, channel.settings, byte_time)
-        channel.link.set_carrier(self._busy_ports.get(channel.port, False), self.now)
-        self.links[channel.port, channel.call, route.peer] = seat, channel
-        return channel.link
+        port, settings = self.ports[route.radio_port], channel.settings
+        if port.number == LOCAL_PORT:
+            settings.ack_delay, settings.window, settings.auto = 0, 7, 0
+        link_type = self.firmware.link_type(version_2_2)
+        channel.link = link_type(channel.call, route.peer, route.path, settings, port.medium)
+        channel.link.is_slave, channel.port, port.channels[channel] = port.is_dama, port.number, None
+        self.links[port.number, channel.call, route.peer] = seat, channel
+        self.foreign_links.pop((port.number, channel.call, route.peer), None)
 
-    def act(self, channel: Channel, output: list[Output]) -> None:
-        """Carry out what a channel's link asks for."""
-        assert channel.link
-        key = channel.port, channel.link.local, channel.link.peer
-        seat = self.links[key][0]
+    def send(self, channel: Channel, data: bytes, pid: int | None = None) -> None:
+        self.drive(channel, lambda link, now: link.send(data, now, channel.pid if pid is None else pid))
+
+    def drive(self, channel: Channel, step: Callable[[Link, float], list[Output]]) -> None:
+        """Let a channel's link take a step, and carry out what it asks for."""
+        link, port = channel.link, self.ports[channel.port]
+        assert link
+        key = port.number, link.local, link.peer
+        seat, before = self.links[key][0], replace(link.tally)
+        output = step(link, port.medium.quiet_time(self.now))
+        port.counters["confirmed"] += link.tally.confirmed - before.confirmed
+        port.counters["accepted"] += link.tally.accepted - before.accepted
         for item in output:
-            match item:
-                case Frame():
-                    self.transmit(seat, channel.port, item.encode())
-                case Received(data, pid):
-                    channel.unread += cut(data) if pid == PID_TEXT else []
-                case _:
-                    channel.put_event(item, self.route_of(channel), self.clock(seat))
-        if any(isinstance(item, Ended) for item in output):
-            del self.links[key]
-            channel.link = None
+            if isinstance(item, Frame):
+                self.transmit(seat, port.number, item.encode())
+                channel.is_held = bool(port.held)
+            elif isinstance(item, Payload):
+                seat.deliver(channel, item)
+            else:
+                self._note_version(link)
+                seat.deliver(channel, StatusItem.of(item, channel.route, self.clock(seat)))
+        has_ended = any(isinstance(item, Ended) for item in output)
+        queued = 0 if has_ended else link.unsent + link.unacknowledged
+        seat.queued, channel.queued = seat.queued + queued - channel.queued, queued
+        if has_ended:
+            del self.links[key], port.channels[channel]
+            channel.link, channel.due, channel.is_held = None, None, False
             channel.follow(seat.channels[0])
+            if port.is_dama and not port.channels:
+                self._set_dama(port, None)
+        port.schedule(channel)
         self.pace(channel)
 
     def pace(self, channel: Channel) -> None:
         """Tell the peer to wait while the host does not read, and to go on when it has."""
         if channel.link and channel.link.own_busy != channel.is_full:
-            self.act(channel, channel.link.set_own_busy(channel.is_full, self.now))
+            self.drive(channel, lambda link, now: link.set_own_busy(channel.is_full, now))
 
     def transmit(self, seat: Seat, port: int, data: bytes) -> None:
         """The only way to the air."""
         if self.may_transmit(seat, port):
-            self.radios[port].transmit(data, self.now)
-            self._show(Monitored(Frame.decode(data), self._shown_port(port), data, own=True))
+            self.ports[port].send(data, self.now)
 
-    def _live_links(self) -> Iterator[tuple[Channel, Link]]:
-        return ((channel, channel.link) for _, channel in list(self.links.values()) if channel.link)
+    def transmit_raw(self, seat: Seat, port: int, data: bytes) -> None:
+        """For a program with an AX.25 of its own. We must not answer the peers of its links."""
+        if (frame := Frame.parse(data)) and frame.kind is not Kind.UI and not frame.repeated:
+            remember(self.foreign_links, (port, frame.source, frame.destination), seat)
+        self.transmit(seat, port, data)
 
-    def _shown_port(self, port: int) -> int | None:
-        return port if port == LOCAL_PORT or len(self.radios) > 2 else None
+    def receive(self, channel: Channel, frame: Frame) -> None:
+        link, port = channel.link, self.ports[channel.port]
+        assert link
+        if frame.dama and self.dama_timeout:
+            self._set_dama(port, self.now + self.dama_timeout)
+        if not (port.is_dama and frame.dama and frame.poll and frame.role is Role.COMMAND):
+            self.drive(channel, lambda link, now: link.receive(frame, now))
+            return
+        # A slave does not call out DISC to the master: it answers the poll with DM.
+        is_leaving = link.state is State.DISCONNECTING and frame.kind.is_numbered
+        if is_leaving:
+            port.drop_held(lambda held: (held.source, held.destination) == (link.local, link.peer))
+        had_sent_all, sent = not channel.is_held, link.tally.sent + link.tally.resent
+        self.drive(channel, lambda link, now: link.receive(frame, now))
+        if is_leaving:
+            self.drive(channel, Link.close)
+        elif channel.link and had_sent_all and link.tally.sent + link.tally.resent == sent:
+            self.drive(channel, Link.repeat_oldest)
+        port.release(self.now)
 
-    def _show(self, heard: Monitored) -> None:
-        for seat in self.seats if heard.port != LOCAL_PORT else ():
+    def _set_dama(self, port: Port, until: float | None) -> None:
+        was_dama = port.is_dama
+        port.set_dama(until, self.now)
+        for channel in list(port.channels) if port.is_dama != was_dama else ():
+            self.drive(channel, lambda link, now: link.set_slave(port.is_dama, now))
+
+    def _note_version(self, link: Link) -> None:
+        known, speaks_2_2 = self.heard.speak_2_2, link.terms.modulo == 128
+        if link.state is State.CONNECTED and (speaks_2_2 or link.has_fallen_back):
+            if speaks_2_2 != (link.peer in known):
+                self.on_setting()
+            if speaks_2_2:
+                remember(known, link.peer, None)
+            else:
+                known.pop(link.peer, None)
+
+    def _on_busy(self, port: Port, busy: bool, now: float) -> None:
+        self.now = now
+        port.set_carrier(busy, now)
+        self.settle()
+
+    def _on_sent(self, port: Port, data: bytes) -> None:
+        self._show(port, data, self._read(data), own=True)
+
+    def _on_frame(self, port: Port, data: bytes, now: float, reception: Reception | None = None) -> None:
+        self.now = now
+        is_repaired = bool(reception and reception.repaired)
+        frame = Frame.parse(data) if is_repaired else self._read(data)
+        self._show(port, data, frame, own=False, reception=reception)
+        if frame and not is_repaired:
+            if port.number != LOCAL_PORT:
+                self.heard.hear(frame, port.number, self.clock())
+            routing.route(self, port.number, frame, data)
+        self.settle()
+
+    def _read(self, data: bytes) -> Frame | None:
+        frame = Frame.parse(data)
+        return (Frame.parse(data, 128) or frame) if frame and self.heard.counts_wide(frame) else frame
+
+    def _show(
+        self, port: Port, data: bytes, frame: Frame | None, own: bool, reception: Reception | None = None
+    ) -> None:
+        self._is_stirred = True
+        if port.number == LOCAL_PORT:
+            return
+        quality, is_repaired = (reception.quality, reception.repaired) if reception else (None, False)
+        if not is_repaired:
+            way = "sent" if own else "heard"
+            port.counters.update([way, f"{way} {frame.monitor_letter}" if frame else "bad"])
+            for tap in self.taps:
+                tap(port.number, data, frame, own)
+        for seat in self.seats if frame else ():
+            assert frame
+            is_ignored = frame.kind is Kind.UI and not (own or seat.ignored.admits(frame.source))
             # Only a raw item can carry the mark that a frame was repaired.
-            if seat.monitor.wants(heard.frame) and (seat.monitor.raw or not heard.repaired):
-                seat.monitor.unread.append(replace(heard, when=self.clock(seat)))
-
-    def _on_busy(self, port: int, busy: bool, now: float) -> None:
-        self.now = now
-        self._busy_ports[port] = busy
-        for channel, link in self._live_links():
-            if channel.port == port:
-                link.set_carrier(busy, now)
-        self.settle()
-
-    def _on_frame(self, port: int, data: bytes, now: float, reception: Reception | None = None) -> None:
-        self.now = now
-        try:
-            frame = Frame.decode(data)
-        except FrameError as error:
-            _log.info("port %d heard %s: %s", port, data.hex(), error)
-            return
-        heard = Monitored(frame, self._shown_port(port), data)
-        self._show(
-            replace(heard, quality=reception.quality, repaired=reception.repaired) if reception else heard
-        )
-        if not (reception and reception.repaired):
-            self._route(port, frame, data)
-        self.settle()
-
-    def _route(self, port: int, frame: Frame, data: bytes) -> None:
-        if digi := frame.next_digipeater:
-            named = (seat for seat in self.seats if seat.digipeat and seat.channels[0].call == digi)
-            if repeater := next(filter(self.may_transmit, named), None):
-                self.transmit(repeater, port, mark_repeated(data, frame.repeated))
-        elif linked := self.links.get((port, frame.destination, frame.source)):
-            channel = linked[1]
-            assert channel.link
-            self.act(channel, channel.link.receive(frame, self.now))
-        elif frame.role is not Role.RESPONSE:
-            self._without_link(port, frame)
-
-    def _without_link(self, port: int, frame: Frame) -> None:
-        called, is_call = frame.destination, frame.kind in (Kind.SABM, Kind.SABME)
-        hosts = (seat for seat in self.seats if port != LOCAL_PORT and not seat.owner)
-        seats = [seat for seat in hosts if any(each.call == called for each in seat.channels)]
-        seats.sort(key=lambda seat: not seat.is_taken)
-        # Under other SSIDs the operator may have other stations, whose links a DM would end.
-        if is_call or called.ssid == _SERVICE_SSID:
-            seats += (seat for seat in self.seats if seat.serves(called))
-        if not seats:
-            return
-        if frame.kind is Kind.SABM:
-            if frame.role is Role.COMMAND and any(self._accept(seat, port, frame) for seat in seats):
-                return
-            self._note_refusal(
-                seats[0].owner or seats[0], Route(frame.source, frame.path[::-1], self._shown_port(port))
-            )
-        # The DM for a SABME makes a 2.2 station fall back at once. TF 2.7b stays silent.
-        polled = frame.poll and frame.role is Role.COMMAND
-        if polled or frame.kind in (Kind.SABM, Kind.SABME, Kind.DISC):
-            dm = Frame(
-                frame.source, frame.destination, Kind.DM, Role.RESPONSE, frame.path[::-1], poll=frame.poll
-            )
-            self.transmit(seats[0], port, dm.encode())
-
-    def _accept(self, seat: Seat, port: int, sabm: Frame) -> bool:
-        channel = seat.channel_for_caller(sabm.destination)
-        if not (channel and self.may_transmit(seat, port)):
-            return False
-        link = self.open_link(seat, channel, Route(sabm.source, sabm.path[::-1], port))
-        self.act(channel, link.receive(sabm, self.now))
-        if seat.greet:
-            self.act(channel, link.send(seat.greeting + b"\r", self.now))
-        return True
-
-    def _note_refusal(self, seat: Seat, caller: Route) -> None:
-        if not seat.channels[0].is_full:
-            seat.channels[0].put_status(
-                StatusItem(Status(Happening.REFUSED_CALLER, caller), self.clock(seat))
-            )
+            if seat.is_a_station and seat.monitor.wants(frame) and not is_ignored and (seat.monitor.raw or not is_repaired):
+                seat.monitor.unread.append(Monitored(frame, port.number, data, own, self.clock(seat), quality, is_repaired))

@@ -1,96 +1,87 @@
-"""The TNC as its serial line shows it: terminal mode, JHOST1 and JHOST2."""
+"""The TNC as one line shows it. The seat's mode says which language that line speaks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
-from packetgui.hostmode.framing import BUSY_TEXT, MAX_DATA, Code, Reply, Request, take_request
-from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.handlers import NOT_CONNECTED
-from packetgui.tnc.seat import EVENT_MODE, TERMINAL_MODE, Seat
+from packetgui.tnc.faces.agwpe import AgwpeGuise
+from packetgui.tnc.faces.guise import Guise
+from packetgui.tnc.faces.hayes import HayesGuise
+from packetgui.tnc.faces.host import HostGuise
+from packetgui.tnc.faces.kiss import KissGuise
+from packetgui.tnc.faces.slip import SlipGuise
+from packetgui.tnc.faces.terminal import TerminalGuise
+from packetgui.tnc.seat import Mode, Seat
 
-_BACKSPACE, _LF, _CR, _CANCEL, _ESCAPE, _DELETE = 0x08, 0x0A, 0x0D, 0x18, 0x1B, 0x7F
-_RUB_OUT = b"\b \b"
-_STALL = 1.0
+_PIECE = 4096
 
 
 class Face:
-    def __init__(self, tnc: Tnc, seat: Seat, write: Callable[[bytes], None]) -> None:
-        self._tnc, self._seat, self._write = tnc, seat, write
-        self._input = bytearray()
-        self._typed = bytearray()
-        self._last_input = 0.0
-        self._stalled = False
-        self._may_announce = False
-        self._announced = 0
-        seat.mode, seat.is_taken = TERMINAL_MODE, True
-        tnc.observers.append(self._announce)
+    guises: Mapping[Mode, type[Guise]] = {
+        Mode.TERMINAL: TerminalGuise,
+        Mode.HOST: HostGuise,
+        Mode.EVENTS: HostGuise,
+        Mode.KISS: KissGuise,
+        Mode.HAYES: HayesGuise,
+        Mode.SLIP: SlipGuise,
+        Mode.AGWPE: AgwpeGuise,
+    }
+
+    def __init__(
+        self,
+        tnc: Tnc,
+        seat: Seat,
+        write: Callable[[bytes], None],
+        has_room: Callable[[], bool] = lambda: True,
+        only: Mode | None = None,
+    ) -> None:
+        """The line begins in terminal mode, unless it speaks `only` one language."""
+        self._tnc, self._seat, self._write, self._has_room, self._only = tnc, seat, write, has_room, only
+        self._output = bytearray()
+        seat.mode, seat.selected, seat.is_taken = only or Mode.TERMINAL, 0, True
+        seat.has_had_host = True
+        self._guise = self._new_guise()
+        tnc.observers.append(self._push)
+        tnc.alarms.append(self._deadline)
 
     def close(self) -> None:
-        self._seat.is_taken = False
-        self._tnc.observers.remove(self._announce)
+        tnc, seat = self._tnc, self._seat
+        tnc.observers.remove(self._push)
+        tnc.alarms.remove(self._deadline)
+        self._guise.stop()
+        seat.mode, seat.is_taken = self._only or Mode.TERMINAL, False
+        tnc.foreign_links = {key: user for key, user in tnc.foreign_links.items() if user is not seat}
+
+    @property
+    def wants_input(self) -> bool:
+        return self._guise.wants_input
 
     def feed(self, data: bytes, now: float) -> None:
-        self._tnc.now = now
-        self._stalled |= bool(self._input) and now - self._last_input > _STALL
-        self._last_input = now
-        self._input += data
-        output = bytearray()
-        while self._input:
-            if self._seat.mode == TERMINAL_MODE:
-                output += self._key(self._input.pop(0))
-            elif request := take_request(self._input):
-                output += self._reply(request).encode()
-                self._stalled, self._may_announce = False, True
-            else:
-                break
-        if output:
-            self._write(bytes(output))
+        self._tnc.now, seat, waiting = now, self._seat, bytearray(data)
+        self._guise.push()  # What was due by now comes before the new bytes.
+        while waiting:
+            self._guise.take(waiting)
+            seat.mode = self._only or seat.mode
+            if type(self._guise) is not self.guises[seat.mode] or seat.has_restarted:
+                self._guise.stop()
+                self._guise = self._new_guise()
         self._tnc.settle()
 
-    def _reply(self, request: Request) -> Reply:
-        # A data frame that stalled half way was finished by resync filler, which must not reach the air.
-        # A host that was merely slow sends the frame again when it reads this text.
-        if self._stalled and not request.is_command and request.channel < len(self._seat.channels):
-            return Reply(request.channel, Code.REFUSED, BUSY_TEXT.encode())
-        return answer(self._tnc, self._seat, request)
+    def _new_guise(self) -> Guise:
+        return self.guises[self._seat.mode](self._tnc, self._seat, self._collect, self._has_room)
 
-    def _announce(self) -> None:
-        if self._may_announce and self._seat.mode == EVENT_MODE and (waiting := self._seat.waiting()):
-            # Channels take turns, so that a busy monitor starves no link.
-            self._announced = next((number for number in waiting if number > self._announced), waiting[0])
-            self._may_announce = False
-            self._write(Reply(self._announced, Code.EVENT).encode())
+    def _collect(self, data: bytes) -> None:
+        self._output += data
+        if len(self._output) >= _PIECE:
+            self._flush()
 
-    def _key(self, key: int) -> bytes:
-        if key == _CR:
-            return self._echo(b"\r\n") + self._enter()
-        if key in (_CANCEL, _BACKSPACE, _DELETE):
-            columns = len(_shown(self._typed))
-            del self._typed[0 if key == _CANCEL else -1 :]
-            return self._echo(_RUB_OUT * (columns - len(_shown(self._typed))))
-        if key == _LF or len(self._typed) > MAX_DATA:
-            return b""
-        self._typed.append(key)
-        return self._echo(_shown(self._typed) if len(self._typed) == 1 else _shown(self._typed[-2:])[-1:])
+    def _deadline(self) -> float | None:
+        return self._guise.deadline
 
-    def _echo(self, text: bytes) -> bytes:
-        return text if self._seat.echo else b""
+    def _push(self) -> None:
+        self._guise.push()
+        self._flush()
 
-    def _enter(self) -> bytes:
-        """Commands go to channel 0. Text is never sent, so stray bytes stay off the air."""
-        line, self._typed = bytes(self._typed), bytearray()
-        if not line:
-            return b""
-        if line[0] != _ESCAPE:
-            reply = Reply(0, Code.TEXT, NOT_CONNECTED.encode())
-        elif line[1:].strip()[:1].upper() == b"G":
-            reply = Reply(0, Code.REFUSED, b"INVALID COMMAND: G")
-        else:
-            reply = answer(self._tnc, self._seat, Request(0, True, line[1:]))
-        bell = b"\a" if reply.code is Code.REFUSED else b""
-        return b"" if reply.code is Code.DONE else b"* %s *%s\r\n" % (reply.body, bell)
-
-
-def _shown(typed: bytearray) -> bytes:
-    text = bytes(key if key >= 0x20 else ord(".") for key in typed)
-    return b"* " + text[1:] if typed[:1] == bytes([_ESCAPE]) else text
+    def _flush(self) -> None:
+        if self._output:
+            output, self._output = bytes(self._output), bytearray()
+            self._write(output)

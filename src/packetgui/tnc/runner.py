@@ -8,14 +8,19 @@ from typing import Protocol
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.service import Service
+from packetgui.hostmode.framing import cut
 from packetgui.ports.radio import Radio
 from packetgui.ports.stream import Stream
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.face import Face
-from packetgui.tnc.seat import Seat
+from packetgui.tnc.firmware import TURBO, Firmware
+from packetgui.tnc.port import LOOK_AGAIN
+from packetgui.tnc.seat import Mode, Seat
 from packetgui.tnc.switchboard import Switchboard
 
 LAST_FRAMES = 3.0
+_TURN = 4096
+"""The bytes of one line that are worked off before the others have their turn."""
 Job = Callable[[], Coroutine[None, None, None]]
 
 
@@ -28,29 +33,33 @@ class Timed(Protocol):
 
 class Runner:
     def __init__(
-        self, radios: Sequence[Radio], timed: Sequence[Timed] = (), jobs: Sequence[Job] = ()
+        self,
+        radios: Sequence[Radio],
+        timed: Sequence[Timed] = (),
+        jobs: Sequence[Job] = (),
+        firmware: Firmware = TURBO,
     ) -> None:
         """`timed` and `jobs` are what the radios need in order to run."""
         self._loop = asyncio.get_running_loop()
-        self.tnc = Tnc(radios, datetime.now() - timedelta(seconds=self._loop.time()))
+        self.tnc = Tnc(radios, datetime.now() - timedelta(seconds=self._loop.time()), firmware)
         self._timed = [*timed, self.tnc]
-        self._jobs = jobs
+        self.jobs = list(jobs)
         self.service: Service | None = None
         """It belongs to the first host."""
         self._wake = asyncio.Event()
         self._timer: asyncio.TimerHandle | None = None
-        self.tnc.observers.append(self._rearm)
+        self.tnc.on_settled = self._rearm
 
     def add_seat(self, channels: int, call: Callsign | None = None) -> Seat:
-        is_first, seat = not self.tnc.seats, self.tnc.add_seat(channels, call)
-        if is_first and self.service:
-            self._timed.insert(0, Switchboard(self.tnc, seat, self.service))
+        seat, service, self.service = self.tnc.add_seat(channels, call), self.service, None
+        if service:
+            self._timed.insert(0, Switchboard(self.tnc, seat, service))
         return seat
 
     async def run(self) -> None:
         """Until cancelled."""
         async with asyncio.TaskGroup() as tasks:
-            for job in self._jobs:
+            for job in self.jobs:
                 tasks.create_task(job())
             while True:
                 self._wake.clear()
@@ -58,18 +67,34 @@ class Runner:
                     each.expire(self._loop.time())
                 await self._wake.wait()
 
-    async def serve(self, stream: Stream, seat: Seat) -> None:
+    async def serve(self, stream: Stream, seat: Seat, only: Mode | None = None) -> None:
         """Be the TNC at the end of a stream, until that is lost."""
-        with closing(stream), closing(Face(self.tnc, seat, stream.write)) as face:
-            while True:
-                data = await stream.read()
-                face.feed(data, self._loop.time())
+        self.tnc.now, stream.on_room = self._loop.time(), self._wake.set
+        face = Face(self.tnc, seat, stream.write, lambda: stream.has_room, only)
+        self._wake.set()
+        try:
+            with closing(stream):
+                while True:
+                    for piece in cut(await stream.read(), _TURN):
+                        while not (face.wants_input or stream.is_lost):
+                            await asyncio.sleep(LOOK_AGAIN)
+                        face.feed(piece, self._loop.time())
+                        await asyncio.sleep(0)
+        finally:
+            self.tnc.now = self._loop.time()
+            face.close()
+            self._wake.set()
+
+    async def shut_down(self) -> None:
+        self.tnc.now = self._loop.time()
+        self.tnc.hang_up()
+        await self.finish()
 
     async def finish(self) -> None:
         """Give the last frames, such as the answer to a DISC, a moment to leave."""
         end = self._loop.time() + LAST_FRAMES
         while self._loop.time() < end and any(radio.is_sending for radio in self.tnc.radios.values()):
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(LOOK_AGAIN)
 
     def _rearm(self) -> None:
         if self._timer:

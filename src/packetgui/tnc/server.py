@@ -1,8 +1,9 @@
-"""Serves the TNC to other programs."""
+"""Serves the TNC to other programs: hostmode, KISS and AGWPE."""
 
 import asyncio
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
@@ -10,54 +11,64 @@ from packetgui.ports.pty import PtyStream
 from packetgui.ports.stream import Stream
 from packetgui.ports.tcp import listen_tcp
 from packetgui.ports.url import DeviceUrl, Line
+from packetgui.tnc.faces import agwpe
 from packetgui.tnc.runner import Runner
-from packetgui.tnc.seat import Seat
+from packetgui.tnc.seat import Mode, Seat
 
 MAX_HOSTS = 8
 """On one address."""
+_GUESTS = {"kiss": (Mode.KISS, 0), "agwpe": (Mode.AGWPE, agwpe.CHANNELS)}
+"""Their mode and their channels. Unlike a hostmode seat, theirs goes when they do."""
 
 
 class Server:
-    def __init__(self, runner: Runner, add_seat: Callable[[], Seat], report: Callable[[str], None]) -> None:
-        self._runner, self._add_seat, self._report = runner, add_seat, report
+    """One address."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        url: DeviceUrl,
+        add_seat: Callable[[int], Seat],
+        report: Callable[[str], None],
+        master: Seat | None = None,
+    ) -> None:
+        """`add_seat` makes the seat of the n-th hostmode program. The switch of `master` holds for all."""
+        self._runner, self._url, self._add_seat, self._report = runner, url, add_seat, report
+        self._master = master
+        # Seats outlive their hosts, so one that comes back finds its links and what was stored for it.
+        self._seats = [] if url.protocol in _GUESTS else [add_seat(0)]
         self._tasks = asyncio.TaskGroup()
 
-    async def run(self, urls: Sequence[DeviceUrl]) -> None:
+    async def run(self) -> None:
         """Until cancelled."""
-        with ExitStack() as listeners:
-            async with self._tasks:
-                self._tasks.create_task(self._runner.run())
-                for url in urls:
-                    admit = self._door()
-                    if url.line is Line.PTY:
-                        admit(PtyStream(url.address))
-                    else:
-                        listeners.enter_context(closing(await listen_tcp(url, admit)))
-                    self._report(tr("Listening on {url}", url=url))
-                try:
-                    await asyncio.Future()
-                finally:
-                    self._runner.tnc.hang_up()
-                    await self._runner.finish()
+        async with self._tasks:
+            if self._url.line is Line.PTY:
+                self._admit(PtyStream(self._url.address))
+                await self._announce()
+            with closing(await listen_tcp(self._url, self._admit)):
+                await self._announce()
 
-    def _door(self) -> Callable[[Stream], None]:
-        """Seats outlive their hosts, so one that comes back finds its links and what was stored for it."""
-        seats = [self._add_seat()]
+    async def _announce(self) -> None:
+        self._report(tr("Listening on {url}", url=self._url))
+        await asyncio.Future()
 
-        def admit(stream: Stream) -> None:
-            if all(seat.is_taken for seat in seats) and len(seats) < MAX_HOSTS:
-                seats.append(self._add_seat())
-            if seat := next((seat for seat in seats if not seat.is_taken), None):
-                seat.is_taken = True
-                self._tasks.create_task(self._serve(stream, seat))
-            else:
-                self._report(tr("Turned a host away from {name}: too many are connected.", name=stream.name))
-                stream.close()
+    def _admit(self, stream: Stream) -> None:
+        mode, channels = _GUESTS.get(self._url.protocol, (None, 0))
+        if all(seat.is_taken for seat in self._seats) and len(self._seats) < MAX_HOSTS:
+            add = partial(self._runner.tnc.add_seat, channels) if mode else partial(self._add_seat, len(self._seats))
+            self._seats.append(add())
+        if seat := next((seat for seat in self._seats if not seat.is_taken), None):
+            seat.is_taken, seat.master, seat.mode = True, self._master, mode or Mode.TERMINAL
+            self._tasks.create_task(self._serve(stream, seat, mode))
+        else:
+            self._report(tr("Turned a host away from {name}: too many are connected.", name=stream.name))
+            stream.close()
 
-        return admit
-
-    async def _serve(self, stream: Stream, seat: Seat) -> None:
+    async def _serve(self, stream: Stream, seat: Seat, mode: Mode | None) -> None:
         try:
-            await self._runner.serve(stream, seat)
-        except DeviceError:
-            self._report(tr("A host has left {name}.", name=stream.name))
+            await self._runner.serve(stream, seat, mode)
+        except DeviceError as error:
+            self._report(str(error))
+        if mode:
+            self._seats.remove(seat)
+            self._runner.tnc.seats.remove(seat)

@@ -1,9 +1,11 @@
 """Joins a service, such as the mailbox, to the calls that no channel of its owner takes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.link import Link
 from packetgui.ax25.service import Connection, Party, Service, Sighting
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.status import Happening
@@ -17,7 +19,6 @@ IDLE_LIMIT = 3600.0
 _LAST_WORDS = 60.0
 _AHEAD = 7
 _CONGESTED = 4096
-_HEARD = 100
 
 
 @dataclass(eq=False)
@@ -47,9 +48,8 @@ class Switchboard:
     def __init__(self, tnc: Tnc, owner: Seat, service: Service) -> None:
         self._tnc, self._owner, self._service = tnc, owner, service
         self._seat = tnc.add_seat(CALLERS + ONWARD_LINKS)
-        self._seat.owner, self._seat.caller_limit, self._seat.digipeat = owner, CALLERS, 0
+        self._seat.owner, self._seat.master, self._seat.caller_limit = owner, owner, CALLERS
         self._lines: dict[Channel, tuple[_Line, Party]] = {}
-        self.heard: dict[Callsign, Sighting] = {}
         tnc.observers.insert(0, self._work)
 
     @property
@@ -57,10 +57,15 @@ class Switchboard:
         return self._tnc.clock(self._owner)
 
     @property
+    def heard(self) -> Mapping[Callsign, Sighting]:
+        return self._tnc.heard.stations
+
+    @property
     def deadline(self) -> float | None:
         return min((line.last_input + IDLE_LIMIT for line, _ in self._lines.values()), default=None)
 
     def expire(self, now: float) -> None:
+        self._tnc.now = now
         for channel, (line, _) in list(self._lines.items()):
             if now < line.last_input + IDLE_LIMIT - 1e-6 or not channel.link:
                 continue
@@ -72,32 +77,23 @@ class Switchboard:
             else:
                 # Twice, for a peer that keeps the link up but takes no data.
                 line.last_input, line.is_leaving, line.has_hung_up = now, True, True
-                self._tnc.act(channel, channel.link.close(now))
+                self._tnc.drive(channel, Link.close)
                 if channel.link and channel.link.unsent + channel.link.unacknowledged:
-                    self._tnc.act(channel, channel.link.close(now))
+                    self._tnc.drive(channel, Link.close)
 
     def dial(self, call: Callsign, route: Route, party: Party) -> Connection | None:
         tnc = self._tnc
-        port = (
-            route.port
-            if route.port is not None
-            else self.heard[route.peer].port
-            if route.peer in self.heard
-            else 1
-        )
+        port = tnc.port_for(route, 1)
         free = [each for each in self._seat.channels[CALLERS + 1 :] if each not in self._lines]
         usable = port in tnc.radios and port != LOCAL_PORT and (port, call, route.peer) not in tnc.links
         if not (free and usable and self._owner.digipeat and tnc.may_transmit(self._seat)):
             return None
         channel, line = free[0], _Line(call, route.peer, port, tnc.now)
         channel.call, self._lines[channel] = call, (line, party)
-        tnc.act(
-            channel, tnc.open_link(self._seat, channel, Route(route.peer, route.path, port)).connect(tnc.now)
-        )
+        tnc.call(self._seat, channel, Route(route.peer, route.path, port))
         return line
 
     def _work(self) -> None:
-        self._note_heard()
         # Round again, since what one party says may be for another's line.
         while sum(
             self._serve(channel)
@@ -106,27 +102,16 @@ class Switchboard:
         ):
             pass
 
-    def _note_heard(self) -> None:
-        monitored = self._seat.monitor.unread
-        while monitored:
-            if not (each := monitored.popleft()).own:
-                old = self.heard.pop(each.frame.source, None)
-                self.heard[each.frame.source] = Sighting(
-                    self.now, each.port or 1, len(each.frame.info) + (old.size if old else 0)
-                )
-                if len(self.heard) > _HEARD:
-                    del self.heard[next(iter(self.heard))]
-
     def _serve(self, channel: Channel) -> bool:
         """Whether anything was read."""
         line, party = self._lines.get(channel, (None, None))
         may_read = not (party and channel.link and not channel.unread_status) or party.wants_data
-        item = channel.take(data=True, status=True) if may_read else None
+        item = channel.take() if may_read else None
         if isinstance(item, StatusItem):
             self._on_status(channel, item)
         elif item and line and party and not line.is_leaving:
             line.last_input = self._tnc.now
-            party.received(item)
+            party.received(item.data)
         self._tnc.pace(channel)
         if item is None and line:
             return self._feed(channel, line)
@@ -144,11 +129,12 @@ class Switchboard:
     def _feed(self, channel: Channel, line: _Line) -> bool:
         """Whether that has relieved a congestion."""
         tnc, was_congested = self._tnc, line.is_congested
-        while channel.link and line.waiting and channel.link.unsent < _AHEAD and not line.has_hung_up:
-            frame, line.waiting[: line.packet_length] = bytes(line.waiting[: line.packet_length]), b""
+        while channel.link and line.waiting and channel.link.unsent < max(_AHEAD, channel.link.window) and not line.has_hung_up:
+            length = min(line.packet_length, channel.link.frame_length)
+            frame, line.waiting[:length] = bytes(line.waiting[:length]), b""
             line.last_input = tnc.now  # A long message on a slow link is not idleness.
-            tnc.act(channel, channel.link.send(frame, tnc.now))
+            tnc.send(channel, frame)
         if channel.link and line.is_leaving and not (line.waiting or line.has_hung_up):
             line.has_hung_up = True
-            tnc.act(channel, channel.link.close(tnc.now))
+            tnc.drive(channel, Link.close)
         return (was_congested and not line.is_congested) or not (channel.link or not channel.unread)

@@ -1,0 +1,55 @@
+"""What the two ends of a link have agreed, and the XID field that says it (AX.25 2.2, section 4.3.3.7)."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+LONGEST_INFO = 256
+_HEADER = b"\x82\x80"
+_CLASSES, _FUNCTIONS, _INFO_BITS, _WINDOW = 2, 3, 6, 8
+_HALF_DUPLEX_ABM = 0x2100
+_REJ, _SREJ, _MULTI_SREJ, _MODULO_8, _MODULO_128 = 0x020000, 0x040000, 0x000020, 0x000400, 0x000800
+_ALWAYS = 0x80A002
+"""Extended addresses, TEST, a 16-bit FCS and synchronous sending."""
+_SHORTEST_INFO = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    modulo: int = 8
+    window: int = 7
+    info_length: int = LONGEST_INFO
+    selective: bool = False
+    lists_gaps: bool = False
+    """One SREJ may name several frames (ISO 7809; Dire Wolf does it)."""
+
+    def offer(self) -> Self:
+        return replace(self, lists_gaps=self.selective)
+
+    def encode(self) -> bytes:
+        functions = _ALWAYS | _REJ | _SREJ * self.selective | _MULTI_SREJ * self.lists_gaps
+        fields = (
+            (_CLASSES, 2, _HALF_DUPLEX_ABM),
+            (_FUNCTIONS, 3, functions | (_MODULO_8 if self.modulo == 8 else _MODULO_128)),
+            (_INFO_BITS, 2, 8 * self.info_length),
+            (_WINDOW, 1, self.window),
+        )
+        group = b"".join(bytes([name, size]) + value.to_bytes(size) for name, size, value in fields)
+        return _HEADER + len(group).to_bytes(2) + group
+
+    def limited_by(self, info: bytes) -> Self:
+        """These terms, and no more than the peer's XID allows. The modulo stays as the call has set it."""
+        values, at = {}, 4
+        while info.startswith(_HEADER) and at + 2 <= len(info) and (end := at + 2 + info[at + 1]) <= len(info):
+            values[info[at]], at = int.from_bytes(info[at + 2 : end]), end
+        functions = values.get(_FUNCTIONS, _SREJ)
+        selective = self.selective and bool(functions & (_SREJ | _MULTI_SREJ))
+        return replace(
+            self,
+            window=min(self.window, values.get(_WINDOW) or self.window),
+            info_length=min(self.info_length, max(_SHORTEST_INFO, values.get(_INFO_BITS, 0) // 8 or 256)),
+            selective=selective,
+            lists_gaps=selective and bool(functions & _MULTI_SREJ),
+        )
+
+
+VERSION_2_0, VERSION_2_2 = Terms(), Terms(modulo=128, window=32, selective=True)

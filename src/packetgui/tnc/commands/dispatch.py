@@ -1,0 +1,80 @@
+"""The way from a host's request to its reply."""
+
+from packetgui.ax25.address import show_controls, split_port
+from packetgui.ax25.frame import Frame, Kind
+from packetgui.hostmode.framing import BUSY_TEXT, EXTENDED_POLL, Code, Reply, Request
+from packetgui.tnc.channel import Channel
+from packetgui.tnc.commands.order import Answer, Order, Refusal, Scope, has_port_prefixes
+from packetgui.tnc.commands.table import COMMANDS
+from packetgui.tnc.engine import Tnc
+from packetgui.tnc.seat import Seat
+
+_BY_NAME = {command.name: command for command in COMMANDS}
+_LONGEST_NAME = max(map(len, _BY_NAME))
+_TAKE_A_PORT = ("#BAUD", "X", "B")
+
+
+def answer(tnc: Tnc, seat: Seat, request: Request) -> Reply:
+    number, text = request.channel, request.body.decode("latin-1")
+    if number == EXTENDED_POLL and request.is_command and text.strip().upper() in ("G", "G0", "G1"):
+        return Reply(number, Code.TEXT, bytes(waiting + 1 for waiting in seat.waiting()))
+    try:
+        if number >= len(seat.channels):
+            raise Refusal("INVALID CHANNEL NUMBER")
+        if not request.is_command:
+            send(tnc, seat, seat.channels[number], request.body)
+            return Reply(number, Code.DONE)
+        result = run(tnc, seat, seat.channels[number], text)
+    except Refusal as refusal:
+        return Reply(number, Code.REFUSED, str(refusal).encode("latin-1"))
+    if isinstance(result, str):
+        # Old programs have room for one line. As on a TNC3, a list goes to the monitor.
+        first, *rest = result.split("\r")
+        seat.monitor.unread += rest
+        return Reply(number, Code.TEXT, first.encode("latin-1"))
+    return result or Reply(number, Code.DONE)
+
+
+def run(tnc: Tnc, seat: Seat, channel: Channel, text: str) -> Answer:
+    order = parse(tnc, seat, channel, text)
+    result = order.command.run(order) if order else None
+    if order and order.argument and order.command.scope is not Scope.NONE:
+        tnc.on_setting()
+    return result
+
+
+def parse(tnc: Tnc, seat: Seat, channel: Channel, text: str) -> Order | None:
+    """None for a blank line."""
+    port, text = split_port(text) if has_port_prefixes(tnc) else (None, text)
+    # To TheFirmware a CR is a value, which it reads as zero.
+    text = text.strip(" " if tnc.firmware.is_classic else " \r\n")
+    if text in ("", "@"):
+        return None
+    shouted = text.encode("latin-1").upper().decode("latin-1")
+    starts = (shouted[:length] for length in range(_LONGEST_NAME, 0, -1))
+    command = next((_BY_NAME[name] for name in starts if name in _BY_NAME and tnc.firmware.has(name)), None)
+    if command is None:
+        if text[0] == "@":
+            raise Refusal(f"INVALID EXTENDED COMMAND: {show_controls(shouted[1])}")
+        raise Refusal(f"INVALID COMMAND: {show_controls(shouted[0])}")
+    argument = text[len(command.name) :].lstrip(" ")
+    if has_port_prefixes(tnc) and (command.scope is Scope.PORT or command.name in _TAKE_A_PORT):
+        named, rest = split_port(argument)
+        port, argument = port if named is None else named, rest.lstrip(" ")
+    return Order(tnc, seat, channel, command, argument, port)
+
+
+def send(tnc: Tnc, seat: Seat, channel: Channel, data: bytes) -> None:
+    if not seat.free_buffers and (channel.link or not channel.number):
+        raise Refusal(BUSY_TEXT)
+    if channel.number == 0:
+        if not channel.call:
+            raise Refusal("NO SOURCE CALLSIGN")
+        route, poll = seat.unproto, bool(seat.polls_unproto)
+        frame = Frame(route.peer, channel.call, Kind.UI, path=route.path, poll=poll, pid=channel.pid, info=data)
+        tnc.transmit(seat, channel.default_port if route.port is None else route.port, frame.encode())
+    elif (end := channel.unread_end) and (seat.monitor.raw or not channel.link):
+        # It was meant for the link that has just ended. Our own host asks `#left` what became of it.
+        end.unsent += 1
+    elif channel.link:
+        tnc.send(channel, data)

@@ -1,0 +1,63 @@
+"""What the TNC knows of other stations: where and when it heard them, and which speak AX.25 2.2."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypeVar
+
+from packetgui.ax25.address import Callsign
+from packetgui.ax25.frame import Frame, Kind
+from packetgui.ax25.service import Sighting
+
+_COUNTED = (Kind.I, Kind.RR, Kind.REJ, Kind.RNR)
+_REMEMBERED = 1000
+_Key, _Value = TypeVar("_Key", bound=Hashable), TypeVar("_Value")
+
+
+def remember(recent: dict[_Key, _Value], key: _Key, value: _Value, most: int = _REMEMBERED) -> None:
+    """Put it last, and forget the oldest ones."""
+    recent.pop(key, None)
+    recent[key] = value
+    while len(recent) > most:
+        del recent[next(iter(recent))]
+
+
+@dataclass(frozen=True, slots=True)
+class HeardStation(Sighting):
+    first: datetime
+    frames: tuple[int, ...] = (0,) * len(_COUNTED)
+    """I, RR, REJ and RNR."""
+
+
+class Heard:
+    def __init__(self) -> None:
+        self._wide_pairs: dict[frozenset[Callsign], None] = {}
+        self.reset()
+
+    def reset(self) -> None:
+        self.is_on = 1
+        self.most = 50
+        self.stations: dict[Callsign, HeardStation] = {}
+        self.fixed_ports: dict[Callsign, int] = {}
+        """The operator's word, which outranks what was heard."""
+        self.speak_2_2: dict[Callsign, None] = {}
+
+    def hear(self, frame: Frame, port: int, when: datetime) -> None:
+        if self.is_on:
+            old = self.stations.get(frame.source) or HeardStation(when, port, 0, when)
+            frames = tuple(count + (frame.kind is kind) for count, kind in zip(old.frames, _COUNTED, strict=True))
+            new = HeardStation(when, port, old.size + len(frame.info), old.first, frames)
+            remember(self.stations, frame.source, new, self.most)
+
+    def port_of(self, call: Callsign) -> int | None:
+        station = self.stations.get(call)
+        return self.fixed_ports.get(call, station.port if station else None)
+
+    def counts_wide(self, frame: Frame) -> bool:
+        """Whether these two count modulo 128. Only their call shows it, so it must see every frame."""
+        pair = frozenset((frame.source, frame.destination))
+        if frame.kind is Kind.SABME:
+            remember(self._wide_pairs, pair, None)
+        elif frame.kind in (Kind.SABM, Kind.DM):
+            self._wide_pairs.pop(pair, None)
+        return frame.kind.is_numbered and pair in self._wide_pairs

@@ -1,0 +1,107 @@
+"""Where a heard frame goes: to the digipeater, to its link, or to whoever answers its callsign."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.frame import Frame, Kind, Role, mark_repeated
+from packetgui.ax25.settings import ONLY_2_0
+from packetgui.ax25.terms import LONGEST_INFO, VERSION_2_2
+from packetgui.hostmode.status import Happening, Status
+from packetgui.tnc.channel import StatusItem
+from packetgui.tnc.loopback import LOCAL_PORT
+from packetgui.tnc.seat import Seat
+
+if TYPE_CHECKING:
+    from packetgui.tnc.engine import Tnc
+
+SERVICE_SSID = 8
+_CROSS = 2
+_CALLS = (Kind.SABM, Kind.SABME)
+
+
+def route(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
+    key = port, frame.destination, frame.source
+    if frame.next_digipeater:
+        _digipeat(tnc, port, frame, data)
+    elif linked := tnc.links.get(key):
+        assert linked[1].link
+        if on_link := Frame.parse(data, linked[1].link.terms.modulo):
+            tnc.receive(linked[1], on_link)
+    elif frame.role is not Role.RESPONSE and key not in tnc.foreign_links:
+        _without_link(tnc, port, frame)
+
+
+def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
+    for seat in tnc.seats:
+        repeats = seat.digipeat and seat.has_had_host and seat.is_a_station
+        is_named = repeats and seat.channels[0].call == frame.next_digipeater
+        if is_named and seat.digipeated.admits(frame.source):
+            if seat.digipeat == _CROSS:
+                ports = [each.number for each in tnc.radio_ports if each.number != port] or [port]
+            else:
+                ports = [tnc.port_for(Route(frame.destination, frame.path[frame.repeated + 1 :]), port)]
+            if ports := [each for each in ports if tnc.may_transmit(seat, each) and port != LOCAL_PORT]:
+                for each in ports:
+                    tnc.transmit(seat, each, mark_repeated(data, frame.repeated))
+                return
+
+
+def _answering(tnc: "Tnc", port: int, called: Callsign, is_call: bool) -> list[Seat]:
+    """The most entitled first."""
+    hosts = [seat for seat in tnc.seats if port != LOCAL_PORT and not seat.owner]
+    seats = [seat for seat in hosts if seat.is_a_station and any(each.call == called for each in seat.channels)]
+    seats = [*(seat for seat in hosts if called in seat.registered), *sorted(seats, key=lambda seat: not seat.is_taken)]
+    # Under other SSIDs the operator may have other stations, whose links a DM would end.
+    if is_call or called.ssid == SERVICE_SSID:
+        seats += (seat for seat in tnc.seats if seat.serves(called))
+    return seats
+
+
+def _without_link(tnc: "Tnc", port: int, frame: Frame) -> None:
+    is_call = frame.kind in _CALLS
+    seats = _answering(tnc, port, frame.destination, is_call)
+    seats = [seat for seat in seats if not is_call or (seat.owner or seat).hears_call_of(frame.source)]
+    if not seats:
+        return
+    if is_call and frame.role is Role.COMMAND and any(_accept(tnc, seat, port, frame) for seat in seats):
+        return
+    host = seats[0].owner or seats[0]
+    if frame.kind is Kind.SABM and host.is_a_station and not host.channels[0].is_full:
+        refused = Status(Happening.REFUSED_CALLER, Route(frame.source, frame.path[::-1], port))
+        host.deliver(host.channels[0], StatusItem(refused, tnc.clock(host)))
+    if answer := _answer(frame, knows_2_2=not tnc.firmware.is_classic and _takes_2_2(host)):
+        tnc.transmit(seats[0], port, answer.encode())
+
+
+def _takes_2_2(seat: Seat) -> bool:
+    return (seat.owner or seat.master or seat).channels[0].settings.version != ONLY_2_0
+
+
+def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
+    """The DM for a SABME makes a 2.2 station fall back at once."""
+    dm = Frame(frame.source, frame.destination, Kind.DM, Role.RESPONSE, frame.path[::-1], poll=frame.poll)
+    if frame.role is Role.VERSION_1:
+        return replace(dm, role=Role.VERSION_1, poll=False) if frame.kind in (*_CALLS, Kind.DISC) else None
+    match frame.kind:
+        case Kind.XID if knows_2_2:
+            return replace(dm, kind=Kind.XID, info=VERSION_2_2.limited_by(frame.info).encode())
+        case Kind.TEST if knows_2_2:
+            return replace(dm, kind=Kind.TEST, info=frame.info[:LONGEST_INFO])
+        case Kind.XID | Kind.TEST:
+            return None
+        case Kind.DISC if not frame.poll:
+            return replace(dm, kind=Kind.UA)
+    return dm if frame.poll or frame.kind in _CALLS else None
+
+
+def _accept(tnc: "Tnc", seat: Seat, port: int, call: Frame) -> bool:
+    is_2_2 = call.kind is Kind.SABME
+    channel = seat.channel_for_caller(call.destination)
+    if not (channel and tnc.may_transmit(seat, port)) or (is_2_2 and channel.settings.version == ONLY_2_0):
+        return False
+    tnc.open_link(seat, channel, Route(call.source, call.path[::-1], port), is_2_2)
+    tnc.receive(channel, call)
+    if seat.greet:
+        tnc.send(channel, seat.greeting + b"\r")
+    return True
