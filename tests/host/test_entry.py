@@ -61,7 +61,7 @@ def test_a_tnc_left_in_kiss_is_fetched_out(bench, chatter):
     assert b"\xc0\x00" not in in_kiss
 
 
-@pytest.mark.parametrize(("state", "seconds"), [("terminal mode", 5), ("terminal mode without echo", 40)])
+@pytest.mark.parametrize(("state", "seconds"), [("terminal mode", 5), ("terminal mode without echo", 50)])
 def test_the_serial_speed_is_found(bench, loop, state, seconds):
     bench.speed = 9600
     bench.to_tnc(LEFT_BEHIND[state])

@@ -1,13 +1,17 @@
 """Which firmware answers, and what it does differently."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from packetgui.ax25.address import Route
+from packetgui.host.crc_line import CrcLine
 from packetgui.host.line import Line
 from packetgui.hostmode.framing import EXTENDED_POLL, Code
+from packetgui.ports.url import MAX_RADIO_PORTS
 
 _FIRST_WITH_EVENTS = 134
+_TNC3_MODEMS = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +43,9 @@ class Identity:
     version: str = ""
     has_extended_poll: bool = False
     uses_events: bool = False
+    uses_crc: bool = False
+    ports: Mapping[int, int] = field(default_factory=dict)
+    """Its radio ports, where it tells them, each with its speed on the air or 0."""
 
     @property
     def name(self) -> str:
@@ -46,7 +53,7 @@ class Identity:
 
     @property
     def mode(self) -> str:
-        return "JHOST2" if self.uses_events else "JHOST1"
+        return "JHOST4" if self.uses_crc else "JHOST2" if self.uses_events else "JHOST1"
 
 
 async def identify(line: Line, allow_events: bool) -> Identity:
@@ -57,12 +64,14 @@ async def identify(line: Line, allow_events: bool) -> Identity:
         return reply.text if reply.code is Code.TEXT else None
 
     extended = await ask("G", EXTENDED_POLL) is not None
+    crc = isinstance(line, CrcLine)
     if turbo := re.match(r"TURBO-FIRMWARE +(\d{1,6})(?:.*packetgui +(\S+))?", await ask("#ver") or ""):
         number = int(turbo[1])
-        events = allow_events and number >= _FIRST_WITH_EVENTS
+        events = allow_events and number >= _FIRST_WITH_EVENTS and not crc
         # JHOST 1 too is said aloud, since the last program may have left the TNC in JHOST2.
-        events &= (await line.command(0, f"JHOST {1 + events}")).code is Code.DONE
-        return Identity(BUNDLED if turbo[2] else TURBO, turbo[2] or f"{number / 100:.2f}", extended, events)
+        events &= not crc and (await line.command(0, f"JHOST {1 + events}")).code is Code.DONE
+        dialect, version = (BUNDLED, turbo[2]) if turbo[2] else (TURBO, f"{number / 100:.2f}")
+        return Identity(dialect, version, extended, events, crc, await _find_ports(line, dialect))
     text = await ask("V") or ""
     version = found[0] if (found := re.search(r"\d\.\d+[a-z]?", text)) else ""
     if re.search("DSP|TRACKER", text, re.IGNORECASE) or await ask("%B") is not None:
@@ -72,4 +81,17 @@ async def identify(line: Line, allow_events: bool) -> Identity:
     else:
         # WA8DED's V is no version text: it chooses AX.25 version 1 or 2.
         dialect = THE_FIRMWARE if version or extended else WA8DED
-    return Identity(dialect, version, extended)
+    return Identity(dialect, version, extended, uses_crc=crc)
+
+
+async def _find_ports(line: Line, dialect: Dialect) -> dict[int, int]:
+    ports = {}
+    for port in range(1, 1 + (MAX_RADIO_PORTS if dialect is BUNDLED else _TNC3_MODEMS)):
+        # A real TNC might read `T 2:` as a TX delay of zero. The bundled one does not know every speed.
+        reply = await line.command(0, f"T {port}:" if dialect is BUNDLED else f"#baud {port}:")
+        speed = re.search(r"[1-9][0-9]{2,6}", reply.text)
+        if reply.code is Code.TEXT and (speed or dialect is BUNDLED):
+            ports[port] = int(speed[0]) if speed and dialect is not BUNDLED else 0
+        elif dialect is BUNDLED:
+            break
+    return ports

@@ -190,7 +190,7 @@ class Host:
         # The whole list would undo what the operator has typed since, so it is not run without need.
         old = self._applied
         if not old or replace(old, transmit=setup.transmit, channel_calls=setup.channel_calls) != setup:
-            commands = setup.commands(session.identity.dialect, len(self._links), datetime.now())
+            commands = setup.commands(session.identity, len(self._links), datetime.now())
         if old and old.mailbox and not setup.mailbox and session.identity.dialect is BUNDLED:
             commands.append("#box 0")
         self._renew_channel_calls()

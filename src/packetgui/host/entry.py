@@ -3,12 +3,17 @@
 The byte 01 is the only safe probe: five of them are a harmless command in hostmode, and plain typing in
 terminal mode. The entry string, in contrast, would be data for channel 17. So it is sent only when the TNC
 has shown that it is not in hostmode. Filler goes no further than the end of a frame that was cut.
+
+A TNC that stays silent may be in a mode that needs a word of its own: a Hayes link, CRC hostmode or KISS.
+None of these words holds a CR, so a terminal mode sends none of them.
 """
 
 import asyncio
 import re
 from enum import Enum, auto
 
+from packetgui.host import tnc3
+from packetgui.host.crc_line import LEAVE_CRC_HOSTMODE, CrcLine
 from packetgui.host.line import Line
 from packetgui.hostmode.framing import ENTRY, MAX_DATA
 from packetgui.wire.kiss import LEAVE_KISS
@@ -32,6 +37,13 @@ class Found(Enum):
 
 async def get_in_step(line: Line, thorough: bool = True) -> Found | None:
     """None if no TNC answers. Unless `thorough`, it gets nothing but a few probes."""
+    found = await _reach_hostmode(line, thorough)
+    if found and isinstance(line, CrcLine):
+        await line.switch_over()
+    return found
+
+
+async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
     for _ in range(3):
         heard = await _probe(line)
         if _REFUSAL.search(heard):
@@ -42,34 +54,30 @@ async def get_in_step(line: Line, thorough: bool = True) -> Found | None:
             break
     if not thorough:
         return None
+    await tnc3.escape_from_link(line)
     if await _finish_cut_frame(line):
         return await _align(line)
-    line.stream.write(LEAVE_KISS)
+    line.stream.write(LEAVE_CRC_HOSTMODE + LEAVE_KISS)
     await asyncio.sleep(_RESTART)
-    await line.listen(0, _pause(line))
+    await line.listen(0, line.pause)
     return await _enter(line)
-
-
-def _pause(line: Line) -> float:
-    """Long enough to know that an answer is over. USB adapters hold bytes back for 16 ms."""
-    return 0.03 + 4 * line.byte_time
 
 
 async def _probe(line: Line) -> bytes:
     line.stream.write(_ONE * _PROBE)
-    return await line.listen(_PATIENCE, _pause(line))
+    return await line.listen(_PATIENCE, line.pause)
 
 
 async def _finish_cut_frame(line: Line) -> bool:
     heard = b""
     for sent in range(0, MAX_DATA + 2 * _PROBE, _FILLER_CHUNK):
         if sent == MAX_DATA // 2:
-            heard += await line.listen(_PATIENCE, _pause(line))
+            heard += await line.listen(_PATIENCE, line.pause)
             if b"\0" not in heard:
                 # In terminal mode without echo, a full line of filler would be sent as text.
                 line.stream.write(_CANCEL_LINE)
         line.stream.write(_ONE * _FILLER_CHUNK)
-        heard += await line.listen(_pause(line) + _FILLER_CHUNK * line.byte_time, _pause(line))
+        heard += await line.listen(line.pause + _FILLER_CHUNK * line.byte_time, line.pause)
         if _REFUSAL.search(heard):
             break
     # On a slow network, answers to the filler are still on their way.
@@ -79,22 +87,31 @@ async def _finish_cut_frame(line: Line) -> bool:
 async def _align(line: Line) -> Found | None:
     """The TNC holds up to four of our 01 bytes. Add one at a time until it answers."""
     clock = asyncio.get_running_loop().time
-    await line.listen(_pause(line), _pause(line))
+    await line.listen(line.pause, line.pause)
     # One byte too many would turn our next command into data, so wait well beyond this line's own delay.
     start = clock()
     await _probe(line)
     patience = 3 * (clock() - start)
     for _ in range(_PROBE):
         line.stream.write(_ONE)
-        if _REFUSAL.search(await line.listen(patience, _pause(line))):
+        if _REFUSAL.search(await line.listen(patience, line.pause)):
             return Found.IN_HOSTMODE
     return None
 
 
 async def _enter(line: Line) -> Found | None:
+    rescue = tnc3.Rescue(line)
+    while not _REFUSAL.search(heard := await _try_entry(line)):
+        # With a 00 in it, the answer may be a damaged one of hostmode, where any text would be data.
+        if b"\0" in heard or not await rescue.step():
+            return None
+    return Found.ENTERED
+
+
+async def _try_entry(line: Line) -> bytes:
     line.stream.write(ENTRY)
-    await line.listen(_PATIENCE, _pause(line))
+    await line.listen(_PATIENCE, line.pause)
     heard = await _probe(line)
     if heard and not _REFUSAL.search(heard):
-        heard += await line.listen(_PATIENCE, _pause(line))  # That was the end of a slow echo.
-    return Found.ENTERED if _REFUSAL.search(heard) else None
+        heard += await line.listen(_PATIENCE, line.pause)  # That was the end of a slow echo.
+    return heard

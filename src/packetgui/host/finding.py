@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing
 from itertools import product
 
 from packetgui.errors import DeviceError
+from packetgui.host.crc_line import CrcLine
 from packetgui.host.entry import get_in_step
 from packetgui.host.line import Line
 from packetgui.i18n import tr
@@ -16,9 +17,13 @@ USUAL_SPEEDS = (115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200)
 
 class Finder:
     def __init__(
-        self, opener: Callable[[int | None], Awaitable[Stream]], speeds: Sequence[int | None] = (None,)
+        self,
+        opener: Callable[[int | None], Awaitable[Stream]],
+        speeds: Sequence[int | None] = (None,),
+        wants_crc: bool = False,
     ) -> None:
         self._opener, self._speeds = opener, speeds
+        self._make_line = CrcLine if wants_crc else Line
         self.speed: int | None = None
         """Where the TNC answered last."""
 
@@ -29,7 +34,7 @@ class Finder:
         for thorough, speed in product((False, True) if len(speeds) > 1 else (True,), speeds):
             with ExitStack() as unless_found:
                 stream = unless_found.enter_context(closing(await self._opener(speed)))
-                line = Line(stream, speed)
+                line = self._make_line(stream, speed)
                 if await get_in_step(line, thorough):
                     unless_found.pop_all()
                     self.speed = speed

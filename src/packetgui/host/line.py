@@ -48,6 +48,11 @@ class Line:
         self.stream.write(Request(0, True, b"JHOST0").encode())
         await self.listen(0.5, 0.02)
 
+    @property
+    def pause(self) -> float:
+        """Long enough to know that an answer is over. USB adapters hold bytes back for 16 ms."""
+        return 0.03 + 4 * self.byte_time
+
     async def listen(self, patience: float, pause: float) -> bytes:
         """Raw bytes: waits `patience` for the first, and stops at a `pause`. For getting in step."""
         self._buffer.clear()
@@ -64,6 +69,11 @@ class Line:
         self.carries_data = request.channel not in (0, EXTENDED_POLL) and (
             request.body == b"G" or not request.is_command
         )
+        reply = await self._exchange(request)
+        self.carries_data = False
+        return reply
+
+    async def _exchange(self, request: Request) -> Reply:
         self.stream.write(request.encode())
         timeout = _REPLY_TIMEOUT + len(request.body) * self.byte_time
         while True:
@@ -78,7 +88,6 @@ class Line:
             elif self.overruns_monitor and reply.code is Code.MONITOR_DATA and len(reply.body) == 1:
                 return await self._with_overrun(reply)
             else:
-                self.carries_data = False
                 self._take_events()
                 return reply
 

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign, split_port
 from packetgui.errors import InputError
-from packetgui.host.dialect import BUNDLED, Dialect
+from packetgui.host.dialect import BUNDLED, TURBO, Identity
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.stamp import EUROPEAN, TIME
 from packetgui.i18n import tr
@@ -47,15 +47,20 @@ class Setup:
     def transmit_command(self) -> str:
         return f"X {self.may_transmit:d}"
 
-    def commands(self, dialect: Dialect, channels: int, now: datetime) -> list[str]:
+    def commands(self, identity: Identity, channels: int, now: datetime) -> list[str]:
+        dialect = identity.dialect
+        has_other_ports = any(port != 1 for port in identity.ports)
         commands = [f"I {self.call}"] if self.call else []
         commands += [f"R {self.digipeat:d}", f"Y {channels if self.answer_calls else 0}", "M IUSC"]
         if dialect.has_clock:
             commands += [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}", "K 2"]
         if dialect is BUNDLED:
             commands += ["#raw 1", *["#box 1"] * self.mailbox]
+        if dialect is TURBO and has_other_ports:
+            commands.append("#mpm 1")  # Another program may have turned the port numbers in its texts off.
         if self.tx_delay is not None:
-            commands.append(f"T {dialect.time(self.tx_delay)}")
+            prefixes = [f"{port}:" for port in identity.ports] if has_other_ports else [""]
+            commands += [f"T {prefix}{dialect.time(self.tx_delay)}" for prefix in prefixes]
         # Off before anything else; on only once the callsign is set.
         commands.insert(len(commands) if self.may_transmit else 0, self.transmit_command)
         return commands + self.allowed(self.init_commands)

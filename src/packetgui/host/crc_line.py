@@ -1,0 +1,74 @@
+"""A line in SCS's CRC hostmode (JHOST4). A request is repeated until its reply arrives whole."""
+
+import asyncio
+import re
+
+from packetgui.errors import DeviceError
+from packetgui.host.line import Line
+from packetgui.hostmode.framing import ENTRY, EXTENDED_POLL, OutOfStep, Reply, Request, take_reply
+from packetgui.i18n import tr
+from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_PLEASE, TOGGLE, unwrap, wrap
+
+LEAVE_CRC_HOSTMODE = wrap(Request(0, True, b"JHOST0").encode(), FORCE)
+_ENTRY = ENTRY.replace(b"JHOST1", b"JHOST4")
+_ENTRY_TIME = 0.6
+_SILENCE = 0.25
+_TRIES = 10
+_LONGEST_REPLY = 8192
+_SIGN_ON = re.compile(rb"[ -~]{8}")
+
+
+class CrcLine(Line):
+    _flags = FORCE
+
+    async def switch_over(self) -> None:
+        """From plain hostmode, by way of terminal mode."""
+        await super().leave_hostmode()
+        self.stream.write(_ENTRY)
+        await self.listen(_ENTRY_TIME, _ENTRY_TIME)
+        # A forced request is carried out again with each repeat, so it is one that changes nothing.
+        self._flags = FORCE
+        try:
+            await self.command(EXTENDED_POLL, "G")
+        except OutOfStep as error:
+            self.stream.write(b"\x18")  # Terminal mode has taken our tries for typing.
+            raise DeviceError(
+                tr("The TNC on {name} does not speak CRC hostmode.", name=self.stream.name)
+            ) from error
+
+    async def leave_hostmode(self) -> None:
+        self.stream.write(LEAVE_CRC_HOSTMODE)
+        await self.listen(_ENTRY_TIME, self.pause)
+
+    async def idle(self, timeout: float) -> None:
+        self._buffer += await self.stream.read(timeout)
+        # Noise does no harm here. But a TNC that was reset would take our requests for typing.
+        if HEADER not in self._buffer and _SIGN_ON.search(self._buffer):
+            raise OutOfStep("a text that nobody asked for")
+        del self._buffer[:-_LONGEST_REPLY]
+
+    async def _exchange(self, request: Request) -> Reply:
+        sealed, start = wrap(request.encode(), self._flags), self._clock()
+        self._flags = ~self._flags & TOGGLE
+        copies_may_follow = False
+        for _ in range(_TRIES):
+            self._buffer.clear()
+            self.stream.write(sealed)
+            reply = await self._await_reply(_SILENCE + len(sealed) * self.byte_time)
+            if reply and request.is_answered_by(reply):
+                if copies_may_follow:
+                    # If the TNC was only slow, it answers each try, and a copy would pass for the next reply.
+                    await asyncio.sleep(self._clock() - start)
+                    await self.stream.read(0)
+                self._buffer.clear()
+                return reply
+            copies_may_follow |= not self._buffer.endswith(REPEAT_PLEASE)
+        raise OutOfStep("no sound reply")
+
+    async def _await_reply(self, silence: float) -> Reply | None:
+        while await self._read_more(silence):
+            if self._buffer.endswith(REPEAT_PLEASE) or len(self._buffer) > _LONGEST_REPLY:
+                break
+            if (frame := unwrap(bytes(self._buffer))) and (reply := take_reply(bytearray(frame))):
+                return reply
+        return None

@@ -1,0 +1,54 @@
+"""Brings a TNC3 back to its firmware, from Hayes mode or from the prompt of its operating system."""
+
+import asyncio
+import re
+
+from packetgui.errors import DeviceError
+from packetgui.host.line import Line
+from packetgui.i18n import tr
+
+_GUARD_TIME = 1.1
+_PATIENCE, _RESTART = 0.6, 3.0
+_WHO_IS_THERE = b"\x1bAT\r"
+"""Hayes mode and the prompt both answer it. The ESC keeps a terminal mode from sending it as text."""
+_HAYES = re.compile(rb"(?:[^\r\n]*AT)?\s*(?:OK|ERROR|0|4)\s*")
+_PROMPT = re.compile(rb"(?:\A|[\r\n])r:> *\Z")
+_PROGRAMS = (b"tf", b"tnc3box", b"tnc3boxd")
+"""Each holds the Turbo firmware. A small TNC31 has only the last."""
+
+
+async def escape_from_link(line: Line) -> None:
+    """On a Hayes link all that we write goes on the air, until this has put the TNC in command mode."""
+    await asyncio.sleep(_GUARD_TIME - _PATIENCE)  # The probe before has waited for the rest.
+    for patience in (_PATIENCE, _PATIENCE, _GUARD_TIME):
+        line.stream.write(b"+")
+        if b"\0" in await line.listen(patience, line.pause):
+            return  # That has finished a cut hostmode frame, and the next would begin one.
+
+
+class Rescue:
+    """Each command is typed only to a mode that has just shown itself, and only once."""
+
+    def __init__(self, line: Line) -> None:
+        self._line = line
+        self._ways_out_of_hayes, self._programs = [b"AT&Q"], list(_PROGRAMS)
+
+    async def step(self) -> bool:
+        """False if the TNC is in neither state."""
+        line, name = self._line, self._line.stream.name
+        line.stream.write(_WHO_IS_THERE)
+        answer = await line.listen(_PATIENCE, _PATIENCE)
+        if _HAYES.fullmatch(answer):
+            commands = self._ways_out_of_hayes
+            failure = tr("The TNC on {name} stays in Hayes mode. Check its DIP switches.", name=name)
+        elif _PROMPT.search(answer):
+            commands = self._programs
+            failure = tr("The TNC3 on {name} shows r:>, and has no firmware to start.", name=name)
+        else:
+            return False
+        if not commands:
+            raise DeviceError(failure)
+        line.stream.write(commands.pop(0) + b"\r")
+        await asyncio.sleep(_RESTART)
+        await line.listen(0, line.pause)
+        return True

@@ -1,0 +1,24 @@
+"""The envelope that SCS's CRC hostmode (JHOST4) puts around a hostmode frame."""
+
+from packetgui.wire.checksums import fcs
+
+HEADER = b"\xaa\xaa"
+REPEAT_PLEASE = b"\xaa\xaa\xaa\x55"
+TOGGLE = 0x80
+"""In a frame's second byte. Unless it has flipped, the TNC only repeats its last reply."""
+FORCE = 0x40
+"""Likewise. The TNC carries the request out whatever the toggle."""
+
+
+def wrap(frame: bytes, flags: int = 0) -> bytes:
+    frame = bytes([frame[0], frame[1] | flags]) + frame[2:]
+    return HEADER + (frame + fcs(frame)).replace(b"\xaa", b"\xaa\0")
+
+
+def unwrap(heard: bytes) -> bytes | None:
+    """The frame with which these bytes end, without its flags. None if they do not end with a sound one."""
+    _, header, stuffed = heard.rpartition(HEADER)
+    content = stuffed.replace(b"\xaa\0", b"\xaa")
+    if not header or len(content) < 4 or fcs(content[:-2]) != content[-2:]:
+        return None
+    return bytes([content[0], content[1] & ~(TOGGLE | FORCE)]) + content[2:-2]
