@@ -1,30 +1,82 @@
-"""A KISS TNC as a radio port."""
+"""A KISS TNC and its radio ports."""
 
 import asyncio
-from contextlib import closing
+from collections import deque
+from dataclasses import replace
+from itertools import cycle, product
 
-from packetgui.errors import DeviceError
-from packetgui.ports.opening import REOPEN_DELAY
-from packetgui.ports.radio import Panel, Radio
+from packetgui.i18n import tr
+from packetgui.ports.device import Device, DevicePort
+from packetgui.ports.kiss_switch import KissSwitch
+from packetgui.ports.radio import Panel, byte_time_at
 from packetgui.ports.stream import Opener, Stream
-from packetgui.wire.kiss import Command, Decoder, Packet
+from packetgui.wire.kiss import TAG_SIZE, Checksum, Codec, Command, Packet
 
-_BITS_PER_BYTE = 8.15
-"""With the bits that HDLC stuffs in."""
+_DAMAGED_UNTIL_WARNING = 3
+_CONFIRMATION_PATIENCE = 20.0
+"""Beyond a frame's airtime. The TNC may have to wait for a clear channel."""
+_MAX_UNCONFIRMED = 500
+_CHANNEL_ACCESS = 1.0
 
 
-class KissRadio(Radio):
-    def __init__(self, opener: Opener, air_rate: int) -> None:
-        super().__init__()
-        self.byte_time = _BITS_PER_BYTE / air_rate
-        self._opener = opener
-        self._stream: Stream | None = None
+class KissDevice(Device):
+    def __init__(self, opener: Opener, checksum: Checksum, switch: KissSwitch) -> None:
+        super().__init__(opener)
+        self.switch = switch
+        self._checksum, self._codec = checksum, Codec(checksum)
 
-    def transmit(self, frame: bytes, now: float) -> None:
-        # While the device is away the frame is lost as on the air, and the link repeats it.
-        self._write(Command.DATA, frame)
+    def send(self, packet: Packet) -> None:
+        self.write(self._codec.encode(packet))
+
+    async def _serve(self, stream: Stream) -> None:
+        self._codec = Codec(self._checksum)
+        if self.switch.start:
+            self._show(Panel(status=tr("Putting the TNC into KISS…")))
+        try:
+            silence = tr("{name} shows no prompt. If nothing is heard, check the speed.", name=stream.name)
+            self._show(Panel(is_open=True, warning="" if await self.switch.enter(stream) else silence))
+            while True:
+                self._take(await stream.read(), stream.name)
+        finally:
+            if self.switch.stop:
+                stream.write(self.switch.stop)
+
+    def _take(self, data: bytes, name: str) -> None:
+        damaged_before = self._codec.damaged_in_a_row
+        for packet in self._codec.feed(data):
+            if packet.command == Command.DATA:
+                self._hear(packet.port, packet.payload)
+            elif packet.command == Command.ACKMODE and isinstance(
+                port := self.ports.get(packet.port), AckmodePort
+            ):
+                port.confirm(packet.payload[:TAG_SIZE])
+        if damaged_before < _DAMAGED_UNTIL_WARNING <= self._codec.damaged_in_a_row:
+            warning = tr("Frames from {name} fail their checksum. Check its kind, and the cable.", name=name)
+            self._show(Panel(is_open=True, warning=warning))
+
+
+class KissPort(DevicePort):
+    def __init__(self, device: KissDevice, number: int, air_rate: int) -> None:
+        super().__init__(device, number)
+        self.byte_time = self._air_byte_time = byte_time_at(air_rate)
+        self._device = device
+        self._sent_by = 0.0
+
+    @property
+    def is_sending(self) -> bool:
+        # A TNC that is left in KISS sends its frames without us.
+        is_due = asyncio.get_running_loop().time() < self._sent_by
+        return is_due and self.panel.is_open and bool(self._device.switch.stop)
+
+    def show(self, panel: Panel) -> None:
+        was_open = self.panel.is_open
+        super().show(panel)
+        if not was_open:
+            self.access_changed()
 
     def access_changed(self) -> None:
+        if not self.panel.is_open:
+            return
         for command, value in (
             (Command.TX_DELAY, self.access.tx_delay * 100),
             (Command.PERSISTENCE, self.access.persistence),
@@ -32,30 +84,69 @@ class KissRadio(Radio):
             (Command.TX_TAIL, self.access.tx_tail * 100),
             (Command.FULL_DUPLEX, self.access.full_duplex),
         ):
-            self._write(command, bytes([min(255, round(value))]))
+            self._device.send(Packet(command, bytes([min(255, round(value))]), self.number))
 
-    async def run(self) -> None:
-        """Keep the device open, for ever."""
-        while True:
-            try:
-                with closing(await self._opener()) as stream:
-                    await self._listen(stream)
-            except DeviceError as error:
-                self.on_panel(Panel(trouble=str(error)))
-            finally:
-                self._stream = None
-            await asyncio.sleep(REOPEN_DELAY)
+    def _send(self, frame: bytes, now: float) -> None:
+        start = max(self._sent_by, now + _CHANNEL_ACCESS + self.access.tx_delay)
+        self._sent_by = start + len(frame) * self._air_byte_time
+        self._device.send(self._packet(frame))
 
-    async def _listen(self, stream: Stream) -> None:
-        self._stream = stream
-        self.access_changed()
-        self.on_panel(Panel(is_open=True))
-        decoder = Decoder()
-        while True:
-            for packet in decoder.feed(await stream.read()):
-                if packet.command == Command.DATA and packet.port == 0:
-                    self.on_frame(packet.payload, asyncio.get_running_loop().time())
+    def _packet(self, frame: bytes) -> Packet:
+        return Packet(Command.DATA, frame, self.number)
 
-    def _write(self, command: Command, payload: bytes) -> None:
-        if self._stream:
-            self._stream.write(Packet(command, payload).encode())
+
+class AckmodePort(KissPort):
+    """It is busy until the TNC has confirmed each frame, so the links' timers run from then."""
+
+    def __init__(self, device: KissDevice, number: int, air_rate: int) -> None:
+        super().__init__(device, number, air_rate)
+        self.byte_time = 0.0
+        # Not every TNC escapes the tag, so it stays below C0.
+        self._tags = cycle(map(bytes, product(range(1, 64), repeat=TAG_SIZE)))
+        self._unconfirmed: deque[tuple[bytes, float]] = deque(maxlen=_MAX_UNCONFIRMED)
+        """Tag and airtime."""
+        self._timer: asyncio.TimerHandle | None = None
+        self._was_busy = self._has_confirmed = self._has_given_up = False
+
+    def show(self, panel: Panel) -> None:
+        super().show(panel)
+        if not panel.is_open:
+            self._has_confirmed = self._has_given_up = False
+            self._unconfirmed.clear()
+            self._watch()
+
+    def confirm(self, tag: bytes) -> None:
+        self._has_confirmed, self._has_given_up = True, False
+        if any(each == tag for each, _ in self._unconfirmed):
+            # Frames leave in order, so this stands for earlier confirmations that were lost.
+            while self._unconfirmed.popleft()[0] != tag:
+                pass
+        self._watch()
+
+    def _packet(self, frame: bytes) -> Packet:
+        if self._has_given_up:
+            return super()._packet(frame)
+        if not self._unconfirmed:
+            asyncio.get_running_loop().call_soon(self._watch)
+        self._unconfirmed.append((tag := next(self._tags), len(frame) * self._air_byte_time))
+        return Packet(Command.ACKMODE, tag + frame, self.number)
+
+    def _watch(self) -> None:
+        loop = asyncio.get_running_loop()
+        if self._timer:
+            self._timer.cancel()
+        if self._unconfirmed:
+            self._timer = loop.call_later(self._unconfirmed[0][1] + _CONFIRMATION_PATIENCE, self._time_out)
+        self.byte_time = self._air_byte_time * self._has_given_up
+        if self._was_busy != bool(self._unconfirmed):
+            self._was_busy = not self._was_busy
+            self.on_busy(self._was_busy, loop.time())
+
+    def _time_out(self) -> None:
+        self._unconfirmed.clear()
+        # A TNC without ACKMODE discards such frames, and nothing would ever be sent.
+        if not self._has_confirmed:
+            self._has_given_up = True
+            warning = tr("The TNC confirms no frames, so it is used without ACKMODE.")
+            self.show(replace(self.panel, warning=warning))
+        self._watch()

@@ -11,6 +11,12 @@ if TYPE_CHECKING:
     from packetgui.modem.kernel import Samples
 
 USUAL_AIR_RATE = 1200
+_BITS_PER_BYTE = 8.15
+"""With the bits that HDLC stuffs in."""
+
+
+def byte_time_at(air_rate: int) -> float:
+    return _BITS_PER_BYTE / air_rate
 
 
 @dataclass(slots=True)
@@ -34,6 +40,8 @@ class Panel:
     """What it is doing while it is not open yet."""
     dcd: bool | None = None
     ptt: bool | None = None
+    warning: str = ""
+    """What the operator should know, though the port goes on working."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

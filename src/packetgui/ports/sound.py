@@ -2,10 +2,9 @@
 
 import asyncio
 import random
-from collections import deque
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager, suppress
-from dataclasses import astuple, replace
+from dataclasses import astuple
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, FrameError
@@ -15,51 +14,38 @@ from packetgui.modem.kernel import Samples
 from packetgui.modem.modes import Counters, Framing, Probe
 from packetgui.modem.probes import probe_audio
 from packetgui.modem.transmitter import channel_bits, framing_for, transmission
+from packetgui.ports.contention import LONGEST_TRANSMISSION, ContendingRadio
 from packetgui.ports.listener import Hearing
-from packetgui.ports.opening import REOPEN_DELAY
-from packetgui.ports.radio import Panel, Reception, TestableRadio
+from packetgui.ports.opening import keep_open
+from packetgui.ports.radio import Reception, TestableRadio
 from packetgui.ports.sound_hardware import Hardware, open_hardware
 from packetgui.ports.sound_options import SoundOptions
 
 OpenHardware = Callable[[SoundOptions, Callable[[str], None]], AbstractAsyncContextManager[Hardware]]
-LONGEST_TRANSMISSION = 60.0
 _WATCHDOG_MARGIN = 2.0
-_GATHER, _LONGEST_GATHER = 0.025, 10
-"""A host writes a window frame by frame. We wait for a pause this long, so many times at most."""
-_PATIENCE = 60.0
 _REMEMBERED_STATIONS = 5000
-_MAX_QUEUE = 500
 
 
-class SoundRadio(TestableRadio):
+class SoundRadio(ContendingRadio, TestableRadio):
     def __init__(
         self, options: SoundOptions, opener: OpenHardware = open_hardware, rng: random.Random | None = None
     ) -> None:
-        super().__init__()
+        super().__init__(rng)
         self.level = options.level
-        self._options, self._opener, self._rng = options, opener, rng or random.Random()
+        self._options, self._opener = options, opener
         self._hardware: Hardware | None = None
-        self._queue: deque[bytes] = deque()
         self._probe: tuple[Probe, float] | None = None
         self._speeds: dict[Callsign, int] = {}
         self._counted = Counters()
-        self._panel = Panel()
-        self._was_busy = self._is_probing = False
-        self._changed = asyncio.Event()
+        self._is_probing = False
         self._playing: asyncio.Task[None] | None = None
 
-    def transmit(self, frame: bytes, now: float) -> None:
-        # Without a card, or with a channel that never clears, a frame is lost as on the air.
-        if self._hardware and len(self._queue) < _MAX_QUEUE:
-            self._queue.append(frame)
-            self._changed.set()
-
     @property
-    def is_sending(self) -> bool:
-        return bool(self._queue or self._panel.ptt)
+    def _wants_channel(self) -> bool:
+        return bool(self._queue or self._probe)
 
     def discard_queue(self) -> None:
-        self._queue.clear()
+        super().discard_queue()
         self._probe = None
         self._cut_off()
 
@@ -86,25 +72,19 @@ class SoundRadio(TestableRadio):
         )
 
     async def run(self) -> None:
-        """Keep the hardware open, for ever."""
-        while True:
-            try:
-                async with self._opener(
-                    self._options, lambda text: self._show(status=text, trouble="")
-                ) as hardware:
-                    await self._use(hardware)
-            except* DeviceError as errors:
-                self._hardware = self._probe = None
-                self._queue.clear()
-                self._show(is_open=False, trouble=str(errors.exceptions[0]), status="", dcd=None, ptt=None)
-            await asyncio.sleep(REOPEN_DELAY)
+        await keep_open(self._open_and_use, self._lost)
 
-    async def _use(self, hardware: Hardware) -> None:
-        self._hardware, self._counted = hardware, Counters()
-        self._show(is_open=True, trouble="", status="", dcd=False, ptt=False)
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(hardware.listen(self._hear))
-            tasks.create_task(self._send(hardware))
+    def _lost(self, cause: str) -> None:
+        self._hardware = self._probe = None
+        super()._lost(cause)
+
+    async def _open_and_use(self) -> None:
+        async with self._opener(self._options, lambda text: self._show(status=text, trouble="")) as hardware:
+            self._hardware, self._counted = hardware, Counters()
+            self._opened()
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(hardware.listen(self._hear))
+                tasks.create_task(self._send(hardware))
 
     def _hear(self, hearing: Hearing) -> None:
         now = asyncio.get_running_loop().time()
@@ -114,63 +94,19 @@ class SoundRadio(TestableRadio):
             self.on_frame(each.data, now, Reception(each.quality, each.repaired))
         if hearing.audio:
             self.on_panel(hearing.audio)
-        if hearing.carrier != self._panel.dcd:
-            self._show(dcd=hearing.carrier)
-            self._changed.set()
-
-    def _show(self, **changes: object) -> None:
-        panel = replace(self._panel, **changes)  # type: ignore[arg-type]
-        if panel != self._panel:
-            self._panel = panel
-            self.on_panel(panel)
-        busy = bool(self._queue or panel.ptt or (panel.dcd and not self.access.full_duplex))
-        if busy != self._was_busy:
-            self._was_busy = busy
-            self.on_busy(busy, asyncio.get_running_loop().time())
+        self._set_carrier(hearing.carrier)
 
     async def _send(self, hardware: Hardware) -> None:
         while True:
-            self._changed.clear()
-            self._show()
-            if not (self._queue or self._probe):
-                await self._changed.wait()
-                continue
-            await self._gather()
-            await self._await_turn()
+            await self._win_channel()
             self._is_probing = self._probe is not None
             if self._probe:
                 (probe, seconds), self._probe = self._probe, None
                 await self._key_and_play(
                     hardware, probe_audio(probe, seconds, self._options.bauds[0], hardware.output_rate)
                 )
-            elif self._queue:
-                await self._key_and_play(hardware, self._take_burst(hardware.output_rate))
-
-    async def _gather(self) -> None:
-        for _ in range(_LONGEST_GATHER):
-            before = len(self._queue)
-            await asyncio.sleep(_GATHER)
-            if len(self._queue) == before:
-                return
-
-    async def _await_turn(self) -> None:
-        """p-persistent CSMA."""
-        while (self._queue or self._probe) and not self.access.full_duplex:
-            if self._panel.dcd:
-                self._changed.clear()
-                try:
-                    await asyncio.wait_for(self._changed.wait(), _PATIENCE)
-                except TimeoutError:
-                    self._show(
-                        trouble=tr(
-                            "The channel has been busy for a minute, so nothing is sent. Check the squelch."
-                        )
-                    )
-            elif self._rng.randrange(256) <= self.access.persistence:
-                break
             else:
-                await asyncio.sleep(self.access.slot_time)
-        self._show(trouble="")
+                await self._key_and_play(hardware, self._take_burst(hardware.output_rate))
 
     def _take_burst(self, rate: int) -> Samples:
         """The frames at the head of the queue that go the same way, as many as the time limit allows."""

@@ -9,12 +9,14 @@ from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
-from packetgui.ports import sound_options
+from packetgui.ports import kiss_switch, sound_options
+from packetgui.wire.kiss import Checksum
 
 
 class Line(Enum):
     SERIAL = auto()
     TCP = auto()
+    UDP = auto()
     PTY = auto()
     NONE = auto()
 
@@ -26,26 +28,37 @@ class _Scheme:
     options: tuple[str, ...] = ()
 
 
+PORT_OPTIONS = ("air", "port", "ackmode")
+"""The options in which the radio ports of one device may differ."""
+_KISS = (*PORT_OPTIONS, "checksum", "tnc", "start", "stop")
 _SCHEMES = {
     "practice": _Scheme(Line.NONE, "practice:", ("air",)),
     "hostmode": _Scheme(Line.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "jhost")),
     "hostmode+tcp": _Scheme(Line.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",)),
     "hostmode+pty": _Scheme(Line.PTY, "hostmode+pty:///tmp/tnc"),
-    "kiss": _Scheme(Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "air")),
+    "kiss": _Scheme(Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", *_KISS)),
     "sound": _Scheme(
         Line.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES
     ),
-    "kiss+tcp": _Scheme(Line.TCP, "kiss+tcp://127.0.0.1:8001", ("air",)),
+    "kiss+tcp": _Scheme(Line.TCP, "kiss+tcp://127.0.0.1:8001", _KISS),
     "agwpe": _Scheme(Line.TCP, "agwpe://127.0.0.1:8000", ("air", "port")),
+    "axudp": _Scheme(Line.UDP, "axudp://host:10093", ("local",)),
+    "6pack": _Scheme(Line.SERIAL, "6pack:///dev/ttyS0?baud=38400", ("baud", "air")),
 }
 _RANGES = {
     "baud": (50, 4_000_000),
     "air": (50, 4_000_000),
-    "jhost": (1, 2),
     "level": (1, 100),
     "port": (0, 15),
+    "ackmode": (0, 1),
+    "local": (1, 65535),
 }
-DEVICES = ("practice", "hostmode", "hostmode+tcp", "kiss", "kiss+tcp", "sound")
+_CHOICES: dict[str, tuple[int | str, ...]] = {
+    "jhost": (1, 2, 4),
+    "checksum": tuple(each.value for each in Checksum),
+    "tnc": tuple(kiss_switch.PRESETS),
+}
+DEVICES = ("practice", "hostmode", "hostmode+tcp", "kiss", "kiss+tcp", "sound", "agwpe", "axudp", "6pack")
 LISTENERS = ("hostmode+tcp", "hostmode+pty")
 MAX_RADIO_PORTS = 9
 
@@ -66,7 +79,7 @@ class DeviceUrl:
             raise InputError(tr("“{text}” is not known here. Examples: {list}", text=text, list=examples))
         scheme = _SCHEMES[name.lower()]
         address = unquote(address.removeprefix("//"))
-        if scheme.line in (Line.TCP, Line.NONE):
+        if scheme.line in (Line.TCP, Line.UDP, Line.NONE):
             address = address.removesuffix("/")
         if not _fits(scheme.line, address):
             raise InputError(
@@ -90,6 +103,19 @@ class DeviceUrl:
         return self.scheme.partition("+")[0]
 
     @property
+    def has_usable_address(self) -> bool:
+        return _fits(self.line, self.address)
+
+    @property
+    def stands_alone(self) -> bool:
+        """It is no radio port of the bundled TNC beside others."""
+        return self.protocol in ("hostmode", "practice")
+
+    @property
+    def checksum(self) -> Checksum:
+        return Checksum(self.options.get("checksum", Checksum.NONE))
+
+    @property
     def allowed_options(self) -> tuple[str, ...]:
         return _SCHEMES[self.scheme].options
 
@@ -100,7 +126,7 @@ class DeviceUrl:
 
     def __str__(self) -> str:
         place = "" if self.scheme == "practice" else "//" + quote(self.address, safe="/:[]\\")
-        query = urlencode(self.options, safe=":/,", quote_via=quote)
+        query = urlencode(self.options, safe=":/,\\", quote_via=quote)
         return f"{self.scheme}:{place}" + (f"?{query}" if query else "")
 
 
@@ -118,13 +144,38 @@ def parse_devices(texts: Iterable[str]) -> tuple[DeviceUrl, ...]:
     devices = tuple(DeviceUrl.parse(text) for text in texts)
     if not 1 <= len(devices) <= MAX_RADIO_PORTS:
         raise InputError(tr("Name between one and nine devices."))
-    if len(devices) > 1 and any(device.protocol in ("hostmode", "practice") for device in devices):
+    if len(devices) > 1 and any(device.stands_alone for device in devices):
         raise InputError(tr("A hostmode TNC or the practice frequency cannot be used with a second device."))
+    for device in devices:
+        if device.address:
+            _check_port(device, whole_line(device, devices))
     return devices
 
 
+def whole_line(device: DeviceUrl, devices: Iterable[DeviceUrl]) -> DeviceUrl:
+    """The same for all radio ports on one line. It has the line's options, whichever of them gives one."""
+    sharing = [each for each in devices if (each.line, each.address) == (device.line, device.address)]
+    if len({each.number("port") for each in sharing if each.scheme == device.scheme}) < len(sharing):
+        raise InputError(
+            tr("{name} is named twice. Only different ports of one device share a line.", name=device.address)
+        )
+    options: dict[str, int | str] = {}
+    for key, value in (option for each in sharing for option in each.options.items()):
+        if key not in PORT_OPTIONS and options.setdefault(key, value) != value:
+            raise InputError(tr("The ports on {name} must agree on “{key}”.", name=device.address, key=key))
+    return replace(device, options=options)
+
+
+def _check_port(device: DeviceUrl, line: DeviceUrl) -> None:
+    kind, last = line.checksum.value, line.checksum.ports - 1
+    if device.number("port") > last:
+        raise InputError(tr("With the checksum “{kind}”, the last port is {last}.", kind=kind, last=last))
+    if device.number("ackmode") and line.checksum not in (Checksum.NONE, Checksum.BPQ):
+        raise InputError(tr("ACKMODE cannot be used with the checksum “{kind}”.", kind=kind))
+
+
 def _fits(line: Line, address: str) -> bool:
-    if line is Line.TCP:
+    if line in (Line.TCP, Line.UDP):
         found = re.fullmatch(
             r"(?:\[[0-9A-Za-z:.%]+\]|(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?):([0-9]{1,5})", address
         )
@@ -137,6 +188,13 @@ def _option(scheme: _Scheme, key: str, value: str) -> int | str:
         raise InputError(tr("This device has no option “{key}”. Example: {url}", key=key, url=scheme.example))
     if scheme.options is sound_options.NAMES and key != "level":
         return value
+    if key in ("start", "stop"):
+        kiss_switch.parse_string(value)
+        return value
+    if choices := {str(each): each for each in _CHOICES.get(key, ())}:
+        if value.lower() not in choices:
+            raise InputError(tr("“{key}” must be one of: {list}.", key=key, list=", ".join(choices)))
+        return choices[value.lower()]
     low, high = _RANGES[key]
     if not (re.fullmatch("[0-9]{1,9}", value) and low <= int(value) <= high):
         raise InputError(tr("“{key}” must be a number from {low} to {high}.", key=key, low=low, high=high))

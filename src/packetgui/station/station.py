@@ -30,6 +30,7 @@ from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
 from packetgui.ports.url import DeviceUrl, parse_devices, same_hardware
 from packetgui.station import wording
 from packetgui.station.channel import Channel
+from packetgui.station.device_names import name_of
 from packetgui.station.heard import HeardList
 from packetgui.station.settings import Settings, save_changes
 from packetgui.station.signal import Signal
@@ -104,6 +105,22 @@ class Station:
     @property
     def sound_ports(self) -> list[int]:
         return [port for port, device in enumerate(self.devices, 1) if device.protocol == "sound"]
+
+    @property
+    def port_choices(self) -> dict[int | None, str]:
+        """Where a call can go out, in the operator's words. Empty if there is no choice."""
+        if not self.identity or len(self.identity.ports) < 2:
+            return {}
+        choices: dict[int | None, str] = {}
+        if self.identity.dialect is not BUNDLED:
+            choices[None] = tr("Where the station was heard last")
+        for port, speed in self.identity.ports.items():
+            if self.devices[0].stands_alone:
+                name = tr("{n} Bd", n=speed) if speed else tr("Port {number}", number=port)
+            else:
+                name = name_of(self.devices[port - 1])
+            choices[port] = f"{port}: {name}"
+        return choices
 
     @property
     def is_ready(self) -> bool:
@@ -200,14 +217,15 @@ class Station:
             return self.ready_host()  # The personal mailbox, which takes no airtime.
         self.check_may_transmit()
         host = self.ready_host()
-        # Of a hostmode TNC we know only whether it can have several ports.
-        unknown = self.identity and self.identity.dialect.has_ports and not self.panels
-        if port not in (None, 1, *self.panels) and not unknown:
+        assert self.identity
+        # Not every TNC that has ports tells them. Port 0 of a TNC3 is its mailbox.
+        is_unknown = self.identity.dialect.has_ports and (not self.identity.ports or port == 0)
+        if port not in (None, 1, *self.identity.ports) and not is_unknown:
             raise InputError(tr("There is no radio port {port}.", port=port))
         panel = self.panels.get(port or 1, Panel())
         if panel.trouble or panel.status:
             raise DeviceError(panel.trouble or panel.status)
-        if (port or 1) in self.sound_ports and not panel.is_open:
+        if not (panel.is_open or self.devices[0].stands_alone):
             raise DeviceError(tr("The TNC is still starting. Try again in a moment."))
         return host
 
@@ -260,6 +278,8 @@ class Station:
         if isinstance(panel, Audio):
             self.audio.emit(port, panel)
         elif port <= len(self.devices):
+            if panel.warning and all(panel.warning != each.warning for each in self.panels.values()):
+                self.warn(panel.warning)
             self.panels[port] = panel
             self.changed.emit()
             self._activity.set()

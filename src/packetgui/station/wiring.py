@@ -9,12 +9,17 @@ from pathlib import Path
 from packetgui.box.box import Box
 from packetgui.errors import PacketError
 from packetgui.host.finding import USUAL_SPEEDS, Finder
-from packetgui.ports.kiss import KissRadio
+from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
+from packetgui.ports.axudp import AxudpDevice, AxudpPort
+from packetgui.ports.device import Device
+from packetgui.ports.kiss import AckmodePort, KissDevice, KissPort
+from packetgui.ports.kiss_switch import KissSwitch
 from packetgui.ports.opening import open_stream
 from packetgui.ports.radio import USUAL_AIR_RATE, Feed, MailLamp, Radio
+from packetgui.ports.sixpack import SixPackRadio
 from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.stream import Stream, call_from_thread
-from packetgui.ports.url import DeviceUrl, Line
+from packetgui.ports.url import DeviceUrl, Line, whole_line
 from packetgui.practice.frequency import Frequency
 from packetgui.practice.mailbox import open_mailbox
 from packetgui.practice.stations import populate
@@ -33,6 +38,7 @@ def build_tnc(devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPa
     radios: list[Radio] = []
     timed: list[Timed] = []
     jobs: list[Job] = []
+    lines: dict[tuple[str, str], Device] = {}
     for port, device in enumerate(devices, 1):
         air_rate = device.number("air", USUAL_AIR_RATE)
         if device.protocol == "practice":
@@ -49,13 +55,31 @@ def build_tnc(devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPa
 
             radios.append(sound := SoundRadio(SoundOptions.parse(device.options)))
             jobs.append(sound.run)
+        elif device.protocol == "6pack":
+            radios.append(sixpack := SixPackRadio(partial(open_stream, device), air_rate))
+            jobs.append(sixpack.run)
         else:
-            radios.append(kiss := KissRadio(partial(open_stream, device), air_rate))
-            jobs.append(kiss.run)
+            if (place := (device.scheme, device.address)) not in lines:
+                lines[place] = _make_device(whole_line(device, devices))
+                jobs.append(lines[place].run)
+            radios.append(_make_port(lines[place], device, air_rate))
         radios[-1].on_panel = partial(show_panel, port)
     runner = Runner(radios, timed, jobs)
     _add_mailbox(runner, profile.mailbox(practice=devices[0].protocol == "practice"), show_panel)
     return runner
+
+
+def _make_device(line: DeviceUrl) -> Device:
+    opener = partial(open_stream, line)
+    if line.protocol == "kiss":
+        return KissDevice(opener, line.checksum, KissSwitch.of(line.options))
+    return AgwpeDevice(opener) if line.protocol == "agwpe" else AxudpDevice(opener)
+
+
+def _make_port(device: Device, url: DeviceUrl, air_rate: int) -> Radio:
+    if isinstance(device, KissDevice):
+        return (AckmodePort if url.number("ackmode") else KissPort)(device, url.number("port"), air_rate)
+    return AgwpePort(device, url.number("port"), air_rate) if url.protocol == "agwpe" else AxudpPort(device)
 
 
 def _add_mailbox(runner: Runner, file: Path, show_panel: ShowPanel) -> None:
@@ -86,7 +110,7 @@ def wire(devices: Sequence[DeviceUrl], channels: int, profile: Profile, show_pan
     if first.protocol == "hostmode":
         baud = first.number("baud") or None
         speeds = USUAL_SPEEDS if first.line is Line.SERIAL and not baud else (baud,)
-        return Finder(partial(open_stream, first), speeds)
+        return Finder(partial(open_stream, first), speeds, wants_crc=first.number("jhost") == 4)
     loop = asyncio.get_running_loop()
 
     def across_threads(port: int, panel: Feed) -> None:

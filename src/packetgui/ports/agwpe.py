@@ -1,0 +1,75 @@
+"""The ports of an AGWPE server. Only raw frames pass, so the server's own link layer stays idle."""
+
+import asyncio
+import re
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.ports.device import Device, DevicePort
+from packetgui.ports.radio import Panel, byte_time_at
+from packetgui.ports.stream import Stream
+from packetgui.wire.agwpe import Decoder, Message
+
+_LIST_PORTS, _TOGGLE_RAW, _RAW_FRAME = "G", "k", "K"
+_PATIENCE = 10.0
+
+
+async def ask_for_ports(stream: Stream, decoder: Decoder) -> list[int]:
+    stream.write(Message(_LIST_PORTS).encode())
+    try:
+        async with asyncio.timeout(_PATIENCE):
+            while True:
+                for message in decoder.feed(await stream.read()):
+                    if message.kind == _LIST_PORTS:
+                        return _read_port_list(message.payload)
+    except TimeoutError as error:
+        raise DeviceError(
+            tr(
+                "No AGWPE server answers on {name}. Check the port, and that it takes another client.",
+                name=stream.name,
+            )
+        ) from error
+
+
+def _read_port_list(text: bytes) -> list[int]:
+    count, *entries = text.partition(b"\0")[0].split(b";")
+    # Dire Wolf also lists the channels that it does not have, and its real ones may leave gaps.
+    named = (re.match(rb"Port([1-9][0-9]?)\b(?! INVALID)", entry) for entry in entries)
+    numbers = [int(found[1]) - 1 for found in named if found]
+    return numbers or list(range(int(count) if re.fullmatch(rb"[0-9]{1,2}", count) else 0))
+
+
+def missing_port(name: str, number: int, offered: list[int]) -> str:
+    return tr(
+        "{name} has no port {number}. Counted from 0, it has: {list}.",
+        name=name,
+        number=number,
+        list=", ".join(map(str, offered)) or tr("none"),
+    )
+
+
+class AgwpeDevice(Device):
+    async def _serve(self, stream: Stream) -> None:
+        decoder = Decoder()
+        offered = await ask_for_ports(stream, decoder)
+        stream.write(Message(_TOGGLE_RAW).encode())
+        for number, port in self.ports.items():
+            # Dire Wolf may take a port that it does not have for its first.
+            trouble = "" if number in offered else missing_port(stream.name, number, offered)
+            port.show(Panel(is_open=not trouble, trouble=trouble))
+        while True:
+            for message in decoder.feed(await stream.read()):
+                if message.kind == _RAW_FRAME:
+                    self._hear(message.port, message.payload[1:])
+
+
+class AgwpePort(DevicePort):
+    def __init__(self, device: Device, number: int, air_rate: int) -> None:
+        super().__init__(device, number)
+        self.byte_time = byte_time_at(air_rate)
+        self._device = device
+
+    def _send(self, frame: bytes, now: float) -> None:
+        self._device.write(
+            Message(_RAW_FRAME, self.number, payload=bytes([self.number << 4]) + frame).encode()
+        )

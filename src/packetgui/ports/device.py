@@ -1,0 +1,63 @@
+"""A device at the end of a stream that takes the channel by itself, and its radio ports."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from contextlib import closing
+
+from packetgui.ports.opening import keep_open
+from packetgui.ports.radio import Panel, Radio
+from packetgui.ports.stream import Opener, Stream
+
+
+class Device(ABC):
+    def __init__(self, opener: Opener) -> None:
+        self.ports: dict[int, DevicePort] = {}
+        """By the device's own number, which counts from 0."""
+        self._opener = opener
+        self._stream: Stream | None = None
+
+    async def run(self) -> None:
+        await keep_open(self._open_and_serve, lambda cause: self._show(Panel(trouble=cause)))
+
+    def write(self, data: bytes) -> None:
+        if self._stream:
+            self._stream.write(data)
+
+    @abstractmethod
+    async def _serve(self, stream: Stream) -> None:
+        """Until the stream is lost."""
+
+    async def _open_and_serve(self) -> None:
+        with closing(await self._opener()) as self._stream:
+            try:
+                await self._serve(self._stream)
+            finally:
+                self._stream = None
+
+    def _show(self, panel: Panel) -> None:
+        for port in self.ports.values():
+            port.show(panel)
+
+    def _hear(self, number: int, frame: bytes) -> None:
+        if port := self.ports.get(number):
+            port.on_frame(frame, asyncio.get_running_loop().time())
+
+
+class DevicePort(Radio):
+    def __init__(self, device: Device, number: int) -> None:
+        super().__init__()
+        self.number, self.panel = number, Panel()
+        device.ports[number] = self
+
+    def transmit(self, frame: bytes, now: float) -> None:
+        # While the device is away the frame is lost as on the air, and the link repeats it.
+        if self.panel.is_open:
+            self._send(frame, now)
+
+    def show(self, panel: Panel) -> None:
+        if panel != self.panel:
+            self.panel = panel
+            self.on_panel(panel)
+
+    @abstractmethod
+    def _send(self, frame: bytes, now: float) -> None: ...

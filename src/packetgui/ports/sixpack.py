@@ -1,0 +1,95 @@
+"""A 6PACK TNC as a radio port. It reports the carrier, and sends whatever it gets at once."""
+
+import asyncio
+import random
+from contextlib import closing, suppress
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.ports.contention import LONGEST_TRANSMISSION, ContendingRadio
+from packetgui.ports.opening import keep_open
+from packetgui.ports.radio import byte_time_at
+from packetgui.ports.stream import Opener, Stream
+from packetgui.wire.sixpack import ASK_ADDRESS, LAMPS_OFF, Decoder, Report, Status, encode
+
+_SILENCE = 3.0
+_SERIAL_DELAY = 1.0
+
+
+def _no_answer(stream: Stream) -> DeviceError:
+    return DeviceError(
+        tr("No 6PACK TNC answers on {name}. Check its program, the cable and the speed.", name=stream.name)
+    )
+
+
+async def find_tnc(stream: Stream) -> None:
+    stream.write(ASK_ADDRESS)
+    try:
+        async with asyncio.timeout(_SILENCE):
+            while Report.PRESENT not in Decoder().feed(await stream.read()):
+                pass
+    except TimeoutError as error:
+        raise _no_answer(stream) from error
+
+
+class SixPackRadio(ContendingRadio):
+    def __init__(self, opener: Opener, air_rate: int, rng: random.Random | None = None) -> None:
+        super().__init__(rng)
+        self._opener, self._air_byte_time = opener, byte_time_at(air_rate)
+        self._in_tnc = 0
+        self._all_sent = asyncio.Event()
+
+    async def run(self) -> None:
+        await keep_open(self._open_and_use, self._lost)
+
+    async def _open_and_use(self) -> None:
+        with closing(await self._opener()) as stream:
+            await find_tnc(stream)
+            self._opened()
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._listen(stream))
+                tasks.create_task(self._send(stream))
+
+    async def _listen(self, stream: Stream) -> None:
+        decoder = Decoder()
+        while True:
+            if not (data := await stream.read(_SILENCE)):
+                stream.write(ASK_ADDRESS)
+                if not (data := await stream.read(_SILENCE + self._backlog)):
+                    raise _no_answer(stream)
+            for item in decoder.feed(data):
+                self._take(item, stream)
+
+    @property
+    def _backlog(self) -> float:
+        """Our question may wait on the serial line behind frames."""
+        return LONGEST_TRANSMISSION if self._panel.ptt else 0.0
+
+    def _take(self, item: bytes | Status | Report, stream: Stream) -> None:
+        match item:
+            case bytes():
+                self.on_frame(item, asyncio.get_running_loop().time())
+            case Status(carrier, has_sent):
+                stream.write(LAMPS_OFF)  # It feeds the TNC's watchdog.
+                self._set_carrier(carrier)
+                self._in_tnc -= has_sent
+                if self._in_tnc <= 0:
+                    self._all_sent.set()
+            case Report.TX_UNDERRUN | Report.RX_OVERRUN | Report.RX_OVERFLOW:
+                warning = tr("The TNC on {name} loses frames. Try a higher serial speed.", name=stream.name)
+                self._show(warning=warning)
+
+    async def _send(self, stream: Stream) -> None:
+        while True:
+            await self._win_channel()
+            self._in_tnc, seconds = 0, self.access.tx_delay
+            while self._queue and (seconds < LONGEST_TRANSMISSION or not self._in_tnc):
+                stream.write(encode(frame := self._queue.popleft(), self.access.tx_delay))
+                self._in_tnc += 1
+                seconds += len(frame) * self._air_byte_time
+            self._all_sent.clear()
+            self._show(ptt=True)
+            # The reckoned airtime stands in for a count that is lost, or that this TNC does not give.
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._all_sent.wait(), seconds + _SERIAL_DELAY)
+            self._show(ptt=False)

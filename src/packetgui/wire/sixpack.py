@@ -1,0 +1,74 @@
+"""6PACK, for one TNC: frames in groups of six bits, with single bytes of status in between.
+
+The TNC's address, in the low three bits of every byte that is not data, is always 0.
+"""
+
+from dataclasses import dataclass
+from enum import Enum
+
+ASK_ADDRESS = b"\xe8"
+LAMPS_OFF = b"\x60"
+_DELIMITER, _PRIORITY = 0x40, 0x80
+_HAS_SENT, _CARRIER = 0x20, 0x08
+_MAX_SEXTETS = 8192
+
+
+class Report(Enum):
+    TX_UNDERRUN = 0x48
+    RX_OVERRUN = 0x50
+    RX_OVERFLOW = 0x58
+    PRESENT = 0xE9
+    """The answer to `ASK_ADDRESS`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    carrier: bool
+    has_sent: bool = False
+    """One more of our frames has left."""
+
+
+_REPORTS = {each.value: each for each in Report}
+
+
+def encode(frame: bytes, tx_delay: float) -> bytes:
+    content = bytes([min(255, round(tx_delay * 100))]) + frame
+    content += bytes([~sum(content) & 0xFF])
+    sextets = bytearray()
+    for at in range(0, len(content), 3):
+        group = content[at : at + 3]
+        x, y, z = group.ljust(3, b"\0")
+        sextets += bytes([x & 63, x >> 6 << 4 | y & 15, y >> 4 << 2 | z & 3, z >> 2])[: len(group) + 1]
+    return bytes([_PRIORITY | _HAS_SENT, _DELIMITER, *sextets, _DELIMITER])
+
+
+def _unpack(sextets: bytes) -> bytes:
+    content = bytearray()
+    for at in range(0, len(sextets), 4):
+        group = sextets[at : at + 4]
+        a, b, c, d = group.ljust(4, b"\0")
+        content += bytes([a | b >> 4 << 6, b & 15 | c >> 2 << 4, c & 3 | d << 2])[: len(group) - 1]
+    return bytes(content)
+
+
+class Decoder:
+    """One byte both opens and closes a frame, so the checksum decides what was one."""
+
+    def __init__(self) -> None:
+        self._sextets = bytearray()
+
+    def feed(self, data: bytes) -> list[bytes | Status | Report]:
+        items: list[bytes | Status | Report] = []
+        for byte in data:
+            if byte < _DELIMITER and len(self._sextets) < _MAX_SEXTETS:
+                self._sextets.append(byte)
+            elif byte == _DELIMITER:
+                content = _unpack(bytes(self._sextets))
+                if len(content) > 2 and sum(content) & 0xFF == 0xFF and len(self._sextets) < _MAX_SEXTETS:
+                    items.append(content[1:-1])
+                self._sextets.clear()
+            elif byte & 0xC7 == _PRIORITY:
+                items.append(Status(bool(byte & _CARRIER), bool(byte & _HAS_SENT)))
+            elif byte in _REPORTS:
+                items.append(_REPORTS[byte])
+        return items

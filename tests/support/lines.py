@@ -1,0 +1,70 @@
+"""Radio ports on lines that the test holds the other end of."""
+
+from pathlib import Path
+
+from packetgui.ports.stream import Stream
+from packetgui.ports.url import parse_devices
+from packetgui.station import wiring
+from packetgui.store.profile import Profile
+
+
+class Recorder(Stream):
+    written = b""
+
+    def __init__(self, respond):
+        super().__init__("the TNC")
+        self._respond = respond
+
+    def write(self, data):
+        self.written += data
+        if answer := self._respond(data):
+            self._loop.call_later(0.01, self.arrived, answer)
+
+    def close(self):
+        pass
+
+    def take(self):
+        written, self.written = self.written, b""
+        return written
+
+
+class Lines:
+    """The bundled TNC, wired from URLs. Its radio ports report to these lists."""
+
+    def __init__(self, loop, monkeypatch, folder: Path, *urls, respond=lambda data: b""):
+        self.loop, self.streams, self.opened = loop, [], []
+        self.frames, self.panels, self.busy = [], [], []
+
+        async def open_stream(url):
+            self.opened.append(url)
+            self.streams.append(Recorder(respond))
+            return self.streams[-1]
+
+        async def build():
+            show = lambda port, panel: self.panels.append(panel)  # noqa: E731
+            return wiring.build_tnc(parse_devices(urls), Profile.at(folder), show)
+
+        monkeypatch.setattr(wiring, "open_stream", open_stream)
+        runner = loop.run_until_complete(build())
+        self.radios = runner.tnc.radios
+        for port, radio in self.radios.items():
+            radio.on_frame = lambda data, now, port=port: self.frames.append((port, data))
+            radio.on_busy = lambda busy, now: self.busy.append((busy, round(now)))
+        self.running = loop.create_task(runner.run())
+        loop.wait(0.1)
+
+    @property
+    def stream(self):
+        return self.streams[-1]
+
+    def transmit(self, frame, port=1):
+        self.loop.call_soon(self.radios[port].transmit, frame, self.loop.time())
+        self.loop.wait(0.1)
+
+    def receive(self, data):
+        self.stream.arrived(data)
+        self.loop.wait(0.1)
+
+    def stop(self):
+        self.running.cancel()
+        self.loop.wait(0.1)
