@@ -155,18 +155,18 @@ def test_a_sound_card_is_chosen_and_tested_without_a_url(rig, open_window):
     operator = open_window()
     assert not operator.window.radio.isVisible()
     operator.choose("settings")
-    picker = next(f.picker for f in operator.dialog.findChildren(Form) if f.picker)
-    picker.kind.setCurrentText("Sound card")
-    operator.until(lambda: picker.sound.input.findText("rx1") > 0)
+    editor = next(f.picker.editor for f in operator.dialog.findChildren(Form) if f.picker)
+    editor.kind.setCurrentText("Sound card")
+    operator.until(lambda: editor.sound.input.findText("rx1") > 0)
     for box, text in (
-        (picker.sound.input, "rx1"),
-        (picker.sound.output, "tx1"),
-        (picker.sound.ptt, "rigctld (Hamlib)"),
+        (editor.sound.input, "rx1"),
+        (editor.sound.output, "tx1"),
+        (editor.sound.ptt, "rigctld (Hamlib)"),
     ):
         box.setCurrentText(text)
-    picker.sound.ptt_place.setEditText(rig.ptt.partition(":")[2])
+    editor.sound.ptt_place.setEditText(rig.ptt.partition(":")[2])
     operator.click("Test")
-    operator.until(lambda: "was not keyed" in picker.result.text())
+    operator.until(lambda: "was not keyed" in editor.result.text())
     operator.click("Save")
     operator.until(lambda: operator.station.sound_ports and operator.station.is_ready, 120)
     assert operator.station.settings.devices == (f"{rig_b.OUR_DEVICE}&baud=1200&ptt={rig.ptt}",)

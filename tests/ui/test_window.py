@@ -51,14 +51,14 @@ def test_first_start_leads_to_a_practice_qso(open_window):
 def test_the_test_button_says_what_it_finds(open_window, tmp_path):
     operator = open_window(None, ready=False)
     operator.until(lambda: operator.dialog)
-    picker = picker_of(operator.dialog)
-    operator.do(lambda: picker.kind.setCurrentIndex(picker.kind.findData("hostmode")))
-    picker.port.setEditText(str(tmp_path / "line"))
+    editor = picker_of(operator.dialog).editor
+    operator.do(lambda: editor.kind.setCurrentIndex(editor.kind.findData("hostmode")))
+    editor.port.setEditText(str(tmp_path / "line"))
     operator.click("Test")
-    operator.until(lambda: "no such port" in picker.result.text())
+    operator.until(lambda: "no such port" in editor.result.text())
     with tnc_process(tmp_path, f"hostmode+pty://{tmp_path}/line", "practice:"):
         operator.click("Test")
-        operator.until(lambda: picker.result.text().startswith("Found packetgui TNC"))
+        operator.until(lambda: editor.result.text().startswith("Found packetgui TNC"))
 
 
 @pytest.mark.parametrize(

@@ -1,24 +1,36 @@
 """Asks whom to call, and completes from the stations called and heard before."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QWidget
 
-from packetgui.ax25.address import Route
+from packetgui.ax25.address import Route, split_port
 from packetgui.i18n import tr
 from packetgui.ui import theme
 from packetgui.ui.dialog import Dialog
-from packetgui.ui.widgets import label, named
+from packetgui.ui.widgets import label, named, row
 
 _SHOWN = 100
 
 
 class ConnectDialog(Dialog):
-    def __init__(self, parent: QWidget, known: Sequence[Route], call: Callable[[Route], object]) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        known: Sequence[Route],
+        ports: Mapping[int | None, str],
+        call: Callable[[Route], object],
+    ) -> None:
         self.field = named(QLineEdit(placeholderText=tr("DB0XYZ-8 via DB0AAA")), tr("Station to call"))
         self.known = named(QListWidget(), tr("Stations called and heard before"))
+        self.port = named(QComboBox(), tr("Radio port"))
+        for port, name in ports.items():
+            self.port.addItem(name, port)
+        port_row = QWidget()
+        port_row.setLayout(layout := row(label(tr("Radio port")), self.port, margins=(0, 0, 0, 0)))
+        layout.setStretchFactor(self.port, 1)
         super().__init__(
             parent,
             tr("Connect"),
@@ -26,9 +38,13 @@ class ConnectDialog(Dialog):
             lambda: call(Route.parse(self.field.text())),
             label(tr("Whom do you want to call? Digipeaters follow the callsign.")),
             self.field,
+            port_row,
             self.known,
         )
-        self._routes = [str(route) for route in known]
+        self._routes = known
+        port_row.setVisible(bool(ports))
+        self.port.activated.connect(self._write_port)
+        self.field.textChanged.connect(self._show_port)
         for widget in (self.field, self.known):
             widget.setFont(theme.radio_font())
         self.known.setVisible(bool(known))
@@ -48,7 +64,20 @@ class ConnectDialog(Dialog):
                 return True
         return super().eventFilter(watched, event)
 
+    def _write_port(self) -> None:
+        """The text alone says where the call goes. The box only writes and shows its prefix."""
+        port, rest = self.port.currentData(), split_port(self.field.text())[1]
+        self.field.setText(rest if port is None else f"{port}:{rest}")
+        self._narrow(self.field.text())
+        self.field.setFocus()
+        self.field.end(False)
+
+    def _show_port(self, text: str) -> None:
+        port = split_port(text)[0]
+        self.port.setCurrentIndex(0 if port is None else self.port.findData(port))
+
     def _narrow(self, typed: str) -> None:
-        wanted = typed.strip().upper()
+        port, rest = split_port(typed)
+        on_port = (str(route) for route in self._routes if port in (None, route.radio_port))
         self.known.clear()
-        self.known.addItems([route for route in self._routes if wanted in route.upper()][:_SHOWN])
+        self.known.addItems([route for route in on_port if rest.strip().upper() in route.upper()][:_SHOWN])

@@ -1,160 +1,94 @@
-"""Chooses and tests a device, so that nobody has to type a URL."""
+"""The station's devices in a form: one editor for each radio port, of which one shows."""
 
-import asyncio
+from dataclasses import replace
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPushButton
+from PySide6.QtWidgets import QComboBox, QFormLayout, QPushButton
 
-from packetgui.errors import InputError, PacketError
-from packetgui.host.finding import USUAL_SPEEDS
+from packetgui.errors import InputError
 from packetgui.i18n import tr
-from packetgui.ports.radio import USUAL_AIR_RATE
-from packetgui.ports.serial_line import find_serial_ports
-from packetgui.ports.sound_options import SoundOptions
-from packetgui.ports.url import DeviceUrl, Line
-from packetgui.station.probe import probe
+from packetgui.ports.url import MAX_RADIO_PORTS, DeviceUrl, parse_devices, whole_line
+from packetgui.station.device_names import name_of
 from packetgui.station.station import Station
-from packetgui.ui.sound_picker import SoundPicker
-from packetgui.ui.widgets import label, restyle, row, spawn
-
-_AIR_RATES = (300, 1200, 2400, 4800, 9600, 19200)
-
-
-def _kinds() -> dict[str, tuple[str, str]]:
-    return {
-        "practice": (
-            tr("Practice frequency (simulated)"),
-            tr("No radio is needed, and nothing goes on the air."),
-        ),
-        "sound": (tr("Sound card"), tr("A radio on a sound card, with the modem of this program.")),
-        "kiss": (tr("KISS TNC on a serial port"), tr("NinoTNC, Mobilinkd, or a radio with a TNC built in.")),
-        "kiss+tcp": (tr("KISS over the network"), tr("A modem program such as Dire Wolf.")),
-        "hostmode": (tr("Hostmode TNC on a serial port"), tr("TNC2 with TheFirmware, TNC3, or SCS Tracker.")),
-        "hostmode+tcp": (
-            tr("Hostmode TNC over the network"),
-            tr("For example “packetgui tnc” on another computer."),
-        ),
-    }
-
-
-def _choose(box: QComboBox, value: int | None) -> None:
-    if box.findData(value) < 0:
-        box.addItem(str(value), value)
-    box.setCurrentIndex(box.findData(value))
+from packetgui.ui.device_editor import DeviceEditor
+from packetgui.ui.widgets import named, row
 
 
 class DevicePicker(QObject):
-    """It adds its rows to a form, and edits the first device. Further radio ports are kept as they are."""
-
     def __init__(self, form: QFormLayout, station: Station) -> None:
         super().__init__(form)
         self._form, self._station = form, station
-        self._urls = station.settings.devices or ("practice:",)
-        self._first = DeviceUrl.parse(self._urls[0])
-        self._work: list[asyncio.Task[None]] = []
-        self.kind, self.port, self.speed, self.air = (
-            QComboBox(),
-            QComboBox(editable=True),
-            QComboBox(),
-            QComboBox(),
-        )
-        self.address = QLineEdit(self._first.address if self._first.line is Line.TCP else "127.0.0.1:8001")
-        self.test, self.result = QPushButton(tr("Test"), autoDefault=False), label(tone="muted", wrap=True)
-        for scheme, (title, _) in _kinds().items():
-            self.kind.addItem(title, scheme)
-        self.kind.setCurrentIndex(self.kind.findData(self._first.scheme))
-        self.kind.setAccessibleName(tr("Device"))
-        self.port.setEditText(self._first.address if self._first.line is Line.SERIAL else "")
-        self.speed.addItem("", None)
-        for box, rates in ((self.speed, sorted(USUAL_SPEEDS)), (self.air, _AIR_RATES)):
-            for rate in rates:
-                box.addItem(str(rate), rate)
-        _choose(self.speed, (self._first.line is Line.SERIAL and self._first.number("baud")) or None)
-        _choose(self.air, self._first.number("air", USUAL_AIR_RATE))
-        first_row = row(self.kind, self.test, margins=(0, 0, 0, 0))
-        first_row.setStretchFactor(self.kind, 1)
-        form.addRow(tr("Device"), first_row)
-        form.addRow("", self.result)
-        form.addRow(tr("Serial port"), self.port)
-        form.addRow(tr("Serial speed"), self.speed)
-        form.addRow(tr("Address and port"), self.address)
-        form.addRow(tr("Baud on the air"), self.air)
-        self.sound = SoundPicker(
-            form, SoundOptions.parse(self._first.options if self._first.scheme == "sound" else {})
-        )
-        self.kind.currentIndexChanged.connect(self._show_kind)
-        self.test.clicked.connect(lambda: self._work.append(spawn(self._try())))
-        self._show_kind()
+        self._editors: list[DeviceEditor] = []
+        self.ports = named(QComboBox(minimumContentsLength=20), tr("Radio port"))
+        self.ports.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._add_button = QPushButton(tr("Add"), autoDefault=False)
+        self._remove_button = QPushButton(tr("Remove"), autoDefault=False)
+        self._row = row(self.ports, self._add_button, self._remove_button, margins=(0, 0, 0, 0))
+        self._row.setStretchFactor(self.ports, 1)
+        form.addRow(tr("Radio port"), self._row)
+        for device in (devices := parse_devices(station.settings.devices or ("practice:",))):
+            line = whole_line(device, devices).options if device.address else {}
+            self._append(replace(device, options={**line, **device.options}))
+        self.ports.currentIndexChanged.connect(self._show_editor)
+        self._add_button.clicked.connect(self._add)
+        self._remove_button.clicked.connect(self._remove)
+        self._show_editor()
+
+    @property
+    def editor(self) -> DeviceEditor:
+        return self._editors[self.ports.currentIndex()]
+
+    def offer_one_device(self) -> None:
+        self._form.setRowVisible(self._row, len(self._editors) > 1)
 
     def value(self) -> tuple[str, ...]:
-        kind = DeviceUrl(self.kind.currentData())
-        if kind.scheme == "sound":
-            return str(DeviceUrl("sound", options=self.sound.value().as_options())), *self._urls[1:]
-        address = {Line.SERIAL: self.port.currentText(), Line.TCP: self.address.text()}.get(
-            kind.line, ""
-        ).strip()
-        if kind.line is Line.SERIAL and not address:
-            raise InputError(
-                tr("Choose a serial port. If none is listed, check that the device is plugged in.")
-            )
-        options: dict[str, int | str | None] = (
-            {**self._first.options} if kind.scheme == self._first.scheme else {}
-        )
-        options["baud"] = self.speed.currentData()
-        if kind.protocol == "kiss":
-            options["air"] = None if self.air.currentData() == USUAL_AIR_RATE else self.air.currentData()
-        chosen = {name: value for name, value in options.items() if value and name in kind.allowed_options}
-        return str(DeviceUrl(kind.scheme, address, chosen)), *(
-            self._urls[1:] if kind.protocol == "kiss" else ()
-        )
+        urls = []
+        for index, editor in enumerate(self._editors):
+            try:
+                urls.append(str(editor.value()))
+            except InputError:
+                self.ports.setCurrentIndex(index)
+                raise
+        return tuple(urls)
 
     def cancel_work(self) -> None:
-        while self._work:
-            self._work.pop().cancel()
+        for editor in self._editors:
+            editor.cancel_work()
 
-    def _show_kind(self) -> None:
-        self.cancel_work()
-        kind = DeviceUrl(self.kind.currentData())
-        for widget, needed in (
-            (self.port, kind.line is Line.SERIAL),
-            (self.speed, kind.line is Line.SERIAL),
-            (self.address, kind.line is Line.TCP),
-            (self.air, kind.protocol == "kiss"),
-        ):
-            self._form.setRowVisible(widget, needed)
-        self.speed.setItemText(0, tr("Find it") if kind.protocol == "hostmode" else tr("Usual (9600)"))
-        self._say(_kinds()[kind.scheme][1], "muted")
-        if kind.line is Line.SERIAL:
-            self._work.append(spawn(self._list_ports()))
-        self.sound.set_visible(kind.scheme == "sound")
-        if kind.scheme == "sound":
-            self._work.append(spawn(self._list_sound_devices()))
+    def _append(self, device: DeviceUrl) -> None:
+        self._editors.append(editor := DeviceEditor(self._form, self._station, device))
+        editor.changed.connect(self._refresh)
+        self.ports.addItem("")
 
-    async def _list_sound_devices(self) -> None:
-        try:
-            await self.sound.list_devices()
-        except PacketError as error:
-            self._say(str(error), "warning")
+    def _add(self) -> None:
+        """Most often it is the next port of the same device."""
+        draft = self.editor.draft()
+        if "port" in draft.allowed_options:
+            drafts = (editor.draft() for editor in self._editors)
+            port = 1 + max(each.number("port") for each in drafts if each.address == draft.address)
+            self._append(replace(draft, options={**draft.options, "port": port}))
+        else:
+            self._append(DeviceUrl(draft.scheme))
+        self.ports.setCurrentIndex(len(self._editors) - 1)
 
-    async def _list_ports(self) -> None:
-        ports = await asyncio.to_thread(find_serial_ports)
-        typed = self.port.currentText()
-        self.port.clear()
-        self.port.addItems(ports)
-        self.port.setCurrentText(typed or next(iter(ports), ""))
+    def _remove(self) -> None:
+        self._editors.pop(index := self.ports.currentIndex()).set_visible(False)
+        self.ports.removeItem(index)
+        self._show_editor()
 
-    async def _try(self) -> None:
-        self._say(tr("Testing…"), "muted")
-        self.test.setEnabled(False)
-        try:
-            self._say(await probe(DeviceUrl.parse(self.value()[0]), self._station), "good")
-        except PacketError as error:
-            self._say(str(error), "warning")
+    def _show_editor(self) -> None:
+        # The one to show comes last, so that the dialog never makes room for two.
+        for editor in sorted(self._editors, key=lambda each: each is self.editor):
+            editor.set_visible(editor is self.editor)
+        self._refresh()
 
-    def _say(self, text: str, tone: str) -> None:
-        self.test.setEnabled(True)
-        self.result.setText(text)
-        restyle(self.result, "tone", tone)
-        if page := self._form.parentWidget():
-            window = page.window()
-            window.resize(window.width(), max(window.height(), window.heightForWidth(window.width())))
+    def _refresh(self) -> None:
+        drafts = [editor.draft() for editor in self._editors]
+        for index, draft in enumerate(drafts):
+            self.ports.setItemText(index, f"{index + 1}: {name_of(draft)}")
+            earlier = ((each.scheme, each.address) for each in drafts[:index])
+            shares = "port" in draft.allowed_options and (draft.scheme, draft.address) in earlier
+            self._editors[index].options.share_line(shares)
+        stands_alone = any(draft.stands_alone for draft in drafts)
+        self._add_button.setEnabled(len(drafts) < MAX_RADIO_PORTS and not stands_alone)
+        self._remove_button.setEnabled(len(drafts) > 1)

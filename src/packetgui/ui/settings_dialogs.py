@@ -95,6 +95,8 @@ def _dialog(
 def first_start_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
     form = Form(station, station.settings, ("call", "devices"))
     form.setContentsMargins(0, 0, 0, 0)
+    if form.picker:
+        form.picker.offer_one_device()
     return _dialog(
         parent,
         tr("Welcome to packetgui"),

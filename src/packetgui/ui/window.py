@@ -131,7 +131,8 @@ class MainWindow(QMainWindow):
 
     def ask_whom_to_call(self) -> None:
         self.station.check_may_transmit()
-        ConnectDialog(self.tabs.page.window(), self.station.heard.suggestions(), self.call).open()
+        known, ports = self.station.heard.suggestions(), self.station.port_choices
+        ConnectDialog(self.tabs.page.window(), known, ports, self.call).open()
 
     def switch_transmit(self) -> None:
         settings = self.station.settings
