@@ -22,9 +22,7 @@ def test_a_ui_frame_as_thefirmware_sends_it():
 def test_every_frame_that_thefirmware_sent_is_encoded_back_to_its_bytes():
     sent = [line["data"] for lines in recordings().values() for line in lines if line["dir"] == "tnc>air"]
     assert len(sent) > 250
-    # As a DAMA slave it clears a reserved bit of the destination, which carries no meaning.
-    expected = [data[:6] + bytes([data[6] | 0x20]) + data[7:] for data in sent]
-    assert [Frame.decode(data).encode() for data in sent] == expected
+    assert [Frame.decode(data).encode() for data in sent] == sent
 
 
 @pytest.mark.parametrize("modulo", [8, 128])

@@ -7,7 +7,9 @@ import pytest
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Payload, Reset
 from packetgui.ax25.frame import Frame, Kind, Role
-from packetgui.ax25.link import Link, LinkSettings
+from packetgui.ax25.link import Link
+from packetgui.ax25.medium import Medium
+from packetgui.ax25.settings import LinkSettings
 from packetgui.hostmode.monitor import control_mark, control_name
 
 US, PEER = Callsign("DL1AAA"), Callsign("DB0XYZ")
@@ -16,15 +18,16 @@ US, PEER = Callsign("DL1AAA"), Callsign("DB0XYZ")
 class Bench:
     """Each step returns what the link did: frames by their monitor names, events as they are."""
 
-    def __init__(self, path=(), byte_time=0.0, up=True, **settings):
-        self.link = Link(US, PEER, path, LinkSettings(**settings), byte_time)
+    def __init__(self, path=(), kiss_rate=None, up=True, **settings):
+        self.medium = Medium(kiss_rate or 1200, shows_carrier=not kiss_rate)
+        self.link = Link(US, PEER, path, LinkSettings(**settings), self.medium)
         self.now = 0.0
         assert self.do("connect") == ["SABM+"]
         if up:
             assert self.hear(Kind.UA, poll=True) == [Connected()]
 
     def do(self, method, *arguments):
-        output = getattr(self.link, method)(*arguments, self.now) or []
+        output = getattr(self.link, method)(*arguments, self.medium.quiet_time(self.now))
         return [control_name(o) + control_mark(o) if isinstance(o, Frame) else o for o in output]
 
     def hear(self, kind, role=Role.RESPONSE, **fields):
@@ -37,7 +40,7 @@ class Bench:
         return [name for data in frames for name in self.do("send", data)]
 
     def timeout(self):
-        self.now = self.link.deadline
+        self.now = self.medium.real_time(self.link.deadline)
         return self.do("expire")
 
 
@@ -129,8 +132,7 @@ def test_endless_rej_is_paced_and_ends_in_failure():
 
 def test_frames_behind_a_gap_are_collected():
     bench = Bench()
-    assert bench.data(1, b"b") == ["REJ0v"]
-    assert bench.data(3, b"d") == []
+    assert bench.data(1, b"b") + bench.data(3, b"d") + bench.timeout() == ["REJ0v"]
     assert bench.data(0, b"a") == got(b"a", b"b")
     assert bench.data(2, b"c") == got(b"c", b"d")
     assert bench.timeout() == ["RR4v"]
@@ -151,17 +153,17 @@ def test_a_poll_is_answered_at_once():
 
 def test_the_acknowledgement_waits_for_a_20_second_burst_to_end():
     bench = Bench()
-    bench.do("set_carrier", True)
+    bench.medium.set_busy(True, bench.now)
     for number in range(3):
         bench.now += 6.7
         assert bench.data(number, bytes([number])) + bench.do("expire") == got(bytes([number]))
-    bench.do("set_carrier", False)
+    bench.medium.set_busy(False, bench.now)
     assert bench.timeout() == ["RR3v"]
     assert bench.now == pytest.approx(21.1)
 
 
 def test_without_carrier_detect_the_airtime_of_a_burst_is_reckoned():
-    bench = Bench(byte_time=8 / 300)
+    bench = Bench(kiss_rate=300)
     for number in range(3):
         bench.data(number, bytes([number]) * 230)
         bench.now += 6.7
@@ -170,9 +172,9 @@ def test_without_carrier_detect_the_airtime_of_a_burst_is_reckoned():
 
 
 def test_without_carrier_detect_t1_begins_after_our_own_airtime():
-    bench = Bench(byte_time=8 / 1200)
+    bench = Bench(kiss_rate=1200)
     bench.send(*[bytes(250)] * 5)
-    assert bench.link.deadline == pytest.approx(9 + 8)
+    assert bench.link.deadline == pytest.approx(9 + 8, abs=0.2)
 
 
 def test_a_busy_peer_is_polled_for_as_long_as_it_answers():

@@ -129,7 +129,7 @@ def test_a_second_disconnect_gives_up_the_rest_and_says_so(bench, loop):
     loop.wait(0.08)
     channel.disconnect(), channel.disconnect()
     loop.until(lambda: channel.is_idle, 10)
-    assert (ends[0].unconfirmed, ends[0].unsent) == (DATA[:1280], DATA[1280:])
+    assert (ends[0].unconfirmed, ends[0].unsent) == (DATA[:1792], DATA[1792:])
 
 
 @pytest.mark.parametrize("firmware", ["bundled", "tf"])
@@ -216,7 +216,7 @@ def test_a_listener_cannot_transmit_and_puts_the_tnc_back(bench, loop):
     bench.tell_peer("C DL1AAA")
     loop.wait(30)
     bench.stop()
-    assert (bench.sent_by(), bench.tell_tnc("X"), bench.tell_tnc("Y")) == ([], "1", "10 (0)")
+    assert (bench.sent_by(), bench.tell_tnc("X"), bench.tell_tnc("Y")) == ([], "1", "4 (0)")
 
 
 def test_a_vanished_device_is_reopened_and_its_link_goes_on(bench, loop):

@@ -4,7 +4,6 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.errors import InputError
-from packetgui.hostmode.framing import Code, Reply
 
 
 class Tnc3:
@@ -17,6 +16,7 @@ class Tnc3:
         self._ok, self._error = (b"\r\nOK\r\n", b"\r\nERROR\r\n") if verbose else (b"0\r", b"4\r")
         self._pluses, self._last_input = 0, 0.0
         bench.to_tnc = self._take
+        bench.tell_tnc("M N")  # The firmware behind us is not running yet.
 
     def _take(self, data):
         if self.mode == "link":
@@ -112,11 +112,8 @@ def test_the_ports_of_a_tnc3s(make_bench, loop):
     with pytest.raises(InputError, match="no radio port 3"):
         station.channels[1].connect(Route.parse("3:DB0XYZ"))
 
-    monitored, reply = [], bench.face._reply
-    waiting = [Reply(0, Code.HEADER, b"2:fm DL1XYZ to DB0XYZ ctl SABM+")]
-    bench.face._reply = lambda ask: (
-        waiting.pop() if waiting and (ask.channel, ask.body) == (0, b"G") else reply(ask)
-    )
+    monitored = []
+    bench.seat.monitor.unread.append("2:fm DL1XYZ to DB0XYZ ctl SABM+")
     station.monitored.connect(monitored.append)
     loop.until(lambda: monitored)
     assert monitored[0].port == 2

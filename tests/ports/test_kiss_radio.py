@@ -57,7 +57,7 @@ def test_ackmode_is_busy_until_the_last_confirmation(open_lines, loop):
     for tag in (b"\1\1", b"\7\7", b"\1\3"):
         loop.wait(10 if tag != b"\7\7" else 5)
         lines.receive(b"\xc0\x0c" + tag + b"\xc0")
-    assert (lines.busy, lines.radios[1].byte_time, lines.frames) == ([(True, 0), (False, 26)], 0, [])
+    assert (lines.busy, lines.radios[1].shows_carrier, lines.frames) == ([(True, 0), (False, 26)], True, [])
 
 
 @pytest.mark.parametrize(("has_confirmed", "command"), [(True, Command.ACKMODE), (False, Command.DATA)])
@@ -69,7 +69,7 @@ def test_ackmode_survives_a_confirmation_that_never_comes(open_lines, loop, has_
     assert lines.busy == [(True, 0), (False, 20)]
     lines.transmit(FRAME)
     assert Decoder().feed(lines.stream.written)[-1].command == command
-    assert bool(lines.panels[-1].warning) == bool(lines.radios[1].byte_time) != has_confirmed
+    assert bool(lines.panels[-1].warning) != lines.radios[1].shows_carrier == has_confirmed
 
 
 def test_ackmode_is_not_busy_without_its_device(open_lines, loop):

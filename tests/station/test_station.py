@@ -81,12 +81,12 @@ def test_a_refused_caller_is_announced(bench, loop):
 def test_tnc_commands(bench, loop):
     station = bench.start()
     channel = station.channels[1]
-    for text in ("o", "zap", "c echo"):
+    for text in ("o", "?", "c echo"):
         run_command(station, channel, text)
         loop.wait(5)
     assert [note for note in notes(channel) if not note.startswith("Command")] == [
         "TNC: 5",
-        "TNC: INVALID COMMAND: Z",
+        "TNC: INVALID COMMAND: ?",
         "Calling ECHO…",
         "Connected to ECHO",
     ]

@@ -69,7 +69,7 @@ class Desk:
 
     def wait(self, seconds):
         end = self.tnc.now + seconds
-        while (due := self.tnc.deadline) is not None and due <= end:
+        while (due := self.tnc.deadline) is not None and due <= end + 1e-6:
             self.tnc.expire(max(due, self.tnc.now))
         self.tnc.now = end
 

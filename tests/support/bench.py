@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.events import Payload
 from packetgui.ax25.frame import Frame
 from packetgui.box.box import Box
 from packetgui.errors import DeviceError
@@ -22,7 +23,9 @@ from packetgui.store.profile import Profile
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.face import Face
+from packetgui.tnc.faces.host import HostGuise
 from packetgui.tnc.runner import Runner
+from packetgui.tnc.seat import Mode
 from tests.support.air import Desk
 
 
@@ -31,18 +34,19 @@ class Costume(Face):
 
     def __init__(self, bench):
         super().__init__(bench.runner.tnc, bench.seat, bench.to_host)
-        self.bench = bench
 
-    def _reply(self, request):
-        self.bench.requests.append(request)
-        text = request.body.decode("latin-1") if request.is_command else None
-        said = self.bench.answers.get((request.channel, text), self.bench.answers.get(text))
-        said = said(request) if callable(said) else said
-        if said is None:
-            return super()._reply(request)
-        return Reply(
-            request.channel, Code.REFUSED if said[0] == "!" else Code.TEXT, said.lstrip("!").encode()
-        )
+        class Disguised(HostGuise):
+            def reply(self, request):
+                bench.requests.append(request)
+                text = request.body.decode("latin-1") if request.is_command else None
+                said = bench.answers.get((request.channel, text), bench.answers.get(text))
+                said = said(request) if callable(said) else said
+                if said is None:
+                    return super().reply(request)
+                code = Code.REFUSED if said[0] == "!" else Code.TEXT
+                return Reply(request.channel, code, said.lstrip("!").encode())
+
+        self.guises = {**Face.guises, Mode.HOST: Disguised, Mode.EVENTS: Disguised}
 
 
 NO_HASH = {"#ver": "!INVALID COMMAND: #"}
@@ -52,7 +56,7 @@ FIRMWARES = {
     "turbo": {"#ver": "TURBO-FIRMWARE 182", **NO_EXTENDED_POLL},
     "old turbo": {"#ver": "TURBO-FIRMWARE 120"},
     "tf": {**NO_HASH, "V": "TF2.7b/Linux 05Oct96 Copyright (C) by NORD><LINK e.V. 1988-96"},
-    "wa8ded": {**NO_HASH, **NO_EXTENDED_POLL, "V": "2"},
+    "wa8ded": {**NO_HASH, **NO_EXTENDED_POLL, "V": "2", "@C": "!INVALID COMMAND: @"},
     "tfpcx": {**NO_HASH, "V": "2", "@C": "0"},
     "tracker": {**NO_HASH, "V": "TF 2.7b", "%B": "1200"},
 }
@@ -115,7 +119,9 @@ class Bench:
         return reply
 
     def peer_received(self, channel=1):
-        return b"".join(item for item in self.peer.seat.channels[channel].unread if isinstance(item, bytes))
+        return b"".join(
+            item.data for item in self.peer.seat.channels[channel].unread if isinstance(item, Payload)
+        )
 
     async def open(self, speed):
         if not self.plugged:

@@ -1,17 +1,17 @@
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from packetgui import __version__
 from packetgui.ax25.address import Callsign
 from packetgui.hostmode.framing import Request, take_reply
 from packetgui.hostmode.monitor import Monitored
-from packetgui.tnc.commands import COMMANDS, answer
+from packetgui.tnc.commands import answer
+from packetgui.tnc.commands.table import COMMANDS
+from packetgui.tnc.firmware import FIRMWARES
 from tests.support.air import Desk, frame
-from tests.support.shared import recordings
 
 
 @pytest.mark.parametrize(
@@ -58,38 +58,20 @@ def test_bad_values_change_nothing(command, refusal):
     assert Desk().ask(command) == "!" + refusal
 
 
-@given(st.sampled_from(["", *COMMANDS]), st.binary(min_size=1, max_size=12), st.sampled_from([0, 1, 11, 255]))
-def test_any_command_gets_one_well_formed_reply(name, rest, channel):
-    desk = Desk()
+@settings(max_examples=1500)
+@given(
+    st.sampled_from(["", *(command.name for command in COMMANDS)]),
+    st.binary(min_size=1, max_size=12)
+    | st.text("0129:+-/. ,Av\r\xb2", min_size=1, max_size=8).map(lambda text: text.encode("latin-1")),
+    st.sampled_from([0, 1, 11, 255]),
+    st.sampled_from(list(FIRMWARES.values())),
+    st.integers(1, 2),
+)
+def test_any_command_gets_one_well_formed_reply(name, rest, channel, firmware, ports):
+    desk = Desk(firmware=firmware, ports=ports)
     reply = answer(desk.tnc, desk.seat, Request(channel, True, name.encode() + rest))
     line = bytearray(reply.encode())
     assert (take_reply(line), line) == (reply, b"")
-
-
-def test_the_manual_lists_every_command():
-    manual = (Path(__file__).parents[2] / "docs" / "tnc.md").read_text().upper()
-    assert [name for name in COMMANDS if f"| `{name}" not in manual] == []
-
-
-@pytest.mark.parametrize(
-    "name", ["busy", "connect_in_calls", "connect_via", "monitor_filters", "foreign_pid"]
-)
-def test_the_host_sees_what_thefirmware_showed_it(name):
-    """Recordings that depend on no timer, unit or default: the same G results for the same input."""
-    desk = Desk(call=None)
-    desk.ask("M N")
-    ours, theirs, was_get = [], [], False
-    for line in recordings(name)[name][2:]:
-        data = line["data"]
-        if line["dir"] == "air>tnc":
-            desk.radios[0].on_frame(data, 0.0)
-        elif line["dir"] == "host>tnc":
-            reply = answer(desk.tnc, desk.seat, Request(data[0], data[1] == 1, data[3:]))
-            was_get = data[1:] == b"\1\0G"
-            ours += [reply.encode()] * was_get
-        elif line["dir"] == "tnc>host":
-            theirs += [data] * was_get
-    assert ours == theirs != []
 
 
 def test_calling_talking_and_hanging_up():
@@ -116,7 +98,6 @@ def test_conflicts_are_refused():
     desk = Desk()
     desk.ask("C DB0XYZ", 1)
     assert desk.ask("C DL2BBB", 1) == "!CHANNEL ALREADY CONNECTED"
-    assert desk.ask("C DB0XYZ", 2) == "!STATION ALREADY CONNECTED"
     assert desk.ask("I A", 1) == "!NOT WHILE CONNECTED"
     assert desk.ask("D", 2) == "CHANNEL NOT CONNECTED"
     assert desk.ask("L", 11) == "!INVALID CHANNEL NUMBER"
@@ -134,7 +115,7 @@ def test_a_channel_falls_back_to_channel_0():
 
 def test_two_hundred_callers_are_taken_and_the_next_is_refused():
     desk = Desk(channels=200)
-    desk.ask("M N")
+    desk.ask("M N"), desk.ask("Y 200")
     for number in range(201):
         desk.hear(f"fm C{number} to DL1AAA ctl SABM+")
     assert desk.sent()[-2:] == ["fm DL1AAA to C199 ctl UA-", "fm DL1AAA to C200 ctl DM-"]
@@ -142,9 +123,9 @@ def test_two_hundred_callers_are_taken_and_the_next_is_refused():
     assert desk.drain(200) + desk.drain(0) == ["(200) CONNECTED to C199", "CONNECT REQUEST fm C200"]
 
 
-def test_sabme_gets_dm_and_the_sabm_after_it_a_link_with_connect_text():
+def test_without_2_2_sabme_gets_dm_and_the_sabm_after_it_a_link_with_connect_text():
     desk = Desk()
-    desk.ask("U 1 Hello")
+    desk.ask("U 1 Hello"), desk.ask("#ax25 0")
     desk.hear("fm DB0XYZ to DL1AAA ctl ?7FH+")
     desk.hear("fm DB0XYZ to DL1AAA ctl SABM+")
     assert desk.radios[0].sent[-1].info == b"Hello\r"

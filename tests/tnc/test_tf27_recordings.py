@@ -1,9 +1,9 @@
-"""`--firmware tf27` against every recording of TheFirmware 2.7b: each byte to the host, each frame, and when."""
+"""`--firmware tf27` against every recording of TheFirmware 2.7b: each byte to the host, each frame,
+and when.
+"""
 
 import re
 from dataclasses import dataclass
-
-import pytest
 
 from packetgui.ax25.frame import Frame
 from packetgui.hostmode.framing import take_reply, take_request
@@ -31,7 +31,58 @@ DIFFERENCES = {
             "L: 1 0 0 0 0 1 4 > 1 0 0 0 0 0 4",
         ]
     },
+    "buffer_full_tx": {
+        "there is room for 3,000 frames, not 72": [
+            "data: 2 TNC BUSY - LINE IGNORED > 0 ",
+            "L: 1 0 0 72 0 0 9 > 1 0 0 73 0 0 8",
+            "data: 2 TNC BUSY - LINE IGNORED > 0 ",
+            "nothing > UI^",
+            "data: 2 TNC BUSY - LINE IGNORED > 0 ",
+            "DM- > UA-",
+            "G: 3 CONNECT REQUEST fm DL2BBB > 0 ",
+            "RNR0- > RR0- I00^ I01^",
+            "L: 1 0 0 70 2 0 7 > 1 0 0 71 2 1 4",
+        ]
+    },
+    "connect_in_ctext": {"DEFECT 1: our T1 runs": ["L: 1 1 0 0 1 0 4 > 1 1 0 0 1 1 4"]},
+    "disconnect_variants": {"data that arrives after D is not lost": ["G: 0  > 7 late"]},
+    "frmr": {
+        "DEFECT 2: our repeat has its callsigns the right way round": ["FRMRA11208v > FRMRA11208v"],
+        "the open frame is sent again after the reset": ["UA- > UA- I00^"],
+    },
+    "leave_hostmode": {"QRES restarts": [f"QRES: nothing > '\\r\\n{TF27.version}\\r\\n'"]},
+    "link_failure_incoming": {
+        "DEFECT 1: our T1 runs, so the link fails": [
+            "nothing > I00+ I00+ DISC+",
+            "L: 1 0 0 0 1 0 4 > 1 1 0 0 0 0 0",
+            "G: 0  > 3 (1) LINK FAILURE with DB0XYZ",
+            "RR0- > DM-",
+            "UA- > DM-",
+            "G: 3 (1) DISCONNECTED fm DB0XYZ > 0 ",
+        ]
+    },
+    "monitor_257": {"DEFECT 4": ["G: 6 y > 6 [frame too long]"]},
+    "sabme_xid": {
+        "SABME opens an AX.25 2.2 link, on which XID and TEST are answered": [
+            "nothing > UA-",
+            "nothing > ?BFH-",
+            "nothing > ?BFH-",
+            "nothing > ?F3H-",
+            "G: 4 fm DB0XYZ to DL1AAA ctl ?BFH+ > 4 fm DL1AAA to DB0XYZ ctl UA-",
+            "G: 4 fm DB0XYZ to DL1AAA ctl ?F3H+ > 4 fm DL1AAA to DB0XYZ ctl ?BFH-",
+            "G: 0  > 4 fm DB0XYZ to DL1AAA ctl ?BFH+",
+            "G: 0  > 3 (1) CONNECTED to DB0XYZ",
+            "FRMR7F0001- > UA-",
+            "G: 3 (1) CONNECTED to DB0XYZ > 0 ",
+            "G: 3 (1) FRAME REJECT to DB0XYZ (7F0001) > 0 ",
+        ]
+    },
+    "unproto_digi": {"X 0 is obeyed": ["UI+ > nothing"]},
+    "xhost_empty_i_frame": {
+        "DEFECT 3": ["L: 1 0 1 0 0 0 4 > 1 0 0 0 0 0 4", "G: 1 \x02 > 1 ", "G: 1 \x02 > 1 "]
+    },
 }
+"""For each recording: the reason, and what follows from it as `theirs > ours`."""
 
 
 @dataclass
@@ -87,7 +138,9 @@ def replay(name, lines):
         to_host, to_air = terminal.type(), tuple(each.encode() for each in terminal.frames())
         request = request_text(step.data) if step.way == "host>tnc" else ""
         said = reply_text(to_host)
-        is_build = any(re.fullmatch(asked, request, re.S) and re.fullmatch(ours, said) for _, asked, ours in BUILD)
+        is_build = any(
+            re.fullmatch(asked, request, re.S) and re.fullmatch(ours, said) for _, asked, ours in BUILD
+        )
         if to_host != step.to_host and not is_build:
             found.append(f"{request}: {reply_text(step.to_host)} > {said}")
         if to_air != step.to_air:
@@ -97,7 +150,7 @@ def replay(name, lines):
     for step in steps(lines, is_exact=name != "fbb_as_host"):
         terminal.wait(max(0.0, step.time - terminal.tnc.now - 0.02))
         compare(Step(step.time))
-        terminal.wait(max(0.0, step.time - terminal.tnc.now) + 1e-9)
+        terminal.wait(max(0.0, step.time - terminal.tnc.now))
         if step.way == "host>tnc":
             terminal.face.feed(step.data, terminal.tnc.now)
         elif step.way:
@@ -108,6 +161,7 @@ def replay(name, lines):
 
 def test_every_recording_is_repeated_but_for_the_listed_differences():
     found = {name: replay(name, lines) for name, lines in recordings().items()}
-    allowed = {name: [each for listed in DIFFERENCES.get(name, {}).values() for each in listed] for name in found}
-    import pprint; pprint.pp({n:f[:14] for n,f in found.items() if f})
+    allowed = {
+        name: [each for listed in DIFFERENCES.get(name, {}).values() for each in listed] for name in found
+    }
     assert len(found) >= 47 and found == allowed

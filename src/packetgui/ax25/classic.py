@@ -17,6 +17,8 @@ _SHORTEST, _LONGEST = 0.1, 40.95
 
 
 class ClassicLink(Link):
+    _peer_is_marked = False
+
     def _start_numbering(self) -> None:
         super()._start_numbering()
         self._is_recovering = self._is_timing = self._has_had_data = False
@@ -31,12 +33,18 @@ class ClassicLink(Link):
 
     def _on_frame(self, frame: Frame) -> None:
         is_up = self.state is State.CONNECTED
+        if frame.kind in (Kind.SABM, Kind.UA) and not is_up:
+            self._peer_is_marked = frame.dama
         if frame.kind is Kind.UI and frame.poll and frame.role is Role.COMMAND:
             self._emit(Kind.DM, Role.RESPONSE, poll=True)
         elif frame.kind in (Kind.SABME, Kind.XID, Kind.TEST):
             if is_up:
                 self._on_traffic(frame)
-        elif frame.kind is Kind.UA and is_up and (self.polling or self.rejecting or self.own_busy or self.peer_busy):
+        elif (
+            frame.kind is Kind.UA
+            and is_up
+            and (self.polling or self.rejecting or self.own_busy or self.peer_busy)
+        ):
             self._output.append(Reset(by_peer=False))
             self._enter(State.SETUP)
         elif frame.kind is Kind.I and is_up and len(frame.info) > LONGEST_INFO:
@@ -93,6 +101,13 @@ class ClassicLink(Link):
 
     def _timeout(self) -> float:
         return self.settings.timeout_factor * self.round_trip.smoothed
+
+    def _flush(self) -> list[Output]:
+        """It writes the peer's address as it first heard it, with the DAMA mark."""
+        marked = self._peer_is_marked
+        return [
+            replace(each, to_master=marked) if isinstance(each, Frame) else each for each in super()._flush()
+        ]
 
     def _abandon(self, cause: Cause) -> None:
         if self.state is State.DISCONNECTING:

@@ -82,6 +82,8 @@ class Frame:
     dama: bool = False
     modulo: int = 8
     unknown_control: int = 0
+    to_master: bool = False
+    """The destination bears the DAMA mark."""
 
     @property
     def control(self) -> bytes:
@@ -104,6 +106,7 @@ class Frame:
 
     def encode(self) -> bytes:
         data = _pack(self.destination, self.role is Role.COMMAND)
+        data[-1] &= ~(_NOT_DAMA * self.to_master)
         data += _pack(self.source, self.role is Role.RESPONSE)
         if self.dama:
             data[-1] &= ~_NOT_DAMA
@@ -147,6 +150,7 @@ class Frame:
             info=data[body + (pid is not None) :],
             dama=not data[2 * _ADDRESS - 1] & _NOT_DAMA,
             modulo=modulo,
+            to_master=not data[_ADDRESS - 1] & _NOT_DAMA,
             unknown_control=first & ~_POLL if kind is Kind.UNKNOWN else 0,
         )
 
@@ -156,6 +160,12 @@ def mark_repeated(data: bytes, hop: int) -> bytes:
     marked = bytearray(data)
     marked[(hop + 3) * _ADDRESS - 1] |= _C_OR_H
     return bytes(marked)
+
+
+def starred_hop(data: bytes) -> int:
+    """The last of the first run of digipeaters that have repeated. In a sound path that run begins it."""
+    passed = "".join(str(byte >> 7) for byte in data[3 * _ADDRESS - 1 : _address_length(data) : _ADDRESS])
+    return (passed + "0").find("10") + 1
 
 
 def _address_length(data: bytes) -> int:

@@ -41,6 +41,11 @@ class State(Enum):
     DISCONNECTING = auto()
 
 
+def _looks_wide(frame: Frame) -> bool:
+    """Read modulo 8, a new 2.2 link's second control byte is 0 or 1, and stands where none can."""
+    return frame.pid in (0, 1) if frame.kind is Kind.I else frame.info in (b"\0", b"\1")
+
+
 class Link(Transfer):
     """One AX.25 connection. Feed it frames and the time; it says what to send and what happened."""
 
@@ -172,8 +177,9 @@ class Link(Transfer):
     def _on_call(self, frame: Frame) -> None:
         terms = VERSION_2_2 if frame.kind is Kind.SABME else VERSION_2_0
         # Where both call at once in different versions, 2.0 wins.
-        outranked = self.state is State.SETUP and self.terms.modulo < terms.modulo
-        if self.state is State.DISCONNECTING or (outranked and not self._was_connected):
+        if self.state is State.SETUP and self.terms.modulo < terms.modulo and not self._was_connected:
+            return
+        if self.state is State.DISCONNECTING:
             self._emit(Kind.DM, Role.RESPONSE, frame.poll)
             return
         self.path = frame.path[::-1]
@@ -237,6 +243,8 @@ class Link(Transfer):
         return [Reset(by_peer) if self._was_connected else Connected()]
 
     def _on_traffic(self, frame: Frame) -> None:
+        if self.terms.modulo == 8 and not self._heard_numbered and _looks_wide(frame):
+            return  # We took a late answer to SABME for that to SABM, which the peer has yet to hear.
         if frame.info and frame.kind not in (Kind.I, Kind.SREJ):
             self._reject_frame(frame, INFO_NOT_ALLOWED)
         elif not frame.kind.is_numbered or (frame.kind is Kind.SREJ and self.terms.modulo == 8):
@@ -257,7 +265,11 @@ class Link(Transfer):
         tries = self.retries + 1
         if self.state is State.CONNECTED and not (self.polling or self._sending.open):
             self._poll()  # Nothing is lost: this only asks whether the peer is still busy.
-        elif self._is_trying_2_2 and not self._was_connected and tries >= min(_TRIES_FOR_2_2, self.settings.tries or 2):
+        elif (
+            self._is_trying_2_2
+            and not self._was_connected
+            and tries >= min(_TRIES_FOR_2_2, self.settings.tries or 2)
+        ):
             self._fall_back()
         elif 0 < self.settings.tries <= tries:
             self._abandon(Cause.FAILED)

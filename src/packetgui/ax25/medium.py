@@ -2,7 +2,7 @@
 
 _OVERHEAD = 20
 """Bytes on the air beside the data: addresses, control, PID, FCS and a flag."""
-_BITS_PER_BYTE = 8.15
+BITS_PER_BYTE = 8.15
 """With the bits that HDLC stuffs in."""
 
 
@@ -19,7 +19,7 @@ class Medium:
         self._stopped_at: float | None = None
 
     def airtime(self, length: int, digipeaters: int = 0) -> float:
-        return (length + _OVERHEAD + 7 * digipeaters) * _BITS_PER_BYTE / self.rate
+        return (length + _OVERHEAD + 7 * digipeaters) * BITS_PER_BYTE / self.rate
 
     def set_busy(self, busy: bool, now: float) -> None:
         quiet = self.quiet_time(now)

@@ -39,7 +39,9 @@ class Terms:
     def limited_by(self, info: bytes) -> Self:
         """These terms, and no more than the peer's XID allows. The modulo stays as the call has set it."""
         values, at = {}, 4
-        while info.startswith(_HEADER) and at + 2 <= len(info) and (end := at + 2 + info[at + 1]) <= len(info):
+        while (
+            info.startswith(_HEADER) and at + 2 <= len(info) and (end := at + 2 + info[at + 1]) <= len(info)
+        ):
             values[info[at]], at = int.from_bytes(info[at + 2 : end]), end
         functions = values.get(_FUNCTIONS, _SREJ)
         selective = self.selective and bool(functions & (_SREJ | _MULTI_SREJ))

@@ -263,7 +263,9 @@ class Transfer:
         """The size of the window at this moment."""
         checkpoint, window = self._checkpoint, self._sending
         # Half an answer: the rest follows at once, or T1 asks for it.
-        unsettled = checkpoint and (window.to_repeat or checkpoint.confirmed < window.confirmed < checkpoint.sent)
+        unsettled = checkpoint and (
+            window.to_repeat or checkpoint.confirmed < window.confirmed < checkpoint.sent
+        )
         return 0 if self.polling or self.peer_busy or unsettled or not window.frames else self.window
 
     def _keep_going(self) -> None:
@@ -272,12 +274,17 @@ class Transfer:
         leaving = window.take(allowance)
         self._unpolled = bool(leaving or (self._unpolled and window.open))
         is_burst = len(leaving) > 1 or window.open >= allowance > 0 or (leaving and leaving[0] < was_open)
-        asks = bool(self.settings.auto and is_burst and self._unpolled and not (self._checkpoint or self.is_slave))
+        asks = bool(
+            self.settings.auto and is_burst and self._unpolled and not (self._checkpoint or self.is_slave)
+        )
         on_last_frame = asks and bool(leaving) and not self._tuner.is_lossy
         for place in leaving:
             self._send_frame(place, place >= was_open, poll=on_last_frame and place == leaving[-1])
         if asks:
-            self._checkpoint, self._unpolled = _Checkpoint(window.confirmed, window.confirmed + window.open), False
+            self._checkpoint, self._unpolled = (
+                _Checkpoint(window.confirmed, window.confirmed + window.open),
+                False,
+            )
             if not on_last_frame:
                 self._send_status(Role.COMMAND, poll=True)
         self._report_load()

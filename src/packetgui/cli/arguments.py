@@ -14,6 +14,7 @@ from packetgui.modem.modes import BAUD_RATES, Framing
 from packetgui.ports.url import LISTENERS, DeviceUrl
 from packetgui.station.settings import check
 from packetgui.store.mail_records import Folder
+from packetgui.tnc.firmware import FIRMWARES, TURBO
 from packetgui.tnc.seat import MAX_CHANNELS
 
 
@@ -126,7 +127,16 @@ def build_parser() -> argparse.ArgumentParser:
         required=True,
         type=_typed(lambda text: DeviceUrl.parse(text, LISTENERS)),
         metavar="URL",
-        help=tr("hostmode+tcp://127.0.0.1:PORT or hostmode+pty:///path/of/link; may be repeated"),
+        help=tr(
+            "hostmode+tcp://127.0.0.1:PORT, hostmode+pty:///path/of/link, kiss+tcp://, "
+            "kiss+pty:// or agwpe://; may be repeated"
+        ),
+    )
+    tnc.add_argument(
+        "--firmware",
+        choices=list(FIRMWARES),
+        default=TURBO.name,
+        help=tr("answer as a TNC3 (turbo, the default) or as a TNC2 with TheFirmware (tf27)"),
     )
     tnc.add_argument(
         "--channels",

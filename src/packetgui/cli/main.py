@@ -21,6 +21,7 @@ from packetgui.modem.modes import Framing
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings, check, load_settings
 from packetgui.store.profile import Profile
+from packetgui.tnc.firmware import FIRMWARES
 
 _log = logging.getLogger(__name__)
 
@@ -75,7 +76,9 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile
         case "monitor":
             return run_until_stopped(monitor(profile, settings, arguments.json), if_stopped=0)
         case _:
-            return run_until_stopped(serve(profile, settings, arguments.listen), if_stopped=0)
+            return run_until_stopped(
+                serve(profile, settings, arguments.listen, FIRMWARES[arguments.firmware]), if_stopped=0
+            )
 
 
 def main(argv: Sequence[str] | None = None) -> int:

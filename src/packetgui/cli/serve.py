@@ -8,7 +8,7 @@ from packetgui.ax25.address import Callsign
 from packetgui.cli.console import say
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
-from packetgui.ports.radio import Feed, MailLamp, Panel
+from packetgui.ports.radio import Feed, Panel
 from packetgui.ports.url import DeviceUrl, parse_devices
 from packetgui.station.settings import Settings
 from packetgui.station.sharing import warning_for
@@ -20,15 +20,17 @@ from packetgui.tnc.seat import Seat
 from packetgui.tnc.server import Server
 
 
-async def serve(profile: Profile, settings: Settings, listeners: Sequence[DeviceUrl], firmware: Firmware) -> int:
+async def serve(
+    profile: Profile, settings: Settings, listeners: Sequence[DeviceUrl], firmware: Firmware
+) -> int:
     told: dict[int, str] = {}
 
     def show_panel(port: int, panel: Feed) -> None:
-        if isinstance(panel, MailLamp) and panel.trouble:
-            say(panel.trouble)
+        if isinstance(panel, str):
+            say(panel)
         if not isinstance(panel, Panel):
             return
-        text = panel.trouble or panel.status or tr("Radio port {port} is open.", port=port)
+        text = panel.trouble or panel.status or panel.warning or tr("Radio port {port} is open.", port=port)
         if told.get(port) != text:
             told[port] = text
             say(text)
@@ -55,14 +57,20 @@ async def serve(profile: Profile, settings: Settings, listeners: Sequence[Device
     servers = [Server(runner, url, partial(add_seat, index), say) for index, url in enumerate(ordered)]
     if runner.service and settings.mailbox:
         add_seat(0, 0).caller_limit = 0  # The mailbox needs an owner, and no program will be it.
+    runner.jobs.append(battery.run)
+    running = asyncio.create_task(runner.run())
     try:
         async with asyncio.TaskGroup() as tasks:
-            for work in (runner, battery, *servers):
-                tasks.create_task(work.run())
-            try:
-                await asyncio.Future()
-            finally:
-                await runner.shut_down()
+            for server in servers:
+                tasks.create_task(server.run())
+            await asyncio.shield(running)
     except* PacketError as errors:
         failure = errors.exceptions[0]
+    finally:
+        # The ports must outlast the servers, to carry the last DISC.
+        await runner.shut_down()
+        running.cancel()
+        await asyncio.wait([running])
+    while isinstance(failure, ExceptionGroup):
+        failure = failure.exceptions[0]
     raise failure

@@ -7,6 +7,7 @@ from enum import Enum, auto
 
 from packetgui.ax25.address import Route
 from packetgui.host.dialect import Identity
+from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.status import Status
 
@@ -123,6 +124,8 @@ class Progress:
     retries: int = 0
     delivered: int = 0
     """Bytes."""
+    frame_length: int = MAX_DATA
+    """The longest that suits the link."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ Data for a dead channel is accepted and lost, or reaches the next caller. So eve
 nothing is written, counted as delivered or disconnected while a status is unread.
 """
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
@@ -24,11 +25,16 @@ from packetgui.host.events import (
 )
 from packetgui.host.ledger import Ledger
 from packetgui.host.session import Session
-from packetgui.hostmode.framing import Code, OutOfStep, Reply
+from packetgui.hostmode.framing import MAX_DATA, Code, OutOfStep, Reply
 from packetgui.hostmode.status import CALLING, IDLE, Counts, Happening, Status
 
 _WATCH_INTERVAL = 0.1
 _ENDS = (Happening.DISCONNECTED, Happening.BUSY, Happening.FAILURE)
+_WIDEST_WINDOW = 32
+
+
+def _number(text: str, most: int) -> int:
+    return min(int(text), most) if re.fullmatch("[0-9]{1,3}", text) else 0
 
 
 class LinkChannel:
@@ -50,7 +56,7 @@ class LinkChannel:
         self._route: Route | None = None
         self._undialled = self._was_up = self._abandoned = False
         self._hang_ups_sent = self._hang_ups_wanted = 0
-        self._window = 0
+        self._window, self._frame_length, self._asked_at = 0, MAX_DATA, 0
         self._ledger = Ledger()
         self._counts = Counts()
 
@@ -197,6 +203,8 @@ class LinkChannel:
         counts, ledger = self._counts, self._ledger
         in_tnc = counts.unsent + counts.unacknowledged
         ledger.confirm_all_but(in_tnc)
+        if self._was_up and (ledger.queued or ledger.delivered):
+            await self._ask_for_terms(session)
         if ledger.queued and self._was_up and not self._abandoned:
             await self._feed(session, in_tnc)
         elif self.phase is Phase.CLOSING and not (in_tnc or counts.unread_data):
@@ -209,11 +217,21 @@ class LinkChannel:
             await session.line.command(self.number, "D")
             self._hang_ups_sent += 1
 
+    async def _ask_for_terms(self, session: Session) -> None:
+        """Those of the bundled TNC follow the link, so it is asked again whenever data has arrived."""
+        is_bundled = session.identity.dialect is BUNDLED
+        if self._window and not (is_bundled and self._asked_at != self._ledger.delivered):
+            return
+        self._window = _number((await session.line.command(self.number, "O")).text, _WIDEST_WINDOW) or 2
+        if is_bundled:
+            self._asked_at, answer = (
+                self._ledger.delivered,
+                await session.line.command(self.number, "#paclen"),
+            )
+            self._frame_length = _number(answer.text, MAX_DATA) or MAX_DATA
+
     async def _feed(self, session: Session, in_tnc: int) -> None:
         """Stay one window ahead. The rest waits here, where it can still be withdrawn."""
-        if not self._window:
-            answer = (await session.line.command(self.number, "O")).text
-            self._window = int(answer) if answer in tuple("1234567") else 2
         if (
             in_tnc >= 2 * self._window
             or not session.may_send(self._route)
@@ -241,7 +259,14 @@ class LinkChannel:
         unsent = len(ledger.queued) + max(counts.unsent, len(ledger.written) - counts.unacknowledged)
         retries = max(0, counts.tries - 1)
         progress = Progress(
-            self.number, self.phase, self._route, unsent, counts.unacknowledged, retries, ledger.delivered
+            self.number,
+            self.phase,
+            self._route,
+            unsent,
+            counts.unacknowledged,
+            retries,
+            ledger.delivered,
+            self._frame_length,
         )
         if progress != self._shown:
             self._shown = progress

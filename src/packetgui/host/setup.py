@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from packetgui.ax25.address import Callsign, split_port
+from packetgui.ax25.settings import AS_KNOWN
 from packetgui.errors import InputError
 from packetgui.host.dialect import BUNDLED, TURBO, Identity
 from packetgui.hostmode.framing import MAX_DATA
@@ -33,6 +34,7 @@ class Setup:
     answer_calls: bool = True
     digipeat: bool = False
     mailbox: bool = False
+    ax25: int = AS_KNOWN
     tx_delay: float | None = None
     init_commands: tuple[str, ...] = ()
     exit_commands: tuple[str, ...] = ()
@@ -55,7 +57,7 @@ class Setup:
         if dialect.has_clock:
             commands += [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}", "K 2"]
         if dialect is BUNDLED:
-            commands += ["#raw 1", *["#box 1"] * self.mailbox]
+            commands += ["#raw 1", f"#ax25 {self.ax25}", *["#box 1"] * self.mailbox]
         if dialect is TURBO and has_other_ports:
             commands.append("#mpm 1")  # Another program may have turned the port numbers in its texts off.
         if self.tx_delay is not None:

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Self
 
 from packetgui.ax25.address import Callsign, split_port
-from packetgui.ax25.frame import Frame, FrameError, Kind, Role
+from packetgui.ax25.frame import Frame, FrameError, Kind, Role, starred_hop
 from packetgui.hostmode.stamp import split_stamp
 
 _MARKS = {
@@ -62,6 +62,7 @@ class Monitored:
     def header(self) -> str:
         # Hosts read one digit for each number.
         frame = replace(self.frame, nr=self.frame.nr % 8, ns=self.frame.ns % 8, modulo=8)
+        frame = replace(frame, repeated=starred_hop(self.raw)) if self.raw else frame
         if frame.role is Role.VERSION_1:
             frame = replace(frame, poll=False)
         name = control_name(frame)

@@ -6,7 +6,7 @@ import re
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
-from packetgui.ports.radio import Panel, byte_time_at
+from packetgui.ports.radio import Panel
 from packetgui.ports.stream import Stream
 from packetgui.wire.agwpe import Decoder, Message
 
@@ -66,7 +66,7 @@ class AgwpeDevice(Device):
 class AgwpePort(DevicePort):
     def __init__(self, device: Device, number: int, air_rate: int) -> None:
         super().__init__(device, number)
-        self.byte_time = byte_time_at(air_rate)
+        self.air_rate, self.shows_carrier = air_rate, False
         self._device = device
 
     def _send(self, frame: bytes, now: float) -> None:

@@ -24,6 +24,8 @@ class AxudpDevice(Device):
 
 
 class AxudpPort(DevicePort):
+    air_rate = 1_000_000
+
     def __init__(self, device: Device) -> None:
         super().__init__(device, 0)
         self._device = device

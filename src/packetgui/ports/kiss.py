@@ -8,7 +8,7 @@ from itertools import cycle, product
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
 from packetgui.ports.kiss_switch import KissSwitch
-from packetgui.ports.radio import Panel, byte_time_at
+from packetgui.ports.radio import Panel
 from packetgui.ports.stream import Opener, Stream
 from packetgui.wire.kiss import TAG_SIZE, Checksum, Codec, Command, Packet
 
@@ -58,7 +58,7 @@ class KissDevice(Device):
 class KissPort(DevicePort):
     def __init__(self, device: KissDevice, number: int, air_rate: int) -> None:
         super().__init__(device, number)
-        self.byte_time = self._air_byte_time = byte_time_at(air_rate)
+        self.air_rate, self.shows_carrier = air_rate, False
         self._device = device
         self._sent_by = 0.0
 
@@ -88,7 +88,7 @@ class KissPort(DevicePort):
 
     def _send(self, frame: bytes, now: float) -> None:
         start = max(self._sent_by, now + _CHANNEL_ACCESS + self.access.tx_delay)
-        self._sent_by = start + len(frame) * self._air_byte_time
+        self._sent_by = start + len(frame) * self.byte_time
         self._device.send(self._packet(frame))
 
     def _packet(self, frame: bytes) -> Packet:
@@ -100,7 +100,7 @@ class AckmodePort(KissPort):
 
     def __init__(self, device: KissDevice, number: int, air_rate: int) -> None:
         super().__init__(device, number, air_rate)
-        self.byte_time = 0.0
+        self.shows_carrier = True
         # Not every TNC escapes the tag, so it stays below C0.
         self._tags = cycle(map(bytes, product(range(1, 64), repeat=TAG_SIZE)))
         self._unconfirmed: deque[tuple[bytes, float]] = deque(maxlen=_MAX_UNCONFIRMED)
@@ -128,7 +128,7 @@ class AckmodePort(KissPort):
             return super()._packet(frame)
         if not self._unconfirmed:
             asyncio.get_running_loop().call_soon(self._watch)
-        self._unconfirmed.append((tag := next(self._tags), len(frame) * self._air_byte_time))
+        self._unconfirmed.append((tag := next(self._tags), len(frame) * self.byte_time))
         return Packet(Command.ACKMODE, tag + frame, self.number)
 
     def _watch(self) -> None:
@@ -137,7 +137,7 @@ class AckmodePort(KissPort):
             self._timer.cancel()
         if self._unconfirmed:
             self._timer = loop.call_later(self._unconfirmed[0][1] + _CONFIRMATION_PATIENCE, self._time_out)
-        self.byte_time = self._air_byte_time * self._has_given_up
+        self.shows_carrier = not self._has_given_up
         if self._was_busy != bool(self._unconfirmed):
             self._was_busy = not self._was_busy
             self.on_busy(self._was_busy, loop.time())

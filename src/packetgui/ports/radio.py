@@ -5,18 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
+from packetgui.ax25.medium import BITS_PER_BYTE
 from packetgui.modem.modes import Counters, Probe
 
 if TYPE_CHECKING:
     from packetgui.modem.kernel import Samples
 
 USUAL_AIR_RATE = 1200
-_BITS_PER_BYTE = 8.15
-"""With the bits that HDLC stuffs in."""
-
-
-def byte_time_at(air_rate: int) -> float:
-    return _BITS_PER_BYTE / air_rate
 
 
 @dataclass(slots=True)
@@ -70,10 +65,10 @@ class MailLamp:
 
     waiting: int
     """Unread messages for the operator."""
-    trouble: str = ""
 
 
-Feed = Panel | Audio | MailLamp
+Feed = Panel | Audio | MailLamp | str
+"""A text is a warning for the operator."""
 
 
 class OnFrame(Protocol):
@@ -82,8 +77,8 @@ class OnFrame(Protocol):
 
 class Radio(ABC):
     air_rate = USUAL_AIR_RATE
-    byte_time = 0.0
-    """Seconds of airtime for a byte, on a port that cannot report `on_busy`."""
+    shows_carrier = True
+    """Whether `on_busy` tells all. If not, the links reckon airtime."""
 
     def __init__(self) -> None:
         self.access = Access()
@@ -95,6 +90,10 @@ class Radio(ABC):
     @abstractmethod
     def transmit(self, frame: bytes, now: float) -> None:
         """Queue a frame. It calls none of the callbacks before it returns."""
+
+    @property
+    def byte_time(self) -> float:
+        return BITS_PER_BYTE / self.air_rate
 
     @property
     def is_sending(self) -> bool:

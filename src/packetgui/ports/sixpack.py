@@ -8,7 +8,6 @@ from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.contention import LONGEST_TRANSMISSION, ContendingRadio
 from packetgui.ports.opening import keep_open
-from packetgui.ports.radio import byte_time_at
 from packetgui.ports.stream import Opener, Stream
 from packetgui.wire.sixpack import ASK_ADDRESS, LAMPS_OFF, Decoder, Report, Status, encode
 
@@ -35,7 +34,7 @@ async def find_tnc(stream: Stream) -> None:
 class SixPackRadio(ContendingRadio):
     def __init__(self, opener: Opener, air_rate: int, rng: random.Random | None = None) -> None:
         super().__init__(rng)
-        self._opener, self._air_byte_time = opener, byte_time_at(air_rate)
+        self._opener, self.air_rate = opener, air_rate
         self._in_tnc = 0
         self._all_sent = asyncio.Event()
 
@@ -86,7 +85,7 @@ class SixPackRadio(ContendingRadio):
             while self._queue and (seconds < LONGEST_TRANSMISSION or not self._in_tnc):
                 stream.write(encode(frame := self._queue.popleft(), self.access.tx_delay))
                 self._in_tnc += 1
-                seconds += len(frame) * self._air_byte_time
+                seconds += len(frame) * self.byte_time
             self._all_sent.clear()
             self._show(ptt=True)
             # The reckoned airtime stands in for a count that is lost, or that this TNC does not give.

@@ -31,7 +31,7 @@ class SoundRadio(ContendingRadio, TestableRadio):
         self, options: SoundOptions, opener: OpenHardware = open_hardware, rng: random.Random | None = None
     ) -> None:
         super().__init__(rng)
-        self.level = options.level
+        self.level, self.air_rate = options.level, options.bauds[0]
         self._options, self._opener = options, opener
         self._hardware: Hardware | None = None
         self._probe: tuple[Probe, float] | None = None

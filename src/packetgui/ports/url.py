@@ -36,6 +36,7 @@ _SCHEMES = {
     "hostmode": _Scheme(Line.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "jhost")),
     "hostmode+tcp": _Scheme(Line.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",)),
     "hostmode+pty": _Scheme(Line.PTY, "hostmode+pty:///tmp/tnc"),
+    "kiss+pty": _Scheme(Line.PTY, "kiss+pty:///tmp/kiss"),
     "kiss": _Scheme(Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", *_KISS)),
     "sound": _Scheme(
         Line.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES
@@ -59,7 +60,8 @@ _CHOICES: dict[str, tuple[int | str, ...]] = {
     "tnc": tuple(kiss_switch.PRESETS),
 }
 DEVICES = ("practice", "hostmode", "hostmode+tcp", "kiss", "kiss+tcp", "sound", "agwpe", "axudp", "6pack")
-LISTENERS = ("hostmode+tcp", "hostmode+pty")
+LISTENERS = ("hostmode+tcp", "hostmode+pty", "kiss+tcp", "kiss+pty", "agwpe")
+LOOPBACK = "127.0.0.1"
 MAX_RADIO_PORTS = 9
 
 
@@ -81,11 +83,15 @@ class DeviceUrl:
         address = unquote(address.removeprefix("//"))
         if scheme.line in (Line.TCP, Line.UDP, Line.NONE):
             address = address.removesuffix("/")
+        if schemes is LISTENERS and scheme.line is Line.TCP and re.fullmatch(":?[0-9]+", address):
+            address = f"{LOOPBACK}:{address.lstrip(':')}"
         if not _fits(scheme.line, address):
             raise InputError(
                 tr("“{text}” has no usable address. Example: {url}", text=text, url=scheme.example)
             )
         options = {key.lower(): value for key, value in parse_qsl(query, keep_blank_values=True)}
+        if schemes is LISTENERS and options:
+            raise InputError(tr("“{text}”: an address to listen on has no options.", text=text))
         url = cls(name.lower(), address, {key: _option(scheme, key, options[key]) for key in options})
         if url.protocol == "sound":
             sound_options.SoundOptions.parse(url.options)

@@ -119,7 +119,7 @@ class Channel:
         self.transcript.add(Entry(Voice.OWN, text))
 
     def send(self, data: bytes) -> None:
-        frames = cut(data, self.packet_length)
+        frames = cut(data, min(self.packet_length, self.progress.frame_length))
         if self.number == 0:
             route = Route.parse(self._owner.settings.unproto)
             self._owner.transmitter(route.port).send_unproto(route, frames)

@@ -6,14 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.settings import AS_KNOWN, ONLY_2_0, TRY_2_2
 from packetgui.errors import InputError
 from packetgui.host.setup import check_command
 from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA
 from packetgui.i18n import tr
-from packetgui.ports.url import parse_devices
+from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices
 from packetgui.store import settings_file
 from packetgui.text.charsets import AUTOMATIC, charset_names
 from packetgui.tnc.seat import DEFAULT_CHANNELS, MAX_CHANNELS
+
+AX25_VERSIONS = {"auto": AS_KNOWN, "2.2": TRY_2_2, "2.0": ONLY_2_0}
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +37,8 @@ class Settings:
     packet_length: int = MAX_DATA
     tx_delay: int = 0
     channels: int = DEFAULT_CHANNELS
+    ax25: str = "auto"
+    listen: tuple[str, ...] = ()
     unproto: str = "CQ"
     init_commands: tuple[str, ...] = ()
     exit_commands: tuple[str, ...] = ()
@@ -73,6 +78,13 @@ def _commands(lines: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(check_command(line) for line in lines if line.strip())
 
 
+def _listeners(texts: tuple[str, ...]) -> tuple[str, ...]:
+    urls = [DeviceUrl.parse(text, LISTENERS) for text in texts]
+    if len({url.address for url in urls}) < len(urls):
+        raise InputError(tr("Each service needs a port of its own."))
+    return tuple(map(str, urls))
+
+
 def _one_line(text: str) -> str:
     if not text.isprintable() or len(text) > 40:
         raise InputError(tr("It must be one line of up to 40 characters."))
@@ -105,6 +117,16 @@ def options() -> dict[str, Option]:
         "channels": Option(
             tr("Channels"), tr("A hostmode TNC has its own number of channels."), limits=(1, MAX_CHANNELS)
         ),
+        "ax25": Option(
+            tr("AX.25 version"),
+            tr("2.2 is faster, but few stations speak it. A hostmode TNC decides for itself."),
+            choices={
+                "auto": tr("2.2 with stations that have used it"),
+                "2.2": tr("Try 2.2 first"),
+                "2.0": tr("Only 2.0"),
+            },
+        ),
+        "listen": Option(tr("Sharing"), tidy=_listeners),
         "unproto": Option(tr("Unproto to"), tidy=lambda text: str(Route.parse(text))),
         "init_commands": Option(tr("At start"), tr("TNC commands, one on each line."), _commands),
         "exit_commands": Option(

@@ -1,9 +1,18 @@
 """Lets other programs use the radio."""
 
 import ipaddress
+import logging
+from collections.abc import Callable, Sequence
+from functools import partial
 
+from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.ports.url import DeviceUrl, Line
+from packetgui.tnc.runner import Runner
+from packetgui.tnc.seat import DEFAULT_CHANNELS, Seat
+from packetgui.tnc.server import Server
+
+_log = logging.getLogger(__name__)
 
 
 def is_local(url: DeviceUrl) -> bool:
@@ -20,3 +29,27 @@ def warning_for(url: DeviceUrl) -> str:
     if is_local(url):
         return ""
     return tr("Warning: whoever can reach {name} can transmit with your radio.", name=url.address)
+
+
+def share(
+    runner: Runner, window: Seat, listeners: Sequence[DeviceUrl], report: Callable[[str], None]
+) -> None:
+    """Beside the window, whose transmit switch holds for all. An address that fails takes no other
+    with it.
+    """
+
+    def add_seat(host: int) -> Seat:
+        seat = runner.add_seat(DEFAULT_CHANNELS)
+        seat.master = window
+        return seat
+
+    async def serve(server: Server) -> None:
+        try:
+            await server.run()
+        except* PacketError as errors:
+            report(str(errors.exceptions[0]))
+
+    for url in listeners:
+        runner.jobs.append(partial(serve, Server(runner, url, add_seat, _log.info, window)))
+        if warning := warning_for(url):
+            report(warning)

@@ -27,12 +27,12 @@ from packetgui.host.setup import Setup
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
-from packetgui.ports.url import DeviceUrl, parse_devices, same_hardware
+from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
 from packetgui.station import wording
 from packetgui.station.channel import Channel
 from packetgui.station.device_names import name_of
 from packetgui.station.heard import HeardList
-from packetgui.station.settings import Settings, save_changes
+from packetgui.station.settings import AX25_VERSIONS, Settings, save_changes
 from packetgui.station.signal import Signal
 from packetgui.station.wiring import Wiring, wire
 from packetgui.store.profile import Profile
@@ -149,7 +149,11 @@ class Station:
                 await self.heard.open(self.profile.database(self.is_practice))
             except PacketError as error:
                 self.warn(tr("{cause} The heard list will not be kept.", cause=error))
-            finder = self._wiring(self.devices, self.settings.channels, self.profile, self._show_panel)
+            shared = self.settings.listen if self._purpose is Purpose.OPERATE else ()
+            listeners = [DeviceUrl.parse(text, LISTENERS) for text in shared]
+            finder = self._wiring(
+                self.devices, self.settings.channels, self.profile, self._show_panel, listeners
+            )
             self._host = Host(finder, self._setup(), self._handle, self.devices[0].options.get("jhost") != 1)
             self._saver = asyncio.create_task(self._keep_saving())
             self.changed.emit()
@@ -180,9 +184,10 @@ class Station:
     def change(self, settings: Settings) -> bool:
         """Apply and save. True if it takes a new `start` to have its full effect."""
         old = self.settings
-        restart = not same_hardware(settings.devices, old.devices) or settings.channels != old.channels
+        is_same = (settings.channels, settings.listen) == (old.channels, old.listen)
+        restart = not (is_same and same_hardware(settings.devices, old.devices))
         if restart and self.busy_channels and self.identity:
-            raise InputError(tr("Disconnect all channels before you change the device."))
+            raise InputError(tr("Disconnect all channels before you change the device or its sharing."))
         self.settings = settings
         for channel in self.channels:
             channel.transcript.set_charset(channel.charset)
@@ -241,6 +246,7 @@ class Station:
             answer_calls=self._purpose is Purpose.OPERATE,
             digipeat=settings.digipeat,
             mailbox=settings.mailbox,
+            ax25=AX25_VERSIONS[settings.ax25],
             tx_delay=settings.tx_delay / 1000 or None,
             init_commands=settings.init_commands,
             exit_commands=settings.exit_commands,
@@ -272,10 +278,11 @@ class Station:
             self._save_failed = True
 
     def _show_panel(self, port: int, panel: Feed) -> None:
-        if isinstance(panel, MailLamp):
+        if isinstance(panel, str):
+            self.warn(panel)
+        elif isinstance(panel, MailLamp):
             self._show_mail_lamp(panel)
-            return
-        if isinstance(panel, Audio):
+        elif isinstance(panel, Audio):
             self.audio.emit(port, panel)
         elif port <= len(self.devices):
             if panel.warning and all(panel.warning != each.warning for each in self.panels.values()):
@@ -286,8 +293,6 @@ class Station:
 
     def _show_mail_lamp(self, lamp: MailLamp) -> None:
         before, self.waiting_mail = self.waiting_mail, lamp.waiting
-        if lamp.trouble:
-            self.warn(lamp.trouble)
         self.changed.emit()
         if lamp.waiting > before:
             self.mail_waits.emit()

@@ -9,6 +9,7 @@ from pathlib import Path
 from packetgui.box.box import Box
 from packetgui.errors import PacketError
 from packetgui.host.finding import USUAL_SPEEDS, Finder
+from packetgui.i18n import tr
 from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
 from packetgui.ports.axudp import AxudpDevice, AxudpPort
 from packetgui.ports.device import Device
@@ -23,17 +24,23 @@ from packetgui.ports.url import DeviceUrl, Line, whole_line
 from packetgui.practice.frequency import Frequency
 from packetgui.practice.mailbox import open_mailbox
 from packetgui.practice.stations import populate
+from packetgui.station.sharing import share
 from packetgui.store.personal_box import BoxStore
 from packetgui.store.profile import Profile
+from packetgui.tnc.battery import Battery
+from packetgui.tnc.firmware import TURBO, Firmware
 from packetgui.tnc.loopback import LOCAL_PORT
 from packetgui.tnc.runner import Job, Runner, Timed
+from packetgui.tnc.seat import Seat
 from packetgui.tnc.worker import start_worker
 
 ShowPanel = Callable[[int, Feed], None]
-Wiring = Callable[[Sequence[DeviceUrl], int, Profile, ShowPanel], Finder]
+Wiring = Callable[[Sequence[DeviceUrl], int, Profile, ShowPanel, Sequence[DeviceUrl]], Finder]
 
 
-def build_tnc(devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPanel) -> Runner:
+def build_tnc(
+    devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPanel, firmware: Firmware = TURBO
+) -> Runner:
     """The bundled TNC with these radio ports, on the running loop."""
     radios: list[Radio] = []
     timed: list[Timed] = []
@@ -64,7 +71,7 @@ def build_tnc(devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPa
                 jobs.append(lines[place].run)
             radios.append(_make_port(lines[place], device, air_rate))
         radios[-1].on_panel = partial(show_panel, port)
-    runner = Runner(radios, timed, jobs)
+    runner = Runner(radios, timed, jobs, firmware)
     _add_mailbox(runner, profile.mailbox(practice=devices[0].protocol == "practice"), show_panel)
     return runner
 
@@ -84,30 +91,36 @@ def _make_port(device: Device, url: DeviceUrl, air_rate: int) -> Radio:
 
 def _add_mailbox(runner: Runner, file: Path, show_panel: ShowPanel) -> None:
     box = runner.service = Box(BoxStore(file))
-    owner, waiting = "", 0
+    owner = ""
 
     def light() -> None:
-        nonlocal waiting
         try:
-            waiting = box.unread_for(owner) if owner else 0
-            show_panel(LOCAL_PORT, MailLamp(waiting))
+            show_panel(LOCAL_PORT, MailLamp(box.unread_for(owner) if owner else 0))
         except PacketError as error:
             box.on_trouble(str(error))
 
     def follow_owner() -> None:
         nonlocal owner
-        seat = runner.tnc.seats[0] if runner.tnc.seats else None
+        seat = next((each.owner for each in runner.tnc.seats if each.owner), None)
         call = seat.channels[0].call if seat and seat.has_service else None
         if owner != (owner := call.base if call else ""):
             light()
 
-    box.on_mail, box.on_trouble = light, lambda text: show_panel(LOCAL_PORT, MailLamp(waiting, text))
+    box.on_mail, box.on_trouble = light, partial(show_panel, LOCAL_PORT)
     runner.tnc.observers.append(follow_owner)
 
 
-def wire(devices: Sequence[DeviceUrl], channels: int, profile: Profile, show_panel: ShowPanel) -> Finder:
+def wire(
+    devices: Sequence[DeviceUrl],
+    channels: int,
+    profile: Profile,
+    show_panel: ShowPanel,
+    listeners: Sequence[DeviceUrl] = (),
+) -> Finder:
     first = devices[0]
     if first.protocol == "hostmode":
+        if listeners:
+            show_panel(LOCAL_PORT, tr("A hostmode TNC cannot be shared with other programs."))
         baud = first.number("baud") or None
         speeds = USUAL_SPEEDS if first.line is Line.SERIAL and not baud else (baud,)
         return Finder(partial(open_stream, first), speeds, wants_crc=first.number("jhost") == 4)
@@ -116,7 +129,16 @@ def wire(devices: Sequence[DeviceUrl], channels: int, profile: Profile, show_pan
     def across_threads(port: int, panel: Feed) -> None:
         call_from_thread(loop, partial(show_panel, port, panel))
 
+    def build() -> tuple[Runner, Seat]:
+        runner, report = build_tnc(devices, profile, across_threads), partial(across_threads, LOCAL_PORT)
+        seat = runner.add_seat(channels)
+        seat.transmit_switch = 0  # Other programs may be quicker than the host, which knows the switch.
+        share(runner, seat, listeners, report)
+        if first.protocol != "practice":
+            runner.jobs.append(Battery(runner.tnc, profile.battery("bundled"), report).run)
+        return runner, seat
+
     async def open_bundled(speed: int | None) -> Stream:
-        return await start_worker(partial(build_tnc, devices, profile, across_threads), channels)
+        return await start_worker(build)
 
     return Finder(open_bundled)

@@ -56,7 +56,9 @@ class Battery:
                         run(self._tnc, seat, seat.channels[number], f"{command} {value}")
                     except (Refusal, UnicodeError) as refusal:
                         text = f"{command} {value}"
-                        self._report(tr("The TNC refused “{command}”: {answer}", command=text, answer=refusal))
+                        self._report(
+                            tr("The TNC refused “{command}”: {answer}", command=text, answer=refusal)
+                        )
 
     async def run(self) -> None:
         """Until cancelled."""
@@ -79,11 +81,15 @@ class Battery:
 
     def _changes_of(self, key: str, seat: Seat, defaults: dict[str, str]) -> list[Change]:
         first = self._values(key, seat, 0)
-        changes = [(0, name, defaults[name], value) for name, value in first.items() if value != defaults[name]]
+        changes = [
+            (0, name, defaults[name], value) for name, value in first.items() if value != defaults[name]
+        ]
         # A channel with a link returns to channel 0's values when that ends.
         for channel in (each for each in seat.channels[1:] if key != _SHARED and not each.link):
             own = self._values(key, seat, channel.number)
-            changes += ((channel.number, name, first[name], own[name]) for name in own if own[name] != first[name])
+            changes += (
+                (channel.number, name, first[name], own[name]) for name in own if own[name] != first[name]
+            )
         # The callsign check would refuse what was set before it was switched on.
         return sorted(changes, key=lambda change: (change[1] == "@V", change[1] != "#AP"))
 
@@ -91,12 +97,22 @@ class Battery:
         heard = self._tnc.heard
         self._changes |= {key: self._changes_of(key, *kept) for key, kept in self._seats.items()}
         stations = [
-            [call.base, call.ssid, each.when.isoformat(), each.port, each.size, each.first.isoformat(), each.frames]
+            [
+                call.base,
+                call.ssid,
+                each.when.isoformat(),
+                each.port,
+                each.size,
+                each.first.isoformat(),
+                each.frames,
+            ]
             for call, each in heard.stations.items()
             if self._seats or self._changes
         ]
         known = [[call.base, call.ssid] for call in heard.speak_2_2]
-        return json.dumps({"version": VERSION, "settings": self._changes, "heard": stations, "speak_2_2": known})
+        return json.dumps(
+            {"version": VERSION, "settings": self._changes, "heard": stations, "speak_2_2": known}
+        )
 
     def _write(self, text: str) -> None:
         if self._is_usable and text != self._written:
@@ -112,9 +128,13 @@ class Battery:
         if stored["version"] > VERSION:
             raise PacketError(tr("{path} is from a newer packetgui.", path=self._path))
         for key, changes in stored.get("settings", {}).items():
-            self._changes[key] = [(abs(int(n)), str(name), str(old), str(new)) for n, name, old, new in changes]
+            self._changes[key] = [
+                (abs(int(n)), str(name), str(old), str(new)) for n, name, old, new in changes
+            ]
         heard, moment = self._tnc.heard, datetime.fromisoformat
         heard.speak_2_2 = {Callsign(str(base), int(ssid)): None for base, ssid in stored.get("speak_2_2", ())}
         for base, ssid, when, port, size, first, (i, rr, rej, rnr) in stored.get("heard", ()):
             frames = int(i), int(rr), int(rej), int(rnr)
-            heard.stations[Callsign(str(base), int(ssid))] = HeardStation(moment(when), int(port), int(size), moment(first), frames)
+            heard.stations[Callsign(str(base), int(ssid))] = HeardStation(
+                moment(when), int(port), int(size), moment(first), frames
+            )

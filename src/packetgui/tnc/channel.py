@@ -86,13 +86,17 @@ class Channel:
 
     @property
     def unread_end(self) -> LeftOver | None:
-        statuses = (item for item in self.unread if isinstance(item, StatusItem)) if self.unread_status else ()
+        statuses = (
+            (item for item in self.unread if isinstance(item, StatusItem)) if self.unread_status else ()
+        )
         return next((item.ended for item in statuses if item.ended), None)
 
     def put(self, item: StatusItem | Payload) -> None:
         if isinstance(item, StatusItem):
             # A peer can cause the others without end, while nobody reads them.
-            if self.unread_status >= BUSY_ABOVE and not (item.ended or item.status.what is Happening.CONNECTED):
+            if self.unread_status >= BUSY_ABOVE and not (
+                item.ended or item.status.what is Happening.CONNECTED
+            ):
                 return
             self.unread_status += 1
         self.unread.append(item)

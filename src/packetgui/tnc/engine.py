@@ -64,7 +64,9 @@ class Tnc:
         return list(self.ports.values())[1:]
 
     def may_transmit(self, seat: Seat, port: int = 1) -> bool:
-        switches = (each.transmit_switch and port not in each.silent_ports for each in (seat, seat.master or seat))
+        switches = (
+            each.transmit_switch and port not in each.silent_ports for each in (seat, seat.master or seat)
+        )
         return port == LOCAL_PORT or (all(switches) and not self.is_locked)
 
     def add_seat(self, channels: int = DEFAULT_CHANNELS, call: Callsign | None = None) -> Seat:
@@ -252,5 +254,12 @@ class Tnc:
             assert frame
             is_ignored = frame.kind is Kind.UI and not (own or seat.ignored.admits(frame.source))
             # Only a raw item can carry the mark that a frame was repaired.
-            if seat.is_a_station and seat.monitor.wants(frame) and not is_ignored and (seat.monitor.raw or not is_repaired):
-                seat.monitor.unread.append(Monitored(frame, port.number, data, own, self.clock(seat), quality, is_repaired))
+            if (
+                seat.is_a_station
+                and seat.monitor.wants(frame)
+                and not is_ignored
+                and (seat.monitor.raw or not is_repaired)
+            ):
+                seat.monitor.unread.append(
+                    Monitored(frame, port.number, data, own, self.clock(seat), quality, is_repaired)
+                )

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from packetgui import __version__
-from packetgui.ax25.link import Link
 from packetgui.ax25.classic import ClassicLink
+from packetgui.ax25.link import Link
 from packetgui.ax25.settings import LinkSettings
 from packetgui.ports.radio import Access
 
@@ -48,7 +48,9 @@ TF27 = Firmware(
     name="tf27",
     version=f"TF2.7b packetgui {__version__}",
     time_unit=0.01,
-    link=LinkSettings(round_trip=5.0, window=2, ack_delay=1.5, ipoll_limit=60, rise_weight=10, fall_weight=10),
+    link=LinkSettings(
+        round_trip=5.0, window=2, ack_delay=1.5, ipoll_limit=60, rise_weight=10, fall_weight=10
+    ),
     access=Access(persistence=32, tx_tail=0.04),
     monitor="",
     flow=3,

@@ -11,7 +11,8 @@ from packetgui.ax25.service import Sighting
 
 _COUNTED = (Kind.I, Kind.RR, Kind.REJ, Kind.RNR)
 _REMEMBERED = 1000
-_Key, _Value = TypeVar("_Key", bound=Hashable), TypeVar("_Value")
+_Key = TypeVar("_Key", bound=Hashable)
+_Value = TypeVar("_Value")
 
 
 def remember(recent: dict[_Key, _Value], key: _Key, value: _Value, most: int = _REMEMBERED) -> None:
@@ -45,7 +46,9 @@ class Heard:
     def hear(self, frame: Frame, port: int, when: datetime) -> None:
         if self.is_on:
             old = self.stations.get(frame.source) or HeardStation(when, port, 0, when)
-            frames = tuple(count + (frame.kind is kind) for count, kind in zip(old.frames, _COUNTED, strict=True))
+            frames = tuple(
+                count + (frame.kind is kind) for count, kind in zip(old.frames, _COUNTED, strict=True)
+            )
             new = HeardStation(when, port, old.size + len(frame.info), old.first, frames)
             remember(self.stations, frame.source, new, self.most)
 

@@ -22,7 +22,7 @@ _MOST_HELD = 1000
 class Port:
     def __init__(self, number: int, radio: Radio, on_sent: Callable[["Port", bytes], None]) -> None:
         self.number, self.radio = number, radio
-        self.medium = Medium(radio.air_rate, shows_carrier=not radio.byte_time)
+        self.medium = Medium(radio.air_rate, radio.shows_carrier)
         self.channels: dict[Channel, None] = {}
         """Those with a link here."""
         self.counters = Counter[str]()
@@ -96,7 +96,7 @@ class Port:
         self._set_clock(now)
 
     def set_carrier(self, busy: bool, now: float) -> None:
-        self._has_carrier = busy
+        self._has_carrier, self.medium.shows_carrier = busy, self.radio.shows_carrier
         self._set_clock(now)
 
     def schedule(self, channel: Channel) -> None:

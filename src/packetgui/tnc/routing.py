@@ -50,8 +50,13 @@ def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
 def _answering(tnc: "Tnc", port: int, called: Callsign, is_call: bool) -> list[Seat]:
     """The most entitled first."""
     hosts = [seat for seat in tnc.seats if port != LOCAL_PORT and not seat.owner]
-    seats = [seat for seat in hosts if seat.is_a_station and any(each.call == called for each in seat.channels)]
-    seats = [*(seat for seat in hosts if called in seat.registered), *sorted(seats, key=lambda seat: not seat.is_taken)]
+    seats = [
+        seat for seat in hosts if seat.is_a_station and any(each.call == called for each in seat.channels)
+    ]
+    seats = [
+        *(seat for seat in hosts if called in seat.registered),
+        *sorted(seats, key=lambda seat: not seat.is_taken),
+    ]
     # Under other SSIDs the operator may have other stations, whose links a DM would end.
     if is_call or called.ssid == SERVICE_SSID:
         seats += (seat for seat in tnc.seats if seat.serves(called))

@@ -86,12 +86,9 @@ class Runner:
             self._wake.set()
 
     async def shut_down(self) -> None:
+        """End every link, and give the last frames a moment to leave."""
         self.tnc.now = self._loop.time()
         self.tnc.hang_up()
-        await self.finish()
-
-    async def finish(self) -> None:
-        """Give the last frames, such as the answer to a DISC, a moment to leave."""
         end = self._loop.time() + LAST_FRAMES
         while self._loop.time() < end and any(radio.is_sending for radio in self.tnc.radios.values()):
             await asyncio.sleep(LOOK_AGAIN)

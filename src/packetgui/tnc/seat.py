@@ -38,7 +38,8 @@ class Seat:
     def __init__(self, firmware: Firmware, channel_count: int, call: Callsign | None, ports: int) -> None:
         self._waiting: set[int] = set()
         self.channels = [
-            Channel(number, call, replace(firmware.link), self._waiting) for number in range(channel_count + 1)
+            Channel(number, call, replace(firmware.link), self._waiting)
+            for number in range(channel_count + 1)
         ]
         self._firmware, self._first_call, self.has_ports = firmware, call, ports > 1
         self.is_taken = self.has_restarted = False
@@ -120,7 +121,9 @@ class Seat:
         if self.links_in_use >= self.caller_limit:
             return None
         usable = self.channels[1:][: self.modem_lines]
-        return next((each for each in usable if each.call == called and not (each.link or each.is_full)), None)
+        return next(
+            (each for each in usable if each.call == called and not (each.link or each.is_full)), None
+        )
 
     def deliver(self, channel: Channel, item: StatusItem | Payload) -> None:
         if isinstance(item, StatusItem):

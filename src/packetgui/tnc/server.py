@@ -55,7 +55,11 @@ class Server:
     def _admit(self, stream: Stream) -> None:
         mode, channels = _GUESTS.get(self._url.protocol, (None, 0))
         if all(seat.is_taken for seat in self._seats) and len(self._seats) < MAX_HOSTS:
-            add = partial(self._runner.tnc.add_seat, channels) if mode else partial(self._add_seat, len(self._seats))
+            add = (
+                partial(self._runner.tnc.add_seat, channels)
+                if mode
+                else partial(self._add_seat, len(self._seats))
+            )
             self._seats.append(add())
         if seat := next((seat for seat in self._seats if not seat.is_taken), None):
             seat.is_taken, seat.master, seat.mode = True, self._master, mode or Mode.TERMINAL

@@ -129,7 +129,12 @@ class Switchboard:
     def _feed(self, channel: Channel, line: _Line) -> bool:
         """Whether that has relieved a congestion."""
         tnc, was_congested = self._tnc, line.is_congested
-        while channel.link and line.waiting and channel.link.unsent < max(_AHEAD, channel.link.window) and not line.has_hung_up:
+        while (
+            channel.link
+            and line.waiting
+            and channel.link.unsent < max(_AHEAD, channel.link.window)
+            and not line.has_hung_up
+        ):
             length = min(line.packet_length, channel.link.frame_length)
             frame, line.waiting[:length] = bytes(line.waiting[:length]), b""
             line.last_input = tnc.now  # A long message on a slow link is not idleness.

@@ -10,6 +10,7 @@ from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.stream import PipeEnd, Stream, call_from_thread
 from packetgui.tnc.runner import LAST_FRAMES, Runner
+from packetgui.tnc.seat import Seat
 
 _log = logging.getLogger(__name__)
 
@@ -22,7 +23,7 @@ class _WorkerLine(PipeEnd):
         self.thread.join(LAST_FRAMES + 2.0)  # Its ports must be shut before anyone opens them again.
 
 
-async def start_worker(build: Callable[[], Runner], channels: int) -> Stream:
+async def start_worker(build: Callable[[], tuple[Runner, Seat]]) -> Stream:
     """The line to a new TNC, which runs until that line is closed. `build` is called in its thread."""
     loop = asyncio.get_running_loop()
     name = tr("the bundled TNC")
@@ -33,12 +34,12 @@ async def start_worker(build: Callable[[], Runner], channels: int) -> Stream:
         far_end = PipeEnd(name)
         far_end.join(line)
         call_from_thread(loop, joined.set)
-        runner = build()
+        runner, seat = build()
         async with asyncio.TaskGroup() as tasks:
             running = tasks.create_task(runner.run())
             with suppress(DeviceError):  # The host has closed the pipe: that is the signal to stop.
-                await runner.serve(far_end, runner.add_seat(channels))
-            await runner.finish()
+                await runner.serve(far_end, seat)
+            await runner.shut_down()
             running.cancel()
 
     def main() -> None:

@@ -23,6 +23,7 @@ from packetgui.station.station import Station
 from packetgui.ui import theme
 from packetgui.ui.device_picker import DevicePicker
 from packetgui.ui.dialog import Dialog
+from packetgui.ui.share_picker import SharePicker
 from packetgui.ui.widgets import choice_box, label
 
 Save = Callable[[Settings], object]
@@ -59,6 +60,10 @@ class Form(QWidget):
             if name == "devices":
                 self.picker = DevicePicker(layout, station)
                 self._readers[name] = self.picker.value
+                continue
+            if name == "listen":
+                self.sharing = SharePicker(layout, settings.listen)
+                self._readers[name] = self.sharing.value
                 continue
             editor, self._readers[name] = _editor(option, getattr(settings, name))
             editor.setObjectName(name)
@@ -113,7 +118,8 @@ def settings_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
     tabs, forms = QTabWidget(), []
     for title, names in (
         (tr("Station"), ("call", "devices")),
-        (tr("Radio"), ("tx_delay", "packet_length", "channels", "digipeat")),
+        (tr("Radio"), ("tx_delay", "packet_length", "channels", "ax25", "digipeat")),
+        (tr("Sharing"), ("listen",)),
         (tr("Mail"), ("name", "city", "zip_code", "home_box", "mail_interval", "mailbox")),
         (tr("TNC commands"), ("init_commands", "exit_commands")),
         (tr("Display"), ("theme", "charset")),

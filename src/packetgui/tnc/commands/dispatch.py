@@ -71,7 +71,9 @@ def send(tnc: Tnc, seat: Seat, channel: Channel, data: bytes) -> None:
         if not channel.call:
             raise Refusal("NO SOURCE CALLSIGN")
         route, poll = seat.unproto, bool(seat.polls_unproto)
-        frame = Frame(route.peer, channel.call, Kind.UI, path=route.path, poll=poll, pid=channel.pid, info=data)
+        frame = Frame(
+            route.peer, channel.call, Kind.UI, path=route.path, poll=poll, pid=channel.pid, info=data
+        )
         tnc.transmit(seat, channel.default_port if route.port is None else route.port, frame.encode())
     elif (end := channel.unread_end) and (seat.monitor.raw or not channel.link):
         # It was meant for the link that has just ended. Our own host asks `#left` what became of it.

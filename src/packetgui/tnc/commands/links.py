@@ -96,7 +96,9 @@ def _described(order: Order, channel: Channel) -> str:
     elif channel.number == 0:
         text += f" {seat.unproto}"
     if channel.link or counts.unread_data:
-        text += f"\r      receive {counts.unread_data}   send {counts.unsent}   unacked {counts.unacknowledged}"
+        text += (
+            f"\r      receive {counts.unread_data}   send {counts.unsent}   unacked {counts.unacknowledged}"
+        )
     return text + (f"   retries {counts.tries - 1}" if counts.tries else "")
 
 

@@ -114,7 +114,9 @@ class Order:
                 route = Route(Callsign(f"{prefix}:{route.peer.base[2:]}", route.peer.ssid), route.path)
         except InputError as error:
             raise Refusal("INVALID CALLSIGN") from error
-        is_checked = self.is_classic and self.seat.checks_calls and (self.channel.number or self.command.name != "C")
+        is_checked = (
+            self.is_classic and self.seat.checks_calls and (self.channel.number or self.command.name != "C")
+        )
         if is_checked and not _PLAUSIBLE_CALL.fullmatch(route.peer.base):
             raise Refusal("INVALID CALLSIGN")
         return route

@@ -36,7 +36,10 @@ def settings(tnc: Tnc, seat: Seat, channel: Channel, *scopes: Scope) -> Iterator
 
 def _help(order: Order) -> Answer:
     firmware = order.tnc.firmware
-    lines = (f"{usage(each, firmware):24} {each.does.partition('. ')[0].rstrip('.')}" for each in commands_of(firmware))
+    lines = (
+        f"{usage(each, firmware):24} {each.does.partition('. ')[0].rstrip('.')}"
+        for each in commands_of(firmware)
+    )
     return "\r".join(["Commands:", *(line.replace("`", "") for line in lines)])
 
 
@@ -60,7 +63,8 @@ COMMANDS = (
     Command("D", links.disconnect, "Disconnects after the queued data. A second `D` does so at once; a third "
             "awaits no answer."),
     Command("E", Number("echo"), "Terminal mode echoes", SEAT, _SWITCH),
-    Command("F", values.round_trip, "The round trip assumed for each hop. On a link it shows the measured one.",
+    Command("F", values.round_trip, ("The round trip assumed for each hop. On a link "
+"it shows the measured one."),
             CHANNEL, (1, 65_535)),
     Command("G", links.get, "Fetches the oldest item, in hostmode. `G0` takes only data, `G1` only status.",
             limits=_SWITCH),
@@ -73,7 +77,8 @@ COMMANDS = (
             "`mm/dd/yy` and `hh:mm:ss`.", SEAT, (0, 2), kept=lambda order: str(order.seat.stamps)),
     Command("L", links.link_counts, "The state of the links. In hostmode: unread status, unread frames, "
             "unsent, unacknowledged, tries, state."),
-    Command("M", station.monitor, "What the monitor shows. C keeps it on in terminal mode during a link.", SEAT,
+    Command("M", station.monitor, ("What the monitor shows. C keeps it on in "
+"terminal mode during a link."), SEAT,
             takes=f"NIUSC {_CALLS}"),
     Command("N", LinkNumber("tries"), "Tries; 0 is endless", CHANNEL, (0, 255)),
     Command("O", values.window, "Window. On a link it shows the one in use.", CHANNEL, (1, 7)),
@@ -81,19 +86,23 @@ COMMANDS = (
     Command("QRES", modes.reset, "Ends the links, restores the defaults and enters terminal mode"),
     Command("QUIT", modes.restart, "Ends the links and enters terminal mode. There is no operating system to "
             "return to."),
-    Command("R", station.digipeater, "Digipeats: 1 where the next station was heard, 2 on the other ports", SEAT,
+    Command("R", station.digipeater, ("Digipeats: 1 where the next station was "
+"heard, 2 on the other ports"), SEAT,
             (0, 2), _CALLS),
     Command("S", links.select, "Selects a channel, in terminal mode", takes="CHANNEL"),
-    Command("T", Number("tx_delay", is_time=True), "TX delay. KISS carries at most 2.55 s.", PORT, (0, 10_000)),
+    Command("T", Number("tx_delay", is_time=True), ("TX delay. KISS carries "
+"at most 2.55 s."), PORT, (0, 10_000)),
     Command("U", station.greeting, "Connect text, sent unless 0. With 2, `//q` ends a link in terminal mode.",
             SEAT, (0, 2), "[TEXT]", station.kept_greeting),
     Command("V", _version, "The version"),
     Command("W", Number("slot_time", is_time=True), "Slot time", PORT, (0, 32_767)),
-    Command("X", station.transmitter, "0 stops all transmitting for this host. With a port, only there.", SEAT,
+    Command("X", station.transmitter, ("0 stops all transmitting for this host. "
+"With a port, only there."), SEAT,
             _SWITCH, kept=lambda order: f"{order.seat.transmit_switch and not order.seat.silent_ports:d}"),
     Command("Y", station.caller_limit, "Callers are refused once so many links are open", SEAT, takes="n",
             kept=lambda order: str(order.seat.caller_limit)),
-    Command("Z", Number("flow"), "Terminal flow control: 1 holds output while you type, 2 is XON/XOFF, 3 both",
+    Command("Z", Number("flow"), ("Terminal flow control: 1 holds output while you "
+"type, 2 is XON/XOFF, 3 both"),
             SEAT, (0, 3)),
     Command("1", _summary, "Lists the settings"),
     Command("2", radio.all_statistics, "Lists the counters of `@ST` for all ports, and clears them"),
@@ -105,50 +114,62 @@ COMMANDS = (
     Command("@B", lambda order: str(order.seat.free_buffers), "Free buffers, of 32 bytes"),
     Command("@C", Meaningless("0"), "No meaning: the modem finds a carrier without a squelch level", SEAT,
             (0, 63)),
-    Command("@D", Number("full_duplex"), "Full duplex. Above 1 a TNC3 would stay keyed; here that counts as 1.",
+    Command("@D", Number("full_duplex"), ("Full duplex. Above 1 a TNC3 would stay "
+"keyed; here that counts as 1."),
             PORT, (0, 60)),
     Command("@F", Meaningless("0"), "No meaning: nothing is sent between transmissions", SEAT, _SWITCH),
-    Command("@I", LinkNumber("ipoll_limit"), "An open frame shorter than this is resent as its own poll", SEAT,
+    Command("@I", LinkNumber("ipoll_limit"), ("An open frame shorter than this is "
+"resent as its own poll"), SEAT,
             (0, 256)),
-    Command("@K", modes.kiss, "Turns the line into a KISS TNC. TFPCR's `@K text` is the device's start string "
-            "here."),
-    Command("@L", station.fixed_ports, "Names the port of a station, for `C` and `R`. `-` clears the list.", TNC,
+    Command("@K", modes.kiss, "Turns the line into a KISS TNC. TFPCR's `@K text` is the device's start "
+            "string here."),
+    Command("@L", station.fixed_ports, ("Names the port of a station, for `C` and "
+"`R`. `-` clears the list."), TNC,
             takes="PORT:CALL ..."),
-    Command("@M", Number("eight_bits"), "Terminal mode shows 8 bits, or 7 and `^` for control characters", SEAT,
+    Command("@M", Number("eight_bits"), ("Terminal mode shows 8 bits, or 7 and `^` "
+"for control characters"), SEAT,
             _SWITCH),
-    Command("@N", station.ignored, "Ignores the calls and UI frames of these stations. With 1, of all others.",
+    Command("@N", station.ignored, ("Ignores the calls and UI frames of these "
+"stations. With 1, of all others."),
             SEAT, takes=f"[0|1] {_CALLS}"),
     Command("@P", values.pid, "This channel's PID, until the next start", limits=(0, 255)),
     Command("@S", links.link_state, "The link's state, as in `L`"),
-    Command("@ST", radio.port_statistics, "A port's counters. Port, baud; frames, I frames and confirmed ones "
-            "sent; frames, I frames and accepted ones heard; bad frames. `-` clears them.", takes="[PORT]"),
-    Command("@T2", LinkNumber("ack_delay", is_time=True), "Wait before an acknowledgement", SEAT, (0, 65_535)),
+    Command("@ST", radio.port_statistics, "A port's counters. Port, baud; frames, I frames and confirmed "
+            "ones sent; frames, I frames and accepted ones heard; bad frames. `-` clears them.",
+            takes="[PORT]"),
+    Command("@T2", LinkNumber("ack_delay", is_time=True), ("Wait before an "
+"acknowledgement"), SEAT, (0, 65_535)),
     Command("@T3", LinkNumber("idle_check", is_time=True), "Checks an idle link; 0 is never", SEAT,
             (0, 3_600_000)),
     Command("@T4", Meaningless("0"), "No meaning: a DAMA slave answers its poll at once", SEAT, (0, 65_535)),
     Command("@TA", Number("tx_tail", is_time=True), "TX tail", PORT, (0, 2550)),
     Command("@U", Number("polls_unproto"), "Unproto frames carry the poll bit", SEAT, _SWITCH),
-    Command("@V", Number("checks_calls"), "`tf27` takes only what looks like an amateur callsign", SEAT, _SWITCH),
+    Command("@V", Number("checks_calls"), ("`tf27` takes only what looks like "
+"an amateur callsign"), SEAT, _SWITCH),
     Command("#AP", LinkNumber("auto"), "Autoparameters", SEAT, _SWITCH),
     Command("#AT", modes.hayes, "Turns the line into a Hayes modem"),
-    Command("#AX25", values.protocol_version, "Calls with AX.25 2.2: 22 always, 20 a station known to speak it. "
-            "0 also refuses such calls. On a link it shows the version in use.", CHANNEL, takes="0|20|22"),
+    Command("#AX25", values.protocol_version, "Calls with AX.25 2.2: 22 always, 20 a station known to speak "
+            "it. 0 also refuses such calls. On a link it shows the version in use.", CHANNEL,
+            takes="0|20|22"),
     Command("#BAUD", lambda order: str(order.port.medium.rate), "The port's speed on the air"),
     Command("#BEEP", Meaningless("CRM"), "No meaning: there is no beeper", SEAT, takes="NCRM"),
-    Command("#BOX", station.mailbox, "The personal mailbox answers calls. Only the host that owns it may ask.",
+    Command("#BOX", station.mailbox, ("The personal mailbox answers calls. Only the "
+"host that owns it may ask."),
             limits=_SWITCH),
     Command("#C", station.callers, "Ignores the calls of these stations (`-`), or of all others (`+`)", SEAT,
             takes=_CALLS),
     Command("#DB", radio.duo_baud, "Duo-baud: only one port transmits at a time", TNC, _SWITCH),
-    Command("#FLAGS", Meaningless("0"), "No meaning: the TX delay is always filled with flags", SEAT, (0, 16)),
+    Command("#FLAGS", Meaningless("0"), ("No meaning: the TX delay is "
+"always filled with flags"), SEAT, (0, 16)),
     Command("#HELP", _help, "Lists the commands"),
-    Command("#HTH", LinkNumber("hop_to_hop"), "The first digipeater acknowledges, so T1 does not grow with the "
-            "path", SEAT, _SWITCH),
-    Command("#LEFT", links.left_over, "Frames unsent and unacknowledged on the link whose end was fetched last"),
+    Command("#HTH", LinkNumber("hop_to_hop"), "The first digipeater acknowledges, so T1 does not grow with "
+            "the path", SEAT, _SWITCH),
+    Command("#LEFT", links.left_over, ("Frames unsent and unacknowledged on the link "
+"whose end was fetched last")),
     Command("#LEVEL", radio.modem_level, "A sound port's transmit level, in percent", limits=(1, 100)),
     Command("#LPM", Meaningless("1"), "No meaning: the computer lets its CPU sleep", SEAT, _SWITCH),
-    Command("#MPM", Number("shows_ports"), "Texts carry the port, as in `2:fm DL1AAA to CQ`. On by itself with "
-            "several ports.", SEAT, _SWITCH),
+    Command("#MPM", Number("shows_ports"), "Texts carry the port, as in `2:fm DL1AAA to CQ`. On by itself "
+            "with several ports.", SEAT, _SWITCH),
     Command("#PACLEN", links.frame_length, "The frame length that suits the link now"),
     Command("#PORT", values.default_port, "The port for a station that was not heard", CHANNEL, takes="PORT"),
     Command("#PS", lambda order: "NO PROCESSES", "No meaning: there is no operating system"),
@@ -157,8 +178,8 @@ COMMANDS = (
             limits=_SWITCH),
     Command("#SLIP", modes.slip, "The line carries IP datagrams for this channel's link", limits=_SWITCH),
     Command("#STAT", links.link_statistics, "The link's terms, round trip and I frames, as `key=value`"),
-    Command("#TEST", radio.modem_test, "A sound port's test signal, for 5 or up to 30 seconds. Alone it shows "
-            "good, repaired, bad and aborted frames, then bits and errors of the pattern.",
+    Command("#TEST", radio.modem_test, "A sound port's test signal, for 5 or up to 30 seconds. Alone it "
+            "shows good, repaired, bad and aborted frames, then bits and errors of the pattern.",
             takes="[low|high|flags|pattern [SECONDS]|stop|reset]"),
     Command("#VER", _version, "The version"),
 )

@@ -36,7 +36,9 @@ class Number:
 
 
 class LinkNumber(Number):
-    """A link setting: of one channel, or of all the seat's. Once set by hand, autoparameters leave it alone."""
+    """A link setting: of one channel, or of all the seat's. Once set by hand, autoparameters leave it
+    alone.
+    """
 
     def _holders(self, order: Order) -> list[LinkSettings]:
         channels = [order.channel] if order.command.scope is Scope.CHANNEL else order.seat.channels

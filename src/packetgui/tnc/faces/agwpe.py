@@ -93,7 +93,9 @@ class AgwpeGuise(Guise):
             case "K" if len(message.payload) > _SHORTEST_FRAME:
                 tnc.transmit_raw(seat, port.number, message.payload[1:])
             case "M" | "V" | "C" | "c" | "v" | "D" | "d" | "Y":
-                self._between(message, port.number, Callsign.parse(message.source), Callsign.parse(message.destination))
+                self._between(
+                    message, port.number, Callsign.parse(message.source), Callsign.parse(message.destination)
+                )
 
     def _between(self, message: Message, port: int, own: Callsign, peer: Callsign) -> None:
         tnc, seat, pid = self._tnc, self._seat, message.pid or PID_TEXT
@@ -128,7 +130,9 @@ class AgwpeGuise(Guise):
             port, own, peer = self._names[channel]
             while self._has_room() and (item := channel.take()):
                 if isinstance(item, Payload):
-                    self._write(Message("D", port - 1, item.pid or 0, str(peer), str(own), item.data).encode())
+                    self._write(
+                        Message("D", port - 1, item.pid or 0, str(peer), str(own), item.data).encode()
+                    )
                 elif item.ended or item.status.what is Happening.CONNECTED:
                     about = Message("d" if item.ended else "C", port - 1, 0, str(peer), str(own))
                     self._tell(about, item.status.what, channel in self._called)
@@ -149,7 +153,9 @@ class AgwpeGuise(Guise):
         self._reply(about, agwpe_texts.link_text(what, about.source, we_called))
 
     def _reply(self, request: Message, payload: bytes) -> None:
-        self._write(Message(request.kind, request.port, 0, request.source, request.destination, payload).encode())
+        self._write(
+            Message(request.kind, request.port, 0, request.source, request.destination, payload).encode()
+        )
 
 
 def _split_path(payload: bytes) -> tuple[tuple[Callsign, ...], bytes]:

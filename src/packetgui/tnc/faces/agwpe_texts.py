@@ -38,7 +38,9 @@ def heard_list(heard: Heard, port: int) -> list[bytes]:
 
 
 def _system_time(when: datetime) -> bytes:
-    return struct.pack("<8H", when.year, when.month, when.isoweekday() % 7, when.day, when.hour, when.minute, when.second, 0)
+    return struct.pack(
+        "<8H", when.year, when.month, when.isoweekday() % 7, when.day, when.hour, when.minute, when.second, 0
+    )
 
 
 def link_text(what: Happening, peer: str, we_called: bool) -> bytes:

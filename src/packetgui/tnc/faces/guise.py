@@ -8,7 +8,9 @@ from packetgui.tnc.seat import Seat
 
 
 class Guise(ABC):
-    def __init__(self, tnc: Tnc, seat: Seat, write: Callable[[bytes], None], has_room: Callable[[], bool]) -> None:
+    def __init__(
+        self, tnc: Tnc, seat: Seat, write: Callable[[bytes], None], has_room: Callable[[], bool]
+    ) -> None:
         """While the line has no room, link data waits in its channel, and what is only heard is dropped."""
         self._tnc, self._seat, self._write, self._has_room = tnc, seat, write, has_room
         self.start()

@@ -20,7 +20,9 @@ class HostGuise(Guise):
     def take(self, data: bytearray) -> None:
         self._stalled |= bool(self._request) and self._tnc.now - self._last_input > _STALL
         self._last_input = self._tnc.now
-        lacking = (self._request[2] + 1 if len(self._request) >= _HEADER else 0) + _HEADER - len(self._request)
+        lacking = (
+            (self._request[2] + 1 if len(self._request) >= _HEADER else 0) + _HEADER - len(self._request)
+        )
         self._request += data[:lacking]
         del data[:lacking]
         if request := take_request(self._request):

@@ -17,7 +17,9 @@ _FIRST_IP_BYTE = 0x40
 class Datagrams:
     """SLIP is framed as KISS is, so a datagram's first byte stands where KISS has its type."""
 
-    def __init__(self, tnc: Tnc, seat: Seat, write: Callable[[bytes], None], has_room: Callable[[], bool]) -> None:
+    def __init__(
+        self, tnc: Tnc, seat: Seat, write: Callable[[bytes], None], has_room: Callable[[], bool]
+    ) -> None:
         self._tnc, self._seat, self._write, self._has_room = tnc, seat, write, has_room
         self._decoder = Decoder()
         self._decoder.feed(FEND)

@@ -63,8 +63,11 @@ class TerminalGuise(Guise):
         elif len(self._typed) >= MAX_DATA - (not self._typed.startswith(ESCAPE)):
             self._echo(_BELL)
         elif key != _LF:
-            # XON with nothing stopped is shown, as the usual entry string expects, but ESC still begins a line.
-            self._typed = bytearray(key) if key == ESCAPE and not self._typed.strip(_XON) else self._typed + key
+            # XON with nothing stopped is shown, as the usual entry string expects, but ESC still begins a
+            # line.
+            self._typed = (
+                bytearray(key) if key == ESCAPE and not self._typed.strip(_XON) else self._typed + key
+            )
             self._echo(_shown(self._typed) if len(self._typed) == 1 else _shown(self._typed)[before:])
 
     def push(self) -> None:
@@ -105,7 +108,12 @@ class TerminalGuise(Guise):
     def _announce(self, channel: Channel, item: StatusItem) -> None:
         """A status of another channel. It stays there for a hostmode program, where TF 2.7b would keep it."""
         self._print(b"\r* %s *\a\r" % self._seat.status_text(channel, item).encode())
-        if self._tnc.firmware.is_classic and not self._seat.greet and channel.unread and channel.unread[0] is item:
+        if (
+            self._tnc.firmware.is_classic
+            and not self._seat.greet
+            and channel.unread
+            and channel.unread[0] is item
+        ):
             channel.take()
 
     def _readable(self, data: bytes) -> bytes:
