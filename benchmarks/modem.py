@@ -16,6 +16,7 @@ import soundfile
 
 from benchmarks.atest import SETTINGS, atest
 from benchmarks.channels import PATHS, RATE, make_frames, ramp, threshold
+from benchmarks.table import table
 from packetgui.modem.modes import BAUD_RATES
 from packetgui.modem.transmitter import transmission
 from packetgui.ports.listener import Listener, warm_up
@@ -46,13 +47,6 @@ def best_atest(file, baud, frames=None, more=()):
         for heard, cpu, flags in runs
     ]
     return max(runs, key=lambda run: (len(run[0]), -run[1]))
-
-
-def table(*rows):
-    print("| " + " | ".join(rows[0]) + " |\n" + "|---" * len(rows[0]) + "|")
-    for row in rows[1:]:
-        print("| " + " | ".join(map(str, row)) + " |")
-    print(flush=True)
 
 
 def ramps(file, count, seed):
@@ -98,7 +92,7 @@ def ramps(file, count, seed):
             "Wrong frames",
             "CPU, times atest's",
         ),
-        *rows,
+        rows,
     )
     return curves
 
@@ -137,7 +131,7 @@ def gen_packets(file):
         rows.append(
             (baud, sum(not each.repaired for each, _ in heard), len(best_atest(file, baud)[0]), target)
         )
-    table(("`gen_packets -n 100`, Bd", "Ours, no repair", "atest", "Target"), *rows)
+    table(("`gen_packets -n 100`, Bd", "Ours, no repair", "atest", "Target"), rows)
 
 
 def recordings():
@@ -169,7 +163,7 @@ def noise_and_delay(minutes, rng):
         ]
         heard, _ = listen(np.concatenate(pieces), baud)
         rows.append((baud, wrong, round(1000 * max(delivery - frame.time for frame, delivery in heard))))
-    table(("Bd", f"Frames in {minutes} minutes of noise", "Longest delay of 50 frames, ms"), *rows)
+    table(("Bd", f"Frames in {minutes} minutes of noise", "Longest delay of 50 frames, ms"), rows)
 
 
 def main():

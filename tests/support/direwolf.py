@@ -1,6 +1,7 @@
-"""Two Dire Wolf processes joined by audio pipes, running ten times faster than real time.
+"""Two Dire Wolf processes joined by audio pipes, running faster than real time.
 
-The first is a foreign AX.25 stack, driven through AGWPE. The second is only a modem, with a KISS port.
+In `direwolf_pair` the first is a foreign AX.25 stack, driven through AGWPE. The second is only a modem, with
+a KISS port.
 """
 
 import fcntl
@@ -10,6 +11,7 @@ import shutil
 import socket
 import struct
 import subprocess
+import termios
 import threading
 import time
 from contextlib import ExitStack, contextmanager, suppress
@@ -17,32 +19,30 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.processes import is_isolated
+
 SPEED_UP, BAUD, RATE = 10, 9600, 48000
-CALL = "N0CALL-1"
-KISS_URL = f"kiss+tcp://127.0.0.1:8011?air={BAUD * SPEED_UP}"
+CALLS, AGWPE_PORTS, KISS_PORTS = ("N0CALL-1", "N0CALL-2"), (8000, 8010), (8001, 8011)
+CALL = CALLS[0]
+KISS_URL = f"kiss+tcp://127.0.0.1:{KISS_PORTS[1]}?air={BAUD * SPEED_UP}"
 SCALED_TIMERS = ("T 50", "P 255", "W 10", "F 500", "@T2 100", "O 7", "N 30")
 _TICK = 0.01
+_QUICK = ("TXDELAY 5", "TXTAIL 2", "PERSIST 255", "SLOTTIME 1", "FRACK 6", "RETRY 15")
 _CONFIG = """ADEVICE stdin tx{n}
 ARATE {rate}
 ACHANNELS 1
 CHANNEL 0
-MYCALL N0CALL-{ssid}
+MYCALL {call}
 MODEM {baud}
-AGWPORT 80{n}0
-KISSPORT 80{n}1
-TXDELAY 5
-TXTAIL 2
-PERSIST 255
-SLOTTIME 1
-FRACK 6
-RETRY 15
+AGWPORT {agwpe}
+KISSPORT {kiss}
 """
 _HEADER = struct.Struct("<B3xcxBx10s10sI4x")
 
 
 class Agwpe:
-    def __init__(self, connection):
-        self._connection = connection
+    def __init__(self, connection, call):
+        self._connection, self._call = connection, call
         self.data, self.events = b"", []
         self.peer = "DL1AAA"
         self.reader = threading.Thread(target=self._read)
@@ -58,12 +58,33 @@ class Agwpe:
                     self.events.append(kind.decode())
 
     def ask(self, kind, payload=b""):
-        header = _HEADER.pack(0, kind.encode(), 0xF0, CALL.encode(), self.peer.encode(), len(payload))
+        header = _HEADER.pack(0, kind.encode(), 0xF0, self._call.encode(), self.peer.encode(), len(payload))
         self._connection.sendall(header + payload)
 
     def send(self, data):
         for at in range(0, len(data), 256):
             self.ask("D", data[at : at + 256])
+
+
+class AudioPipes:
+    """One Dire Wolf's sound card: mono, 16 bits. Whoever moves the audio sets the pace."""
+
+    def __init__(self, output, process):
+        self._output, self._input = output, process.stdin
+
+    def read(self, size):
+        """Less than `size` bytes when it is not transmitting."""
+        with suppress(BlockingIOError):
+            return os.read(self._output, size)
+        return b""
+
+    def write(self, audio):
+        self._input.write(audio)
+
+    @property
+    def backlog(self):
+        """Seconds of audio that it has not read yet."""
+        return struct.unpack("i", fcntl.ioctl(self._input, termios.FIONREAD, bytes(4)))[0] / 2 / RATE
 
 
 class Pump(threading.Thread):
@@ -79,9 +100,7 @@ class Pump(threading.Thread):
         size, rng, due = int(2 * RATE * _TICK * SPEED_UP), random.Random(1), time.monotonic()
         while not self.stopping:
             for source, sink in self._routes:
-                audio = bytearray()
-                with suppress(BlockingIOError):
-                    audio += os.read(source, size)
+                audio = bytearray(source.read(size))
                 if len(audio) == size and rng.random() < self.drop_outs:
                     audio[4000:4480] = bytes(480)
                     self.holes += 1
@@ -100,14 +119,14 @@ def connect_when_up(port):
 
 
 def need_isolation():
-    if [name for _, name in socket.if_nameindex()] != ["lo"]:
+    if not is_isolated():
         pytest.skip("this peer listens on every interface: `run.py test` needs unshare and ip to isolate it")
 
 
 @contextmanager
-def agwpe_client():
-    with connect_when_up(8000) as connection:
-        remote = Agwpe(connection)
+def agwpe_client(station=0):
+    with connect_when_up(AGWPE_PORTS[station]) as connection:
+        remote = Agwpe(connection, CALLS[station])
         remote.reader.start()
         try:
             remote.ask("X")
@@ -118,7 +137,8 @@ def agwpe_client():
 
 
 @contextmanager
-def direwolf_pair(folder):
+def direwolves(folder, baud, settings, speed_up):
+    """Yields the `AudioPipes` of both. `settings` are further lines for their configuration."""
     faketime = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
     if not (shutil.which("direwolf") and faketime):
         pytest.skip("needs the Debian packages direwolf and libfaketime")
@@ -131,17 +151,20 @@ def direwolf_pair(folder):
         **os.environ,
         "HOME": str(folder),
         "LD_PRELOAD": str(faketime),
-        "FAKETIME": f"+0 x{SPEED_UP}",
+        "FAKETIME": f"+0 x{speed_up}",
     }
     with ExitStack() as stack:
-        pipes, inputs = [], []
-        for n in (0, 1):
+        cards = []
+        for n, (call, agwpe, kiss) in enumerate(zip(CALLS, AGWPE_PORTS, KISS_PORTS, strict=True)):
             os.mkfifo(folder / f"air{n}")
-            pipes.append(os.open(folder / f"air{n}", os.O_RDWR | os.O_NONBLOCK))
-            stack.callback(os.close, pipes[n])
-            fcntl.fcntl(pipes[n], fcntl.F_SETPIPE_SZ, 1 << 20)
+            output = os.open(folder / f"air{n}", os.O_RDWR | os.O_NONBLOCK)
+            stack.callback(os.close, output)
+            fcntl.fcntl(output, fcntl.F_SETPIPE_SZ, 1 << 20)
             config = folder / f"direwolf{n}.conf"
-            config.write_text(_CONFIG.format(n=n, ssid=n + 1, rate=RATE, baud=BAUD))
+            config.write_text(
+                _CONFIG.format(n=n, call=call, rate=RATE, baud=baud, agwpe=agwpe, kiss=kiss)
+                + "".join(f"{line}\n" for line in settings)
+            )
             log = stack.enter_context((folder / f"direwolf{n}.log").open("wb"))
             command = ["direwolf", "-t", "0", "-q", "hd", "-c", config]
             process = subprocess.Popen(
@@ -149,11 +172,17 @@ def direwolf_pair(folder):
             )
             stack.enter_context(process)
             stack.callback(process.kill)
-            inputs.append(process.stdin)
-        pump = Pump([(pipes[0], inputs[1]), (pipes[1], inputs[0])])
+            cards.append(AudioPipes(output, process))
+        yield cards
+
+
+@contextmanager
+def direwolf_pair(folder, baud=BAUD, settings=()):
+    with direwolves(folder, baud, (*_QUICK, *settings), SPEED_UP) as cards, ExitStack() as stack:
+        pump = Pump([cards, cards[::-1]])
         pump.start()
         stack.callback(pump.join)
         stack.callback(setattr, pump, "stopping", True)
         remote = stack.enter_context(agwpe_client())
-        connect_when_up(8011).close()
+        connect_when_up(KISS_PORTS[1]).close()
         yield remote, pump

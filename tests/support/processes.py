@@ -1,9 +1,15 @@
-"""packetgui in a process of its own."""
+"""packetgui in a process of its own, and the network that test processes share."""
 
+import ctypes
+import os
+import shutil
 import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+
+_CLONE_NEWNET = 0x40000000
+_shares_ports = False
 
 
 def command(folder, *arguments):
@@ -22,6 +28,19 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def enter_own_network():
+    """Peers have fixed ports, so each of several test processes needs a loopback of its own."""
+    global _shares_ports
+    ip = shutil.which("ip", path=os.environ["PATH"] + ":/usr/sbin:/sbin")
+    _shares_ports = not (sys.platform == "linux" and ip and ctypes.CDLL(None).unshare(_CLONE_NEWNET) == 0)
+    if not _shares_ports:
+        subprocess.run([ip, "link", "set", "lo", "up"], check=True)
+
+
+def is_isolated():
+    return not _shares_ports and [name for _, name in socket.if_nameindex()] == ["lo"]
 
 
 @contextmanager

@@ -1,0 +1,65 @@
+"""The kinds of loss, each set to cost Dire Wolf a tenth of its full frames.
+
+.venv/bin/python -m benchmarks.losses finds the noise levels anew. Dire Wolf's modulator (gen_packets) makes
+full frames, and its decoder (atest, set as the running program is) counts them under noise.
+"""
+
+import random
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from benchmarks.air import BLOCK, DROP_OUT, Weather
+from benchmarks.atest import atest
+from packetgui.hostmode.framing import MAX_DATA
+from tests.support.direwolf import RATE
+
+LOSS = 0.1
+NOISE = {1200: 0.846, 9600: 0.476}
+_DECODERS = {1200: ["-P", "E+"], 9600: ["-P", "+"]}
+_FULL_FRAME_BITS = (MAX_DATA + 20) * 8 * 63 / 62
+_FRAMES, _HALVINGS = 300, 7
+
+
+def _drop_outs(baud):
+    chances = (_FULL_FRAME_BITS / baud + DROP_OUT) / BLOCK
+    return Weather(drop_outs=1 - (1 - LOSS) ** (1 / chances))
+
+
+WEATHERS = {
+    "clean": lambda baud: Weather(),
+    "noise": lambda baud: Weather(noise=NOISE[baud]),
+    "drop-outs": _drop_outs,
+}
+
+
+def calibrate(baud, file):
+    chance = random.Random(1)
+    texts = ("".join(f"<0x{byte:02x}>" for byte in chance.randbytes(MAX_DATA)) for _ in range(_FRAMES))
+    subprocess.run(
+        ["gen_packets", "-B", str(baud), "-r", str(RATE), "-a", "200", "-o", file, "-"],
+        input="".join(f"N0CALL-1>N0CALL-2:{text}\n" for text in texts).encode(),
+        capture_output=True,
+        check=True,
+    )
+    audio = soundfile.read(file, dtype="float32")[0]
+
+    def loss(noise):
+        soundfile.write(file, Weather(noise).spoil(audio, np.random.default_rng(1)), RATE, "PCM_16")
+        return 1 - len(atest(file, baud, _DECODERS[baud])[0]) / _FRAMES
+
+    low, high = 0.2, 1.2
+    for _ in range(_HALVINGS):
+        noise = (low + high) / 2
+        lost = loss(noise)
+        print(f"{baud} Bd: noise {noise:.3f} loses {lost:.1%}", flush=True)
+        low, high = (noise, high) if lost < LOSS else (low, noise)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        for each in NOISE:
+            calibrate(each, Path(folder, "frames.wav"))
