@@ -2,7 +2,7 @@
 """Run packetgui from a checkout, with nothing but Python installed.
 
 python3 run.py [ARGS]        packetgui ARGS
-python3 run.py test [ARGS]   the tests; ARGS go to pytest
+python3 run.py test [ARGS]   the tests; ARGS go to pytest (-n0: one at a time)
 """
 
 from __future__ import annotations

@@ -1,10 +1,13 @@
+import gc
 import importlib
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.bench import Bench
+from tests.support.processes import enter_own_network
 from tests.support.simulation import SimulatedLoop
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -36,6 +39,29 @@ def pytest_pycollect_makemodule(module_path, parent):
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
+
+
+def pytest_xdist_auto_num_workers(config):
+    """Tests on the real clock mostly wait, so a core serves two. One file is not worth starting any."""
+    is_one_file = len(config.args) == 1 and Path(config.args[0].partition("::")[0]).is_file()
+    return 0 if is_one_file else min(2 * (os.cpu_count() or 1), 8)
+
+
+def pytest_xdist_setupnodes():
+    """Compile the modem once, or the workers would each do it, and race for numba's cache."""
+    from packetgui.modem.modes import BAUD_RATES
+    from packetgui.ports.listener import warm_up
+
+    warm_up(BAUD_RATES)
+
+
+def pytest_configure(config):
+    if hasattr(config, "workerinput"):
+        enter_own_network()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would walk all that has been imported.
 
 
 def pytest_sessionfinish(session):

@@ -45,6 +45,7 @@ def test_fetching_from_and_sending_to_fbb_from_the_first_login(tmp_path):
             ]
         )
         station = ("--device", device, "--call", "DL1AAA")
+        (tmp_path / "settings.toml").write_text('init_commands = ["F 500", "@T2 50"]')
         text = "Grüße\n/EX\nK 101\n\x1a\n#BIN#\n" + "word " * 100
         assert run(tmp_path, "mail", "send", "dl2bbb", "--subject", "Two\nlines", input=text.encode())[0] == 0
         status, _, errors = run(tmp_path, "mail", "fetch", "DB0TST", "--topic", "test", *station)

@@ -18,6 +18,8 @@ from tests.support.bench import received
 from tests.support.processes import run
 
 rig_b = pytest.importorskip("tests.support.sound_rig", reason="needs Linux")
+# One at a time, since audio devices do not wait for a busy machine.
+pytestmark = pytest.mark.xdist_group("sound server")
 QUICK = ("P 255",)
 
 
