@@ -12,7 +12,7 @@ from tests.support.direwolf import RATE
 
 BLOCK, DROP_OUT = 0.02, 0.01
 _SIZE = round(BLOCK * RATE)
-_GAIN = 0.25
+_GAIN = 0.15
 """Leaves room for the noise in 16 bits."""
 _SLOWEST_DECODER = 1.0
 
@@ -51,10 +51,15 @@ class AudioLoop(asyncio.SelectorEventLoop):
         return self._clock.lag
 
 
+def at_unit_power(audio):
+    """At the same peak, our band-limited pulses at 9600 Bd would be 2 dB weaker than Dire Wolf's."""
+    return audio / np.sqrt(np.mean(audio[audio != 0] ** 2)) if audio.any() else audio
+
+
 @dataclass(frozen=True)
 class Weather:
     noise: float = 0.0
-    """Of white noise over the whole band: its RMS, as a share of the signal's peak."""
+    """Of white noise over the whole band: its RMS, as a multiple of the signal's."""
     drop_outs: float = 0.0
     """The chance that a block begins with a drop-out."""
 
@@ -111,7 +116,7 @@ class Air:
             for station, (modem, own, other) in enumerate(zip(self._modems, sent, sent[::-1], strict=True)):
                 audio = np.zeros(_SIZE, np.float32)
                 if not len(own):  # A radio that transmits is deaf.
-                    audio[: len(other)] = other
+                    audio[: len(other)] = at_unit_power(other)
                 modem.give(self._weather.spoil(audio, self._rng))
                 self._record(station, own, loop.time())
             await asyncio.sleep(BLOCK)

@@ -11,7 +11,7 @@ byte delivered, and compared byte for byte. A figure is all the seeds' bytes ove
 
 All have a TX delay of 300 ms, a tail of 100 ms, persistence 63, slots of 100 ms, frames of up to 256 bytes,
 and a window of 7 with AX.25 2.0 or 32 with 2.2. Our TNCs are driven through hostmode, and fed two windows.
-The frequency is simplex: a station that transmits hears nothing. Both modems send at the same peak level.
+The frequency is simplex: a station that transmits hears nothing. Both modems arrive with the same power.
 
     noise      White noise, under which Dire Wolf's decoder loses a tenth of the full frames.
     drop-outs  Silences of 10 ms, which cost any decoder a tenth of the full frames.

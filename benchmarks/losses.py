@@ -12,16 +12,16 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.air import BLOCK, DROP_OUT, Weather
+from benchmarks.air import BLOCK, DROP_OUT, Weather, at_unit_power
 from benchmarks.atest import atest
 from packetgui.hostmode.framing import MAX_DATA
 from tests.support.direwolf import RATE
 
 LOSS = 0.1
-NOISE = {1200: 0.846, 9600: 0.476}
+NOISE = {1200: 1.196, 9600: 0.55}
 _DECODERS = {1200: ["-P", "E+"], 9600: ["-P", "+"]}
 _FULL_FRAME_BITS = (MAX_DATA + 20) * 8 * 63 / 62
-_FRAMES, _HALVINGS = 300, 7
+_FRAMES, _HALVINGS = 300, 8
 
 
 def _drop_outs(baud):
@@ -40,18 +40,18 @@ def calibrate(baud, file):
     chance = random.Random(1)
     texts = ("".join(f"<0x{byte:02x}>" for byte in chance.randbytes(MAX_DATA)) for _ in range(_FRAMES))
     subprocess.run(
-        ["gen_packets", "-B", str(baud), "-r", str(RATE), "-a", "200", "-o", file, "-"],
+        ["gen_packets", "-B", str(baud), "-r", str(RATE), "-o", file, "-"],
         input="".join(f"N0CALL-1>N0CALL-2:{text}\n" for text in texts).encode(),
         capture_output=True,
         check=True,
     )
-    audio = soundfile.read(file, dtype="float32")[0]
+    audio = at_unit_power(soundfile.read(file, dtype="float32")[0])
 
     def loss(noise):
         soundfile.write(file, Weather(noise).spoil(audio, np.random.default_rng(1)), RATE, "PCM_16")
         return 1 - len(atest(file, baud, _DECODERS[baud])[0]) / _FRAMES
 
-    low, high = 0.2, 1.2
+    low, high = 0.3, 1.5
     for _ in range(_HALVINGS):
         noise = (low + high) / 2
         lost = loss(noise)

@@ -25,7 +25,7 @@ class OurModem:
     output_rate, backlog = RATE, 0.0
 
     def __init__(self, baud, rng):
-        options = SoundOptions(bauds=(baud,), level=100)
+        options = SoundOptions(bauds=(baud,))
         self.radio = SoundRadio(options, self._open, rng)
         self.heard = []
         self._listener = Listener(options, RATE)
