@@ -132,7 +132,8 @@ async def _our_tncs(radios, row, commands):
 @asynccontextmanager
 async def _dire_wolf_modems(row, seed, speed_up):
     settings = [f"PACLEN {MAX_DATA}", f"MAXFRAME {WINDOWS['2.0']}", f"EMAXFRAME {WINDOWS['2.2']}"]
-    settings += ["MAXV22 0"] * (row.version == "2.0")
+    # Its repair is meant for APRS, and in noise it takes more processor time than real time allows.
+    settings += ["FIX_BITS 0"] + ["MAXV22 0"] * (row.version == "2.0")
     with (
         tempfile.TemporaryDirectory() as folder,
         direwolves(Path(folder), row.baud, settings, speed_up) as both,

@@ -5,6 +5,7 @@ full frames, and its decoder (atest, set as the running program is) counts them 
 """
 
 import random
+import string
 import subprocess
 import tempfile
 from pathlib import Path
@@ -18,10 +19,11 @@ from packetgui.hostmode.framing import MAX_DATA
 from tests.support.direwolf import RATE
 
 LOSS = 0.1
-NOISE = {1200: 1.196, 9600: 0.55}
+NOISE = {1200: 1.084, 9600: 0.501}
 _DECODERS = {1200: ["-P", "E+"], 9600: ["-P", "+"]}
 _FULL_FRAME_BITS = (MAX_DATA + 20) * 8 * 63 / 62
-_FRAMES, _HALVINGS = 300, 8
+_HEADER = 16
+_FRAMES, _HALVINGS = 300, 6
 
 
 def _drop_outs(baud):
@@ -38,7 +40,8 @@ WEATHERS = {
 
 def calibrate(baud, file):
     chance = random.Random(1)
-    texts = ("".join(f"<0x{byte:02x}>" for byte in chance.randbytes(MAX_DATA)) for _ in range(_FRAMES))
+    # Letters, since gen_packets cuts a line that escapes make longer than 400 characters.
+    texts = ["".join(chance.choices(string.ascii_letters, k=MAX_DATA)) for _ in range(_FRAMES)]
     subprocess.run(
         ["gen_packets", "-B", str(baud), "-r", str(RATE), "-o", file, "-"],
         input="".join(f"N0CALL-1>N0CALL-2:{text}\n" for text in texts).encode(),
@@ -49,9 +52,12 @@ def calibrate(baud, file):
 
     def loss(noise):
         soundfile.write(file, Weather(noise).spoil(audio, np.random.default_rng(1)), RATE, "PCM_16")
-        return 1 - len(atest(file, baud, _DECODERS[baud])[0]) / _FRAMES
+        heard, _ = atest(file, baud, _DECODERS[baud])
+        return (
+            1 - len(set(texts) & {frame[_HEADER:][:MAX_DATA].decode("latin-1") for frame in heard}) / _FRAMES
+        )
 
-    low, high = 0.3, 1.5
+    low, high = 0.84 * NOISE[baud], 1.16 * NOISE[baud]
     for _ in range(_HALVINGS):
         noise = (low + high) / 2
         lost = loss(noise)
