@@ -59,12 +59,12 @@ class HostmodeHost:
         self._feed(ENTRY)
         self._replies.clear()
         for command in (
-            *(f"I {CALLS[station]}", "M N", "O 7", f"P {ACCESS.persistence}"),
+            *(f"I {CALLS[station]}", "M N", f"P {ACCESS.persistence}"),
             *(f"T {ACCESS.tx_delay * 1000:.0f}", f"@TA {ACCESS.tx_tail * 1000:.0f}"),
             f"W {ACCESS.slot_time * 1000:.0f}",
         ):
             assert self._ask(command, channel=0) is not None, f"the TNC refuses {command}"
-        for command in (f"#ax25 {row.version.replace('.', '')}", f"O {self._window}", "#ap 1", *commands):
+        for command in (f"#ax25 {row.version.replace('.', '')}", "#ap 1", *commands):
             self._ask(command, channel=0)
 
     def call(self):

@@ -7,13 +7,15 @@ import numpy as np
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind
-from packetgui.ports.kiss import KissRadio
+from packetgui.ports.kiss import KissDevice, KissPort
+from packetgui.ports.kiss_switch import KissSwitch
 from packetgui.ports.listener import Listener
 from packetgui.ports.radio import Access
 from packetgui.ports.sound import SoundRadio
 from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.tcp import open_tcp
 from packetgui.ports.url import DeviceUrl
+from packetgui.wire.kiss import Checksum
 from tests.support.direwolf import CALLS, KISS_PORTS, RATE
 
 _FULL_SCALE = 32767
@@ -76,7 +78,10 @@ class DireWolfModem:
 
     def kiss_radio(self):
         url = DeviceUrl.parse(f"kiss+tcp://127.0.0.1:{KISS_PORTS[self._station]}")
-        return KissRadio(lambda: open_tcp(url), self._baud)
+        device = KissDevice(lambda: open_tcp(url), Checksum.NONE, KissSwitch())
+        port = KissPort(device, 0, self._baud)
+        port.run = device.run
+        return port
 
     @property
     def backlog(self):

@@ -5,47 +5,9 @@ from itertools import pairwise
 import pytest
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Payload, Reset
-from packetgui.ax25.frame import Frame, Kind, Role
-from packetgui.ax25.link import Link
-from packetgui.ax25.medium import Medium
-from packetgui.ax25.settings import LinkSettings
-from packetgui.hostmode.monitor import control_mark, control_name
-
-US, PEER = Callsign("DL1AAA"), Callsign("DB0XYZ")
-
-
-class Bench:
-    """Each step returns what the link did: frames by their monitor names, events as they are."""
-
-    def __init__(self, path=(), kiss_rate=None, up=True, **settings):
-        self.medium = Medium(kiss_rate or 1200, shows_carrier=not kiss_rate)
-        self.link = Link(US, PEER, path, LinkSettings(**settings), self.medium)
-        self.now = 0.0
-        assert self.do("connect") == ["SABM+"]
-        if up:
-            assert self.hear(Kind.UA, poll=True) == [Connected()]
-
-    def do(self, method, *arguments):
-        output = getattr(self.link, method)(*arguments, self.medium.quiet_time(self.now))
-        return [control_name(o) + control_mark(o) if isinstance(o, Frame) else o for o in output]
-
-    def hear(self, kind, role=Role.RESPONSE, **fields):
-        return self.do("receive", Frame(US, PEER, kind, role, **fields))
-
-    def data(self, ns, info, **fields):
-        return self.hear(Kind.I, Role.COMMAND, ns=ns, info=info, pid=0xF0, **fields)
-
-    def send(self, *frames):
-        return [name for data in frames for name in self.do("send", data)]
-
-    def timeout(self):
-        self.now = self.medium.real_time(self.link.deadline)
-        return self.do("expire")
-
-
-def got(*frames):
-    return [Payload(data, 0xF0) for data in frames]
+from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Reset
+from packetgui.ax25.frame import Kind, Role
+from tests.support.link_bench import Bench, got
 
 
 def test_an_unanswered_call_is_tried_n_times():

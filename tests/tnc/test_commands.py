@@ -9,8 +9,11 @@ from packetgui.ax25.address import Callsign
 from packetgui.hostmode.framing import Request, take_reply
 from packetgui.hostmode.monitor import Monitored
 from packetgui.tnc.commands import answer
-from packetgui.tnc.commands.table import COMMANDS
+from packetgui.tnc.commands.order import Scope
+from packetgui.tnc.commands.table import COMMANDS, commands_of
+from packetgui.tnc.commands.table import settings as table_settings
 from packetgui.tnc.firmware import FIRMWARES
+from scripts.tnc_reference import MANUAL, table
 from tests.support.air import Desk, frame
 
 
@@ -205,3 +208,45 @@ def test_a_tnc_that_stops_tells_its_peers():
     desk.ask(b"never acknowledged", 1)
     desk.tnc.hang_up()
     assert desk.sent()[2:] == ["fm DL1AAA to A ctl DISC+"] and not desk.tnc.links
+
+
+def test_the_manual_is_made_from_the_table():
+    assert table() in MANUAL.read_text(), "run scripts/tnc_reference.py"
+
+
+def test_help_and_the_summary_go_to_the_monitor():
+    desk = Desk()
+    assert desk.ask("#help") == "Commands:"
+    assert [line.split()[0] for line in desk.drain(0)] == [command.name for command in COMMANDS]
+    assert desk.ask("1") == "Parameters:" and {"I DL1AAA", "T 250", "#AP 1"} <= set(desk.drain(0))
+
+
+@pytest.mark.parametrize("firmware", FIRMWARES.values(), ids=FIRMWARES)
+def test_every_setting_takes_the_top_of_its_range_and_no_more(firmware):
+    for command in (
+        each for each in commands_of(firmware) if each.limits and each.scope.value and each.name != "U"
+    ):
+        desk, (_, highest) = Desk(firmware=firmware, ports=2), command.limits_in(firmware)
+        desk.ask(f"{command.name} {highest}")
+        shown = dict(settings_of(desk))
+        assert shown.get(command.name, shown.get(f"1:{command.name}")) == str(highest), command.name
+        assert (
+            highest == 65535 or desk.ask(f"{command.name} {highest + 1}") == f"!INVALID VALUE: {highest + 1}"
+        )
+
+
+def settings_of(desk):
+    return table_settings(desk.tnc, desk.seat, desk.seat.channels[0], *list(Scope)[1:])
+
+
+def test_a_channel_sends_and_takes_its_pid():
+    desk = Desk()
+    desk.ask("@P 187", 1), desk.hear("fm A to DL1AAA ctl SABM+"), desk.ask(b"up", 1)
+    desk.hear("fm A to DL1AAA ctl I00^ pid BB", b"down"), desk.hear("fm A to DL1AAA ctl I01^ pid CF", b"node")
+    assert (desk.frames()[-1].pid, desk.drain(1)[1:]) == (0xBB, [b"down"])
+
+
+def test_a_value_set_by_hand_holds_against_autoparameters_until_they_are_switched_on_again():
+    desk = Desk()
+    desk.ask("O 2"), desk.hear("fm A to DL1AAA ctl SABM+")
+    assert (desk.ask("O", 1), desk.ask("#ap 1"), desk.ask("O", 1)) == ("2", None, "7")
