@@ -104,6 +104,7 @@ def test_a_resent_window_of_seven_is_not_taken_for_new_frames():
     bench = Bench()
     for number in range(7):
         bench.data(number, b"old %d" % number)
+    assert (bench.timeout(), bench.now) == (["RR7v"], 0)
     assert [step for number in range(7) for step in bench.data(number, b"old %d" % number)] == []
     assert bench.data(7, b"new 7") == got(b"new 7")
     assert bench.data(0, b"new 0") == got(b"new 0")
@@ -136,7 +137,7 @@ def test_without_carrier_detect_the_airtime_of_a_burst_is_reckoned():
 def test_without_carrier_detect_t1_begins_after_our_own_airtime():
     bench = Bench(kiss_rate=1200)
     bench.send(*[bytes(250)] * 5)
-    assert bench.link.deadline == pytest.approx(9 + 8, abs=0.2)
+    assert bench.link.deadline == pytest.approx(9.4 + 8, abs=0.1)
 
 
 def test_a_busy_peer_is_polled_for_as_long_as_it_answers():

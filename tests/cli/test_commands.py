@@ -120,7 +120,7 @@ def test_the_tnc_serves_several_hosts_and_keeps_a_link_for_one_that_returns(tmp_
                 input=b"hi\n",
             )
             assert result[:2] == (0, b"hi\n")
-        left = (line for line in tnc.stderr if "has left" in line)
+        left = (line for line in tnc.stderr if "closed the line" in line)
         next(left), next(left)
         for _ in talk((ENTRY, b"JHOST1"), (b"\1\1\0C", b"\1\1ECHO\0")):
             pass

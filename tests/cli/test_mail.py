@@ -6,7 +6,6 @@ from packetgui.store.mail import MailStore
 from tests.support.processes import free_port, run, tnc_process
 
 fbb = pytest.importorskip("tests.support.fbb", reason="needs Linux")
-PROMPT = b"BBS (H for help) >\r"
 BODIES = {
     b"Prompt inside": (
         b"before\r(1) DB0TST BBS (H for help) >\r\r         --- End of message#: 101 from DL2BBB to "
@@ -20,25 +19,13 @@ BODIES = {
 }
 
 
-def post_to_fbb(messages):
-    with fbb.telnet("DL2BBB") as sender:
-        for answer in (b"Bert", b"Town", b"DB0TST", b"12345"):
-            fbb.read_until(sender, b":")
-            sender.sendall(answer + b"\r")
-        fbb.read_until(sender, PROMPT)
-        for command, subject, body in messages:
-            for line, end in ((command, b": \r"), (subject, b": \r"), (body + b"/EX", PROMPT)):
-                sender.sendall(line + b"\r")
-                fbb.read_until(sender, end)
-
-
 def listed(folder, *arguments):
     return [json.loads(line) for line in run(folder, "mail", "list", "--json", *arguments)[1].splitlines()]
 
 
 def test_fetching_from_and_sending_to_fbb_from_the_first_login(tmp_path):
     with fbb.fbb_on_the_air() as (root, device):
-        post_to_fbb(
+        fbb.post(
             [
                 *((b"SP DL1AAA", subject, body) for subject, body in BODIES.items()),
                 (b"SB TEST @ WW", b"Club", b"A bulletin.\r"),

@@ -124,9 +124,9 @@ def need_isolation():
 
 
 @contextmanager
-def agwpe_client(station=0):
-    with connect_when_up(AGWPE_PORTS[station]) as connection:
-        remote = Agwpe(connection, CALLS[station])
+def agwpe_client(station=0, port=None, call=None):
+    with connect_when_up(port or AGWPE_PORTS[station]) as connection:
+        remote = Agwpe(connection, call or CALLS[station])
         remote.reader.start()
         try:
             remote.ask("X")

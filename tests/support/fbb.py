@@ -1,4 +1,4 @@
-"""Debian's FBB, with its telnet port bridged to a station on the air."""
+"""Debian's FBB, on a hostmode TNC, or with its telnet port bridged to a station on the air."""
 
 import os
 import select
@@ -22,9 +22,10 @@ from packetgui.wire.kiss import Decoder, Packet
 from tests.support.direwolf import connect_when_up, need_isolation
 
 _PORT = 6300
+PROMPT = b"(H for help) >\r"
 
 
-def _configuration(root):
+def _configuration(root, tnc):
     places = {
         "config": "etc",
         "data": "var",
@@ -47,12 +48,12 @@ def _configuration(root):
     values |= {key: root / place for key, place in places.items()} | {
         "fbbdos": f"*,*,{root}/var/fbbdos,*,*,*,*,*"
     }
+    lines = [f"1 9 {_PORT:X} 0", *[f"2 9 {tnc} 9600"] * bool(tnc)]
+    ports = ["1 8 1 0 250 2 1 10 00/60 TUY Telnet", *["2 4 2 0 250 4 1 10 00/60 DUY Radio"] * bool(tnc)]
+    port_lines = [f"{len(lines)} {len(ports)}", *lines, "0 0 0 0 0 0 0 0 00/01 ---- File-fwd.", *ports]
     return {
         "fbb.conf": "".join(f"{key} = {value}\n" for key, value in values.items()),
-        "port.sys": (
-            f"1 1\n1 9 {_PORT:X} 0\n0 0 0 0 0 0 0 0 00/01 ---- File-fwd.\n1 8 "
-            "1 0 250 2 1 10 00/60 TUY Telnet\n"
-        ),
+        "port.sys": "\n".join([*port_lines, ""]),
         "passwd.sys": "abcdefghijklmnopqrstuvwxyz\n127.0.0.1 +\n",
         "langue.sys": "1 1 1\nENGLISH\n",
         "reject.sys": "#\n",
@@ -73,6 +74,19 @@ def telnet(call):
     read_until(connection, b"Callsign : ")
     connection.sendall(f".{call}\r".encode())  # The dot makes the link transparent.
     return connection
+
+
+def post(messages):
+    """As a new user, DL2BBB."""
+    with telnet("DL2BBB") as sender:
+        for answer in (b"Bert", b"Town", b"DB0TST", b"12345"):
+            read_until(sender, b":")
+            sender.sendall(answer + b"\r")
+        read_until(sender, PROMPT)
+        for command, subject, body in messages:
+            for line, end in ((command, b": \r"), (subject, b": \r"), (body + b"/EX", PROMPT)):
+                sender.sendall(line + b"\r")
+                read_until(sender, end)
 
 
 class _Bridge(Radio):
@@ -115,21 +129,41 @@ class _Bridge(Radio):
 
 
 @contextmanager
-def fbb_on_the_air():
-    """Yields FBB's folder, and the URL of a KISS port on its frequency."""
+def short_folder():
+    """Not tmp_path: FBB's paths must be short."""
+    with tempfile.TemporaryDirectory() as name:
+        yield Path(name)
+
+
+@contextmanager
+def running_fbb(root, tnc=None):
     if not (program := shutil.which("xfbbd", path=os.environ["PATH"] + ":/usr/sbin")):
         pytest.skip("needs the Debian package fbb")
     need_isolation()
-    # Not tmp_path: FBB's paths must be short.
-    with tempfile.TemporaryDirectory() as name, socket.create_server(("127.0.0.1", 0)) as door:
-        root = Path(name)
-        shutil.copytree("/etc/ax25/fbb", root / "etc")
-        shutil.copytree(
-            "/var/lib/ax25/fbb" if Path("/var/lib/ax25/fbb").is_dir() else "/var/ax25/fbb", root / "var"
-        )
-        (root / "var/docs").mkdir(exist_ok=True)
-        for file, text in {**_configuration(root), "answers": "Y\n" * 8192}.items():
-            (root / "etc" / file).write_text(text)
+    shutil.copytree("/etc/ax25/fbb", root / "etc")
+    shutil.copytree(
+        "/var/lib/ax25/fbb" if Path("/var/lib/ax25/fbb").is_dir() else "/var/ax25/fbb", root / "var"
+    )
+    (root / "var/docs").mkdir(exist_ok=True)
+    for file, text in {**_configuration(root, tnc), "answers": "Y\n" * 8192}.items():
+        (root / "etc" / file).write_text(text)
+    environment = os.environ | {"FBBCONF": str(root / "etc/fbb.conf"), "TZ": "UTC"}
+    with (
+        (root / "etc/answers").open() as answers,
+        subprocess.Popen(
+            [program, "-n"], cwd=root / "var", env=environment, stdin=answers, stdout=subprocess.DEVNULL
+        ) as server,
+    ):
+        try:
+            yield
+        finally:
+            server.terminate()
+
+
+@contextmanager
+def fbb_on_the_air():
+    """Yields FBB's folder, and the URL of a KISS port on its frequency."""
+    with short_folder() as root, running_fbb(root), socket.create_server(("127.0.0.1", 0)) as door:
         stop = threading.Event()
 
         def serve():
@@ -138,18 +172,10 @@ def fbb_on_the_air():
                     with door.accept()[0] as kiss:
                         _Bridge(kiss).run()
 
-        environment = os.environ | {"FBBCONF": str(root / "etc/fbb.conf"), "TZ": "UTC"}
-        with (
-            (root / "etc/answers").open() as answers,
-            subprocess.Popen(
-                [program, "-n"], cwd=root / "var", env=environment, stdin=answers, stdout=subprocess.DEVNULL
-            ) as server,
-        ):
-            thread = threading.Thread(target=serve)
-            thread.start()
-            try:
-                yield root, f"kiss+tcp://127.0.0.1:{door.getsockname()[1]}?air=1000000"
-            finally:
-                stop.set()
-                server.terminate()
-                thread.join()
+        thread = threading.Thread(target=serve)
+        thread.start()
+        try:
+            yield root, f"kiss+tcp://127.0.0.1:{door.getsockname()[1]}?air=1000000"
+        finally:
+            stop.set()
+            thread.join()

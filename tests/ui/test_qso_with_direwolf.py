@@ -8,8 +8,10 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
+from packetgui.ax25.frame import Kind
+from packetgui.ax25.segments import PID_SEGMENT
 from tests.support.bench import received
-from tests.support.processes import tnc_process
+from tests.support.processes import free_port, tnc_process
 
 tty = pytest.importorskip("tty", reason="needs pseudo-terminals")
 direwolf = pytest.importorskip("tests.support.direwolf")
@@ -74,6 +76,40 @@ def test_a_qso_calling_and_being_called(rig, request, open_window, way, drop_out
     assert "may not have arrived" not in operator.text and "was reset" not in operator.text
     assert pump.holes > 5 if drop_outs else pump.holes == 0
     assert "N0CALL-1" in [heard.key[0] for heard in operator.window.heard.model.rows]
+    operator.finish()
+
+
+@pytest.mark.parametrize("caller", ["we", "Dire Wolf"])
+def test_a_2_2_link_with_loss_and_segments_both_ways(rig, open_window, caller):
+    remote, pump = rig
+    port, seen = free_port(), []
+    timers = [each for each in direwolf.SCALED_TIMERS if each != "O 7"]
+    listen = (f"agwpe://127.0.0.1:{port}",)
+    operator = open_window(direwolf.KISS_URL, init_commands=tuple(timers), ax25="2.2", listen=listen)
+    operator.station.monitored.connect(lambda heard: seen.append((heard.own, heard.frame)))
+    operator.until(lambda: "X" in remote.events)
+    if caller == "we":
+        operator.call(direwolf.CALL)
+    else:
+        remote.ask("C")
+        operator.until(lambda: "has called you" in operator.window.news.text)
+    operator.chat(remote, "modulo 128")
+    pump.drop_outs = 0.15
+    swap_10_kb(operator, remote)
+    assert {own for own, frame in seen if frame.kind is Kind.SREJ} == {True, False}
+    assert "was reset" not in operator.text and all(
+        frame.modulo == 128 for _, frame in seen if frame.kind is Kind.I
+    )
+
+    # Only AGWPE can hand over a message that is longer than a frame.
+    pump.drop_outs, remote.data, remote.peer = 0, b"", "DL1AAA-5"
+    with direwolf.agwpe_client(port=port, call=remote.peer) as guest:
+        guest.peer = direwolf.CALL
+        guest.ask("C")
+        operator.until(lambda: "C" in guest.events)
+        guest.ask("D", THERE[:1000]), remote.ask("D", BACK[:1000])
+        operator.until(lambda: (remote.data, guest.data) == (THERE[:1000], BACK[:1000]))
+    operator.until(lambda: {own for own, frame in seen if frame.pid == PID_SEGMENT} == {True, False})
     operator.finish()
 
 

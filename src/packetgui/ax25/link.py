@@ -121,6 +121,7 @@ class Link(Transfer):
         self._timers.now = now
         if self.deadline is None:
             return []
+        self._reckon_with_load()
         if self._timers.take_expired(Timer.T1):
             self._no_answer()
         if self._timers.take_expired(Timer.T2):
@@ -298,7 +299,7 @@ class Link(Transfer):
                 self._emit(Kind.FRMR, Role.RESPONSE, final, info=self._report)
             case _:
                 return
-        self._await_answer(0.0)
+        self._await_answer()
 
     def _timeout(self) -> float:
         # A peer that does not know SABME may say nothing, and the operator is waiting.
@@ -313,7 +314,6 @@ class Link(Transfer):
     def _end(self, cause: Cause) -> None:
         self._output.append(Ended(cause, self._sending.unsent, self._sending.open))
         self._enter(State.DISCONNECTED)
-        self._report_load(has_ended=True)
 
     def _flush(self) -> list[Output]:
         if self.state is State.CONNECTED and self._closing and not self._sending.frames:
@@ -322,5 +322,6 @@ class Link(Transfer):
             self._enter(State.DISCONNECTING)
         elif self.state is State.CONNECTED:
             self._keep_going()
+        self._report_load(has_ended=self.state is State.DISCONNECTED)
         output, self._output = self._output, []
         return output

@@ -11,6 +11,8 @@ _REJ, _SREJ, _MULTI_SREJ, _MODULO_8, _MODULO_128 = 0x020000, 0x040000, 0x000020,
 _ALWAYS = 0x80A002
 """Extended addresses, TEST, a 16-bit FCS and synchronous sending."""
 _SHORTEST_INFO = 16
+_WIDEST = 63
+"""With more, an old frame could be taken for a new one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +25,8 @@ class Terms:
     """One SREJ may name several frames (ISO 7809; Dire Wolf does it)."""
 
     def offer(self) -> Self:
-        return replace(self, lists_gaps=self.selective)
+        """All that we can do. Without XID, a peer must assume less."""
+        return replace(self, window=_WIDEST, lists_gaps=True) if self.selective else self
 
     def encode(self) -> bytes:
         functions = _ALWAYS | _REJ | _SREJ * self.selective | _MULTI_SREJ * self.lists_gaps
@@ -47,7 +50,7 @@ class Terms:
         selective = self.selective and bool(functions & (_SREJ | _MULTI_SREJ))
         return replace(
             self,
-            window=min(self.window, values.get(_WINDOW) or self.window),
+            window=min(self.offer().window, values.get(_WINDOW) or self.window),
             info_length=min(self.info_length, max(_SHORTEST_INFO, values.get(_INFO_BITS, 0) // 8 or 256)),
             selective=selective,
             lists_gaps=selective and bool(functions & _MULTI_SREJ),

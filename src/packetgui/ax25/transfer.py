@@ -71,7 +71,7 @@ class Transfer:
         self._medium, self._tuner = medium, Tuner(medium, len(path))
         self._sending, self._timers = SendWindow(), Timers()
         self._output: list[Output] = []
-        self._answer_possible_at = 0.0
+        self._answer_possible_at = self._reckoned = 0.0
         self._waits_left = 0
         self._share = (False, 0.0)
         self._start_numbering()
@@ -84,6 +84,9 @@ class Transfer:
         self._checkpoint: _Checkpoint | None = None
         self._asked_for: set[int] = set()
         self._unanswered = 0
+        self._behind_gaps = 0
+        """Open frames that the peer has said it holds. They leave room in a burst for new ones."""
+        self._owes_poll = False
 
     @property
     def unsent(self) -> int:
@@ -129,6 +132,7 @@ class Transfer:
     def _on_progress(self, confirmed: int) -> None:
         window = self._sending
         self.tally.confirmed += confirmed
+        self._behind_gaps = max(0, self._behind_gaps - confirmed)
         if self._fills_gap:
             self._tuner.gap_filled(confirmed)
         if not window.open:
@@ -136,6 +140,7 @@ class Transfer:
             self.polling = False
         if self._checkpoint and window.confirmed > self._checkpoint.sent:
             self._checkpoint = None  # Its answer would have come before this.
+        self._medium.note_progress()
         self.retries = 0
         self._resent = self._fills_gap = False
         if not (self._checkpoint and window.open):
@@ -152,8 +157,7 @@ class Transfer:
         if self.awaits_answer and self._waits_left:
             # The peer holds the channel, so our frames have waited too. One burst at most is allowed for.
             self._waits_left -= 1
-            self._answer_possible_at += airtime
-            self._timers.extend(Timer.T1, airtime)
+            self._delay_answer(airtime)
         ready = [] if self.own_busy else self._accept(frame)
         for each in ready:
             self._output += self._joiner.feed(Payload(each.info, each.pid))
@@ -162,8 +166,11 @@ class Transfer:
         self.tally.accepted += len(ready)
         self._unanswered += len(ready)
         polled = frame.poll and frame.role is not Role.RESPONSE
-        if polled or (self._unanswered >= self.terms.window and not self.rejecting):
-            self._acknowledge(polled)
+        if polled:
+            self._acknowledge(final=True)
+        elif self._unanswered >= self.terms.window:
+            # The peer can send nothing more but a poll.
+            self._timers.start(Timer.T2, 1.5 * self._unseen(self._airtime(0)))
         else:
             delay = _ANSWER_CHANCE if self.settings.follows_link("ack_delay") else self.settings.ack_delay
             # Long enough for one more such frame to arrive.
@@ -243,7 +250,9 @@ class Transfer:
         )
         if answer.kind is Kind.SREJ:
             window.repeat(self._named_by(answer))
+            self._behind_gaps = window.open - len(window.to_repeat) if self.settings.auto else 0
         else:
+            self._behind_gaps = 0
             window.repeat(range(1 if self._fills_gap else count))
         if window.open and not self.peer_busy:
             self._tuner.lost(len(window.to_repeat) if answer.kind is Kind.SREJ else 1)
@@ -257,7 +266,7 @@ class Transfer:
             self._send_frame(0, is_new=False, poll=True)
         else:
             self._send_status(Role.COMMAND, poll=True)
-        self._await_answer(0.0)
+        self._await_answer()
 
     def _allowance(self) -> int:
         """The size of the window at this moment."""
@@ -266,30 +275,29 @@ class Transfer:
         unsettled = checkpoint and (
             window.to_repeat or checkpoint.confirmed < window.confirmed < checkpoint.sent
         )
-        return 0 if self.polling or self.peer_busy or unsettled or not window.frames else self.window
+        if self.polling or self.peer_busy or unsettled or not window.frames:
+            return 0
+        return min(self.window + self._behind_gaps, self.terms.window)
 
     def _keep_going(self) -> None:
         window, was_open = self._sending, self._sending.open
         allowance = self._allowance()
         leaving = window.take(allowance)
         self._unpolled = bool(leaving or (self._unpolled and window.open))
-        is_burst = len(leaving) > 1 or window.open >= allowance > 0 or (leaving and leaving[0] < was_open)
-        asks = bool(
-            self.settings.auto and is_burst and self._unpolled and not (self._checkpoint or self.is_slave)
-        )
+        # A host writes frame by frame, so a single new one may not be the last.
+        is_burst = len(leaving) > 1 or (leaving and (window.open >= allowance or leaving[0] < was_open))
+        self._owes_poll = bool(self.settings.auto and self._unpolled and (self._owes_poll or is_burst))
+        asks = self._owes_poll and not (self._checkpoint or self.is_slave or self.polling or self.peer_busy)
         on_last_frame = asks and bool(leaving) and not self._tuner.is_lossy
         for place in leaving:
             self._send_frame(place, place >= was_open, poll=on_last_frame and place == leaving[-1])
         if asks:
-            self._checkpoint, self._unpolled = (
-                _Checkpoint(window.confirmed, window.confirmed + window.open),
-                False,
-            )
+            self._checkpoint = _Checkpoint(window.confirmed, window.confirmed + window.open)
+            self._unpolled = self._owes_poll = False
             if not on_last_frame:
                 self._send_status(Role.COMMAND, poll=True)
-        self._report_load()
         if leaving or asks or (not self.awaits_answer and self._expects_something()):
-            self._await_answer(_BUSY_POLL if self.peer_busy else self._unseen(self._medium.open_time))
+            self._await_answer(_BUSY_POLL * self.peer_busy)
         elif self.settings.idle_check and not (self.awaits_answer or self._timers.is_running(Timer.T3)):
             self._timers.start(Timer.T3, self.settings.idle_check)
 
@@ -299,16 +307,29 @@ class Transfer:
     def _report_load(self, has_ended: bool = False) -> None:
         window, medium = self._sending, self._medium
         airtime = window.open and window.open * self._airtime(window.open_bytes // window.open)
+        airtime += 2 * self._airtime(0) * self.awaits_answer
         share = (False, 0.0) if has_ended else (bool(window.frames), airtime)
         medium.senders += share[0] - self._share[0]
         medium.open_time += share[1] - self._share[1]
         self._share = share
 
-    def _await_answer(self, not_before: float) -> None:
+    def _await_answer(self, not_before: float = 0.0) -> None:
         self._answer_possible_at = self._timers.now + not_before
-        self._waits_left = self.terms.window
+        self._waits_left, self._reckoned = self.terms.window, 0.0
         self._timers.start(Timer.T1, not_before + self._timeout())
         self._timers.stop(Timer.T3)
+        self._report_load()
+        self._reckon_with_load()
+
+    def _reckon_with_load(self) -> None:
+        """Where the clock does not stop for airtime, T1 waits for all that the port's links have out."""
+        if self.awaits_answer and (more := self._unseen(self._medium.open_time) - self._reckoned) > 0:
+            self._reckoned += more
+            self._delay_answer(more)
+
+    def _delay_answer(self, seconds: float) -> None:
+        self._answer_possible_at += seconds
+        self._timers.extend(Timer.T1, seconds)
 
     def _timeout(self) -> float:
         is_polled = self.polling or bool(self._checkpoint and not self._unpolled)

@@ -4,6 +4,8 @@ from packetgui.ax25.medium import Medium
 
 LONGEST_BURST = 58.0
 """With TX delay and tail, a transmission stays under a minute."""
+_MOST_AT_ONCE = 32
+"""As Dire Wolf, whatever the speed."""
 _MOST_FRAMES = 250
 """On one port at a time. A modem's queue holds them."""
 _TURNAROUND = 1.5
@@ -46,13 +48,16 @@ class Tuner:
 
     def window(self, most: int, length: int) -> int:
         room = min(LONGEST_BURST / self._airtime(length), _MOST_FRAMES) / max(1, self._medium.senders)
-        most = max(1, min(most, int(room)))
+        most = max(1, min(most, _MOST_AT_ONCE, int(room)))
         if self.peer_collects:
             return most
         return max(range(1, most + 1), key=lambda window: self._goodput(window, length))
 
     def frame_length(self, most: int, window: int) -> int:
-        lengths = [most, *(length for length in _LENGTHS if length < most)]
+        window, lengths = (
+            min(window, _MOST_AT_ONCE),
+            [most, *(length for length in _LENGTHS if length < most)],
+        )
         return max(lengths, key=lambda length: self._goodput(window, length))
 
     def _chance(self, length: int) -> float:

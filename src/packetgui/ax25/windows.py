@@ -66,12 +66,12 @@ class ReceiveWindow:
 
     With a window of seven, a number that is ahead of us may as well belong to an old frame that is sent
     again. But a resent frame has the content it had before. So a frame is kept only if it differs from the
-    last one delivered under its number: then it is certainly new. Modulo 128, the next 32 numbers are too.
+    last one delivered under its number: then it is certainly new. Modulo 128, the next 64 numbers are too.
     """
 
     def __init__(self, modulo: int) -> None:
         self._modulo = modulo
-        self._certainly_new = 1 if modulo == 8 else 32
+        self._certainly_new = 1 if modulo == 8 else 64
         self.expected = 0
         """V(R)."""
         self._delivered: dict[int, bytes] = {}
@@ -89,7 +89,7 @@ class ReceiveWindow:
     def accept(self, frame: Frame) -> list[Frame]:
         """The frames that are now in order."""
         ahead = self.ahead(frame.ns)
-        may_be_new = ahead < min(self._modulo - 1, 64) and self._delivered.get(frame.ns) != frame.info
+        may_be_new = ahead < 7 and self._delivered.get(frame.ns) != frame.info
         if ahead < self._certainly_new or may_be_new:
             self.collected[frame.ns] = frame
         ready = []

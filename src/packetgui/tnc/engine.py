@@ -182,6 +182,9 @@ class Tnc:
     def receive(self, channel: Channel, frame: Frame) -> None:
         link, port = channel.link, self.ports[channel.port]
         assert link
+        if len(port.channels) > 1:
+            # A link reckons with its own frames. For the others, this one has held the channel.
+            port.medium.note_heard(port.medium.airtime(len(frame.info)), self.now)
         if frame.dama and self.dama_timeout:
             self._set_dama(port, self.now + self.dama_timeout)
         if not (port.is_dama and frame.dama and frame.poll and frame.role is Role.COMMAND):
