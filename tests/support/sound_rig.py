@@ -83,17 +83,16 @@ def direwolf_on_sound(folder, baud):
 
 
 class Rig:
-    """A dummy rigctld."""
+    """A dummy rigctld, asked on one connection: it may reset a new one while it closes the last."""
 
-    def __init__(self, port):
+    def __init__(self, port, line):
         self.ptt = f"rigctld:127.0.0.1:{port}"
-        self._port = port
+        self._line = line
 
     @property
     def is_keyed(self):
-        with connect_when_up(self._port) as connection, connection.makefile("rb") as answers:
-            connection.sendall(b"t\n")
-            return answers.readline() == b"1\n"
+        self._line.write(b"t\n")
+        return {b"0\n": False, b"1\n": True}[self._line.readline()]
 
     def wait_until(self, keyed, limit=20):
         end = time.monotonic() + limit
@@ -105,9 +104,12 @@ class Rig:
 @contextmanager
 def dummy_rig(folder, ptt_type="RIG"):
     port = free_port()
-    with peer(["rigctld", "-m", "1", "-P", ptt_type, "-T", "127.0.0.1", "-t", str(port)], folder):
-        connect_when_up(port).close()
-        yield Rig(port)
+    with (
+        peer(["rigctld", "-m", "1", "-P", ptt_type, "-T", "127.0.0.1", "-t", str(port)], folder),
+        connect_when_up(port) as connection,
+        connection.makefile("rwb", buffering=0) as line,
+    ):
+        yield Rig(port, line)
 
 
 @contextmanager
