@@ -15,6 +15,7 @@ _SIZE = round(BLOCK * RATE)
 _GAIN = 0.15
 """Leaves room for the noise in 16 bits."""
 _SLOWEST_DECODER = 1.0
+_FCS_AND_FLAG = 3
 
 
 class _JumpingSelector(selectors.SelectSelector):
@@ -92,6 +93,7 @@ class Sent:
     data: bytes
     end: float
     was_heard: bool
+    collided: bool
 
 
 class Air:
@@ -134,7 +136,10 @@ class Air:
     def frames_in(self, transmission, baud):
         """Read from the unspoilt audio, so that every contender is watched in the same way."""
         receiver, heard = Receiver(baud, RATE, repair=False), self._modems[1 - transmission.station].heard
+        rivals = [each for each in self.transmissions if each.station != transmission.station]
         for frame in receiver.feed(np.concatenate(transmission.blocks)) + receiver.flush():
             end = transmission.start + frame.time
             was_heard = any(data == frame.data and -0.05 < at - end < _SLOWEST_DECODER for at, data in heard)
-            yield Sent(frame.data, end, was_heard)
+            start = end - (len(frame.data) + _FCS_AND_FLAG) * 8 / baud
+            collided = any(each.start < end and start < each.end for each in rivals)
+            yield Sent(frame.data, end, was_heard, collided)

@@ -16,7 +16,8 @@ The frequency is simplex: a station that transmits hears nothing. Both modems ar
     noise      White noise, under which Dire Wolf's decoder loses a tenth of the full frames.
     drop-outs  Silences of 10 ms, which cost any decoder a tenth of the full frames.
 
-"Lost" is the share of the sender's I frames that the other modem did not decode, collisions included.
+"Collided" is the share of the I frames during which the receiver transmitted, and "Lost" the share of the
+others that it did not decode. "Longest" is the longest transmission.
 
 Time is the count of audio samples moved. Dire Wolf runs under libfaketime, in a network that has only
 loopback, and its timers go on while a busy machine holds the audio up. "Lag" is the mean of that hold-up, in
@@ -32,7 +33,7 @@ import sys
 from dataclasses import dataclass
 from statistics import mean
 
-from benchmarks.air import BLOCK, AudioLoop
+from benchmarks.air import BLOCK, AudioLoop, Sent
 from benchmarks.contenders import CONTENDERS, POLL, WINDOWS, refused, until
 from benchmarks.losses import NOISE, WEATHERS
 from benchmarks.table import table
@@ -57,8 +58,7 @@ class Row:
 class Result:
     delivered: int
     seconds: float
-    frames: int
-    lost: int
+    i_frames: list[Sent]
     longest_transmission: float
     lag: float
 
@@ -85,11 +85,9 @@ async def transfer(contender, row, seed, speed_up, options):
     if options.trace:
         kinds = [Frame.decode(sent.data).kind for each in greetings for sent in air.frames_in(each, row.baud)]
         print_trace(bursts, start, modulo=128 if Kind.SABME in kinds and Kind.SABM not in kinds else 8)
-    fates = [
-        sent.was_heard for _, frames in bursts for sent in frames if Frame.decode(sent.data).kind is Kind.I
-    ]
+    i_frames = [sent for _, frames in bursts for sent in frames if Frame.decode(sent.data).kind is Kind.I]
     longest = max(each.seconds for each in air.transmissions)
-    return Result(len(receiver.received), seconds, len(fates), fates.count(False), longest, lag)
+    return Result(len(receiver.received), seconds, i_frames, longest, lag)
 
 
 def print_trace(bursts, start, modulo):
@@ -129,11 +127,13 @@ def goodput(results):
 
 def figures(results, yardstick):
     rates, unfinished = [goodput([each]) for each in results], sum(each.delivered < SIZE for each in results)
+    frames = [sent for each in results for sent in each.i_frames]
     return (
         f"{goodput(results):.0f}" + f" ({unfinished} unfinished)" * bool(unfinished),
         f"{min(rates):.0f}–{max(rates):.0f}",
         f"{goodput(results) / goodput(yardstick):.2f}" if yardstick else "",
-        f"{sum(each.lost for each in results) / sum(each.frames for each in results):.1%}",
+        f"{mean(not sent.was_heard for sent in frames if not sent.collided):.1%}",
+        f"{mean(sent.collided for sent in frames):.1%}",
         f"{max(each.longest_transmission for each in results):.1f}",
         f"{max(each.lag for each in results) * 1000:.0f}",
     )
@@ -159,7 +159,19 @@ def main():
     options = parser.parse_args()
     if set(options.who) != {"sound"} and not is_isolated():
         os.execvp(ISOLATED[0], [*ISOLATED, sys.executable, *sys.orig_argv[1:]])
-    head = ("Bd", "AX.25", "Loss", "Who", "B/s", "Range", "Ratio", "Lost", "Longest TX, s", "Lag, ms")
+    head = (
+        "Bd",
+        "AX.25",
+        "Loss",
+        "Who",
+        "B/s",
+        "Range",
+        "Ratio",
+        "Lost",
+        "Collided",
+        "Longest, s",
+        "Lag, ms",
+    )
     table(head, list(lines(options)) if options.trace else lines(options))
     if refused:
         print("Our TNC refused:", ", ".join(sorted(refused)))
