@@ -48,7 +48,8 @@ def _configuration(root, tnc):
     values |= {key: root / place for key, place in places.items()} | {
         "fbbdos": f"*,*,{root}/var/fbbdos,*,*,*,*,*"
     }
-    lines = [f"1 9 {_PORT:X} 0", *[f"2 9 {tnc} 9600"] * bool(tnc)]
+    # The path of our link is too long for it.
+    lines = [f"1 9 {_PORT:X} 0", *[f"2 9 {tnc and tnc.resolve()} 9600"] * bool(tnc)]
     ports = ["1 8 1 0 250 2 1 10 00/60 TUY Telnet", *["2 4 2 0 250 4 1 10 00/60 DUY Radio"] * bool(tnc)]
     port_lines = [f"{len(lines)} {len(ports)}", *lines, "0 0 0 0 0 0 0 0 00/01 ---- File-fwd.", *ports]
     return {
