@@ -31,5 +31,5 @@ def test_mail_is_read_from_fbb_on_our_tnc(tmp_path, open_window, firmware):
         operator.press("G", CONTROL)
         operator.until(lambda: "1 new message" in operator.window.news.text, 90)
         [head] = office.store.heads(Folder.INBOX)
-        assert body in office.store.get(head.id).body
+        assert body in office.store.get(head.id).raw
         operator.finish()
