@@ -16,6 +16,7 @@ from packetgui.ports.stream import Stream, call_from_thread, describe
 
 _WRITE_TIMEOUT = 60.0
 _CLOSE_TIMEOUT = 0.5
+_MAX_WRITES = 5000
 
 
 def find_serial_ports() -> list[str]:
@@ -35,7 +36,9 @@ class SerialStream(Stream):
         self._writer.start()
 
     def write(self, data: bytes) -> None:
-        self._outbox.put(data)
+        # Only a program that floods a KISS port gets so far. Its frames are lost as on the air.
+        if self._outbox.qsize() < _MAX_WRITES:
+            self._outbox.put(data)
 
     def close(self) -> None:
         self._outbox.put(None)

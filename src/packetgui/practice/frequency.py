@@ -6,6 +6,7 @@ from collections.abc import Callable
 from packetgui.ports.radio import Panel, Radio
 
 _FCS_AND_FLAG = 3
+_MAX_QUEUE = 5000
 KEY_UP = 0.08
 """What a simulated radio needs. With a shorter TX delay, its first frame is lost."""
 
@@ -19,7 +20,8 @@ class SimulatedRadio(Radio):
         self._panel = Panel()
 
     def transmit(self, frame: bytes, now: float) -> None:
-        self.queue.append(frame)
+        if len(self.queue) < _MAX_QUEUE:
+            self.queue.append(frame)
         self._frequency.ask_for_turn(self, now)
 
     @property

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.mail import passwords
-from packetgui.mail.dialect import Dialect
+from packetgui.mail.dialect import Dialect, Letter
 from packetgui.mail.dialects import recognise
 from packetgui.mail.dialogue import ends_with
 from packetgui.mail.filing import to_message
@@ -46,20 +46,23 @@ def read_command(channel: Channel, line: str) -> str | None:
 
 async def keep_last_message(office: PostOffice, channel: Channel) -> str:
     answers = _answers(channel)
-    dialect = _dialect(answers)
-    for answer in reversed(answers):
-        prompt = ends_with(dialect.prompt, answer, whole_line=True) if dialect else None
-        if dialect and prompt and (letter := dialect.parse_letter(answer[: prompt.start()])):
-            is_bulletin = letter.to.partition("@")[0] != channel.call.partition("-")[0]
-            box = channel.progress.route.peer.base if channel.progress.route else ""
-            message = to_message(letter, box, is_bulletin, datetime.now(UTC))
-            is_new = await office.write(lambda: office.store.receive(message))  # noqa: B023
-            return (
-                tr("“{subject}” is kept in Mail.", subject=message.subject)
-                if is_new
-                else tr("“{subject}” is in Mail already.", subject=message.subject)
-            )
-    raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
+    if not (letter := _last_letter(answers)):
+        raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
+    is_bulletin = letter.to.partition("@")[0] != channel.call.partition("-")[0]
+    box = channel.progress.route.peer.base if channel.progress.route else ""
+    message = to_message(letter, box, is_bulletin, datetime.now(UTC))
+    if await office.write(lambda: office.store.receive(message)):
+        return tr("“{subject}” is kept in Mail.", subject=message.subject)
+    return tr("“{subject}” is in Mail already.", subject=message.subject)
+
+
+def _last_letter(answers: list[bytes]) -> Letter | None:
+    if dialect := _dialect(answers):
+        for answer in reversed(answers):
+            prompt = ends_with(dialect.prompt, answer, whole_line=True)
+            if prompt and (letter := dialect.parse_letter(answer[: prompt.start()])):
+                return letter
+    return None
 
 
 async def answer_challenge(office: PostOffice, channel: Channel) -> None:
