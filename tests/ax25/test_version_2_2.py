@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from packetgui.ax25.events import Connected, Payload
-from packetgui.ax25.frame import Kind, Role
+from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.segments import Joiner, split
 from packetgui.ax25.terms import VERSION_2_2, Terms
 from tests.support.link_bench import Bench, got
@@ -146,3 +146,10 @@ def test_frames_shorten_with_loss_and_grow_again():
     for number in range(20, 150):
         bench.send(FULL), bench.hear(Kind.RR, nr=number % 8)
     assert bench.link.frame_length == 256
+
+
+def test_after_a_reset_a_message_is_sent_whole_in_the_new_terms():
+    bench = linked()
+    bench.send(bytes(600)), bench.hear(Kind.RR, nr=2)
+    sent = bench.link.receive(Frame(bench.link.local, bench.link.peer, Kind.SABM), 0)[2:]
+    assert [(each.pid, len(each.info)) for each in sent] == [(0xF0, 256), (0xF0, 256), (0xF0, 88)]

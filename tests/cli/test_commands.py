@@ -56,6 +56,7 @@ def test_binary_is_not(tmp_path):
         (("connect", "A", "--call", "B", "--device", "kiss:///no/such/port"), 1, "no such port"),
         (("monitor", "--device", "hostmode:///no/such/port"), 1, "no such port"),
         (("tnc", "--device", FAST, "--listen", "hostmode+pty:///no/such/folder"), 1, "Cannot listen"),
+        (("tnc", "--device", "kiss+tcp://localhost:9", "--listen", "kiss+tcp://9"), 1, "of the device"),
         (("connect", "TOOLONGCALL", *STATION), 2, "not a callsign"),
         (("connect", "ECHO", "--wait", "nan", *STATION), 2, "seconds"),
         (("connect", "ECHO", "--device", FAST), 2, "--call"),

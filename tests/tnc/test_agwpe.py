@@ -90,3 +90,13 @@ def test_after_any_messages_it_still_answers(messages):
     for kind, payload, port in messages:
         client.say(kind, payload, port)
     assert client.say("R") == [("R", bytes.fromhex("d50700007f000000"))]
+
+
+def test_a_reset_ends_the_link_and_what_nobody_will_read_is_not_acknowledged(client):
+    client.say("X")
+    for header in ("SABM+", "RR0+", "SABM+"):
+        client.hear(f"fm DB0XYZ to DL1AAA-5 ctl {header}")
+    assert [kind for kind, _ in client.read()] == ["C", "d"]
+    client.hear("fm DB0XYZ to DL1AAA-5 ctl SABM+"), client.say("D", b"last words"), client.face.close()
+    client.hear("fm DB0XYZ to DL1AAA-5 ctl I00+ pid F0", b"too late")
+    assert client.sent()[-1].endswith("RNR0-")

@@ -53,6 +53,12 @@ def test_settings_and_the_heard_list_outlast_a_restart(power_up, firmware):
     assert second.tnc.heard.stations == first.tnc.heard.stations != {}
 
 
+def test_a_silent_port_and_a_pinned_window_stay_so(power_up):
+    power_up(lambda desk: (desk.ask("X 2:0"), desk.ask("O 5")))
+    desk = power_up(lambda desk: desk.ask("C A", 1))
+    assert (desk.ask("X 1:"), desk.ask("X 2:"), desk.ask("O", 1)) == ("1", "0", "5")
+
+
 def test_a_station_that_speaks_2_2_is_remembered(power_up):
     power_up(lambda desk: desk.hear("fm A to DL1AAA ctl SABME+"))
     assert power_up(lambda desk: desk.ask("C A", 1)).sent() == ["fm DL1AAA to A ctl ?7FH+"]

@@ -9,5 +9,5 @@ def test_two_hundred_links_all_complete_and_none_starves(shows_carrier, rate, lo
     outcome = run_crowd(200, size=12 * 256, rate=rate, loss=loss, shows_carrier=shows_carrier)
     assert outcome.received == outcome.sent
     one_frame_each = 200 * 276 * 8 / rate
-    assert outcome.longest_wait < (20 if loss else 1.5) * one_frame_each
+    assert outcome.longest_wait < (12 if loss else 1.5) * one_frame_each
     assert outcome.seconds < 12 * one_frame_each * (1.5 if loss else 1.15)

@@ -24,7 +24,8 @@ def test_at_k_makes_a_kiss_tnc_with_all_its_ports_until_the_return_frame():
         Packet(0, frame("fm A to DL1AAA ctl SABM+").encode()).encode(),
         [],
     )
-    assert terminal.type(LEAVE_KISS + b"\x1bT 2:\r") == b"* T 2:\r\n* 10 *\r\n"
+    assert terminal.radios[1].access.tx_delay == 0.1
+    assert terminal.type(LEAVE_KISS + b"\x1bT 2:\r") == b"* T 2:\r\n* 25 *\r\n"
 
 
 def test_smack_is_spoken_once_the_program_has_used_it():
@@ -49,8 +50,8 @@ def test_the_link_of_a_kiss_program_is_left_alone_by_a_host_with_the_same_callsi
     terminal.type(Packet(0, frame("fm DL1AAA to A ctl SABM+").encode()).encode()), terminal.sent()
     terminal.hear("fm A to DL1AAA ctl RR0+")
     assert terminal.sent() == []
-    terminal.face.close(), terminal.hear("fm A to DL1AAA ctl RR0+")
-    assert terminal.sent() == ["fm DL1AAA to A ctl DM-"]
+    terminal.hear("fm A to DL1AAA ctl DISC+"), terminal.hear("fm A to DL1AAA ctl SABM+")
+    assert terminal.sent() == ["fm DL1AAA to A ctl UA-"]
 
 
 @pytest.fixture
@@ -77,7 +78,16 @@ def online(modem, command=b"ATDP DB0XYZ\r"):
         (b"ATV0", b"0"),
         *(
             (wrong, b"ERROR")
-            for wrong in (b"ATO", b"ATS21=0", b"ATS22=8", b"ATS99?", b"AT%", b"ATD TOOLONGCALL")
+            for wrong in (
+                b"ATO",
+                b"ATDT",
+                b"ATD P",
+                b"ATS21=0",
+                b"ATS22=8",
+                b"ATS99?",
+                b"AT%",
+                b"ATD TOOLONGCALL",
+            )
         ),
     ],
 )

@@ -6,7 +6,7 @@ import pytest
 
 from packetgui.ax25.frame import Kind
 from packetgui.tnc.firmware import TF27
-from tests.support.air import Desk, frame
+from tests.support.air import Desk, Terminal, frame
 
 
 @pytest.fixture
@@ -164,3 +164,21 @@ def test_tf27_takes_port_prefixes_once_it_has_several():
     desk = Desk(ports=2, firmware=TF27)
     desk.ask("C 2:DB0XYZ", 1), desk.ask("T 2:10")
     assert (desk.sent(2), desk.radios[1].access.tx_delay) == (["fm DL1AAA to DB0XYZ ctl SABM+"], 0.1)
+
+
+def test_a_seat_without_a_program_does_not_overrule_one_with_it():
+    terminal = Terminal()
+    terminal.tnc.add_seat(call=terminal.seat.channels[0].call)
+    terminal.type(b"\x1bX 0\r")
+    terminal.hear("fm A to DL1AAA ctl SABM+"), terminal.hear("fm A to B via DL1AAA ctl UI^ pid F0")
+    assert terminal.sent() == []
+
+
+def test_what_waits_for_a_poll_is_sent_once_and_not_after_x_0(desk):
+    desk.tnc.add_seat().is_taken = True
+    desk.hear("fm DB0XYZ to DL1AAA ctl SABM+ [DAMA]"), desk.sent()
+    desk.ask("C OTHER", 2), desk.wait(30), desk.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
+    assert [header.split("ctl ")[1] for header in desk.sent()] == ["SABM^", "RR0-"]
+    assert [desk.ask(b"cq") for _ in range(1001)][-2:] == [None, "!TNC BUSY - LINE IGNORED"]
+    desk.ask("X 0"), desk.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
+    assert desk.sent() == []

@@ -75,7 +75,7 @@ def test_the_peer_may_quit_with_u_2(terminal):
 
 def test_channel_0_sends_text_but_not_the_frames_of_a_program():
     terminal = Terminal()
-    terminal.type(b"\r\0\1\4T 25\r\xc0\0frame\xc0\rcq\r")
+    terminal.type(b"\r\1\0\x0clogin\rsecret\r\x1bS0\rcq\r")
     assert [each.info for each in terminal.frames()] == [b"cq\r"]
 
 

@@ -1,6 +1,6 @@
 """What a link reports, beside the frames that it wants sent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from packetgui.ax25.frame import Frame
@@ -23,6 +23,8 @@ class Payload:
 
     data: bytes
     pid: int | None
+    whole: "Payload | None" = field(default=None, compare=False, repr=False)
+    """The message of which this is a segment."""
 
 
 @dataclass(frozen=True, slots=True)

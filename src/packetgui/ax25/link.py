@@ -211,10 +211,6 @@ class Link(Transfer):
         if frame.role is Role.COMMAND:
             self._emit(Kind.XID, Role.RESPONSE, frame.poll, info=self.terms.encode())
         if self.state is State.NEGOTIATING:
-            queued = self._sending.frames
-            pieces = [piece for each in queued for piece in split(each, self.terms.info_length, True)]
-            queued.clear()
-            queued += pieces
             self._establish(by_peer=False)
             while self._early:
                 self._on_frame(self._early.pop(0))

@@ -1,5 +1,7 @@
 """Messages that are longer than a frame (AX.25 2.2, section 6.6)."""
 
+from collections.abc import Iterable
+
 from packetgui.ax25.events import Payload
 from packetgui.ax25.frame import PID_TEXT
 
@@ -17,9 +19,17 @@ def split(message: Payload, length: int, is_version_2_2: bool) -> list[Payload]:
         return [Payload(data[at : at + length], message.pid) for at in range(0, len(data), length)]
     last = (len(body) - 1) // room
     return [
-        Payload(bytes([_FIRST * (not index) | last - index]) + body[index * room :][:room], PID_SEGMENT)
+        Payload(
+            bytes([_FIRST * (not index) | last - index]) + body[index * room :][:room], PID_SEGMENT, message
+        )
         for index in range(last + 1)
     ]
+
+
+def split_anew(frames: Iterable[Payload], length: int, is_version_2_2: bool) -> list[Payload]:
+    """After a reset the peer has forgotten a half-joined message, and may have other terms."""
+    messages = {id(each): each for each in (frame.whole or frame for frame in frames)}
+    return [piece for each in messages.values() for piece in split(each, length, is_version_2_2)]
 
 
 class Joiner:

@@ -14,13 +14,14 @@ The rules:
   it would double every burst from then on, so it is left to T1.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.events import Output, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.medium import Medium
-from packetgui.ax25.segments import Joiner
+from packetgui.ax25.segments import Joiner, split_anew
 from packetgui.ax25.settings import LinkSettings
 from packetgui.ax25.terms import VERSION_2_0
 from packetgui.ax25.timers import RoundTrip, Timer, Timers
@@ -31,6 +32,7 @@ _BUSY_POLL = 10.0
 _ANSWER_CHANCE = 0.2
 """Long enough for a program's answer to carry the acknowledgement."""
 _QUICK_RETRIES = 2
+_CROWD = 8
 
 
 @dataclass(slots=True)
@@ -77,7 +79,9 @@ class Transfer:
         self._start_numbering()
 
     def _start_numbering(self) -> None:
-        self._sending.renumber(self.terms.modulo)
+        window, terms = self._sending, self.terms
+        window.frames = deque(split_anew(window.frames, terms.info_length, terms.modulo == 128))
+        window.renumber(terms.modulo)
         self._receiving, self._joiner = ReceiveWindow(self.terms.modulo), Joiner()
         self.polling = self.peer_busy = self.rejecting = False
         self._heard_numbered = self._resent = self._fills_gap = self._unpolled = False
@@ -333,7 +337,8 @@ class Transfer:
 
     def _timeout(self) -> float:
         is_polled = self.polling or bool(self._checkpoint and not self._unpolled)
-        return self.round_trip.timeout(self.retries, is_polled)
+        # In a crowd, a second of our clock is a turn for every link, and backing off would starve this one.
+        return self.round_trip.timeout(self.retries * (self._medium.senders < _CROWD), is_polled)
 
     def _airtime(self, length: int) -> float:
         return self._medium.airtime(length, len(self.path)) * (len(self.path) + 1)

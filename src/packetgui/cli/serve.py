@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from packetgui.ax25.address import Callsign
@@ -11,7 +12,7 @@ from packetgui.i18n import tr
 from packetgui.ports.radio import Feed, Panel
 from packetgui.ports.url import DeviceUrl, parse_devices
 from packetgui.station.settings import Settings
-from packetgui.station.sharing import warning_for
+from packetgui.station.sharing import check_not_own_device, warning_for
 from packetgui.station.wiring import build_tnc
 from packetgui.store.profile import Profile
 from packetgui.tnc.battery import Battery
@@ -35,11 +36,13 @@ async def serve(
             told[port] = text
             say(text)
 
-    for warning in filter(None, map(warning_for, listeners)):
-        say(warning)
-    runner = build_tnc(parse_devices(settings.devices), profile, show_panel, firmware)
-    for radio in runner.tnc.radios.values():
-        radio.access.tx_delay = settings.tx_delay / 1000 or radio.access.tx_delay
+    devices = parse_devices(settings.devices)
+    for url in listeners:
+        check_not_own_device(url, devices)
+        if warning := warning_for(url):
+            say(warning)
+    access = replace(firmware.access, tx_delay=settings.tx_delay / 1000 or firmware.access.tx_delay)
+    runner = build_tnc(devices, profile, show_panel, replace(firmware, access=access))
     if not settings.transmit:
         runner.tnc.is_locked = True
         say(tr("Transmitting is switched off."))

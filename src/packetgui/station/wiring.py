@@ -133,7 +133,7 @@ def wire(
         runner, report = build_tnc(devices, profile, across_threads), partial(across_threads, LOCAL_PORT)
         seat = runner.add_seat(channels)
         seat.transmit_switch = 0  # Other programs may be quicker than the host, which knows the switch.
-        share(runner, seat, listeners, report)
+        share(runner, seat, devices, listeners, report)
         if first.protocol != "practice":
             runner.jobs.append(Battery(runner.tnc, profile.battery("bundled"), report).run)
         return runner, seat

@@ -34,6 +34,11 @@ class StatusItem:
     when: datetime
     ended: LeftOver | None = None
 
+    @property
+    def is_reset(self) -> bool:
+        """Data may be doubled. Where a protocol cannot say so, the link must end."""
+        return self.status.what in (Happening.RESET_BY_PEER, Happening.RESET_BY_US)
+
     @classmethod
     def of(cls, event: LinkEvent, route: Route, when: datetime) -> "StatusItem":
         match event:
@@ -63,6 +68,8 @@ class Channel:
     """When its port will look at the link's timers."""
     is_held: bool = False
     """A frame of the link waits at the port."""
+    is_deserted: bool = False
+    """Nobody will ever read it."""
     queued: int = 0
     """Frames that count against the seat's buffers."""
     unread: deque[StatusItem | Payload] = field(default_factory=deque)
@@ -82,7 +89,7 @@ class Channel:
     @property
     def is_full(self) -> bool:
         limit = BUSY_ABOVE // 2 if self.link and self.link.own_busy else BUSY_ABOVE
-        return len(self.unread) >= limit
+        return self.is_deserted or len(self.unread) >= limit
 
     @property
     def unread_end(self) -> LeftOver | None:

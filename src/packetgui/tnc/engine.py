@@ -55,7 +55,7 @@ class Tnc:
         self._epoch = epoch
         self._is_stirred = False
         for port in self.ports.values():
-            port.radio.access = replace(firmware.access)
+            port.access, port.radio.access = replace(firmware.access), replace(firmware.access)
             port.radio.on_frame = partial(self._on_frame, port)
             port.radio.on_busy = partial(self._on_busy, port)
 
@@ -93,8 +93,12 @@ class Tnc:
     def hang_up(self, seat: Seat | None = None) -> None:
         """Tell every peer of this seat, or of all, at once that its link is over."""
         for holder, channel in list(self.links.values()):
-            while channel.link and seat in (None, holder):
-                self.drive(channel, Link.close)
+            if seat in (None, holder):
+                self.cut(channel)
+
+    def cut(self, channel: Channel) -> None:
+        while channel.link:
+            self.drive(channel, Link.close)
 
     def settle(self) -> None:
         self._is_stirred = True
@@ -171,12 +175,16 @@ class Tnc:
     def transmit(self, seat: Seat, port: int, data: bytes) -> None:
         """The only way to the air."""
         if self.may_transmit(seat, port):
-            self.ports[port].send(data, self.now)
+            self.ports[port].send(data, self.now, partial(self.may_transmit, seat, port))
 
     def transmit_raw(self, seat: Seat, port: int, data: bytes) -> None:
         """For a program with an AX.25 of its own. We must not answer the peers of its links."""
-        if (frame := Frame.parse(data)) and frame.kind is not Kind.UI and not frame.repeated:
-            remember(self.foreign_links, (port, frame.source, frame.destination), seat)
+        if (frame := Frame.parse(data)) and not frame.repeated:
+            key = port, frame.source, frame.destination
+            if frame.kind.is_numbered or frame.kind in (Kind.SABM, Kind.SABME):
+                remember(self.foreign_links, key, seat)
+            elif frame.kind in (Kind.DISC, Kind.DM):
+                self.foreign_links.pop(key, None)
         self.transmit(seat, port, data)
 
     def receive(self, channel: Channel, frame: Frame) -> None:

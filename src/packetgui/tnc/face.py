@@ -38,7 +38,6 @@ class Face:
         self._tnc, self._seat, self._write, self._has_room, self._only = tnc, seat, write, has_room, only
         self._output = bytearray()
         seat.mode, seat.selected, seat.is_taken = only or Mode.TERMINAL, 0, True
-        seat.has_had_host = True
         self._guise = self._new_guise()
         tnc.observers.append(self._push)
         tnc.alarms.append(self._deadline)
@@ -47,9 +46,8 @@ class Face:
         tnc, seat = self._tnc, self._seat
         tnc.observers.remove(self._push)
         tnc.alarms.remove(self._deadline)
-        self._guise.stop()
-        seat.mode, seat.is_taken = self._only or Mode.TERMINAL, False
-        tnc.foreign_links = {key: user for key, user in tnc.foreign_links.items() if user is not seat}
+        self._stop_guise()
+        seat.mode, seat.is_taken, seat.has_host = self._only or Mode.TERMINAL, False, False
 
     @property
     def wants_input(self) -> bool:
@@ -59,12 +57,18 @@ class Face:
         self._tnc.now, seat, waiting = now, self._seat, bytearray(data)
         self._guise.push()  # What was due by now comes before the new bytes.
         while waiting:
+            seat.has_host = seat.has_had_host = True
             self._guise.take(waiting)
             seat.mode = self._only or seat.mode
             if type(self._guise) is not self.guises[seat.mode] or seat.has_restarted:
-                self._guise.stop()
+                self._stop_guise()
                 self._guise = self._new_guise()
         self._tnc.settle()
+
+    def _stop_guise(self) -> None:
+        self._guise.stop()
+        foreign = self._tnc.foreign_links.items()
+        self._tnc.foreign_links = {key: user for key, user in foreign if user is not self._seat}
 
     def _new_guise(self) -> Guise:
         return self.guises[self._seat.mode](self._tnc, self._seat, self._collect, self._has_room)

@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
-from packetgui.ax25.frame import Frame
+from packetgui.ax25.frame import Frame, Kind
 from packetgui.ax25.medium import Medium
 from packetgui.ports.radio import Access, Radio
 from packetgui.tnc.channel import Channel
@@ -17,6 +18,7 @@ from packetgui.tnc.channel import Channel
 LOOK_AGAIN = 0.05
 """A radio does not tell when it has finished sending."""
 _MOST_HELD = 1000
+_REQUESTS = (Kind.SABM, Kind.SABME, Kind.XID, Kind.DISC)
 
 
 class Port:
@@ -25,36 +27,33 @@ class Port:
         self.medium = Medium(radio.air_rate, radio.shows_carrier)
         self.channels: dict[Channel, None] = {}
         """Those with a link here."""
+        self.access = Access()
+        """As the operator has set it."""
+        self.guest_access: dict[str, Any] = {}
+        """What a KISS program has set since. It is not kept."""
         self.counters = Counter[str]()
         self.rivals: list[Port] = []
         self.dama_until: float | None = None
-        self.held: list[bytes] = []
+        self.held: list[tuple[bytes, Callable[[], bool]]] = []
         self._on_sent = on_sent
-        self._own_access: Access | None = None
         self._due: list[tuple[float, int, Channel]] = []
         self._order = count()
         self._has_carrier = False
         self._sending_until = self._next_look = 0.0
 
-    @property
-    def access(self) -> Access:
-        """As the operator has set it."""
-        return self._own_access or self.radio.access
-
     def access_changed(self) -> None:
-        if self._own_access:
-            # A slave answers at once. A KISS TNC does that only in full duplex.
-            at_once = {"persistence": 255} if self.medium.shows_carrier else {"full_duplex": 1}
-            self.radio.access = replace(self._own_access, **at_once)
+        # A slave answers at once. A KISS TNC does that only in full duplex.
+        at_once = {"persistence": 255} if self.medium.shows_carrier else {"full_duplex": 1}
+        self.radio.access = replace(self.access, **self.guest_access | (at_once if self.is_dama else {}))
         self.radio.access_changed()
 
     def reset(self, access: Access) -> None:
-        self.rivals = []
-        if self._own_access:
-            self._own_access = access
-        else:
-            self.radio.access = access
+        self.rivals, self.access, self.guest_access = [], access, {}
         self.access_changed()
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.held) >= _MOST_HELD
 
     @property
     def is_dama(self) -> bool:
@@ -63,7 +62,6 @@ class Port:
     def set_dama(self, until: float | None, now: float) -> None:
         was_dama, self.dama_until = self.is_dama, until
         if self.is_dama != was_dama:
-            self.radio.access, self._own_access = self.access, self.access if self.is_dama else None
             self.access_changed()
         if not self.is_dama:
             self.release(now)
@@ -71,24 +69,29 @@ class Port:
     def is_sending(self, now: float) -> bool:
         return self.radio.is_sending or (not self.medium.shows_carrier and now < self._sending_until)
 
-    def send(self, data: bytes, now: float) -> None:
+    def send(self, data: bytes, now: float, is_allowed: Callable[[], bool]) -> None:
         if not (self.held or self.is_dama or any(rival.is_sending(now) for rival in self.rivals)):
             self._transmit(data, now)
-        elif len(self.held) < _MOST_HELD:
-            self.held.append(data)
+            return
+        # A link repeats its call while that waits. Its other frames are few, and must never be dropped.
+        kind = frame.kind if (frame := Frame.parse(data)) else Kind.UI
+        is_repeat = kind in _REQUESTS and any(data == each for each, _ in self.held)
+        if not is_repeat and len(self.held) < _MOST_HELD * (1 if kind is Kind.UI else 10):
+            self.held.append((data, is_allowed))
             self._next_look = now + LOOK_AGAIN
             self._set_clock(now)
 
     def release(self, now: float) -> None:
         held, self.held = self.held, []
-        for data in held:
-            self._transmit(data, now)
+        for data, is_allowed in held:
+            if is_allowed():
+                self._transmit(data, now)
         for channel in self.channels if held else ():
             channel.is_held = False
         self._set_clock(now)
 
     def drop_held(self, unwanted: Callable[[Frame], bool]) -> None:
-        self.held = [data for data in self.held if not ((frame := Frame.parse(data)) and unwanted(frame))]
+        self.held = [each for each in self.held if not ((frame := Frame.parse(each[0])) and unwanted(frame))]
 
     def discard_queue(self, now: float) -> None:
         self.held.clear()
@@ -133,7 +136,7 @@ class Port:
         self.medium.set_busy(self._has_carrier or (bool(self.held) and not self.is_dama), now)
 
     def _transmit(self, data: bytes, now: float) -> None:
-        start = max(self._sending_until, now + self.access.tx_delay + self.access.tx_tail)
+        start = max(self._sending_until, now + self.radio.access.tx_delay + self.radio.access.tx_tail)
         self._sending_until = start + self.medium.airtime(len(data))
         self.radio.transmit(data, now)
         self._on_sent(self, data)

@@ -1,6 +1,8 @@
 """Where a heard frame goes: to the digipeater, to its link, or to whoever answers its callsign."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from packetgui.ax25.address import Callsign, Route
@@ -28,15 +30,23 @@ def route(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
         assert linked[1].link
         if on_link := Frame.parse(data, linked[1].link.terms.modulo):
             tnc.receive(linked[1], on_link)
-    elif frame.role is not Role.RESPONSE and key not in tnc.foreign_links:
+    elif key in tnc.foreign_links and frame.kind not in _CALLS:
+        if frame.kind in (Kind.DISC, Kind.DM):
+            del tnc.foreign_links[key]
+    elif frame.role is not Role.RESPONSE:
         _without_link(tnc, port, frame)
 
 
+def _entitled(seats: Iterable[Seat]) -> list[Seat]:
+    """Of the seats with one callsign. One without a program must not do what a program has ruled out."""
+    stations = [seat for seat in seats if seat.is_a_station]
+    rank = attrgetter("has_host", "has_had_host")
+    return [seat for seat in stations if rank(seat) == max(map(rank, stations))]
+
+
 def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
-    for seat in tnc.seats:
-        repeats = seat.digipeat and seat.has_had_host and seat.is_a_station
-        is_named = repeats and seat.channels[0].call == frame.next_digipeater
-        if is_named and seat.digipeated.admits(frame.source):
+    for seat in _entitled(seat for seat in tnc.seats if seat.channels[0].call == frame.next_digipeater):
+        if seat.digipeat and seat.has_had_host and seat.digipeated.admits(frame.source):
             if seat.digipeat == _CROSS:
                 ports = [each.number for each in tnc.radio_ports if each.number != port] or [port]
             else:
@@ -50,13 +60,8 @@ def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
 def _answering(tnc: "Tnc", port: int, called: Callsign, is_call: bool) -> list[Seat]:
     """The most entitled first."""
     hosts = [seat for seat in tnc.seats if port != LOCAL_PORT and not seat.owner]
-    seats = [
-        seat for seat in hosts if seat.is_a_station and any(each.call == called for each in seat.channels)
-    ]
-    seats = [
-        *(seat for seat in hosts if called in seat.registered),
-        *sorted(seats, key=lambda seat: not seat.is_taken),
-    ]
+    seats = [seat for seat in hosts if called in seat.registered]
+    seats += _entitled(seat for seat in hosts if any(each.call == called for each in seat.channels))
     # Under other SSIDs the operator may have other stations, whose links a DM would end.
     if is_call or called.ssid == SERVICE_SSID:
         seats += (seat for seat in tnc.seats if seat.serves(called))

@@ -90,7 +90,9 @@ class Runner:
         self.tnc.now = self._loop.time()
         self.tnc.hang_up()
         end = self._loop.time() + LAST_FRAMES
-        while self._loop.time() < end and any(radio.is_sending for radio in self.tnc.radios.values()):
+        while self._loop.time() < end and any(
+            each.held or each.radio.is_sending for each in self.tnc.radio_ports
+        ):
             await asyncio.sleep(LOOK_AGAIN)
 
     def _rearm(self) -> None:

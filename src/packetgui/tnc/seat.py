@@ -43,6 +43,8 @@ class Seat:
         ]
         self._firmware, self._first_call, self.has_ports = firmware, call, ports > 1
         self.is_taken = self.has_restarted = False
+        self.has_host = False
+        """A program has spoken on the line, and is still there."""
         self.has_had_host = True
         """R is 1 from the start, but nothing is repeated before a program has had the chance to say no."""
         self.mode = Mode.TERMINAL
@@ -57,7 +59,7 @@ class Seat:
         self.on_status: Callable[[Channel, StatusItem], None] = lambda channel, item: None
         self.modem_lines: int | None = None
         """In Hayes mode: 1, or 0 if no call is answered."""
-        self.on_datagram: Callable[[bytes], None] | None = None
+        self.on_datagram: Callable[[Channel, bytes], None] | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -132,7 +134,7 @@ class Seat:
         elif self.mode is Mode.AGWPE:
             channel.put(item)
         elif self.on_datagram and item.pid == PID_IP:
-            self.on_datagram(item.data)
+            self.on_datagram(channel, item.data)
         elif item.pid in (PID_TEXT, channel.pid):
             for piece in cut(item.data):
                 channel.put(Payload(piece, item.pid))

@@ -74,7 +74,10 @@ def send(tnc: Tnc, seat: Seat, channel: Channel, data: bytes) -> None:
         frame = Frame(
             route.peer, channel.call, Kind.UI, path=route.path, poll=poll, pid=channel.pid, info=data
         )
-        tnc.transmit(seat, channel.default_port if route.port is None else route.port, frame.encode())
+        port = tnc.ports[channel.default_port if route.port is None else route.port]
+        if port.is_full:
+            raise Refusal(BUSY_TEXT)
+        tnc.transmit(seat, port.number, frame.encode())
     elif (end := channel.unread_end) and (seat.monitor.raw or not channel.link):
         # It was meant for the link that has just ended. Our own host asks `#left` what became of it.
         end.unsent += 1

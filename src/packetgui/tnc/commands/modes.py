@@ -53,7 +53,7 @@ def reset(order: Order) -> Answer:
         while channel.take():
             pass
     # The ports are everybody's.
-    if not any(seat.is_taken for seat in tnc.seats if seat is not order.seat):
+    if not any(seat.has_host for seat in tnc.seats if seat is not order.seat):
         tnc.dama_timeout = DAMA_TIMEOUT
         tnc.heard.reset()
         for port in tnc.ports.values():

@@ -2,7 +2,7 @@
 
 import re
 
-from packetgui.ax25.address import show_controls
+from packetgui.ax25.address import show_controls, split_port
 from packetgui.hostmode.stamp import AMERICAN, EUROPEAN, TIME
 from packetgui.tnc.call_list import CallList
 from packetgui.tnc.commands.order import Answer, Order, Refusal
@@ -67,13 +67,20 @@ def transmitter(order: Order) -> Answer:
     if order.named_port is None:
         seat.transmit_switch, seat.silent_ports = order.number(), set()
     else:
-        is_on = order.number()
-        silent = seat.silent_ports if seat.transmit_switch else set(tnc.ports)
-        seat.transmit_switch, seat.silent_ports = 1, silent - {port} if is_on else silent | {port}
+        silent = set(seat.silent_ports if seat.transmit_switch else tnc.ports)
+        for named, value in map(split_port, order.argument.split()):
+            number = port if named is None else order.checked_port(named).number
+            silent = silent - {number} if order.number(value) else silent | {number}
+        seat.transmit_switch, seat.silent_ports = 1, silent
     for each in tnc.radio_ports:
         if not any(tnc.may_transmit(user, each.number) for user in tnc.seats if user.is_taken):
             each.discard_queue(tnc.now)
     return None
+
+
+def kept_transmitter(order: Order) -> str:
+    seat = order.seat
+    return " ".join(f"{port}:0" for port in sorted(seat.silent_ports) if port) or str(seat.transmit_switch)
 
 
 def caller_limit(order: Order) -> Answer:

@@ -1,6 +1,6 @@
 """Commands that show or set one number."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from packetgui.ax25.settings import AS_KNOWN, ONLY_2_0, TRY_2_2, LinkSettings
@@ -32,6 +32,7 @@ class Number:
 
     def _changed(self, order: Order) -> None:
         if order.command.scope is Scope.PORT:
+            order.port.guest_access.pop(self.attribute, None)
             order.port.access_changed()
 
 
@@ -82,6 +83,12 @@ def round_trip(order: Order) -> Answer:
 def window(order: Order) -> Answer:
     link = order.channel.link
     return str(link.window) if link and not order.argument else LinkNumber("window")(order)
+
+
+def unless_automatic(attribute: str, is_time: bool = False) -> Callable[[Order], str]:
+    """A value that was set by hand must be told from an equal one that was not."""
+    show = LinkNumber(attribute, is_time)
+    return lambda order: "auto" if order.channel.settings.follows_link(attribute) else str(show(order))
 
 
 def protocol_version(order: Order) -> Answer:

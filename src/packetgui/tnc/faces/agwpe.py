@@ -36,6 +36,7 @@ class AgwpeGuise(Guise):
         self._tnc.taps.remove(self._on_frame)
         self._seat.on_status = lambda channel, item: None
         for channel in self._seat.channels:
+            channel.is_deserted = True
             if channel.link:
                 self._tnc.drive(channel, Link.close)
 
@@ -133,6 +134,8 @@ class AgwpeGuise(Guise):
                     self._write(
                         Message("D", port - 1, item.pid or 0, str(peer), str(own), item.data).encode()
                     )
+                elif item.is_reset:
+                    self._tnc.cut(channel)
                 elif item.ended or item.status.what is Happening.CONNECTED:
                     about = Message("d" if item.ended else "C", port - 1, 0, str(peer), str(own))
                     self._tell(about, item.status.what, channel in self._called)

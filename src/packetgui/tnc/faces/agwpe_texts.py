@@ -20,7 +20,7 @@ def port_list(ports: list[Port]) -> bytes:
 
 
 def port_settings(port: Port, window: int) -> bytes:
-    access = port.access
+    access = port.radio.access
     values = (access.tx_delay * 100, access.tx_tail * 100, access.persistence, access.slot_time * 100, window)
     settings = (min(255, round(value)) for value in (*values, len(port.channels)))
     return bytes([_BAUD_CODES.get(port.medium.rate, 0), _NO_AUTOMATIC_LEVEL, *settings]) + bytes(4)

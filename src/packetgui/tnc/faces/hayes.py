@@ -7,7 +7,7 @@ from packetgui.ax25.events import Payload
 from packetgui.ax25.link import Link, State
 from packetgui.hostmode.framing import MAX_DATA, Code
 from packetgui.hostmode.status import Happening
-from packetgui.tnc.channel import StatusItem
+from packetgui.tnc.channel import Channel, StatusItem
 from packetgui.tnc.commands import dispatch
 from packetgui.tnc.commands.order import Refusal
 from packetgui.tnc.faces.guise import Guise
@@ -16,7 +16,7 @@ from packetgui.tnc.seat import Mode
 
 _ESCAPE_LENGTH = 3
 _COMMAND = re.compile(
-    r" *(?:D *(?:[PT](?= )|(?<=D)[PT])? *(?P<dial>.+)"
+    r" *(?:D *(?:[PT](?= |$)|(?<=D)[PT])?+ *+(?P<dial>.*)"
     r"|S30 *= *(?P<call>[^ ?]+)|S(?P<register>[0-9]{1,3}) *(?:=? *\?|= *(?P<value>[0-9]+))"
     r"|(?P<letter>&?[A-Z])(?P<number>[0-9]?))"
 )
@@ -115,8 +115,8 @@ class HayesGuise(Guise):
                 self._tnc.send(self._channel, bytes(self._outgoing[:length]))
             del self._outgoing[:length]
 
-    def _on_datagram(self, datagram: bytes) -> None:
-        if self._is_online and self._registers[_SLIP]:
+    def _on_datagram(self, channel: Channel, datagram: bytes) -> None:
+        if channel is self._channel and self._is_online and self._registers[_SLIP]:
             self._datagrams.write(datagram)
 
     def push(self) -> None:
@@ -147,6 +147,8 @@ class HayesGuise(Guise):
                     self._say(unreached if self._is_dialling else Result.NO_CARRIER)
                     self._is_online = self._is_dialling = False
                     self._outgoing, self._escapes = bytearray(), 0
+                case StatusItem() as item if item.is_reset:
+                    self._tnc.cut(channel)
                 case StatusItem(status) if status.what is Happening.CONNECTED and not self._is_online:
                     self._is_dialling = False
                     self._say(self._go_online())
@@ -173,7 +175,7 @@ class HayesGuise(Guise):
                 if not (found := _COMMAND.match(line)):
                     return Result.ERROR
                 line = line[found.end() :]
-                if found["dial"]:
+                if found["dial"] is not None:
                     result = self._dial(found["dial"])
                 elif found["register"] or found["call"]:
                     self._register(int(found["register"] or 30), found["value"] or found["call"])
@@ -184,6 +186,8 @@ class HayesGuise(Guise):
         return result
 
     def _dial(self, route: str) -> Result | None:
+        if not route:
+            return Result.ERROR
         if self._channel.link:
             return Result.BUSY
         dispatch.run(self._tnc, self._seat, self._channel, f"C {route}")

@@ -52,8 +52,9 @@ class KissGuise(Guise):
         # Beside the window, the operator's settings hold.
         elif packet.command in _PARAMETERS and packet.payload and not self._seat.master:
             name, unit = _PARAMETERS[Command(packet.command)]
-            setattr(port.access, name, round(packet.payload[0] * unit, 2))
-            port.access_changed()
+            if port.guest_access.get(name) != (value := round(packet.payload[0] * unit, 2)):
+                port.guest_access[name] = value
+                port.access_changed()
 
     def push(self) -> None:
         now, tags, self._tags = self._tnc.now, self._tags, []

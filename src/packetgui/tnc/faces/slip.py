@@ -39,12 +39,16 @@ class SlipGuise(TerminalGuise):
     def start(self) -> None:
         super().start()
         self._datagrams = Datagrams(self._tnc, self._seat, self._write, self._has_room)
-        self._seat.on_datagram = self._datagrams.write
+        self._seat.on_datagram = self._on_datagram
         self._in_datagram = False
 
     def stop(self) -> None:
         super().stop()
         self._seat.on_datagram = None
+
+    def _on_datagram(self, channel: Channel, datagram: bytes) -> None:
+        if channel.number == self._seat.selected:
+            self._datagrams.write(datagram)
 
     def take(self, data: bytearray) -> None:
         if self._typed:

@@ -26,7 +26,7 @@ class TerminalGuise(Guise):
     def start(self) -> None:
         self._typed = bytearray()
         self._hidden = b""
-        self._is_stopped = self._has_stopped_host = False
+        self._is_stopped = self._has_stopped_host = self._is_program = False
         self._quiet_until: float | None = self._tnc.now + _ENTRY_TIME
         self._news: deque[tuple[Channel, StatusItem]] = deque(maxlen=100)
         self._seat.on_status = self._on_status
@@ -142,6 +142,7 @@ class TerminalGuise(Guise):
 
     def _command(self, channel: Channel, text: str) -> None:
         order = dispatch.parse(self._tnc, self._seat, channel, text)
+        self._is_program = False
         if order and order.command.name == "G":
             raise Refusal("INVALID COMMAND: G")
         if order and order.command.name == "L":
@@ -152,7 +153,8 @@ class TerminalGuise(Guise):
 
     def _text(self, channel: Channel, line: bytes) -> None:
         # The frames of a program that takes us for a hostmode or KISS TNC must not be broadcast.
-        if channel.number == 0 and re.search(rb"[\0\1\x1b]", line):
+        self._is_program |= bool(re.search(rb"[\0\1\x1b]", line)) and channel.number == 0
+        if self._is_program:
             raise Refusal("LINE IGNORED")
         if channel.number and not channel.link:
             self._print(b"* %s *\r" % NOT_CONNECTED.encode())
