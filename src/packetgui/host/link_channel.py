@@ -82,6 +82,8 @@ class LinkChannel:
     def end(self, ending: Ending, detail: str = "", when: datetime | None = None) -> None:
         assert self._route
         ledger = self._ledger
+        if ledger.delivered != self._shown.delivered:
+            self._publish()
         closed = Closed(self.number, self._route, ending, ledger.unconfirmed, ledger.unsent, detail, when)
         self._reset()
         self.call_is_set = self.call is None  # The TNC has gone back to channel 0's.

@@ -62,6 +62,8 @@ class Channel:
         """We placed its call, and it has not ended."""
         self.left_data_behind = False
         """Its last link ended with something undelivered."""
+        self.bytes_received = self.bytes_delivered = 0
+        """On its latest link."""
         self._overheard = b"", 0.0
         self._connected_at = 0.0
         self._traffic: deque[tuple[float, int]] = deque(maxlen=2000)
@@ -149,10 +151,12 @@ class Channel:
     def handle(self, event: ChannelEvent) -> None:
         match event:
             case Data(data=data):
+                self.bytes_received += len(data)
                 self._traffic.append((time.monotonic(), len(data)))
                 self.transcript.add(Entry(Voice.REMOTE, data))
             case Progress():
                 if (delivered := event.delivered - self.progress.delivered) > 0:
+                    self.bytes_delivered += delivered
                     self._traffic.append((time.monotonic(), delivered))
                 if self.progress.phase in (Phase.IDLE, Phase.CALLING):
                     self._connected_at = time.monotonic()
@@ -160,6 +164,7 @@ class Channel:
                 self.changed.emit()
             case Opened():
                 self._traffic.clear()
+                self.bytes_received = self.bytes_delivered = 0
                 self.may_be_damaged = False
                 self.note(wording.opened(event), when=event.when, boundary=True)
                 self.opened.emit(event)

@@ -196,7 +196,7 @@ class PostOffice:
             for problem in report.problems:
                 station.warn(problem)
         if report.received or report.bulletins or report.sent or not report.problems:
-            station.noticed.emit(Notice(summary(report)))
+            station.noticed.emit(Notice(summary(report), is_alert=bool(report.received)))
         if self._own_box_is_due:
             self.visit_own_box()
 
@@ -263,5 +263,5 @@ class PostOffice:
             if box not in self._announced and len(self._announced) < 100:
                 self._announced[box] = time.monotonic()
                 self._station.noticed.emit(
-                    Notice(tr("{box} says that it has mail for you.", box=frame.source))
+                    Notice(tr("{box} says that it has mail for you.", box=frame.source), is_alert=True)
                 )

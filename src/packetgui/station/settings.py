@@ -1,5 +1,6 @@
 """The one schema of settings. The file's checks and the settings dialog both derive from it."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
@@ -26,6 +27,7 @@ class ChannelSettings:
     call: str | None = None
     packet_length: int | None = None
     charset: str | None = None
+    remote: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +52,24 @@ class Settings:
     home_box: str = ""
     mail_interval: int = 0
     mailbox: bool = False
+    locator: str = ""
+    download_folder: str = ""
+    download_limit: int = 10_000
+    accept_files: bool = False
+    collect_7plus: bool = True
+    connect_text: str = ""
+    farewell_text: str = ""
+    info_text: str = ""
+    news_text: str = ""
+    away_text: str = ""
+    away: bool = False
+    snippets: tuple[str, ...] = ()
+    beacon_text: str = ""
+    beacon_interval: int = 0
+    remote: bool = True
+    remote_folder: str = ""
+    sounds: bool = True
+    notifications: bool = True
     channel: Mapping[int, ChannelSettings] = field(default_factory=dict)
 
     @property
@@ -72,6 +92,8 @@ class Option:
     tidy: Callable[[Any], Any] = lambda value: value
     limits: tuple[int, int] | None = None
     choices: Mapping[str, str] | None = None
+    has_lines: bool = False
+    is_folder: bool = False
 
 
 def _commands(lines: tuple[str, ...]) -> tuple[str, ...]:
@@ -89,6 +111,16 @@ def _one_line(text: str) -> str:
     if not text.isprintable() or len(text) > 40:
         raise InputError(tr("It must be one line of up to 40 characters."))
     return text.strip()
+
+
+def check_locator(text: str) -> str:
+    if not re.fullmatch(r"([A-R]{2}[0-9]{2}([A-X]{2}([0-9]{2})?)?)?", locator := text.strip().upper()):
+        raise InputError(tr("“{text}” is not a locator. Write it like JO50 or JO50AA.", text=text.strip()))
+    return locator
+
+
+def _text(label: str, help: str = "") -> Option:
+    return Option(label, help, lambda text: text.rstrip(), has_lines=True)
 
 
 def options() -> dict[str, Option]:
@@ -149,6 +181,48 @@ def options() -> dict[str, Option]:
             tr("Personal mailbox"),
             tr("It answers your callsign with any other SSID, and whenever no channel is free."),
         ),
+        "locator": Option(
+            tr("Locator"), tr("Such as JO50AA. Distances are measured from there."), check_locator
+        ),
+        "download_folder": Option(
+            tr("Download folder"), tr("Empty: “downloads” in your profile."), str.strip, is_folder=True
+        ),
+        "download_limit": Option(tr("Largest download"), tr("In kilobytes."), limits=(1, 100_000)),
+        "accept_files": Option(
+            tr("Accept every file"), tr("Otherwise you are asked, unless you trust that station.")
+        ),
+        "collect_7plus": Option(
+            tr("Collect 7plus"), tr("Parts in channels, mail and the spy are saved and joined.")
+        ),
+        "connect_text": _text(tr("Connect text")),
+        "away_text": _text(tr("While away")),
+        "farewell_text": _text(tr("Farewell")),
+        "info_text": _text(tr("Info")),
+        "news_text": _text(
+            tr("News"),
+            tr("Macros: %c caller, %n name, %y your callsign, %d date, %t time, %k channel, %i news."),
+        ),
+        "away": Option(tr("Away")),
+        "snippets": Option(
+            tr("Snippets"),
+            tr("One on each line. Alt+1 to Alt+9 put them into the input."),
+            lambda lines: tuple(line for line in lines if line.strip())[:9],
+        ),
+        "beacon_text": _text(tr("Beacon")),
+        "beacon_interval": Option(
+            tr("Beacon every"),
+            tr("Minutes. This transmits by itself, as unproto. 0 is never."),
+            limits=(0, 1440),
+        ),
+        "remote": Option(tr("Remote commands"), tr("Callers may use //HELP, //INFO, //NAME and the like.")),
+        "remote_folder": Option(
+            tr("Shared folder"),
+            tr("Stations that you allow file commands can read and add files there. Empty: nobody can."),
+            str.strip,
+            is_folder=True,
+        ),
+        "sounds": Option(tr("Sounds"), tr("For calls, mail and watched stations.")),
+        "notifications": Option(tr("Desktop notifications")),
     }
 
 

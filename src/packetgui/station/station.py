@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum, auto
+from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import PID_TEXT, Kind
@@ -30,6 +31,7 @@ from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
 from packetgui.station import wording
 from packetgui.station.channel import Channel
+from packetgui.station.contacts import Contacts
 from packetgui.station.device_names import name_of
 from packetgui.station.heard import HeardList
 from packetgui.station.settings import AX25_VERSIONS, Settings, save_changes
@@ -54,6 +56,8 @@ class Notice:
     is_warning: bool = False
     channel: int | None = None
     """Where to look."""
+    is_alert: bool = False
+    """It is worth a sound and a desktop notification."""
 
 
 class Station:
@@ -68,10 +72,15 @@ class Station:
         self.channel_count = settings.channels
         self.channels = [Channel(number, self) for number in range(self.channel_count + 1)]
         """It never shrinks: a channel that the TNC no longer has keeps its text."""
-        self.heard = HeardList()
+        self.heard, self.contacts = HeardList(), Contacts()
         self.changed: Signal[[]] = Signal()
         self.noticed: Signal[Notice] = Signal()
         self.monitored: Signal[Monitored] = Signal()
+        self.channel_added: Signal[Channel] = Signal()
+        self.spied: Signal[str, bytes] = Signal()
+        """One direction of a QSO that the spy follows, as `FROM>TO`, and its next data. Empty data is
+        a gap.
+        """
         self.audio: Signal[int, Audio] = Signal()
         """A sound port's number, and what it has just heard."""
         self.waiting_mail = 0
@@ -89,6 +98,15 @@ class Station:
     @property
     def is_practice(self) -> bool:
         return any(device.protocol == "practice" for device in self.devices)
+
+    @property
+    def database(self) -> Path:
+        return self.profile.database(any(url.startswith("practice:") for url in self.settings.devices))
+
+    @property
+    def download_folder(self) -> Path:
+        folder = self.settings.download_folder
+        return Path(folder).expanduser() if folder else self.profile.downloads
 
     @property
     def trouble(self) -> str:
@@ -132,6 +150,12 @@ class Station:
     def busy_channels(self) -> list[Channel]:
         return [channel for channel in self.channels if not channel.is_idle]
 
+    def for_each_channel(self, adopt: Callable[[Channel], object]) -> None:
+        """Also those that a TNC brings later."""
+        for channel in self.channels:
+            adopt(channel)
+        self.channel_added.connect(adopt)
+
     def free_channel(self, preferred: int = 0) -> Channel:
         usable = [channel for channel in self.channels[1 : self.channel_count + 1] if channel.is_idle]
         if not usable:
@@ -146,9 +170,10 @@ class Station:
                 return
             self.devices = parse_devices(self.settings.devices)
             try:
-                await self.heard.open(self.profile.database(self.is_practice))
+                await self.heard.open(self.database)
+                await self.contacts.open(self.database)
             except PacketError as error:
-                self.warn(tr("{cause} The heard list will not be kept.", cause=error))
+                self.warn(tr("{cause} The heard list and the names will not be kept.", cause=error))
             shared = self.settings.listen if self._purpose is Purpose.OPERATE else ()
             listeners = [DeviceUrl.parse(text, LISTENERS) for text in shared]
             finder = self._wiring(
@@ -271,6 +296,7 @@ class Station:
     async def _save(self) -> None:
         try:
             await self.heard.save()
+            await self.contacts.save()
             self._save_failed = False
         except PacketError as error:
             if not self._save_failed:
@@ -302,7 +328,9 @@ class Station:
             case Online(identity, count):
                 self.identity, self.channel_count, self._offline_cause = identity, count, ""
                 self._caught_up = False
-                self.channels += (Channel(number, self) for number in range(len(self.channels), count + 1))
+                for number in range(len(self.channels), count + 1):
+                    self.channels.append(Channel(number, self))
+                    self.channel_added.emit(self.channels[-1])
                 self.changed.emit()
             case CaughtUp():
                 self._caught_up = True
@@ -333,7 +361,7 @@ class Station:
             self.heard.remember_call(event.route)
         elif event.origin is Origin.INCOMING:
             text = tr("{route} has called you on channel {number}.", route=event.route, number=event.channel)
-            self.noticed.emit(Notice(text, channel=event.channel))
+            self.noticed.emit(Notice(text, channel=event.channel, is_alert=True))
 
     def _monitor(self, heard: Monitored) -> None:
         source = str(heard.frame.source)

@@ -50,6 +50,12 @@ MIGRATIONS: Migrations = (
             board TEXT, is_bulletin INTEGER, "to" TEXT, sender TEXT, date TEXT, size INTEGER, subject BLOB,
             UNIQUE (box, key))""",
     ),
+    (
+        """CREATE TABLE contacts (
+            call TEXT PRIMARY KEY, name TEXT, qth TEXT, locator TEXT, charset TEXT, notes TEXT, remote TEXT,
+            is_watched INTEGER, is_trusted INTEGER, is_service INTEGER)""",
+        "CREATE TABLE routes (destination TEXT PRIMARY KEY, first TEXT, steps TEXT, origin TEXT, last REAL)",
+    ),
 )
 
 

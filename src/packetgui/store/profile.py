@@ -38,6 +38,11 @@ class Profile:
     def mailbox(self, practice: bool) -> Path:
         return self.data / ("practice-own-box.db" if practice else "mailbox.db")
 
+    @property
+    def downloads(self) -> Path:
+        """Unless the operator names a folder."""
+        return self.data / "downloads"
+
     def battery(self, name: str) -> Path:
         """What a software TNC keeps from one start to the next."""
         return self.data / f"tnc-{name}.json"

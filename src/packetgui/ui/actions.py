@@ -37,6 +37,8 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
                 "disconnect", tr("Disconnect"), lambda: tabs.page.channel.disconnect(), "Alt+D", "disconnect"
             ),
             None,
+            *window.log.actions(),
+            None,
             Action("transmit", tr("Transmit"), window.switch_transmit, "Ctrl+T", is_switch=True),
             Action("settings", tr("Settings…"), window.open_settings, "Ctrl+,", "settings"),
             None,
@@ -52,6 +54,7 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             *channels,
             Action("unproto", tr("Unproto"), partial(tabs.show_channel, 0), "F11"),
         ],
+        tr("&Files"): [*window.seven_plus.actions(), None, *window.texts.actions()],
         tr("M&ail"): [
             Action("mail", tr("Mail"), window.toggle_mail, "Ctrl+M", "mail", is_switch=True),
             Action("get mail", tr("Get mail"), mail.get_mail, "Ctrl+G"),
@@ -86,6 +89,8 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("copy frames", tr("Copy the chosen frames"), monitor.copy),
             Action("save monitor", tr("Save as…"), monitor.ask_where_to_save),
             Action("clear monitor", tr("Clear"), monitor.model.clear),
+            None,
+            *window.watch.actions(),
         ],
         tr("&Radio"): [
             Action("set up", tr("Set up the radio…"), radio.set_up),

@@ -16,17 +16,22 @@ from packetgui.station.settings import Settings
 from packetgui.station.station import Notice, Station
 from packetgui.store.mail_records import Message
 from packetgui.ui import actions, help, settings_dialogs, theme
+from packetgui.ui.actions import Action
 from packetgui.ui.banner import Banner
 from packetgui.ui.channel_tabs import ChannelTabs
 from packetgui.ui.chrome import Chrome
 from packetgui.ui.connect_dialog import ConnectDialog
 from packetgui.ui.heard_pane import HeardPane
+from packetgui.ui.log_menu import LogMenu
 from packetgui.ui.mail_menu import MailMenu
 from packetgui.ui.monitor_pane import MonitorPane
 from packetgui.ui.quitting import Quitter
 from packetgui.ui.radio_menu import RadioMenu
 from packetgui.ui.radio_pane import RadioPane
+from packetgui.ui.seven_plus_menu import SevenPlusMenu
 from packetgui.ui.status_bar import StatusBar
+from packetgui.ui.text_menu import TextMenu
+from packetgui.ui.watch_menu import WatchMenu
 from packetgui.ui.widgets import spawn, stack
 
 _LAYOUT_VERSION = 1
@@ -48,10 +53,13 @@ class MainWindow(QMainWindow):
         self.radio.audio.connect(self.status.meter.add)
         self.radio_menu = RadioMenu(self, station, self.radio, self._save)
         self.mail = MailMenu(self, station, self.later, self.tabs.show_channel)
+        self._work: set[asyncio.Task[None]] = set()
+        self._more_panes: list[tuple[str, str, QWidget, Qt.DockWidgetArea]] = []
+        self.log, self.texts = LogMenu(self), TextMenu(self)
+        self.seven_plus, self.watch = SevenPlusMenu(self), WatchMenu(self)
         self.chrome = Chrome(self, actions.menus(self), self.attempt)
         self.mail.adopt(self.chrome.actions)
         self._views = QStackedWidget()
-        self._work: set[asyncio.Task[None]] = set()
         self._quitter = Quitter(self, station, self.refusal, self.finished)
         self._shown: tuple[object, ...] = ()
         self._devices: tuple[object, ...] = ()
@@ -89,6 +97,20 @@ class MainWindow(QMainWindow):
             while self._work:
                 await asyncio.wait(self._work)
             await self.station.close()
+            for feature in (self.log, self.texts, self.seven_plus, self.watch):
+                await feature.close()
+
+    def add_pane(self, name: str, title: str, pane: QWidget, area: Qt.DockWidgetArea) -> Action:
+        """A dock that is hidden at first, and the action that shows it. Only while the window is
+        being built.
+        """
+        self._more_panes.append((name, title, pane, area))
+        return Action(name, title, partial(self.toggle_pane, name), is_switch=True)
+
+    def show_pane(self, name: str) -> None:
+        """It does not take the focus."""
+        self._docks[name].show()
+        self._docks[name].raise_()
 
     def attempt(self, wish: Callable[[], object]) -> bool:
         self.refusal.hide()
@@ -147,7 +169,7 @@ class MainWindow(QMainWindow):
         settings_dialogs.channel_dialog(self, self.station, self.tabs.page.channel, self._save).open()
 
     def toggle_pane(self, name: str) -> None:
-        self._docks[name].setVisible(self._docks[name].isHidden())
+        self.show_pane(name) if self._docks[name].isHidden() else self._docks[name].hide()
 
     def go_to(self, name: str) -> None:
         dock = self._docks[name]
@@ -178,6 +200,7 @@ class MainWindow(QMainWindow):
             ("heard", tr("Heard"), self.heard, Qt.DockWidgetArea.RightDockWidgetArea),
             ("monitor", tr("Monitor"), self.monitor, Qt.DockWidgetArea.BottomDockWidgetArea),
             ("waterfall", tr("Waterfall"), self.radio, Qt.DockWidgetArea.BottomDockWidgetArea),
+            *self._more_panes,
         ):
             dock = self._docks[name] = QDockWidget(title, self)
             dock.setObjectName(name)
@@ -190,6 +213,10 @@ class MainWindow(QMainWindow):
         self.resizeDocks([self._docks["heard"]], [width], Qt.Orientation.Horizontal)
         self.resizeDocks([self._docks["monitor"]], [self.height() // 3], Qt.Orientation.Vertical)
         self._docks["waterfall"].hide()
+        for name, _, _, area in self._more_panes:
+            at_side = area is Qt.DockWidgetArea.RightDockWidgetArea
+            self.tabifyDockWidget(self._docks["heard" if at_side else "monitor"], self._docks[name])
+            self._docks[name].hide()
         saved = self._layout_file()
         self._had_sound = saved.value("sound") == "true"
         if isinstance(geometry := saved.value("geometry"), QByteArray):

@@ -1,0 +1,60 @@
+"""Files from strangers: under a safe name, whole or not at all, and never over another file."""
+
+import os
+import re
+import tempfile
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from packetgui.i18n import tr
+from packetgui.store.files import StoreError
+
+_LONGEST_NAME = 100
+_WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[0-9]|LPT[0-9]) *(\.|$)", re.IGNORECASE)
+
+
+def safe_name(name: str) -> str:
+    """The last part of a path, such that it is an ordinary, visible file on any system."""
+    name = re.split(r"[/\\:]", name)[-1]
+    name = "".join(letter if letter.isalnum() or letter in " ._-+(),=#" else "_" for letter in name)
+    stem, dot, suffix = name.strip(" .").lstrip("-. ").rpartition(".")
+    name = (stem.encode()[:_LONGEST_NAME].decode(errors="ignore") + dot + suffix[: 20 if dot else 50]).strip(
+        " ."
+    )
+    return ("_" + name if _WINDOWS_DEVICE.match(name) else name) or "file"
+
+
+def save_new(folder: Path, name: str, data: bytes, when: datetime | None = None) -> Path:
+    """A name that is taken gets a number."""
+    wanted = Path(safe_name(name))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
+            draft = Path(scratch, "draft")
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if when:
+                os.utime(draft, (when.timestamp(), when.timestamp()))
+            names = (f"{wanted.stem} ({n}){wanted.suffix}" if n > 1 else wanted.name for n in count(1))
+            return next(path for each in names if _claim(draft, path := folder / each))
+    except OSError as error:
+        raise StoreError(
+            tr("Cannot write {path}: {cause}.", path=folder / wanted, cause=error.strerror)
+        ) from error
+
+
+def _claim(draft: Path, path: Path) -> bool:
+    try:
+        os.link(draft, path)
+    except FileExistsError:
+        return False
+    except OSError:
+        # FAT has no links. There the name is taken first, and is empty for a moment.
+        if os.path.lexists(path):
+            return False
+        path.touch(exist_ok=False)
+        draft.replace(path)
+    return True

@@ -1,0 +1,3 @@
+"""File transfers and compression. No I/O."""
+
+__all__: list[str] = []
