@@ -1,7 +1,7 @@
 import struct
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from packetgui.tnc.seat import Mode
@@ -79,6 +79,7 @@ def test_monitors_are_toggled(client):
     assert first.startswith(b"A         Fri,02Jan2026 03:04:05") and len(rest) == 19
 
 
+@settings(max_examples=400)
 @given(
     st.lists(
         st.tuples(st.sampled_from("RGgHXxmkMVKCvcDdyY"), st.binary(max_size=24), st.integers(0, 2)),
@@ -87,6 +88,8 @@ def test_monitors_are_toggled(client):
 )
 def test_after_any_messages_it_still_answers(messages):
     client = Client()
+    for radio in client.radios:
+        radio.transmit = lambda data, now: None  # Raw frames need not be AX.25.
     for kind, payload, port in messages:
         client.say(kind, payload, port)
     assert client.say("R") == [("R", bytes.fromhex("d50700007f000000"))]

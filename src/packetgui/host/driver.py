@@ -67,6 +67,9 @@ class Host:
         self._links[channel].send(frames)
         self._wake()
 
+    def withdraw(self, channel: int, most: int) -> None:
+        self._links[channel].withdraw(most)
+
     def send_unproto(self, route: Route, frames: Iterable[bytes]) -> None:
         self._monitor.send(route, frames)
         self._wake()

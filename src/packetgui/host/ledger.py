@@ -10,16 +10,17 @@ class Ledger:
         self.written: deque[bytes] = deque()
         """In the TNC, and not known to be acknowledged."""
         self.delivered = 0
+        self.is_writing = False
         self._in_doubt = b""
 
     def begin_write(self) -> bytes:
         """Until `end_write` the frame is in doubt: the line may break with any part of it through."""
         frame = self.queued.popleft()
-        self._in_doubt += frame
+        self._in_doubt, self.is_writing = self._in_doubt + frame, True
         return frame
 
     def end_write(self, frame: bytes, accepted: bool) -> None:
-        self._in_doubt = self._in_doubt[: -len(frame)]
+        self._in_doubt, self.is_writing = self._in_doubt[: -len(frame)], False
         if accepted:
             self.written.append(frame)
         else:
@@ -32,6 +33,11 @@ class Ledger:
     def take_back(self, never_sent: int) -> None:
         for _ in range(min(never_sent, len(self.written))):
             self.queued.appendleft(self.written.pop())
+
+    def withdraw(self, most: int) -> None:
+        """The newest frames, as far as the TNC does not have them."""
+        for _ in range(min(most, len(self.queued))):
+            self.queued.pop()
 
     @property
     def unconfirmed(self) -> bytes:

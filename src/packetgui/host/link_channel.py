@@ -68,6 +68,10 @@ class LinkChannel:
         self._ledger.queued += frames
         self._changed()
 
+    def withdraw(self, most: int) -> None:
+        self._ledger.withdraw(most)
+        self._changed()
+
     def disconnect(self) -> None:
         """Deliver first, then hang up. Asked again, hang up at once."""
         if self._undialled:
@@ -143,7 +147,7 @@ class LinkChannel:
                 self._ledger.take_back(int(unsent))
 
     async def service(self, session: Session, now: float) -> None:
-        self.due = None
+        self.due, self._ledger.is_writing = None, False
         counts = await session.line.counts(self.number)
         if counts is None:
             raise OutOfStep(f"channel {self.number} is gone")
@@ -258,7 +262,11 @@ class LinkChannel:
 
     def _publish(self) -> None:
         counts, ledger = self._counts, self._ledger
-        unsent = len(ledger.queued) + max(counts.unsent, len(ledger.written) - counts.unacknowledged)
+        unsent = (
+            len(ledger.queued)
+            + ledger.is_writing
+            + max(counts.unsent, len(ledger.written) - counts.unacknowledged)
+        )
         retries = max(0, counts.tries - 1)
         progress = Progress(
             self.number,

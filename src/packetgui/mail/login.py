@@ -9,15 +9,11 @@ from packetgui.mail import passwords
 from packetgui.mail.dialect import Dialect, pattern
 from packetgui.mail.dialects import DIALECTS, recognise
 from packetgui.mail.dialogue import SETTLE, Dialogue, MailError, ends_with
+from packetgui.mail.nodes import NODE_ANSWER
 from packetgui.store.mail_records import Account
 
 _UNKNOWN_AFTER = 30.0
 _MAX_QUESTIONS = 10
-_NODE_ANSWER = re.compile(
-    rb"(?i)(?:\A|\r)[^\r]*?(?:(?P<no>busy f|failure w|reconnected to|can.t "
-    rb"route|no route|not found|invalid|disconnected)"
-    rb"|connected to)[^\r]*\r"
-)
 _DISCARDED_PASSWORD = rb"(?i)password ?: ?"
 
 
@@ -49,8 +45,8 @@ async def log_in(dialogue: Dialogue, account: Account, secret: str, details: Map
 
 async def _pass_node(dialogue: Dialogue, step: str) -> None:
     dialogue.say(step)
-    output = await dialogue.expect(lambda output: 0.0 if _NODE_ANSWER.search(output) else None)
-    found = _NODE_ANSWER.search(output)
+    output = await dialogue.expect(lambda output: 0.0 if NODE_ANSWER.search(output) else None)
+    found = NODE_ANSWER.search(output)
     assert found
     if found["no"]:
         raise MailError(

@@ -3,10 +3,11 @@
 import re
 import time
 from collections import deque
+from collections.abc import Callable
 from datetime import datetime
 from typing import Protocol
 
-from packetgui.ax25.address import Route
+from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame
 from packetgui.errors import InputError
 from packetgui.host.driver import Host
@@ -22,13 +23,15 @@ from packetgui.host.events import (
     Progress,
     Said,
 )
-from packetgui.hostmode.framing import cut
+from packetgui.hostmode.framing import MAX_DATA, cut
 from packetgui.i18n import tr
 from packetgui.station import wording
+from packetgui.station.contacts import Contacts
 from packetgui.station.settings import Settings
 from packetgui.station.signal import Signal
 from packetgui.station.transcript import Entry, Transcript, Voice
 from packetgui.text.stream import END_OF_TEXT
+from packetgui.transfer.compression import LONGEST_PLAIN, compress, expand
 
 _RATE_WINDOW = 20.0
 _REPEAT_WINDOW = 20.0
@@ -38,6 +41,7 @@ _ORDINARY_ENDINGS = (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER, Ending.CANCELLE
 class Owner(Protocol):
     settings: Settings
     channel_count: int
+    contacts: Contacts
 
     def host(self) -> Host:
         """Raises an error that says why, if there is none."""
@@ -50,12 +54,21 @@ class Channel:
     def __init__(self, number: int, owner: Owner) -> None:
         self.number = number
         self._owner = owner
+        self.partner: Callsign | None = None
+        """Whom the latest link has reached: its peer, or a station beyond that node."""
         self.transcript = Transcript(self.charset)
         self.progress = Progress(number)
         self.changed: Signal[[]] = Signal()
         self.opened: Signal[Opened] = Signal()
         self.closed: Signal[Closed] = Signal()
-        self.may_be_damaged = False
+        self.damaged: Signal[[]] = Signal()
+        self.typed: Signal[str] = Signal()
+        """The operator has sent this text."""
+        self.intercept: Callable[[bytes], None] = self.show
+        """Takes each frame that arrives, and shows what of it is text."""
+        self.link_number = 0
+        """It counts the links, so that slow work can tell whether its own is still there."""
+        self.may_be_damaged = self.is_transferring = self.compresses = False
         self.is_reserved = False
         """A mail run is using it."""
         self.is_ours = False
@@ -78,13 +91,24 @@ class Channel:
 
     @property
     def charset(self) -> str:
-        return self._owner.settings.of_channel(self.number).charset or self._owner.settings.charset
+        settings, theirs = self._owner.settings, self._owner.contacts.of(self.partner or "").charset
+        return settings.of_channel(self.number).charset or theirs or settings.charset
 
     @property
     def packet_length(self) -> int:
         return (
             self._owner.settings.of_channel(self.number).packet_length or self._owner.settings.packet_length
         )
+
+    @property
+    def frame_length(self) -> int:
+        return min(
+            self.packet_length, self.progress.frame_length, LONGEST_PLAIN if self.compresses else MAX_DATA
+        )
+
+    @property
+    def open_frames(self) -> int:
+        return self.progress.unsent + self.progress.unacknowledged
 
     @property
     def seconds_connected(self) -> float:
@@ -113,15 +137,49 @@ class Channel:
         if not self.is_idle:
             self._owner.host().disconnect(self.number)
 
-    def send_text(self, text: str) -> None:
-        """Lines end in CR on the air."""
+    def check_free(self) -> None:
         if self.is_reserved:
             raise InputError(tr("Mail is being fetched on this channel. Wait for that, or cancel it."))
+        if self.is_transferring:
+            raise InputError(tr("A file is being transferred on this channel. Wait for that, or cancel it."))
+
+    def send_text(self, text: str) -> None:
+        """Lines end in CR on the air."""
+        self.check_free()
         self.send(self.transcript.encode(re.sub(r"\r?\n", "\r", text).replace(END_OF_TEXT, "\x1a")))
-        self.transcript.add(Entry(Voice.OWN, text))
+        self.show_own(text)
+        self.typed.emit(text)
 
     def send(self, data: bytes) -> None:
-        frames = cut(data, min(self.packet_length, self.progress.frame_length))
+        self._send(cut(data, self.frame_length))
+
+    def send_frame(self, frame: bytes) -> None:
+        """Whatever the packet length."""
+        self._send([frame])
+
+    def withdraw(self, frames: int) -> None:
+        if not self.is_idle:
+            self._owner.host().withdraw(self.number, frames)
+
+    def set_compression(self, is_on: bool) -> None:
+        self.compresses = is_on
+        self.note(tr("Compression is on") if is_on else tr("Compression is off"))
+        self.changed.emit()
+
+    def set_partner(self, call: Callsign) -> None:
+        self.partner = call
+        self.transcript.set_charset(self.charset)
+        self.changed.emit()
+
+    def show(self, data: bytes) -> None:
+        if data:
+            self.transcript.add(Entry(Voice.REMOTE, data))
+
+    def show_own(self, text: str) -> None:
+        self.transcript.add(Entry(Voice.OWN, text))
+
+    def _send(self, frames: list[bytes]) -> None:
+        frames = list(map(compress, frames)) if self.compresses else frames
         if self.number == 0:
             route = Route.parse(self._owner.settings.unproto)
             self._owner.transmitter(route.port).send_unproto(route, frames)
@@ -140,6 +198,7 @@ class Channel:
     def warn_of_damage(self, text: str) -> None:
         self.may_be_damaged = True
         self.note(text, warning=True)
+        self.damaged.emit()
 
     def overhear(self, frame: Frame) -> None:
         """Show an unproto text once, though digipeaters repeat it."""
@@ -153,7 +212,9 @@ class Channel:
             case Data(data=data):
                 self.bytes_received += len(data)
                 self._traffic.append((time.monotonic(), len(data)))
-                self.transcript.add(Entry(Voice.REMOTE, data))
+                # A frame that was on its way when compression began is plain.
+                plain = expand(data) if self.compresses else None
+                (self.show if self.is_reserved else self.intercept)(data if plain is None else plain)
             case Progress():
                 if (delivered := event.delivered - self.progress.delivered) > 0:
                     self.bytes_delivered += delivered
@@ -166,7 +227,10 @@ class Channel:
                 self._traffic.clear()
                 self.bytes_received = self.bytes_delivered = 0
                 self.may_be_damaged = False
-                self.note(wording.opened(event), when=event.when, boundary=True)
+                self.link_number += 1
+                self.set_partner(event.route.peer)
+                contact = self._owner.contacts.of(event.route.peer)
+                self.note(wording.opened(event, contact), when=event.when, boundary=True)
                 self.opened.emit(event)
             case Closed():
                 self.note(
@@ -174,7 +238,7 @@ class Channel:
                 )
                 for line in wording.undelivered(event):
                     self.note(line, warning=True)
-                self.is_ours = False
+                self.is_ours = self.compresses = False
                 self.left_data_behind = bool(event.unconfirmed or event.unsent)
                 self.closed.emit(event)
             case Dropped(data=data):

@@ -4,6 +4,7 @@ Those that change what the station keeps track of are carried out by the station
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from packetgui.ax25.address import Route
@@ -15,7 +16,9 @@ from packetgui.station.settings import check
 from packetgui.station.station import Station
 
 
-def run_command(station: Station, channel: Channel, text: str) -> None:
+def run_command(
+    station: Station, channel: Channel, text: str, call: Callable[[Channel, Route], None] = Channel.connect
+) -> None:
     text = check_command(text)
     found = re.fullmatch(r"(\d:)? *([A-Za-z]?) *(.*)", text)
     assert found
@@ -28,7 +31,7 @@ def run_command(station: Station, channel: Channel, text: str) -> None:
         raise InputError(tr("X takes 0 or 1."))
     channel.note(tr("Command: {text}", text=text))
     if letter == "C" and argument and channel.number:
-        channel.connect(Route.parse(port + argument))
+        call(channel, Route.parse(port + argument))
     elif letter == "D" and not channel.is_idle:
         channel.disconnect()
     elif argument and (letter in ("C", "X") or (letter == "I" and channel.is_idle)):

@@ -6,7 +6,7 @@ from packetgui.mail.dialogue import MailError
 from packetgui.station import wording
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
-from packetgui.station.transcript import Entry, Shown, Voice
+from packetgui.station.transcript import Shown
 from packetgui.text.charsets import decode_whole
 
 _LONGEST_STALL = 600.0
@@ -45,7 +45,7 @@ class ChannelLine:
     def write(self, data: bytes) -> None:
         self._check_link()
         self._channel.send(data)
-        self._channel.transcript.add(Entry(Voice.OWN, decode_whole(data)))
+        self._channel.show_own(decode_whole(data))
 
     async def drain(self) -> None:
         await self._await_delivery(or_data=False)

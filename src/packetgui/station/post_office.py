@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import TypeVar
@@ -18,6 +18,7 @@ from packetgui.mail.outgoing import tidy_address
 from packetgui.mail.run import MailRun, Report, Visitor
 from packetgui.practice.mailbox import CALL as PRACTICE_BOX
 from packetgui.station.channel import Channel
+from packetgui.station.chores import Chores
 from packetgui.station.mail_line import ChannelLine
 from packetgui.station.settings import Settings
 from packetgui.station.signal import Signal
@@ -67,7 +68,7 @@ class PostOffice:
         """What the run is doing. Empty while there is none."""
         self.channel: Channel | None = None
         self._run: asyncio.Task[None] | None = None
-        self._chores: set[asyncio.Task[None]] = set()
+        self._chores = Chores(station.warn)
         self._announced: dict[str, float] = {}
         self._own_box_is_due = False
 
@@ -119,13 +120,11 @@ class PostOffice:
         """What happens unasked while the window is open."""
         self._station.monitored.connect(self._overhear)
         self._station.mail_waits.connect(self.visit_own_box)
-        self._chore(self._keep_time())
+        self._chores.add(self._keep_time())
 
     async def close(self) -> None:
-        tasks = [*self._chores, *filter(None, [self._run])]
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        self.cancel()
+        await asyncio.gather(self._chores.cancel(), *filter(None, [self._run]), return_exceptions=True)
 
     def get_mail(self, accounts: Sequence[Account] | None = None) -> None:
         """From these, or from every account. The operator is told the result."""
@@ -148,6 +147,9 @@ class PostOffice:
         visitor = self._visitor(account, await self.secret(account))
         # From the top, since callers are given the lowest free channel.
         channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
+        if not account.steps:
+            way = station.routes.resolve(account.route)
+            account = replace(account, route=way.first, steps=way.steps)
         channel.connect(account.route)
         self.channel = channel
         hang_ups = 2
@@ -224,17 +226,6 @@ class PostOffice:
         self.progress = progress
         self.progressed.emit()
 
-    def _chore(self, work: Coroutine[None, None, object]) -> None:
-        async def run() -> None:
-            try:
-                await work
-            except PacketError as error:
-                self._station.warn(str(error))
-
-        self._chores.add(task := asyncio.create_task(run()))
-        task.add_done_callback(self._chores.discard)
-        task.add_done_callback(lambda _: work.close())
-
     async def _keep_time(self) -> None:
         waited = 0
         while True:
@@ -251,7 +242,7 @@ class PostOffice:
         frame, call = heard.frame, self._station.settings.base_call
         box = frame.source.base
         if (rows := broadcasts.header_rows(frame)) and frame.source.is_plain and len(self._chores) < 100:
-            self._chore(
+            self._chores.add(
                 self.write(lambda: BoxLists(self.store.path, box).add_bulletins(rows, by_number=True))
             )
         if call and broadcasts.announces_mail(frame, call):

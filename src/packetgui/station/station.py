@@ -34,6 +34,7 @@ from packetgui.station.channel import Channel
 from packetgui.station.contacts import Contacts
 from packetgui.station.device_names import name_of
 from packetgui.station.heard import HeardList
+from packetgui.station.routes import Routes
 from packetgui.station.settings import AX25_VERSIONS, Settings, save_changes
 from packetgui.station.signal import Signal
 from packetgui.station.wiring import Wiring, wire
@@ -70,9 +71,12 @@ class Station:
         """None while no TNC answers."""
         self.panels: dict[int, Panel] = {}
         self.channel_count = settings.channels
+        self.heard, self.contacts = HeardList(), Contacts()
+        self.routes = Routes(self.heard)
+        self.last_activity = 0.0
+        """When the operator last typed, on the loop's clock."""
         self.channels = [Channel(number, self) for number in range(self.channel_count + 1)]
         """It never shrinks: a channel that the TNC no longer has keeps its text."""
-        self.heard, self.contacts = HeardList(), Contacts()
         self.changed: Signal[[]] = Signal()
         self.noticed: Signal[Notice] = Signal()
         self.monitored: Signal[Monitored] = Signal()
@@ -172,8 +176,9 @@ class Station:
             try:
                 await self.heard.open(self.database)
                 await self.contacts.open(self.database)
+                await self.routes.open(self.database)
             except PacketError as error:
-                self.warn(tr("{cause} The heard list and the names will not be kept.", cause=error))
+                self.warn(tr("{cause} The heard list, names and routes will not be kept.", cause=error))
             shared = self.settings.listen if self._purpose is Purpose.OPERATE else ()
             listeners = [DeviceUrl.parse(text, LISTENERS) for text in shared]
             finder = self._wiring(
@@ -297,6 +302,7 @@ class Station:
         try:
             await self.heard.save()
             await self.contacts.save()
+            await self.routes.save()
             self._save_failed = False
         except PacketError as error:
             if not self._save_failed:
@@ -360,7 +366,8 @@ class Station:
         if event.origin is Origin.OUTGOING:
             self.heard.remember_call(event.route)
         elif event.origin is Origin.INCOMING:
-            text = tr("{route} has called you on channel {number}.", route=event.route, number=event.channel)
+            caller = self.contacts.label(event.route.peer)
+            text = tr("{route} has called you on channel {number}.", route=caller, number=event.channel)
             self.noticed.emit(Notice(text, channel=event.channel, is_alert=True))
 
     def _monitor(self, heard: Monitored) -> None:

@@ -3,19 +3,23 @@
 from packetgui.host.events import Closed, Ending, Opened, Origin
 from packetgui.hostmode.status import Happening, Status
 from packetgui.i18n import tr, trn
+from packetgui.store.contacts import Contact
 from packetgui.text.stream import frame_text
+from packetgui.transfer.protocol import Failure
 
 _EXCERPT = 60
 
 
-def opened(event: Opened) -> str:
+def opened(event: Opened, contact: Contact) -> str:
+    known = ", ".join(filter(None, (contact.name, contact.qth, contact.locator)))
+    route = f"{event.route} ({known})" if known else event.route
     match event.origin:
         case Origin.OUTGOING:
-            return tr("Connected to {route}", route=event.route)
+            return tr("Connected to {route}", route=route)
         case Origin.INCOMING:
-            return tr("Connected: called by {route}", route=event.route)
+            return tr("Connected: called by {route}", route=route)
         case Origin.FOUND:
-            return tr("Still connected to {route}", route=event.route)
+            return tr("Still connected to {route}", route=route)
 
 
 def closed(event: Closed) -> str:
@@ -63,6 +67,17 @@ def disturbed(status: Status) -> str:
 
 def lost_step() -> str:
     return tr("Bytes were lost on the line to the TNC. Data sent or received just now may be damaged.")
+
+
+def transfer_failure(failure: Failure | None, reason: bytes) -> str:
+    cause = {
+        Failure.REFUSED_BY_PEER: tr("the other station has refused it"),
+        Failure.CANCELLED_BY_PEER: tr("the other station has cancelled it"),
+        Failure.BAD_SUM: tr("its checksum is wrong"),
+        Failure.BAD_SIZE: tr("its size is not the announced one"),
+        Failure.OUT_OF_STEP: tr("the other station has sent something else"),
+    }.get(failure or Failure.CANCELLED, tr("you have cancelled it"))
+    return f"{cause} ({_excerpt(reason)})" if reason else cause
 
 
 def _excerpt(data: bytes) -> str:

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import (
 )
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.mail.dialects import DIALECTS
 from packetgui.mail.passwords import scheme_names
+from packetgui.station.routes import check_steps
 from packetgui.store.mail_records import Account
 from packetgui.ui.dialog import Dialog
 from packetgui.ui.widgets import choice_box, label, row
@@ -90,12 +90,7 @@ class AccountsDialog(Dialog):
             box.setCurrentIndex(max(0, box.findData(value)))
 
     def _value(self) -> Account:
-        route, steps = (
-            Route.parse(self.route.text()),
-            tuple(filter(None, map(str.strip, self.steps.toPlainText().splitlines()))),
-        )
-        if not all(step.isascii() and step.isprintable() and len(step.split()) > 1 for step in steps):
-            raise InputError(tr("A node step is a connect command, such as C DB0XYZ-8."))
+        route, steps = Route.parse(self.route.text()), check_steps(self.steps.toPlainText())
         # The box is the first callsign of the last step. A node's port number may stand before it.
         calls = [word for word in steps[-1].split()[1:] if not word.isdigit()] if steps else []
         box, topics = (

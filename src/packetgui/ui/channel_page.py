@@ -1,9 +1,10 @@
 """One channel: its text, the input line, and the state of its link."""
 
 from dataclasses import replace
+from pathlib import Path
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QWidget
 
 from packetgui.host.events import Phase
@@ -11,6 +12,7 @@ from packetgui.i18n import tr
 from packetgui.station.channel import Channel
 from packetgui.station.commands import run_command
 from packetgui.station.mail_by_hand import read_command
+from packetgui.station.services import Services
 from packetgui.station.settings import check
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice
@@ -18,16 +20,19 @@ from packetgui.text.charsets import charset_names
 from packetgui.ui.input_line import InputLine
 from packetgui.ui.scrollback import Scrollback
 from packetgui.ui.search_bar import SearchBar
+from packetgui.ui.transfer_bar import TransferBar
 from packetgui.ui.widgets import Attempt, choice_box, label, named, restyle, row, stack
 
 
 class ChannelPage(QWidget):
     title_changed = Signal()
+    file_dropped = Signal(Channel, Path)
 
-    def __init__(self, station: Station, channel: Channel, attempt: Attempt) -> None:
+    def __init__(self, station: Station, services: Services, channel: Channel, attempt: Attempt) -> None:
         super().__init__()
         self._station, self.channel, self._attempt = station, channel, attempt
-        self.unread = 0
+        self._services, self.unread = services, 0
+        self.transfer = TransferBar(station, services.transfers, channel)
         self.scrollback = Scrollback(channel.transcript, self._empty_hint)
         self.input = InputLine(self._submit)
         self.search = SearchBar(self.scrollback, after=self.input)
@@ -43,8 +48,13 @@ class ChannelPage(QWidget):
         composer = QFrame()
         composer.setObjectName("composer")
         stack(composer, row(self.input, margins=(8, 8, 8, 6)), footer)
-        stack(self, self.search, self.scrollback, composer).setStretchFactor(self.scrollback, 1)
+        stack(self, self.search, self.scrollback, self.transfer, composer).setStretchFactor(
+            self.scrollback, 1
+        )
         self.setFocusProxy(self.input)
+        self.setAcceptDrops(True)
+        for view in (self.scrollback, self.input):
+            view.setAcceptDrops(False)
 
         self._clock = QTimer(self, interval=1000)
         self._clock.timeout.connect(self._show_state)
@@ -53,6 +63,7 @@ class ChannelPage(QWidget):
         self.charset.activated.connect(self._choose_charset)
         self.destination.editingFinished.connect(self._choose_destination)
         channel.changed.connect(self._show_state)
+        station.contacts.changed.connect(self.title_changed.emit)
         channel.transcript.shown.connect(self._count_unread)
         self.show_settings()
 
@@ -61,7 +72,9 @@ class ChannelPage(QWidget):
         number, progress = self.channel.number, self.channel.progress
         parts = [tr("Unproto") if number == 0 else f"F{number}" if number <= 10 else str(number)]
         if progress.route:
-            parts.append(tr("calling…") if progress.phase is Phase.CALLING else str(progress.route.peer))
+            partner = self.channel.partner or progress.route.peer
+            name = self._station.contacts.of(partner).name[:12]
+            parts.append(tr("calling…") if progress.phase is Phase.CALLING else f"{partner} {name}".strip())
         return " ".join(parts + [f"({self.unread})"] * bool(self.unread))
 
     def show_settings(self) -> None:
@@ -83,6 +96,15 @@ class ChannelPage(QWidget):
         self.unread = 0
         self._show_state()
 
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        event.setAccepted(len(urls) == 1 and urls[0].isLocalFile())
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self.file_dropped.emit(self.channel, Path(event.mimeData().urls()[0].toLocalFile()))
+
     def _empty_hint(self) -> str:
         if self.channel.number == 0:
             return tr("What you type here is sent without a connection, for anyone who listens.")
@@ -95,7 +117,7 @@ class ChannelPage(QWidget):
     def _submit(self, text: str, is_command: bool) -> bool:
         self.scrollback.go_to_end()
         if is_command:
-            return self._attempt(lambda: run_command(self._station, self.channel, text))
+            return self._attempt(lambda: run_command(self._station, self.channel, text, self._services.call))
         if self.channel.number == 0 and not (text and self._choose_destination()):
             return False
         return self._attempt(lambda: self.channel.send_text(text.removesuffix("\n") + "\n"))
@@ -140,7 +162,7 @@ class ChannelPage(QWidget):
         restyle(self.state, "tone", "good" if progress.phase is Phase.CONNECTED else "muted")
         facts = [tr("as {call}", call=channel.call)] * (channel.call != self._station.settings.call)
         if not channel.is_idle:
-            facts += [
+            facts += [tr("compressed")] * channel.compresses + [
                 tr("unsent {n}", n=progress.unsent),
                 tr("unacked {n}", n=progress.unacknowledged),
                 tr("retries {n}", n=progress.retries),

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QColor
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from packetgui.i18n import tr
+from packetgui.station.channel import Channel
+from packetgui.station.services import Services
 from packetgui.station.station import Station
 from packetgui.ui import theme
 from packetgui.ui.channel_page import ChannelPage
@@ -59,11 +62,12 @@ class ChannelTabs(QTabWidget):
     """The current channel, or the state of any."""
     wanted = Signal()
     """A channel is to be shown."""
+    file_dropped = Signal(Channel, Path)
 
-    def __init__(self, station: Station, attempt: Attempt) -> None:
+    def __init__(self, station: Station, services: Services, attempt: Attempt) -> None:
         super().__init__()
         self.setObjectName("channels")
-        self._station, self._attempt = station, attempt
+        self._station, self._services, self._attempt = station, services, attempt
         self._tabs: list[_Tab] = []
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.show_settings()
@@ -92,10 +96,11 @@ class ChannelTabs(QTabWidget):
 
     def show_settings(self) -> None:
         for channel in self._station.channels[len(self._tabs) :]:
-            tab = _Tab(ChannelPage(self._station, channel, self._attempt))
+            tab = _Tab(ChannelPage(self._station, self._services, channel, self._attempt))
             self._tabs.append(tab)
             self.insertTab(max(0, channel.number - 1), tab, "")
             tab.page.title_changed.connect(partial(self._retitle, tab))
+            tab.page.file_dropped.connect(self.file_dropped)
         for number, tab in enumerate(self._tabs):
             exists = number <= self._station.channel_count or bool(tab.page.channel.transcript.entries)
             if exists != self.isTabVisible(self.indexOf(tab)):

@@ -75,6 +75,7 @@ class Chrome:
         places = ", ".join(device.address or _speeds(device) for device in station.devices)
         place = tr("the practice frequency (simulated)") if station.is_practice else places
         call = settings.call or tr("No callsign: listening only")
+        call = tr("{call} (away)", call=call) if settings.away else call
         self.identity.setText(tr("{call} on {place}", call=call, place=place) if place else call)
         switch, is_on = self.actions["transmit"], settings.transmit and bool(settings.call)
         switch.setChecked(is_on)

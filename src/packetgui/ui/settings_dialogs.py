@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
+    QFileDialog,
     QFormLayout,
     QLineEdit,
     QPlainTextEdit,
@@ -29,6 +31,14 @@ from packetgui.ui.widgets import choice_box, label
 Save = Callable[[Settings], object]
 
 
+def _choose_folder(field: QLineEdit) -> None:
+    dialog = QFileDialog(field, tr("Choose a folder"), field.text())
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.fileSelected.connect(field.setText)
+    dialog.open()
+
+
 def _editor(option: Option, value: Any) -> tuple[QWidget, Callable[[], object]]:
     if isinstance(value, bool):
         tick = QCheckBox()
@@ -40,12 +50,16 @@ def _editor(option: Option, value: Any) -> tuple[QWidget, Callable[[], object]]:
     if option.choices:
         choice = choice_box(option.label, option.choices, value)
         return choice, choice.currentData
-    if isinstance(value, tuple):
-        lines = QPlainTextEdit("\n".join(value), tabChangesFocus=True)
+    if option.has_lines or isinstance(value, tuple):
+        lines = QPlainTextEdit(value if option.has_lines else "\n".join(value), tabChangesFocus=True)
         lines.setFont(theme.radio_font())
-        lines.setFixedHeight(5 * lines.fontMetrics().lineSpacing())
-        return lines, lambda: lines.toPlainText().splitlines()
+        lines.setFixedHeight((2 if option.has_lines else 4) * lines.fontMetrics().lineSpacing() + 16)
+        return lines, lines.toPlainText if option.has_lines else lambda: lines.toPlainText().splitlines()
     text = QLineEdit(value)
+    if option.is_folder:
+        browse = text.addAction(theme.icon("search"), QLineEdit.ActionPosition.TrailingPosition)
+        browse.setText(tr("Choose a folder"))
+        browse.triggered.connect(partial(_choose_folder, text))
     return text, text.text
 
 
@@ -54,7 +68,7 @@ class Form(QWidget):
         super().__init__()
         self.picker: DevicePicker | None = None
         self._readers: dict[str, Callable[[], object]] = {}
-        layout = QFormLayout(self, horizontalSpacing=14)
+        layout = self.rows = QFormLayout(self, horizontalSpacing=14)
         for name in names:
             option = options()[name]
             if name == "devices":
@@ -117,12 +131,26 @@ def first_start_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
 def settings_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
     tabs, forms = QTabWidget(), []
     for title, names in (
-        (tr("Station"), ("call", "devices")),
+        (tr("Station"), ("call", "locator", "devices")),
         (tr("Radio"), ("tx_delay", "packet_length", "channels", "ax25", "digipeat")),
         (tr("Sharing"), ("listen",)),
         (tr("Mail"), ("name", "city", "zip_code", "home_box", "mail_interval", "mailbox")),
+        (tr("Files"), ("download_folder", "download_limit", "accept_files", "collect_7plus")),
+        (
+            tr("Callers"),
+            (
+                "connect_text",
+                "away_text",
+                "farewell_text",
+                "info_text",
+                "news_text",
+                "remote",
+                "remote_folder",
+            ),
+        ),
+        (tr("Texts"), ("snippets", "beacon_text", "beacon_interval")),
         (tr("TNC commands"), ("init_commands", "exit_commands")),
-        (tr("Display"), ("theme", "charset")),
+        (tr("Display"), ("theme", "charset", "sounds", "notifications")),
     ):
         forms.append(Form(station, station.settings, names))
         tabs.addTab(forms[-1], title)
@@ -138,10 +166,20 @@ def settings_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
 
 def channel_dialog(parent: QWidget, station: Station, channel: Channel, save: Save) -> Dialog:
     own = {
-        name: value for name, value in asdict(station.settings.of_channel(channel.number)).items() if value
+        name: value
+        for name, value in asdict(station.settings.of_channel(channel.number)).items()
+        if value is not None
     }
     names = ("call", "packet_length", "charset") if channel.number else ("packet_length", "charset")
-    form = Form(station, replace(station.settings, **own), names)
+    own.pop("remote", None)
+    form, obeys = Form(station, replace(station.settings, **own), names), {"": None, "on": True, "off": False}
+    titles = {"": tr("As the station’s setting"), "on": tr("On, also when you have called"), "off": tr("Off")}
+    chosen = next(
+        key for key, value in obeys.items() if value is station.settings.of_channel(channel.number).remote
+    )
+    remote = choice_box(tr("Remote commands"), titles, chosen)
+    if channel.number:
+        form.rows.addRow(tr("Remote commands"), remote)
 
     def apply(**values: Any) -> None:
         settings = station.settings
@@ -150,7 +188,7 @@ def channel_dialog(parent: QWidget, station: Station, channel: Channel, save: Sa
             name: value if value and value != getattr(settings, name) else None
             for name, value in values.items()
         }
-        save(settings.with_channel(channel.number, **changes))
+        save(settings.with_channel(channel.number, **changes, remote=obeys[remote.currentData()]))
 
     title = tr("Channel {number}", number=channel.number) if channel.number else tr("Unproto")
     note = label(

@@ -12,15 +12,19 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QStackedWi
 from packetgui.ax25.address import Route
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
+from packetgui.station.chores import Chores
+from packetgui.station.services import Services
 from packetgui.station.settings import Settings
 from packetgui.station.station import Notice, Station
 from packetgui.store.mail_records import Message
 from packetgui.ui import actions, help, settings_dialogs, theme
 from packetgui.ui.actions import Action
 from packetgui.ui.banner import Banner
+from packetgui.ui.callers_menu import CallersMenu
 from packetgui.ui.channel_tabs import ChannelTabs
 from packetgui.ui.chrome import Chrome
 from packetgui.ui.connect_dialog import ConnectDialog
+from packetgui.ui.files_menu import FilesMenu
 from packetgui.ui.heard_pane import HeardPane
 from packetgui.ui.log_menu import LogMenu
 from packetgui.ui.mail_menu import MailMenu
@@ -45,16 +49,18 @@ class MainWindow(QMainWindow):
         self.finished = asyncio.Event()
         self.trouble, self.news, self.refusal = Banner(), Banner(), Banner()
         """What is wrong with the device; what has happened; why the last wish was not carried out."""
-        self.tabs = ChannelTabs(station, self.attempt)
+        self.services = Services(station)
+        self.tabs = ChannelTabs(station, self.services, self.attempt)
         self.monitor = MonitorPane(station)
         self.heard = HeardPane(station.heard, lambda route: self.attempt(partial(self.call, route)))
         self.status = StatusBar(station)
         self.radio = RadioPane(station)
         self.radio.audio.connect(self.status.meter.add)
-        self.radio_menu = RadioMenu(self, station, self.radio, self._save)
+        self.radio_menu = RadioMenu(self, station, self.radio, self.save_settings)
         self.mail = MailMenu(self, station, self.later, self.tabs.show_channel)
-        self._work: set[asyncio.Task[None]] = set()
+        self._work = Chores(partial(self.refusal.say, warning=True))
         self._more_panes: list[tuple[str, str, QWidget, Qt.DockWidgetArea]] = []
+        self.files, self.callers = FilesMenu(self), CallersMenu(self)
         self.log, self.texts = LogMenu(self), TextMenu(self)
         self.seven_plus, self.watch = SevenPlusMenu(self), WatchMenu(self)
         self.chrome = Chrome(self, actions.menus(self), self.attempt)
@@ -82,9 +88,10 @@ class MainWindow(QMainWindow):
         self.tabs.page.setFocus()
         try:
             self.mail.office.start()
+            self.services.start()
             await self.station.start()
             if not self.station.settings.devices:
-                settings_dialogs.first_start_dialog(self, self.station, self._save).open()
+                settings_dialogs.first_start_dialog(self, self.station, self.save_settings).open()
             await self.finished.wait()
             self._save_layout()
         finally:
@@ -94,10 +101,9 @@ class MainWindow(QMainWindow):
                 window.hide()
             self.later(self.mail.view.shut())
             await self.mail.office.close()
-            while self._work:
-                await asyncio.wait(self._work)
+            await self._work.finish()
             await self.station.close()
-            for feature in (self.log, self.texts, self.seven_plus, self.watch):
+            for feature in (self.services, self.log, self.texts, self.seven_plus, self.watch):
                 await feature.close()
 
     def add_pane(self, name: str, title: str, pane: QWidget, area: Qt.DockWidgetArea) -> Action:
@@ -123,14 +129,7 @@ class MainWindow(QMainWindow):
         return True
 
     def later(self, wish: Coroutine[None, None, object]) -> None:
-        async def run() -> None:
-            try:
-                await wish
-            except PacketError as error:
-                self.refusal.say(str(error), warning=True)
-
-        self._work.add(task := spawn(run()))
-        task.add_done_callback(self._work.discard)
+        self._work.add(wish)
 
     def toggle_mail(self) -> None:
         self._views.setCurrentWidget(self.tabs if self.mail.view.isVisible() else self.mail.view)
@@ -148,7 +147,7 @@ class MainWindow(QMainWindow):
 
     def call(self, route: Route) -> None:
         channel = self.station.free_channel(preferred=self.tabs.page.channel.number)
-        channel.connect(route)
+        self.services.call(channel, route)
         self.tabs.show_channel(channel.number)
 
     def ask_whom_to_call(self) -> None:
@@ -160,13 +159,13 @@ class MainWindow(QMainWindow):
         settings = self.station.settings
         if not settings.call:
             self.station.check_may_transmit()
-        self._save(replace(settings, transmit=not settings.transmit))
+        self.save_settings(replace(settings, transmit=not settings.transmit))
 
     def open_settings(self) -> None:
-        settings_dialogs.settings_dialog(self, self.station, self._save).open()
+        settings_dialogs.settings_dialog(self, self.station, self.save_settings).open()
 
     def open_channel_settings(self) -> None:
-        settings_dialogs.channel_dialog(self, self.station, self.tabs.page.channel, self._save).open()
+        settings_dialogs.channel_dialog(self, self.station, self.tabs.page.channel, self.save_settings).open()
 
     def toggle_pane(self, name: str) -> None:
         self.show_pane(name) if self._docks[name].isHidden() else self._docks[name].hide()
@@ -244,7 +243,7 @@ class MainWindow(QMainWindow):
         saved.setValue("sound", "true" if self._had_sound else "false")
         saved.sync()
 
-    def _save(self, settings: Settings) -> None:
+    def save_settings(self, settings: Settings) -> None:
         if self.station.change(settings):
             spawn(self.station.start())
 
@@ -292,6 +291,7 @@ class MainWindow(QMainWindow):
     def _refresh(self) -> None:
         self.chrome.refresh(self.station, self.tabs.page.channel)
         self.mail.refresh()
+        self.callers.refresh()
         has_mail = self.station.settings.mailbox and bool(self.station.waiting_mail or self.mail.view.unread)
         self.status.refresh(any(page.unread for page in self.tabs.pages), has_mail)
 

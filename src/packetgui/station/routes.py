@@ -1,0 +1,94 @@
+"""The autorouter's table: how each destination is reached."""
+
+import asyncio
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from packetgui.ax25.address import Callsign, Route
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+from packetgui.ports.url import MAX_RADIO_PORTS
+from packetgui.station.heard import HeardList
+from packetgui.station.signal import Signal
+from packetgui.store import routes as route_store
+from packetgui.store.routes import Itinerary, Source
+
+MOST_LEARNED = 2000
+_STILL_THERE = 24 * 3600.0
+_ALIASES = ("WIDE", "TRACE", "RELAY", "TCPIP")
+_TRUST = list(Source)
+
+
+def check_steps(text: str) -> tuple[str, ...]:
+    steps = tuple(filter(None, map(str.strip, text.splitlines())))
+    if not all(step.isascii() and step.isprintable() and len(step.split()) > 1 for step in steps):
+        raise InputError(tr("A node step is a connect command, such as C DB0XYZ-8."))
+    return steps
+
+
+def check_itinerary(destination: str, first: str, steps: str) -> Itinerary:
+    return Itinerary(str(Callsign.parse(destination)), Route.parse(first), check_steps(steps))
+
+
+class Routes:
+    def __init__(self, heard: HeardList) -> None:
+        self._heard = heard
+        self.known: dict[str, Itinerary] = {}
+        """The oldest first."""
+        self.changed: Signal[[]] = Signal()
+        self._unsaved: set[str] = set()
+        self._file: Path | None = None
+
+    def resolve(self, route: Route) -> Itinerary:
+        """A route that names a port or a digipeater is taken as it is."""
+        name = str(route.peer)
+        as_given, stored = Itinerary(name, route), self.known.get(name)
+        if route.path or route.port is not None:
+            return as_given
+        heard = self._heard_lately(name)
+        if stored and (stored.source is Source.EDITED or not heard or heard.path):
+            return stored
+        return replace(as_given, first=heard, source=Source.HEARD) if heard and heard.path else as_given
+
+    def _heard_lately(self, name: str) -> Route | None:
+        """APRS aliases lead to no one in particular, so no link can be made through them."""
+        sightings = filter(
+            None, (self._heard.stations.get((name, port)) for port in range(MAX_RADIO_PORTS + 1))
+        )
+        latest = max(sightings, key=lambda each: each.last, default=None)
+        if not latest or latest.last < time.time() - _STILL_THERE or not latest.route.is_plain:
+            return None
+        return None if any(digi.base.startswith(_ALIASES) for digi in latest.route.path) else latest.route
+
+    def put(self, itinerary: Itinerary) -> None:
+        """It does not replace one from a more trusted source."""
+        name = itinerary.destination
+        if (old := self.known.get(name)) and _TRUST.index(old.source) < _TRUST.index(itinerary.source):
+            return
+        self.known.pop(name, None)
+        self.known[name] = replace(itinerary, last=time.time())
+        self._unsaved.add(name)
+        if len(self.known) > MOST_LEARNED:
+            heard = (key for key, each in self.known.items() if each.source is Source.HEARD)
+            self.remove(next(heard, ""))
+        self.changed.emit()
+
+    def remove(self, name: str) -> None:
+        if self.known.pop(name, None):
+            self._unsaved.add(name)
+            self.changed.emit()
+
+    async def open(self, file: Path) -> None:
+        self._file, self.known, self._unsaved = None, {}, set()
+        self.known = {each.destination: each for each in await asyncio.to_thread(route_store.load, file)}
+        self._file = file
+        self.changed.emit()
+
+    async def save(self) -> None:
+        if self._file and (changed := {name: self.known.get(name) for name in self._unsaved}):
+            removed = [name for name, each in changed.items() if each is None]
+            await asyncio.to_thread(
+                route_store.save, self._file, list(filter(None, changed.values())), removed
+            )
+            self._unsaved -= {name for name, each in changed.items() if self.known.get(name) is each}

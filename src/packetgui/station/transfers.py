@@ -1,0 +1,160 @@
+"""The station's file transfers: one at a time on each channel, on any number of channels."""
+
+import asyncio
+import re
+from collections.abc import Callable
+from datetime import datetime
+from enum import Enum
+from pathlib import Path
+
+from packetgui.errors import InputError
+from packetgui.host.events import Closed, Phase
+from packetgui.i18n import tr
+from packetgui.station.channel import Channel
+from packetgui.station.chores import Chores
+from packetgui.station.signal import Signal
+from packetgui.station.station import Notice, Station
+from packetgui.station.transfer import Transfer
+from packetgui.store.downloads import safe_name
+from packetgui.store.files import StoreError, decode_text, encoding_of
+from packetgui.transfer.autobin import AutoBinSender
+from packetgui.transfer.common import to_stamp
+from packetgui.transfer.plain import PlainReceiver, PlainSender
+from packetgui.transfer.protocol import Offer, Protocol, Receiver, Sender
+from packetgui.transfer.yapp import YappSender
+
+_LARGEST_FILE = 100_000_000
+_REMEMBERED = 200
+
+
+class Way(Enum):
+    AUTOBIN = "autobin"
+    YAPP = "yapp"
+    TEXT = "text"
+    BINARY = "binary"
+
+
+class Transfers:
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self.listed: list[Transfer] = []
+        """The oldest first."""
+        self.changed: Signal[[]] = Signal()
+        self.chores = Chores(station.warn)
+        self._current: dict[Channel, Transfer] = {}
+        self._invitations: dict[Channel, Path] = {}
+        station.for_each_channel(self._adopt)
+
+    def on(self, channel: Channel) -> Transfer | None:
+        transfer = self._current.get(channel)
+        return transfer if transfer and transfer.wants_frames else None
+
+    async def send(
+        self, channel: Channel, path: Path, way: Way, tidy: Callable[[bytes], bytes] = lambda text: text
+    ) -> None:
+        """`tidy` may change a text, whose lines end in CR."""
+        self.check_free(channel)
+        link = channel.link_number
+        data, when = await asyncio.to_thread(_read, path)
+        self.check_free(channel)
+        if channel.link_number != link:
+            raise InputError(tr("That link has ended, so nothing was sent."))
+        data = tidy(_as_radio_text(data, path, channel)) if way is Way.TEXT else data
+        offer = Offer(re.sub(r"[^!-~]|[#|$]", "_", path.name)[-60:].encode(), len(data), to_stamp(when))
+        sender: Sender
+        if way in (Way.AUTOBIN, Way.YAPP):
+            sender = (AutoBinSender if way is Way.AUTOBIN else YappSender)(offer, data)
+        else:
+            sender = PlainSender(offer, data, is_text=way is Way.TEXT)
+        self.begin(channel, sender)
+
+    def receive_plain(self, channel: Channel, name: str, is_text: bool, folder: Path | None = None) -> None:
+        self.check_free(channel)
+        self.invite(channel, folder or self._station.download_folder)
+        self.begin(channel, PlainReceiver(safe_name(name).encode(), is_text))
+
+    def invite(self, channel: Channel, folder: Path) -> None:
+        """The next file that is offered there is accepted."""
+        self._invitations[channel] = folder
+
+    def begin(self, channel: Channel, protocol: Protocol) -> None:
+        station = self._station
+        folder = self._invitations.get(channel, station.download_folder)
+        limit = station.settings.download_limit * 1000
+        self._current[channel] = Transfer(channel, protocol, folder, limit, self.chores, self._on_change)
+        self._current[channel].work()
+
+    def clear_finished(self) -> None:
+        self.listed = [each for each in self.listed if not each.outcome]
+        self.changed.emit()
+
+    def check_free(self, channel: Channel) -> None:
+        if channel.progress.phase is not Phase.CONNECTED:
+            raise InputError(tr("This channel is not connected, so nothing was sent. Connect first."))
+        channel.check_free()
+
+    def _adopt(self, channel: Channel) -> None:
+        def tell(act: Callable[[Transfer], None]) -> None:
+            if transfer := self.on(channel):
+                act(transfer)
+
+        def on_closed(end: Closed) -> None:
+            self._invitations.pop(channel, None)
+            tell(lambda transfer: transfer.link_ended(end))
+
+        channel.changed.connect(lambda: tell(Transfer.work) if not channel.is_idle else None)
+        channel.damaged.connect(lambda: tell(Transfer.distrust))
+        channel.closed.connect(on_closed)
+
+    def _on_change(self, transfer: Transfer) -> None:
+        channel, protocol = transfer.channel, transfer.protocol
+        if self._current.get(channel) is transfer:
+            channel.is_transferring = transfer.holds_channel
+            if transfer.outcome and isinstance(protocol, Receiver) and (following := protocol.successor()):
+                del self._current[channel]
+                if not channel.is_idle:
+                    self.begin(channel, following)
+        if protocol.offer and not transfer.is_listed:
+            transfer.is_listed = True
+            finished = [each for each in self.listed if each.outcome][:-_REMEMBERED]
+            self.listed = [*(each for each in self.listed if each not in finished), transfer]
+            if transfer.is_offered:
+                self._decide(transfer)
+        self.changed.emit()
+
+    def _decide(self, transfer: Transfer) -> None:
+        station = self._station
+        is_welcome = station.settings.accept_files or station.contacts.of(transfer.peer).is_trusted
+        if self._invitations.pop(transfer.channel, None) or is_welcome:
+            transfer.accept()
+        else:
+            station.noticed.emit(
+                Notice(offer_text(transfer, station), channel=transfer.channel.number, is_alert=True)
+            )
+
+
+def offer_text(transfer: Transfer, station: Station) -> str:
+    peer = station.contacts.label(transfer.peer)
+    return tr("{peer} offers {name} ({size} bytes).", peer=peer, name=transfer.name, size=transfer.size)
+
+
+def _read(path: Path) -> tuple[bytes, datetime]:
+    try:
+        if not path.is_file() or path.stat().st_size > _LARGEST_FILE:
+            raise InputError(tr("{path} is not a file of up to 100 MB.", path=path))
+        return path.read_bytes(), datetime.fromtimestamp(max(0.0, path.stat().st_mtime))
+    except OSError as error:
+        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
+
+
+def _as_radio_text(data: bytes, path: Path, channel: Channel) -> bytes:
+    """Unicode is put into the channel's character set. A DOS text or a 7plus part keeps its bytes."""
+    try:
+        text = decode_text(data, path)
+    except InputError:
+        if encoding_of(data) != "utf-8-sig":
+            raise
+    else:
+        data = channel.transcript.encode(text)
+    data = re.sub(rb"\r\n?|\n", b"\r", data).removesuffix(b"\x1a")
+    return data + b"\r" * (not data.endswith(b"\r"))

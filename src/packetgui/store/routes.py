@@ -1,0 +1,48 @@
+"""The ways to other stations, as stored."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+
+from packetgui.ax25.address import Route
+from packetgui.store.database import transaction
+
+
+class Source(Enum):
+    """The most trusted first."""
+
+    EDITED = "edited"
+    MADE = "made"
+    HEARD = "heard"
+
+
+@dataclass(frozen=True, slots=True)
+class Itinerary:
+    destination: str
+    first: Route
+    steps: tuple[str, ...] = ()
+    """Connect commands for the nodes on the way."""
+    source: Source = Source.EDITED
+    last: float = 0.0
+
+    def __str__(self) -> str:
+        return " → ".join([str(self.first), *self.steps])
+
+
+def load(path: Path) -> list[Itinerary]:
+    with transaction(path) as database:
+        rows = database.execute("SELECT * FROM routes ORDER BY last")
+        return [
+            Itinerary(name, Route.from_shown(first), tuple(steps.splitlines()), Source(source), last)
+            for name, first, steps, source, last in rows
+        ]
+
+
+def save(path: Path, itineraries: Iterable[Itinerary], removed: Iterable[str]) -> None:
+    with transaction(path) as database:
+        database.executemany("DELETE FROM routes WHERE destination = ?", [[name] for name in removed])
+        database.executemany(
+            "REPLACE INTO routes VALUES (?, ?, ?, ?, ?)",
+            [(e.destination, str(e.first), "\n".join(e.steps), e.source.value, e.last) for e in itineraries],
+        )

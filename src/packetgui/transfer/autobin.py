@@ -1,0 +1,109 @@
+"""AutoBIN: a header line, `#OK#`, and then exactly so many bytes."""
+
+import re
+
+from packetgui.transfer.autobin_header import ABORT, ACCEPT, REFUSE, Header, is_abort
+from packetgui.transfer.common import crc
+from packetgui.transfer.protocol import Failure, Offer, Receiver, Sender, Stage, looks_like_text
+
+_LONGEST_LINE = 300
+_GOOD = re.compile(rb"BIN-RX OK *#?([0-9]{1,5})?|AutoBIN-receive finished|Autobin RX finished")
+_BAD = re.compile(rb"CRC-Error|AutoBIN-receive not successful|CRC check FAILED")
+
+
+class AutoBinSender(Sender):
+    name = "AutoBIN"
+
+    def __init__(self, offer: Offer, data: bytes) -> None:
+        super().__init__(offer, data)
+        self._crc, self._line = crc(data), b""
+        # The header must begin a line and a frame.
+        self.outbox.append(Header(len(data), self._crc, offer.stamp, offer.name).encode() + b"\r")
+
+    def receive(self, frame: bytes) -> bytes:
+        *lines, self._line = re.split(rb"[\r\n]", self._line[:_LONGEST_LINE] + frame)
+        for line in lines:
+            self._on_line(line)
+        return frame
+
+    def _on_line(self, line: bytes) -> None:
+        if self.stage in (Stage.DONE, Stage.FAILED):
+            return
+        if line.startswith(ABORT.strip()):
+            self._fail(Failure.CANCELLED_BY_PEER)
+        elif self.stage is Stage.WAITING and line.startswith(ACCEPT):
+            self.stage = Stage.MOVING if self._data else Stage.CLOSING
+        elif self.stage is Stage.WAITING and line.startswith(REFUSE):
+            self._fail(Failure.REFUSED_BY_PEER, line[len(REFUSE) :])
+        elif self.stage is Stage.CLOSING and _BAD.search(line):
+            self._fail(Failure.BAD_SUM)
+        elif self.stage is Stage.CLOSING and (good := _GOOD.search(line)):
+            # FBB says OK with whatever CRC it has found.
+            self.stage = Stage.DONE
+            if good[1] and int(good[1]) != self._crc:
+                self._fail(Failure.BAD_SUM)
+
+    def next_frame(self, room: int) -> bytes:
+        if self.stage is not Stage.MOVING:
+            return b""
+        frame = self._take(room)
+        if is_abort(frame):
+            frame, self.position = frame[:-1], self.position - 1
+        if self.position == len(self._data):
+            self.stage = Stage.CLOSING
+        return frame
+
+    def cancel(self, reason: bytes = b"") -> None:
+        self.outbox.append(ABORT)
+        self._fail(Failure.CANCELLED)
+
+
+class AutoBinReceiver(Receiver):
+    name = "AutoBIN"
+
+    def __init__(self, header: Header, reports: bool) -> None:
+        """A mailbox would take the closing line for a command, so it is sent only if `reports`."""
+        super().__init__()
+        self.offer, self.stage = Offer(header.name, header.size, header.stamp), Stage.OFFERED
+        self._header, self._reports, self._left = header, reports, header.size
+
+    def accept(self, fragment: bytes = b"") -> None:
+        self.outbox.append(ACCEPT + b"\r")
+        self.stage = Stage.MOVING
+        self.receive(b"")
+
+    def receive(self, frame: bytes) -> bytes:
+        if is_abort(frame):
+            self.expects_leftovers = False
+            if self.stage in (Stage.OFFERED, Stage.MOVING):
+                self._fail(Failure.CANCELLED_BY_PEER)
+            return b""
+        if self.stage is Stage.OFFERED and frame.strip():
+            self._fail(Failure.OUT_OF_STEP)  # The header was a line of a text.
+        if self.stage is not Stage.MOVING and not self.expects_leftovers:
+            return frame
+        ours, rest = frame[: self._left], frame[self._left :]
+        self._left -= len(ours)
+        if self.expects_leftovers:
+            # Nothing marks where a sender has stopped.
+            self.expects_leftovers = self._left > 0 and not Header.parse(frame)
+            return frame if looks_like_text(frame) else rest
+        self._keep(ours)
+        if not self._left:
+            self._check()
+        return rest
+
+    def _check(self) -> None:
+        self.stage = Stage.RECEIVED
+        if self._header.crc not in (None, crc(bytes(self.data))):
+            self.outbox += [b"CRC-Error\r"] * self._reports
+            self._fail(Failure.BAD_SUM)
+
+    def confirm(self) -> None:
+        self.outbox += [b"BIN-RX OK #%d\r" % crc(bytes(self.data))] * self._reports
+        self.stage = Stage.DONE
+
+    def cancel(self, reason: bytes = b"") -> None:
+        self.outbox.append(REFUSE + reason + b"\r" if self.stage is Stage.OFFERED else ABORT)
+        self.expects_leftovers = self.stage is Stage.MOVING
+        self._fail(Failure.CANCELLED)

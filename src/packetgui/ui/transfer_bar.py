@@ -1,0 +1,52 @@
+"""Above a channel's input: the file that is offered or on its way there, and what can be done with it."""
+
+from PySide6.QtWidgets import QFrame, QPushButton
+
+from packetgui.i18n import tr
+from packetgui.station.channel import Channel
+from packetgui.station.station import Station
+from packetgui.station.transfer import Transfer
+from packetgui.station.transfers import Transfers, offer_text
+from packetgui.ui.widgets import label, row
+
+
+class TransferBar(QFrame):
+    def __init__(self, station: Station, transfers: Transfers, channel: Channel) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self._station, self._transfers, self._channel = station, transfers, channel
+        self.text, self._yes, self._no = label(wrap=True), QPushButton(), QPushButton()
+        self.setLayout(layout := row(self.text, self._yes, self._no, margins=(12, 4, 8, 4)))
+        layout.setStretchFactor(self.text, 1)
+        self._yes.clicked.connect(self.agree)
+        self._no.clicked.connect(self.cancel)
+        transfers.changed.connect(self._refresh)
+        self.hide()
+
+    @property
+    def _transfer(self) -> Transfer | None:
+        transfer = self._transfers.on(self._channel)
+        return transfer if transfer and transfer.holds_channel and transfer.protocol.offer else None
+
+    def agree(self) -> None:
+        if transfer := self._transfer:
+            transfer.accept() if transfer.is_offered else transfer.finish()
+
+    def cancel(self) -> None:
+        if self._transfer:
+            self._transfer.cancel()
+
+    def _refresh(self) -> None:
+        self.setVisible(bool(transfer := self._transfer))
+        if not transfer:
+            return
+        values = {"name": transfer.name, "n": transfer.moved}
+        if transfer.is_offered:
+            self.text.setText(offer_text(transfer, self._station))
+        elif transfer.is_sending:
+            self.text.setText(tr("Sending {name}: {n} bytes so far", **values))
+        else:
+            self.text.setText(tr("Receiving {name}: {n} bytes so far", **values))
+        self._yes.setVisible(transfer.is_offered or transfer.size is None)
+        self._yes.setText(tr("Accept") if transfer.is_offered else tr("Finish"))
+        self._no.setText(tr("Refuse") if transfer.is_offered else tr("Cancel"))
