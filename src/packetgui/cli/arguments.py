@@ -16,6 +16,7 @@ from packetgui.station.settings import check
 from packetgui.store.mail_records import Folder
 from packetgui.tnc.firmware import FIRMWARES, TURBO
 from packetgui.tnc.seat import MAX_CHANNELS
+from packetgui.transfer.seven_plus import MAX_LINES, USUAL_LINES
 
 
 def _typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -74,7 +75,9 @@ def _add_mail(parser: argparse.ArgumentParser) -> None:
     )
     listing = action("list", tr("list the stored messages"))
     listing.add_argument("--json", action="store_true", help=tr("one JSON object on each line"))
-    action("read", tr("print a message")).add_argument("id", type=_whole(0, 1 << 62), metavar="ID")
+    read = action("read", tr("print a message"))
+    read.add_argument("id", type=_whole(0, 1 << 62), metavar="ID")
+    read.add_argument("--save", type=Path, metavar="DIR", help=tr("save its attachments in this folder"))
     send = action("send", tr("put a message into the outbox; its text is standard input"))
     send.add_argument(
         "to", type=_typed(tidy_address), metavar="TO", help=tr("such as DL2BBB or DL2BBB@DB0XYZ")
@@ -95,6 +98,37 @@ def _add_mail(parser: argparse.ArgumentParser) -> None:
         )
         each.add_argument(
             "--search", default="", metavar="WORDS", help=tr("only messages with all these words")
+        )
+
+
+def _add_seven_plus(parser: argparse.ArgumentParser) -> None:
+    action = _adder(parser.add_subparsers(dest="action", metavar="ACTION", required=True), "yet_more_devices")
+    encode = action("encode", tr("turn a file into parts"))
+    encode.add_argument("file", type=Path, metavar="FILE")
+    encode.add_argument(
+        "--lines",
+        type=_whole(1, MAX_LINES),
+        default=USUAL_LINES,
+        metavar="N",
+        help=tr("in each part (default: 138)"),
+    )
+    decode = action("decode", tr("join parts, or write an error report"))
+    decode.add_argument(
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help=tr("parts, mail texts and corrections, in any order"),
+    )
+    correct = action("correct", tr("answer an error report with a correction"))
+    correct.add_argument("report", type=Path, metavar="REPORT")
+    correct.add_argument("files", type=Path, nargs="+", metavar="FILE", help=tr("the original, or its parts"))
+    correct.add_argument(
+        "--ignore-date", action="store_true", help=tr("the original is unchanged, though its date differs")
+    )
+    for each in (encode, decode, correct):
+        each.add_argument(
+            "-o", "--output", type=Path, default=Path(), metavar="DIR", help=tr("default: the current folder")
         )
 
 
@@ -149,6 +183,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--mailbox", action="store_true", default=argparse.SUPPRESS, help=tr("run the personal mailbox too")
     )
     _add_mail(command("mail", tr("mail without the window")))
+    _add_seven_plus(command("7plus", tr("files as text, for mailboxes")))
     _add_decode(command("decode", tr("print the frames in a recording")))
     _add_encode(command("encode", tr("turn frames into audio")))
     return parser

@@ -15,6 +15,7 @@ from packetgui.cli.console import ErrorLog, run_until_stopped, say
 from packetgui.cli.mail import mail
 from packetgui.cli.monitor import monitor
 from packetgui.cli.serve import serve
+from packetgui.cli.seven_plus import seven_plus
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
 from packetgui.modem.modes import Framing
@@ -57,6 +58,8 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile
         from packetgui.ui.launch import launch
 
         return launch(profile, lambda: _settings(parser, arguments, profile))
+    if arguments.command == "7plus":
+        return seven_plus(arguments)
     if arguments.command in ("decode", "encode"):
         from packetgui.cli import audio
 
