@@ -6,6 +6,7 @@ from collections import Counter, deque
 import pytest
 
 from packetgui.mail import passwords
+from packetgui.mail.attachments import attachments
 from packetgui.mail.dialect import pattern
 from packetgui.mail.dialects import DIALECTS
 from packetgui.mail.dialogue import ends_with
@@ -115,3 +116,24 @@ def test_every_mail_dialogue(loop, tmp_path, box, way):
         loop.run_until_complete(replay(name, turns))
     assert len(everything) >= 10 and seen["exact"] >= 5 and seen["rows"] > 60 and seen["verdicts"] >= 7, seen
     assert seen["passwords"] >= {"fbb": 2, "bpq": 0, "obcm": 3}[box], seen
+
+
+@pytest.mark.parametrize("way", range(4), ids=["whole", "byte by byte", "cut", "cut again"])
+@pytest.mark.parametrize("is_damaged", [False, True])
+def test_a_file_from_openbcm(loop, tmp_path, way, is_damaged):
+    [lines] = recordings("obcm-autobin-down", MAILBOXES).values()
+    offer, answer = (
+        next(each["data"] for each in lines if mark in each["data"]) for mark in (b"#BIN#", b"-TX OK")
+    )
+    answer = answer.replace(b"\xff\xff", b"\xff")  # It was recorded over telnet.
+    answers = {b"R DL1AAA 6\r": offer, b"#OK#\r": b"x" + answer[1:] if is_damaged else answer}
+    line = ScriptLine(b"", answers.get, lambda data: list(ways_to_cut(data))[way])
+    run, store, report = make_run(line, tmp_path)
+    run._dialogue.dialect = dialect = DIALECTS["OpenBCM"]
+    letter = loop.run_until_complete(run._read(dialect, Row(6, "DL1AAA", False, "", "", "", 700, b"")))
+    if is_damaged:
+        assert not (letter or store.heads()) and "fails its check" in report.problems[0]
+    else:
+        [message] = store.whole(report.stored)
+        [file] = attachments(message.raw)
+        assert (message.text, file.name, file.data) == ("Text first.\n", "AB.BIN", answer[:700])

@@ -1,12 +1,15 @@
 """The commands that list, read, write and erase messages."""
 
 import re
-from collections import Counter
+from collections import Counter, deque
+from functools import partial
 
 from packetgui.box import layout
+from packetgui.box.autobin import offer_file
 from packetgui.box.box import Refused
 from packetgui.box.visit import Visit
 from packetgui.store.personal_box import Post
+from packetgui.transfer.autobin_in_mail import split_file
 
 _MAX_SUBJECT = 79
 _MAX_OUTPUT = 300_000
@@ -62,15 +65,33 @@ def list_posts(visit: Visit, argument: bytes) -> None:
 
 
 def read(visit: Visit, argument: bytes) -> None:
-    shown = 0
-    for post in _choose(visit, argument):
+    _show(visit, deque(_choose(visit, argument)), shown=0)
+
+
+def _show(visit: Visit, posts: deque[Post], shown: int) -> None:
+    def after_file(post: Post, was_taken: bool) -> None:
+        if was_taken:
+            _mark_read(visit, post)
+        _show(visit, posts, shown)
+
+    while posts:
+        post = posts.popleft()
         if shown > _MAX_OUTPUT:
             raise Refused(f"That is enough at once. Go on with R {post.board} {post.number}-")
-        visit.say(layout.message(post, visit.store.body(post), visit.owner))
+        text, header, data = split_file(visit.store.body(post))
         visit.last_read, shown = post, shown + post.size + 100
-        if post.board == visit.call and not post.is_read:
-            visit.store.mark_read(post)
-            visit.box.on_mail()
+        visit.connection.send(layout.message(post, text, visit.owner))
+        if header:
+            offer_file(visit, header, data, partial(after_file, post))
+            return
+        visit.say("")
+        _mark_read(visit, post)
+
+
+def _mark_read(visit: Visit, post: Post) -> None:
+    if post.board == visit.call and not post.is_read:
+        visit.store.mark_read(post)
+        visit.box.on_mail()
 
 
 def erase(visit: Visit, argument: bytes) -> None:
@@ -148,7 +169,8 @@ def _write(visit: Visit, board: str, subject: bytes) -> None:
         visit.collect_text(
             lambda body: visit.say(
                 f"Message stored for {board} ({visit.box.post(visit, board, title, body)})."
-            )
+            ),
+            may_end_in_file=True,
         )
 
     if subject.strip():

@@ -78,7 +78,7 @@ def processes(visit: Visit, argument: bytes) -> None:
             f"linked to {each.onward.peer}"
             if each.onward
             else "writing"
-            if each.takes_line
+            if each.takes_line or each.takes_frame
             else "at the prompt"
         )
         visit.say(f"{each.connection.peer!s:10} {doing}")

@@ -10,6 +10,7 @@ from packetgui.box import layout
 from packetgui.box.box import MAX_MESSAGE, Box, Refused
 from packetgui.errors import PacketError
 from packetgui.store.personal_box import Post
+from packetgui.transfer.autobin_header import Header
 
 MAX_COMMAND_LINE = 80
 _LINE_END = re.compile(rb"\r\n?|\n")
@@ -27,6 +28,8 @@ class Visit:
         self.last_read: Post | None = None
         self.takes_line: Callable[[bytes], None] | None = None
         """Set by a command that asks something."""
+        self.takes_frame: Callable[[bytes], bytes] | None = None
+        """Set while a file comes in. It returns what follows the file."""
         self.onward: Connection | None = None
         self._partial, self._after_cr = b"", False
         self._commands: deque[bytes] = deque()
@@ -72,10 +75,17 @@ class Visit:
         self.connection.send(layout.expand(files[name][1], macros, files))
         return True
 
-    def collect_text(self, finish: Callable[[bytes], None]) -> None:
+    def collect_text(self, finish: Callable[[bytes], None], may_end_in_file: bool = False) -> None:
+        from packetgui.box.autobin import receive_file
+
         lines = bytearray()
 
         def take(line: bytes) -> None:
+            if may_end_in_file and (header := Header.parse(line)):
+                # After a refusal the text goes on, or what follows would run as commands.
+                if not receive_file(self, header, bytes(lines), finish):
+                    self.takes_line = take
+                return
             text, ctrl_z, _ = line.partition(b"\x1a")
             is_end = line.strip().upper() == b"***END"
             # Past the limit the rest is still swallowed, or it would run as commands.
@@ -110,10 +120,22 @@ class Visit:
             self.onward.send(data)
             return
         skip, self._after_cr = self._after_cr, data.endswith(b"\r")
-        *lines, rest = _LINE_END.split(self._partial + (data.removeprefix(b"\n") if skip else data))
-        self._partial = rest[: MAX_MESSAGE + 1] + b"\x1a" * (b"\x1a" in rest[MAX_MESSAGE + 1 :])
-        for line in lines:
+        rest = self._partial + (data.removeprefix(b"\n") if skip and not self.takes_frame else data)
+        while True:
+            if self.takes_frame:
+                rest = self.takes_frame(rest)
+                self._after_cr = rest.endswith(b"\r")
+            if not (end := _LINE_END.search(rest)):
+                break
+            line, rest = rest[: end.start()], rest[end.end() :]
             self._take(line)
+        self._partial = rest[: MAX_MESSAGE + 1] + b"\x1a" * (b"\x1a" in rest[MAX_MESSAGE + 1 :])
+
+    def conclude(self, work: Callable[[], object]) -> None:
+        """The last step of a command that has taken frames."""
+        self.takes_frame = None
+        self._guarded(work)
+        self._go_on()
 
     def say_notes(self) -> None:
         while self._notes:
@@ -124,8 +146,6 @@ class Visit:
         self.say(f"({self.board}) {self.call} de {self.owner}>")
 
     def _take(self, line: bytes) -> None:
-        from packetgui.box.commands import run_command
-
         if self.onward:
             self.onward.send(line + b"\r")
             return
@@ -136,11 +156,16 @@ class Visit:
             self.say(f"Error: a command line has at most {MAX_COMMAND_LINE} characters.")
         else:
             self._commands += line.split(b";")
-        while self._commands and not (self.takes_line or self.onward):
+        self._go_on()
+
+    def _go_on(self) -> None:
+        from packetgui.box.commands import run_command
+
+        while self._commands and not (self.takes_line or self.takes_frame or self.onward):
             self._guarded(lambda: run_command(self, self._commands.popleft()))
         if self.onward:
             self._commands.clear()
-        elif not self.takes_line:
+        elif not (self.takes_line or self.takes_frame):
             self.prompt()
 
     def _guarded(self, work: Callable[[], object]) -> bool:

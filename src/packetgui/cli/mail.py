@@ -11,11 +11,13 @@ from packetgui.ax25.address import Route
 from packetgui.cli.console import Output, run_until_stopped, running, say
 from packetgui.errors import InputError
 from packetgui.i18n import tr
+from packetgui.mail.attachments import attachments
 from packetgui.mail.export import as_text, export, one_line
 from packetgui.mail.run import Report
 from packetgui.station.post_office import PostOffice, for_outbox, mail_store, summary
 from packetgui.station.settings import Settings
 from packetgui.station.station import Purpose, Station
+from packetgui.store.downloads import save_new
 from packetgui.store.files import decode_text, write_text
 from packetgui.store.mail import MailStore
 from packetgui.store.mail_records import Account, Folder, Message
@@ -39,6 +41,19 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
                     tr("There is no message {id}. “packetgui mail list” shows them.", id=arguments.id)
                 )
             output.write(as_text(message))
+            for file in attachments(message.raw):
+                if arguments.save:
+                    say(
+                        tr("Saved as {path}.", path=save_new(arguments.save, file.name, file.data, file.when))
+                    )
+                else:
+                    say(
+                        tr(
+                            "Attached: {name} ({what}). --save DIR saves it.",
+                            name=file.name,
+                            what=file.description,
+                        )
+                    )
             store.update(message.id, unread=False)
         case "send":
             text = decode_text(sys.stdin.buffer.read() if sys.stdin else b"", tr("the input"))

@@ -70,6 +70,10 @@ class Dialect:
     line_end_size: int = 1
     states_exact_size: bool = True
     size_counts_header: bool = False
+    has_autobin: bool = False
+    """A message may end in a file, which the box offers and then waits."""
+    escape: bytes = b""
+    """A line of a text that begins with it is a command to the box's editor."""
 
     def parse_rows(self, listing: bytes, board: str = "") -> list[Row]:
         return [row for line in listing.split(b"\r") if (row := self.parse_row(line, board))]

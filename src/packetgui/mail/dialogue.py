@@ -59,12 +59,24 @@ class Dialogue:
         found = ends_with(shape, output, whole_line=True) if shape else None
         return output[: found.start()] if found else None
 
-    async def ask(self, command: str, judge: Judge = lambda reply: 0.0) -> bytes:
-        """The answer without its prompt. `judge` is asked whenever a prompt seems to have come."""
+    async def ask(self, command: str) -> bytes:
         self.say(command)
-        output = await self.expect(
-            lambda all: None if (reply := self.before_prompt(all)) is None else judge(reply)
-        )
+        return await self.until_prompt()
+
+    async def take(self, count: int) -> bytes:
+        """So many bytes of a file, just as they come."""
+        data = bytearray()
+        while len(data) < count:
+            if not (more := await self.line.read(TIMEOUT)):
+                raise MailError(tr("The mailbox has stopped answering."))
+            data += more
+        self.carried = bytes(data[count:]).replace(b"\r\n", b"\r")
+        self._after_cr = data[count:].endswith(b"\r")
+        return bytes(data[:count])
+
+    async def until_prompt(self) -> bytes:
+        """The output without its prompt."""
+        output = await self.expect(lambda output: None if self.before_prompt(output) is None else 0.0)
         return self.before_prompt(output) or b""
 
     async def expect(self, judge: Judge) -> bytes:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 
+from packetgui.mail.attachments import readable
 from packetgui.mail.dialect import Letter
 from packetgui.store.mail_records import Folder, Message
 from packetgui.text.charsets import decode_whole
@@ -66,7 +67,7 @@ def to_message(letter: Letter, box: str, is_bulletin: bool, now: datetime, is_wh
         bid=letter.bid,
         unread=True,
         in_doubt=not is_whole,
-        text=decode_whole(without_routing(letter.body)),
+        text=decode_whole(readable(without_routing(letter.body))),
         raw=letter.raw,
         identity=hashlib.sha256(b"\0".join(parts)).digest(),
     )

@@ -11,6 +11,7 @@ _MAX_SUBJECT = 79
 _MAX_LINE, _WRAP_AT = 200, 78
 """Boxes break longer lines by themselves, and the rest might begin like an end mark."""
 _DANGEROUS = re.compile(r"\s*(/EX|/AB|//|NNNN|\*\*\* ?END|#BIN#|#ABORT#|~|\.\s*$)", re.IGNORECASE)
+_ENDS_TEXT = re.compile(rb"(?i)(?<![^\r])(?:/EX|/AB|NNNN|\*\*\*|#BIN#|#ABORT#)|[\x00-\x0c\x0e-\x1f]")
 _ADDRESS = re.compile(r"([A-Z0-9]{1,8})(?:-\d{1,2})?(?:@([A-Z0-9][A-Z0-9.#_-]{0,39}))?")
 
 
@@ -38,6 +39,11 @@ def subject_line(subject: str, charset: str) -> bytes:
     # An empty title would cancel the message, and its text would then run as commands.
     line = _defuse(_plain(" ".join(subject.split())) or "(no subject)")
     return line.encode(charset, "replace")[:_MAX_SUBJECT].decode(charset, "ignore").encode(charset)
+
+
+def can_go_unchanged(lines: bytes, escape: bytes = b"") -> bool:
+    """For 7plus, which cannot be defused. Its `//` is no command, since one long word follows."""
+    return not (_ENDS_TEXT.search(lines) or (escape and b"\r" + escape in b"\r" + lines))
 
 
 def body_lines(body: str, charset: str) -> bytes:

@@ -11,19 +11,21 @@ The link may drop at any point, so the order matters:
 import asyncio
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from packetgui.i18n import tr
 from packetgui.mail import outgoing
 from packetgui.mail.dialect import LINE_START, Dialect, Letter, pattern
-from packetgui.mail.dialogue import SETTLE, TIMEOUT, Dialogue, Line, MailError, ends_with
+from packetgui.mail.dialogue import MAX_REPLY, SETTLE, TIMEOUT, Dialogue, Line, MailError, ends_with
 from packetgui.mail.filing import to_message
 from packetgui.mail.login import log_in
 from packetgui.store.boxes import BoxLists
 from packetgui.store.mail import MailStore
 from packetgui.store.mail_records import Account, Folder, Message, Row
 from packetgui.text.charsets import decode_whole
+from packetgui.transfer.autobin_header import ACCEPT, REFUSE, Header
+from packetgui.transfer.autobin_in_mail import is_intact, offered
 
 _ASKS_TITLE = rb"(?i)(title|subject|titel|betreff)[^\r]*[:>] ?\r?"
 _ASKS_TEXT = rb"(?i)(ctrl|strg|\^z|/ex|nnnn|\*\*\*end|enter message)[^\r]*\r"
@@ -37,6 +39,8 @@ class Report:
     bulletins: int = 0
     sent: int = 0
     problems: list[str] = field(default_factory=list)
+    stored: list[int] = field(default_factory=list)
+    """The ids of what is new."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +82,14 @@ class MailRun:
 
     async def _send(self, dialect: Dialect, message: Message) -> None:
         dialogue, charset = self._dialogue, self._visitor.charset
+        if not outgoing.can_go_unchanged(message.raw, dialect.escape):
+            self._report.problems.append(
+                tr(
+                    "“{subject}” is not sent: this mailbox would take a 7plus line for a command.",
+                    subject=message.subject,
+                )
+            )
+            return
         to, _, at = outgoing.tidy_address(message.to).partition("@")
         command = dialect.send.format(
             kind="B" if message.is_bulletin else "P", to=to, address=f"{to} @ {at}" if at else to
@@ -90,7 +102,8 @@ class MailRun:
             if (refusal := await self._await_question(wording)) is not None:
                 await self._keep_back(message, refusal)
                 return
-        dialogue.line.write(outgoing.body_lines(message.text, charset))
+        text = outgoing.body_lines(message.text, charset) if message.text or not message.raw else b""
+        dialogue.line.write(text + message.raw)
         await dialogue.line.drain()
         # The operator may have taken it back, or another program may have sent it, since the outbox was read.
         if not await asyncio.to_thread(self._store.claim, message):
@@ -212,8 +225,9 @@ class MailRun:
         for count, (key, row) in enumerate(wanted, 1):
             self._progress(tr("Reading bulletin {n} of {total}…", n=count, total=len(wanted)))
             letter = await self._read(dialect, row)
-            # Lists cut subjects short.
-            if letter and dialect.recheck and not letter.subject.startswith(row.subject[:20].rstrip()):
+            # Lists cut subjects short, and OpenBCM's mark those with a file.
+            listed = row.subject.removeprefix(b"(BIN) ")[:20].rstrip()
+            if letter and dialect.recheck and not letter.subject.startswith(listed):
                 letter = None
                 self._report.problems.append(
                     tr(
@@ -229,22 +243,35 @@ class MailRun:
         def is_short(letter: Letter) -> bool:
             return not letter.is_exact and dialect.counted_size(letter.body) < (letter.size or 0)
 
-        def judge(reply: bytes) -> float:
+        def judge(output: bytes) -> float | None:
+            if (reply := self._dialogue.before_prompt(output)) is None:
+                header = offered(output) if dialect.has_autobin else None
+                if not (header and (letter := dialect.parse_letter(output, row.size))):
+                    return None
+                # Unless the sizes fit, it is probably a line of the text that a frame has cut just there.
+                return 1.0 if letter.size in (header.size, header.size + len(letter.body)) else TIMEOUT / 2
             if not (letter := dialect.parse_letter(reply, row.size)):
                 return SETTLE
             if is_short(letter):  # So that prompt is probably a line of the message.
                 return TIMEOUT / 2 if dialect.states_exact_size else 2 * SETTLE
             return 0.0 if letter.is_exact else SETTLE
 
-        reply = await self._dialogue.ask(dialect.read.format(board=row.board, number=row.number), judge)
+        self._dialogue.say(dialect.read.format(board=row.board, number=row.number))
+        output = await self._dialogue.expect(judge)
+        reply = self._dialogue.before_prompt(output)
+        header = offered(output) if reply is None else None
+        reply = output if reply is None else reply
         if not (letter := dialect.parse_letter(reply, row.size)):
             self._report.problems.append(
                 tr("Message {n} could not be read: {answer}", n=row.number, answer=_excerpt(reply))
             )
             return None
+        if header and not (letter := await self._with_file(letter, header)):
+            return None
         is_whole = not (is_short(letter) and dialect.states_exact_size)
         message = to_message(letter, self._account.box, row.is_bulletin, datetime.now(UTC), is_whole)
-        if await asyncio.to_thread(self._store.receive, message):
+        if id := await asyncio.to_thread(self._store.receive, message):
+            self._report.stored.append(id)
             self._report.bulletins += row.is_bulletin
             self._report.received += not row.is_bulletin
         if not is_whole:
@@ -255,6 +282,22 @@ class MailRun:
                 )
             )
         return letter if is_whole else None
+
+    async def _with_file(self, letter: Letter, header: Header) -> Letter | None:
+        subject, fits = decode_whole(letter.subject), header.size <= MAX_REPLY
+        self._dialogue.say(ACCEPT if fits else REFUSE)
+        data = await self._dialogue.take(header.size if fits else 0)
+        await self._dialogue.until_prompt()
+        if is_intact(header, data):
+            return replace(letter, body=letter.body + data, raw=letter.raw + data, is_exact=True)
+        self._report.problems.append(
+            tr("The file in “{subject}” fails its check. The message stays on the mailbox.", subject=subject)
+            if fits
+            else tr(
+                "The file in “{subject}” is over 4 MB. The message stays on the mailbox.", subject=subject
+            )
+        )
+        return None
 
 
 def _excerpt(reply: bytes) -> str:

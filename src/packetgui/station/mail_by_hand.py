@@ -51,7 +51,8 @@ async def keep_last_message(office: PostOffice, channel: Channel) -> str:
     is_bulletin = letter.to.partition("@")[0] != channel.call.partition("-")[0]
     box = channel.progress.route.peer.base if channel.progress.route else ""
     message = to_message(letter, box, is_bulletin, datetime.now(UTC))
-    if await office.write(lambda: office.store.receive(message)):
+    if id := await office.write(lambda: office.store.receive(message)):
+        office.received.emit(id)
         return tr("“{subject}” is kept in Mail.", subject=message.subject)
     return tr("“{subject}” is in Mail already.", subject=message.subject)
 

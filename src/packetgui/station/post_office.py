@@ -62,6 +62,8 @@ class PostOffice:
         self._station = station
         self.changed: Signal[[]] = Signal()
         """What is stored."""
+        self.received: Signal[int] = Signal()
+        """The id of a new message."""
         self.progressed: Signal[[]] = Signal()
         self.progress = ""
         """What the run is doing. Empty while there is none."""
@@ -193,6 +195,8 @@ class PostOffice:
         finally:
             self._run = self.channel = None
             self._show("")
+            for id in report.stored:
+                self.received.emit(id)
             for problem in report.problems:
                 station.warn(problem)
         if report.received or report.bulletins or report.sent or not report.problems:

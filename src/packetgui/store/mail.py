@@ -40,18 +40,17 @@ def _message(row: tuple[Any, ...]) -> Message:
 class MailStore:
     path: Path
 
-    def receive(self, message: Message) -> bool:
-        """False if it is there already."""
+    def receive(self, message: Message) -> int:
+        """Its id, or 0 if it is there already."""
         with transaction(self.path) as database:
             if database.execute("SELECT 1 FROM mail WHERE identity = ?", [message.identity]).fetchone():
-                return False
+                return 0
             if not message.in_doubt:
                 cut_short = "identity IS NOT NULL AND in_doubt AND (bid, sender, subject) = (?, ?, ?)"
                 database.execute(
                     f"DELETE FROM mail WHERE {cut_short}", (message.bid, message.sender, message.subject)
                 )
-            _insert(database, message)
-            return True
+            return _insert(database, message)
 
     def save(self, message: Message) -> int:
         """A message of the operator's own, new or changed."""
@@ -120,6 +119,10 @@ class MailStore:
                 each.id: each for each in self._select(_ALL, f"id IN ({', '.join('?' * len(some))})", some)
             }
             yield from (found[id] for id in some if id in found)
+
+    def own_with(self, mark: bytes) -> list[Message]:
+        """The operator's own messages that have these bytes in their 7plus lines."""
+        return self._select(_ALL, "identity IS NULL AND instr(raw, ?)", [mark])
 
     def counts(self) -> dict[tuple[Folder, str], tuple[int, int]]:
         """All and unread messages of each folder; of the bulletins, for each topic."""

@@ -35,7 +35,7 @@ class Message:
     """Why a box has refused it."""
     text: str = ""
     raw: bytes = b""
-    """All that the box sent for it."""
+    """Received: all that the box sent for it. Outgoing: 7plus lines, which follow the text unchanged."""
     identity: bytes | None = None
 
     @property

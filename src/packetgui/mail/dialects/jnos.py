@@ -37,4 +37,5 @@ DIALECT = Dialect(
     before_storing=((rb"Send\(N=no[^\r)]*\)\? ?", b"y\r"),),
     states_exact_size=False,
     size_counts_header=True,
+    escape=b"~",
 )

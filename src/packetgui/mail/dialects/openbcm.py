@@ -37,4 +37,5 @@ DIALECT = Dialect(
     leave="Q",
     pager=rb"\+\?>",
     paging_off="A LINES 0",
+    has_autobin=True,
 )

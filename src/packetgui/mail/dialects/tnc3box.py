@@ -16,4 +16,5 @@ DIALECT = replace(
     trailer=rb"\r?(?:\*\*\* [^\r]*\r)*",
     list_bulletins="CH *",
     send="S {to}",
+    has_autobin=True,
 )

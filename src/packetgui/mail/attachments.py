@@ -1,0 +1,55 @@
+"""The files in a message: one AutoBIN file at its end, and 7plus anywhere in its text."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+from packetgui.i18n import tr, trn
+from packetgui.store.seven_plus_files import name_of
+from packetgui.text.charsets import decode_whole
+from packetgui.transfer.autobin_in_mail import split_file
+from packetgui.transfer.common import from_stamp
+from packetgui.transfer.seven_plus import Block, Correction, Part, as_bytes
+from packetgui.transfer.seven_plus_scanner import Unreadable, scan
+
+# Data lines have no blank. So a part that is cut short does not take the text after it along.
+_PART = rb" go_7\+\. \d{3} of [^\r]*\xb0\xb1[^\r]*\r(?:/[^\r]*\r|[^ \r]+\r)*(?: stop_7\+\.[^\r]*\r?)?"
+_CORRECTION = (
+    rb" go_text\. [^\r]*\r7PLUS correction: [^\r]*\r(?:(?: [PL]\w+:|CRC \w+|[^ \r]+)\r)*(?: stop_text\.\r?)?"
+)
+_CODED = re.compile(rb"(?<![^\r])(?:%s|%s)" % (_PART, _CORRECTION))
+
+
+@dataclass(frozen=True, slots=True)
+class Attachment:
+    name: str
+    description: str
+    data: bytes
+    when: datetime | None = None
+
+
+def readable(body: bytes) -> bytes:
+    """Without what is not for people. What 7plus cannot use stays in sight."""
+    return _CODED.sub(lambda found: b"" if seven_plus_in(found[0]) else found[0], split_file(body)[0])
+
+
+def seven_plus_in(raw: bytes) -> list[Block]:
+    return [each for each in scan(split_file(raw)[0]) if not isinstance(each, Unreadable)]
+
+
+def attachments(raw: bytes) -> list[Attachment]:
+    found = [Attachment(name_of(each), _describe(each), as_bytes(each)) for each in seven_plus_in(raw)]
+    _, header, data = split_file(raw)
+    if header:
+        name, size = decode_whole(header.name) or "file", trn("{n} byte", "{n} bytes", len(data))
+        found.append(Attachment(name, size, data, from_stamp(header.stamp or 0)))
+    return found
+
+
+def _describe(block: Block) -> str:
+    name, count = decode_whole(block.identity.name), block.identity.part_count
+    if isinstance(block, Part):
+        return tr("7plus part {n} of {count} of {name}", n=block.number, count=count, name=name)
+    if isinstance(block, Correction):
+        return tr("7plus correction for {name}", name=name)
+    return tr("7plus error report for {name}", name=name)
