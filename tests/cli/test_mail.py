@@ -1,8 +1,13 @@
 import json
+import random
 
 import pytest
 
+from packetgui.mail.seven_plus_mail import as_messages
 from packetgui.store.mail import MailStore
+from packetgui.store.mail_records import Folder, Message
+from packetgui.transfer.seven_plus import encode
+from packetgui.transfer.seven_plus_lines import payload_of
 from tests.support.processes import free_port, run, tnc_process
 
 fbb = pytest.importorskip("tests.support.fbb", reason="needs Linux")
@@ -99,3 +104,24 @@ def test_the_personal_mailbox_runs_without_a_window(tmp_path):
         errors = run(tmp_path, "mail", "fetch", "0:DL1AAA-8", "--device", url, "--call", "DL1AAA")[2]
     assert errors.splitlines()[-1] == "1 new message, 1 sent."
     assert [each["body"] for each in listed(tmp_path)] == ["text\n"]
+
+
+def test_7plus_goes_through_fbb_byte_for_byte(tmp_path):
+    file = (
+        payload_of(b"//".ljust(64, b"!"))
+        + payload_of(b"~".ljust(64, b"!"))
+        + random.Random(1).randbytes(1500)
+    )
+    messages = as_messages(encode("photo.jpg", file, 1, 20), Message(Folder.OUTBOX, to="DL1AAA"))
+    MailStore(tmp_path / "station.db").save_all(messages)
+    (tmp_path / "settings.toml").write_text('init_commands = ["F 500", "@T2 50"]')
+    with fbb.fbb_on_the_air() as (_, device):
+        errors = run(tmp_path, "mail", "fetch", "DB0TST", "--device", device, "--call", "DL1AAA")[2]
+    assert "2 new messages, 2 sent." in errors, errors
+    for each in listed(tmp_path):
+        assert each["body"] == ""
+        run(tmp_path, "mail", "read", str(each["id"]), "--save", str(tmp_path / "parts"))
+    stored = MailStore(tmp_path / "station.db").whole([each["id"] for each in listed(tmp_path)])
+    assert all(sent.raw in got.raw for sent, got in zip(messages, stored, strict=True))
+    run(tmp_path, "7plus", "decode", *map(str, (tmp_path / "parts").iterdir()), "--output", str(tmp_path))
+    assert (tmp_path / "photo.jpg").read_bytes() == file

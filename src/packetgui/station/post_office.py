@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Coroutine, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from packetgui.ax25.address import Callsign, Route
@@ -90,6 +91,20 @@ class PostOffice:
         saved = await asyncio.to_thread(boxes.load_accounts, self.store.path)
         practice = Account(PRACTICE_BOX, Route(Callsign(PRACTICE_BOX)), lists_bulletins=True)
         return saved or [practice] * self._station.is_practice
+
+    async def box_choices(self) -> dict[str, str]:
+        """Where a message can go, in the operator's words."""
+        choices = {each.box: tr("Through {box}", box=each.box) for each in await self.accounts()}
+        if own := self.own_account:
+            choices[own.box] = tr("Into my own mailbox")
+        return {"": tr("Through the next mailbox"), **choices}
+
+    async def queue(self, drafts: Sequence[Message], store: MailStore | None = None) -> None:
+        """Into the outbox: all of them or none."""
+        messages = [for_outbox(each, self._station.settings) for each in drafts]
+        await self.write(partial((store or self.store).save_all, messages))
+        if (own := self.own_account) and any(each.box == own.box for each in messages):
+            self.visit_own_box()
 
     async def secret(self, account: Account) -> str:
         if not account.scheme:

@@ -55,8 +55,12 @@ class MailStore:
     def save(self, message: Message) -> int:
         """A message of the operator's own, new or changed."""
         with transaction(self.path) as database:
-            database.execute("DELETE FROM mail WHERE id = ?", [message.id])
-            return _insert(database, message)
+            return _replace(database, message)
+
+    def save_all(self, messages: Iterable[Message]) -> None:
+        with transaction(self.path) as database:
+            for message in messages:
+                _replace(database, message)
 
     def update(self, id: int, **values: object) -> None:
         with transaction(self.path) as database:
@@ -140,6 +144,11 @@ class MailStore:
         with transaction(self.path) as database:
             query = f"SELECT {columns} FROM mail WHERE folder != '{_GONE}' AND {condition} ORDER BY {order}"
             return list(map(_message, database.execute(query, list(values))))
+
+
+def _replace(database: sqlite3.Connection, message: Message) -> int:
+    database.execute("DELETE FROM mail WHERE id = ?", [message.id])
+    return _insert(database, message)
 
 
 def _insert(database: sqlite3.Connection, message: Message) -> int:

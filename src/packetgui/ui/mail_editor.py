@@ -8,19 +8,18 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
 from packetgui.i18n import tr
-from packetgui.station.post_office import PostOffice, for_outbox
-from packetgui.station.station import Station
+from packetgui.station.post_office import PostOffice
 from packetgui.store.mail_records import Folder, Message
 from packetgui.ui import theme
-from packetgui.ui.widgets import Later, named, row, stack
+from packetgui.ui.widgets import Later, label, named, row, stack
 
 
 class MailEditor(QWidget):
     closed = Signal()
 
-    def __init__(self, station: Station, office: PostOffice, later: Later) -> None:
+    def __init__(self, office: PostOffice, later: Later) -> None:
         super().__init__()
-        self._station, self._office = station, office
+        self._office = office
         self._draft, self._saved, self._store = Message(Folder.DRAFTS), Message(Folder.DRAFTS), office.store
         self._saving = asyncio.Lock()
         self.is_open = False
@@ -30,12 +29,15 @@ class MailEditor(QWidget):
         self.text = named(QPlainTextEdit(tabChangesFocus=True), tr("Text"))
         self.text.setObjectName("details")
         self.text.setFont(theme.radio_font())
+        self._attached = label(tr("7plus lines follow this text, unchanged."), tone="muted")
+        self._attached.setContentsMargins(10, 4, 10, 4)
         send, close = QPushButton(tr("Put in the outbox")), QPushButton(tr("Close"))
         stack(
             self,
             row(self.to, self.is_bulletin, self.box, margins=(8, 8, 8, 0)),
             row(self.subject, send, close),
             self.text,
+            self._attached,
         )
         self._timer = QTimer(self, singleShot=True, interval=1000)
         self._timer.timeout.connect(lambda: later(self.save()))
@@ -52,11 +54,9 @@ class MailEditor(QWidget):
 
     async def edit(self, message: Message) -> None:
         await self.save()
-        boxes = {each.box: tr("Through {box}", box=each.box) for each in await self._office.accounts()}
-        if own := self._office.own_account:
-            boxes[own.box] = tr("Into my own mailbox")
+        boxes = await self._office.box_choices()
         self.box.clear()
-        for box, title in {"": tr("Through the next mailbox"), **boxes}.items():
+        for box, title in boxes.items():
             self.box.addItem(title, box)
         self.box.setCurrentIndex(max(0, self.box.findData(message.box)))
         self._draft, self._store, self.is_open = (
@@ -68,6 +68,7 @@ class MailEditor(QWidget):
         self.subject.setText(message.subject)
         self.is_bulletin.setChecked(message.is_bulletin)
         self.text.setPlainText(message.text)
+        self._attached.setVisible(bool(message.raw))
         # One from the outbox leaves it at once, or it could be sent half changed.
         self._saved = self._typed() if message.folder is Folder.DRAFTS else message
         await self.save()
@@ -98,9 +99,6 @@ class MailEditor(QWidget):
         async with self._saving:
             if not self.is_open:
                 return
-            message = for_outbox(self._typed(), self._station.settings)
-            await self._office.write(lambda: self._store.save(message))
+            await self._office.queue([self._typed()], self._store)
             self.is_open = False
         self.closed.emit()
-        if (own := self._office.own_account) and message.box == own.box:
-            self._office.visit_own_box()

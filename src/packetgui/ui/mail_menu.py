@@ -44,6 +44,7 @@ class MailMenu:
             *((name, message is not None) for name in ("reply", "forward", "delete")),
             ("edit", message is not None and view.can_edit),
             ("restore", message is not None and message.folder is Folder.TRASH),
+            ("save attachments", message is not None and bool(view.attachments)),
             ("get mail", not self.office.progress),
             ("watch", self.office.channel is not None),
         ):

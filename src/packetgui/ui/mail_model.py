@@ -19,10 +19,10 @@ SENDER, TO, DATE, SUBJECT = range(4)
 
 
 class MailModel(QAbstractTableModel):
-    def __init__(self, tick: Callable[[Offer, bool], object]) -> None:
+    def __init__(self, tick: Callable[[Offer, bool], object], with_name: Callable[[str], str]) -> None:
         super().__init__()
         self.rows: Sequence[Message | Offer] = []
-        self._tick = tick
+        self._tick, self._with_name = tick, with_name
 
     def show(self, rows: Sequence[Message | Offer]) -> None:
         self.beginResetModel()
@@ -56,14 +56,19 @@ class MailModel(QAbstractTableModel):
         if role == Qt.ItemDataRole.DisplayRole:
             if isinstance(item, Offer):
                 texts = (
-                    item.row.sender,
+                    self._with_name(item.row.sender),
                     item.row.to,
                     f"{item.box}, {item.row.size} B",
                     decode_whole(item.row.subject),
                 )
             else:
                 subject = "⚠ " * bool(item.in_doubt or item.note) + item.subject
-                texts = item.sender, item.to, f"{datetime.fromtimestamp(item.date):%Y-%m-%d %H:%M}", subject
+                texts = (
+                    self._with_name(item.sender),
+                    item.to,
+                    f"{datetime.fromtimestamp(item.date):%Y-%m-%d %H:%M}",
+                    subject,
+                )
             return one_line(texts[index.column()])
         if role == Qt.ItemDataRole.CheckStateRole and isinstance(item, Offer) and index.column() == SENDER:
             return Qt.CheckState.Checked if item.wanted else Qt.CheckState.Unchecked

@@ -2,19 +2,30 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QItemSelectionModel, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QPlainTextEdit,
+    QPushButton,
+    QSplitter,
+    QStackedWidget,
+    QToolButton,
+    QWidget,
+)
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.mail import export
+from packetgui.mail.attachments import Attachment, attachments
 from packetgui.mail.run import doubt_text
 from packetgui.station.post_office import PostOffice
-from packetgui.station.station import Station
+from packetgui.station.station import Notice, Station
 from packetgui.store.boxes import BoxLists, Offer, load_offers
+from packetgui.store.downloads import save_new
 from packetgui.store.files import write_text
 from packetgui.store.mail_records import Folder, Message
 from packetgui.text.charsets import decode_whole
@@ -31,26 +42,37 @@ class MailView(QWidget):
 
     def __init__(self, station: Station, office: PostOffice, later: Later) -> None:
         super().__init__()
-        self._office, self._later = office, later
+        self._station, self._office, self._later = station, office, later
         self.unread = 0
         self.message: Message | None = None
+        self.attachments: Sequence[Attachment] = ()
         self._loads = 0
         self.folders, self.search = FolderList(), filter_field(tr("Search all mail"))
         self.search.setMaximumWidth(220)
-        self.model = MailModel(self._tick)
+        self.model = MailModel(self._tick, station.contacts.label)
         self.table = Table(tr("Messages"), self._empty_hint)
         self.table.setModel(self.model)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 9)
-        for column, sample in ((SENDER, "XX DL1AAA"), (TO, "DL1AAA@DB0"), (DATE, "2000-00-00 00:000")):
+        for column, sample in (
+            (SENDER, "DL1AAA (Annemarie)"),
+            (TO, "DL1AAA@DB0"),
+            (DATE, "2000-00-00 00:000"),
+        ):
             self.table.widen(column, sample, padding=28)
         self.warning = label(tone="warning", wrap=True)
         self.warning.setContentsMargins(10, 6, 10, 6)
         self.warning.hide()
+        self.attached, self._attachment_bar, save = label(wrap=True), QFrame(), QPushButton(tr("Save"))
+        self._attachment_bar.setObjectName("composer")
+        self._attachment_bar.setLayout(bar := row(self.attached, save, margins=(10, 6, 8, 6)))
+        bar.setStretchFactor(self.attached, 1)
+        self._attachment_bar.hide()
+        save.clicked.connect(self.save_attachments)
         self.reader = named(QPlainTextEdit(readOnly=True), tr("Message"))
         self.reader.setObjectName("details")
         self.reader.setFont(theme.radio_font())
         self.reader.document().setDocumentMargin(10)
-        self.editor = MailEditor(station, office, later)
+        self.editor = MailEditor(office, later)
         self._tools = row(None, self.search, margins=(6, 4, 8, 4))
         self._lay_out()
 
@@ -59,6 +81,7 @@ class MailView(QWidget):
         self._soon.timeout.connect(lambda: later(self.reload()))
         for signal in (office.changed, office.progressed, self.search.textChanged):
             signal.connect(self.reload_soon)
+        station.contacts.changed.connect(self.table.viewport().update)
         self.folders.chosen.connect(lambda: later(self.reload()))
         self.table.selectionModel().currentRowChanged.connect(lambda: later(self._open_current()))
         self.table.doubleClicked.connect(self._edit_if_ours)
@@ -66,7 +89,7 @@ class MailView(QWidget):
 
     def _lay_out(self) -> None:
         reading, self._lower = QWidget(), QStackedWidget()
-        stack(reading, self.warning, self.reader)
+        stack(reading, self.warning, self.reader, self._attachment_bar).setStretchFactor(self.reader, 1)
         self._lower.addWidget(reading)
         self._lower.addWidget(self.editor)
         right, both = QSplitter(Qt.Orientation.Vertical, handleWidth=1), QSplitter(handleWidth=1)
@@ -172,14 +195,21 @@ class MailView(QWidget):
         if self.editor.is_open:
             await self.editor.finish()
         message = await asyncio.to_thread(store.get, head.id) if isinstance(head, Message) else None
+        files = await asyncio.to_thread(attachments, message.raw) if message else []
         if index == self.table.currentIndex():
-            self._show_message(message)
+            self._show_message(message, files)
             if message and message.unread:
                 await self._office.write(lambda: store.update(message.id, unread=False))
 
-    def _show_message(self, message: Message | None) -> None:
-        self.message = message
-        self.reader.setPlainText(export.as_text(message) if message else "")
+    def _show_message(self, message: Message | None, files: Sequence[Attachment] = ()) -> None:
+        self.message, self.attachments = message, files
+        with_name = self._station.contacts.label
+        self.reader.setPlainText(
+            export.as_text(replace(message, sender=with_name(message.sender))) if message else ""
+        )
+        names = [f"{each.name} ({each.description})" for each in files[:3]] + ["…"] * (len(files) > 3)
+        self.attached.setText(export.one_line(tr("Attached: {names}", names=", ".join(names))))
+        self._attachment_bar.setVisible(bool(files))
         self._show_warning(message)
         self.changed.emit()
 
@@ -225,6 +255,14 @@ class MailView(QWidget):
     def restore(self) -> None:
         ids, store = [each.id for each in self.chosen], self._office.store
         self._later(self._office.write(lambda: store.restore(ids)))
+
+    def save_attachments(self) -> None:
+        async def save(files: Sequence[Attachment], folder: Path) -> None:
+            for file in files:
+                path = await asyncio.to_thread(save_new, folder, file.name, file.data, file.when)
+                self._station.noticed.emit(Notice(tr("Saved as {path}.", path=path)))
+
+        self._later(save(self.attachments, self._station.download_folder))
 
     def ask_where_to_export(self) -> None:
         kinds = tr("Mailbox file (*.mbox);;Text (*.txt)")

@@ -1,0 +1,87 @@
+"""The collector's limits, and what may go into a message."""
+
+import pytest
+
+from packetgui.errors import InputError
+from packetgui.mail.outgoing import can_go_unchanged
+from packetgui.mail.seven_plus_mail import as_messages
+from packetgui.station import seven_plus_collector
+from packetgui.station.post_office import PostOffice
+from packetgui.station.seven_plus_collector import Collector
+from packetgui.store import seven_plus_shelf
+from packetgui.store.mail_records import Folder, Message
+from packetgui.transfer.seven_plus import ErrorReport, as_bytes, encode
+from packetgui.transfer.seven_plus_assembly import assemble
+from packetgui.transfer.seven_plus_lines import payload_of
+from packetgui.transfer.seven_plus_scanner import scan
+
+ENVELOPE = Message(Folder.DRAFTS, to="DL2BBB")
+
+
+@pytest.fixture
+def spy(bench):
+    station, news = bench.start(download_limit=1), []
+    collector = Collector(station, PostOffice(station))
+    station.noticed.connect(lambda notice: news.append(notice.text))
+
+    async def hear(blocks):
+        news.clear()
+        for block in blocks:
+            station.spied.emit("DL2BBB>DL3CCC", as_bytes(block))
+        await collector.close()
+
+    def spy(*blocks):
+        bench.loop.run_until_complete(hear(blocks))
+        return [each.name for each in collector.items], news
+
+    spy.downloads = station.download_folder
+    return spy
+
+
+def test_a_file_is_saved_once_however_often_it_is_heard(spy):
+    parts = encode("a", bytes(100), 1, 1)
+    spy(*parts)
+    assert spy(*parts) == (["a"], [])
+    spy(*encode("a", b"x" * 100, 1, 1))
+    assert sorted(each.read_bytes() for each in spy.downloads.iterdir()) == [bytes(100), b"x" * 100]
+
+
+def test_large_files_and_reports_about_the_files_of_others_are_left_out(spy):
+    parts = encode("big", bytes(1001), 1, 5)
+    assert spy(*parts, ErrorReport(parts[0].identity, (1,))) == (
+        [],
+        ["BIG is not collected: it is over 1 kB."],
+    )
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MAX_ITEMS", 2), ("MAX_BYTES", 9000)])
+def test_a_full_list_drops_what_is_saved_and_then_the_oldest(spy, monkeypatch, tmp_path, limit, value):
+    monkeypatch.setattr(seven_plus_shelf, limit, value)
+    a, b, c = (encode(name, bytes(100), 1, 1)[0] for name in "abc")
+    assert spy(a, *encode("whole", b"x", 1), b)[0] == ["b", "a"]
+    names, news = spy(c)
+    assert names == ["c", "b"] and "a was dropped" in news[-1]
+    assert len(list(spy.downloads.with_name("7plus").iterdir())) == 2
+
+
+def test_only_so_much_is_saved_unasked(spy, monkeypatch):
+    monkeypatch.setattr(seven_plus_collector, "MAX_SAVED_UNASKED", 150)
+    spy(*encode("a", bytes(100), 1))
+    assert "b is complete" in spy(*encode("b", bytes(100), 1))[1][0]
+    assert [each.name for each in spy.downloads.iterdir()] == ["a"]
+
+
+def test_a_download_folder_that_cannot_be_written_loses_nothing(spy):
+    spy.downloads.write_text("in the way")
+    names, news = spy(*encode("a", bytes(100), 1))
+    assert names == ["a"] and "Cannot write" in news[0]
+
+
+def test_no_line_of_a_message_can_end_it():
+    [message] = as_messages(encode("exam.txt", b"text", 1), ENVELOPE)
+    [file] = assemble(scan(message.raw))
+    assert b"\r/" not in message.raw and (file.name, file.data()) == (b"exam.txt", b"text")
+    with pytest.raises(InputError, match="end mark"):
+        as_messages(encode("a", payload_of(b"/EX".ljust(64, b"!")), 1), ENVELOPE)
+    [message] = as_messages(encode("a", payload_of(b"~".ljust(64, b"!")), 1), ENVELOPE)
+    assert not can_go_unchanged(message.raw, escape=b"~")
