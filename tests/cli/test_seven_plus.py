@@ -42,7 +42,9 @@ def test_a_name_cannot_leave_the_folder(seven_plus, tmp_path):
 
 def test_failures_name_their_cause(seven_plus, tmp_path):
     (tmp_path / "utf8.7pl").write_bytes(as_bytes(encode("x", b"data", 1)[0]).decode("cp437").encode())
+    (tmp_path / "good.7pl").write_bytes(as_bytes(encode("y", b"data", 1)[0]))
     for words, cause in (
+        (("decode", "good.7pl", "utf8.7pl"), "is damaged"),
         (("decode", "absent"), "Cannot read absent"),
         (("decode", "utf8.7pl"), "another character set"),
         (("encode", "."), "Cannot read"),

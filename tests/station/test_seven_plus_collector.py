@@ -1,7 +1,10 @@
 """The collector's limits, and what may go into a message."""
 
+import random
+
 import pytest
 
+from packetgui.ax25.address import Route
 from packetgui.errors import InputError
 from packetgui.mail.outgoing import can_go_unchanged
 from packetgui.mail.seven_plus_mail import as_messages
@@ -9,7 +12,8 @@ from packetgui.station import seven_plus_collector
 from packetgui.station.post_office import PostOffice
 from packetgui.station.seven_plus_collector import Collector
 from packetgui.store import seven_plus_shelf
-from packetgui.store.mail_records import Folder, Message
+from packetgui.store.mail_records import Account, Folder, Message
+from packetgui.store.personal_box import BoxStore
 from packetgui.transfer.seven_plus import ErrorReport, as_bytes, encode
 from packetgui.transfer.seven_plus_assembly import assemble
 from packetgui.transfer.seven_plus_lines import payload_of
@@ -36,6 +40,35 @@ def spy(bench):
 
     spy.downloads = station.download_folder
     return spy
+
+
+def test_a_file_goes_through_a_mailbox_loses_a_part_and_is_corrected(bench, tmp_path):
+    station, envelope = bench.start(charset="latin-1"), Message(Folder.DRAFTS, to="DL1AAA")
+    office, run, file = PostOffice(station), bench.loop.run_until_complete, random.Random(1).randbytes(9000)
+
+    async def get_mail():
+        """The collector starts afresh each time, from what is on disk."""
+        collector = Collector(station, office)
+        office.get_mail([Account("MAIL", Route.parse("MAIL"))])
+        await station.wait_until(lambda: office.channel)
+        await office._run
+        await collector.close()
+        office.received.disconnect(collector._on_mail)
+        return collector
+
+    (tmp_path / "photo.jpg").write_bytes(file)
+    collector = run(get_mail())
+    run(collector.send_file(tmp_path / "photo.jpg", envelope))
+    second, first = office.store.whole([each.id for each in office.store.heads(Folder.OUTBOX)])
+    office.store.update(second.id, folder=Folder.SENT)  # As if a mailbox on the way had lost it.
+    collector, box = run(get_mail()), BoxStore(tmp_path / "mail.db")
+    assert box.body(box.posts("DL1AAA")[-1]) == first.raw
+    for is_request in (False, True):
+        item = collector.items[0]
+        assert (item.missing, item.source, item.is_request) == ("part 2", "DL1AAA", is_request)
+        run(collector.answer(item, envelope))
+        collector = run(get_mail())
+    assert (station.download_folder / "photo.jpg").read_bytes() == file
 
 
 def test_a_file_is_saved_once_however_often_it_is_heard(spy):

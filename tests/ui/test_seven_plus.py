@@ -1,12 +1,9 @@
 import random
-from functools import partial
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QPushButton
 
-from packetgui.station import seven_plus_collector
 from packetgui.store.mail_records import Folder
 from packetgui.store.personal_box import BoxStore
-from packetgui.store.seven_plus_files import encode_file
 from packetgui.transfer.autobin_header import Header
 from packetgui.transfer.common import crc
 from packetgui.transfer.seven_plus import as_bytes, encode
@@ -20,7 +17,7 @@ def pick(operator, action, path):
     operator.choose(action)
     dialog = operator.window.findChild(QFileDialog)
     dialog.fileSelected.emit(str(path))
-    operator.do(dialog.reject)
+    dialog.reject()
 
 
 def states(operator):
@@ -29,37 +26,38 @@ def states(operator):
 
 
 def answer(operator, button, state, subject):
+    pane = operator.window.seven_plus.pane
     operator.until(lambda: state in states(operator))
-    operator.window.seven_plus.pane.table.selectRow(states(operator).index(state))
-    operator.click(button)
+    pane.table.selectRow(states(operator).index(state))
+    next(each for each in pane.findChildren(QPushButton) if each.text() == button).click()
     operator.until(lambda: operator.dialog)
     operator.click("Put in the outbox")
     operator.until(lambda: f"In the outbox: {subject}" in operator.window.news.text)
 
 
-def test_a_file_goes_by_mail_loses_a_part_and_is_corrected(open_window, tmp_path, monkeypatch):
-    monkeypatch.setattr(seven_plus_collector, "encode_file", partial(encode_file, lines_per_part=6))
-    operator = open_window(charset="latin-1")
+def test_a_file_is_sent_loses_lines_and_is_corrected(open_window, tmp_path):
+    operator = open_window()
     store = operator.window.mail.office.store
+
+    def newest():
+        return store.get(store.heads(Folder.OUTBOX)[0].id)
+
     (tmp_path / "photo.jpg").write_bytes(FILE)
     pick(operator, "send 7plus", tmp_path / "photo.jpg")
     operator.until(lambda: operator.dialog)
     operator.settle()
-    operator.type("dl1aaa")
-    operator.until(lambda: "PHOTO.P01/02 … PHOTO.P02/02" in operator.window.news.text)
-    second, first = store.whole([each.id for each in store.heads(Folder.OUTBOX)])
-    store.update(second.id, folder=Folder.SENT)  # As if a mailbox on the way had lost it.
-    get_mail(operator, "1 sent.")
-    box = BoxStore(operator.station.profile.practice_mailbox)
-    assert box.body(box.posts("DL1AAA")[-1]) == first.raw
-
+    operator.type("dl2bbb")
+    operator.until(lambda: "In the outbox: PHOTO.7PL" in operator.window.news.text)
     operator.choose("7plus")
-    answer(operator, "Send an error report…", "60 %, missing: part 2", "PHOTO.ERR")
-    get_mail(operator, "1 sent.")
+    operator.station.spied.emit("DL3CCC>DB0XYZ", newest().raw[:280] + newest().raw[420:])
+    answer(operator, "Send an error report…", "80 %, missing: 2 lines of part 1", "PHOTO.ERR")
+    assert newest().to == "DL3CCC"
+    operator.station.spied.emit("DL2BBB>DB0XYZ", newest().raw)
     operator.until(lambda: len(states(operator)) == 2)
-    assert not store.heads(Folder.OUTBOX)
-    answer(operator, "Send the correction…", "Asks for part 2", "PHOTO.COR")
-    get_mail(operator, "1 sent.")
+    assert len(store.heads(Folder.OUTBOX)) == 2
+    answer(operator, "Send the correction…", "Asks for 2 lines of part 1", "PHOTO.COR")
+    assert newest().to == "DL2BBB"
+    operator.station.spied.emit("DL3CCC>DB0XYZ", newest().raw)
     operator.until(lambda: states(operator) == ["Saved as photo.jpg"])
     assert (operator.station.download_folder / "photo.jpg").read_bytes() == FILE
 

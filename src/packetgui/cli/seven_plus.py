@@ -12,7 +12,7 @@ from packetgui.store.seven_plus_files import encode_file, save_block, save_joine
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.seven_plus import Block, ErrorReport
 from packetgui.transfer.seven_plus_assembly import Piece, assemble, corrections_for, what_is_missing
-from packetgui.transfer.seven_plus_scanner import Unreadable
+from packetgui.transfer.seven_plus_scanner import Found, Unreadable
 
 
 def seven_plus(arguments: argparse.Namespace) -> int:
@@ -33,29 +33,32 @@ def seven_plus(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _blocks(paths: list[Path]) -> list[Block]:
-    blocks: list[Block] = []
+def _scan(paths: list[Path]) -> list[Found]:
+    everything = []
     for path in paths:
-        for found in scan_file(path):
-            if isinstance(found, Unreadable):
+        everything += (found := scan_file(path))
+        if not found:
+            say(tr("{path} holds no 7plus.", path=path))
+        for each in found:
+            if isinstance(each, Unreadable):
+                start = decode_whole(each.first_row).strip()
                 say(
                     tr(
                         "{path}: “{start}” is damaged. Was it saved in another character set?",
                         path=path,
-                        start=decode_whole(found.first_row).strip(),
+                        start=start,
                     )
                 )
-            else:
-                blocks.append(found)
-    return blocks
+    return everything
 
 
-def _pieces(paths: list[Path]) -> list[Piece]:
-    return [each for each in _blocks(paths) if not isinstance(each, ErrorReport)]
+def _pieces(found: list[Found]) -> list[Piece]:
+    return [each for each in found if isinstance(each, Piece)]
 
 
 def _decode(paths: list[Path], folder: Path, output: Output) -> int:
-    if not (assemblies := assemble(_pieces(paths))):
+    found = _scan(paths)
+    if not (assemblies := assemble(_pieces(found))):
         raise InputError(
             tr("No 7plus part was found. Parts must be saved byte for byte, and not as Unicode.")
         )
@@ -77,15 +80,17 @@ def _decode(paths: list[Path], folder: Path, output: Output) -> int:
                 path=save_block(folder, report),
             )
         )
-    return 0 if all(each.is_complete for each in assemblies) else 1
+    names = {each.identity.name for each in assemblies}
+    is_lost = any(isinstance(each, Unreadable) and not names & set(each.first_row.split()) for each in found)
+    return 0 if all(each.is_complete for each in assemblies) and not is_lost else 1
 
 
 def _correct(report_path: Path, paths: list[Path], ignore_date: bool) -> list[Block]:
-    reports = [each for each in _blocks([report_path]) if isinstance(each, ErrorReport)]
+    reports = [each for each in _scan([report_path]) if isinstance(each, ErrorReport)]
     if not reports:
         raise InputError(tr("{path} holds no 7plus error report.", path=report_path))
     corrections: list[Block] = []
-    given = _pieces(paths)
+    given = _pieces([each for path in paths for each in scan_file(path)])
     for report in reports:
         wanted = report.identity
         pieces = [each for each in given if each.identity.may_be(wanted)] or _encode_again(

@@ -12,8 +12,11 @@ from packetgui.transfer.common import from_stamp
 from packetgui.transfer.seven_plus import Block, Correction, Part, as_bytes
 from packetgui.transfer.seven_plus_scanner import Unreadable, scan
 
-# Data lines have no blank. So a part that is cut short does not take the text after it along.
-_PART = rb" go_7\+\. \d{3} of [^\r]*\xb0\xb1[^\r]*\r(?:/[^\r]*\r|[^ \r]+\r)*(?: stop_7\+\.[^\r]*\r?)?"
+# Data lines have no blank. Without a footer only long ones count, so that no word of the writer is lost.
+_PART = (
+    rb" go_7\+\. \d{3} of [^\r]{47}\xb0\xb1[^\r]{5}\r(?:/[^\r]{68}\r)?"
+    rb"(?:(?:[^ \r]+\r)* stop_7\+\.[^\r]*\r?|(?:[^ \r]{60,}\r)*)"
+)
 _CORRECTION = (
     rb" go_text\. [^\r]*\r7PLUS correction: [^\r]*\r(?:(?: [PL]\w+:|CRC \w+|[^ \r]+)\r)*(?: stop_text\.\r?)?"
 )

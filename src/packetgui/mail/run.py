@@ -39,7 +39,7 @@ class Report:
     bulletins: int = 0
     sent: int = 0
     problems: list[str] = field(default_factory=list)
-    stored: list[int] = field(default_factory=list)
+    stored: list[int] = field(default_factory=list, compare=False)
     """The ids of what is new."""
 
 
