@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from packetgui.ax25.address import Callsign, Route
@@ -63,6 +64,8 @@ class PostOffice:
         self._station = station
         self.changed: Signal[[]] = Signal()
         """What is stored."""
+        self.received: Signal[int] = Signal()
+        """The id of a new message."""
         self.progressed: Signal[[]] = Signal()
         self.progress = ""
         """What the run is doing. Empty while there is none."""
@@ -89,6 +92,20 @@ class PostOffice:
         saved = await asyncio.to_thread(boxes.load_accounts, self.store.path)
         practice = Account(PRACTICE_BOX, Route(Callsign(PRACTICE_BOX)), lists_bulletins=True)
         return saved or [practice] * self._station.is_practice
+
+    async def box_choices(self) -> dict[str, str]:
+        """Where a message can go, in the operator's words."""
+        choices = {each.box: tr("Through {box}", box=each.box) for each in await self.accounts()}
+        if own := self.own_account:
+            choices[own.box] = tr("Into my own mailbox")
+        return {"": tr("Through the next mailbox"), **choices}
+
+    async def queue(self, drafts: Sequence[Message], store: MailStore | None = None) -> None:
+        """Into the outbox: all of them or none."""
+        messages = [for_outbox(each, self._station.settings) for each in drafts]
+        await self.write(partial((store or self.store).save_all, messages))
+        if (own := self.own_account) and any(each.box == own.box for each in messages):
+            self.visit_own_box()
 
     async def secret(self, account: Account) -> str:
         if not account.scheme:
@@ -195,6 +212,8 @@ class PostOffice:
         finally:
             self._run = self.channel = None
             self._show("")
+            for id in report.stored:
+                self.received.emit(id)
             for problem in report.problems:
                 station.warn(problem)
         if report.received or report.bulletins or report.sent or not report.problems:

@@ -40,24 +40,27 @@ def _message(row: tuple[Any, ...]) -> Message:
 class MailStore:
     path: Path
 
-    def receive(self, message: Message) -> bool:
-        """False if it is there already."""
+    def receive(self, message: Message) -> int:
+        """Its id, or 0 if it is there already."""
         with transaction(self.path) as database:
             if database.execute("SELECT 1 FROM mail WHERE identity = ?", [message.identity]).fetchone():
-                return False
+                return 0
             if not message.in_doubt:
                 cut_short = "identity IS NOT NULL AND in_doubt AND (bid, sender, subject) = (?, ?, ?)"
                 database.execute(
                     f"DELETE FROM mail WHERE {cut_short}", (message.bid, message.sender, message.subject)
                 )
-            _insert(database, message)
-            return True
+            return _insert(database, message)
 
     def save(self, message: Message) -> int:
         """A message of the operator's own, new or changed."""
         with transaction(self.path) as database:
-            database.execute("DELETE FROM mail WHERE id = ?", [message.id])
-            return _insert(database, message)
+            return _replace(database, message)
+
+    def save_all(self, messages: Iterable[Message]) -> None:
+        with transaction(self.path) as database:
+            for message in messages:
+                _replace(database, message)
 
     def update(self, id: int, **values: object) -> None:
         with transaction(self.path) as database:
@@ -121,6 +124,10 @@ class MailStore:
             }
             yield from (found[id] for id in some if id in found)
 
+    def own_with(self, mark: bytes) -> list[Message]:
+        """The operator's own messages that have these bytes in their 7plus lines."""
+        return self._select(_ALL, "identity IS NULL AND instr(raw, ?)", [mark])
+
     def counts(self) -> dict[tuple[Folder, str], tuple[int, int]]:
         """All and unread messages of each folder; of the bulletins, for each topic."""
         topic = f"iif(folder = '{Folder.BULLETINS}', {_TOPIC}, '')"
@@ -137,6 +144,11 @@ class MailStore:
         with transaction(self.path) as database:
             query = f"SELECT {columns} FROM mail WHERE folder != '{_GONE}' AND {condition} ORDER BY {order}"
             return list(map(_message, database.execute(query, list(values))))
+
+
+def _replace(database: sqlite3.Connection, message: Message) -> int:
+    database.execute("DELETE FROM mail WHERE id = ?", [message.id])
+    return _insert(database, message)
 
 
 def _insert(database: sqlite3.Connection, message: Message) -> int:
