@@ -16,6 +16,7 @@ from packetgui.errors import DeviceError, PacketError
 from packetgui.i18n import tr
 from packetgui.ports.stream import call_from_thread, describe
 from packetgui.station.channel import Channel
+from packetgui.station.logbook import Logbook
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice
 from packetgui.text.stream import visible
@@ -133,7 +134,7 @@ async def running(station: Station) -> AsyncIterator[None]:
             told = station.trouble
             say(told or tr("The device is back."))
 
-    is_up = False
+    is_up, logbook = False, Logbook(station)
     follow()
     station.changed.connect(follow)
     station.noticed.connect(lambda notice: say(notice.text) if notice.channel is None else None)
@@ -146,6 +147,7 @@ async def running(station: Station) -> AsyncIterator[None]:
         yield
     finally:
         await station.close()
+        await logbook.close()
 
 
 def _report(channel: Channel, shown: Shown) -> None:

@@ -56,6 +56,13 @@ MIGRATIONS: Migrations = (
             is_watched INTEGER, is_trusted INTEGER, is_service INTEGER)""",
         "CREATE TABLE routes (destination TEXT PRIMARY KEY, first TEXT, steps TEXT, origin TEXT, last REAL)",
     ),
+    (
+        """CREATE TABLE log (
+            id INTEGER PRIMARY KEY, start REAL NOT NULL, "end" REAL NOT NULL, call TEXT NOT NULL,
+            path TEXT NOT NULL, port INTEGER NOT NULL, own_call TEXT NOT NULL, origin TEXT NOT NULL,
+            ending TEXT NOT NULL, received INTEGER NOT NULL, sent INTEGER NOT NULL, note TEXT NOT NULL)""",
+        "CREATE INDEX log_by_start ON log (start)",
+    ),
 )
 
 

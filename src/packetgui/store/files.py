@@ -2,7 +2,10 @@
 
 import codecs
 import os
+import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from packetgui.errors import InputError, PacketError
@@ -48,17 +51,30 @@ def read_text(path: Path) -> str | None:
 
 
 def write_text(path: Path, text: str, private: bool = False) -> None:
+    write_bytes(path, text.replace("\n", os.linesep).encode(), private)
+
+
+def write_bytes(path: Path, data: bytes, private: bool = False) -> None:
     target = path.resolve()
-    try:
+    with writing(path):
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".writing-") as folder:
             draft = Path(folder, target.name)
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(text)
+            with draft.open("wb") as file:
+                file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             if private:
                 draft.chmod(0o600)
+            elif target.exists():
+                with suppress(PermissionError):  # FAT has no modes.
+                    shutil.copymode(target, draft)
             draft.replace(target)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise StoreError(tr("Cannot write {path}: {cause}.", path=path, cause=error.strerror)) from error

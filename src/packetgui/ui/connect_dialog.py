@@ -1,13 +1,15 @@
 """Asks whom to call, and completes from the stations called and heard before."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget, QWidget
 
-from packetgui.ax25.address import Route, split_port
+from packetgui.ax25.address import Callsign, Route, split_port
 from packetgui.i18n import tr
+from packetgui.mail.export import one_line
 from packetgui.ui import theme
 from packetgui.ui.dialog import Dialog
 from packetgui.ui.widgets import label, named, row
@@ -22,6 +24,7 @@ class ConnectDialog(Dialog):
         known: Sequence[Route],
         ports: Mapping[int | None, str],
         call: Callable[[Route], object],
+        name_of: Callable[[Callsign], str] = lambda call: "",
     ) -> None:
         self.field = named(QLineEdit(placeholderText=tr("DB0XYZ-8 via DB0AAA")), tr("Station to call"))
         self.known = named(QListWidget(), tr("Stations called and heard before"))
@@ -41,7 +44,8 @@ class ConnectDialog(Dialog):
             port_row,
             self.known,
         )
-        self._routes = known
+        self._routes, self._name_of = known, name_of
+        self._listed: list[Route] = []
         port_row.setVisible(bool(ports))
         self.port.activated.connect(self._write_port)
         self.field.textChanged.connect(self._show_port)
@@ -49,7 +53,7 @@ class ConnectDialog(Dialog):
             widget.setFont(theme.radio_font())
         self.known.setVisible(bool(known))
         self.known.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.known.currentTextChanged.connect(lambda text: self.field.setText(text) if text else None)
+        self.known.currentRowChanged.connect(self._take)
         self.known.doubleClicked.connect(self.accept)
         self.field.textEdited.connect(self._narrow)
         self.field.installEventFilter(self)
@@ -76,8 +80,17 @@ class ConnectDialog(Dialog):
         port = split_port(text)[0]
         self.port.setCurrentIndex(0 if port is None else self.port.findData(port))
 
+    def _take(self, row: int) -> None:
+        if row >= 0:
+            self.field.setText(str(self._listed[row]))
+
     def _narrow(self, typed: str) -> None:
         port, rest = split_port(typed)
-        on_port = (str(route) for route in self._routes if port in (None, route.radio_port))
+        wanted = rest.strip().casefold()
+        on_port = (route for route in self._routes if port in (None, route.radio_port))
+        fitting = (each for each in on_port if wanted in f"{each} {self._name_of(each.peer)}".casefold())
         self.known.clear()
-        self.known.addItems([route for route in on_port if rest.strip().upper() in route.upper()][:_SHOWN])
+        self._listed = list(islice(fitting, _SHOWN))
+        self.known.addItems(
+            [f"{each!s:23} {one_line(self._name_of(each.peer))}".rstrip() for each in self._listed]
+        )

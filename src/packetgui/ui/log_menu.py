@@ -1,8 +1,20 @@
-"""The logbook and the names, joined to the window."""
+"""The logbook, the names and the alerts, joined to the window."""
 
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
+
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+from packetgui.station.contacts import Contacts
+from packetgui.station.logbook import Logbook
+from packetgui.station.lookout import Lookout
 from packetgui.ui.actions import Action
+from packetgui.ui.alerts import Alerts
+from packetgui.ui.log_pane import LogPane
+from packetgui.ui.names_dialog import ContactDialog, NamesDialog
 
 if TYPE_CHECKING:
     from packetgui.ui.window import MainWindow
@@ -10,10 +22,51 @@ if TYPE_CHECKING:
 
 class LogMenu:
     def __init__(self, window: "MainWindow") -> None:
-        self._window = window
+        self._window, station = window, window.station
+        self.logbook, self._lookout, self._alerts = (
+            Logbook(station),
+            Lookout(station),
+            Alerts(window, station),
+        )
+        self.pane = pane = LogPane(station, self.logbook, window.later)
+        self._toggle = window.add_pane("log", tr("Log"), pane, Qt.DockWidgetArea.BottomDockWidgetArea)
+        for text, tip, run in (
+            (tr("Note…"), tr("Edit the note of the chosen link"), pane.edit_note),
+            (
+                tr("Name…"),
+                tr("Edit what is known of its station"),
+                lambda: self.edit_contact(pane.chosen.call),
+            ),
+            ("ADIF…", tr("Export the log as ADIF…"), partial(pane.ask_where_to_export, as_csv=False)),
+            ("CSV…", tr("Export the log as CSV…"), partial(pane.ask_where_to_export, as_csv=True)),
+        ):
+            pane.add_tool(text, tip, partial(window.attempt, run))
 
     def actions(self) -> list[Action | None]:
-        return []
+        export = self.pane.ask_where_to_export
+        return [
+            replace(self._toggle, key="Ctrl+L", icon="log"),
+            Action("export adif", tr("Export the log as ADIF…"), partial(export, as_csv=False)),
+            Action("export csv", tr("Export the log as CSV…"), partial(export, as_csv=True)),
+            Action("names", tr("Names…"), lambda: NamesDialog(self._window, self._contacts()).open()),
+            Action("name", tr("Name of this station…"), self._edit_peer),
+        ]
+
+    def edit_contact(self, call: str) -> None:
+        ContactDialog(self._window.tabs.page.window(), self._contacts(), call).open()
 
     async def close(self) -> None:
         """The station has closed."""
+        await self.logbook.close()
+        await self._alerts.close()
+
+    def _contacts(self) -> Contacts:
+        if not self._window.station.devices:
+            # The device decides which list it is, so none is open yet.
+            raise InputError(tr("No device is chosen. Choose one in the settings."))
+        return self._window.station.contacts
+
+    def _edit_peer(self) -> None:
+        if not (route := self._window.tabs.page.channel.progress.route):
+            raise InputError(tr("This channel is not connected. Other stations are under Names."))
+        self.edit_contact(str(route.peer))

@@ -1,0 +1,58 @@
+"""The logbook, as stored. Times are seconds since 1970."""
+
+import json
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from packetgui.store.database import transaction
+
+_SAVE = """INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
+    SET "end" = excluded."end", ending = excluded.ending, received = excluded.received,
+        sent = excluded.sent"""
+_HAS_WORD = """(
+    instr(lower(call || ' ' || path || ' ' || date(start, 'unixepoch')), ?)
+    OR (note != '' AND instr(casefold(note), ?))
+    OR substr(call, 1, instr(call || '-', '-') - 1) IN (SELECT value FROM json_each(?)))"""
+
+
+class LogEntry(NamedTuple):
+    id: int
+    start: float
+    end: float
+    """Without an ending: when the link was last known to be up."""
+    call: str
+    path: str = ""
+    port: int = 1
+    own_call: str = ""
+    origin: str = "outgoing"
+    ending: str = ""
+    received: int = 0
+    sent: int = 0
+    note: str = ""
+
+
+def save(path: Path, entries: Collection[LogEntry]) -> None:
+    """An entry that is there already keeps its note."""
+    with transaction(path) as database:
+        database.executemany(_SAVE, entries)
+
+
+def set_note(path: Path, entry: int, note: str) -> None:
+    with transaction(path) as database:
+        database.execute("UPDATE log SET note = ? WHERE id = ?", [note, entry])
+
+
+def search(path: Path, words: Mapping[str, list[str]], limit: int = -1) -> tuple[list[LogEntry], int]:
+    """The newest entries that fit every word, and how many fit. A word also stands for its callsigns."""
+    where = " AND ".join([_HAS_WORD] * len(words)) or "1"
+    values = [value for word, calls in words.items() for value in (word, word, json.dumps(calls))]
+    with transaction(path) as database:
+        database.create_function("casefold", 1, str.casefold, deterministic=True)
+        rows = database.execute(
+            f"SELECT * FROM log WHERE {where} ORDER BY start DESC, id DESC LIMIT ?", [*values, limit]
+        )
+        entries = list(map(LogEntry._make, rows))
+        if len(entries) != limit:
+            return entries, len(entries)
+        return entries, database.execute(f"SELECT count(*) FROM log WHERE {where}", values).fetchone()[0]
