@@ -1,0 +1,82 @@
+"""A text file that is written back in the form in which it was found."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+from packetgui.store.files import StoreError, write_bytes
+
+CODE_PAGES = {"cp437": "CP437 (DOS)", "cp852": "CP852 (DOS)", "cp1252": "Windows-1252"}
+ENCODINGS = {"utf-8": "UTF-8", "utf-16-le": "UTF-16 LE", "utf-16-be": "UTF-16 BE", **CODE_PAGES}
+LINE_ENDS = {"\n": "LF", "\r\n": "CR LF", "\r": "CR"}
+MAX_BYTES = 1_000_000
+_MARK, _DOS_END = "\ufeff", "\x1a"
+_LIKELY = re.compile("[äöüÄÖÜßéèêàáçñíóúåø°€]|[─-▓]{2}")
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    encoding: str = "utf-8"
+    line_end: str = os.linesep
+    has_mark: bool = False
+    ending: str = ""
+    """DOS programs close a file with Ctrl+Z."""
+
+
+def load(path: Path, encoding: str = "") -> tuple[str, Form]:
+    """The text's lines end in LF."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
+    if len(data) > MAX_BYTES:
+        raise InputError(tr("{path} is too large: a text may have up to 1 MB.", path=path))
+    encoding = encoding or _guess_encoding(data)
+    try:
+        whole = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            tr("{path} is not a text in {name}.", path=path, name=ENCODINGS[encoding])
+        ) from error
+    if "\0" in whole:
+        raise InputError(tr("{path} is not a text file.", path=path))
+    text = whole.removeprefix(_MARK).rstrip(_DOS_END)
+    ends = re.findall(r"\r\n?|\n", text) or [os.linesep]
+    form = Form(
+        encoding, max(LINE_ENDS, key=ends.count), whole.startswith(_MARK), _DOS_END * whole.endswith(_DOS_END)
+    )
+    return re.sub(r"\r\n?", "\n", text), form
+
+
+def save(path: Path, text: str, form: Form) -> None:
+    mark = _MARK * (form.has_mark and form.encoding not in CODE_PAGES)
+    try:
+        data = (mark + text.replace("\n", form.line_end) + form.ending).encode(form.encoding)
+    except UnicodeEncodeError as error:
+        raise InputError(
+            tr(
+                "“{letter}” does not exist in {name}. Change the text, or choose UTF-8.",
+                letter=error.object[error.start],
+                name=ENCODINGS[form.encoding],
+            )
+        ) from error
+    if path.exists() and not os.access(path, os.W_OK):
+        raise StoreError(tr("{path} is read-only. Save the text under another name.", path=path))
+    write_bytes(path, data)
+
+
+def _guess_encoding(data: bytes) -> str:
+    for encoding, high_bytes in (("utf-16-le", data[1::2]), ("utf-16-be", data[::2])):
+        if data.startswith(_MARK.encode(encoding)) or high_bytes.count(0) > len(data) * 0.4:
+            return encoding
+    readings = {}
+    for encoding in ("utf-8", "cp437", "cp1252"):
+        try:
+            readings[encoding] = len(_LIKELY.findall(data.decode(encoding)))
+        except UnicodeDecodeError:
+            continue
+    return "utf-8" if "utf-8" in readings else max(readings, key=readings.__getitem__)
