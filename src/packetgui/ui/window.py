@@ -153,7 +153,10 @@ class MainWindow(QMainWindow):
     def ask_whom_to_call(self) -> None:
         self.station.check_may_transmit()
         known, ports = self.station.heard.suggestions(), self.station.port_choices
-        ConnectDialog(self.tabs.page.window(), known, ports, self.call).open()
+        contact_of = self.station.contacts.of
+        ConnectDialog(
+            self.tabs.page.window(), known, ports, self.call, lambda call: contact_of(call).name
+        ).open()
 
     def switch_transmit(self) -> None:
         settings = self.station.settings
@@ -185,7 +188,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
-        self._quitter.request()
+        self.texts.before_quitting(self._quitter.request)
 
     def _lay_out(self) -> None:
         centre = QWidget()
