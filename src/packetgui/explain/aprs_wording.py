@@ -1,5 +1,7 @@
 """APRS reports in the operator's words."""
 
+from collections.abc import Callable
+
 from packetgui.explain import aprs
 from packetgui.explain.aprs_position import Position
 from packetgui.explain.aprs_weather import Weather
@@ -62,7 +64,7 @@ def _position(head: str, position: Position) -> Explanation:
 
 
 def _weather(weather: Weather) -> list[str]:
-    facts = (
+    facts: tuple[tuple[float | None, int, Callable[[str], str]], ...] = (
         (weather.temperature, 1, lambda n: tr("{n} °C", n=n)),
         (weather.wind, 0, lambda n: tr("wind {n} km/h", n=n)),
         (weather.direction if weather.wind else None, 0, lambda n: tr("from {n}°", n=n)),

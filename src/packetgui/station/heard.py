@@ -7,7 +7,9 @@ from collections import OrderedDict
 from dataclasses import replace
 from pathlib import Path
 
-from packetgui.ax25.address import Route
+from packetgui.ax25.address import Callsign, Route
+from packetgui.explain.aprs import place_of_sender
+from packetgui.explain.places import Place
 from packetgui.hostmode.monitor import Monitored
 from packetgui.station.signal import Signal
 from packetgui.store import heard as heard_store
@@ -19,10 +21,17 @@ _PREFER_SHORTER_PATH = 600.0
 """For so long a station stays direct, though we also hear a digipeater repeat it."""
 
 
+def is_alias(call: Callsign) -> bool:
+    """Whether any digipeater may answer to it."""
+    return bool(_ALIAS.fullmatch(call.base))
+
+
 class HeardList:
     def __init__(self) -> None:
         self.stations: OrderedDict[Key, Heard] = OrderedDict()
         """Oldest first."""
+        self.places: dict[Key, Place] = {}
+        """From the last APRS position of each. They are not stored."""
         self.changed: Signal[Key] = Signal()
         self.reloaded: Signal[[]] = Signal()
         self._called: dict[Route, float] = {}
@@ -34,7 +43,7 @@ class HeardList:
     async def open(self, file: Path) -> None:
         """If it cannot be read, the list starts empty and the file is left alone."""
         self._file, self._called = None, {}
-        for each in (self.stations, self._path_time, self._unsaved):
+        for each in (self.stations, self.places, self._path_time, self._unsaved):
             each.clear()
         self.reloaded.emit()
         heard, self._called = await asyncio.to_thread(heard_store.load, file)
@@ -54,16 +63,12 @@ class HeardList:
         frame, when = heard.frame, heard.when.timestamp() if heard.when else time.time()
         back = tuple(reversed(frame.path[: frame.repeated]))
         if not heard.own:
-            self._note(
-                Heard(
-                    Route(frame.source, back, heard.port),
-                    when,
-                    when,
-                    1,
-                    quality=None if back else heard.quality,
-                )
-            )
-        if back and not _ALIAS.fullmatch(back[0].base):
+            route = Route(frame.source, back, heard.port)
+            sender = Heard(route, when, when, 1, quality=None if back else heard.quality)
+            if place := place_of_sender(frame):
+                self.places[sender.key] = place
+            self._note(sender)
+        if back and not is_alias(back[0]):
             self._note(
                 Heard(
                     Route(back[0], (), heard.port), when, when, 1, is_digipeater=True, quality=heard.quality
@@ -98,5 +103,6 @@ class HeardList:
         if len(self.stations) > MAX_HEARD:
             oldest, _ = self.stations.popitem(last=False)
             self._path_time.pop(oldest, None)
+            self.places.pop(oldest, None)
             self._unsaved.discard(oldest)
             self.changed.emit(oldest)

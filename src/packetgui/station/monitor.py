@@ -1,9 +1,13 @@
 """Heard frames as the monitor shows them: lines, details, JSON, and the filter."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
+from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind, Role
+from packetgui.explain.common import one_line
+from packetgui.explain.protocols import explain
 from packetgui.hostmode.monitor import Monitored, control_mark, control_name, starred_path
 from packetgui.i18n import tr, trn
 from packetgui.text.stream import frame_text
@@ -26,11 +30,17 @@ def reception(heard: Monitored) -> str:
 
 
 def origin(heard: Monitored) -> str:
-    return tr("file:") if heard.recorded else f"{port_of(heard)}:"
+    if not heard.recorded:
+        return f"{port_of(heard)}:"
+    return tr("file:") if heard.port is None else tr("file {port}:", port=heard.port)
 
 
 def summary(frame: Frame) -> str:
-    return frame_text(frame.info).removesuffix("\n").replace("\n", " ⏎ ")
+    return meaning.line if (meaning := explain(frame)) else one_line(frame.info)
+
+
+def _meaning(frame: Frame) -> list[str]:
+    return [meaning.line, *meaning.more] if (meaning := explain(frame)) else []
 
 
 def port_of(heard: Monitored) -> int:
@@ -60,6 +70,7 @@ def as_record(heard: Monitored) -> dict[str, object]:
         "control": control_name(frame) + control_mark(frame),
         "pid": frame.pid,
         "text": frame_text(frame.info),
+        "meaning": _meaning(frame),
         "hex": (heard.raw or frame.encode()).hex(),
         "rebuilt": heard.raw is None,
         "quality": heard.quality,
@@ -67,7 +78,7 @@ def as_record(heard: Monitored) -> dict[str, object]:
     }
 
 
-def details(heard: Monitored) -> str:
+def details(heard: Monitored, label: Callable[[Callsign], str] = str) -> str:
     frame = heard.frame
     role = {Role.COMMAND: tr("command"), Role.RESPONSE: tr("response"), Role.VERSION_1: tr("version 1")}
     kind = [frame.kind.name, role[frame.role]]
@@ -77,8 +88,8 @@ def details(heard: Monitored) -> str:
         tr("Time"): f"{time_of(heard):%Y-%m-%d %H:%M:%S}",
         tr("Port"): str(port_of(heard)),
         tr("Signal"): reception(heard),
-        tr("From"): str(frame.source),
-        tr("To"): str(frame.destination),
+        tr("From"): label(frame.source),
+        tr("To"): label(frame.destination),
         tr("Via"): starred_path(frame),
         tr("Type"): ", ".join(kind + ["DAMA"] * frame.dama),
         "PID": "" if frame.pid is None else f"{frame.pid:02X}",
@@ -86,6 +97,7 @@ def details(heard: Monitored) -> str:
     }
     width = max(map(len, fields))
     parts = ["\n".join(f"{name:{width}}  {value}" for name, value in fields.items() if value)]
+    parts += ["\n".join(meaning)] if (meaning := _meaning(frame)) else []
     parts += [frame_text(frame.info).removesuffix("\n")] * bool(frame.info)
     parts += [tr("These bytes are rebuilt from the TNC’s header:")] * (heard.raw is None)
     return "\n\n".join([*parts, _hex_dump(heard.raw or frame.encode())])
@@ -121,4 +133,6 @@ class Filter:
                 return False
             if wanted and not any(name.startswith(wanted) for name in names):
                 return False
-        return not self.text or self.text.casefold() in frame_text(frame.info).casefold()
+        if not (text := self.text.casefold()) or text in frame_text(frame.info).casefold():
+            return True
+        return any(text in line.casefold() for line in _meaning(frame))

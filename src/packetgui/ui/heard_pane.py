@@ -1,5 +1,6 @@
 """The heard list."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,15 +11,18 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
 from packetgui.ax25.address import Route
+from packetgui.explain.places import Place
 from packetgui.i18n import tr
+from packetgui.station.contacts import Contacts
 from packetgui.station.heard import HeardList
+from packetgui.station.station import Station
 from packetgui.store.heard import Heard
 from packetgui.ui import theme
 from packetgui.ui.monitor_model import Index
 from packetgui.ui.widgets import Table, filter_field, row, stack
 
 _TOP = QModelIndex()
-CALL, LAST, SIGNAL = 0, 1, 3
+CALL, NAME, LAST, DISTANCE, SIGNAL = 0, 1, 2, 3, 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,10 +55,30 @@ def _quality(heard: Heard) -> str:
     return "" if heard.quality is None else tr("{n} dB", n=round(heard.quality))
 
 
-def _columns() -> list[_Column]:
+def _distance(way: tuple[float, float] | None) -> str:
+    if not way:
+        return ""
+    kilometres, bearing = way
+    if kilometres < 0.05:
+        return tr("here")
+    return tr(
+        "{n} km  {bearing}°",
+        n=round(kilometres, 1 if kilometres < 10 else None),
+        bearing=round(bearing) % 360,
+    )
+
+
+def _columns(model: "HeardModel") -> list[_Column]:
     return [
         _Column(tr("Call"), "DB0XYZ-15", lambda heard: heard.key[0], lambda heard: heard.route.peer),
+        _Column(tr("Name"), "", model.name_of, lambda heard: model.name_of(heard).casefold() or "\uffff"),
         _Column(tr("Last"), "59 min", lambda heard: _ago(heard.last), lambda heard: heard.last),
+        _Column(
+            tr("Distance"),
+            "999 km  359°",
+            lambda heard: _distance(model.way_to(heard)),
+            lambda heard: model.way_to(heard) or (math.inf, 0.0),
+        ),
         _Column(tr("Path"), "via DB0AAA", _way, _way),
         _Column(tr("Signal"), "", _quality, lambda heard: -99 if heard.quality is None else heard.quality),
         _Column(tr("Frames"), "", lambda heard: str(heard.frames), lambda heard: heard.frames),
@@ -68,10 +92,21 @@ class HeardModel(QAbstractTableModel):
 
     def __init__(self, heard: HeardList) -> None:
         super().__init__()
-        self.columns = _columns()
+        self.columns = _columns(self)
+        self.contacts = Contacts()
+        self.home: Place | None = None
         self.rows: list[Heard] = []
         self._heard, self._filter = heard, ""
         self._order = LAST, Qt.SortOrder.DescendingOrder
+
+    def name_of(self, heard: Heard) -> str:
+        return self.contacts.of(heard.route.peer).name
+
+    def way_to(self, heard: Heard) -> tuple[float, float] | None:
+        place = self._heard.places.get(heard.key) or Place.of_locator(
+            self.contacts.of(heard.route.peer).locator
+        )
+        return self.home.way_to(place) if self.home and place else None
 
     def set_filter(self, text: str) -> None:
         self._filter = text.strip().upper()
@@ -87,7 +122,7 @@ class HeardModel(QAbstractTableModel):
         rows = [
             each
             for each in self._heard.stations.values()
-            if not self._filter or self._filter in str(each.route)
+            if not self._filter or self._filter in f"{each.route} {self.name_of(each).upper()}"
         ]
         rows.sort(key=self.columns[column].order, reverse=order is Qt.SortOrder.DescendingOrder)
         if len(rows) > len(self.rows):
@@ -144,7 +179,8 @@ class HeardPane(QWidget):
         for number, column in enumerate(self.model.columns):
             self.table.widen(number, column.title)
             self.table.widen(number, column.sample, padding=16)
-        self.table.hideColumn(SIGNAL)
+        for number in (NAME, DISTANCE, SIGNAL):
+            self.table.hideColumn(number)
         self.fitting_width = self.table.horizontalHeader().length() + 12
         stack(self, row(self.filter), self.table)
         self.setFocusProxy(self.table)
@@ -160,8 +196,27 @@ class HeardPane(QWidget):
         heard.changed.connect(lambda key: self._soon.isActive() or self._soon.start())
         heard.reloaded.connect(self._refresh)
 
+    def show_contacts(self, station: Station) -> None:
+        """Their names, and their distance from this station."""
+
+        def follow_locator() -> None:
+            if self.model.home != (home := Place.of_locator(station.settings.locator)):
+                self.model.home = home
+                self._refresh()
+
+        self.model.contacts = station.contacts
+        station.contacts.changed.connect(lambda: self._soon.isActive() or self._soon.start())
+        station.changed.connect(follow_locator)
+        follow_locator()
+
     def _refresh(self) -> None:
         self.model.refresh()
+        contacts = self.model.contacts.known.values()
+        has_places = self._heard.places or any(each.locator for each in contacts)
+        longest_name = max((each.name for each in contacts), key=len, default="")
+        self.table.setColumnHidden(NAME, not longest_name)
+        self.table.widen(NAME, longest_name[:12], padding=16)
+        self.table.setColumnHidden(DISTANCE, not (self.model.home and has_places))
         self.table.setColumnHidden(SIGNAL, all(heard.quality is None for heard in self.model.rows))
         for heard in self.model.rows[:1] + self.model.rows[-1:]:
             for number, column in enumerate(self.model.columns):

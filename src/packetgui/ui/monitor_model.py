@@ -1,5 +1,6 @@
 """The monitor's frames as a table. Frames are let in by the batch, so a flood cannot stall the window."""
 
+import html
 from collections import deque
 from typing import Any
 
@@ -8,6 +9,7 @@ from PySide6.QtGui import QColor
 
 from packetgui.hostmode.monitor import Monitored
 from packetgui.station import monitor
+from packetgui.station.contacts import Contacts
 from packetgui.station.monitor import Filter
 from packetgui.ui import theme
 
@@ -24,6 +26,7 @@ class MonitorModel(QAbstractTableModel):
         self.rows: list[Monitored] = []
         self.all: deque[Monitored] = deque(maxlen=capacity)
         self._waiting: deque[Monitored] = deque(maxlen=capacity)
+        self.contacts = Contacts()
         self._capacity = capacity
         self._filter = Filter()
         self._paused = False
@@ -92,6 +95,9 @@ class MonitorModel(QAbstractTableModel):
             return {ADDRESSES: monitor.addresses, CONTROL: monitor.control, TEXT: monitor.summary}[column](
                 heard.frame
             )
+        if role == Qt.ItemDataRole.ToolTipRole and column == ADDRESSES:
+            names = " > ".join(map(self.contacts.label, (heard.frame.source, heard.frame.destination)))
+            return f"<nobr>{html.escape(names)}</nobr>"
         if role == Qt.ItemDataRole.ForegroundRole:
             colours = theme.current()
             if column not in (ADDRESSES, TEXT):

@@ -35,6 +35,7 @@ class MonitorPane(QWidget):
         super().__init__()
         self._station = station
         self.model = model or MonitorModel()
+        self.model.contacts = station.contacts
         self.calls, self.text = filter_field(tr("Callsigns")), filter_field(tr("Text"))
         self.calls.setToolTip(tr("Show only these stations. A minus before a callsign hides it."))
         self.types = {
@@ -99,7 +100,6 @@ class MonitorPane(QWidget):
         copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         copy.triggered.connect(self.copy)
         table.addAction(copy)
-        table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         return table
 
     def copy(self) -> None:
@@ -135,6 +135,7 @@ class MonitorPane(QWidget):
         self.table.widen(CONTROL, monitor.control(heard.frame))
         if heard.quality is not None:
             self.table.widen(RECEPTION, monitor.reception(heard))
+        if heard.recorded:
             self.table.widen(PORT, monitor.origin(heard), padding=16)
         if self.port.findData(port := monitor.port_of(heard)) < 0:
             self.port.addItem(tr("Port {number}", number=port), port)
@@ -147,9 +148,8 @@ class MonitorPane(QWidget):
         self._follower.is_following = True
 
     def _describe(self, current: QModelIndex) -> None:
-        self.details.setPlainText(
-            monitor.details(self.model.rows[current.row()]) if current.isValid() else ""
-        )
+        rows, label = self.model.rows, self._station.contacts.label
+        self.details.setPlainText(monitor.details(rows[current.row()], label) if current.isValid() else "")
 
     def _note_place(self) -> None:
         self._place = -1 if self._follower.is_following else self.table.verticalScrollBar().value()

@@ -1,0 +1,79 @@
+"""The monitor's frames into a capture file, and out of one. Both block, and belong in a thread."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from packetgui.ax25.address import Callsign
+from packetgui.ax25.frame import Frame, Kind
+from packetgui.errors import InputError
+from packetgui.hostmode.monitor import Monitored
+from packetgui.i18n import tr
+from packetgui.station.monitor import port_of, time_of
+from packetgui.store.files import StoreError
+from packetgui.wire import pcap
+
+MAX_MEGABYTES = 100
+_KISS_PORTS = 16
+
+
+@dataclass(slots=True)
+class Capture:
+    frames: deque[Monitored]
+    left_out: int = 0
+    """They are no AX.25, or older than those that were kept."""
+    damage: str = ""
+    """Why the frames end before the file does."""
+    _wide_pairs: set[frozenset[Callsign]] = field(default_factory=set)
+
+    def add(self, captured: pcap.Captured) -> None:
+        frame = Frame.parse(captured.frame)
+        self.left_out += not frame or len(self.frames) == self.frames.maxlen
+        if not frame:
+            return
+        pair = frozenset((frame.source, frame.destination))
+        if frame.kind is Kind.SABME:
+            self._wide_pairs.add(pair)
+        elif frame.kind in (Kind.SABM, Kind.DM):
+            self._wide_pairs.discard(pair)
+        elif frame.kind.is_numbered and pair in self._wide_pairs:
+            frame = Frame.parse(captured.frame, 128) or frame
+        port, when = (captured.port + 1) % _KISS_PORTS, datetime.fromtimestamp(captured.time)
+        self.frames.append(Monitored(frame, port, captured.frame, when=when, recorded=True))
+
+
+def save(path: Path, frames: Iterable[Monitored]) -> None:
+    """Repaired frames are left out, since the file cannot mark them."""
+    data = pcap.encode(
+        pcap.Captured(
+            time_of(heard).timestamp(), (port_of(heard) - 1) % _KISS_PORTS, heard.raw or heard.frame.encode()
+        )
+        for heard in frames
+        if not heard.repaired
+    )
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise StoreError(tr("Cannot write {path}: {cause}.", path=path, cause=error.strerror)) from error
+
+
+def load(path: Path, most: int) -> Capture:
+    """The last `most` frames."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_MEGABYTES * 10**6 + 1)
+    except OSError as error:
+        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
+    if len(data) > MAX_MEGABYTES * 10**6:
+        raise InputError(tr("{path} is larger than {n} MB. Split it first.", path=path, n=MAX_MEGABYTES))
+    capture = Capture(deque(maxlen=most))
+    try:
+        for captured in pcap.decode(data):
+            capture.add(captured)
+    except InputError as error:
+        if not capture.frames:
+            raise InputError(tr("Cannot open {path}. {cause}", path=path, cause=error)) from error
+        capture.damage = str(error)
+    return capture
