@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -43,11 +44,12 @@ def test_frames_times_and_ports_come_back(file):
 
 @needs_wireshark
 def test_wireshark_reads_it(file):
-    fields = ("frame.time_epoch", "ax25_kiss.port", "frame.protocols", "_ws.col.Source", "_ws.malformed")
+    fields = ("frame.time_epoch", "frame.protocols", "_ws.col.Source", "_ws.malformed")
     lines = run("tshark", "-nr", file, "-Tfields", *(f"-e{name}" for name in fields)).splitlines()
-    times, ports, protocols, sources, faults = zip(*(line.split("\t") for line in lines), strict=True)
+    times, protocols, sources, faults = zip(*(line.split("\t") for line in lines), strict=True)
     assert [float(each) for each in times] == [each.when.timestamp() for each in HEARD]
-    assert ports == ("0", "1") * 3 and sources[0] == "DB0XYZ" and not any(faults)
+    assert re.findall(r"KISS: Data frame, Port (\d)", run("tshark", "-nVr", file)) == ["0", "1"] * 3
+    assert sources[0] == "DB0XYZ" and not any(faults)
     assert [each.split(":")[2] for each in protocols[:4]] == ["netrom", "netrom", "ip", "arp"]
 
 

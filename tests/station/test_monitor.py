@@ -4,7 +4,7 @@ import pytest
 
 from packetgui.hostmode.monitor import Monitored
 from packetgui.station.heard import HeardList
-from packetgui.station.monitor import Filter, as_line, details
+from packetgui.station.monitor import Filter, as_line, as_record, details
 from tests.support.air import frame
 
 
@@ -20,6 +20,13 @@ def test_a_line_is_one_safe_line():
         as_line(SAMPLE)
         == "2026-01-02 14:00:00 2: DB0XYZ-8 > DL1AAA via DB0AAA* DB0BBB  I21+  Hello ⏎ ␛[2JAnna"
     )
+
+
+def test_what_is_explained_is_in_the_line_the_record_and_the_filter():
+    beacon = heard("fm A to APRS ctl UI^ pid F0", b"!5223.50N/00944.10E-")
+    assert as_line(beacon).endswith("UI^  APRS position 52.3917°N 9.7350°E")
+    assert "Locator JO42UJ" in as_record(beacon)["meaning"] and as_record(SAMPLE)["meaning"] == []
+    assert Filter(text="jo42").passes(beacon) and Filter(text="5223.50N").passes(beacon)
 
 
 def test_details_name_the_fields_and_own_up_to_rebuilt_bytes():

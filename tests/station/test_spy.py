@@ -1,9 +1,10 @@
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.frame import Kind
+from packetgui.ax25.frame import Frame, Kind
 from packetgui.errors import InputError
 from packetgui.hostmode.monitor import Monitored
 from packetgui.station.spy import MAX_SPIES, PATIENCE, Spies
@@ -53,7 +54,13 @@ def test_a_qso_reads_the_same_through_every_tnc(make_bench, firmware, modulo, is
     ]
     counting = [anna(number, b"%d " % number) for number in (0, 1, 3, 2, 3, *range(4, 18))]
     answer = between("DL3CC", "DL2BBB", Kind.I, b"Yes?\r", nr=21 % modulo, modulo=modulo)
-    rest = [anna(18, b"\r\xc3"), anna(19, b"\xa4"), answer, between("DL3CC", "DL2BBB", Kind.DISC)]
+    rest = [
+        between("DL3CC", "DL2BBB", Kind.RR, nr=18 % modulo, modulo=modulo),
+        anna(18, b"\r\xc3"),
+        anna(19, b"\xa4"),
+        answer,
+        between("DL3CC", "DL2BBB", Kind.DISC),
+    ]
     on_air(bench, call * is_call_heard + counting + rest)
     counted = "".join(f"{number} " for number in range(18))
     assert spoken(spy) == [
@@ -66,6 +73,19 @@ def test_a_qso_reads_the_same_through_every_tnc(make_bench, firmware, modulo, is
     ]
     assert b"".join(data for _, data in passed_on[:-2]) == counted.encode() + b"\r\xc3\xa4"
     assert passed_on[-2:] == [("DL2BBB>DL3CC", b""), ("DL3CC>DL2BBB", b"Yes?\r")]
+
+
+def test_modulo_128_is_read_from_the_headers_of_a_tnc_that_knows_none(bench):
+    spy, passed_on = listen(station := bench.start())
+    frames = [between("DL2BBB", "DL3CC", Kind.SABME), between("DL3CC", "DL2BBB", Kind.RR, modulo=128)]
+    frames += [between("DL2BBB", "DL3CC", Kind.I, b"%d" % n, ns=n ^ 1, modulo=128) for n in range(40)]
+    for each in frames:
+        misread = Frame.decode(each.encode())
+        rebuilt = Monitored.parse(Monitored(misread).header()).with_info(misread.info * (each.kind is Kind.I))
+        bench.loop.call_soon(station.monitored.emit, replace(rebuilt, when=datetime.now()))
+    bench.loop.wait(1)
+    assert [int(data) for _, data in passed_on] == [n ^ 1 for n in range(40)]
+    assert spoken(spy)[0] == "*** Connected"
 
 
 def test_text_behind_a_hole_appears_in_the_end_and_no_doubtful_frame_fills_it(bench):

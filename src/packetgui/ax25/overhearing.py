@@ -55,17 +55,21 @@ class _Direction:
         self._given_up: set[int] = set()
         self._before_our_time = set() if is_from_start else set(range(modulo))
         """Like `_given_up`, numbers whose last frame we did not hear."""
-        self._is_asked_for = False
-        """The receiver lacks the frame in the hole too."""
+        self._expects_resend = False
+        """The receiver lacks the frame in the hole too, or the sender has gone back before it."""
+        self._is_in_gap = False
         self._joiner = Joiner()
 
     def take(self, number: int, payload: Payload) -> list[Overheard]:
         self._begin(number)
         ahead = (number - self._next) % self._modulo
         if self._seems_old(number, ahead, payload):
+            self._expects_resend = bool(self.held)
             return []
+        if not ahead and self._may_have_wrapped():
+            return self.flush()
         place = self._next + ahead
-        if self.held.get(place, payload) != payload or (not ahead and self._may_have_wrapped()):
+        if self.held.get(place, payload) != payload:
             place += self._modulo
         settled = self._skip_to(place - self._window + 1)
         self.held[place] = payload
@@ -78,7 +82,7 @@ class _Direction:
             return []
         self._acknowledged += step
         settled = self._skip_to(self._acknowledged)
-        self._is_asked_for = bool(self.held) and self._acknowledged == self._next
+        self._expects_resend = bool(self.held) and self._acknowledged == self._next
         return settled
 
     def flush(self) -> list[Overheard]:
@@ -98,13 +102,14 @@ class _Direction:
         return number in self._given_up or (number in self._before_our_time and ahead >= self._modulo // 2)
 
     def _may_have_wrapped(self) -> bool:
-        """Whether the hole's number has rather come round again than been resent."""
-        return not self._is_asked_for and max(self.held, default=self._next) >= self._next + self._modulo - 3
+        """Whether the hole's number may as well have come round again as be resent."""
+        return (
+            not self._expects_resend and max(self.held, default=self._next) >= self._next + self._modulo - 3
+        )
 
     def _skip_to(self, place: int) -> list[Overheard]:
         """Give up the holes before `place`, and hand on what is then in order."""
         settled: list[Overheard] = []
-        gap = Gap(self._sender)
         while self._next < place or self._next in self.held:
             number = self._next % self._modulo
             self._before_our_time.discard(number)
@@ -112,12 +117,12 @@ class _Direction:
                 self._given_up.add(number)
                 self._last.pop(number, None)
                 self._joiner = Joiner()
-                settled += [gap] * (settled[-1:] != [gap])
+                settled += [Gap(self._sender)] * (not self._is_in_gap)
             else:
                 self._given_up.discard(number)
                 self._last[number] = payload
                 settled += (Piece(self._sender, each) for each in self._joiner.feed(payload) if each.data)
-            self._next, self._is_asked_for = self._next + 1, False
+            self._next, self._expects_resend, self._is_in_gap = self._next + 1, False, payload is None
         return settled
 
 
@@ -151,7 +156,8 @@ class OverheardLink:
             return [] if is_of_the_old_link else self._numbered(frame, data, is_first_copy)
         if frame.kind in _CALLS and (is_first_copy or not self._is_up):
             settled = self._restart(128 if frame.kind is Kind.SABME else 8)
-            self._caller, self._is_modulo_known = frame.source, True
+            # After SABME the frames decide: a TNC that knows of modulo 128 may show them as modulo 8.
+            self._caller, self._is_modulo_known = frame.source, frame.kind is Kind.SABM
             return settled
         if frame.kind in (Kind.DISC, Kind.DM) and is_first_copy:
             settled = self.flush() + [Turn.ENDED] * self._is_up
@@ -169,17 +175,19 @@ class OverheardLink:
         return []
 
     def _numbered(self, narrow: Frame, data: bytes, is_first_copy: bool) -> list[Overheard]:
-        settled: list[Overheard] = []
         if not self._is_modulo_known and (modulo := _apparent_modulo(narrow)):
             self._is_modulo_known = True
             if modulo != self._modulo:
                 self._renumber(modulo, is_from_start=self._is_from_start)
         # A hostmode TNC drops the second control byte of an S frame.
         if not (frame := Frame.parse(data, self._modulo)):
-            return settled
+            return []
+        settled: list[Overheard] = []
         if is_first_copy:
             settled += self._come_up()
-            settled += self._directions[frame.destination].acknowledge(frame.nr)
+            # Only with its F bit does an SREJ acknowledge (AX.25 2.2, section 4.3.2.4).
+            if frame.kind is not Kind.SREJ or frame.poll:
+                settled += self._directions[frame.destination].acknowledge(frame.nr)
         if frame.kind is Kind.I:
             settled += self._directions[frame.source].take(frame.ns, Payload(frame.info, frame.pid))
         return settled

@@ -76,10 +76,10 @@ class Spy:
                 case Turn.CONNECTED | Turn.ENDED:
                     self._note(tr("Connected") if event is Turn.CONNECTED else tr("Disconnected"))
                     self._decoders.clear()
-        if self._timer and not self._link.is_holding:
+        if self._timer and (events or not self._link.is_holding):
             self._timer.cancel()
             self._timer = None
-        elif self._link.is_holding and not self._timer:
+        if self._link.is_holding and not self._timer:
             self._timer = asyncio.get_running_loop().call_later(PATIENCE, self.flush)
 
     def _write(self, sender: Callsign, data: bytes) -> None:

@@ -35,7 +35,8 @@ class Frequency:
         """The stations that were active last, and who of them hears whom."""
         recent = [pair for pair, when in reversed(self.hears.items()) if when >= since]
         calls = list(dict.fromkeys(call for pair in recent for call in pair))[:most]
-        return sorted(calls), {pair for pair in recent if pair[0] in calls and pair[1] in calls}
+        hears = {pair for pair in recent if pair[0] in calls and pair[1] in calls}
+        return _by_neighbourhood(calls, hears), hears
 
     def load(self, now: float, minutes: int, steps: int, speed: int) -> list[float]:
         """The share of each step that frames took, oldest first. The last step holds `now`."""
@@ -93,6 +94,18 @@ class Traffic:
         settings, name = self._station.settings, str(call)
         is_ours = name == settings.call or any(name == each.call for each in settings.channel.values())
         return "" if is_ours else name or "?"
+
+
+def _by_neighbourhood(calls: list[str], hears: set[tuple[str, str]]) -> list[str]:
+    """An order that keeps together those who hear each other, and does not change with every frame."""
+    ordered: list[str] = []
+    waiting = sorted(calls, reverse=True)
+    while waiting:
+        if (call := waiting.pop()) not in ordered:
+            ordered.append(call)
+            near = (other for pair in hears if call in pair and all(pair) for other in pair)
+            waiting += sorted(near, reverse=True)
+    return ordered
 
 
 def _note(table: OrderedDict[_Key, float], key: _Key, value: float, most: int) -> None:

@@ -5,7 +5,7 @@ import time
 from datetime import datetime
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent, QPen, QPolygonF, QShowEvent
+from PySide6.QtGui import QColor, QHideEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QShowEvent
 from PySide6.QtWidgets import QComboBox, QSplitter, QWidget
 
 from packetgui.i18n import tr, trn
@@ -65,7 +65,7 @@ class Network(_Picture):
         boxes = self._boxes(area)
         for listener, sender in self._hears:
             colour = QColor(colours.muted if listener and sender else colours.accent)
-            _draw_arrow(painter, boxes[sender], boxes[listener], colour)
+            _draw_arrow(painter, boxes[sender], boxes[listener], area.center(), colour)
         for call, box in boxes.items():
             painter.setPen(QColor(colours.border if call else colours.accent))
             painter.setBrush(QColor(colours.base if call else colours.selection))
@@ -90,14 +90,17 @@ class Network(_Picture):
         return boxes
 
 
-def _draw_arrow(painter: QPainter, start: QRectF, end: QRectF, colour: QColor) -> None:
-    line = QLineF(end.center(), start.center())
-    inside = max(abs(line.dx()) / (end.width() / 2 + 1), abs(line.dy()) / (end.height() / 2 + 1), 1)
-    tip = line.pointAt(1 / inside)
-    barbs = [QLineF.fromPolar(_ARROW, line.angle() + turn).translated(tip).p2() for turn in (-22, 22)]
-    painter.setPen(QPen(colour, 1))
+def _draw_arrow(painter: QPainter, start: QRectF, end: QRectF, middle: QPointF, colour: QColor) -> None:
+    """It bends towards the middle, so that it does not pass behind the stations in between."""
+    curve = QPainterPath(start.center())
+    curve.quadTo((start.center() + end.center()) * 0.2 + middle * 0.6, end.center())
+    parts = (step / 200 for step in range(200, 0, -1))
+    part = next((each for each in parts if not end.contains(curve.pointAtPercent(each))), 0.0)
+    tip, angle = curve.pointAtPercent(part), curve.angleAtPercent(part)
+    barbs = [QLineF.fromPolar(_ARROW, angle + turn).translated(tip).p2() for turn in (158, 202)]
+    painter.strokePath(curve, QPen(colour, 1))
+    painter.setPen(colour)
     painter.setBrush(colour)
-    painter.drawLine(start.center(), tip)
     painter.drawPolygon(QPolygonF([tip, *barbs]))
 
 

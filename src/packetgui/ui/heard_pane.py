@@ -75,7 +75,7 @@ def _columns(model: "HeardModel") -> list[_Column]:
         _Column(tr("Last"), "59 min", lambda heard: _ago(heard.last), lambda heard: heard.last),
         _Column(
             tr("Distance"),
-            "999 km  359°",
+            "19999 km  359°",
             lambda heard: _distance(model.way_to(heard)),
             lambda heard: model.way_to(heard) or (math.inf, 0.0),
         ),

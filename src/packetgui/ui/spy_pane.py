@@ -22,6 +22,7 @@ _OFFERED = 100
 class SpyPane(QWidget):
     def __init__(self, spies: Spies) -> None:
         super().__init__()
+        self.setObjectName("channels")  # Its tabs look like theirs.
         self._spies = spies
         self._shown: list[Spy] = []
         self._colours = theme.current()
@@ -32,7 +33,7 @@ class SpyPane(QWidget):
         self.views = QStackedWidget()
         hint = tr("The text of other people’s QSOs appears here. Right-click a frame or a heard station.")
         self.views.addWidget(Scrollback(Transcript("utf-8"), lambda: hint))
-        tools = row(self.tabs, None, self.add, self.save, self.stop)
+        tools = row(self.tabs, None, self.add, self.save, self.stop, margins=(0, 0, 8, 0))
         stack(self, tools, self.views).setStretchFactor(self.views, 1)
         self.tabs.currentChanged.connect(self._show_tab)
         self.stop.clicked.connect(self._close_tab)
