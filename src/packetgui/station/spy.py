@@ -18,7 +18,7 @@ from packetgui.station.transcript import Entry, Transcript, Voice
 from packetgui.text.stream import TextDecoder
 
 MAX_SPIES = 10
-_LOOK_BACK = 2000
+_LOOK_BACK = 1000
 PATIENCE = 60.0
 """For so long text waits behind a missing frame."""
 

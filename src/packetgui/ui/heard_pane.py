@@ -22,6 +22,7 @@ from packetgui.ui.monitor_model import Index
 from packetgui.ui.widgets import Table, filter_field, row, stack
 
 _TOP = QModelIndex()
+_REFRESH_MS = 300
 CALL, NAME, LAST, DISTANCE, SIGNAL = 0, 1, 2, 3, 5
 
 
@@ -185,7 +186,7 @@ class HeardPane(QWidget):
         stack(self, row(self.filter), self.table)
         self.setFocusProxy(self.table)
 
-        self._soon = QTimer(self, singleShot=True, interval=300)
+        self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
         self._soon.timeout.connect(self._refresh)
         ageing = QTimer(self, interval=20_000)
         ageing.timeout.connect(self.table.viewport().update)
@@ -211,6 +212,8 @@ class HeardPane(QWidget):
 
     def _refresh(self) -> None:
         self.model.refresh()
+        # A long list takes longer to sort, so it is sorted less often.
+        self._soon.setInterval(_REFRESH_MS + len(self._heard.stations) // 10)
         contacts = self.model.contacts.known.values()
         has_places = self._heard.places or any(each.locator for each in contacts)
         longest_name = max((each.name for each in contacts), key=len, default="")
