@@ -5,12 +5,14 @@ from dataclasses import replace
 import pytest
 
 from packetgui.ax25.address import Route
+from packetgui.hostmode.monitor import Monitored
 from packetgui.station.attendant import MOST_ANSWERS
 from packetgui.station.remote_commands import COMMANDS
 from packetgui.station.routes import check_itinerary
 from packetgui.store.routes import Source
 from tests.support.bench import notes, received
 from tests.support.pair import Pair
+from tests.support.traffic import NODES, carrying, shifted
 
 TEXTS = {
     "connect_text": "Hi %n, %Y on %k. %?",
@@ -179,3 +181,15 @@ def test_which_way_wins(pair):
     routes.put(edited := check_itinerary("ECHO", "NODE", "C ECHO"))
     routes.put(replace(edited, steps=(), source=Source.MADE))
     assert (routes.resolve(echo).steps, routes.resolve(Route.parse("1:ECHO")).steps) == (("C ECHO",), ())
+
+
+def test_a_nodes_broadcast_gives_routes_for_a_day(pair):
+    routes, berlin = pair.us.routes, Route.parse("BERLIN")
+    odd = shifted("A\rD") + b"ODD   " + shifted("DB0AAA") + b"\xff"
+    unreachable = shifted("DB0OFF") + b"OFF   " + shifted("DB0AAA") + b"\0"
+    pair.do(lambda: pair.us._monitor(Monitored(carrying(0xCF, NODES + odd + unreachable), 1)))
+    assert sorted(routes.known) == ["BERLIN", "DB0BLN-2", "DB0HH"]
+    way = routes.resolve(berlin)
+    assert (str(way.first.peer), way.steps) == ("DB0XYZ", ("C DB0BLN-2",))
+    routes.known["BERLIN"] = replace(way, last=way.last - 25 * 3600)
+    assert routes.resolve(berlin).first == berlin

@@ -111,10 +111,9 @@ def test_the_monitor_explains_and_the_heard_list_knows_names_and_distances(opera
     assert column(heard.model, DISTANCE) == ["4.6 km  0°", "251 km  85°"]
     assert column(heard.model, NAME) == ["<i>Node", ""] and not heard.table.isColumnHidden(DISTANCE)
 
-    edited = []
-    window.log.edit_contact = edited.append
     right_click(operator, heard.table, 1, "Edit name…")
-    assert edited == ["DL2BBB-9"]
+    assert "DL2BBB" in [field.text() for field in operator.dialog.findChildren(QLineEdit)]
+    operator.click("Close")
     right_click(operator, heard.table, 0, "Call DB0XYZ")
     assert not operator.page.channel.is_idle
     operator.page.channel.disconnect()

@@ -1,12 +1,15 @@
 """The autorouter's table: how each destination is reached."""
 
 import asyncio
+import re
 import time
 from dataclasses import replace
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import InputError
+from packetgui.explain.netrom import node_entries
+from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.ports.url import MAX_RADIO_PORTS
 from packetgui.station.heard import HeardList
@@ -17,6 +20,7 @@ from packetgui.store.routes import Itinerary, Source
 MOST_LEARNED = 2000
 _STILL_THERE = 24 * 3600.0
 _ALIASES = ("WIDE", "TRACE", "RELAY", "TCPIP")
+_NAME = re.compile(r"[A-Z0-9]{1,6}(-\d+)?")
 _TRUST = list(Source)
 
 
@@ -46,6 +50,8 @@ class Routes:
         as_given, stored = Itinerary(name, route), self.known.get(name)
         if route.path or route.port is not None:
             return as_given
+        if stored and stored.source is Source.HEARD and stored.last < time.time() - _STILL_THERE:
+            stored = None
         heard = self._heard_lately(name)
         if stored and (stored.source is Source.EDITED or not heard or heard.path):
             return stored
@@ -60,6 +66,17 @@ class Routes:
         if not latest or latest.last < time.time() - _STILL_THERE or not latest.route.is_plain:
             return None
         return None if any(digi.base.startswith(_ALIASES) for digi in latest.route.path) else latest.route
+
+    def hear(self, heard: Monitored) -> None:
+        """A NET/ROM node's broadcast names the stations that it can reach."""
+        entries = [] if heard.own else node_entries(heard.frame)
+        if not (entries and (node := self._heard_lately(str(heard.frame.source)))):
+            return
+        for entry in entries:
+            if entry.quality and entry.call.is_plain:
+                names = {str(entry.call), entry.alias.upper()}
+                for name in filter(_NAME.fullmatch, sorted(names)):
+                    self.put(Itinerary(name, node, (f"C {entry.call}",), Source.HEARD))
 
     def put(self, itinerary: Itinerary) -> None:
         """It does not replace one from a more trusted source."""

@@ -382,6 +382,7 @@ class Station:
 
     def _learn_from(self, heard: Monitored) -> None:
         self.heard.hear(heard)
+        self.routes.hear(heard)
         frame = heard.frame
         is_text = frame.kind is Kind.UI and frame.pid == PID_TEXT and frame.info and not heard.own
         if is_text and str(frame.destination) in (

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu
 from packetgui.ax25.address import Callsign
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr, trn
-from packetgui.station import captures
+from packetgui.station import pcap_files
 from packetgui.station.spy import Spies
 from packetgui.station.traffic import Traffic
 from packetgui.store.files import write_text
@@ -79,7 +79,9 @@ class WatchMenu:
 
     def ask_where_to_capture(self) -> None:
         def save(path: Path) -> None:
-            self._window.later(asyncio.to_thread(captures.save, path, list(self._window.monitor.model.rows)))
+            self._window.later(
+                asyncio.to_thread(pcap_files.save, path, list(self._window.monitor.model.rows))
+            )
 
         ask_for_file(self._window, tr("Save as capture"), save, new_name="monitor.pcap")
 
@@ -93,7 +95,7 @@ class WatchMenu:
         window = self._window
         window.news.say(tr("Reading {name}…", name=path.name), lasting=True)
         try:
-            capture = await asyncio.to_thread(captures.load, path, CAPACITY)
+            capture = await asyncio.to_thread(pcap_files.load, path, CAPACITY)
             window.show_pane("monitor")
             await self._replay(capture.frames)
         finally:
@@ -144,12 +146,9 @@ class WatchMenu:
             (tr("Call {route}", route=route), partial(self._window.call, route)),
             *(self._spy_choice(*pair) for pair in self._traffic.qsos(route.peer)[:_QSOS_IN_MENU]),
             (tr("Spy on a QSO…"), partial(self.ask_whom_to_follow, route.peer)),
-            (tr("Edit name…"), partial(self._edit_contact, str(route.peer))),
+            (tr("Edit name…"), partial(self._window.log.edit_contact, str(route.peer))),
         ]
 
     def _spy_choice(self, one: Callsign, other: Callsign, is_recorded: bool = False) -> Choice:
         text = tr("Spy on {one} and {other}", one=one, other=other)
         return text, partial(self.follow, one, other, is_recorded)
-
-    def _edit_contact(self, call: str) -> None:
-        self._window.log.edit_contact(call)  # type: ignore[attr-defined, unused-ignore]

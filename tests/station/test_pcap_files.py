@@ -9,7 +9,7 @@ import pytest
 from packetgui.ax25.frame import Kind
 from packetgui.errors import InputError, PacketError
 from packetgui.hostmode.monitor import Monitored
-from packetgui.station import captures
+from packetgui.station import pcap_files
 from tests.support.traffic import ARP, CALL, NODES, TCP, between, carrying
 
 START = datetime(2026, 1, 2, 3, 4, 5, 678901)
@@ -28,7 +28,7 @@ needs_wireshark = pytest.mark.skipif(not shutil.which("tshark"), reason="tshark 
 
 @pytest.fixture
 def file(tmp_path):
-    captures.save(path := tmp_path / "a.pcap", [*HEARD, replace(HEARD[0], repaired=True)])
+    pcap_files.save(path := tmp_path / "a.pcap", [*HEARD, replace(HEARD[0], repaired=True)])
     return path
 
 
@@ -37,8 +37,8 @@ def run(*command):
 
 
 def test_frames_times_and_ports_come_back(file):
-    assert list(captures.load(file, 100).frames) == AGAIN
-    last = captures.load(file, 2)
+    assert list(pcap_files.load(file, 100).frames) == AGAIN
+    last = pcap_files.load(file, 2)
     assert (list(last.frames), last.left_out) == (AGAIN[-2:], 4)
 
 
@@ -58,7 +58,7 @@ def test_wireshark_reads_it(file):
 def test_what_wireshark_writes_is_read(file, forms):
     for form in forms:
         run("editcap", "-F", form, file, file := file.with_suffix(f".{form}"))
-    assert list(captures.load(file, 100).frames) == AGAIN
+    assert list(pcap_files.load(file, 100).frames) == AGAIN
     check_every_damage(file)
 
 
@@ -68,14 +68,14 @@ def check_every_damage(file):
         for data in (sound[:at], sound[:at] + b"\xff" + sound[at + 1 :]):
             file.write_bytes(data)
             try:
-                assert len(captures.load(file, 100).frames) <= len(HEARD)
+                assert len(pcap_files.load(file, 100).frames) <= len(HEARD)
             except InputError as error:
                 assert file.name in str(error)
 
 
 def test_a_file_that_is_cut_gives_what_it_has(file):
     file.write_bytes(file.read_bytes()[:-1])
-    capture = captures.load(file, 100)
+    capture = pcap_files.load(file, 100)
     assert list(capture.frames) == AGAIN[:-1] and "cut short at byte" in capture.damage
 
 
@@ -88,10 +88,10 @@ def test_other_files_are_refused_with_the_cause(file, monkeypatch):
     ):
         file.write_bytes(data)
         with pytest.raises(InputError, match=cause):
-            captures.load(file, 100)
-    monkeypatch.setattr(captures, "MAX_MEGABYTES", 0)
+            pcap_files.load(file, 100)
+    monkeypatch.setattr(pcap_files, "MAX_MEGABYTES", 0)
     for path, cause in ((file, "larger than"), (file.parent / "none", "Cannot read")):
         with pytest.raises(PacketError, match=cause):
-            captures.load(path, 100)
+            pcap_files.load(path, 100)
     with pytest.raises(PacketError, match="Cannot write"):
-        captures.save(file / "impossible", HEARD)
+        pcap_files.save(file / "impossible", HEARD)

@@ -12,7 +12,7 @@ from packetgui.errors import InputError
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.station.monitor import port_of, time_of
-from packetgui.store.files import StoreError
+from packetgui.store.files import StoreError, write_bytes
 from packetgui.wire import pcap
 
 MAX_MEGABYTES = 100
@@ -53,10 +53,7 @@ def save(path: Path, frames: Iterable[Monitored]) -> None:
         for heard in frames
         if not heard.repaired
     )
-    try:
-        path.write_bytes(data)
-    except OSError as error:
-        raise StoreError(tr("Cannot write {path}: {cause}.", path=path, cause=error.strerror)) from error
+    write_bytes(path, data)
 
 
 def load(path: Path, most: int) -> Capture:
