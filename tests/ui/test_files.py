@@ -31,7 +31,9 @@ def send_by(operator, way):
 
 def last_row(operator):
     model = operator.window.files.pane.model
-    return [model.index(model.rowCount() - 1, column).data() for column in range(7)] if model.rows else []
+    return (
+        [model.index(model.rowCount() - 1, column).data() for column in range(7)] if model.rows else [""] * 7
+    )
 
 
 def test_autobin_and_yapp_go_up_and_down_against_fbb(open_window, tmp_path):

@@ -93,7 +93,7 @@ def test_the_spy_is_started_in_three_ways_saved_and_closed(operator, tmp_path):
 
 
 def test_the_monitor_explains_and_the_heard_list_knows_names_and_distances(operator):
-    window, heard, monitor = operator.window, operator.window.heard, operator.window.monitor
+    heard, monitor = operator.window.heard, operator.window.monitor
     assert heard.table.isColumnHidden(DISTANCE) and heard.table.isColumnHidden(NAME)
     operator.station.contacts.update("DB0XYZ", name="<i>Node", locator="JO42UK")
     operator.station.contacts.update("DL2BBB", locator="AA00")

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
     QSpinBox,
     QTabWidget,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -68,7 +69,11 @@ class Form(QWidget):
         super().__init__()
         self.picker: DevicePicker | None = None
         self._readers: dict[str, Callable[[], object]] = {}
-        layout = self.rows = QFormLayout(self, horizontalSpacing=14)
+        layout = self.rows = QFormLayout(horizontalSpacing=14)
+        # Without the stretch, spare height would open gaps under the wrapped notes.
+        frame = QVBoxLayout(self)
+        frame.addLayout(layout)
+        frame.addStretch(1)
         for name in names:
             option = options()[name]
             if name == "devices":
@@ -85,6 +90,8 @@ class Form(QWidget):
             if option.help:
                 layout.addRow("", note := label(option.help, "muted", wrap=True))
                 note.setAlignment(Qt.AlignmentFlag.AlignTop)
+                # Left to itself, it asks for the height of a narrow column.
+                note.setMinimumWidth(note.fontMetrics().averageCharWidth() * 60)
 
     def values(self) -> dict[str, Any]:
         values = {}
@@ -129,7 +136,7 @@ def first_start_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
 
 
 def settings_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
-    tabs, forms = QTabWidget(), []
+    tabs, forms = QTabWidget(usesScrollButtons=False), []
     for title, names in (
         (tr("Station"), ("call", "locator", "devices")),
         (tr("Radio"), ("tx_delay", "packet_length", "channels", "ax25", "digipeat")),
@@ -149,7 +156,7 @@ def settings_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
             ),
         ),
         (tr("Texts"), ("snippets", "beacon_text", "beacon_interval")),
-        (tr("TNC commands"), ("init_commands", "exit_commands")),
+        (tr("TNC"), ("init_commands", "exit_commands")),
         (tr("Display"), ("theme", "charset", "sounds", "notifications")),
     ):
         forms.append(Form(station, station.settings, names))
