@@ -6,6 +6,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.hostmode.monitor import Monitored
+from packetgui.mail.nodes import Answer, answer_in
 from packetgui.station.attendant import MOST_ANSWERS
 from packetgui.station.remote_commands import COMMANDS
 from packetgui.station.routes import check_itinerary
@@ -193,3 +194,31 @@ def test_a_nodes_broadcast_gives_routes_for_a_day(pair):
     assert (str(way.first.peer), way.steps) == ("DB0XYZ", ("C DB0BLN-2",))
     routes.known["BERLIN"] = replace(way, last=way.last - 25 * 3600)
     assert routes.resolve(berlin).first == berlin
+
+
+@pytest.mark.parametrize(
+    ("line", "step", "answer"),
+    [
+        (b"*** connected to DB0BOX-8", "C DB0BOX-8", Answer.CONNECTED),
+        (b"NOD:DB0NOD} Connected to BOX:DB0BOX-8", "c box", Answer.CONNECTED),
+        (b"Connected to DB0BLN-2", "C BERLIN", Answer.CONNECTED),
+        (b"You are connected to DB0BOX.", "C DB0BOX-8", None),
+        (b"You are connected to DB0NOD.", "C BERLIN", None),
+        (b"Connected to the Ulm node", "C DB0BOX", None),
+        (b"wait, my TNC is connected to the new antenna", "c ya later", None),
+        (b"Idle users are disconnected after 10 min", "C DB0BOX", None),
+        (b"NOD:DB0NOD} Failure with DB0BOX", "C DB0BOX", Answer.REFUSED),
+        (b"Sorry, there is no route to DB0BOX from here", "C DB0BOX", Answer.REFUSED),
+        (b"*** reconnected to DB0NOD", "", Answer.RECONNECTED),
+    ],
+)
+def test_what_counts_as_a_nodes_answer(line, step, answer):
+    assert answer_in(line, step) is answer
+
+
+def test_compression_ends_with_the_partner_who_agreed_to_it(node):
+    ours, theirs = node.link()
+    node.ask(ours, "c db0nod"), node.ask(ours, "//COMP ON"), node.ask(theirs, "//COMP 1")
+    assert ours.compresses
+    node.ask(theirs, "*** reconnected to DL2BBB")
+    assert not ours.compresses

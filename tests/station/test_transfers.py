@@ -1,10 +1,12 @@
 """Files between two whole stations."""
 
+import os
 import random
+from dataclasses import replace
 
 import pytest
 
-from packetgui.errors import InputError
+from packetgui.errors import InputError, PacketError
 from packetgui.station.transfers import Way
 from tests.support.bench import notes, received
 from tests.support.pair import Pair
@@ -68,7 +70,8 @@ def test_cancel_keeps_the_link_and_a_fragment_and_yapp_resumes(pair, file, way, 
     assert "other station has cancelled" in both[1 - canceller].outcome and len(received(theirs)) < 60
     before = theirs.bytes_received
     finish(pair, *send(pair, ours, file, Way.YAPP))
-    assert downloads(pair) == {"photo.jpg": DATA} and theirs.bytes_received - before < 31_000
+    assert downloads(pair) == {"photo.jpg": DATA} | ({name: fragment} if way is Way.AUTOBIN else {})
+    assert (theirs.bytes_received - before < 31_000) == (way is Way.YAPP)
 
 
 def test_an_offer_waits_for_the_operator_and_a_large_one_is_refused(bench, file):
@@ -122,3 +125,96 @@ def test_a_header_inside_a_text_and_a_stray_start_come_to_nothing(pair):
     assert pair.ask(ours, "#BIN#100\nmore text") == "" and not pair.their.transfers.listed
     pair.do(lambda: ours.send(b"\5\1")), pair.loop.wait(5), pair.ask(ours, "hello")
     assert received(theirs).endswith(b"hello\r") and not theirs.is_transferring and len(notes(theirs)) == 1
+
+
+def under_way(pair, file, way):
+    ours, theirs = pair.link()
+    both = send(pair, ours, file, way)
+    pair.loop.until(lambda: both[1].moved > 5000)
+    return ours, theirs, both
+
+
+@pytest.mark.parametrize("way", [Way.AUTOBIN, Way.YAPP])
+@pytest.mark.parametrize("how", ["switch", "disconnect"])
+def test_a_transfer_that_has_failed_sends_no_more(pair, file, way, how):
+    ours, theirs, both = under_way(pair, file, way)
+    if how == "switch":
+        for is_on in (False, True):
+            pair.do(lambda is_on=is_on: pair.us.change(replace(pair.us.settings, transmit=is_on)))
+            pair.loop.wait(15)
+    else:
+        pair.do(ours.disconnect)
+    pair.loop.wait(60)
+    assert both[0].has_failed and both[1].has_failed and theirs.bytes_received < 11_000
+
+
+def test_a_fragment_serves_only_its_own_file(pair, tmp_path):
+    one, other = tmp_path / "фото.jpg", tmp_path / "план.jpg"
+    for path, data in ((one, DATA[::-1]), (other, DATA)):
+        path.write_bytes(data), os.utime(path, (1e9, 1e9))
+    ours, _, both = under_way(pair, one, Way.YAPP)
+    pair.do(both[0].cancel), finish(pair, *both), pair.loop.wait(5)
+    finish(pair, *(both := send(pair, ours, other, Way.YAPP)))
+    assert both[1].saved.read_bytes() == DATA
+
+
+def test_the_rest_of_a_cancelled_file_is_not_obeyed_and_does_not_block_the_next(pair, bench, file):
+    file.write_bytes(b"some text\r//ECHO from the file\r" * 1500)
+    ours, _, both = under_way(pair, file, Way.AUTOBIN)
+    bench.frequency.loses = lambda frame: True
+    pair.loop.wait(1), pair.do(both[1].cancel), pair.loop.wait(32)
+    bench.frequency.loses = lambda frame: False
+    finish(pair, *both), pair.loop.wait(15)
+    assert b"from the file" not in received(ours)
+    finish(pair, *(both := send(pair, ours, file, Way.YAPP)))
+    assert both[1].saved.read_bytes() == file.read_bytes()
+
+
+@pytest.mark.parametrize("way", [Way.AUTOBIN, Way.YAPP])
+def test_compression_may_be_switched_without_waiting_for_the_answer(pair, file, way):
+    ours, theirs = pair.link()
+    file.write_bytes(b"hello world\n" * 300), pair.do(lambda: ours.send_text("//COMP ON\n"))
+    finish(pair, *(both := send(pair, ours, file, way))), pair.loop.wait(5)
+    assert both[1].saved.read_bytes() == file.read_bytes() and ours.compresses
+    pair.do(lambda: ours.send_text("//COMP OFF\n")), pair.ask(ours, "see you at the station")
+    assert received(theirs).endswith(b"at the station\r") and not (ours.compresses or theirs.compresses)
+
+
+@pytest.mark.parametrize(("name", "arrives"), [("Grüße 12:30.txt", "Grusse_12_30.txt"), ("a#b", "a_b")])
+def test_names_and_an_offer_in_the_middle_of_a_line(pair, tmp_path, name, arrives):
+    ours, _ = pair.link()
+    (tmp_path / name).write_bytes(b"1"), pair.do(lambda: ours.send(b"no line end"))
+    finish(pair, *send(pair, ours, tmp_path / name, Way.AUTOBIN))
+    assert downloads(pair) == {arrives: b"1"}
+
+
+def test_an_unusable_folder_is_noticed_before_anything_is_taken(bench, file):
+    pair = Pair(bench, theirs={"download_folder": str(file / "below")})
+    _, theirs = pair.link()
+    with pytest.raises(PacketError, match="Cannot write"):
+        pair.do(lambda: pair.their.transfers.receive_plain(theirs, "x", True))
+
+
+@pytest.fixture
+def sharing(bench, tmp_path):
+    (folder := tmp_path / "shared").mkdir()
+    pair = Pair(bench, {"accept_files": True}, {"remote_folder": str(folder), "download_limit": 1})
+    pair.them.contacts.update("DL1AAA", remote="files")
+    return pair, pair.link()[0], folder
+
+
+def test_one_fetch_follows_another(sharing):
+    pair, ours, folder = sharing
+    for name in "ab":
+        (folder / name).write_text(name), pair.ask(ours, f"//RPRG {name}")
+    assert [path.read_text() for path in sorted(pair.us.download_folder.iterdir())] == ["a", "b"]
+
+
+def test_an_upload_that_is_too_large_or_breaks_off_is_not_stored(sharing):
+    pair, ours, folder = sharing
+    answer = pair.ask(ours, "//W big\n" + "line of text\n" * 150 + "//VER\n//END", 30)
+    assert answer.endswith("Not stored: Too large\r")
+    assert pair.ask(ours, "//W slow\nfirst", 400).endswith("Not stored: Timeout\r")
+    assert pair.ask(ours, "//DIR") == "0 files\r"
+    pair.ask(ours, "//W half\nfirst"), pair.do(ours.disconnect), pair.loop.wait(20)
+    assert [path.suffix for path in folder.iterdir()] == [".part"] * 3

@@ -56,7 +56,15 @@ def test_autobin_and_yapp_go_up_and_down_against_fbb(open_window, tmp_path):
 
         def download(command):
             nonlocal count
-            operator.type(command), operator.until(operator.page.transfer.isVisible), operator.click("Accept")
+            (
+                operator.type(command),
+                operator.until(
+                    lambda: (
+                        "offers" in operator.page.transfer.text.text() and operator.page.transfer.isVisible()
+                    )
+                ),
+                operator.click("Accept"),
+            )
             count += 1
             operator.until(lambda: operator.text.count("is saved as") == count)
 
@@ -94,7 +102,7 @@ def test_a_file_sent_from_the_menu_comes_back_into_a_file_and_another_is_cancell
     )
 
     operator.choose("receive file"), operator.type("echo.txt")
-    operator.do(lambda: operator.page.channel.send(b"caught\r"))
+    operator.type("caught")
     operator.until(lambda: "7 bytes" in operator.page.transfer.text.text()), operator.click("Finish")
     operator.until(lambda: "saved as" in operator.text)
     assert (operator.station.download_folder / "echo.txt").read_text() == "caught\n"

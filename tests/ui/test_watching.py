@@ -113,7 +113,7 @@ def test_the_monitor_explains_and_the_heard_list_knows_names_and_distances(opera
 
     right_click(operator, heard.table, 1, "Edit name…")
     assert "DL2BBB" in [field.text() for field in operator.dialog.findChildren(QLineEdit)]
-    operator.click("Close")
+    operator.click("Cancel")
     right_click(operator, heard.table, 0, "Call DB0XYZ")
     assert not operator.page.channel.is_idle
     operator.page.channel.disconnect()

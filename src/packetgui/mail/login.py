@@ -9,7 +9,7 @@ from packetgui.mail import passwords
 from packetgui.mail.dialect import Dialect, pattern
 from packetgui.mail.dialects import DIALECTS, recognise
 from packetgui.mail.dialogue import SETTLE, Dialogue, MailError, ends_with
-from packetgui.mail.nodes import NODE_ANSWER
+from packetgui.mail.nodes import Answer, answer_in
 from packetgui.store.mail_records import Account
 
 _UNKNOWN_AFTER = 30.0
@@ -19,6 +19,9 @@ _DISCARDED_PASSWORD = rb"(?i)password ?: ?"
 
 class UnknownBox(MailError):
     """We do not know how to talk to it, so we have not tried."""
+
+
+_LINE = re.compile(rb"(?<![^\r])[^\r]*\r")
 
 
 async def log_in(dialogue: Dialogue, account: Account, secret: str, details: Mapping[str, bytes]) -> Dialect:
@@ -44,11 +47,13 @@ async def log_in(dialogue: Dialogue, account: Account, secret: str, details: Map
 
 
 async def _pass_node(dialogue: Dialogue, step: str) -> None:
+    def answers(output: bytes) -> list[re.Match[bytes]]:
+        return [line for line in _LINE.finditer(output) if answer_in(line[0], step)]
+
     dialogue.say(step)
-    output = await dialogue.expect(lambda output: 0.0 if NODE_ANSWER.search(output) else None)
-    found = NODE_ANSWER.search(output)
-    assert found
-    if found["no"]:
+    output = await dialogue.expect(lambda output: 0.0 if answers(output) else None)
+    found = answers(output)[0]
+    if answer_in(found[0], step) is not Answer.CONNECTED:
         raise MailError(
             tr(
                 "The node answered “{step}” with: {answer}",

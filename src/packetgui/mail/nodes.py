@@ -1,12 +1,40 @@
 """What a node says when it is told to connect onward."""
 
 import re
+from enum import Enum, auto
 
-NODE_ANSWER = re.compile(
-    rb"(?i)(?:\A|\r)[^\r]*?(?:(?P<no>busy f|failure w|reconnected to|can.t "
-    rb"route|no route|not found|invalid|disconnected)"
-    rb"|connected to)(?P<whom>[^\r]*)\r"
-)
+_REFUSAL = re.compile(r"BUSY F|FAILURE W|CAN.T ROUTE|NO ROUTE|NOT FOUND|INVALID|DISCONNECTED")
+_NODE_MARK = re.compile(r"\*\*\*|###|\}")
+_WORD = re.compile(r"[A-Z0-9#]+(?:-[0-9]+)?")
+_LONGEST_LINE, _TERSE = 300, 6
+
+
+class Answer(Enum):
+    CONNECTED = auto()
+    REFUSED = auto()
+    RECONNECTED = auto()
+    """The link beyond a node has ended."""
+
+
+def answer_in(line: bytes, step: str) -> Answer | None:
+    """A greeting or a chat may hold the same words. A node is terse, marks its line, or names the target."""
+    text, target = line[:_LONGEST_LINE].decode("latin-1").upper(), step_target(step)
+    is_like_node = bool(_NODE_MARK.search(text)) or len(text.split()) <= _TERSE
+    if "RECONNECTED TO" in text:
+        return Answer.RECONNECTED if is_like_node else None
+    if _REFUSAL.search(text):
+        return Answer.REFUSED if is_like_node or _names(text, target) else None
+    before, found, whom = text.partition("CONNECTED TO")
+    if not found or _names(whom, target):
+        return Answer.CONNECTED if found else None
+    # Asked for an alias, a node may answer with the callsign.
+    is_alias = not (target and re.search("[0-9]", target))
+    is_callsign = len(whom.split()) == 1 and re.search("[0-9]", whom)
+    return Answer.CONNECTED if is_alias and is_callsign and not re.search(r"\bYOU", before) else None
+
+
+def _names(text: str, target: str | None) -> bool:
+    return any(target in (word, word.partition("-")[0], f"{word}-0") for word in _WORD.findall(text))
 
 
 def step_target(step: str) -> str | None:

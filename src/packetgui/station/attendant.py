@@ -48,6 +48,7 @@ class Attendant:
         self._line = b""
         self._answers = 0
         self._is_caller = self._seems_a_service = self._asked_for_compression = False
+        self._has_asked_remotely = False
         self.timed: tuple[str, float] | None = None
         """The token of a running //RTT, and when it left."""
 
@@ -103,6 +104,8 @@ class Attendant:
         self._answers, self.station.last_activity = 0, asyncio.get_running_loop().time()
         switches = [found[1].upper() for line in text.splitlines() if (found := _COMP.fullmatch(line))]
         self._asked_for_compression |= "ON" in switches
+        self.channel.is_leaving_compression |= "OFF" in switches and self.channel.compresses
+        self._has_asked_remotely = text.startswith("//")
 
     def _on_frame(self, frame: bytes) -> None:
         if transfer := self.transfers.on(self.channel):
@@ -110,6 +113,8 @@ class Attendant:
             # The rest of a file that was cancelled may look like a command.
             if transfer.wants_frames:
                 self.channel.show(rest)
+                for line in rest.splitlines():
+                    self._follow_compression(decode_whole(line))
                 return
             frame = rest
         if (
@@ -130,10 +135,11 @@ class Attendant:
             line, self._line = (self._line + piece.rstrip(b"\r\n"))[: _LONGEST_LINE + 1], b""
             if not piece.endswith((b"\r", b"\n")):
                 self._line = line
-            elif number == len(pieces) and (header := Header.parse(line)):
-                self.transfers.begin(
-                    self.channel, AutoBinReceiver(header, self._is_caller and not self.is_service)
-                )
+            elif number == len(pieces) and (
+                header := Header.parse(frame if number == 1 else b"") or Header.parse(line)
+            ):
+                is_terminal = (self._is_caller or self._has_asked_remotely) and not self.is_service
+                self.transfers.begin(self.channel, AutoBinReceiver(header, is_terminal))
             elif len(line) <= _LONGEST_LINE:
                 self._on_line(line)
                 if number < len(pieces) and self.transfers.on(self.channel):
@@ -145,11 +151,8 @@ class Attendant:
         if not line.startswith(b"//") or self.channel.progress.phase is not Phase.CONNECTED:
             return
         channel, text = self.channel, decode_whole(line)
-        switch = found[1].upper() if (found := _COMP.fullmatch(text)) else ""
-        if (switch == "1" and self._asked_for_compression) or (switch == "0" and channel.compresses):
-            self._asked_for_compression = False
-            channel.set_compression(switch == "1")
-        elif switch not in ("0", "1") and (self.obeys or (switch == "OFF" and channel.compresses)):
+        switch = self._follow_compression(text)
+        if switch not in ("0", "1") and (self.obeys or (switch == "OFF" and channel.compresses)):
             self._answers += 1
             if self._answers == MOST_ANSWERS + 1:
                 channel.note(
@@ -157,6 +160,14 @@ class Attendant:
                 )
             if self._answers <= MOST_ANSWERS and channel.open_frames < _MOST_QUEUED:
                 self._guarded(lambda: self._obey(self, text[2:]))
+
+    def _follow_compression(self, line: str) -> str:
+        """Acts on the other station's answer. Returns the word after //COMP, if it is such a line."""
+        switch = found[1].upper() if (found := _COMP.fullmatch(line)) else ""
+        if (switch == "1" and self._asked_for_compression) or (switch == "0" and self.channel.compresses):
+            self._asked_for_compression = False
+            self.channel.set_compression(switch == "1")
+        return switch
 
     def _guarded(self, answer: Callable[[], None]) -> None:
         try:

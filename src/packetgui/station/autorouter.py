@@ -8,7 +8,7 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import PacketError
 from packetgui.host.events import Opened, Origin
 from packetgui.i18n import tr
-from packetgui.mail.nodes import NODE_ANSWER, step_target
+from packetgui.mail.nodes import Answer, answer_in, step_target
 from packetgui.station.channel import Channel
 from packetgui.station.routes import Routes
 from packetgui.station.transcript import Shown
@@ -89,27 +89,22 @@ class Autorouter:
             (self._text[:_LONGEST_LINE] + shown.entry.content).replace(b"\n", b"\r").split(b"\r")
         )
         for line in lines:
-            if (self._pending or self._done) and (answer := NODE_ANSWER.search(line[:_LONGEST_LINE] + b"\r")):
-                self._on_answer(line, answer["no"], answer["whom"].decode("latin-1").upper())
+            if (self._pending or self._done) and (answer := answer_in(line, self._pending or "")):
+                self._on_answer(frame_text(line).strip(), answer)
 
-    def _on_answer(self, line: bytes, refusal: bytes | None, whom: str) -> None:
+    def _on_answer(self, line: str, answer: Answer) -> None:
         assert self._first
-        hops = [str(self._first.peer), *(step_target(step) or step for step in self._done)]
-        target = step_target(self._pending or "") or ""
-        if refusal and refusal.lower() == b"reconnected to":
+        if answer is Answer.RECONNECTED:
+            hops = [str(self._first.peer), *(step_target(step) or step for step in self._done)]
+            whom = line.upper().rpartition("RECONNECTED TO")[2]
             back = [number for number, hop in enumerate(hops) if hop.partition("-")[0] in whom]
             self._done = self._done[: back[-1] if back else -1]
-        elif not refusal and self._pending:
-            # A node's own greeting may say that we are connected to it.
-            if hops[-1] in whom.replace(":", " ").split() and target not in whom:
-                return
+            self._arrived(self._first, is_onward=False)
+        elif answer is Answer.REFUSED:
+            self._fail(line)
+        elif self._pending:
             self._done.append(self._pending)
-        else:
-            if self._plan:
-                self._fail(frame_text(line).strip())
-            self._pending = None
-            return
-        self._arrived(self._first, is_onward=not refusal)
+            self._arrived(self._first, is_onward=True)
 
     def _arrived(self, first: Route, is_onward: bool) -> None:
         self._pending = None

@@ -69,6 +69,8 @@ class Channel:
         self.link_number = 0
         """It counts the links, so that slow work can tell whether its own is still there."""
         self.may_be_damaged = self.is_transferring = self.compresses = False
+        self.is_leaving_compression = False
+        """We have sent //COMP OFF. What comes in is packed until that is answered."""
         self.is_reserved = False
         """A mail run is using it."""
         self.is_ours = False
@@ -157,16 +159,23 @@ class Channel:
         """Whatever the packet length."""
         self._send([frame])
 
+    def send_last_word(self, frame: bytes) -> None:
+        """While transmitting is off it waits in the TNC, behind the frames that it calls off."""
+        if self.progress.phase is Phase.CONNECTED:
+            self._owner.host().send(self.number, self._packed([frame]))
+
     def withdraw(self, frames: int) -> None:
         if not self.is_idle:
             self._owner.host().withdraw(self.number, frames)
 
     def set_compression(self, is_on: bool) -> None:
-        self.compresses = is_on
+        self.compresses, self.is_leaving_compression = is_on, False
         self.note(tr("Compression is on") if is_on else tr("Compression is off"))
         self.changed.emit()
 
     def set_partner(self, call: Callsign) -> None:
+        if self.compresses:  # It was agreed with the last partner.
+            self.set_compression(False)
         self.partner = call
         self.transcript.set_charset(self.charset)
         self.changed.emit()
@@ -178,8 +187,11 @@ class Channel:
     def show_own(self, text: str) -> None:
         self.transcript.add(Entry(Voice.OWN, text))
 
+    def _packed(self, frames: list[bytes]) -> list[bytes]:
+        return list(map(compress, frames)) if self.compresses and not self.is_leaving_compression else frames
+
     def _send(self, frames: list[bytes]) -> None:
-        frames = list(map(compress, frames)) if self.compresses else frames
+        frames = self._packed(frames)
         if self.number == 0:
             route = Route.parse(self._owner.settings.unproto)
             self._owner.transmitter(route.port).send_unproto(route, frames)

@@ -12,7 +12,7 @@ from packetgui.errors import InputError
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.station.monitor import port_of, time_of
-from packetgui.store.files import StoreError, write_bytes
+from packetgui.store.files import reading, write_bytes
 from packetgui.wire import pcap
 
 MAX_MEGABYTES = 100
@@ -58,11 +58,8 @@ def save(path: Path, frames: Iterable[Monitored]) -> None:
 
 def load(path: Path, most: int) -> Capture:
     """The last `most` frames."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_MEGABYTES * 10**6 + 1)
-    except OSError as error:
-        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
+    with reading(path), path.open("rb") as file:
+        data = file.read(MAX_MEGABYTES * 10**6 + 1)
     if len(data) > MAX_MEGABYTES * 10**6:
         raise InputError(tr("{path} is larger than {n} MB. Split it first.", path=path, n=MAX_MEGABYTES))
     capture = Capture(deque(maxlen=most))

@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Callable, Coroutine
 from pathlib import Path
 
-from packetgui.i18n import tr
 from packetgui.station import texts
 from packetgui.station.attendant import Attendant
 from packetgui.station.transfers import Way
+from packetgui.store import fragments
 from packetgui.store.contacts import REMOTE_FILES
-from packetgui.store.files import StoreError
+from packetgui.store.files import reading
 
 _MOST_LISTED = 100
 
@@ -25,13 +25,13 @@ def folder_for(attendant: Attendant) -> Path | None:
 
 
 def _files(folder: Path) -> dict[Path, int]:
-    try:
+    with reading(folder):
         visible = (
-            path for path in sorted(folder.iterdir()) if path.name.isprintable() and path.name[0] != "."
+            path
+            for path in sorted(folder.iterdir())
+            if path.name.isprintable() and path.name[0] != "." and path.suffix not in fragments.SUFFIXES
         )
         return {path: path.stat().st_size for path in visible if path.is_file() and not path.is_symlink()}
-    except OSError as error:
-        raise StoreError(tr("Cannot read {path}: {cause}.", path=folder, cause=error.strerror)) from error
 
 
 def _with_files(attendant: Attendant, use: Callable[[dict[Path, int]], Coroutine[None, None, None]]) -> None:
@@ -58,7 +58,9 @@ def fetch(way: Way, attendant: Attendant, name: str) -> None:
     async def send(files: dict[Path, int]) -> None:
         # The name is only compared, and never becomes part of a path.
         if found := [path for path in files if path.name.casefold() == name.casefold()]:
-            await attendant.transfers.send(attendant.channel, found[0], way, texts.defuse)
+            await attendant.transfers.send(
+                attendant.channel, min(found, key=lambda path: path.name != name), way, texts.defuse
+            )
         else:
             attendant.say("There is no such file. Try //DIR")
 
@@ -66,9 +68,9 @@ def fetch(way: Way, attendant: Attendant, name: str) -> None:
 
 
 def store_text(attendant: Attendant, name: str) -> None:
-    attendant.say("Send the text, and then a line //END" if name else "Give a name: //WRITE name")
     if name:
         attendant.transfers.receive_plain(attendant.channel, name, is_text=True, folder=folder_for(attendant))
+    attendant.say("Send the text, and then a line //END" if name else "Give a name: //WRITE name")
 
 
 def store_file(attendant: Attendant, name: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from packetgui.errors import PacketError
-from packetgui.host.events import Closed, Ending
+from packetgui.host.events import Closed, Ending, Phase
 from packetgui.i18n import tr, trn
 from packetgui.station import wording
 from packetgui.station.channel import Channel
@@ -71,6 +71,11 @@ class Transfer:
         return not (self._is_sealed or self.outcome)
 
     @property
+    def is_listening(self) -> bool:
+        """It only copies what comes, until the operator says so. Meanwhile they may type."""
+        return isinstance(self.protocol, PlainReceiver) and not self.protocol.is_upload
+
+    @property
     def wants_frames(self) -> bool:
         return self.holds_channel or self.protocol.expects_leftovers
 
@@ -93,6 +98,8 @@ class Transfer:
     def receive(self, frame: bytes) -> bytes:
         """Returns what is no part of it."""
         rest = self.protocol.receive(frame)
+        if self.is_listening and self.protocol.name == "text":
+            self.channel.show(frame.removesuffix(rest))
         self.work()
         return rest
 
@@ -124,7 +131,7 @@ class Transfer:
         self.cancel(tr("data may have been lost or doubled on the way"), b"Link reset")
 
     def link_ended(self, end: Closed) -> None:
-        if end.ending in (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER):
+        if self.is_listening and end.ending in (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER):
             self.finish()
         protocol, is_delivered = self.protocol, not (end.unconfirmed or end.unsent)
         if isinstance(protocol, Sender) and is_delivered and self._awaits_only_courtesy(protocol):
@@ -158,19 +165,27 @@ class Transfer:
         ):
             self._cause = tr("it is larger than your limit of {n} kB", n=self._limit // 1000)
             protocol.cancel(b"Too large")
-        if protocol.stage is Stage.FAILED and self._positions:
-            self.channel.withdraw(len(self._positions))
-            self._positions.clear()
         try:
-            self._send()
+            if protocol.stage is not Stage.FAILED:
+                self._send()
         except PacketError as error:
-            if self.holds_channel and protocol.stage in (Stage.WAITING, Stage.MOVING, Stage.CLOSING):
-                self._cause = str(error).rstrip(".")
-                protocol.cancel()
             protocol.outbox.clear()
+            if self.holds_channel and protocol.stage in (Stage.WAITING, Stage.MOVING, Stage.CLOSING):
+                is_up = self.channel.progress.phase is Phase.CONNECTED
+                self._cause = str(error).rstrip(".") if is_up else tr("the link is being closed")
+                protocol.cancel()
+        if protocol.stage is Stage.FAILED:
+            self._break_off()
         self._count()
         self._conclude()
         self._watch_silence()
+
+    def _break_off(self) -> None:
+        count, self._positions = len(self._positions), deque()
+        if count:
+            self.channel.withdraw(count)
+        while self.protocol.outbox:
+            self.channel.send_last_word(self.protocol.outbox.pop(0))
 
     def _send(self) -> None:
         protocol, channel = self.protocol, self.channel
@@ -216,9 +231,11 @@ class Transfer:
         if self._timer:
             self._timer.cancel()
         protocol = self.protocol
+        if self.channel.open_frames:
+            return
         if protocol.expects_leftovers:
             self._timer = self._loop.call_later(_LEFTOVERS, self._give_up)
-        elif self.holds_channel and not (self.channel.open_frames or isinstance(protocol, PlainReceiver)):
+        elif self.holds_channel and not self.is_listening:
             is_courtesy = isinstance(protocol, Sender) and self._awaits_only_courtesy(protocol)
             self._timer = self._loop.call_later(_LAST_WORD if is_courtesy else _SILENCE, self._give_up)
 
@@ -238,8 +255,11 @@ class Transfer:
 
     @property
     def _fragment(self) -> Path:
-        stamp = self.protocol.offer.stamp if self.protocol.offer else None
-        return fragments.fragment_path(self.folder, self.name, self.peer, self.size, stamp)
+        # Without packets, text that followed a break would pass for data. Nothing is resumed from that.
+        can_resume = isinstance(self.protocol, Receiver) and self.protocol.can_resume
+        return fragments.fragment_path(
+            self.folder, self.name, self.peer, self.protocol.offer if can_resume else None
+        )
 
     async def _resume(self, receiver: Receiver) -> None:
         fragment = b""

@@ -1,7 +1,10 @@
 """The station's file transfers: one at a time on each channel, on any number of channels."""
 
 import asyncio
+import os
 import re
+import unicodedata
+import zlib
 from collections.abc import Callable
 from datetime import datetime
 from enum import Enum
@@ -15,8 +18,8 @@ from packetgui.station.chores import Chores
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
 from packetgui.station.transfer import Transfer
-from packetgui.store.downloads import safe_name
-from packetgui.store.files import StoreError, decode_text, encoding_of
+from packetgui.store.downloads import check_writable, safe_name
+from packetgui.store.files import decode_text, encoding_of, reading
 from packetgui.transfer.autobin import AutoBinSender
 from packetgui.transfer.common import to_stamp
 from packetgui.transfer.plain import PlainReceiver, PlainSender
@@ -54,13 +57,14 @@ class Transfers:
     ) -> None:
         """`tidy` may change a text, whose lines end in CR."""
         self.check_free(channel)
+        self._station.check_may_transmit()
         link = channel.link_number
         data, when = await asyncio.to_thread(_read, path)
         self.check_free(channel)
         if channel.link_number != link:
             raise InputError(tr("That link has ended, so nothing was sent."))
         data = tidy(_as_radio_text(data, path, channel)) if way is Way.TEXT else data
-        offer = Offer(re.sub(r"[^!-~]|[#|$]", "_", path.name)[-60:].encode(), len(data), to_stamp(when))
+        offer = Offer(_radio_name(path), len(data), to_stamp(when))
         sender: Sender
         if way in (Way.AUTOBIN, Way.YAPP):
             sender = (AutoBinSender if way is Way.AUTOBIN else YappSender)(offer, data)
@@ -69,9 +73,11 @@ class Transfers:
         self.begin(channel, sender)
 
     def receive_plain(self, channel: Channel, name: str, is_text: bool, folder: Path | None = None) -> None:
+        """A folder is given for the other station's upload."""
         self.check_free(channel)
-        self.invite(channel, folder or self._station.download_folder)
-        self.begin(channel, PlainReceiver(safe_name(name).encode(), is_text))
+        check_writable(place := folder or self._station.download_folder)
+        self.invite(channel, place)
+        self.begin(channel, PlainReceiver(safe_name(name).encode(), is_text, is_upload=bool(folder)))
 
     def invite(self, channel: Channel, folder: Path) -> None:
         """The next file that is offered there is accepted."""
@@ -92,6 +98,8 @@ class Transfers:
         if channel.progress.phase is not Phase.CONNECTED:
             raise InputError(tr("This channel is not connected, so nothing was sent. Connect first."))
         channel.check_free()
+        if (transfer := self.on(channel)) and transfer.holds_channel:
+            raise InputError(tr("A file is being transferred on this channel. Wait for that, or cancel it."))
 
     def _adopt(self, channel: Channel) -> None:
         def tell(act: Callable[[Transfer], None]) -> None:
@@ -109,7 +117,7 @@ class Transfers:
     def _on_change(self, transfer: Transfer) -> None:
         channel, protocol = transfer.channel, transfer.protocol
         if self._current.get(channel) is transfer:
-            channel.is_transferring = transfer.holds_channel
+            channel.is_transferring = transfer.holds_channel and not transfer.is_listening
             if transfer.outcome and isinstance(protocol, Receiver) and (following := protocol.successor()):
                 del self._current[channel]
                 if not channel.is_idle:
@@ -138,13 +146,23 @@ def offer_text(transfer: Transfer, station: Station) -> str:
     return tr("{peer} offers {name} ({size} bytes).", peer=peer, name=transfer.name, size=transfer.size)
 
 
+def _radio_name(path: Path) -> bytes:
+    """ASCII, for the DOS programs. Where letters are lost, a number keeps different files apart."""
+    letters = (
+        each
+        for each in unicodedata.normalize("NFKD", path.name.replace("ß", "ss"))
+        if not unicodedata.combining(each)
+    )
+    name = "".join(letters)
+    mark = "" if name.isascii() else f"{zlib.crc32(os.fsencode(path.name)):08X}-"
+    return (mark + re.sub(r"[^!-~]|[#|$:\\]", "_", name)[-50:]).encode()
+
+
 def _read(path: Path) -> tuple[bytes, datetime]:
-    try:
+    with reading(path):
         if not path.is_file() or path.stat().st_size > _LARGEST_FILE:
             raise InputError(tr("{path} is not a file of up to 100 MB.", path=path))
         return path.read_bytes(), datetime.fromtimestamp(max(0.0, path.stat().st_mtime))
-    except OSError as error:
-        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
 
 
 def _as_radio_text(data: bytes, path: Path, channel: Channel) -> bytes:
@@ -155,6 +173,6 @@ def _as_radio_text(data: bytes, path: Path, channel: Channel) -> bytes:
         if encoding_of(data) != "utf-8-sig":
             raise
     else:
-        data = channel.transcript.encode(text)
+        data = channel.transcript.encode(unicodedata.normalize("NFC", text))
     data = re.sub(rb"\r\n?|\n", b"\r", data).removesuffix(b"\x1a")
-    return data + b"\r" * (not data.endswith(b"\r"))
+    return data + b"\r" * (data[-1:] not in b"\r")

@@ -15,7 +15,7 @@ import numpy as np
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.modem.kernel import Samples
-from packetgui.store.files import StoreError
+from packetgui.store.files import StoreError, reading, writing
 
 _INTEGER, _FLOAT, _A_LAW, _MU_LAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
 _PLAIN = {
@@ -48,13 +48,11 @@ def open_recording(path: Path | None, raw_rate: int = 48000) -> Iterator[Recordi
     """None is standard input: a WAV stream, or else raw signed 16-bit mono."""
     name = str(path) if path else tr("the input")
     with ExitStack() as stack:
-        try:
+        with reading(name):
             file = stack.enter_context(path.open("rb") if path else open(0, "rb", closefd=False))  # noqa: SIM115
             start = file.read(12)
             size = path.stat().st_size if path else 0
             recording = _read_wav(file, size, name) if start[:4] in (b"RIFF", b"RF64") else None
-        except OSError as error:
-            raise StoreError(tr("Cannot read {path}: {cause}.", path=name, cause=error.strerror)) from error
         if recording is None and not path and start[:4] not in (b"fLaC", b"OggS"):
             recording = Recording(raw_rate, 1, None, _blocks(file, _INTEGER, 2, 1, start))
         recording = recording or _read_other(file, name, stack)
@@ -185,9 +183,5 @@ class WavWriter:
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
-        try:
+        with writing(self._path):
             yield
-        except OSError as error:
-            raise StoreError(
-                tr("Cannot write {path}: {cause}.", path=self._path, cause=error.strerror)
-            ) from error

@@ -7,8 +7,7 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from packetgui.i18n import tr
-from packetgui.store.files import StoreError
+from packetgui.store.files import writing
 
 _LONGEST_NAME = 100
 _WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[0-9]|LPT[0-9]) *(\.|$)", re.IGNORECASE)
@@ -25,10 +24,16 @@ def safe_name(name: str) -> str:
     return ("_" + name if _WINDOWS_DEVICE.match(name) else name) or "file"
 
 
+def check_writable(folder: Path) -> None:
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+
+
 def save_new(folder: Path, name: str, data: bytes, when: datetime | None = None) -> Path:
     """A name that is taken gets a number."""
     wanted = Path(safe_name(name))
-    try:
+    with writing(folder / wanted):
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
             draft = Path(scratch, "draft")
@@ -40,10 +45,6 @@ def save_new(folder: Path, name: str, data: bytes, when: datetime | None = None)
                 os.utime(draft, (when.timestamp(), when.timestamp()))
             names = (f"{wanted.stem} ({n}){wanted.suffix}" if n > 1 else wanted.name for n in count(1))
             return next(path for each in names if _claim(draft, path := folder / each))
-    except OSError as error:
-        raise StoreError(
-            tr("Cannot write {path}: {cause}.", path=folder / wanted, cause=error.strerror)
-        ) from error
 
 
 def _claim(draft: Path, path: Path) -> bool:

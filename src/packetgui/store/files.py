@@ -42,12 +42,9 @@ def decode_text(data: bytes, name: object) -> str:
 
 def read_text(path: Path) -> str | None:
     """None if there is no such file."""
-    try:
+    with reading(path), suppress(FileNotFoundError):
         return decode_text(path.read_bytes(), path)
-    except FileNotFoundError:
-        return None
-    except OSError as error:
-        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
+    return None
 
 
 def write_text(path: Path, text: str, private: bool = False) -> None:
@@ -70,6 +67,14 @@ def write_bytes(path: Path, data: bytes, private: bool = False) -> None:
                 with suppress(PermissionError):  # FAT has no modes.
                     shutil.copymode(target, draft)
             draft.replace(target)
+
+
+@contextmanager
+def reading(path: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
 
 
 @contextmanager

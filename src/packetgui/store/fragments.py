@@ -1,36 +1,35 @@
 """The beginning of a file that did not arrive whole. Its name says whose it is, so that it can be resumed."""
 
+import zlib
 from pathlib import Path
 
-from packetgui.i18n import tr
 from packetgui.store.downloads import safe_name, save_new
-from packetgui.store.files import StoreError
+from packetgui.store.files import reading, writing
+from packetgui.transfer.protocol import Offer
+
+SUFFIXES = (".part", ".damaged")
 
 
-def fragment_path(folder: Path, name: str, peer: str, size: int | None, stamp: int | None) -> Path:
+def fragment_path(folder: Path, name: str, peer: str, offer: Offer | None) -> Path:
+    """Only the same offer leads to the same path."""
     name = safe_name(name).encode()[-60:].decode(errors="ignore")
-    return folder / safe_name(f"{name}.{safe_name(peer)}-{size or 0}-{stamp or 0:08X}.part")
+    mark = f"-{offer.size}-{offer.stamp or 0:08X}-{zlib.crc32(offer.name):08X}" if offer else ""
+    return folder / safe_name(f"{name}.{safe_name(peer)}{mark}.part")
 
 
 def load(path: Path, below: int) -> bytes:
     """Empty if there is none that fits."""
-    try:
+    with reading(path):
         return path.read_bytes() if path.is_file() and path.stat().st_size < below else b""
-    except OSError as error:
-        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
 
 
 def keep(path: Path, data: bytes, grows: bool) -> Path:
     """Only one that it has grown from is replaced."""
     saved = save_new(path.parent, path.name, data)
-    try:
+    with writing(path):
         return saved.replace(path) if grows else saved
-    except OSError as error:
-        raise StoreError(tr("Cannot write {path}: {cause}.", path=path, cause=error.strerror)) from error
 
 
 def discard(path: Path) -> None:
-    try:
+    with writing(path):
         path.unlink(missing_ok=True)
-    except OSError as error:
-        raise StoreError(tr("Cannot remove {path}: {cause}.", path=path, cause=error.strerror)) from error

@@ -4,9 +4,8 @@ import os
 from datetime import datetime
 from pathlib import Path
 
-from packetgui.i18n import tr
 from packetgui.store.downloads import save_new
-from packetgui.store.files import StoreError
+from packetgui.store.files import reading
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer import seven_plus
 from packetgui.transfer.common import from_stamp, to_stamp
@@ -15,27 +14,17 @@ from packetgui.transfer.seven_plus_assembly import Assembly
 from packetgui.transfer.seven_plus_scanner import Found, Scanner
 
 
-def _cannot_read(path: Path, error: OSError) -> StoreError:
-    return StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror))
-
-
 def encode_file(path: Path, lines_per_part: int = seven_plus.USUAL_LINES) -> list[Part]:
-    try:
-        with path.open("rb") as file:
-            data, changed = file.read(seven_plus.MAX_SIZE + 1), os.fstat(file.fileno()).st_mtime
-    except OSError as error:
-        raise _cannot_read(path, error) from error
+    with reading(path), path.open("rb") as file:
+        data, changed = file.read(seven_plus.MAX_SIZE + 1), os.fstat(file.fileno()).st_mtime
     return seven_plus.encode(path.name, data, to_stamp(datetime.fromtimestamp(changed)), lines_per_part)
 
 
 def scan_file(path: Path) -> list[Found]:
     scanner, found = Scanner(), []
-    try:
-        with path.open("rb") as file:
-            while data := file.read(1 << 16):
-                found += scanner.feed(data)
-    except OSError as error:
-        raise _cannot_read(path, error) from error
+    with reading(path), path.open("rb") as file:
+        while data := file.read(1 << 16):
+            found += scanner.feed(data)
     return found + scanner.finish()
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from packetgui.i18n import tr
 from packetgui.store.downloads import save_new
-from packetgui.store.files import StoreError, read_text, write_text
+from packetgui.store.files import StoreError, read_text, reading, write_text, writing
 from packetgui.store.seven_plus_files import name_of, save_joined
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.seven_plus import Block, ErrorReport, Identity, as_bytes
@@ -64,14 +64,10 @@ class Shelf:
         """The one that was added to last is last."""
 
     def load(self) -> None:
-        try:
+        with reading(self._folder):
             folders = [each for each in self._folder.glob("*") if each.is_dir()]
             for folder in sorted(folders, key=lambda each: each.stat().st_mtime):
                 self._load(folder)
-        except OSError as error:
-            raise StoreError(
-                tr("Cannot read {path}: {cause}.", path=error.filename, cause=error.strerror)
-            ) from error
 
     def items(self) -> list[Item]:
         """The newest first."""
@@ -137,13 +133,9 @@ class Shelf:
         return lost
 
     def discard(self, key: str) -> None:
-        try:
+        with writing(self._folder):
             if key in self._slots and (self._folder / key).exists():
                 shutil.rmtree(self._folder / key)
-        except OSError as error:
-            raise StoreError(
-                tr("Cannot write {path}: {cause}.", path=error.filename, cause=error.strerror)
-            ) from error
         self._slots.pop(key, None)
 
     def _slot(self, key: str) -> _Slot:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
-from packetgui.store.files import StoreError, write_bytes
+from packetgui.store.files import StoreError, reading, write_bytes
 
 CODE_PAGES = {"cp437": "CP437 (DOS)", "cp852": "CP852 (DOS)", "cp1252": "Windows-1252"}
 ENCODINGS = {"utf-8": "UTF-8", "utf-16-le": "UTF-16 LE", "utf-16-be": "UTF-16 BE", **CODE_PAGES}
@@ -28,11 +28,8 @@ class Form:
 
 def load(path: Path, encoding: str = "") -> tuple[str, Form]:
     """The text's lines end in LF."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise StoreError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
+    with reading(path), path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise InputError(tr("{path} is too large: a text may have up to 1 MB.", path=path))
     encoding = encoding or _guess_encoding(data)

@@ -5,6 +5,7 @@ import re
 from packetgui.transfer.autobin_header import ABORT, ACCEPT, REFUSE, Header, is_abort
 from packetgui.transfer.common import crc
 from packetgui.transfer.protocol import Failure, Offer, Receiver, Sender, Stage, looks_like_text
+from packetgui.transfer.yapp import START
 
 _LONGEST_LINE = 300
 _GOOD = re.compile(rb"BIN-RX OK *#?([0-9]{1,5})?|AutoBIN-receive finished|Autobin RX finished")
@@ -35,6 +36,10 @@ class AutoBinSender(Sender):
             self.stage = Stage.MOVING if self._data else Stage.CLOSING
         elif self.stage is Stage.WAITING and line.startswith(REFUSE):
             self._fail(Failure.REFUSED_BY_PEER, line[len(REFUSE) :])
+        elif self.stage is Stage.WAITING and Header.parse(line):
+            self._fail(Failure.OUT_OF_STEP)  # Both have offered at once.
+        elif self.stage is Stage.CLOSING and line.startswith(b"//"):
+            self.stage = Stage.DONE  # It has gone on without a closing line.
         elif self.stage is Stage.CLOSING and _BAD.search(line):
             self._fail(Failure.BAD_SUM)
         elif self.stage is Stage.CLOSING and (good := _GOOD.search(line)):
@@ -78,6 +83,8 @@ class AutoBinReceiver(Receiver):
             if self.stage in (Stage.OFFERED, Stage.MOVING):
                 self._fail(Failure.CANCELLED_BY_PEER)
             return b""
+        if self.expects_leftovers and (frame == START or Header.parse(frame)):
+            self.expects_leftovers = False
         if self.stage is Stage.OFFERED and frame.strip():
             self._fail(Failure.OUT_OF_STEP)  # The header was a line of a text.
         if self.stage is not Stage.MOVING and not self.expects_leftovers:
@@ -86,8 +93,8 @@ class AutoBinReceiver(Receiver):
         self._left -= len(ours)
         if self.expects_leftovers:
             # Nothing marks where a sender has stopped.
-            self.expects_leftovers = self._left > 0 and not Header.parse(frame)
-            return frame if looks_like_text(frame) else rest
+            self.expects_leftovers = self._left > 0
+            return frame if self._left and looks_like_text(frame) else rest
         self._keep(ours)
         if not self._left:
             self._check()

@@ -29,15 +29,21 @@ class PlainSender(Sender):
 class PlainReceiver(Receiver):
     """Binary takes all until `finish`. A text also ends at Ctrl+Z or a line //END."""
 
-    def __init__(self, name: bytes, is_text: bool) -> None:
+    def __init__(self, name: bytes, is_text: bool, is_upload: bool = False) -> None:
+        """An upload is the peer's wish: only its end mark makes it whole, and a refusal is told."""
         super().__init__()
         self.name, self.offer, self.stage = "text" if is_text else "binary", Offer(name, None), Stage.OFFERED
-        self._is_text = is_text
+        self._is_text, self.is_upload = is_text, is_upload
+        self._tail = b""
 
     def accept(self, fragment: bytes = b"") -> None:
         self.stage = Stage.MOVING
 
     def receive(self, frame: bytes) -> bytes:
+        if self.expects_leftovers:
+            self._tail = self._tail[-_LONGEST_MARK:] + frame
+            self.expects_leftovers = not (end := _END_OF_TEXT.search(self._tail))
+            return self._tail[end.end() :] if end else b""
         if self.stage is not Stage.MOVING:
             return frame
         self._keep(frame)
@@ -56,4 +62,7 @@ class PlainReceiver(Receiver):
         self.stage = Stage.DONE
 
     def cancel(self, reason: bytes = b"") -> None:
+        if self.is_upload:
+            self.outbox.append(b"Not stored: %s\r" % (reason or b"Cancelled"))
+            self.expects_leftovers = self.stage is Stage.MOVING
         self._fail(Failure.CANCELLED)

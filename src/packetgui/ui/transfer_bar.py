@@ -26,7 +26,7 @@ class TransferBar(QFrame):
     @property
     def _transfer(self) -> Transfer | None:
         transfer = self._transfers.on(self._channel)
-        return transfer if transfer and transfer.holds_channel and transfer.protocol.offer else None
+        return transfer if transfer and transfer.holds_channel else None
 
     def agree(self) -> None:
         if transfer := self._transfer:
@@ -41,12 +41,14 @@ class TransferBar(QFrame):
         if not transfer:
             return
         values = {"name": transfer.name, "n": transfer.moved}
-        if transfer.is_offered:
+        if not transfer.protocol.offer:
+            self.text.setText(tr("The other station has begun YAPP, and has not named a file yet."))
+        elif transfer.is_offered:
             self.text.setText(offer_text(transfer, self._station))
         elif transfer.is_sending:
             self.text.setText(tr("Sending {name}: {n} bytes so far", **values))
         else:
             self.text.setText(tr("Receiving {name}: {n} bytes so far", **values))
-        self._yes.setVisible(transfer.is_offered or transfer.size is None)
+        self._yes.setVisible(transfer.is_offered or transfer.is_listening)
         self._yes.setText(tr("Accept") if transfer.is_offered else tr("Finish"))
         self._no.setText(tr("Refuse") if transfer.is_offered else tr("Cancel"))
