@@ -31,7 +31,7 @@ class Bench:
         self.radio.access.persistence = 255
         self.radio.on_panel = self.panels.append
         self.radio.on_busy = lambda busy, now: self.busy.append(busy)
-        loop.create_task(self.radio.run())
+        self.running = loop.create_task(self.radio.run())
         loop.wait(0)
         loop.wait(0)
 
@@ -44,7 +44,8 @@ class Bench:
 
     async def listen(self, heard):
         self.hear = lambda hearing: (self.loop.call_soon(heard, hearing), self.loop.wait(0))
-        await asyncio.Future()
+        self.listening = asyncio.Future()
+        await self.listening
 
     async def key(self, at_most):
         self.log.append(("key", self.loop.time()))
@@ -156,6 +157,15 @@ def test_a_card_that_fails_on_the_air_is_released_reported_and_reopened(loop, fa
         any(panel.trouble for panel in bench.panels)
         and bench.panels[-1].is_open
         and bench.busy == [True, False]
+    )
+
+
+def test_a_modem_that_dies_on_the_air_releases_the_radio(loop):
+    bench = Bench(loop)
+    bench.radio.start_probe(Probe.FLAGS, 30), loop.wait(1)
+    bench.listening.set_exception(RuntimeError("a bug")), loop.wait(0.01)
+    assert (bench.steps[0], bench.steps[-1]) == ("key", "closed") and "a bug" in repr(
+        bench.running.exception()
     )
 
 

@@ -218,3 +218,18 @@ def test_an_upload_that_is_too_large_or_breaks_off_is_not_stored(sharing):
     assert pair.ask(ours, "//DIR") == "0 files\r"
     pair.ask(ours, "//W half\nfirst"), pair.do(ours.disconnect), pair.loop.wait(20)
     assert [path.suffix for path in folder.iterdir()] == [".part"] * 3
+
+
+@pytest.mark.parametrize("way", [Way.AUTOBIN, Way.YAPP, Way.BINARY])
+@pytest.mark.parametrize("firmware", ["bundled", "tf"])
+def test_a_tnc_that_is_reset_under_a_transfer_leaves_an_account_of_it(make_bench, file, firmware, way):
+    pair = Pair(bench := make_bench(firmware), theirs={"accept_files": True})
+    ours, theirs = pair.link()
+    pair.do(lambda: pair.our.transfers.send(ours, file, way))
+    pair.loop.until(lambda: theirs.bytes_received > 5000)
+    pair.do(lambda: bench.tell_tnc("QRES")), pair.loop.wait(60)
+    assert [each.has_failed for each in pair.our.transfers.listed] == [True] and pair.us.is_ready
+    assert "photo.jpg" not in downloads(pair) and ours.bytes_delivered <= theirs.bytes_received
+    sent = pair.our.transfers.listed[0]
+    assert 0 < sent.moved <= theirs.bytes_received and f"{sent.moved} of its 40000" in sent.outcome
+    assert any("may not have arrived" in note for note in notes(ours))

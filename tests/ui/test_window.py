@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QLineEdit, QSpinB
 from packetgui.ax25.address import Callsign, Route
 from packetgui.host.events import Phase, Progress
 from packetgui.station.settings import load_settings
+from packetgui.tnc.engine import Tnc
 from packetgui.ui import theme
 from packetgui.ui.settings_dialogs import Form
 from tests.support.bench import received
@@ -262,3 +263,23 @@ def test_a_command_after_a_refused_one_is_not_sent_as_text(open_window):
         operator.type(command)
     operator.until(lambda: "TNC: 10" in operator.text)
     assert not any(frame.info for frame in own_frames(operator))
+
+
+def test_a_tnc_thread_that_dies_is_reported_and_started_again(open_window, monkeypatch, caplog):
+    operator, troubles = open_window(), []
+    operator.station.changed.connect(lambda: troubles.append(operator.window.trouble.text))
+    operator.call("ECHO")
+
+    def fail(*_):
+        monkeypatch.undo()
+        raise RuntimeError("a bug")
+
+    monkeypatch.setattr(Tnc, "expire", fail)
+    operator.type("hello"), operator.until(lambda: any(troubles), 10)
+    operator.until(lambda: operator.station.is_ready and operator.page.channel.is_idle)
+    assert (
+        not operator.window.trouble.text
+        and "a bug" in caplog.text
+        and "no longer has the link" in operator.text
+    )
+    operator.call("ECHO"), operator.type("again"), operator.until(lambda: operator.text.count("again\n") == 2)

@@ -7,6 +7,8 @@ The rules:
 - A 2.2 call is SABME, then XID in NEGOTIATING. Only the answer to XID proves that the peer counts modulo
   128. DM, FRMR or two silences at either step lead to SABM, and the operator sees one call.
 - A SABM that comes before any numbered frame means that our UA was lost. Any later one is a reset.
+- A UA does not say which SABM it answers. While frames of an earlier handshake may still be on their way, a
+  reset could leave the two ends counting differently, so the link fails instead.
 - `close` waits until all data is acknowledged, and data still arrives meanwhile.
 - A DAMA slave's timers rest while it is connected: the master asks, and `repeat_oldest` answers.
 - The time is the quiet time of the link's medium.
@@ -60,8 +62,9 @@ class Link(Transfer):
         super().__init__(local, peer, path, settings, medium)
         self.state = State.DISCONNECTED
         self.has_fallen_back = False
-        self._was_connected = self._closing = False
+        self._was_connected = self._closing = self._was_called = False
         self._report = b""
+        self._calls = self._confirmed_at_call = 0
         self._early: list[Frame] = []
         """Numbered frames that came before the answer to XID."""
 
@@ -160,7 +163,7 @@ class Link(Transfer):
                 self._on_hang_up(frame)
             case Kind.FRMR if self.state in (State.CONNECTED, State.FRAME_REJECT):
                 self._output.append(FrameRejected(by_peer=True, report=frame.info[:3]))
-                self._enter(State.SETUP)
+                self._reset()
             case Kind.XID if self.state in (State.NEGOTIATING, State.CONNECTED):
                 self._on_xid(frame)
             case Kind.TEST:
@@ -183,6 +186,7 @@ class Link(Transfer):
         if self.state is State.DISCONNECTING:
             self._emit(Kind.DM, Role.RESPONSE, frame.poll)
             return
+        self._count_call()
         self.path = frame.path[::-1]
         self._emit(Kind.UA, Role.RESPONSE, frame.poll)
         is_same = terms.modulo == self.terms.modulo
@@ -226,13 +230,25 @@ class Link(Transfer):
         if self._was_connected:
             self._end(Cause.CLOSED)
 
+    def _count_call(self) -> None:
+        """Once a later frame is acknowledged, no answer to an earlier call can still be on its way."""
+        is_settled = self.tally.confirmed > self._confirmed_at_call
+        self._calls, self._confirmed_at_call = 1 + self._calls * (not is_settled), self.tally.confirmed
+
+    def _reset(self) -> None:
+        may_call_again = self._was_called and not self._heard_numbered
+        if may_call_again or (self._calls > 1 and self.tally.confirmed == self._confirmed_at_call):
+            self._abandon(Cause.FAILED)
+        else:
+            self._enter(State.SETUP)
+
     def _fall_back(self) -> None:
         self.terms, self.has_fallen_back, self._early = VERSION_2_0, True, []
         self._enter(State.SETUP)
 
     def _establish(self, by_peer: bool) -> None:
         self._output += self._news(by_peer)
-        self._was_connected = True
+        self._was_connected, self._was_called = True, by_peer
         self._start_numbering()
         self._enter(State.CONNECTED)
 
@@ -251,7 +267,7 @@ class Link(Transfer):
 
     def _reject_frame(self, frame: Frame, reason: int) -> None:
         if self.terms.modulo == 128:
-            self._enter(State.SETUP)  # AX.25 2.2 has no FRMR: it resets the link.
+            self._reset()  # AX.25 2.2 has no FRMR: it resets the link.
             return
         numbers = self._receiving.expected << 5 | self._sending.number(self._sending.open) << 1
         self._report = bytes([frame.control[0], numbers | (frame.role is Role.RESPONSE) << 4, reason])
@@ -286,6 +302,7 @@ class Link(Transfer):
     def _send_request(self, final: bool = False) -> None:
         match self.state:
             case State.SETUP:
+                self._count_call()
                 self._emit(Kind.SABME if self._is_trying_2_2 else Kind.SABM, poll=not self.is_slave)
             case State.NEGOTIATING:
                 self._emit(Kind.XID, poll=True, info=self.terms.offer().encode())

@@ -293,6 +293,10 @@ class Transfer:
         protocol = self.protocol
         cause = self._cause or wording.transfer_failure(protocol.failure, protocol.reason)
         text = tr("{name} was not transferred: {cause}.", name=self.name, cause=cause)
+        if self.is_sending and self.moved:
+            text = tr(
+                "{text} {n} of its {size} bytes were acknowledged.", text=text, n=self.moved, size=self.size
+            )
         try:
             if isinstance(protocol, Receiver) and protocol.data:
                 # A wrong CRC or size does not tell where the fault is, so nothing may be resumed from it.

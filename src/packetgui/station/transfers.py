@@ -28,6 +28,8 @@ from packetgui.transfer.yapp import YappSender
 
 _LARGEST_FILE = 100_000_000
 _REMEMBERED = 200
+MOST_UNASKED, _LEAST_COST = 200_000_000, 100_000
+"""Bytes, from one start to the next. A small file counts for more, or there would be no end of them."""
 
 
 class Way(Enum):
@@ -45,6 +47,7 @@ class Transfers:
         self.changed: Signal[[]] = Signal()
         self.chores = Chores(station.warn)
         self._current: dict[Channel, Transfer] = {}
+        self._taken_unasked = 0
         self._invitations: dict[Channel, Path] = {}
         station.for_each_channel(self._adopt)
 
@@ -130,10 +133,18 @@ class Transfers:
                 self._decide(transfer)
         self.changed.emit()
 
+    def _take_room(self, size: int | None) -> bool:
+        """False once strangers have filled their share of the disk. From then on the operator is asked."""
+        cost = max(_LEAST_COST, size or 0)
+        if has_room := self._taken_unasked + cost <= MOST_UNASKED:
+            self._taken_unasked += cost
+        return has_room
+
     def _decide(self, transfer: Transfer) -> None:
         station = self._station
         is_welcome = station.settings.accept_files or station.contacts.of(transfer.peer).is_trusted
-        if self._invitations.pop(transfer.channel, None) or is_welcome:
+        is_invited = self._invitations.pop(transfer.channel, None)
+        if transfer.is_listening or ((is_invited or is_welcome) and self._take_room(transfer.size)):
             transfer.accept()
         else:
             station.noticed.emit(
