@@ -1,4 +1,5 @@
 import sqlite3
+import threading
 from contextlib import closing
 
 import pytest
@@ -23,5 +24,17 @@ def test_only_the_newest_calls_are_kept(tmp_path):
 def test_a_database_of_a_newer_release_is_refused(tmp_path):
     with closing(sqlite3.connect(tmp_path / "a.db")) as database:
         database.execute("PRAGMA user_version = 99")
+    before = (tmp_path / "a.db").read_bytes()
     with pytest.raises(StoreError, match="newer packetgui"):
         heard.load(tmp_path / "a.db")
+    assert (tmp_path / "a.db").read_bytes() == before
+
+
+def test_a_new_database_waits_for_another_that_is_making_it(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "a.db", check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        (done := threading.Timer(0.2, other.rollback)).start()
+        try:
+            assert heard.load(tmp_path / "a.db") == ([], {})
+        finally:
+            done.join()

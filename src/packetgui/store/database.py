@@ -1,13 +1,18 @@
 """SQLite, and the station's tables. A database's `user_version` counts the migrations that have run."""
 
+import os
+import shutil
 import sqlite3
+import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from packetgui.i18n import tr
 from packetgui.store.files import StoreError
 
+_NEARLY_NO_ROOM = 1 << 16
+_PATIENCE = 5.0
 Migrations = tuple[tuple[str, ...], ...]
 _INDEX = """INSERT INTO mail_words (rowid, sender, "to", subject, text)
     VALUES (new.id, new.sender, new."to", new.subject, new.text);"""
@@ -68,25 +73,101 @@ MIGRATIONS: Migrations = (
 
 @contextmanager
 def transaction(path: Path, migrations: Migrations = MIGRATIONS) -> Iterator[sqlite3.Connection]:
-    try:
+    with explained(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(path, isolation_level=None)) as database:
-            database.execute("PRAGMA journal_mode = WAL")
+            _version(database, path, migrations)  # First, since even the journal mode is a change.
+            _use_write_ahead_log(database)
             database.execute("BEGIN IMMEDIATE")
             _migrate(database, path, migrations)
             yield database
             database.execute("COMMIT")
-    except (sqlite3.Error, OSError) as error:
-        raise StoreError(tr("Cannot use {path}: {cause}.", path=path, cause=error)) from error
 
 
-def _migrate(database: sqlite3.Connection, path: Path, migrations: Migrations) -> None:
-    (version,) = database.execute("PRAGMA user_version").fetchone()
+def snapshot(path: Path, folder: Path) -> Path:
+    """A copy in `folder` of the database at one moment, while others may go on writing."""
+    copy = folder / path.name
+    with explained(path), closing(sqlite3.connect(path)) as database:
+        try:
+            database.execute("PRAGMA user_version")
+        except sqlite3.OperationalError:
+            if not _hindrance(path):
+                raise
+            # Even reading takes a new file beside it. Where none can be made, nobody is writing either.
+            for each in filter(Path.exists, (path, path.with_name(path.name + "-wal"))):
+                shutil.copyfile(each, folder / each.name)
+            with closing(sqlite3.connect(copy)) as target:
+                target.execute("PRAGMA wal_checkpoint")
+        else:
+            with explained(copy), closing(sqlite3.connect(copy)) as target:
+                database.backup(target)
+    return copy
+
+
+def check(copy: Path, migrations: Migrations, shown: Path) -> None:
+    """Reads all of it."""
+    with explained(shown), closing(sqlite3.connect(copy)) as database:
+        _version(database, shown, migrations)
+        if (finding := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+            raise _damaged(shown, finding.splitlines()[-1])
+
+
+def _use_write_ahead_log(database: sqlite3.Connection) -> None:
+    """If two open a new database at once, SQLite refuses one of them here, and does not wait as elsewhere."""
+    end = time.monotonic() + _PATIENCE
+    while True:
+        try:
+            database.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > end:
+                raise
+        time.sleep(0.01)
+
+
+def _version(database: sqlite3.Connection, path: Path, migrations: Migrations) -> int:
+    version: int = database.execute("PRAGMA user_version").fetchone()[0]
     if version > len(migrations):
         raise StoreError(
             tr("{path} has format {version}, which needs a newer packetgui.", path=path, version=version)
         )
+    return version
+
+
+def _migrate(database: sqlite3.Connection, path: Path, migrations: Migrations) -> None:
+    version = _version(database, path, migrations)
     for number, statements in enumerate(migrations[version:], version + 1):
         for statement in statements:
             database.execute(statement)
         database.execute(f"PRAGMA user_version = {number}")
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """SQLite's failures, in the operator's words."""
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            raise _damaged(path, error) from error
+        # SQLite's words for these do not name the cause.
+        is_vague = code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY)
+        cause = (is_vague and _hindrance(path)) or getattr(error, "strerror", None) or error
+        raise StoreError(tr("Cannot use {path}: {cause}.", path=path, cause=cause)) from error
+
+
+def _hindrance(path: Path) -> str:
+    """Why nothing can be written there, if that is so."""
+    with suppress(OSError):
+        if not all(os.access(each, os.W_OK) for each in (path.parent, path) if each.exists()):
+            return tr("it is read-only")
+        if shutil.disk_usage(path.parent).free < _NEARLY_NO_ROOM:
+            return tr("the disk is full")
+    return ""
+
+
+def _damaged(path: Path, cause: object) -> StoreError:
+    return StoreError(
+        tr("{path} is damaged ({cause}). Move it away, or restore a backup.", path=path, cause=cause)
+    )

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from packetgui.store.files import writing
+from packetgui.store.scratch import scratch_in
 
 _LONGEST_NAME = 100
 _WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[0-9]|LPT[0-9]) *(\.|$)", re.IGNORECASE)
@@ -33,18 +34,16 @@ def check_writable(folder: Path) -> None:
 def save_new(folder: Path, name: str, data: bytes, when: datetime | None = None) -> Path:
     """A name that is taken gets a number."""
     wanted = Path(safe_name(name))
-    with writing(folder / wanted):
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
-            draft = Path(scratch, "draft")
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if when:
-                os.utime(draft, (when.timestamp(), when.timestamp()))
-            names = (f"{wanted.stem} ({n}){wanted.suffix}" if n > 1 else wanted.name for n in count(1))
-            return next(path for each in names if _claim(draft, path := folder / each))
+    with writing(folder / wanted), scratch_in(folder) as scratch:
+        draft = scratch / "draft"
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if when:
+            os.utime(draft, (when.timestamp(), when.timestamp()))
+        names = (f"{wanted.stem} ({n}){wanted.suffix}" if n > 1 else wanted.name for n in count(1))
+        return next(path for each in names if _claim(draft, path := folder / each))
 
 
 def _claim(draft: Path, path: Path) -> bool:

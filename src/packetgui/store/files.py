@@ -3,13 +3,14 @@
 import codecs
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
+from packetgui.store.scratch import scratch_in
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -52,21 +53,26 @@ def write_text(path: Path, text: str, private: bool = False) -> None:
 
 
 def write_bytes(path: Path, data: bytes, private: bool = False) -> None:
+    with replacing(path, private) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: Path, private: bool = False) -> Iterator[BinaryIO]:
+    """A draft, which takes the place of `path` once it is whole."""
     target = path.resolve()
-    with writing(path):
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".writing-") as folder:
-            draft = Path(folder, target.name)
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
+    with writing(path), scratch_in(target.parent) as scratch:
+        draft = scratch / target.name
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(PermissionError):  # FAT has no modes.
             if private:
                 draft.chmod(0o600)
             elif target.exists():
-                with suppress(PermissionError):  # FAT has no modes.
-                    shutil.copymode(target, draft)
-            draft.replace(target)
+                shutil.copymode(target, draft)
+        draft.replace(target)
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import zlib
 from pathlib import Path
 
 from packetgui.store.downloads import safe_name, save_new
-from packetgui.store.files import reading, writing
+from packetgui.store.files import reading, write_bytes, writing
 from packetgui.transfer.protocol import Offer
 
 SUFFIXES = (".part", ".damaged")
@@ -25,9 +25,10 @@ def load(path: Path, below: int) -> bytes:
 
 def keep(path: Path, data: bytes, grows: bool) -> Path:
     """Only one that it has grown from is replaced."""
-    saved = save_new(path.parent, path.name, data)
-    with writing(path):
-        return saved.replace(path) if grows else saved
+    if not grows:
+        return save_new(path.parent, path.name, data)
+    write_bytes(path, data)
+    return path
 
 
 def discard(path: Path) -> None:

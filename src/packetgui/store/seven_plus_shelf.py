@@ -5,12 +5,14 @@ Each stored text begins with a line that names its sender, which 7plus ignores. 
 
 import hashlib
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from packetgui.i18n import tr
 from packetgui.store.downloads import save_new
 from packetgui.store.files import StoreError, read_text, reading, write_text, writing
+from packetgui.store.scratch import sweep
 from packetgui.store.seven_plus_files import name_of, save_joined
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.seven_plus import Block, ErrorReport, Identity, as_bytes
@@ -163,6 +165,11 @@ class Shelf:
         if slot:
             slot.saved_as = read_text(folder / _SAVED) or ""
             self._slots[folder.name] = slot
+        else:
+            # A kill during its first part leaves a folder that nothing would write to again.
+            sweep(folder)
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def _key(of: Identity | ErrorReport, source: str = "") -> str:
