@@ -184,6 +184,11 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_mail(command("mail", tr("mail without the window")))
     _add_seven_plus(command("7plus", tr("files as text, for mailboxes")))
+    for name, summary in (
+        ("backup", tr("save the profile in one zip file, without passwords")),
+        ("restore", tr("replace the profile with a backup, and keep what is replaced")),
+    ):
+        command(name, summary).add_argument("file", type=Path, metavar="FILE")
     _add_decode(command("decode", tr("print the frames in a recording")))
     _add_encode(command("encode", tr("turn frames into audio")))
     return parser

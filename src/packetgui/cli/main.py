@@ -10,6 +10,7 @@ from typing import Any
 
 from packetgui.ax25.address import Route
 from packetgui.cli.arguments import build_parser
+from packetgui.cli.backup import backup_command, restore_command
 from packetgui.cli.connect import connect
 from packetgui.cli.console import ErrorLog, run_until_stopped, say
 from packetgui.cli.mail import mail
@@ -21,6 +22,7 @@ from packetgui.i18n import tr
 from packetgui.modem.modes import Framing
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings, check, load_settings
+from packetgui.store import locks
 from packetgui.store.profile import Profile
 from packetgui.tnc.firmware import FIRMWARES
 
@@ -69,7 +71,15 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile
             )
         framing, delay = Framing(arguments.framing), arguments.tx_delay / 1000
         return audio.encode(arguments.file, arguments.output, arguments.baud, arguments.rate, framing, delay)
-    settings = _settings(parser, arguments, profile)
+    if arguments.command == "backup":
+        return backup_command(profile, arguments.file)
+    if arguments.command == "restore":
+        return restore_command(profile, arguments.file)
+    with locks.in_use(profile):
+        return _run_on_profile(arguments, profile, _settings(parser, arguments, profile))
+
+
+def _run_on_profile(arguments: argparse.Namespace, profile: Profile, settings: Settings) -> int:
     match arguments.command:
         case "connect":
             work = connect(profile, settings, arguments.route, arguments.binary, arguments.wait)

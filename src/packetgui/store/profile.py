@@ -35,6 +35,11 @@ class Profile:
     def secrets(self) -> Path:
         return self.config / "passwords.json"
 
+    @property
+    def restore_mark(self) -> Path:
+        """There while a restore exchanges the files."""
+        return self.data / "restore-unfinished"
+
     def mailbox(self, practice: bool) -> Path:
         return self.data / ("practice-own-box.db" if practice else "mailbox.db")
 

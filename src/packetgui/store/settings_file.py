@@ -9,7 +9,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
-from packetgui.store.files import read_text, write_text
+from packetgui.store.files import decode_text, read_text, reading, write_text
 
 VERSION = 1
 
@@ -27,9 +27,18 @@ def update(path: Path, changes: Mapping[str, object]) -> None:
     write_text(path, tomlkit.dumps(document))
 
 
+def check(copy: Path, shown: Path) -> None:
+    with reading(shown):
+        _parse(decode_text(copy.read_bytes(), shown), shown)
+
+
 def _document(path: Path) -> tomlkit.TOMLDocument:
+    return _parse(read_text(path) or "", path)
+
+
+def _parse(text: str, path: Path) -> tomlkit.TOMLDocument:
     try:
-        document = tomlkit.parse(read_text(path) or "")
+        document = tomlkit.parse(text)
     except TOMLKitError as error:
         raise InputError(tr("{path} is not valid TOML: {cause}", path=path, cause=error)) from error
     version = _lower_keys(document.unwrap()).get("version", VERSION)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from packetgui.i18n import tr
 from packetgui.mail.export import forward, reply_to
+from packetgui.ui.backup import ask_where_to_back_up
 
 if TYPE_CHECKING:
     from packetgui.ui.window import MainWindow
@@ -42,6 +43,7 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             None,
             Action("transmit", tr("Transmit"), window.switch_transmit, "Ctrl+T", is_switch=True),
             Action("settings", tr("Settings…"), window.open_settings, "Ctrl+,", "settings"),
+            Action("backup", tr("Back up the profile…"), partial(ask_where_to_back_up, window)),
             None,
             Action("quit", tr("Quit"), window.close, "Alt+X"),
         ],

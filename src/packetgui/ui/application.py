@@ -6,19 +6,21 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack
 
 import qasync
-from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, QSettings, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
+from packetgui.store import locks
 from packetgui.store.profile import Profile
 from packetgui.ui import theme
 from packetgui.ui.widgets import message_box
-from packetgui.ui.window import MainWindow
+from packetgui.ui.window import _LAYOUT_VERSION, MainWindow
 
 _log = logging.getLogger(__name__)
 
@@ -27,20 +29,39 @@ def run_application(
     profile: Profile, load_settings: Callable[[], Settings], explain: Callable[[str], str]
 ) -> int:
     application = _start_qt(explain)
-    try:
-        settings = load_settings()
-    except PacketError as error:
-        # Started from a desktop menu, nobody would see stderr. With no screen, nobody could click.
-        if application.platformName() != "offscreen":
-            print(f"packetgui: {error}", file=sys.stderr)
-            text = tr("{cause}\n\nMend the file or move it away, and start again.", cause=error)
-            message_box(None, QMessageBox.Icon.Critical, text).exec()
-            return 1
-        raise
-    with qasync.QEventLoop(application) as loop:
-        asyncio.set_event_loop(loop)
-        loop.run_until_complete(_operate(Station(profile, settings)))
+    with ExitStack() as held:
+        advice = ""
+        try:
+            held.enter_context(locks.in_use(profile))
+            held.enter_context(locks.only_window(profile))
+            advice = "\n\n" + tr("Mend the file or move it away, and start again.")
+            settings = load_settings()
+            _check_layout(profile)
+        except PacketError as error:
+            held.close()  # The message may stay open for long.
+            # Started from a desktop menu, nobody would see stderr. With no screen, nobody could click.
+            if application.platformName() != "offscreen":
+                print(f"packetgui: {error}", file=sys.stderr)
+                message_box(None, QMessageBox.Icon.Critical, f"{error}{advice}").exec()
+                return 1
+            raise
+        with qasync.QEventLoop(application) as loop:
+            asyncio.set_event_loop(loop)
+            loop.run_until_complete(_operate(Station(profile, settings)))
     return 0
+
+
+def _check_layout(profile: Profile) -> None:
+    """The window would write over it when it closes."""
+    version = str(QSettings(str(profile.layout), QSettings.Format.IniFormat).value("version"))
+    if version.isdecimal() and int(version) > _LAYOUT_VERSION:
+        raise PacketError(
+            tr(
+                "{path} has format {version}, which needs a newer packetgui.",
+                path=profile.layout,
+                version=version,
+            )
+        )
 
 
 def _start_qt(explain: Callable[[str], str]) -> QApplication:

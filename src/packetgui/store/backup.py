@@ -1,0 +1,67 @@
+"""A profile into one zip file. The profile may be in use meanwhile."""
+
+import json
+import os
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from packetgui import __version__
+from packetgui.i18n import tr
+from packetgui.store import backup_format, database, scratch
+from packetgui.store.backup_format import DATABASES, MANIFEST, VERSION
+from packetgui.store.files import StoreError, reading, replacing
+from packetgui.store.profile import Profile
+
+
+def back_up(profile: Profile, path: Path) -> None:
+    """An earlier backup at `path` is replaced only by a whole one, and no other file ever is."""
+    with reading(profile.data):
+        contents = backup_format.contents(profile)
+    if not contents:
+        raise StoreError(tr("There is nothing to back up in {path}.", path=profile.data))
+    _check_replaceable(path)
+    made = datetime.now(UTC).isoformat(timespec="seconds")
+    with (
+        replacing(path, private=True) as file,
+        ZipFile(file, "w", ZIP_DEFLATED, strict_timestamps=False) as archive,
+        scratch.scratch_in(path.resolve().parent) as copies,
+    ):
+        for each in contents:
+            source = database.snapshot(each, copies) if each.name in DATABASES else each
+            backup_format.check(source, shown=each)
+            for member in _files_in(source):
+                if member.resolve() != path.resolve():
+                    _add(archive, member, member.relative_to(source.parent))
+        manifest = {"version": VERSION, "release": __version__, "made": made, "files": archive.namelist()}
+        archive.writestr(MANIFEST, json.dumps(manifest))
+
+
+def _check_replaceable(path: Path) -> None:
+    if os.path.exists(path):  # noqa: PTH110 (Path.exists raises where it may not look.)
+        try:
+            with backup_format.opened(path):
+                pass
+        except StoreError as error:
+            raise StoreError(tr("{cause} It is left as it is. Choose another name.", cause=error)) from error
+
+
+def _files_in(path: Path) -> Iterator[Path]:
+    with reading(path):
+        if path.is_file():
+            yield path
+        elif path.is_dir():
+            for each in sorted(path.iterdir()):
+                if not (each.name.startswith(scratch.PREFIX) or (each.is_symlink() and each.is_dir())):
+                    yield from _files_in(each)
+
+
+def _add(archive: ZipFile, path: Path, name: Path) -> None:
+    try:
+        archive.write(path, os.fsencode(name).decode(errors="replace"))
+    except FileNotFoundError:
+        pass  # A fragment that the window has just finished with.
+    except PermissionError:
+        with reading(path):
+            raise
