@@ -1,0 +1,78 @@
+"""Every release must open what an earlier one wrote. Add samples, and never renew one."""
+
+import shutil
+
+import pytest
+
+from packetgui.ax25.address import Callsign, Route
+from packetgui.station.settings import ChannelSettings, load_settings
+from packetgui.store import boxes, contacts, heard, log, routes, secrets
+from packetgui.store.mail import MailStore
+from packetgui.store.mail_records import Account, Folder
+from packetgui.store.personal_box import BoxStore
+from packetgui.store.profile import Profile
+from packetgui.store.restore import restore
+from packetgui.store.seven_plus_shelf import Shelf
+from packetgui.tnc.battery import Battery
+from tests.support.air import Desk
+from tests.support.profiles import SAMPLES, unpack_sample
+
+WHEN = 1_700_000_000.0
+
+
+def restored(folder, sample):
+    profile = Profile(folder / "config", folder / "data")
+    restore(profile, sample / "backup.zip")
+    shutil.copy(sample / "passwords.json", profile.secrets)
+    return profile
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("obtain", [unpack_sample, restored])
+def test_it_opens_whole(tmp_path, obtain, sample):
+    profile = obtain(tmp_path, sample)
+    settings, database = load_settings(profile.settings), profile.database(practice=False)
+    assert (settings.call, settings.name, settings.mailbox) == ("DL1AAA", "Jürgen", True)
+    assert (settings.devices, settings.init_commands) == (("kiss+tcp://127.0.0.1:8001",), ("O 4", "N 15"))
+    assert settings.connect_text == "Hello %n,\nwelcome."
+    assert settings.channel == {10: ChannelSettings("DL1AAA-10", charset="cp437")}
+    assert "version=1" in profile.layout.read_text()
+    assert secrets.load_secret(profile.secrets, "DL1AAA@DB0XYZ") == "not a real one"
+
+    route, node = Route.parse("DL2BBB-7 via DB0DIG"), Route.parse("DB0NOD")
+    assert heard.load(database) == (
+        [heard.Heard(route, WHEN, WHEN + 60, 12, False, 18.5)],
+        {route: WHEN + 30},
+    )
+    assert contacts.load(database) == [contacts.Contact("DL2BBB", "Käthe", "Bonn", "JO30NR", is_trusted=True)]
+    assert routes.load(database) == [routes.Itinerary("DB0FAR", node, ("C DB0FAR",), last=WHEN)]
+    assert log.search(database, {})[0] == [
+        (1, WHEN, WHEN + 90, "DL2BBB-7", "DB0DIG", 1, "DL1AAA", "outgoing", "", 300, 200, "First QSO")
+    ]
+
+    mail = MailStore(database)
+    [letter] = mail.whole([each.id for each in mail.heads(Folder.INBOX, search="antenna")])
+    assert (letter.sender, letter.subject, letter.date, letter.unread) == ("DL2BBB", "Grüße", WHEN, True)
+    assert (letter.text, letter.raw) == ("The antenna is up.\n", b"\x81\r")
+    assert mail.receive(letter) == 0
+    assert [(each.to, each.text) for each in mail.outbox_for("DB0XYZ", True)] == [
+        ("DL2BBB@DB0XYZ", "Good.\n")
+    ]
+    assert boxes.load_accounts(database) == [
+        Account("DB0XYZ", node, ("C DB0XYZ-8",), erase=True, topics=("TECH",))
+    ]
+
+    box = BoxStore(profile.mailbox(practice=False))
+    [post] = box.posts("DL1AAA")
+    assert (post.sender, post.subject, box.body(post)) == ("DL2BBB", b"Sked", b"Sunday at ten?\r")
+    assert (box.boards(), box.user("DL2BBB").login) == ({"ALL", "TECH"}, WHEN)
+    assert box.files() == {"INFO.TXT": (WHEN, b"\x00\xff")}
+
+    assert (profile.downloads / "map.bin").read_bytes() == bytes(range(256))
+    shelf = Shelf(profile.data / "7plus")
+    shelf.load()
+    assert [(each.name, each.source, each.percent) for each in shelf.items()] == [("photo.jpg", "DL2BBB", 50)]
+
+    desk = Desk()
+    Battery(desk.tnc, profile.battery("turbo"), pytest.fail).keep("host 0.0", desk.seat)
+    assert (desk.ask("N"), list(desk.tnc.heard.speak_2_2)) == ("7", [Callsign("DL2BBB", 7)])
