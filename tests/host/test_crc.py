@@ -51,6 +51,7 @@ def test_the_envelope():
     assert (wrap(poll).hex(), wrap(poll, TOGGLE).hex()) == ("aaaaff0100476b55", "aaaaff8100478759")
     assert wrap(b"\1\0\0\xaa").startswith(b"\xaa\xaa\1\0\0\xaa\0")
     assert unwrap(b"noise\xaa" + wrap(b"\1\0\0\xaa", TOGGLE)) == b"\1\0\0\xaa"
+    assert unwrap(wrap(b"\xaa\0")) == b"\xaa\0" and unwrap(b"\xaa" + wrap(b"\0\0")) == b"\0\0"
     assert unwrap(wrap(poll)[:-1]) is unwrap(wrap(poll)[2:]) is None
 
 

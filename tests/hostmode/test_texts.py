@@ -74,6 +74,19 @@ def test_a_header_with_a_port_stars_the_digipeater_that_has_repeated():
     assert heard.header() == text
 
 
+@pytest.mark.parametrize(
+    ("form", "sound", "impossible"),
+    [
+        ("#raw port={} hex=889862828282e0888460b0b2b46103f0", "9", ["20", "-1"]),
+        ("#raw db={} hex=889862828282e0888460b0b2b46103f0", "-3.5", ["nan", "inf", "1" * 400]),
+        ("fm A to B via {} ctl UI^ pid F0", " ".join("12345678"), [" ".join("123456789")]),
+    ],
+)
+def test_a_header_that_no_frame_can_have_is_declined(form, sound, impossible):
+    assert Monitored.parse(form.format(sound))
+    assert not any(Monitored.parse(form.format(each)) for each in impossible)
+
+
 @given(st.sampled_from(["", "fm ", "fm A to B ctl ", "#raw hex=", "(1) BUSY fm "]), st.text(max_size=30))
 def test_any_text_is_read_or_declined(start, rest):
     assert isinstance(Monitored.parse(start + rest), Monitored | None)

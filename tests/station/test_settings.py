@@ -47,6 +47,8 @@ def test_the_file_is_read_as_people_save_it(path, data):
         (b"packet_length = 300", "1 to 256"),
         (b'init_commands = ["JHOST0"]', "cut the program off"),
         (b"channel = 3", r"\[channel.1\]"),
+        pytest.param(b"[channel.%s]" % (b"1" * 5000), r"\[channel.1\]", id="an endless channel number"),
+        pytest.param(b"ax25 = 0x" + b"f" * 5000, "must be one of", id="an endless choice"),
         (b"version = 2", "newer packetgui"),
     ],
 )

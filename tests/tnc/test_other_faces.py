@@ -86,6 +86,8 @@ def online(modem, command=b"ATDP DB0XYZ\r"):
                 b"ATS22=8",
                 b"ATS99?",
                 b"AT%",
+                b"ATS30=\xff",
+                b"ATS30=\xb5",
                 b"ATD TOOLONGCALL",
             )
         ),

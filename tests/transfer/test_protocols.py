@@ -20,6 +20,7 @@ def test_the_crc_and_the_stamp():
 def test_compression_agrees_with_tnt():
     assert compress(b"test test\r").hex() == "09ea977754bbe8"
     assert compress(b"\0\1") == b"\xff\0\1" and expand(b"hello") is None
+    assert expand(b"") is None
 
 
 @given(st.binary(min_size=1, max_size=255) | st.text("etaoin s\r", min_size=1, max_size=255).map(str.encode))

@@ -1,11 +1,12 @@
 """Monitor headers (codes 4 and 5), and the whole frames that the bundled TNC gives after `#raw 1`."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
 
-from packetgui.ax25.address import Callsign, split_port
+from packetgui.ax25.address import MAX_DIGIPEATERS, Callsign, split_port
 from packetgui.ax25.frame import Frame, FrameError, Kind, Role, starred_hop
 from packetgui.hostmode.stamp import split_stamp
 
@@ -27,6 +28,8 @@ _HEADER = re.compile(
     r"(?P<mark>[-+^v!]?)(?: pid (?P<pid>[0-9A-Fa-f]{2}))?(?P<rest>(?: .*)?)"
 )
 _RAW = "#raw "
+_LAST_PORT = 9
+"""A route has one digit for it."""
 
 
 def control_name(frame: Frame) -> str:
@@ -97,7 +100,9 @@ class Monitored:
             return cls._parse_raw(text, when)
         port, text = split_port(text)
         found = _HEADER.fullmatch(text)
-        return cls(_rebuild(found), port, when=when) if found else None
+        if not found or len((found["path"] or "").split()) > MAX_DIGIPEATERS:
+            return None
+        return cls(_rebuild(found), port, when=when)
 
     @classmethod
     def _parse_raw(cls, text: str, when: datetime | None) -> Self | None:
@@ -106,6 +111,8 @@ class Monitored:
             raw = bytes.fromhex(facts.get("hex", ""))
             port = int(facts["port"]) if "port" in facts else None
             quality = float(facts["db"]) if "db" in facts else None
+            if not (0 <= (port or 0) <= _LAST_PORT and math.isfinite(quality or 0)):
+                return None
             return cls(
                 Frame.decode(raw, 128 if facts.get("modulo") == "128" else 8),
                 port,

@@ -239,7 +239,7 @@ def check(name: str, value: Any) -> Any:
         if type(value) is not int or not low <= value <= high:
             raise InputError(tr("It must be a number from {low} to {high}.", low=low, high=high))
     elif option.choices:
-        value = str(value).strip().lower()
+        value = str(value).strip().lower() if isinstance(value, str | float) else ""
         if value not in option.choices:
             raise InputError(tr("It must be one of: {list}.", list=", ".join(option.choices)))
     elif type(value) is not type(default):
@@ -267,7 +267,9 @@ def load_settings(path: Path) -> Settings:
 
     channels, tables = {}, values.pop("channel", {})
     for number, table in tables.items() if isinstance(tables, dict) else [("", tables)]:
-        if not (number.isdecimal() and int(number) < EXTENDED_POLL and isinstance(table, dict)):
+        if not (
+            re.fullmatch("[0-9]{1,3}", number) and int(number) < EXTENDED_POLL and isinstance(table, dict)
+        ):
             raise InputError(
                 tr("{path}: a channel’s settings belong under a heading like [channel.1].", path=path)
             )

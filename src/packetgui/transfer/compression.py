@@ -35,7 +35,7 @@ def compress(data: bytes) -> bytes:
 
 def expand(frame: bytes) -> bytes | None:
     """None if it is no compressed frame."""
-    if frame[0] == _STORED:
+    if frame.startswith(bytes([_STORED])):
         return frame[1:]
     bits, data, start = "".join(f"{byte:08b}" for byte in frame[1:]), bytearray(), 0
     for end in range(1, len(bits) + 1):

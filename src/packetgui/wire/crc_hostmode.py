@@ -17,8 +17,14 @@ def wrap(frame: bytes, flags: int = 0) -> bytes:
 
 def unwrap(heard: bytes) -> bytes | None:
     """The frame with which these bytes end, without its flags. None if they do not end with a sound one."""
-    _, header, stuffed = heard.rpartition(HEADER)
+    before, header, stuffed = heard.rpartition(HEADER)
+    frame = _checked(stuffed) if header else None
+    # Channel 170 is AA too, so the header may begin a byte earlier.
+    return _checked(b"\xaa" + stuffed) if frame is None and before.endswith(b"\xaa") else frame
+
+
+def _checked(stuffed: bytes) -> bytes | None:
     content = stuffed.replace(b"\xaa\0", b"\xaa")
-    if not header or len(content) < 4 or fcs(content[:-2]) != content[-2:]:
+    if len(content) < 4 or fcs(content[:-2]) != content[-2:]:
         return None
     return bytes([content[0], content[1] & ~(TOGGLE | FORCE)]) + content[2:-2]

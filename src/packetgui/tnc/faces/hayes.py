@@ -80,7 +80,8 @@ class HayesGuise(Guise):
         key = bytes([data.pop(0)])
         self._write(key * self._seat.echo)
         if key == b"\r":
-            line, self._typed = self._typed.decode("latin-1").upper(), bytearray()
+            # As bytes, since the capitals of ÿ and µ are not in Latin-1.
+            line, self._typed = self._typed.upper().decode("latin-1"), bytearray()
             # A modem takes no notice of what comes before AT.
             if "AT" in line and (result := self._run(line.partition("AT")[2].rstrip())) is not None:
                 self._say(result)
