@@ -90,7 +90,8 @@ class ContendingRadio(Radio):
             if self._panel.dcd:
                 self._changed.clear()
                 try:
-                    await asyncio.wait_for(self._changed.wait(), _PATIENCE)
+                    async with asyncio.timeout(_PATIENCE):
+                        await self._changed.wait()
                 except TimeoutError:
                     self._show(
                         trouble=tr(

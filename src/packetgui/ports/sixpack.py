@@ -90,5 +90,6 @@ class SixPackRadio(ContendingRadio):
             self._show(ptt=True)
             # The reckoned airtime stands in for a count that is lost, or that this TNC does not give.
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._all_sent.wait(), seconds + _SERIAL_DELAY)
+                async with asyncio.timeout(seconds + _SERIAL_DELAY):
+                    await self._all_sent.wait()
             self._show(ptt=False)

@@ -42,7 +42,7 @@ class Battery:
             self._is_usable, self._changes = False, {}
             cause = str(error) if isinstance(error, PacketError) else tr("{path} is damaged.", path=path)
             report(tr("{cause} The TNC starts with its defaults, and leaves that file alone.", cause=cause))
-        self._written = self._text()
+        self._written, self._has_failed = self._text(), False
         tnc.on_setting = self._is_dirty.set
 
     def keep(self, name: str, seat: Seat) -> None:
@@ -65,7 +65,8 @@ class Battery:
         try:
             while True:
                 try:
-                    await asyncio.wait_for(self._is_dirty.wait(), _HEARD_INTERVAL)
+                    async with asyncio.timeout(_HEARD_INTERVAL):
+                        await self._is_dirty.wait()
                     await asyncio.sleep(_SETTLING)
                 except TimeoutError:
                     pass
@@ -116,11 +117,14 @@ class Battery:
 
     def _write(self, text: str) -> None:
         if self._is_usable and text != self._written:
-            self._written = text
             try:
                 write_text(self._path, text)
             except PacketError as error:
-                self._report(str(error))
+                if not self._has_failed:
+                    self._report(str(error))
+                self._has_failed = True
+            else:
+                self._written, self._has_failed = text, False
 
     def _load(self) -> None:
         text = read_text(self._path)

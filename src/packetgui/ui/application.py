@@ -20,7 +20,7 @@ from packetgui.store import locks
 from packetgui.store.profile import Profile
 from packetgui.ui import theme
 from packetgui.ui.widgets import message_box
-from packetgui.ui.window import _LAYOUT_VERSION, MainWindow
+from packetgui.ui.window import LAYOUT_VERSION, MainWindow
 
 _log = logging.getLogger(__name__)
 
@@ -54,7 +54,7 @@ def run_application(
 def _check_layout(profile: Profile) -> None:
     """The window would write over it when it closes."""
     version = str(QSettings(str(profile.layout), QSettings.Format.IniFormat).value("version"))
-    if version.isdecimal() and int(version) > _LAYOUT_VERSION:
+    if version.isdecimal() and int(version) > LAYOUT_VERSION:
         raise PacketError(
             tr(
                 "{path} has format {version}, which needs a newer packetgui.",

@@ -38,7 +38,7 @@ from packetgui.ui.text_menu import TextMenu
 from packetgui.ui.watch_menu import WatchMenu
 from packetgui.ui.widgets import spawn, stack
 
-_LAYOUT_VERSION = 1
+LAYOUT_VERSION = 1
 
 
 class MainWindow(QMainWindow):
@@ -224,7 +224,7 @@ class MainWindow(QMainWindow):
         if isinstance(geometry := saved.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
         if isinstance(panes := saved.value("panes"), QByteArray):
-            self.restoreState(panes, _LAYOUT_VERSION)
+            self.restoreState(panes, LAYOUT_VERSION)
 
     def _make_room_for_mail(self) -> None:
         dock, was_aside = self._docks["heard"], self._heard_is_aside
@@ -240,9 +240,9 @@ class MainWindow(QMainWindow):
     def _save_layout(self) -> None:
         self._views.setCurrentWidget(self.tabs)  # Brings the heard list back.
         saved = self._layout_file()
-        saved.setValue("version", _LAYOUT_VERSION)
+        saved.setValue("version", LAYOUT_VERSION)
         saved.setValue("geometry", self.saveGeometry())
-        saved.setValue("panes", self.saveState(_LAYOUT_VERSION))
+        saved.setValue("panes", self.saveState(LAYOUT_VERSION))
         saved.setValue("sound", "true" if self._had_sound else "false")
         saved.sync()
 
