@@ -1,0 +1,180 @@
+"""What runs on an event loop: the hostmode driver, the radio devices, and a station that is called."""
+
+import asyncio
+import tempfile
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
+
+from packetgui.ax25.address import Route
+from packetgui.errors import DeviceError
+from packetgui.host.crc_line import CrcLine
+from packetgui.host.driver import Host
+from packetgui.host.events import Data, Offline, Opened, Origin, Phase, Progress
+from packetgui.host.line import Line
+from packetgui.host.setup import Setup
+from packetgui.hostmode.framing import Code, Reply, take_request
+from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
+from packetgui.ports.axudp import AxudpDevice, AxudpPort
+from packetgui.ports.stream import Stream
+from packetgui.station.remote_commands import COMMANDS
+from packetgui.station.services import Services
+from packetgui.station.settings import Settings
+from packetgui.station.station import Station
+from packetgui.store.contacts import REMOTE_FILES
+from packetgui.store.profile import Profile
+from packetgui.wire import agwpe, crc_hostmode, kiss
+from packetgui.wire.checksums import fcs
+from tests.fuzz.files import AUTOBIN, YAPP
+from tests.fuzz.target import PEER, US, from_peer, joined, loop, pieces, setting
+from tests.fuzz.wires import TNC_TEXTS
+
+
+class _ScriptedTnc(Stream):
+    """A piece is a channel, a request's first letter, and the reply to that without its channel."""
+
+    def __init__(self, script, has_crc):
+        super().__init__("the script")
+        self.script, self._has_crc = deque(script), has_crc
+
+    def write(self, data):
+        request = take_request(bytearray((self._has_crc and crc_hostmode.unwrap(data)) or data))
+        if request is None:
+            return
+        if self.script and self.script[0].startswith(bytes([request.channel]) + request.body[:1]):
+            reply = bytes([request.channel]) + self.script.popleft()[2:].ljust(1, b"\0")
+        elif request.channel not in (0, 1):
+            reply = Reply(request.channel, Code.REFUSED, b"INVALID CHANNEL NUMBER").encode()
+        elif request.body == b"L":
+            reply = Reply(request.channel, Code.TEXT, b"0 0 0 0 0 4").encode()
+        else:
+            reply = Reply(request.channel, Code.DONE).encode()
+        self.arrived(crc_hostmode.wrap(reply) if self._has_crc else reply)
+
+    def close(self):
+        pass
+
+
+DRIVER = [
+    choice + script
+    for choice in (b"\0", b"\1")
+    for script in (
+        joined(b"\0#\1TURBO-FIRMWARE 120\0", b"\0#\x011200\0", b"\0G\5%s\0" % TNC_TEXTS[0], b"\0G\6\1Hi"),
+        joined(b"\0V\1TF2.7b\0", b"\1L\x011 1 0 1 0 4\0", b"\1G\3%s\0" % TNC_TEXTS[4], b"\1G\7\1Hi"),
+        joined(b"\1G\3%s\0" % TNC_TEXTS[4], b"\1G\3%s\0" % TNC_TEXTS[5], b"\1G\3(1) BUSY fm DB0XYZ\0"),
+        joined(b"\0#\1TURBO-FIRMWARE 182 packetgui 1\0", b"\0G\4%s\0" % TNC_TEXTS[3]),
+    )
+]
+
+
+def driver(data):
+    choice, data = setting(data)
+    events = []
+
+    async def drive():
+        async def find():
+            return (CrcLine if choice & 1 else Line)(_ScriptedTnc(pieces(data), choice & 1))
+
+        host = Host(SimpleNamespace(find=find), Setup(US), events.append)
+        await asyncio.sleep(0.35)
+        host._task.cancel()
+        await asyncio.wait([host._task])
+
+    loop().run_until_complete(drive())
+    # The driver catches whatever it did not expect, and goes offline with these words.
+    assert not [each for each in events if isinstance(each, Offline) and "Internal error" in str(each)]
+
+
+class _Recording(Stream):
+    def __init__(self, script):
+        super().__init__("the recording")
+        self._script = deque(script)
+
+    async def read(self, timeout=None):
+        if not self._script:
+            raise DeviceError("It has ended.")
+        return self._script.popleft()
+
+    def write(self, data):
+        pass
+
+    def close(self):
+        pass
+
+
+def _heard(device, port, script):
+    frames = []
+    port.on_frame = lambda frame, now: frames.append(frame)
+
+    async def serve():
+        with suppress(DeviceError):
+            await device._serve(_Recording(script))
+
+    loop().run_until_complete(serve())
+    return frames
+
+
+_FRAME = from_peer().encode()
+DATAGRAMS = [joined(_FRAME + fcs(_FRAME), b"Keepalive")]
+
+
+def axudp(data):
+    device, datagrams = AxudpDevice(None), pieces(data)
+    heard = _heard(device, AxudpPort(device), [kiss.Packet(0, each).encode() for each in datagrams])
+    assert all(frame + fcs(frame) in datagrams for frame in heard)
+
+
+AGWPE_SERVERS = [
+    joined(
+        agwpe.Message("G", payload=b"2;Port1 first;Port2 INVALID;\0").encode(),
+        agwpe.Message("K", payload=b"\0" + _FRAME).encode(),
+    )
+]
+
+
+def agwpe_server(data):
+    device = AgwpeDevice(None)
+    heard = _heard(device, AgwpePort(device, 0, 1200), pieces(data))
+    assert all(frame in b"".join(pieces(data)) for frame in heard)
+
+
+REMOTE = [
+    *(b"//%s\r//%s a.txt\r" % ((each.names.split()[0].encode(),) * 2) for each in COMMANDS),
+    joined(b"//comp on\r", b"\xff//loc JO50AA\r", b"\xff//echo //rtt 1A\r//comp off\r"),
+    joined(b"//write b.txt\r", b"text\r//END\r"),
+    joined(b"//wprg\r", AUTOBIN[0]),
+    joined(b"//wyapp\r", b"\5\1", YAPP[0]),
+    joined(b"//rprg a.txt\r", b"#OK#\r"),
+]
+
+
+def remote(data):
+    """A fresh station without a TNC, whose caller may use files."""
+    with tempfile.TemporaryDirectory(prefix="packetgui-fuzz-") as place:
+        loop().run_until_complete(_serve_caller(Path(place), pieces(data)))
+    errors, loop()._errors = loop()._errors, []
+    assert not errors
+
+
+async def _serve_caller(folder, frames):
+    (shared := folder / "shared").mkdir()
+    (shared / "a.txt").write_text("//quit\n")
+    settings = Settings(call=str(US), remote_folder=str(shared), info_text="%c %n %i")
+    station, host = Station(Profile.at(folder / "profile"), settings), Mock()
+    station.host = station.transmitter = lambda port=None: host
+    station.check_may_transmit = lambda: None
+    Services(station)
+    channel = station.channels[1]
+    station.contacts.update(str(PEER), remote=REMOTE_FILES)
+    channel.handle(Progress(1, Phase.CONNECTED, Route(PEER)))
+    channel.handle(Opened(1, Route(PEER), Origin.INCOMING))
+    for frame in frames:
+        channel.handle(Data(1, frame[:256]))
+        await asyncio.sleep(0.01)
+    cancel = asyncio.all_tasks() - {asyncio.current_task()}
+    for task in cancel:
+        task.cancel()
+    await asyncio.gather(*cancel, return_exceptions=True)
+    assert {path.name for path in folder.iterdir()} <= {"shared", "profile"}
