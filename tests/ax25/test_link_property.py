@@ -28,7 +28,9 @@ def test_bytes_arrive_once_and_in_order_or_the_failure_is_reported(loss, least_c
                 assert handed_over - sender.ended.unconfirmed <= len(receiver.received) <= handed_over, seed
             else:
                 assert not receiver.received and receiver.ended.cause is Cause.FAILED, seed
-    assert complete >= least_complete * (0.75 if "classic" in kinds else 1)
+    # Where a lost fallback leaves the ends counting differently, a link fails: a reset would not be safe.
+    allowance = 0.75 if "classic" in kinds else 0.95 if version_2_2 and loss else 1
+    assert complete >= least_complete * allowance
 
 
 @pytest.mark.parametrize("version_2_2", [False, True])

@@ -50,6 +50,7 @@ def test_the_file_is_read_as_people_save_it(path, data):
         pytest.param(b"[channel.%s]" % (b"1" * 5000), r"\[channel.1\]", id="an endless channel number"),
         pytest.param(b"ax25 = 0x" + b"f" * 5000, "must be one of", id="an endless choice"),
         (b"version = 2", "newer packetgui"),
+        pytest.param(b"version = 0x" + b"f" * 5000, "must be a number", id="an endless version"),
     ],
 )
 def test_a_bad_file_names_the_cause(path, data, words):

@@ -42,7 +42,7 @@ def _parse(text: str, path: Path) -> tomlkit.TOMLDocument:
     except TOMLKitError as error:
         raise InputError(tr("{path} is not valid TOML: {cause}", path=path, cause=error)) from error
     version = _lower_keys(document.unwrap()).get("version", VERSION)
-    if type(version) is not int or version < 1:
+    if type(version) is not int or not 1 <= version < 2**31:
         raise InputError(tr("{path}: “version” must be a number without quotes, such as 1.", path=path))
     if version > VERSION:
         raise InputError(
