@@ -28,6 +28,20 @@ window.show()
 application.processEvents()
 print(open("/proc/self/statm").read().split()[1], flush=True)
 """
+OURS = """
+import os, sys
+from packetgui.cli.main import main
+from packetgui.station.station import Station
+
+async def start(station, start=Station.start):
+    await start(station)
+    await station.wait_until(lambda: station.is_ready)
+    print(open("/proc/self/statm").read().split()[1], flush=True)
+    os._exit(0)
+
+Station.start = start
+main(["--profile", sys.argv[1], "--call", "DL1AAA", "--device", "practice:"])
+"""
 
 
 def start(cache, *arguments):
@@ -39,31 +53,30 @@ def start(cache, *arguments):
         return time.perf_counter() - begin, pages
 
 
-def with_window(work, device="practice:"):
+def with_window(work, device):
     import qasync
     from PySide6.QtWidgets import QApplication
 
     from packetgui.station.settings import Settings
     from packetgui.station.station import Station
     from packetgui.store.profile import Profile
+    from packetgui.ui.garbage import collect_gently
     from packetgui.ui.window import MainWindow
 
     async def run(folder):
         window = MainWindow(Station(Profile.at(Path(folder)), Settings(call="DL1AAA", devices=(device,))))
         running = asyncio.create_task(window.run())
+        collector = asyncio.create_task(collect_gently(lambda: True))
         await window.station.wait_until(lambda: window.station.is_ready)
         try:
             return await work(window)
         finally:
+            collector.cancel()
             window.finished.set()
             await running
 
     with qasync.QEventLoop(QApplication([])) as loop, tempfile.TemporaryDirectory() as folder:
         return loop.run_until_complete(run(folder))
-
-
-async def report_memory(window):
-    print(Path("/proc/self/statm").read_text().split()[1], flush=True)
 
 
 def heard(number):
@@ -176,7 +189,7 @@ def lines():
     with tempfile.TemporaryDirectory() as cache:
         # The first run compiles, as installing would.
         _, *runs = [
-            (start(cache, "-c", BARE), start(cache, "-m", "benchmarks.window", "start")) for _ in range(6)
+            (start(cache, "-c", BARE), start(cache, "-c", OURS, f"{cache}/profile")) for _ in range(12)
         ]
     seconds, memory = (statistics.median(ours[n] / bare[n] for bare, ours in runs) for n in (0, 1))
     yield "Start, beside a bare PySide6 window", "3 times", f"{seconds:.1f}"
@@ -187,4 +200,4 @@ def lines():
 
 
 if __name__ == "__main__":
-    with_window(report_memory) if sys.argv[1:] else table(("Measure", "Target", "Measured"), lines())
+    table(("Measure", "Target", "Measured"), lines())

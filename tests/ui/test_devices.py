@@ -73,7 +73,9 @@ def test_two_ports_of_a_kiss_tnc_are_set_up_tested_and_called_on(open_window):
             assert dialog.field.text() == "2:db0xyz"
             operator.press("Return")
             operator.until(lambda: len(operator.window.monitor.model.all) == 2)
-            call = Decoder().feed(tnc.recv(9999))[-1]
+            decoder = Decoder()
+            packets = (each for data in iter(lambda: tnc.recv(9999), b"") for each in decoder.feed(data))
+            call = next(each for each in packets if each.command == Command.DATA)
             assert (call.port, str(Frame.decode(call.payload).destination)) == (1, "DB0XYZ")
             assert [heard.port for heard in operator.window.monitor.model.all] == [2, 2]
             operator.finish()

@@ -30,7 +30,7 @@ def send_by(operator, way):
 
 
 def last_row(operator):
-    model = operator.window.files.pane.model
+    model = operator.window.files.pane.get().model
     return (
         [model.index(model.rowCount() - 1, column).data() for column in range(7)] if model.rows else [""] * 7
     )
@@ -130,7 +130,7 @@ def test_texts_snippets_remote_commands_and_compression(open_window):
     # ECHO makes our own commands come back to us.
     operator.choose("channel settings")
     operator.dialog.findChildren(QComboBox)[-1].setCurrentIndex(1), operator.click("Save")
-    operator.type("//NAME Erna"), operator.until(lambda: operator.page.title == "F1 ECHO Erna")
+    operator.type("//NAME Erna"), operator.until(lambda: operator.window.tabs.title == "F1 ECHO Erna")
     operator.type("//INFO"), operator.until(lambda: operator.text.count("My info") == 2)
     operator.choose("compress"), operator.until(operator.window.chrome.actions["compress"].isChecked)
     operator.type("test test"), operator.until(lambda: bytes.fromhex("09ea977754bbe8") in seen)
@@ -150,7 +150,7 @@ def test_a_route_from_the_dialog_serves_calls_and_mail(open_window):
     assert "Connected to ECHO via DIGI" in operator.text
     save_account(operator.station.database, "", Account("MAIL", Route.parse("MAIL")))
     operator.press("G", CONTROL), operator.until(lambda: "1 new message" in operator.window.news.text)
-    assert "MAIL via DIGI" in operator.window.tabs.pages[2].scrollback.toPlainText()
+    assert "MAIL via DIGI" in operator.window.tabs.widget(1).get().scrollback.toPlainText()
     (
         operator.choose("routes"),
         operator.dialog.list.setCurrentRow(0),

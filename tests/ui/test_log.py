@@ -22,7 +22,7 @@ def cells(table):
 
 def test_a_link_is_logged_named_noted_and_exported(open_window, tmp_path):
     operator = open_window()
-    pane = operator.window.log.pane
+    pane = operator.window.log.pane.get()
     operator.call("echo")
     operator.choose("name")
     operator.type("<b>Eco</b>")
@@ -51,7 +51,7 @@ def test_a_long_log_loads_as_it_is_scrolled(open_window, tmp_path):
     log.save(tmp_path / "practice.db", [LogEntry(n, n, n, "DL2BBB") for n in range(700)])
     operator = open_window()
     operator.choose("log")
-    table = operator.window.log.pane.table
+    table = operator.window.log.pane.get().table
     operator.until(lambda: len(table.rows) == 500)
     operator.do(table.scrollToBottom)
     place = table.verticalScrollBar().value()

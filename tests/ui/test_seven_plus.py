@@ -21,12 +21,12 @@ def pick(operator, action, path):
 
 
 def states(operator):
-    model = operator.window.seven_plus.pane.model
+    model = operator.window.seven_plus.pane.get().model
     return [model.item(number, 3).text() for number in range(model.rowCount())]
 
 
 def answer(operator, button, state, subject):
-    pane = operator.window.seven_plus.pane
+    pane = operator.window.seven_plus.pane.get()
     operator.until(lambda: state in states(operator))
     pane.table.selectRow(states(operator).index(state))
     next(each for each in pane.findChildren(QPushButton) if each.text() == button).click()
@@ -79,7 +79,7 @@ def test_parts_from_a_channel_the_spy_and_a_file_meet_across_a_restart(open_wind
     pick(operator, "add 7plus", tmp_path / "rest.txt")
     operator.until(lambda: states(operator) == ["Saved as _b_map.png"])
     assert (operator.station.download_folder / "_b_map.png").read_bytes() == FILE
-    operator.window.seven_plus.pane.table.selectRow(0)
+    operator.window.seven_plus.pane.get().table.selectRow(0)
     operator.click("Discard")
     operator.until(lambda: not states(operator))
     assert not list((tmp_path / "7plus").iterdir())

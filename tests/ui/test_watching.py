@@ -59,11 +59,11 @@ def choose_file(operator, action, path):
 
 
 def spied(operator):
-    return operator.window.watch.spy.views.currentWidget().toPlainText()
+    return operator.window.watch.spy.get().views.currentWidget().toPlainText()
 
 
 def test_the_spy_is_started_in_three_ways_saved_and_closed(operator, tmp_path):
-    window, pane = operator.window, operator.window.watch.spy
+    window, pane = operator.window, operator.window.watch.spy.get()
     operator.choose("save spied")
     assert window.refusal.text == "The spy follows no QSO."
     hear(operator, HELLO, between("A", "B", Kind.I, b"Other\r"))
@@ -120,7 +120,7 @@ def test_the_monitor_explains_and_the_heard_list_knows_names_and_distances(opera
 
 
 def test_the_picture_of_the_frequency(operator):
-    pane = operator.window.watch.frequency
+    pane = operator.window.watch.frequency.get()
     operator.choose("frequency")
     empty = pane.grab().toImage()
     hear(operator, ANSWER, ui("DL3CCC", bytes(200)))

@@ -136,7 +136,7 @@ def test_an_incoming_call_marks_its_tab_and_leaves_focus_and_caret(open_window):
     operator.type("half a line", enter=False)
     operator.press("Left")
     operator.until(lambda: "on channel 4" in operator.window.news.text)
-    assert QApplication.focusWidget() is operator.window.tabs.pages[1].input
+    assert QApplication.focusWidget() is operator.window.tabs.widget(0).get().input
     assert operator.page.input.textCursor().position() == 10
     assert operator.window.tabs.tabText(3) == "F4 DL1AAA (1)"
     assert operator.window.status.lamps["STA"].text() == "● STA"

@@ -11,12 +11,13 @@ MAX_DIGIPEATERS = 8
 # Any printable ASCII passes, as CB stations need, except what separates the parts of a route.
 _BASE = re.compile(r"(?:(?![,*:-])[!-~]){1,6}")
 _WITH_SSID = re.compile(r"(.*?)(?:-(0?[0-9]|1[0-5]))?", re.DOTALL)
+_CARETS = {code: "^" + chr(code ^ 0x40) for code in (*range(0x20), 0x7F)}
 _PORT = re.compile(r"\s*([0-9]):")
 
 
 def show_controls(text: str) -> str:
     """Control characters in the ^A form that TNCs use."""
-    return re.sub(r"[\x00-\x1f\x7f]", lambda found: "^" + chr(ord(found[0]) ^ 0x40), text)
+    return text if text.isprintable() else text.translate(_CARETS)
 
 
 def split_port(text: str) -> tuple[int | None, str]:

@@ -3,9 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
-from email import policy
-from email.message import EmailMessage
-from email.utils import format_datetime
 
 from packetgui.i18n import tr
 from packetgui.store.mail_records import Folder, Message
@@ -29,6 +26,10 @@ def as_text(message: Message) -> str:
 
 def as_mbox(message: Message) -> str:
     """One entry of an mboxrd file."""
+    from email import policy  # Slow to load, and seldom needed.
+    from email.message import EmailMessage
+    from email.utils import format_datetime
+
     when, mail = datetime.fromtimestamp(message.date, UTC), EmailMessage(policy.default)
     sender, to = (
         re.sub(r"[^A-Za-z0-9@.#_-]|\.(?=[.@]|$)", "", each).strip("@.") or "unknown"

@@ -1,7 +1,7 @@
 """The stations heard and called, as stored. Times are seconds since 1970."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from packetgui.ax25.address import Route
@@ -21,10 +21,10 @@ class Heard:
     is_digipeater: bool = False
     quality: float | None = None
     """Of the last frame that came from its own transmitter."""
+    key: tuple[str, int] = field(init=False, compare=False)
 
-    @property
-    def key(self) -> tuple[str, int]:
-        return str(self.route.peer), self.route.radio_port
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "key", (str(self.route.peer), self.route.radio_port))
 
 
 def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:

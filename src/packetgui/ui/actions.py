@@ -34,9 +34,7 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
     return {
         tr("&Station"): [
             Action("connect", tr("Connect…"), window.ask_whom_to_call, "Alt+C", "connect"),
-            Action(
-                "disconnect", tr("Disconnect"), lambda: tabs.page.channel.disconnect(), "Alt+D", "disconnect"
-            ),
+            Action("disconnect", tr("Disconnect"), lambda: tabs.channel.disconnect(), "Alt+D", "disconnect"),
             None,
             *window.log.actions(),
             *window.callers.station_actions(),
@@ -52,7 +50,7 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("command", tr("TNC command"), window.escape, "Esc"),
             Action("channel settings", tr("Channel settings…"), window.open_channel_settings),
             Action("own window", tr("Move to or from its own window"), tabs.toggle_own_window),
-            Action("clear", tr("Clear the text"), lambda: tabs.page.channel.transcript.clear()),
+            Action("clear", tr("Clear the text"), lambda: tabs.channel.transcript.clear()),
             None,
             *window.callers.channel_actions(),
             *window.callers.snippet_actions(),
@@ -76,20 +74,20 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("reply", tr("Reply"), partial(window.write_mail, reply_to), "Ctrl+R"),
             Action("forward", tr("Forward"), partial(window.write_mail, forward)),
             Action("edit", tr("Edit"), partial(window.write_mail, lambda message: message)),
-            Action("delete", tr("Delete"), mail.view.delete),
-            Action("restore", tr("Restore"), mail.view.restore),
-            Action("export", tr("Export…"), mail.view.ask_where_to_export),
+            Action("delete", tr("Delete"), lambda: mail.view.delete()),
+            Action("restore", tr("Restore"), lambda: mail.view.restore()),
+            Action("export", tr("Export…"), lambda: mail.view.ask_where_to_export()),
             None,
             Action(
                 "keep",
                 tr("Keep the message just read in this channel"),
-                lambda: mail.keep_message(tabs.page.channel),
+                lambda: mail.keep_message(tabs.channel),
                 "Ctrl+K",
             ),
             Action(
                 "password",
                 tr("Answer the password request in this channel"),
-                lambda: mail.answer_challenge(tabs.page.channel),
+                lambda: mail.answer_challenge(tabs.channel),
                 "Ctrl+P",
             ),
             Action("accounts", tr("Accounts…"), mail.open_accounts),

@@ -19,10 +19,13 @@ from packetgui.station.station import Station
 from packetgui.store import locks
 from packetgui.store.profile import Profile
 from packetgui.ui import theme
-from packetgui.ui.widgets import message_box
+from packetgui.ui.garbage import collect_gently
+from packetgui.ui.widgets import message_box, spawn
 from packetgui.ui.window import LAYOUT_VERSION, MainWindow
 
 _log = logging.getLogger(__name__)
+_AT_WORK = 120.0
+"""Seconds after the last line that was typed."""
 
 
 def run_application(
@@ -102,7 +105,11 @@ async def _operate(station: Station) -> None:
     if sys.platform != "win32":
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(number, window.finished.set)
+    loop = asyncio.get_running_loop()
+    collector = spawn(collect_gently(lambda: loop.time() < station.last_activity + _AT_WORK))
     try:
         await window.run()
     finally:
+        collector.cancel()
+        await asyncio.wait([collector])
         logging.root.removeHandler(banner_log)

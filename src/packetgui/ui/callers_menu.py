@@ -42,7 +42,7 @@ class CallersMenu:
 
     def refresh(self) -> None:
         actions, settings = self._window.chrome.actions, self._station.settings
-        channel = self._window.tabs.page.channel
+        channel = self._window.tabs.channel
         actions["away"].setChecked(settings.away)
         actions["compress"].setChecked(channel.compresses)
         for name in ("compress", "farewell"):
@@ -57,12 +57,12 @@ class CallersMenu:
 
     def _toggle_compression(self) -> None:
         """It holds once the other station has agreed."""
-        channel = self._window.tabs.page.channel
+        channel = self._window.tabs.channel
         channel.send_text("//COMP OFF\n" if channel.compresses else "//COMP ON\n")
         self.refresh()
 
     def _say_farewell(self) -> None:
-        channel = self._window.tabs.page.channel
+        channel = self._window.tabs.channel
         channel.check_free()
         remote_commands.say_farewell(self._window.services.attendants[channel])
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QWidget
 
 from packetgui.host.events import Phase
@@ -15,7 +15,6 @@ from packetgui.station.mail_by_hand import read_command
 from packetgui.station.services import Services
 from packetgui.station.settings import check
 from packetgui.station.station import Station
-from packetgui.station.transcript import Shown, Voice
 from packetgui.text.charsets import charset_names
 from packetgui.ui.input_line import InputLine
 from packetgui.ui.scrollback import Scrollback
@@ -25,14 +24,13 @@ from packetgui.ui.widgets import Attempt, choice_box, label, named, restyle, row
 
 
 class ChannelPage(QWidget):
-    title_changed = Signal()
     file_dropped = Signal(Channel, Path)
 
     def __init__(self, station: Station, services: Services, channel: Channel, attempt: Attempt) -> None:
         super().__init__()
         self._station, self.channel, self._attempt = station, channel, attempt
-        self._services, self.unread = services, 0
-        self.transfer = TransferBar(station, services.transfers, channel)
+        self._services = services
+        self.transfer = TransferBar(self, station, services.transfers, channel)
         self.scrollback = Scrollback(channel.transcript, self._empty_hint)
         self.input = InputLine(self._submit)
         self.search = SearchBar(self.scrollback, after=self.input)
@@ -63,19 +61,7 @@ class ChannelPage(QWidget):
         self.charset.activated.connect(self._choose_charset)
         self.destination.editingFinished.connect(self._choose_destination)
         channel.changed.connect(self._show_state)
-        station.contacts.changed.connect(self.title_changed.emit)
-        channel.transcript.shown.connect(self._count_unread)
         self.show_settings()
-
-    @property
-    def title(self) -> str:
-        number, progress = self.channel.number, self.channel.progress
-        parts = [tr("Unproto") if number == 0 else f"F{number}" if number <= 10 else str(number)]
-        if progress.route:
-            partner = self.channel.partner or progress.route.peer
-            name = self._station.contacts.of(partner).name[:12]
-            parts.append(tr("calling…") if progress.phase is Phase.CALLING else f"{partner} {name}".strip())
-        return " ".join(parts + [f"({self.unread})"] * bool(self.unread))
 
     def show_settings(self) -> None:
         self.charset.setCurrentIndex(self.charset.findData(self.channel.charset))
@@ -90,11 +76,6 @@ class ChannelPage(QWidget):
         else:
             self.input.setFocus()
             self.input.toggle_command()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self.unread = 0
-        self._show_state()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()
@@ -141,13 +122,6 @@ class ChannelPage(QWidget):
             lambda: station.change(replace(station.settings, unproto=check("unproto", text)))
         )
 
-    def _count_unread(self, shown: Shown) -> None:
-        # Beacons would keep the unproto tab marked for ever.
-        is_beacon = self.channel.number == 0 and shown.entry.voice is Voice.REMOTE
-        if not (self.isVisible() or is_beacon or self.channel.is_reserved):
-            self.unread += 1
-            self.title_changed.emit()
-
     def _show_state(self) -> None:
         channel, progress = self.channel, self.channel.progress
         minutes, seconds = divmod(int(channel.seconds_connected), 60)
@@ -177,4 +151,3 @@ class ChannelPage(QWidget):
             self._clock.stop()
         elif not self._clock.isActive():
             self._clock.start()
-        self.title_changed.emit()

@@ -190,8 +190,8 @@ class Editor(QWidget):
 
     def _show_channel(self) -> None:
         """The text goes where the button says, whichever window is active by then."""
-        self._page = self._tabs.page
-        self._send_button.setText(tr("Send to {channel}", channel=self._page.title.replace("&", "&&")))
+        self._channel, self._title = self._tabs.channel, self._tabs.title
+        self._send_button.setText(tr("Send to {channel}", channel=self._title.replace("&", "&&")))
 
     def _ask_what_to_open(self) -> None:
         ask_for_file(self, tr("Open a text"), lambda path: self._later(self._open(path)))
@@ -240,8 +240,8 @@ class Editor(QWidget):
     def _send(self) -> None:
         if not self.text:
             raise InputError(tr("There is no text to send."))
-        self._page.channel.send_text(self.text.removesuffix("\n") + "\n")
-        self.banner.say(tr("The text is on its way on {channel}.", channel=self._page.title))
+        self._channel.send_text(self.text.removesuffix("\n") + "\n")
+        self.banner.say(tr("The text is on its way on {channel}.", channel=self._title))
 
     def _begin_search(self) -> None:
         self._search_row.show()

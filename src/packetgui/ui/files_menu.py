@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QCheckBox, QLineEdit, QRadioButton
 
 from packetgui.errors import InputError
@@ -13,6 +12,7 @@ from packetgui.station.channel import Channel
 from packetgui.station.transfers import Way
 from packetgui.ui.actions import Action
 from packetgui.ui.dialog import Dialog
+from packetgui.ui.on_demand import OnDemand
 from packetgui.ui.transfers_pane import TransfersPane
 from packetgui.ui.widgets import ask_for_file, label, named
 
@@ -32,10 +32,8 @@ def _ways() -> dict[Way, str]:
 class FilesMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window, self._transfers = window, window.services.transfers
-        self.pane = TransfersPane(self._transfers)
-        self._toggle = window.add_pane(
-            "transfers", tr("Transfers"), self.pane, Qt.DockWidgetArea.BottomDockWidgetArea
-        )
+        self.pane = OnDemand(lambda: TransfersPane(self._transfers))
+        self._toggle = window.add_pane("transfers", tr("Transfers"), self.pane)
         self._way = Way.AUTOBIN
         window.tabs.file_dropped.connect(
             lambda channel, path: window.attempt(partial(self.ask_how, channel, path))
@@ -83,14 +81,14 @@ class FilesMenu:
         dialog.open()
 
     def _ask_for_file(self) -> None:
-        window, channel = self._window, self._window.tabs.page.channel
+        window, channel = self._window, self._window.tabs.channel
         self._transfers.check_free(channel)
         ask_for_file(
             window, tr("Send file"), lambda path: window.attempt(partial(self.ask_how, channel, path))
         )
 
     def _ask_what_to_receive(self) -> None:
-        channel = self._window.tabs.page.channel
+        channel = self._window.tabs.channel
         self._transfers.check_free(channel)
         name, is_text = (
             named(QLineEdit(f"{channel.partner}.txt"), tr("File name")),

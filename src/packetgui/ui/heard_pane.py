@@ -131,7 +131,7 @@ class HeardModel(QAbstractTableModel):
             self.rows += rows[len(self.rows) :]
             self.endInsertRows()
         self.layoutAboutToBeChanged.emit()
-        if kept := self.persistentIndexList():
+        if kept := [each for each in self.persistentIndexList() if each.isValid()]:
             places = {each.key: number for number, each in enumerate(rows)}
             moved = [self.index(places.get(self.rows[each.row()].key, -1), each.column()) for each in kept]
             self.changePersistentIndexList(kept, moved)

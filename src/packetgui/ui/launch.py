@@ -1,5 +1,6 @@
 """Starts the window, or says what is missing. It must load even where Qt cannot."""
 
+import gc
 import os
 import re
 import shutil
@@ -22,6 +23,7 @@ def launch(profile: Profile, load_settings: Callable[[], Settings]) -> int:
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
         raise PacketError(_with_way_out(tr("There is no display to open the window on.")))
+    gc.disable()  # All that is made now stays. `garbage` takes over when the window is there.
     try:
         from packetgui.ui.application import run_application
     except ImportError as error:

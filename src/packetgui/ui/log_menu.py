@@ -4,8 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.station.contacts import Contacts
@@ -15,6 +13,7 @@ from packetgui.ui.actions import Action
 from packetgui.ui.alerts import Alerts
 from packetgui.ui.log_pane import LogPane
 from packetgui.ui.names_dialog import ContactDialog, NamesDialog
+from packetgui.ui.on_demand import OnDemand
 
 if TYPE_CHECKING:
     from packetgui.ui.window import MainWindow
@@ -28,22 +27,11 @@ class LogMenu:
             Lookout(station),
             Alerts(window, station),
         )
-        self.pane = pane = LogPane(station, self.logbook, window.later)
-        self._toggle = window.add_pane("log", tr("Log"), pane, Qt.DockWidgetArea.BottomDockWidgetArea)
-        for text, tip, run in (
-            (tr("Note…"), tr("Edit the note of the chosen link"), pane.edit_note),
-            (
-                tr("Name…"),
-                tr("Edit what is known of its station"),
-                lambda: self.edit_contact(pane.chosen.call),
-            ),
-            ("ADIF…", tr("Export the log as ADIF…"), partial(pane.ask_where_to_export, as_csv=False)),
-            ("CSV…", tr("Export the log as CSV…"), partial(pane.ask_where_to_export, as_csv=True)),
-        ):
-            pane.add_tool(text, tip, partial(window.attempt, run))
+        self.pane = OnDemand(self._build_pane)
+        self._toggle = window.add_pane("log", tr("Log"), self.pane)
 
     def actions(self) -> list[Action | None]:
-        export = self.pane.ask_where_to_export
+        export = self._export
         return [
             replace(self._toggle, key="Ctrl+L", icon="log"),
             Action("export adif", tr("Export the log as ADIF…"), partial(export, as_csv=False)),
@@ -60,6 +48,25 @@ class LogMenu:
         await self.logbook.close()
         await self._alerts.close()
 
+    def _build_pane(self) -> LogPane:
+        window = self._window
+        pane = LogPane(window.station, self.logbook, window.later)
+        for text, tip, run in (
+            (tr("Note…"), tr("Edit the note of the chosen link"), pane.edit_note),
+            (
+                tr("Name…"),
+                tr("Edit what is known of its station"),
+                lambda: self.edit_contact(pane.chosen.call),
+            ),
+            ("ADIF…", tr("Export the log as ADIF…"), partial(self._export, as_csv=False)),
+            ("CSV…", tr("Export the log as CSV…"), partial(self._export, as_csv=True)),
+        ):
+            pane.add_tool(text, tip, partial(window.attempt, run))
+        return pane
+
+    def _export(self, as_csv: bool) -> None:
+        self.pane.get().ask_where_to_export(as_csv)
+
     def _contacts(self) -> Contacts:
         if not self._window.station.devices:
             # The device decides which list it is, so none is open yet.
@@ -67,6 +74,6 @@ class LogMenu:
         return self._window.station.contacts
 
     def _edit_peer(self) -> None:
-        if not (route := self._window.tabs.page.channel.progress.route):
+        if not (route := self._window.tabs.channel.progress.route):
             raise InputError(tr("This channel is not connected. Other stations are under Names."))
         self.edit_contact(str(route.peer))

@@ -1,50 +1,67 @@
 """Joins the mail to the window: the view, the run's banner, and the help in channels."""
 
-from collections.abc import Callable, Mapping
+import asyncio
+from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtCore import QTimer
 
 from packetgui.i18n import tr
 from packetgui.station import mail_by_hand
 from packetgui.station.channel import Channel
 from packetgui.station.post_office import PostOffice
-from packetgui.station.station import Notice, Station
+from packetgui.station.signal import Signal
+from packetgui.station.station import Notice
 from packetgui.store.mail_records import Folder
 from packetgui.ui.accounts_dialog import AccountsDialog
 from packetgui.ui.banner import Banner
 from packetgui.ui.mail_view import MailView
-from packetgui.ui.widgets import Later
+from packetgui.ui.on_demand import OnDemand
+
+if TYPE_CHECKING:
+    from packetgui.ui.window import MainWindow
 
 _TOOLS = ("get mail", "write", "reply", "forward", "edit", "delete")
 
 
 class MailMenu:
-    def __init__(
-        self, window: QWidget, station: Station, later: Later, show_channel: Callable[[int], object]
-    ) -> None:
-        self._window, self._station, self._later, self._show_channel = window, station, later, show_channel
-        self.office = PostOffice(station)
-        self.view, self.banner = MailView(station, self.office, later), Banner(dismissable=False)
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._station, self._later = window, window.station, window.later
+        self.office = PostOffice(window.station)
+        self.place, self.banner = OnDemand(self._build_view), Banner(dismissable=False)
+        self.unread = 0
+        self.changed: Signal[[]] = Signal()
+        """The unread count, or what is selected."""
+        self._is_closed = False
+        self._soon = QTimer(window, singleShot=True, interval=100)
+        self._soon.timeout.connect(lambda: window.later(self._reload()))
+        for signal in (self.office.changed, self.office.progressed):
+            signal.connect(self.reload_soon)
         self.office.progressed.connect(self._show_progress)
 
-    def adopt(self, actions: Mapping[str, QAction]) -> None:
-        self._actions = actions
-        buttons = [QToolButton() for _ in _TOOLS]
-        for button, name in zip(buttons, _TOOLS, strict=True):
-            button.setDefaultAction(actions[name])
-        self.view.add_tools(buttons)
+    @property
+    def view(self) -> MailView:
+        return self.place.get()
+
+    def reload_soon(self) -> None:
+        if not (self._soon.isActive() or self._is_closed):
+            self._soon.start()
+
+    async def shut(self) -> None:
+        self._is_closed = True
+        self._soon.stop()
+        if self.place.built:
+            await self.view.editor.finish()
 
     def refresh(self) -> None:
-        view, actions = self.view, self._actions
-        message = view.message if view.isVisible() else None
-        actions["mail"].setChecked(view.isVisible())
-        actions["mail"].setIconText(tr("Mail") + f" ({view.unread})" * bool(view.unread))
+        is_shown, actions = self.place.isVisible(), self._window.chrome.actions
+        message = self.view.message if is_shown else None
+        actions["mail"].setChecked(is_shown)
+        actions["mail"].setIconText(tr("Mail") + f" ({self.unread})" * bool(self.unread))
         for name, enabled in (
             *((name, message is not None) for name in ("reply", "forward", "delete")),
-            ("edit", message is not None and view.can_edit),
+            ("edit", message is not None and self.view.can_edit),
             ("restore", message is not None and message.folder is Folder.TRASH),
-            ("save attachments", message is not None and bool(view.attachments)),
+            ("save attachments", message is not None and bool(self.view.attachments)),
             ("get mail", not self.office.progress),
             ("watch", self.office.channel is not None),
         ):
@@ -64,7 +81,7 @@ class MailMenu:
 
     def watch(self) -> None:
         if self.office.channel:
-            self._show_channel(self.office.channel.number)
+            self._window.tabs.show_channel(self.office.channel.number)
 
     def keep_message(self, channel: Channel) -> None:
         async def keep() -> None:
@@ -74,6 +91,20 @@ class MailMenu:
 
     def answer_challenge(self, channel: Channel) -> None:
         self._later(mail_by_hand.answer_challenge(self.office, channel))
+
+    def _build_view(self) -> MailView:
+        view = MailView(self._station, self.office, self._later)
+        view.add_tools([self._window.chrome.actions[name] for name in _TOOLS])
+        view.changed.connect(self.changed.emit)
+        view.search.textChanged.connect(lambda: self.reload_soon())
+        return view
+
+    async def _reload(self) -> None:
+        counts = await asyncio.to_thread(self.office.store.counts)
+        self.unread = counts.get((Folder.INBOX, ""), (0, 0))[1]
+        self.changed.emit()
+        if self.place.isVisible():
+            await self.view.reload()
 
     async def _open_accounts(self) -> None:
         accounts = await self.office.accounts()

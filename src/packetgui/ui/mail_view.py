@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QItemSelectionModel, Qt, QTimer, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
     QPlainTextEdit,
@@ -38,12 +38,11 @@ from packetgui.ui.widgets import Later, Table, ask_for_file, filter_field, label
 
 class MailView(QWidget):
     changed = Signal()
-    """The unread count, or what is selected."""
+    """What is selected."""
 
     def __init__(self, station: Station, office: PostOffice, later: Later) -> None:
         super().__init__()
         self._station, self._office, self._later = station, office, later
-        self.unread = 0
         self.message: Message | None = None
         self.attachments: Sequence[Attachment] = ()
         self._loads = 0
@@ -76,11 +75,6 @@ class MailView(QWidget):
         self._tools = row(None, self.search, margins=(6, 4, 8, 4))
         self._lay_out()
 
-        self._is_closed = False
-        self._soon = QTimer(self, singleShot=True, interval=100)
-        self._soon.timeout.connect(lambda: later(self.reload()))
-        for signal in (office.changed, office.progressed, self.search.textChanged):
-            signal.connect(self.reload_soon)
         station.contacts.changed.connect(self.table.viewport().update)
         self.folders.chosen.connect(lambda: later(self.reload()))
         self.table.selectionModel().currentRowChanged.connect(lambda: later(self._open_current()))
@@ -104,8 +98,10 @@ class MailView(QWidget):
         stack(self, self._tools, both).setStretchFactor(both, 1)
         self.setFocusProxy(self.table)
 
-    def add_tools(self, buttons: Sequence[QToolButton]) -> None:
-        for place, button in enumerate(buttons):
+    def add_tools(self, actions: Sequence[QAction]) -> None:
+        for place, action in enumerate(actions):
+            button = QToolButton()
+            button.setDefaultAction(action)
             self._tools.insertWidget(place, button)
 
     @property
@@ -120,22 +116,12 @@ class MailView(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._later(self.reload())
 
-    def reload_soon(self, *_: object) -> None:
-        if not (self._soon.isActive() or self._is_closed):
-            self._soon.start()
-
-    async def shut(self) -> None:
-        self._is_closed = True
-        self._soon.stop()
-        await self.editor.finish()
-
     async def reload(self) -> None:
         store, place, words = self._office.store, self.folders.place, self.search.text().strip()
-        self._loads += 1
-        load, is_shown = self._loads, self.isVisible()
+        self._loads = load = self._loads + 1
 
         def read() -> tuple[dict[tuple[Folder, str], tuple[int, int]], int, Sequence[Message | Offer]]:
-            offers = load_offers(store.path) if is_shown else []
+            offers = load_offers(store.path)
             if place.folder is None:
                 matching = [
                     each
@@ -143,20 +129,13 @@ class MailView(QWidget):
                     if words.casefold() in f"{each.row.to} {decode_whole(each.row.subject)}".casefold()
                 ]
                 return store.counts(), len(offers), matching
-            heads = (
-                []
-                if not is_shown
-                else store.heads(search=words)
-                if words
-                else store.heads(place.folder, place.topic)
-            )
+            heads = store.heads(search=words) if words else store.heads(place.folder, place.topic)
             return store.counts(), len(offers), heads
 
         counts, offers, rows = await asyncio.to_thread(read)
         if load == self._loads:
-            self.unread = counts.get((Folder.INBOX, ""), (0, 0))[1]
             self.folders.show_counts(counts, offers)
-            if is_shown and rows != self.model.rows:
+            if rows != self.model.rows:
                 self._show_rows(rows)
             self.changed.emit()
 

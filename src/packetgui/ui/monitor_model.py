@@ -16,6 +16,9 @@ from packetgui.ui import theme
 CAPACITY = 100_000
 TIME, PORT, ADDRESSES, CONTROL, RECEPTION, TEXT = range(6)
 _BATCH = 1000
+_FLOOD, _AT_ONCE_MS, _IN_A_FLOOD_MS = 3, 10, 100
+"""Drawing costs more than all else, and nobody reads along in a flood."""
+_ROLES = {Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.ForegroundRole}
 _TOP = QModelIndex()
 Index = QModelIndex | QPersistentModelIndex
 
@@ -30,7 +33,7 @@ class MonitorModel(QAbstractTableModel):
         self._capacity = capacity
         self._filter = Filter()
         self._paused = False
-        self._timer = QTimer(self, singleShot=True, interval=10)
+        self._timer = QTimer(self, singleShot=True, interval=_AT_ONCE_MS)
         self._timer.timeout.connect(self._admit)
 
     def add(self, heard: Monitored) -> None:
@@ -72,6 +75,8 @@ class MonitorModel(QAbstractTableModel):
             self.beginInsertRows(_TOP, len(self.rows), len(self.rows) + len(fresh) - 1)
             self.rows += fresh
             self.endInsertRows()
+        is_flood = len(batch) > _FLOOD and not self._waiting
+        self._timer.setInterval(_IN_A_FLOOD_MS if is_flood else _AT_ONCE_MS)
         if len(self.rows) > self._capacity:
             surplus = len(self.rows) - self._capacity * 9 // 10
             self.beginRemoveRows(_TOP, 0, surplus - 1)
@@ -86,6 +91,8 @@ class MonitorModel(QAbstractTableModel):
         return 0 if parent.isValid() else TEXT + 1
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role not in _ROLES:
+            return None
         heard, column = self.rows[index.row()], index.column()
         if role == Qt.ItemDataRole.DisplayRole:
             if column == TIME:

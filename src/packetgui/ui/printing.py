@@ -9,7 +9,6 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QPointF, Qt
 from PySide6.QtGui import QFontMetricsF, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter
-from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QDialog, QProgressDialog, QWidget
 
 from packetgui.errors import InputError, PacketError
@@ -36,6 +35,8 @@ class Printer:
         self._parent, self._later, self._tell = parent, later, tell
 
     def ask_for_printer(self, printout: Printout) -> None:
+        from PySide6.QtPrintSupport import QPrintDialog, QPrinter  # It loads CUPS.
+
         printer = QPrinter(QPrinter.PrinterMode.HighResolution)
         printer.setDocName(printout.title)
         _set_page(printer, printout)
@@ -88,8 +89,8 @@ class Printer:
             painter.setFont(font)
             for done, page in enumerate(pages):
                 if progress.wasCanceled():
-                    if isinstance(device, QPrinter):
-                        device.abort()
+                    if abort := getattr(device, "abort", None):  # A printer has it.
+                        abort()
                     return False
                 if done:
                     device.newPage()

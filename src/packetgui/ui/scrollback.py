@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QMouseEvent, QPaintEvent, QTextCharFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QPlainTextEdit
 
@@ -21,6 +21,7 @@ _MOVE, _KEEP = QTextCursor.MoveOperation, QTextCursor.MoveMode.KeepAnchor
 
 class Scrollback(QPlainTextEdit):
     line_chosen = Signal(str)
+    _colours: theme.Palette | None = None
 
     def __init__(self, transcript: Transcript, hint: Callable[[], str]) -> None:
         super().__init__(readOnly=True, undoRedoEnabled=False)
@@ -39,6 +40,7 @@ class Scrollback(QPlainTextEdit):
 
     def redraw(self) -> None:
         was_following, place = self._follower.is_following, self.verticalScrollBar().value()
+        self._colours = theme.current()
         self.clear()
         self._undecided = 0
         cursor = QTextCursor(self.document())
@@ -66,6 +68,11 @@ class Scrollback(QPlainTextEdit):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         super().mouseDoubleClickEvent(event)
         self.line_chosen.emit(self.cursorForPosition(event.position().toPoint()).block().text())
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() is QEvent.Type.PaletteChange and self._colours not in (None, theme.current()):
+            self.redraw()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from packetgui.i18n import tr
@@ -15,6 +14,7 @@ from packetgui.store.mail_records import Folder, Message
 from packetgui.store.seven_plus_shelf import Item
 from packetgui.ui.actions import Action
 from packetgui.ui.dialog import Dialog
+from packetgui.ui.on_demand import OnDemand
 from packetgui.ui.seven_plus_pane import SevenPlusPane
 from packetgui.ui.widgets import ask_for_file, choice_box, label, named
 
@@ -25,18 +25,10 @@ if TYPE_CHECKING:
 class SevenPlusMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
-        self.collector = collector = Collector(window.station, window.mail.office)
-        self.pane = SevenPlusPane(
-            self._answer,
-            lambda item: window.later(collector.save(item)),
-            lambda item: window.later(collector.discard(item)),
-            self._empty_hint,
-        )
-        self._toggle = window.add_pane(
-            "7plus", tr("7plus files"), self.pane, Qt.DockWidgetArea.BottomDockWidgetArea
-        )
-        collector.changed.connect(lambda: self.pane.show_items(collector.items))
-        collector.start()
+        self.collector = Collector(window.station, window.mail.office)
+        self.pane = OnDemand(self._build_pane)
+        self._toggle = window.add_pane("7plus", tr("7plus files"), self.pane)
+        self.collector.start()
 
     def actions(self) -> list[Action | None]:
         window = self._window
@@ -53,7 +45,9 @@ class SevenPlusMenu:
             ),
             self._toggle,
             Action(
-                "save attachments", tr("Save this message’s attachments"), window.mail.view.save_attachments
+                "save attachments",
+                tr("Save this message’s attachments"),
+                lambda: window.mail.view.save_attachments(),
             ),
         ]
 
@@ -70,6 +64,18 @@ class SevenPlusMenu:
     def add_file(self, path: Path) -> None:
         self._window.show_pane("7plus")
         self._window.later(self.collector.add_file(path))
+
+    def _build_pane(self) -> SevenPlusPane:
+        later, collector = self._window.later, self.collector
+        pane = SevenPlusPane(
+            self._answer,
+            lambda item: later(collector.save(item)),
+            lambda item: later(collector.discard(item)),
+            self._empty_hint,
+        )
+        collector.changed.connect(lambda: pane.show_items(collector.items))
+        pane.show_items(collector.items)
+        return pane
 
     def _answer(self, item: Item) -> None:
         title, what = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QListWidget, QStackedWidget, QTabBar, QWidget
 
 from packetgui.ax25.address import Callsign
@@ -25,7 +25,6 @@ class SpyPane(QWidget):
         self.setObjectName("channels")  # Its tabs look like theirs.
         self._spies = spies
         self._shown: list[Spy] = []
-        self._colours = theme.current()
         self.tabs = named(QTabBar(expanding=False, drawBase=False), tr("Followed QSOs"))
         self.add = tool_button(tr("Follow…"), tr("Follow a QSO between two other stations"))
         self.save = tool_button(tr("Save…"), tr("Save the text of this QSO"))
@@ -48,13 +47,6 @@ class SpyPane(QWidget):
 
     def show_spy(self, spy: Spy) -> None:
         self.tabs.setCurrentIndex(self._shown.index(spy))
-
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() is QEvent.Type.PaletteChange and self._colours is not theme.current():
-            self._colours = theme.current()
-            for view in self.findChildren(Scrollback):
-                view.redraw()
-        super().changeEvent(event)
 
     def _add_tab(self, spy: Spy) -> None:
         title = tr("{one} and {other}", one=spy.ends[0], other=spy.ends[1])

@@ -54,7 +54,7 @@ class TextMenu:
             Action(
                 "capture channel",
                 tr("Capture this channel, or stop"),
-                lambda: self._toggle_capture(tabs.page.channel),
+                lambda: self._toggle_capture(tabs.channel),
             ),
             Action(
                 "capture monitor", tr("Capture the monitor, or stop"), partial(self._toggle_capture, None)
@@ -115,7 +115,7 @@ class TextMenu:
 
     def _choose_printout(self, title: str, go_on: Callable[[Printout], object]) -> None:
         window = self._window
-        page, mail, log, frames = window.tabs.page, window.mail.view, window.log.pane, window.monitor
+        page, mail, log, frames = window.tabs.page, window.mail.view, window.log.pane.get(), window.monitor
 
         async def monitor_text() -> str:
             rows = list(frames.model.rows)

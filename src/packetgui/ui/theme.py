@@ -96,12 +96,16 @@ def is_system_dark() -> bool:
     return QApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
 
 
+_applied = [LIGHT]
+
+
 def current() -> Palette:
-    return DARK if QApplication.palette().base().color() == QColor(DARK.base) else LIGHT
+    return _applied[0]
 
 
 def apply(name: str) -> None:
     colours = DARK if name == "dark" or (name == "system" and is_system_dark()) else LIGHT
+    _applied[0] = colours
     role, palette = QPalette.ColorRole, QPalette(QColor(colours.window), QColor(colours.window))
     for colour, roles in (
         (colours.base, (role.Base, role.ToolTipBase)),

@@ -1,6 +1,6 @@
 """Above a channel's input: the file that is offered or on its way there, and what can be done with it."""
 
-from PySide6.QtWidgets import QFrame, QPushButton
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
@@ -11,8 +11,8 @@ from packetgui.ui.widgets import label, row
 
 
 class TransferBar(QFrame):
-    def __init__(self, station: Station, transfers: Transfers, channel: Channel) -> None:
-        super().__init__()
+    def __init__(self, page: QWidget, station: Station, transfers: Transfers, channel: Channel) -> None:
+        super().__init__(page)
         self.setObjectName("banner")
         self._station, self._transfers, self._channel = station, transfers, channel
         self.text, self._yes, self._no = label(wrap=True), QPushButton(), QPushButton()
@@ -21,7 +21,7 @@ class TransferBar(QFrame):
         self._yes.clicked.connect(self.agree)
         self._no.clicked.connect(self.cancel)
         transfers.changed.connect(self._refresh)
-        self.hide()
+        self._refresh()
 
     @property
     def _transfer(self) -> Transfer | None:

@@ -19,6 +19,7 @@ from packetgui.store.files import write_text
 from packetgui.ui.actions import Action
 from packetgui.ui.frequency_pane import FrequencyPane
 from packetgui.ui.monitor_model import CAPACITY
+from packetgui.ui.on_demand import OnDemand
 from packetgui.ui.spy_pane import SpyDialog, SpyPane
 from packetgui.ui.widgets import Table, ask_for_file
 
@@ -34,14 +35,12 @@ class WatchMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window, station = window, window.station
         self.spies, self._traffic = Spies(station), Traffic(station)
-        self.spy, self.frequency = SpyPane(self.spies), FrequencyPane(station, self._traffic)
-        below = Qt.DockWidgetArea.BottomDockWidgetArea
+        self.spy = OnDemand(self._build_spy)
+        self.frequency = OnDemand(lambda: FrequencyPane(station, self._traffic))
         self._panes = (
-            window.add_pane("spy", tr("Spy"), self.spy, below),
-            window.add_pane("frequency", tr("Frequency"), self.frequency, below),
+            window.add_pane("spy", tr("Spy"), self.spy),
+            window.add_pane("frequency", tr("Frequency"), self.frequency),
         )
-        self.spy.add.clicked.connect(lambda: self.ask_whom_to_follow())
-        self.spy.save.clicked.connect(self.ask_where_to_save_text)
         window.heard.show_contacts(station)
         self._offer(window.monitor.table, self._frame_choices)
         self._offer(window.heard.table, self._station_choices)
@@ -63,14 +62,14 @@ class WatchMenu:
             self.spies.stop(spy)
 
     def follow(self, one: Callsign, other: Callsign, is_recorded: bool = False) -> None:
-        self.spy.show_spy(self.spies.follow(one, other, self._window.monitor.model.all, is_recorded))
+        self.spy.get().show_spy(self.spies.follow(one, other, self._window.monitor.model.all, is_recorded))
         self._window.show_pane("spy")
 
     def ask_whom_to_follow(self, call: Callsign | None = None) -> None:
         SpyDialog(self._window, self._traffic.qsos(call), call, self.follow).open()
 
     def ask_where_to_save_text(self) -> None:
-        spy = self.spy.spy
+        spy = self.spy.get().spy
 
         def save(path: Path) -> None:
             self._window.later(asyncio.to_thread(write_text, path, spy.as_text()))
@@ -90,6 +89,12 @@ class WatchMenu:
         ask_for_file(
             self._window, tr("Open capture"), lambda path: self._window.later(self._open(path)), kinds=kinds
         )
+
+    def _build_spy(self) -> SpyPane:
+        pane = SpyPane(self.spies)
+        pane.add.clicked.connect(lambda: self.ask_whom_to_follow())
+        pane.save.clicked.connect(self.ask_where_to_save_text)
+        return pane
 
     async def _open(self, path: Path) -> None:
         window = self._window

@@ -49,6 +49,7 @@ class MainWindow(QMainWindow):
         self.finished = asyncio.Event()
         self.trouble, self.news, self.refusal = Banner(), Banner(), Banner()
         """What is wrong with the device; what has happened; why the last wish was not carried out."""
+        self._work = Chores(partial(self.refusal.say, warning=True))
         self.services = Services(station)
         self.tabs = ChannelTabs(station, self.services, self.attempt)
         self.monitor = MonitorPane(station)
@@ -57,14 +58,12 @@ class MainWindow(QMainWindow):
         self.radio = RadioPane(station)
         self.radio.audio.connect(self.status.meter.add)
         self.radio_menu = RadioMenu(self, station, self.radio, self.save_settings)
-        self.mail = MailMenu(self, station, self.later, self.tabs.show_channel)
-        self._work = Chores(partial(self.refusal.say, warning=True))
-        self._more_panes: list[tuple[str, str, QWidget, Qt.DockWidgetArea]] = []
+        self.mail = MailMenu(self)
+        self._more_panes: list[tuple[str, str, QWidget]] = []
         self.files, self.callers = FilesMenu(self), CallersMenu(self)
         self.log, self.texts = LogMenu(self), TextMenu(self)
         self.seven_plus, self.watch = SevenPlusMenu(self), WatchMenu(self)
         self.chrome = Chrome(self, actions.menus(self), self.attempt)
-        self.mail.adopt(self.chrome.actions)
         self._views = QStackedWidget()
         self._quitter = Quitter(self, station, self.refusal, self.finished)
         self._shown: tuple[object, ...] = ()
@@ -76,7 +75,7 @@ class MainWindow(QMainWindow):
         self._views.currentChanged.connect(self._make_room_for_mail)
         station.changed.connect(self._on_station_changed)
         station.noticed.connect(self._on_notice)
-        for signal in (self.tabs.changed, self.mail.view.changed, self._views.currentChanged):
+        for signal in (self.tabs.changed, self.mail.changed, self._views.currentChanged):
             signal.connect(self._refresh)
         self.tabs.wanted.connect(lambda: self._views.setCurrentWidget(self.tabs))
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
@@ -99,18 +98,16 @@ class MainWindow(QMainWindow):
             self.radio_menu.close()
             for window in QApplication.topLevelWidgets():
                 window.hide()
-            self.later(self.mail.view.shut())
+            self.later(self.mail.shut())
             await self.mail.office.close()
             await self._work.finish()
             await self.station.close()
             for feature in (self.services, self.log, self.texts, self.seven_plus, self.watch):
                 await feature.close()
 
-    def add_pane(self, name: str, title: str, pane: QWidget, area: Qt.DockWidgetArea) -> Action:
-        """A dock that is hidden at first, and the action that shows it. Only while the window is
-        being built.
-        """
-        self._more_panes.append((name, title, pane, area))
+    def add_pane(self, name: str, title: str, pane: QWidget) -> Action:
+        """A hidden dock behind the monitor, and its action. Only while the window is being built."""
+        self._more_panes.append((name, title, pane))
         return Action(name, title, partial(self.toggle_pane, name), is_switch=True)
 
     def show_pane(self, name: str) -> None:
@@ -132,11 +129,12 @@ class MainWindow(QMainWindow):
         self._work.add(wish)
 
     def toggle_mail(self) -> None:
-        self._views.setCurrentWidget(self.tabs if self.mail.view.isVisible() else self.mail.view)
-        (self.mail.view if self.mail.view.isVisible() else self.tabs.page).setFocus()
+        wanted = self.tabs if self.mail.place.isVisible() else self.mail.place
+        self._views.setCurrentWidget(wanted)
+        (self.tabs.page if wanted is self.tabs else self.mail.view).setFocus()
 
     def write_mail(self, start: Callable[[Message], Message] | None) -> None:
-        self._views.setCurrentWidget(self.mail.view)
+        self._views.setCurrentWidget(self.mail.place)
         self.mail.view.write(start)
 
     def search(self) -> None:
@@ -146,7 +144,7 @@ class MainWindow(QMainWindow):
         self.tabs.page.escape() if self.tabs.page.isVisible() else self.mail.view.search.clear()
 
     def call(self, route: Route) -> None:
-        channel = self.station.free_channel(preferred=self.tabs.page.channel.number)
+        channel = self.station.free_channel(preferred=self.tabs.channel.number)
         self.services.call(channel, route)
         self.tabs.show_channel(channel.number)
 
@@ -168,7 +166,7 @@ class MainWindow(QMainWindow):
         settings_dialogs.settings_dialog(self, self.station, self.save_settings).open()
 
     def open_channel_settings(self) -> None:
-        settings_dialogs.channel_dialog(self, self.station, self.tabs.page.channel, self.save_settings).open()
+        settings_dialogs.channel_dialog(self, self.station, self.tabs.channel, self.save_settings).open()
 
     def toggle_pane(self, name: str) -> None:
         self.show_pane(name) if self._docks[name].isHidden() else self._docks[name].hide()
@@ -193,15 +191,15 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         centre = QWidget()
         banners = self.trouble, self.news, self.refusal, self.radio_menu.playing, self.radio_menu.recording
-        for view in (self.tabs, self.mail.view):
+        for view in (self.tabs, self.mail.place):
             self._views.addWidget(view)
         stack(centre, *banners, self.mail.banner, self._views).setStretchFactor(self._views, 1)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
-        for name, title, pane, area in (
-            ("heard", tr("Heard"), self.heard, Qt.DockWidgetArea.RightDockWidgetArea),
-            ("monitor", tr("Monitor"), self.monitor, Qt.DockWidgetArea.BottomDockWidgetArea),
-            ("waterfall", tr("Waterfall"), self.radio, Qt.DockWidgetArea.BottomDockWidgetArea),
+        for name, title, pane in (
+            ("heard", tr("Heard"), self.heard),
+            ("monitor", tr("Monitor"), self.monitor),
+            ("waterfall", tr("Waterfall"), self.radio),
             *self._more_panes,
         ):
             dock = self._docks[name] = QDockWidget(title, self)
@@ -209,15 +207,17 @@ class MainWindow(QMainWindow):
             dock.setWidget(pane)
             dock.setFocusProxy(pane)
             dock.toggleViewAction().toggled.connect(self.chrome.actions[name].setChecked)
-            self.addDockWidget(area, dock)
+            area = Qt.DockWidgetArea
+            self.addDockWidget(
+                area.RightDockWidgetArea if name == "heard" else area.BottomDockWidgetArea, dock
+            )
         self.resize(self.screen().availableSize().boundedTo(QSize(1180, 740)))
         width = min(self.width() * 2 // 5, self.heard.fitting_width)
         self.resizeDocks([self._docks["heard"]], [width], Qt.Orientation.Horizontal)
         self.resizeDocks([self._docks["monitor"]], [self.height() // 3], Qt.Orientation.Vertical)
         self._docks["waterfall"].hide()
-        for name, _, _, area in self._more_panes:
-            at_side = area is Qt.DockWidgetArea.RightDockWidgetArea
-            self.tabifyDockWidget(self._docks["heard" if at_side else "monitor"], self._docks[name])
+        for name, _, _ in self._more_panes:
+            self.tabifyDockWidget(self._docks["monitor"], self._docks[name])
             self._docks[name].hide()
         saved = self._layout_file()
         self._had_sound = saved.value("sound") == "true"
@@ -228,7 +228,7 @@ class MainWindow(QMainWindow):
 
     def _make_room_for_mail(self) -> None:
         dock, was_aside = self._docks["heard"], self._heard_is_aside
-        self._heard_is_aside = self._views.currentWidget() is self.mail.view and not (
+        self._heard_is_aside = self._views.currentWidget() is self.mail.place and not (
             dock.isHidden() or dock.isFloating()
         )
         if self._heard_is_aside or was_aside:
@@ -251,11 +251,7 @@ class MainWindow(QMainWindow):
             spawn(self.station.start())
 
     def _apply_theme(self) -> None:
-        before = theme.current()
         theme.apply(self.station.settings.theme)
-        if theme.current() is not before:
-            for page in self.tabs.pages:
-                page.scrollback.redraw()
         self.tabs.show_settings()
 
     def _on_station_changed(self) -> None:
@@ -283,7 +279,7 @@ class MainWindow(QMainWindow):
         """The waterfall comes and goes with the sound modem. In between, the operator decides."""
         self.radio_menu.stop_recording()
         self.radio.show_devices()
-        self.mail.view.reload_soon()
+        self.mail.reload_soon()
         if self._had_sound != bool(self.station.sound_ports):
             self._had_sound = not self._had_sound
             docks = [self._docks["monitor"], self._docks["waterfall"]]
@@ -292,11 +288,11 @@ class MainWindow(QMainWindow):
             self.resizeDocks(docks, [self.width() - width, width], Qt.Orientation.Horizontal)
 
     def _refresh(self) -> None:
-        self.chrome.refresh(self.station, self.tabs.page.channel)
+        self.chrome.refresh(self.station, self.tabs.channel)
         self.mail.refresh()
         self.callers.refresh()
-        has_mail = self.station.settings.mailbox and bool(self.station.waiting_mail or self.mail.view.unread)
-        self.status.refresh(any(page.unread for page in self.tabs.pages), has_mail)
+        has_mail = self.station.settings.mailbox and bool(self.station.waiting_mail or self.mail.unread)
+        self.status.refresh(self.tabs.has_unread, has_mail)
 
     def _on_notice(self, notice: Notice) -> None:
         button = (
