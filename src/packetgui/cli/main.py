@@ -10,13 +10,7 @@ from typing import Any
 
 from packetgui.ax25.address import Route
 from packetgui.cli.arguments import build_parser
-from packetgui.cli.backup import backup_command, restore_command
-from packetgui.cli.connect import connect
 from packetgui.cli.console import ErrorLog, run_until_stopped, say
-from packetgui.cli.mail import mail
-from packetgui.cli.monitor import monitor
-from packetgui.cli.serve import serve
-from packetgui.cli.seven_plus import seven_plus
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
 from packetgui.modem.modes import Framing
@@ -56,42 +50,50 @@ def _settings(parser: argparse.ArgumentParser, arguments: argparse.Namespace, pr
 
 
 def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile: Profile) -> int:
-    if arguments.command is None:
-        from packetgui.ui.launch import launch
+    """Each command loads only what it needs."""
+    match arguments.command:
+        case None:
+            from packetgui.ui.launch import launch
 
-        return launch(profile, lambda: _settings(parser, arguments, profile))
-    if arguments.command == "7plus":
-        return seven_plus(arguments)
-    if arguments.command in ("decode", "encode"):
-        from packetgui.cli import audio
+            return launch(profile, lambda: _settings(parser, arguments, profile))
+        case "7plus":
+            from packetgui.cli.seven_plus import seven_plus
 
-        if arguments.command == "decode":
-            return audio.decode(
+            return seven_plus(arguments)
+        case "decode":
+            from packetgui.cli.audio import decode
+
+            return decode(
                 arguments.file, arguments.baud, arguments.rate, arguments.json, not arguments.no_repair
             )
-        framing, delay = Framing(arguments.framing), arguments.tx_delay / 1000
-        return audio.encode(arguments.file, arguments.output, arguments.baud, arguments.rate, framing, delay)
-    if arguments.command == "backup":
-        return backup_command(profile, arguments.file)
-    if arguments.command == "restore":
-        return restore_command(profile, arguments.file)
+        case "encode":
+            from packetgui.cli.audio import encode
+
+            framing, delay = Framing(arguments.framing), arguments.tx_delay / 1000
+            return encode(arguments.file, arguments.output, arguments.baud, arguments.rate, framing, delay)
+        case "backup" | "restore":
+            from packetgui.cli.backup import backup_command, restore_command
+
+            command = backup_command if arguments.command == "backup" else restore_command
+            return command(profile, arguments.file)
     with locks.in_use(profile):
         return _run_on_profile(arguments, profile, _settings(parser, arguments, profile))
 
 
 def _run_on_profile(arguments: argparse.Namespace, profile: Profile, settings: Settings) -> int:
+    from packetgui.cli import connect, mail, monitor, serve
+
     match arguments.command:
         case "connect":
-            work = connect(profile, settings, arguments.route, arguments.binary, arguments.wait)
+            work = connect.connect(profile, settings, arguments.route, arguments.binary, arguments.wait)
             return run_until_stopped(work, if_stopped=1)
         case "mail":
-            return mail(profile, settings, arguments)
+            return mail.mail(profile, settings, arguments)
         case "monitor":
-            return run_until_stopped(monitor(profile, settings, arguments.json), if_stopped=0)
+            return run_until_stopped(monitor.monitor(profile, settings, arguments.json), if_stopped=0)
         case _:
-            return run_until_stopped(
-                serve(profile, settings, arguments.listen, FIRMWARES[arguments.firmware]), if_stopped=0
-            )
+            work = serve.serve(profile, settings, arguments.listen, FIRMWARES[arguments.firmware])
+            return run_until_stopped(work, if_stopped=0)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -23,6 +23,7 @@ def launch(profile: Profile, load_settings: Callable[[], Settings]) -> int:
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
         raise PacketError(_with_way_out(tr("There is no display to open the window on.")))
+    os.environ["QT_API"] = "pyside6"  # Or qasync would take PyQt, where that is installed too.
     gc.disable()  # All that is made now stays. `garbage` takes over when the window is there.
     try:
         from packetgui.ui.application import run_application
