@@ -15,6 +15,8 @@ _RESERVED = 0x60
 _NOT_DAMA = 0x20
 _LAST = 0x01
 _POLL = 0x10
+_LETTERS = bytes(byte >> 1 for byte in range(256))
+_LAST_BITS = bytes(byte & _LAST for byte in range(256))
 
 
 class FrameError(PacketError):
@@ -48,7 +50,7 @@ class Kind(Enum):
 
     @property
     def is_numbered(self) -> bool:
-        return self.value & 3 != 3
+        return self._value_ & 3 != 3
 
     @property
     def has_pid(self) -> bool:
@@ -169,8 +171,8 @@ def starred_hop(data: bytes) -> int:
 
 
 def _address_length(data: bytes) -> int:
-    end = next((at + 1 for at, byte in enumerate(data) if byte & _LAST), None)
-    if end is None:
+    end = data.translate(_LAST_BITS).find(_LAST) + 1
+    if not end:
         raise FrameError(tr("The frame's address field has no end."))
     if end % _ADDRESS or end < 2 * _ADDRESS:
         raise FrameError(tr("The frame's address field ends in the wrong place."))
@@ -185,4 +187,4 @@ def _pack(call: Callsign, flag: bool) -> bytearray:
 
 
 def _unpack(field: bytes) -> Callsign:
-    return Callsign("".join(chr(byte >> 1) for byte in field[:6]).rstrip(" "), field[6] >> 1 & 15)
+    return Callsign(field[:6].translate(_LETTERS).decode().rstrip(" "), field[6] >> 1 & 15)

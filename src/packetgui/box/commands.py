@@ -50,6 +50,11 @@ COMMANDS: dict[str, tuple[Callable[[Visit, bytes], None], str]] = {
 }
 # What callers type out of habit from other boxes.
 _HABITS = {"B": "Quit", "BYE": "Quit", "SP": "Send", "SB": "Send", "?": "Help"}
+_BY_SPELLING = _HABITS | {
+    name[:length].upper(): name
+    for name in COMMANDS
+    for length in range(len(name.rstrip("abcdefghijklmnopqrstuvwxyz")), len(name) + 1)
+}
 
 
 def _is_open(visit: Visit, name: str) -> bool:
@@ -57,12 +62,9 @@ def _is_open(visit: Visit, name: str) -> bool:
 
 
 def _find(visit: Visit, word: bytes) -> str:
-    typed = word.upper().decode("latin-1")
-    for name in COMMANDS:
-        shortest = name.rstrip("abcdefghijklmnopqrstuvwxyz")
-        fits = name.upper().startswith(typed) and typed.startswith(shortest)
-        if (fits or _HABITS.get(typed) == name) and _is_open(visit, name):
-            return name
+    name = _BY_SPELLING.get(word.upper().decode("latin-1"))
+    if name and _is_open(visit, name):
+        return name
     raise Refused("Error: unknown command. H shows the commands.")
 
 

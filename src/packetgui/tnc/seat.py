@@ -37,9 +37,9 @@ class Mode(IntEnum):
 class Seat:
     def __init__(self, firmware: Firmware, channel_count: int, call: Callsign | None, ports: int) -> None:
         self._waiting: set[int] = set()
+        # `reset` gives each its own copy of the settings.
         self.channels = [
-            Channel(number, call, replace(firmware.link), self._waiting)
-            for number in range(channel_count + 1)
+            Channel(number, call, firmware.link, self._waiting) for number in range(channel_count + 1)
         ]
         self._firmware, self._first_call, self.has_ports = firmware, call, ports > 1
         self.is_taken = self.has_restarted = False

@@ -15,6 +15,8 @@ _BACKSPACE, _LF, _DELETE, _REDISPLAY = b"\b", b"\n", b"\x7f", b"\x12"
 _CANCELS = (b"\x18", b"\x15")
 _XON, _XOFF = b"\x11", b"\x13"
 _RUB_OUT, _BELL = b"\b \b", b"\a"
+_PLAIN_KEYS = re.compile(rb"[ -~\x80-\xff]+")
+_CONTROLS_AS_DOTS = bytes.maketrans(bytes(range(0x20)), b"." * 0x20)
 _HOLDS_WHILE_TYPING, _XON_XOFF = 1, 2
 _ENTRY_TIME = 1.0
 """A hostmode program knocks within this time. Until then, what is stored is kept for it."""
@@ -46,7 +48,16 @@ class TerminalGuise(Guise):
         return self._has_room()
 
     def take(self, data: bytearray) -> None:
-        key, before = bytes([data.pop(0)]), len(_shown(self._typed))
+        room = MAX_DATA - (not self._typed.startswith(ESCAPE)) - len(self._typed)
+        if plain := _PLAIN_KEYS.match(data, 0, room):
+            self._typed += plain[0]
+            self._echo(bytes(plain[0]))
+            del data[: plain.end()]
+        else:
+            self._take_key(bytes([data.pop(0)]), room)
+
+    def _take_key(self, key: bytes, room: int) -> None:
+        before = len(_shown(self._typed))
         # A TNC3 obeys the terminal's XOFF from Z 1 on.
         obeys = self._seat.flow & _XON_XOFF or (self._seat.flow and not self._tnc.firmware.is_classic)
         if (obeys and key == _XOFF) or (self._is_stopped and key == _XON):
@@ -60,7 +71,7 @@ class TerminalGuise(Guise):
         elif key == _REDISPLAY:
             self._typed, self._hidden = bytearray(self._hidden), bytes(self._typed)
             self._echo(_RUB_OUT * before + _shown(self._typed))
-        elif len(self._typed) >= MAX_DATA - (not self._typed.startswith(ESCAPE)):
+        elif room <= 0:
             self._echo(_BELL)
         elif key != _LF:
             # XON with nothing stopped is shown, as the usual entry string expects, but ESC still begins a
@@ -163,5 +174,5 @@ class TerminalGuise(Guise):
 
 
 def _shown(typed: bytearray) -> bytes:
-    text = bytes(key if key >= 0x20 else ord(".") for key in typed)
+    text = bytes(typed).translate(_CONTROLS_AS_DOTS)
     return b"* " + text[1:] if typed.startswith(ESCAPE) else text
