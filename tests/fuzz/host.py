@@ -1,12 +1,14 @@
 """What runs on an event loop: the hostmode driver, the radio devices, and a station that is called."""
 
 import asyncio
+import atexit
+import shutil
 import tempfile
 from collections import deque
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
-from unittest.mock import Mock
 
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError
@@ -150,20 +152,43 @@ REMOTE = [
 ]
 
 
+_SHARED_TEXT = b"//quit\n"
+_IDLE_HOST = SimpleNamespace(**dict.fromkeys(("send", "withdraw", "disconnect"), lambda *_: None))
+
+
+@cache
+def _folder():
+    folder = Path(tempfile.mkdtemp(prefix="packetgui-fuzz-"))
+    atexit.register(shutil.rmtree, folder)
+    return folder
+
+
+def _names(folder):
+    return {path.name for path in folder.iterdir()}
+
+
+def _fresh_folder():
+    """Few inputs change it, and looking is much faster than making it anew."""
+    folder = _folder()
+    shared, text = folder / "shared", folder / "shared/a.txt"
+    if _names(folder) != {"shared"} or _names(shared) != {"a.txt"} or text.read_bytes() != _SHARED_TEXT:
+        shutil.rmtree(folder)
+        shared.mkdir(parents=True)
+        text.write_bytes(_SHARED_TEXT)
+    return folder
+
+
 def remote(data):
     """A fresh station without a TNC, whose caller may use files."""
-    with tempfile.TemporaryDirectory(prefix="packetgui-fuzz-") as place:
-        loop().run_until_complete(_serve_caller(Path(place), pieces(data)))
+    loop().run_until_complete(_serve_caller(_fresh_folder(), pieces(data)))
     errors, loop()._errors = loop()._errors, []
     assert not errors
 
 
 async def _serve_caller(folder, frames):
-    (shared := folder / "shared").mkdir()
-    (shared / "a.txt").write_text("//quit\n")
-    settings = Settings(call=str(US), remote_folder=str(shared), info_text="%c %n %i")
-    station, host = Station(Profile.at(folder / "profile"), settings), Mock()
-    station.host = station.transmitter = lambda port=None: host
+    settings = Settings(call=str(US), channels=2, remote_folder=f"{folder}/shared", info_text="%c %n %i")
+    station = Station(Profile.at(folder / "profile"), settings)
+    station.host = station.transmitter = lambda port=None: _IDLE_HOST
     station.check_may_transmit = lambda: None
     Services(station)
     channel = station.channels[1]
@@ -177,4 +202,4 @@ async def _serve_caller(folder, frames):
     for task in cancel:
         task.cancel()
     await asyncio.gather(*cancel, return_exceptions=True)
-    assert {path.name for path in folder.iterdir()} <= {"shared", "profile"}
+    assert _names(folder) <= {"shared", "profile"}

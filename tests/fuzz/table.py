@@ -3,11 +3,16 @@
 from tests.fuzz import air, files, host, mail, tnc, wires
 from tests.fuzz.target import Target
 
+_FRAMES = ("ax25.frame", "ax25.address")
+_BELOW_THE_TNC = ("ax25.", "hostmode.")
+_TERMINAL, _COMMANDS = "tnc.faces.terminal", "tnc.commands."
+_AROUND_A_FACE = (*_BELOW_THE_TNC, _TERMINAL, _COMMANDS)
+
 TARGETS = {
     "frame": Target(air.frame, air.FRAMES, 128),
     "typed": Target(air.typed, air.TYPED, 128),
     "xid": Target(air.xid, air.XIDS, 64),
-    "link": Target(air.link, air.LINKS, 200),
+    "link": Target(air.link, air.LINKS, 200, _FRAMES),
     "overheard": Target(air.overheard, air.LINKS, 200),
     "aprs": Target(air.aprs_report, air.APRS, 262),
     "network": Target(air.network, air.NETWORKS, 257),
@@ -28,15 +33,15 @@ TARGETS = {
     "settings": Target(files.settings_file, files.SETTINGS, 256),
     "axudp": Target(host.axudp, host.DATAGRAMS, 64),
     "agwpe-server": Target(host.agwpe_server, host.AGWPE_SERVERS, 200),
-    "driver": Target(host.driver, host.DRIVER, 300),
-    "remote": Target(host.remote, host.REMOTE, 128),
-    "tnc-commands": Target(tnc.commands, tnc.TNC_COMMANDS, 128),
-    "tnc-hostmode": Target(tnc.host_line, tnc.HOST_LINES, 128),
-    "tnc-terminal": Target(tnc.terminal, tnc.TERMINAL, 128),
-    "tnc-hayes": Target(tnc.hayes, tnc.HAYES, 128),
-    "tnc-kiss": Target(tnc.kiss_line, tnc.KISS_LINES, 128),
-    "tnc-slip": Target(tnc.slip_line, tnc.SLIP_LINES, 128),
-    "tnc-agwpe": Target(tnc.agwpe_line, tnc.AGWPE_LINES, 256),
+    "driver": Target(host.driver, host.DRIVER, 300, (*_FRAMES, "wire.", "hostmode.framing")),
+    "remote": Target(host.remote, host.REMOTE, 128, (*_FRAMES, "text.", "transfer.compression")),
+    "tnc-commands": Target(tnc.commands, tnc.TNC_COMMANDS, 128, (*_BELOW_THE_TNC, _TERMINAL)),
+    "tnc-hostmode": Target(tnc.host_line, tnc.HOST_LINES, 128, _AROUND_A_FACE),
+    "tnc-terminal": Target(tnc.terminal, tnc.TERMINAL, 128, (*_BELOW_THE_TNC, _COMMANDS)),
+    "tnc-hayes": Target(tnc.hayes, tnc.HAYES, 128, _AROUND_A_FACE),
+    "tnc-kiss": Target(tnc.kiss_line, tnc.KISS_LINES, 128, _AROUND_A_FACE),
+    "tnc-slip": Target(tnc.slip_line, tnc.SLIP_LINES, 128, _AROUND_A_FACE),
+    "tnc-agwpe": Target(tnc.agwpe_line, tnc.AGWPE_LINES, 256, _AROUND_A_FACE),
     "box": Target(tnc.box, tnc.BOX, 128),
     "mail": Target(mail.reply, mail.REPLIES, 400),
     "mail-visit": Target(mail.visit, mail.VISITS, 900),

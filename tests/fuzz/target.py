@@ -3,13 +3,13 @@
 import atexit
 import sqlite3
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache
-from unittest.mock import patch
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind
+from packetgui.store.database import transaction
 from tests.support.simulation import SimulatedLoop
 
 US, PEER = Callsign("DL1AAA"), Callsign("DB0XYZ")
@@ -22,6 +22,10 @@ class Target:
     check: Callable[[bytes], object]
     seeds: Sequence[bytes]
     longest: int = 512
+    unwatched: tuple[str, ...] = ()
+    """Modules that have a target of their own, by the start of their names. They run and can fail here too,
+    but atheris does not steer by their branches, which would double their time.
+    """
 
 
 def pieces(data):
@@ -61,11 +65,15 @@ def _empty_database(migrations):
 def in_memory(migrations, *stores):
     """These modules share an empty database in memory, which is much faster than a file."""
     database = _empty_database(migrations)
-    with ExitStack() as stack:
-        stack.callback(database.rollback)
-        for store in stores:
-            stack.enter_context(patch.object(store, "transaction", lambda *_: nullcontext(database)))
+    shared = nullcontext(database)
+    for store in stores:
+        store.transaction = lambda *_: shared
+    try:
         yield
+    finally:
+        database.rollback()
+        for store in stores:
+            store.transaction = transaction
 
 
 @cache
