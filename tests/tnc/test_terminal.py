@@ -32,6 +32,14 @@ def test_lines_are_edited_and_sent(terminal):
     )
 
 
+@pytest.mark.parametrize("start", [b"", b"\x1b", b"\x11", b"\x11\x1b", b"a\x12"])
+def test_a_pasted_line_is_taken_like_a_typed_one(start):
+    keys = start + b"U 1 \xe4\x02b\x7f" + b"x" * 300 + b"\bend\r"
+    pasted, typed = Terminal(), Terminal()
+    assert pasted.type(keys) == b"".join(typed.type(bytes([key])) for key in keys)
+    assert (pasted.frames(), pasted.seat.greeting) == (typed.frames(), typed.seat.greeting)
+
+
 @pytest.mark.parametrize(
     ("command", "shown"), [(b"A 1", b"\xc1\x1b\r\n"), (b"A 0", b"\xc1\x1b\r"), (b"@M 0", b"A^[\r\n")]
 )

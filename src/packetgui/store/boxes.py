@@ -111,8 +111,14 @@ class BoxLists:
                 database.execute("REPLACE INTO listed VALUES (?, ?)", (self.box, listed_up_to))
 
     def wanted_bulletins(self, topics: Sequence[str]) -> list[tuple[bytes, Row]]:
-        offers = (each for each in reversed(load_offers(self.path)) if each.box == self.box)
-        return [(each.key, each.row) for each in offers if each.wanted or each.row.to.upper() in topics]
+        with transaction(self.path) as database:
+            database.create_function("upper", 1, str.upper, deterministic=True)  # SQLite's knows only ASCII.
+            rows = database.execute(
+                f"SELECT key, {_ROW} FROM offers WHERE box = ? AND NOT fetched "
+                f"""AND (wanted OR upper("to") IN ({", ".join("?" * len(topics))})) ORDER BY rowid""",
+                [self.box, *topics],
+            )
+            return [(key, Row(*row)) for key, *row in rows]
 
     def set_wanted(self, key: bytes, wanted: bool) -> None:
         with transaction(self.path) as database:
