@@ -31,13 +31,21 @@ def run(capsys, monkeypatch):
 
 
 @pytest.mark.skipif(not can_mount(), reason="needs unshare, and leave to mount a tmpfs")
-@pytest.mark.parametrize(("fault", "words"), [("full", "disk is full|No space"), ("read-only", "ead-only")])
-def test_a_disk_that_takes_nothing(run, tmp_path, fault, words):
-    arguments = [*UNSHARE, sys.executable, "-m", "tests.support.small_disk", fault, tmp_path]
+@pytest.mark.parametrize(
+    ("fault", "words", "format"),
+    [
+        ("full", "disk is full|No space", "today"),
+        ("read-only", "ead-only", "today"),
+        ("read-only", "ead-only", "first"),
+    ],
+)
+def test_a_disk_that_takes_nothing(run, tmp_path, fault, words, format):
+    arguments = [*UNSHARE, sys.executable, "-m", "tests.support.small_disk", fault, tmp_path, format]
     result = subprocess.run(arguments, cwd=Path(__file__).parents[2], capture_output=True, text=True)
     assert result.returncode == 0 and "Traceback" not in result.stderr, result.stderr
     seen = json.loads(result.stdout)
     assert seen.pop("is unchanged") and seen.pop("backup")[0] == 0
+    assert "The antenna is up." in seen["read"] and seen.pop("read").endswith("First QSO")
     for name, (status, message) in seen.items():
         assert status == 1 and any(each in message for each in words.split("|")), (name, message)
         assert "Internal error" not in message

@@ -7,12 +7,15 @@ import pytest
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind
 from packetgui.box.box import MAX_MESSAGE
-from packetgui.station import heard, transfers
+from packetgui.station import heard, logbook, post_office, routes, transfers
 from packetgui.station.transfers import Way
+from packetgui.store import log
+from packetgui.store.files import StoreError
+from packetgui.store.mail_records import Folder
 from tests.support.air import ui
 from tests.support.bench import received
 from tests.support.pair import Pair
-from tests.support.traffic import between
+from tests.support.traffic import between, carrying, shifted
 
 
 @pytest.fixture
@@ -58,6 +61,54 @@ def test_of_endless_callsigns_the_newest_are_kept_in_memory_and_on_disk(pair, mo
     kept = pair.us.heard
     assert len(kept.stations) == len(heard.heard_store.load(pair.us.database)[0]) == 100
     assert ("X399", 1) in kept.stations and set(kept.places) <= set(kept.stations)
+
+
+def calls_and_leaves(*calls):
+    return [between(call, "DL1AAA", kind, poll=True) for call in calls for kind in (Kind.SABM, Kind.DISC)]
+
+
+def refuse(*_):
+    raise StoreError("The disk is full.")
+
+
+def test_a_flood_of_calls_pushes_out_of_the_log_only_what_the_operator_took_no_part_in(pair, monkeypatch):
+    monkeypatch.setattr(log, "MAX_UNATTENDED", 3)
+    book = logbook.Logbook(pair.us)
+    pair.bench.call("DB0XYZ", 2), call_us(pair)
+    pair.ask(pair.us.channels[3], "Hello, caller")
+    transmit(pair, calls_and_leaves("NOTED"))
+    pair.do(lambda: book.set_note(log.search(pair.us.database, {"noted": []})[0][0], "a friend"))
+    transmit(pair, calls_and_leaves(*(f"X{number}" for number in range(8))))
+    kept = [entry.call for entry in pair.do(book.search)[0]]
+    assert kept == ["X7", "X6", "X5", "NOTED", "DL2BBB", "DB0XYZ"]
+
+
+def test_a_full_disk_does_not_move_the_flood_into_memory(pair, monkeypatch):
+    monkeypatch.setattr(logbook, "_MOST_WAITING", 4)
+    monkeypatch.setattr(routes, "_MOST_UNSAVED", 4)
+    book = logbook.Logbook(pair.us)
+    with monkeypatch.context() as patch:
+        patch.setattr(log, "save", refuse), patch.setattr(routes.route_store, "save", refuse)
+        transmit(pair, calls_and_leaves(*(f"X{number}" for number in range(8))))
+        entries = (shifted(f"N{number}") + b"      " + shifted("X") + b"\xc0" for number in range(8))
+        transmit(pair, (carrying(0xCF, b"\xffNODE  " + entry, "NODE") for entry in entries))
+        pair.bench.call("DB0XYZ", 2)
+    pair.do(book.close)
+    assert [entry.call for entry in pair.do(book.search)[0]] == ["DB0XYZ", "X1", "X0"]
+    assert list(pair.us.routes.known) == ["N0", "N1", "N2", "N3"]
+
+
+def test_mail_without_end_stays_in_the_mailbox_whose_limits_hold(pair, monkeypatch):
+    monkeypatch.setattr(post_office, "MOST_UNREAD", 2)
+    office, box = post_office.PostOffice(pair.us), pair.bench.box.store
+    for number in range(4):
+        box.add_post("DL1AAA", "X", 0, b"%d" % number, b"text\r")
+        pair.do(office.visit_own_box), pair.loop.wait(30)
+    assert (len(office.store.heads(Folder.INBOX)), len(box.posts("DL1AAA"))) == (2, 2)
+    assert "2 unread messages" in pair.bench.notices[-1]
+    office.store.delete(each.id for each in office.store.heads(Folder.INBOX))
+    pair.do(office.visit_own_box), pair.loop.wait(30)
+    assert not box.posts("DL1AAA")
 
 
 def test_a_command_that_never_ends_is_not_obeyed(pair):

@@ -29,6 +29,10 @@ class SimulatedLoop(asyncio.SelectorEventLoop):
 
         return self.create_task(inline())
 
+    def skip(self, seconds):
+        """Nothing runs meanwhile, as in a computer that sleeps."""
+        self._jumper.now += seconds
+
     def wait(self, seconds):
         self.run_until_complete(asyncio.sleep(seconds))
 

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from contextlib import redirect_stderr, suppress
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 from packetgui.cli.main import main
@@ -24,10 +24,12 @@ def can_mount():
     return bool(tried) and tried.returncode == 0
 
 
-def try_everything(fault, folder):
+def try_everything(fault, folder, is_migrated):
     (disk := folder / "disk").mkdir()
     subprocess.run([*MOUNT, disk], check=True)
     profile = unpack_sample(disk / "profile")
+    if is_migrated:
+        log.save(profile.database(False), [])
     before = files_of(profile.data)
     if fault == "full":
         with suppress(OSError):
@@ -47,7 +49,13 @@ def try_everything(fault, folder):
             return 1, str(error)
         return 0, ""
 
+    def read():
+        with redirect_stdout(io.StringIO()) as output:
+            command("mail", "export")
+        return output.getvalue() + log.search(profile.database(False), {})[0][0].note
+
     seen = {
+        "read": read(),
         "mail": command("mail", "send", "DL2BBB", "--subject", "S"),
         "restore": command("restore", FIRST / "backup.zip"),
         "backup to that disk": command("backup", disk / "b.zip"),
@@ -63,4 +71,4 @@ def try_everything(fault, folder):
 
 
 if __name__ == "__main__":
-    print(json.dumps(try_everything(sys.argv[1], Path(sys.argv[2]))))
+    print(json.dumps(try_everything(sys.argv[1], Path(sys.argv[2]), sys.argv[3] == "today")))

@@ -76,3 +76,15 @@ def test_a_file_that_cannot_be_used_is_reported_and_left_alone(power_up, tmp_pat
     (tmp_path / "ram.json").write_text(text)
     [report] = power_up(lambda desk: desk.ask("N 3")).reports
     assert "ram.json" in report and (tmp_path / "ram.json").read_text() == text
+
+
+def test_a_write_that_failed_is_told_once_and_tried_again(power_up, loop, tmp_path):
+    def use(desk):
+        (tmp_path / "ram.json").mkdir()
+        desk.ask("N 3"), loop.wait(1), desk.ask("N 4"), loop.wait(1)
+        (tmp_path / "ram.json").rmdir()
+        loop.wait(300)
+
+    first = power_up(use)
+    assert len(first.reports) == 1 and "Cannot write" in first.reports[0] and first.saved_while_running
+    assert power_up().ask("N") == "4"

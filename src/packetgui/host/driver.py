@@ -18,7 +18,7 @@ from packetgui.host.line import Line
 from packetgui.host.link_channel import LinkChannel
 from packetgui.host.monitor_channel import MonitorChannel
 from packetgui.host.session import Session
-from packetgui.host.setup import Setup
+from packetgui.host.setup import Setup, clock_commands
 from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep, Reply
 from packetgui.hostmode.status import IDLE
 from packetgui.i18n import tr
@@ -44,7 +44,7 @@ class Host:
         self._applied: Setup | None = None
         self._session: Session | None = None
         self._line: Line | None = None
-        self._woken = self._stopping = False
+        self._woken = self._stopping = self._clock_is_stale = False
         self._failed_starts = 0
         self._task = asyncio.create_task(self._run())
 
@@ -53,6 +53,11 @@ class Host:
         if self._session and not setup.may_transmit:
             self._session.may_transmit = False
             self._monitor.give_up()
+        self._wake()
+
+    def renew_clock(self) -> None:
+        """The TNC stamps what it stores while we are away, by the time that we last gave it."""
+        self._clock_is_stale = True
         self._wake()
 
     def connect(self, channel: int, route: Route) -> None:
@@ -248,6 +253,9 @@ class Host:
     async def _do_orders(self, session: Session) -> None:
         if self._applied != self._setup or session.may_transmit != self._setup.may_transmit:
             await self._apply_setup(session)
+        if self._clock_is_stale and session.identity.dialect.has_clock:
+            self._clock_is_stale = False
+            await self._run_list(session.line, clock_commands(datetime.now()))
         while self._questions:
             text, answer = self._questions[0]
             reply = await session.line.command(0, text)

@@ -26,6 +26,10 @@ def check_command(text: str) -> str:
     return text
 
 
+def clock_commands(now: datetime) -> list[str]:
+    return [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}"]
+
+
 @dataclass(frozen=True, slots=True)
 class Setup:
     call: Callsign | None = None
@@ -55,7 +59,7 @@ class Setup:
         commands = [f"I {self.call}"] if self.call else []
         commands += [f"R {self.digipeat:d}", f"Y {channels if self.answer_calls else 0}", "M IUSC"]
         if dialect.has_clock:
-            commands += [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}", "K 2"]
+            commands += [*clock_commands(now), "K 2"]
         if dialect is BUNDLED:
             commands += ["#raw 1", f"#ax25 {self.ax25}", *["#box 1"] * self.mailbox]
         if dialect is TURBO and has_other_ports:

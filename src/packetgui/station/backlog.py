@@ -18,6 +18,10 @@ class Backlog(Generic[Item]):
         self._items: list[Item] = []
         self._task: asyncio.Task[None] | None = None
 
+    @property
+    def waiting(self) -> int:
+        return len(self._items)
+
     def add(self, *items: Item) -> None:
         self._items += items
         if self._items and (not self._task or self._task.done()):

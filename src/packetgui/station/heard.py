@@ -5,6 +5,7 @@ import re
 import time
 from collections import OrderedDict
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
@@ -36,7 +37,8 @@ class HeardList:
         self.reloaded: Signal[[]] = Signal()
         self._called: dict[Route, float] = {}
         self._path_time: dict[Key, float] = {}
-        self._unsaved: set[Key] = set()
+        self._unsaved: dict[Key, None] = {}
+        """Oldest first."""
         self._called_unsaved = False
         self._file: Path | None = None
 
@@ -56,7 +58,9 @@ class HeardList:
             changed = [self.stations[key] for key in self._unsaved if key in self.stations]
             called = dict(self._called)
             await asyncio.to_thread(heard_store.save, self._file, changed, called)
-            self._unsaved -= {each.key for each in changed if self.stations.get(each.key) is each}
+            for each in changed:
+                if self.stations.get(each.key) is each:
+                    self._unsaved.pop(each.key, None)
             self._called_unsaved = called != self._called
 
     def hear(self, heard: Monitored) -> None:
@@ -88,7 +92,7 @@ class HeardList:
     def _note(self, new: Heard) -> None:
         key = new.key
         old = self.stations.pop(key, None)
-        is_recent = new.last - self._path_time.get(key, 0.0) < _PREFER_SHORTER_PATH
+        is_recent = abs(new.last - self._path_time.get(key, -inf)) < _PREFER_SHORTER_PATH
         if old and is_recent and len(old.route.path) < len(new.route.path):
             new = replace(new, route=old.route)
         else:
@@ -98,11 +102,12 @@ class HeardList:
             new = replace(new, first=old.first, frames=old.frames + 1, is_digipeater=is_digipeater)
             new = replace(new, quality=old.quality) if new.quality is None else new
         self.stations[key] = new
-        self._unsaved.add(key)
+        self._unsaved.pop(key, None)
+        self._unsaved[key] = None
         self.changed.emit(key)
         if len(self.stations) > MAX_HEARD:
             oldest, _ = self.stations.popitem(last=False)
             self._path_time.pop(oldest, None)
             self.places.pop(oldest, None)
-            self._unsaved.discard(oldest)
+            self._unsaved.pop(oldest, None)
             self.changed.emit(oldest)

@@ -2,12 +2,13 @@
 
 import asyncio
 import time
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 
 from packetgui.errors import PacketError
-from packetgui.host.events import Closed, Opened
+from packetgui.host.events import Closed, Opened, Origin
 from packetgui.i18n import tr
 from packetgui.station.backlog import Backlog
 from packetgui.station.channel import Channel
@@ -17,7 +18,25 @@ from packetgui.store import log
 from packetgui.store.log import LogEntry
 
 _CHECKPOINT = 10.0
-_Filed = tuple[Path, LogEntry]
+_MOST_WAITING = 10_000
+"""While the disk takes nothing. Beyond it, only the operator's own links are kept for later."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Filed:
+    file: Path
+    entry: LogEntry
+    is_unattended: bool
+    lead: float
+    """Of the wall clock over the steady one when the link opened, so that a jump is not counted as time."""
+
+    @property
+    def now(self) -> float:
+        return time.monotonic() + self.lead
+
+    def so_far(self, channel: Channel, when: datetime | None = None) -> LogEntry:
+        end = max(self.entry.start, when.timestamp() if when else self.now)
+        return self.entry._replace(end=end, received=channel.bytes_received, sent=channel.bytes_delivered)
 
 
 class Logbook:
@@ -31,7 +50,7 @@ class Logbook:
         station.for_each_channel(self._follow)
 
     def is_open(self, entry: LogEntry) -> bool:
-        return any(entry.id == each.id for _, each in tuple(self._links.values()))
+        return any(entry.id == each.entry.id for each in tuple(self._links.values()))
 
     async def search(self, text: str = "", limit: int = -1) -> tuple[list[LogEntry], int]:
         """The newest entries with all those words in callsign, name, path, date or note, and their number."""
@@ -42,8 +61,8 @@ class Logbook:
         }
         await self._backlog.drain()
         entries, count = await asyncio.to_thread(log.search, self._station.database, words, limit)
-        live = {entry.id: channel for channel, (_, entry) in self._links.items()}
-        return [_so_far(each, live[each.id]) if each.id in live else each for each in entries], count
+        live = {link.entry.id: link.so_far(channel) for channel, link in self._links.items()}
+        return [live.get(each.id, each)._replace(note=each.note) for each in entries], count
 
     async def set_note(self, entry: LogEntry, note: str) -> None:
         await asyncio.to_thread(log.set_note, self._station.database, entry.id, note.strip())
@@ -60,13 +79,14 @@ class Logbook:
     def _follow(self, channel: Channel) -> None:
         channel.opened.connect(partial(self._on_opened, channel))
         channel.closed.connect(partial(self._on_closed, channel))
+        channel.typed.connect(lambda _: self._on_typed(channel))
         channel.changed.connect(partial(self._checkpoint, channel))
         channel.transcript.shown.connect(lambda _: self._checkpoint(channel))
 
     def _on_opened(self, channel: Channel, event: Opened) -> None:
         # From the clock, since the window and the command line may write to one log.
         self._last_id = max(self._last_id + 1, time.time_ns())
-        start, route = _seconds(event.when), event.route
+        start, route = event.when.timestamp() if event.when else time.time(), event.route
         entry = LogEntry(
             self._last_id,
             start,
@@ -77,8 +97,12 @@ class Logbook:
             channel.call,
             event.origin.name.lower(),
         )
-        self._links[channel] = self._station.database, entry
-        self._backlog.add(self._links[channel])
+        is_caller = event.origin is Origin.INCOMING
+        self._file(channel, _Filed(self._station.database, entry, is_caller, time.time() - time.monotonic()))
+
+    def _on_typed(self, channel: Channel) -> None:
+        if (link := self._links.get(channel)) and link.is_unattended:
+            self._file(channel, replace(link, is_unattended=False))
 
     def _on_closed(self, channel: Channel, event: Closed) -> None:
         if channel in self._links:
@@ -86,13 +110,19 @@ class Logbook:
             del self._links[channel]
 
     def _checkpoint(self, channel: Channel) -> None:
-        if channel in self._links and time.time() - self._links[channel][1].end > _CHECKPOINT:
+        if (link := self._links.get(channel)) and link.now - link.entry.end > _CHECKPOINT:
             self._update(channel)
 
     def _update(self, channel: Channel, ending: str = "", when: datetime | None = None) -> None:
-        file, entry = self._links[channel]
-        self._links[channel] = file, _so_far(entry, channel, when)._replace(ending=ending)
-        self._backlog.add(self._links[channel])
+        link = self._links[channel]
+        self._file(channel, replace(link, entry=link.so_far(channel, when)._replace(ending=ending)))
+
+    def _file(self, channel: Channel, link: _Filed) -> None:
+        self._links[channel] = link
+        if link.is_unattended and self._backlog.waiting >= _MOST_WAITING:
+            self._backlog.add()
+        else:
+            self._backlog.add(link)
 
     def _on_written(self, error: PacketError | None) -> None:
         if not error:
@@ -102,15 +132,8 @@ class Logbook:
         self._has_failed = error is not None
 
 
-def _so_far(entry: LogEntry, channel: Channel, when: datetime | None = None) -> LogEntry:
-    end = max(entry.start, _seconds(when))
-    return entry._replace(end=end, received=channel.bytes_received, sent=channel.bytes_delivered)
-
-
-def _seconds(when: datetime | None) -> float:
-    return when.timestamp() if when else time.time()
-
-
 def _write(batch: list[_Filed]) -> None:
-    for file in {file for file, _ in batch}:
-        log.save(file, [entry for place, entry in batch if place == file])
+    for file in {each.file for each in batch}:
+        latest = {each.entry.id: each for each in batch if each.file == file}
+        unattended = {id for id, each in latest.items() if each.is_unattended}
+        log.save(file, [each.entry for each in latest.values()], unattended)

@@ -32,6 +32,7 @@ from packetgui.store.profile import Profile
 from packetgui.text.charsets import AUTOMATIC
 
 Result = TypeVar("Result")
+MOST_UNREAD = 2000
 _GOODBYE = 20.0
 _ANNOUNCE_EVERY = 3600.0
 
@@ -161,6 +162,8 @@ class PostOffice:
     async def fetch(self, account: Account, report: Report) -> None:
         station = self._station
         await station.wait_until(lambda: station.is_ready or station.trouble or not station.devices)
+        if account.is_own:
+            await self._check_room()
         visitor = self._visitor(account, await self.secret(account))
         # From the top, since callers are given the lowest free channel.
         channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
@@ -220,6 +223,18 @@ class PostOffice:
             station.noticed.emit(Notice(summary(report), is_alert=bool(report.received)))
         if self._own_box_is_due:
             self.visit_own_box()
+
+    async def _check_room(self) -> None:
+        """Emptying the personal mailbox without end would undo its limits."""
+        counts = await asyncio.to_thread(self.store.counts)
+        if counts.get((Folder.INBOX, ""), (0, 0))[1] >= MOST_UNREAD:
+            raise PacketError(
+                tr(
+                    "The inbox has {n} unread messages. More wait in your mailbox until you read or "
+                    "delete some.",
+                    n=MOST_UNREAD,
+                )
+            )
 
     def _visitor(self, account: Account, secret: str) -> Visitor:
         settings = self._station.settings

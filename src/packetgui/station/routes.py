@@ -18,6 +18,8 @@ from packetgui.store import routes as route_store
 from packetgui.store.routes import Itinerary, Source
 
 MOST_LEARNED = 2000
+_MOST_UNSAVED = 10_000
+"""While the disk takes nothing, even a route that is forgotten again must be remembered as such."""
 _STILL_THERE = 24 * 3600.0
 _ALIASES = ("WIDE", "TRACE", "RELAY", "TCPIP")
 _NAME = re.compile(r"[A-Z0-9]{1,6}(-\d+)?")
@@ -69,7 +71,7 @@ class Routes:
 
     def hear(self, heard: Monitored) -> None:
         """A NET/ROM node's broadcast names the stations that it can reach."""
-        entries = [] if heard.own else node_entries(heard.frame)
+        entries = [] if heard.own or len(self._unsaved) >= _MOST_UNSAVED else node_entries(heard.frame)
         if not (entries and (node := self._heard_lately(str(heard.frame.source)))):
             return
         for entry in entries:

@@ -31,6 +31,7 @@ from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
 from packetgui.station import wording
 from packetgui.station.channel import Channel
+from packetgui.station.clock_watch import ClockWatch
 from packetgui.station.contacts import Contacts
 from packetgui.station.device_names import name_of
 from packetgui.station.heard import HeardList
@@ -294,8 +295,12 @@ class Station:
         self.changed.emit()
 
     async def _keep_saving(self) -> None:
+        clock = ClockWatch()
         while True:
             await asyncio.sleep(_SAVE_INTERVAL)
+            if jump := clock.look():
+                self.warn(jump)
+                self.host().renew_clock()
             await self._save()
 
     async def _save(self) -> None:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from packetgui import __version__
 from packetgui.i18n import tr
@@ -35,7 +35,8 @@ def back_up(profile: Profile, path: Path) -> None:
                 if member.resolve() != path.resolve():
                     _add(archive, member, member.relative_to(source.parent))
         manifest = {"version": VERSION, "release": __version__, "made": made, "files": archive.namelist()}
-        archive.writestr(MANIFEST, json.dumps(manifest))
+        # Without a date: zip has none before 1980, and a clock that was never set says 1970.
+        archive.writestr(ZipInfo(MANIFEST), json.dumps(manifest))
 
 
 def _check_replaceable(path: Path) -> None:

@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from packetgui.ax25.address import Route
-from packetgui.store.database import transaction
+from packetgui.store.database import reader, transaction
 from packetgui.store.mail_records import Account, Row
 
 MAX_OFFERS = 20_000
@@ -23,7 +23,7 @@ class Offer:
 
 
 def load_accounts(path: Path) -> list[Account]:
-    with transaction(path) as database:
+    with reader(path) as database:
         return [
             Account(
                 box,
@@ -59,7 +59,7 @@ def save_account(path: Path, old_box: str, account: Account | None) -> None:
 
 
 def load_offers(path: Path) -> list[Offer]:
-    with transaction(path) as database:
+    with reader(path) as database:
         rows = database.execute(
             f"SELECT box, key, wanted, {_ROW} FROM offers WHERE NOT fetched ORDER BY rowid DESC"
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-from packetgui.store.database import transaction
+from packetgui.store.database import reader, transaction
 
 REMOTE_CHOICES = AS_USUAL, REMOTE_OFF, REMOTE_ON, REMOTE_FILES = "", "off", "on", "files"
 
@@ -28,7 +28,7 @@ class Contact:
 
 
 def load(path: Path) -> list[Contact]:
-    with transaction(path) as database:
+    with reader(path) as database:
         rows = database.execute("SELECT * FROM contacts ORDER BY call")
         return [Contact(*row) for row in rows]
 

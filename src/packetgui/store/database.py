@@ -68,6 +68,7 @@ MIGRATIONS: Migrations = (
             ending TEXT NOT NULL, received INTEGER NOT NULL, sent INTEGER NOT NULL, note TEXT NOT NULL)""",
         "CREATE INDEX log_by_start ON log (start)",
     ),
+    ("CREATE TABLE unattended (turn INTEGER PRIMARY KEY, entry INTEGER NOT NULL UNIQUE)",),
 )
 
 
@@ -82,6 +83,27 @@ def transaction(path: Path, migrations: Migrations = MIGRATIONS) -> Iterator[sql
             _migrate(database, path, migrations)
             yield database
             database.execute("COMMIT")
+
+
+@contextmanager
+def reader(path: Path) -> Iterator[sqlite3.Connection]:
+    """A transaction that only reads, and so works on a full or read-only disk too."""
+    if not (_hindrance(path) and os.path.exists(path)):
+        with transaction(path) as database:
+            yield database
+        return
+    # Unless the file is called immutable, SQLite makes new ones beside it. But then it ignores a journal.
+    journal = path.with_name(path.name + "-wal")
+    with explained(path):
+        way = "mode=ro" if journal.exists() and journal.stat().st_size else "immutable=1"
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{way}", uri=True)) as database:
+            if _version(database, path, MIGRATIONS) == len(MIGRATIONS):
+                yield database
+                return
+            with closing(sqlite3.connect(":memory:")) as copy:
+                database.backup(copy)
+                _migrate(copy, path, MIGRATIONS)
+                yield copy
 
 
 def snapshot(path: Path, folder: Path) -> Path:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from packetgui.ax25.address import Route
-from packetgui.store.database import transaction
+from packetgui.store.database import reader, transaction
 
 MAX_HEARD = 20_000
 MAX_CALLED = 200
@@ -29,18 +29,19 @@ class Heard:
 
 def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:
     """Both are oldest first."""
-    with transaction(path) as database:
+    with reader(path) as database:
         rows = database.execute(
-            "SELECT route, first, last, frames, is_digipeater, quality FROM heard ORDER BY last"
+            "SELECT route, first, last, frames, is_digipeater, quality FROM heard ORDER BY rowid"
         )
         heard = [
             Heard(Route.from_shown(row[0]), row[1], row[2], row[3], bool(row[4]), row[5]) for row in rows
         ]
-        called = database.execute("SELECT route, last FROM called ORDER BY last")
+        called = database.execute("SELECT route, last FROM called ORDER BY rowid")
         return heard, {Route.from_shown(route): last for route, last in called}
 
 
 def save(path: Path, heard: Iterable[Heard], called: Mapping[Route, float]) -> None:
+    """Both oldest first. The order of writing tells the age, since the clock may have been set back."""
     with transaction(path) as database:
         database.executemany(
             "REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
@@ -48,5 +49,5 @@ def save(path: Path, heard: Iterable[Heard], called: Mapping[Route, float]) -> N
         )
         database.executemany("REPLACE INTO called VALUES (?, ?)", [(str(r), t) for r, t in called.items()])
         for table, limit in (("heard", MAX_HEARD), ("called", MAX_CALLED)):
-            oldest = f"SELECT rowid FROM {table} ORDER BY last DESC LIMIT -1 OFFSET {limit}"
+            oldest = f"SELECT rowid FROM {table} ORDER BY rowid DESC LIMIT -1 OFFSET {limit}"
             database.execute(f"DELETE FROM {table} WHERE rowid IN ({oldest})")

@@ -5,7 +5,9 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from packetgui.store.database import transaction
+from packetgui.store.database import reader, transaction
+
+MAX_UNATTENDED = 100_000
 
 _SAVE = """INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
     SET "end" = excluded."end", ending = excluded.ending, received = excluded.received,
@@ -32,10 +34,22 @@ class LogEntry(NamedTuple):
     note: str = ""
 
 
-def save(path: Path, entries: Collection[LogEntry]) -> None:
-    """An entry that is there already keeps its note."""
+def save(path: Path, entries: Collection[LogEntry], unattended: Collection[int] = ()) -> None:
+    """An entry that is there already keeps its note.
+
+    `unattended` has the ids of those in which the operator took no part. Strangers can make any number of
+    them, so the oldest go, unless they have got a note.
+    """
     with transaction(path) as database:
         database.executemany(_SAVE, entries)
+        for entry in entries:
+            if entry.id in unattended:
+                database.execute("INSERT OR IGNORE INTO unattended (entry) VALUES (?)", [entry.id])
+            else:
+                database.execute("DELETE FROM unattended WHERE entry = ?", [entry.id])
+        oldest = f"FROM unattended WHERE turn <= (SELECT max(turn) FROM unattended) - {MAX_UNATTENDED}"
+        database.execute(f"DELETE FROM log WHERE note = '' AND id IN (SELECT entry {oldest})")
+        database.execute(f"DELETE {oldest}")
 
 
 def set_note(path: Path, entry: int, note: str) -> None:
@@ -47,7 +61,7 @@ def search(path: Path, words: Mapping[str, list[str]], limit: int = -1) -> tuple
     """The newest entries that fit every word, and how many fit. A word also stands for its callsigns."""
     where = " AND ".join([_HAS_WORD] * len(words)) or "1"
     values = [value for word, calls in words.items() for value in (word, word, json.dumps(calls))]
-    with transaction(path) as database:
+    with reader(path) as database:
         database.create_function("casefold", 1, str.casefold, deterministic=True)
         rows = database.execute(
             f"SELECT * FROM log WHERE {where} ORDER BY start DESC, id DESC LIMIT ?", [*values, limit]

@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from packetgui.store.database import transaction
+from packetgui.store.database import reader, transaction
 from packetgui.store.mail_records import Folder, Message
 
 _COLUMNS = [f'"{each.name}"' for each in fields(Message)]
@@ -131,7 +131,7 @@ class MailStore:
     def counts(self) -> dict[tuple[Folder, str], tuple[int, int]]:
         """All and unread messages of each folder; of the bulletins, for each topic."""
         topic = f"iif(folder = '{Folder.BULLETINS}', {_TOPIC}, '')"
-        with transaction(self.path) as database:
+        with reader(self.path) as database:
             rows = database.execute(
                 f"SELECT folder, {topic}, count(*), sum(unread) FROM mail WHERE folder != ? GROUP BY 1, 2",
                 [_GONE],
@@ -141,7 +141,7 @@ class MailStore:
     def _select(
         self, columns: str, condition: str, values: Iterable[object], order: str = "date DESC, id DESC"
     ) -> list[Message]:
-        with transaction(self.path) as database:
+        with reader(self.path) as database:
             query = f"SELECT {columns} FROM mail WHERE folder != '{_GONE}' AND {condition} ORDER BY {order}"
             return list(map(_message, database.execute(query, list(values))))
 

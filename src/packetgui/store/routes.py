@@ -6,7 +6,7 @@ from enum import Enum
 from pathlib import Path
 
 from packetgui.ax25.address import Route
-from packetgui.store.database import transaction
+from packetgui.store.database import reader, transaction
 
 
 class Source(Enum):
@@ -31,7 +31,7 @@ class Itinerary:
 
 
 def load(path: Path) -> list[Itinerary]:
-    with transaction(path) as database:
+    with reader(path) as database:
         rows = database.execute("SELECT * FROM routes ORDER BY last")
         return [
             Itinerary(name, Route.from_shown(first), tuple(steps.splitlines()), Source(source), last)

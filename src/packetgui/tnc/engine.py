@@ -52,7 +52,7 @@ class Tnc:
         self.is_locked = False
         """The operator's switch, which no host can turn."""
         self.dama_timeout = DAMA_TIMEOUT
-        self._epoch = epoch
+        self.wall_clock: Callable[[], datetime] = lambda: epoch + timedelta(seconds=self.now)
         self._is_stirred = False
         for port in self.ports.values():
             port.access, port.radio.access = replace(firmware.access), replace(firmware.access)
@@ -110,7 +110,7 @@ class Tnc:
         self.on_settled()
 
     def clock(self, seat: Seat | None = None) -> datetime:
-        return self._epoch + timedelta(seconds=self.now) + (seat.clock.offset if seat else timedelta())
+        return self.wall_clock() + (seat.clock.offset if seat else timedelta())
 
     def port_for(self, route: Route, default: int) -> int:
         """Intelligent connect: where the first station on the way was heard last."""

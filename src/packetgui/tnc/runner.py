@@ -42,6 +42,7 @@ class Runner:
         """`timed` and `jobs` are what the radios need in order to run."""
         self._loop = asyncio.get_running_loop()
         self.tnc = Tnc(radios, datetime.now() - timedelta(seconds=self._loop.time()), firmware)
+        self.tnc.wall_clock = datetime.now  # It follows sleep, summer time and a clock that is set.
         self._timed = [*timed, self.tnc]
         self.jobs = list(jobs)
         self.service: Service | None = None
