@@ -11,16 +11,18 @@ class Ledger:
         """In the TNC, and not known to be acknowledged."""
         self.delivered = 0
         self.is_writing = False
-        self._in_doubt = b""
+        self._in_doubt: list[tuple[int, bytes]] = []
+        """Each with the number of bytes that the TNC had taken before it."""
 
     def begin_write(self) -> bytes:
         """Until `end_write` the frame is in doubt: the line may break with any part of it through."""
         frame = self.queued.popleft()
-        self._in_doubt, self.is_writing = self._in_doubt + frame, True
+        self._in_doubt.append((self.delivered + sum(map(len, self.written)), frame))
+        self.is_writing = True
         return frame
 
     def end_write(self, frame: bytes, accepted: bool) -> None:
-        self._in_doubt, self.is_writing = self._in_doubt[: -len(frame)], False
+        self._in_doubt, self.is_writing = self._in_doubt[:-1], False
         if accepted:
             self.written.append(frame)
         else:
@@ -41,7 +43,12 @@ class Ledger:
 
     @property
     def unconfirmed(self) -> bytes:
-        return self._in_doubt + b"".join(self.written)
+        """In the order of writing."""
+        data = b"".join(self.written)
+        for before, frame in reversed(self._in_doubt):
+            at = max(0, before - self.delivered)
+            data = data[:at] + frame + data[at:]
+        return data
 
     @property
     def unsent(self) -> bytes:
