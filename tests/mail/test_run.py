@@ -246,6 +246,11 @@ def test_a_date_without_a_year_is_not_in_the_future():
     )
 
 
+@pytest.mark.parametrize("text", ["01.01.0001 00:00", "31.12.9999 23:59"])
+def test_a_date_that_cannot_be_shown_counts_as_none(text):
+    assert parse_date(text, now := datetime(2027, 1, 2, tzinfo=UTC)) == now
+
+
 def test_broadcasts():
     headers = ui(
         "GB7TST",

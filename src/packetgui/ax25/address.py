@@ -19,6 +19,11 @@ def show_controls(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f]", lambda found: "^" + chr(ord(found[0]) ^ 0x40), text)
 
 
+def without_zero_ssid(text: str) -> str:
+    """For words that are compared with callsigns as shown, where `-0` is left out."""
+    return re.sub(r"(?<=\w)-0(?![^\s,])", "", text)
+
+
 def split_port(text: str) -> tuple[int | None, str]:
     """Take a leading radio port, as in `2:DB0XYZ`, off a text."""
     found = _PORT.match(text)

@@ -12,13 +12,14 @@ from packetgui.host.dialect import BUNDLED, TURBO, Identity
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.stamp import EUROPEAN, TIME
 from packetgui.i18n import tr
+from packetgui.text.charsets import plain_letters
 
 _RESERVED = re.compile(r" *(G|J|Q|@K|#AT|#SLIP|#RAW)", re.IGNORECASE)
 
 
 def check_command(text: str) -> str:
     """An operator's own command, tidied."""
-    text = text.strip()
+    text = plain_letters(text).strip()
     if not re.fullmatch(f"[ -~\xa0-\xff]{{1,{MAX_DATA}}}", text):
         raise InputError(tr("A TNC command is one line of up to 256 Latin characters."))
     if _RESERVED.match(split_port(text)[1]):

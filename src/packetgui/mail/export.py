@@ -38,7 +38,7 @@ def as_mbox(message: Message) -> str:
         mail.set_raw(name, value)
     # A stranger's `=?` would be decoded as an encoded word.
     mail["Subject"] = one_line(message.subject).replace("=?", "= ?")
-    mail.set_content(message.text, cte="8bit")
+    mail.set_content(visible(message.text), cte="8bit")
     head = mail.as_bytes().decode()
     return f"From {sender} {when.ctime()}\n" + re.sub(r"(?m)^(>*From )", r">\1", head) + "\n"
 

@@ -21,10 +21,17 @@ _WITH_YEAR = (
     "%y%m%d",
 )
 _WITHOUT_YEAR = ("%d-%b %H:%MZ", "%d-%b %H:%M", "%m%d/%H%M", "%d-%b", "%b %d")
+_YEARS = range(1971, 3000)
 _ROUTING = re.compile(rb"\A(?:R:\d{6}/[^\r]*\r)+\r?")
 
 
 def parse_date(text: str, now: datetime) -> datetime:
+    """One that no mail can have counts as none: not every system can show it."""
+    when = _read_date(text, now)
+    return when if when.year in _YEARS else now
+
+
+def _read_date(text: str, now: datetime) -> datetime:
     """Boxes keep UTC. A date without a year is the latest one that is not in the future."""
     tries = [(text, style) for style in _WITH_YEAR]
     tries += [

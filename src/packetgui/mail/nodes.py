@@ -3,6 +3,8 @@
 import re
 from enum import Enum, auto
 
+from packetgui.ax25.address import without_zero_ssid
+
 _REFUSAL = re.compile(r"BUSY F|FAILURE W|CAN.T ROUTE|NO ROUTE|NOT FOUND|INVALID|DISCONNECTED")
 _NODE_MARK = re.compile(r"\*\*\*|###|\}")
 _WORD = re.compile(r"[A-Z0-9#]+(?:-[0-9]+)?")
@@ -43,4 +45,4 @@ def step_target(step: str) -> str | None:
         r"(?i)C(?:ONNECT|ONN|ON)? +(?:[0-9]{1,2}[ :] *)?([A-Z0-9#]{2,6}(?:-[0-9]{1,2})?)(?: [ -~]*)?",
         step.strip(),
     )
-    return found[1].upper() if found else None
+    return without_zero_ssid(found[1].upper()) if found else None

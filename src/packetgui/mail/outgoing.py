@@ -6,6 +6,7 @@ import textwrap
 from packetgui.ax25.address import show_controls
 from packetgui.errors import InputError
 from packetgui.i18n import tr
+from packetgui.text.charsets import plain_letters
 
 _MAX_SUBJECT = 79
 _MAX_LINE, _WRAP_AT = 200, 78
@@ -32,7 +33,7 @@ def _defuse(line: str) -> str:
 
 
 def _plain(text: str) -> str:
-    return "\t".join(map(show_controls, text.split("\t")))
+    return "\t".join(map(show_controls, plain_letters(text).split("\t")))
 
 
 def subject_line(subject: str, charset: str) -> bytes:

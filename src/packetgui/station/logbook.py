@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from packetgui.ax25.address import without_zero_ssid
 from packetgui.errors import PacketError
 from packetgui.host.events import Closed, Opened, Origin
 from packetgui.i18n import tr
@@ -57,7 +58,7 @@ class Logbook:
         contacts = self._station.contacts.known.values()
         words = {
             word: [each.call for each in contacts if word in each.name.casefold()]
-            for word in text.casefold().split()[:20]
+            for word in without_zero_ssid(text).casefold().split()[:20]
         }
         await self._backlog.drain()
         entries, count = await asyncio.to_thread(log.search, self._station.database, words, limit)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
-from packetgui.ax25.address import Callsign
+from packetgui.ax25.address import Callsign, without_zero_ssid
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind, Role
 from packetgui.explain.common import one_line
 from packetgui.explain.protocols import explain
@@ -125,7 +125,7 @@ class Filter:
         frame = heard.frame
         if frame.monitor_letter not in self.types or self.port not in (None, port_of(heard)):
             return False
-        if words := self.calls.upper().replace(",", " ").split():
+        if words := without_zero_ssid(self.calls).upper().replace(",", " ").split():
             names = [str(call).upper() for call in (frame.source, frame.destination, *frame.path)]
             wanted = tuple(word for word in words if word[0] != "-")
             hidden = tuple(word[1:] for word in words if word[0] == "-" and word[1:])

@@ -14,7 +14,7 @@ from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA
 from packetgui.i18n import tr
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices
 from packetgui.store import settings_file
-from packetgui.text.charsets import AUTOMATIC, charset_names
+from packetgui.text.charsets import AUTOMATIC, charset_names, plain_letters
 from packetgui.tnc.seat import DEFAULT_CHANNELS, MAX_CHANNELS
 
 AX25_VERSIONS = {"auto": AS_KNOWN, "2.2": TRY_2_2, "2.0": ONLY_2_0}
@@ -108,6 +108,7 @@ def _listeners(texts: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _one_line(text: str) -> str:
+    text = plain_letters(text)
     if not text.isprintable() or len(text) > 40:
         raise InputError(tr("It must be one line of up to 40 characters."))
     return text.strip()

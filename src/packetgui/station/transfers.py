@@ -184,6 +184,6 @@ def _as_radio_text(data: bytes, path: Path, channel: Channel) -> bytes:
         if encoding_of(data) != "utf-8-sig":
             raise
     else:
-        data = channel.transcript.encode(unicodedata.normalize("NFC", text))
+        data = channel.transcript.encode(text)
     data = re.sub(rb"\r\n?|\n", b"\r", data).removesuffix(b"\x1a")
     return data + b"\r" * (data[-1:] not in b"\r")

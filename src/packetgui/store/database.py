@@ -88,7 +88,9 @@ def transaction(path: Path, migrations: Migrations = MIGRATIONS) -> Iterator[sql
 @contextmanager
 def reader(path: Path) -> Iterator[sqlite3.Connection]:
     """A transaction that only reads, and so works on a full or read-only disk too."""
-    if not (_hindrance(path) and os.path.exists(path)):
+    with explained(path):
+        is_stuck = _hindrance(path) and path.exists()
+    if not is_stuck:
         with transaction(path) as database:
             yield database
         return

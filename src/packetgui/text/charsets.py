@@ -1,12 +1,18 @@
 """Between the bytes on the air and characters."""
 
 import codecs
+import unicodedata
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 
 AUTOMATIC = "auto"
 _FALLBACK = "cp437"
+
+
+def plain_letters(text: str) -> str:
+    """Without what only looks the same: accents apart from their letters, and no-break spaces."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def charset_names() -> dict[str, str]:
@@ -54,6 +60,7 @@ class CharsetDecoder:
 
     def encode(self, text: str) -> bytes:
         """Automatic answers in CP437 once the peer has used it, if the text allows."""
+        text = unicodedata.normalize("NFC", text)
         candidates = [self._charset] if self._fixed else [_FALLBACK] * self._peer_is_dos + ["utf-8"]
         for charset in candidates:
             try:

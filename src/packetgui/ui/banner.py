@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from packetgui.i18n import tr
+from packetgui.text.stream import visible
 from packetgui.ui import theme
 from packetgui.ui.widgets import label, restyle, row, tool_button
 
@@ -45,6 +46,7 @@ class Banner(QFrame):
         lasting: bool = False,
     ) -> None:
         """A warning stays until it is dismissed. With `add`, what is showing is kept above the new text."""
+        text = visible(text)
         kept = [line for line in self._lines if line != text] if add and not self.isHidden() else []
         warning = warning or bool(kept and self.property("warning"))
         self._lines = [*kept, text][-_LINES:]

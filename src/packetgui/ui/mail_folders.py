@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from packetgui.i18n import tr
+from packetgui.mail.export import one_line
 from packetgui.store.mail_records import Folder
 
 
@@ -40,7 +41,10 @@ class FolderList(QListWidget):
         rows = [
             (Place(Folder.INBOX), tr("Inbox"), counts.get((Folder.INBOX, ""), (0, 0))[1]),
             (Place(Folder.BULLETINS), tr("Bulletins"), sum(topics.values())),
-            *((Place(Folder.BULLETINS, topic), f"    {topic}", unread) for topic, unread in topics.items()),
+            *(
+                (Place(Folder.BULLETINS, topic), f"    {one_line(topic)}", unread)
+                for topic, unread in topics.items()
+            ),
             (Place(None), tr("Bulletin list"), offers),
             (Place(Folder.OUTBOX), tr("Outbox"), counts.get((Folder.OUTBOX, ""), (0, 0))[0]),
             (Place(Folder.SENT), tr("Sent"), 0),

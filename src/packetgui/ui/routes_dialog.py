@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from packetgui.ax25.address import without_zero_ssid
 from packetgui.i18n import tr
 from packetgui.station.routes import Routes, check_itinerary
 from packetgui.store.routes import Source
@@ -51,7 +52,7 @@ class RoutesDialog(Dialog):
         sources = {Source.EDITED: tr("yours"), Source.MADE: tr("learned"), Source.HEARD: tr("heard")}
         self.list.clear()
         for name, way in sorted(self._routes.known.items()):
-            if self.filter.text().strip().upper() in (text := f"{name:10} {way}"):
+            if without_zero_ssid(self.filter.text()).strip().upper() in (text := f"{name:10} {way}"):
                 item = QListWidgetItem(f"{text}  ({sources[way.source]})", self.list)
                 item.setData(Qt.ItemDataRole.UserRole, name)
         self._remove.setEnabled(False)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QPushButton, QStyledItemDelegate, QStyleOptionView
 from packetgui.i18n import tr
 from packetgui.station.transfer import Transfer
 from packetgui.station.transfers import Transfers
+from packetgui.text.stream import visible
 from packetgui.transfer.protocol import Stage
 from packetgui.ui import theme
 from packetgui.ui.monitor_model import Index
@@ -38,7 +39,7 @@ def _cells(transfer: Transfer) -> tuple[str, ...]:
         moved,
         tr("{n} B/s", n=round(transfer.rate)) if transfer.rate else "",
         "" if left is None else "{}:{:02}".format(*divmod(round(left), 60)),
-        _state(transfer),
+        visible(_state(transfer)),
     )
 
 
