@@ -233,6 +233,8 @@ def test_a_vanished_device_is_reopened_and_its_link_goes_on(bench, loop):
 
 
 def test_what_the_tnc_stored_is_shown_with_its_times_and_live_links_are_picked_up(bench, loop):
+    start = datetime.now()
+    bench.runner.tnc.wall_clock = lambda: start + timedelta(seconds=loop.time())
     for command in ("I DL1AAA", "K 24.12.25 18:00:00"):
         bench.tell_tnc(command)
     bench.tell_peer("C DL1AAA"), bench.tell_peer(b"Merry Christmas\r")
