@@ -20,6 +20,11 @@ def show_controls(text: str) -> str:
     return text if text.isprintable() else text.translate(_CARETS)
 
 
+def without_zero_ssid(text: str) -> str:
+    """For words that are compared with callsigns as shown, where `-0` is left out."""
+    return re.sub(r"(?<=\w)-0(?![^\s,])", "", text)
+
+
 def split_port(text: str) -> tuple[int | None, str]:
     """Take a leading radio port, as in `2:DB0XYZ`, off a text."""
     found = _PORT.match(text)

@@ -12,18 +12,23 @@ from packetgui.host.dialect import BUNDLED, TURBO, Identity
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.stamp import EUROPEAN, TIME
 from packetgui.i18n import tr
+from packetgui.text.charsets import plain_letters
 
 _RESERVED = re.compile(r" *(G|J|Q|@K|#AT|#SLIP|#RAW)", re.IGNORECASE)
 
 
 def check_command(text: str) -> str:
     """An operator's own command, tidied."""
-    text = text.strip()
+    text = plain_letters(text).strip()
     if not re.fullmatch(f"[ -~\xa0-\xff]{{1,{MAX_DATA}}}", text):
         raise InputError(tr("A TNC command is one line of up to 256 Latin characters."))
     if _RESERVED.match(split_port(text)[1]):
         raise InputError(tr("“{text}” would cut the program off from the TNC, so it is not sent.", text=text))
     return text
+
+
+def clock_commands(now: datetime) -> list[str]:
+    return [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +60,7 @@ class Setup:
         commands = [f"I {self.call}"] if self.call else []
         commands += [f"R {self.digipeat:d}", f"Y {channels if self.answer_calls else 0}", "M IUSC"]
         if dialect.has_clock:
-            commands += [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}", "K 2"]
+            commands += [*clock_commands(now), "K 2"]
         if dialect is BUNDLED:
             commands += ["#raw 1", f"#ax25 {self.ax25}", *["#box 1"] * self.mailbox]
         if dialect is TURBO and has_other_ports:
