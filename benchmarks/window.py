@@ -7,6 +7,7 @@ Linux.
 """
 
 import asyncio
+import gc
 import os
 import socket
 import statistics
@@ -100,21 +101,21 @@ async def flood(window, seconds=10):
     """The longest gap between two turns of the loop, and how many frames the monitor lacks."""
     from PySide6.QtTest import QTest
 
+    frames = [heard(200_000 + number) for number in range(1000 * seconds)]
+    gc.collect()  # They are the benchmark's own load.
     begin = last = time.perf_counter()
     longest = sent = 0
     while (now := time.perf_counter()) < begin + seconds:
         longest, last = max(longest, now - last), now
         for _ in range(min(10, int((now - begin) * 1000) - sent)):
-            window.station._handle(heard(200_000 + sent))
+            window.station._handle(frames[sent])
             sent += 1
             if not sent % 100:
                 QTest.keyClicks(window.tabs.page.input, "a")
         await asyncio.sleep(0.001)
     await asyncio.sleep(0.2)
-    shown = sum(
-        each.frame.info.startswith(b"Frame 20") and len(each.frame.info) == len(heard(200_000).frame.info)
-        for each in window.monitor.model.rows
-    )
+    texts = {each.frame.info for each in frames}
+    shown = sum(each.frame.info in texts for each in window.monitor.model.rows)
     return longest, sent / seconds, sent - shown
 
 

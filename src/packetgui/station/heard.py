@@ -3,7 +3,6 @@
 import asyncio
 import re
 import time
-from collections import OrderedDict
 from dataclasses import replace
 from math import inf
 from pathlib import Path
@@ -29,7 +28,7 @@ def is_alias(call: Callsign) -> bool:
 
 class HeardList:
     def __init__(self) -> None:
-        self.stations: OrderedDict[Key, Heard] = OrderedDict()
+        self.stations: dict[Key, Heard] = {}
         """Oldest first."""
         self.places: dict[Key, Place] = {}
         """From the last APRS position of each. They are not stored."""
@@ -106,7 +105,7 @@ class HeardList:
         self._unsaved[key] = None
         self.changed.emit(key)
         if len(self.stations) > MAX_HEARD:
-            oldest, _ = self.stations.popitem(last=False)
+            del self.stations[oldest := next(iter(self.stations))]
             self._path_time.pop(oldest, None)
             self.places.pop(oldest, None)
             self._unsaved.pop(oldest, None)

@@ -22,7 +22,7 @@ async def collect_gently(is_at_work: Callable[[], bool]) -> None:
     usual = gc.get_threshold()
     gc.freeze()
     gc.callbacks.append(_freeze_survivors)
-    gc.set_threshold(*usual[:2], 2)
+    gc.set_threshold(*usual[:2], 1)
     gc.enable()
     try:
         while True:

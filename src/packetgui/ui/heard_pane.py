@@ -5,12 +5,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
-from packetgui.ax25.address import Route
+from packetgui.ax25.address import Route, without_zero_ssid
 from packetgui.explain.places import Place
 from packetgui.i18n import tr
 from packetgui.station.contacts import Contacts
@@ -23,6 +24,7 @@ from packetgui.ui.widgets import Table, filter_field, row, stack
 
 _TOP = QModelIndex()
 _REFRESH_MS = 300
+_MEASURED = 500
 CALL, NAME, LAST, DISTANCE, SIGNAL = 0, 1, 2, 3, 5
 
 
@@ -36,7 +38,7 @@ class _Column:
 
 def _ago(when: float) -> str:
     minutes = int(time.time() - when) // 60
-    if minutes < 60:
+    if 0 <= minutes < 60:
         return tr("{n} min", n=minutes) if minutes > 0 else tr("now")
     return _moment(when)
 
@@ -110,7 +112,7 @@ class HeardModel(QAbstractTableModel):
         return self.home.way_to(place) if self.home and place else None
 
     def set_filter(self, text: str) -> None:
-        self._filter = text.strip().upper()
+        self._filter = without_zero_ssid(text).strip().upper()
         self.refresh()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -120,22 +122,24 @@ class HeardModel(QAbstractTableModel):
     def refresh(self) -> None:
         """The selection stays with its station."""
         column, order = self._order
-        rows = [
-            each
-            for each in self._heard.stations.values()
-            if not self._filter or self._filter in f"{each.route} {self.name_of(each).upper()}"
-        ]
-        rows.sort(key=self.columns[column].order, reverse=order is Qt.SortOrder.DescendingOrder)
+        rows = list(self._heard.stations.values())
+        if self._filter:
+            rows = [each for each in rows if self._filter in f"{each.route} {self.name_of(each).upper()}"]
+        if column != LAST:  # That is the list's own order.
+            rows.sort(key=self.columns[column].order, reverse=order is Qt.SortOrder.DescendingOrder)
+        elif order is Qt.SortOrder.DescendingOrder:
+            rows.reverse()
         if len(rows) > len(self.rows):
             self.beginInsertRows(_TOP, len(self.rows), len(rows) - 1)
             self.rows += rows[len(self.rows) :]
             self.endInsertRows()
         self.layoutAboutToBeChanged.emit()
-        if kept := [each for each in self.persistentIndexList() if each.isValid()]:
-            places = {each.key: number for number, each in enumerate(rows)}
+        if kept := self.persistentIndexList():
+            wanted = {self.rows[each.row()].key for each in kept}
+            places = {each.key: number for number, each in enumerate(rows) if each.key in wanted}
             moved = [self.index(places.get(self.rows[each.row()].key, -1), each.column()) for each in kept]
             self.changePersistentIndexList(kept, moved)
-        self.rows[: len(rows)] = rows
+        self.rows = rows if len(rows) == len(self.rows) else rows + self.rows[len(rows) :]
         self.layoutChanged.emit()
         if len(rows) < len(self.rows):
             self.beginRemoveRows(_TOP, len(rows), len(self.rows) - 1)
@@ -220,7 +224,8 @@ class HeardPane(QWidget):
         self.table.setColumnHidden(NAME, not longest_name)
         self.table.widen(NAME, longest_name[:12], padding=16)
         self.table.setColumnHidden(DISTANCE, not (self.model.home and has_places))
-        self.table.setColumnHidden(SIGNAL, all(heard.quality is None for heard in self.model.rows))
+        newest = islice(reversed(self._heard.stations.values()), _MEASURED)
+        self.table.setColumnHidden(SIGNAL, all(heard.quality is None for heard in newest))
         for heard in self.model.rows[:1] + self.model.rows[-1:]:
             for number, column in enumerate(self.model.columns):
                 self.table.widen(number, column.text(heard)[:24], padding=16)

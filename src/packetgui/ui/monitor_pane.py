@@ -36,6 +36,8 @@ class MonitorPane(QWidget):
         self._station = station
         self.model = model or MonitorModel()
         self.model.contacts = station.contacts
+        self._ports: set[int] = set()
+        self._lengths: dict[int, int] = {}
         self.calls, self.text = filter_field(tr("Callsigns")), filter_field(tr("Text"))
         self.calls.setToolTip(tr("Show only these stations. A minus before a callsign hides it."))
         self.types = {
@@ -131,14 +133,20 @@ class MonitorPane(QWidget):
 
     def _add(self, heard: Monitored) -> None:
         self.model.add(heard)
-        self.table.widen(ADDRESSES, monitor.addresses(heard.frame)[:_WIDEST_ADDRESSES])
-        self.table.widen(CONTROL, monitor.control(heard.frame))
+        self._fit(ADDRESSES, monitor.addresses(heard.frame)[:_WIDEST_ADDRESSES])
+        self._fit(CONTROL, monitor.control(heard.frame))
         if heard.quality is not None:
-            self.table.widen(RECEPTION, monitor.reception(heard))
+            self._fit(RECEPTION, monitor.reception(heard))
         if heard.recorded:
-            self.table.widen(PORT, monitor.origin(heard), padding=16)
-        if self.port.findData(port := monitor.port_of(heard)) < 0:
+            self._fit(PORT, monitor.origin(heard))
+        if (port := monitor.port_of(heard)) not in self._ports:
+            self._ports.add(port)
             self.port.addItem(tr("Port {number}", number=port), port)
+
+    def _fit(self, column: int, text: str) -> None:
+        if len(text) > self._lengths.get(column, 0):
+            self._lengths[column] = len(text)
+            self.table.widen(column, text)
 
     def _refilter(self) -> None:
         types = "".join(letter for letter, button in self.types.items() if button.isChecked())
