@@ -1,18 +1,72 @@
-import ast
-from pathlib import Path
+"""To renew the translations, see translations/README.md."""
 
-from babel.messages.extract import extract_from_dir
-from babel.messages.pofile import read_po
+import ast
+import re
+from functools import cache
+from pathlib import Path
+from string import Formatter
+
+import pytest
+
+from packetgui import i18n
+from scripts import translations
 
 ROOT = Path(__file__).parents[1]
+each_language = pytest.mark.parametrize("code", translations.TRANSLATED)
 
 
-def test_the_template_holds_every_string():
-    """To renew it, see translations/README.md."""
-    keywords = {"tr": (1,), "trn": (1, 2)}
-    in_code = {found[2] for found in extract_from_dir(ROOT / "src", keywords=keywords)}
-    with (ROOT / "translations" / "packetgui.pot").open("rb") as file:
-        assert {message.id for message in read_po(file) if message.id} == in_code
+@cache
+def texts_in_source():
+    return {message.id for message in translations.in_source() if message.id}
+
+
+def names_in(text):
+    return {name for _, name, _, _ in Formatter().parse(text) if name is not None}
+
+
+def forms(message):
+    """Each translated form with its English."""
+    if message.pluralizable:
+        return [(message.id[1], each) for each in message.string]
+    return [(message.id, message.string)]
+
+
+@each_language
+def test_no_text_is_missing_or_stale(code):
+    messages = [each for each in translations.stored(code) if each.id]
+    assert {each.id for each in messages} == texts_in_source()
+    assert [each.id for each in messages if each.fuzzy or not all(text for _, text in forms(each))] == []
+    assert translations.compiled_path(code).read_bytes() == translations.compiled(translations.stored(code))
+
+
+@each_language
+def test_names_macros_and_file_patterns_are_kept(code):
+    def marks(text):
+        return names_in(text), sorted(re.findall(r"%[a-z]\b|\*\.\w+|;;|(?<!\w)--\w+", text))
+
+    pairs = [pair for each in translations.stored(code) if each.id for pair in forms(each)]
+    assert [text for english, text in pairs if marks(english) != marks(text)] == []
+
+
+def test_polish_has_three_plural_forms():
+    with i18n.speaking("pl"):
+        texts = [i18n.trn("{n} byte", "{n} bytes", n) for n in (1, 2, 5, 12, 22)]
+    assert texts == ["1 bajt", "2 bajty", "5 bajtów", "12 bajtów", "22 bajty"]
+
+
+@pytest.mark.parametrize(
+    ("environment", "code"),
+    [
+        ({"LANG": "de_AT.UTF-8"}, "de"),
+        ({"LANG": "de_DE", "LC_ALL": "pl_PL"}, "pl"),
+        ({"LANGUAGE": "fr:pl:de"}, "pl"),
+        ({"LANG": "fr_FR"}, "en"),
+        ({"LANG": "C.UTF-8"}, "en"),
+    ],
+)
+def test_the_language_follows_the_system(monkeypatch, environment, code):
+    monkeypatch.setattr(i18n.os, "environ", environment)
+    assert i18n.system_language.__wrapped__() == code
 
 
 def test_only_literals_are_translated():
