@@ -7,7 +7,7 @@ import pytest
 
 from packetgui.ax25.frame import Frame
 from packetgui.station.settings import load_settings
-from packetgui.ui.settings_dialogs import Form
+from packetgui.ui.settings_form import Form
 from packetgui.wire.kiss import Command, Decoder, Packet
 from tests.support.bench import received
 from tests.support.operator import ALT

@@ -76,7 +76,7 @@ def test_all_of_it_stays_text(open_window):
         station._handle(event)
         if not isinstance(event, Monitored | Progress | Data):
             shown.append(window.news.text)
-    for pane in window._docks.values():
+    for pane in window.docks.all.values():
         pane.show()
     operator.until(lambda: len(window.log.pane.table.rows) == len(CALLS) and window.heard.model.rows)
     for row in range(len(window.monitor.model.rows)):

@@ -159,10 +159,11 @@ def test_the_heard_list_sorts_and_its_selection_stays_with_the_station(operator,
     assert pane.table.currentIndex().data() == "B"
 
 
-@pytest.mark.parametrize("colours", [theme.LIGHT, theme.DARK])
+@pytest.mark.parametrize("colours", theme.PALETTES.values(), ids=theme.PALETTES)
 def test_every_text_colour_is_readable(colours):
     pairs = [(ink, colours.base) for ink in colours.ansi + colours.stations]
     inks = colours.text, colours.muted, colours.accent, colours.good, colours.warning
     pairs += [(ink, ground) for ink in inks for ground in (colours.base, colours.window, colours.selection)]
+    pairs += [(colours.text, ground) for ground in (colours.hover, colours.warning_ground)]
     pairs += [(colours.good, colours.good_ground), (colours.warning, colours.warning_ground)]
     assert [pair for pair in pairs if theme.contrast(*map(QColor, pair)) < theme.READABLE] == []

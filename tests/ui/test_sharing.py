@@ -1,11 +1,9 @@
 import select
 import socket
 
-from PySide6.QtWidgets import QTabWidget
-
 from packetgui.ports.url import LISTENERS, DeviceUrl
 from packetgui.station.sharing import warning_for
-from packetgui.ui.settings_dialogs import Form
+from packetgui.ui.settings_form import Form
 from packetgui.wire.kiss import Packet
 from tests.support.air import ui
 from tests.support.processes import free_port
@@ -14,7 +12,7 @@ from tests.support.processes import free_port
 def sharing_page(operator):
     operator.choose("settings")
     form = next(each for each in operator.dialog.findChildren(Form) if hasattr(each, "sharing"))
-    operator.do(lambda: operator.dialog.findChild(QTabWidget).setCurrentWidget(form))
+    operator.do(lambda: operator.dialog.pages.setCurrentRow(operator.dialog.forms.index(form)))
     return form.sharing
 
 

@@ -13,7 +13,7 @@ import pytest
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import load_settings
 from packetgui.ui.monitor_model import RECEPTION
-from packetgui.ui.settings_dialogs import Form
+from packetgui.ui.settings_form import Form
 from tests.support.bench import received
 from tests.support.processes import run
 

@@ -9,7 +9,7 @@ from packetgui.host.events import Phase, Progress
 from packetgui.station.settings import load_settings
 from packetgui.tnc.engine import Tnc
 from packetgui.ui import theme
-from packetgui.ui.settings_dialogs import Form
+from packetgui.ui.settings_form import Form
 from tests.support.bench import received
 from tests.support.operator import ALT, CONTROL
 from tests.support.processes import free_port, tnc_process
@@ -235,7 +235,7 @@ def test_a_channel_in_its_own_window(open_window):
 
 def test_markup_from_the_air_stays_text(open_window):
     operator = open_window()
-    for action in ("settings", "keys", "about"):
+    for action in ("settings", "keys", "palette", "profiles", "about"):
         operator.choose(action)
         operator.do(operator.dialog.hide)
     route = Route(Callsign("<b>&x"))

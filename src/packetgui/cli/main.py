@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from packetgui import i18n
 from packetgui.ax25.address import Route
 from packetgui.cli.arguments import build_parser
 from packetgui.cli.console import ErrorLog, run_until_stopped, say
@@ -40,6 +41,7 @@ def _settings(parser: argparse.ArgumentParser, arguments: argparse.Namespace, pr
     except InputError as error:
         parser.error(str(error))
     settings = replace(load_settings(profile.settings), **overrides)
+    i18n.choose(settings.language)
     if (arguments.command in ("monitor", "tnc") or "peer" in given) and not settings.devices:
         parser.error(tr("No device is chosen. Name one with --device, for example: --device practice:"))
     if ("peer" in given or given.get("mailbox")) and not settings.call:

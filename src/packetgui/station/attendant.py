@@ -6,11 +6,12 @@ so many answers before the operator has typed again.
 
 import asyncio
 import re
+import unicodedata
 from collections.abc import Callable
 
 from packetgui.errors import PacketError
 from packetgui.host.events import Opened, Origin, Phase
-from packetgui.i18n import tr
+from packetgui.i18n import speaking, tr
 from packetgui.station import texts
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
@@ -27,6 +28,7 @@ _MOST_QUEUED = 50
 _LONGEST_LINE = 256
 _SERVICE = re.compile(rb"\[[\w .]+-.*\$\]|[\w#]{1,6}:\w{1,6}(?:-\d+)?\}|(?:PC/|RMNC/)FlexNet")
 """How a mailbox or node names itself."""
+_STROKES = str.maketrans("łŁ", "lL")
 _COMP = re.compile(r"//COMP +(ON|OFF|1|0) *", re.IGNORECASE)
 
 
@@ -75,20 +77,27 @@ class Attendant:
     def say(self, text: str) -> None:
         self.say_raw(texts.defuse(self._encoded(text)))
 
+    def answer(self, words: Callable[[], str]) -> None:
+        """They are put in the caller's language."""
+        with speaking(texts.language_on(self.station, self.channel)):
+            text = words()
+        self.say(text)
+
     def say_raw(self, data: bytes) -> None:
         self.channel.send(data)
         self.channel.show_own(decode_whole(data))
 
     def say_text(self, text: str) -> None:
-        if text:
-            self.say(texts.expand(text, self.station, self.channel))
+        if text := texts.expand(text, self.station, self.channel):
+            self.say(text)
 
     def _encoded(self, text: str) -> bytes:
         lines = re.sub(r"\r?\n", "\r", text).removesuffix("\r") + "\r"
         try:
             return self.channel.transcript.encode(lines)
         except PacketError:
-            return lines.encode("ascii", "replace")
+            bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", lines.translate(_STROKES)))
+            return bare.encode("ascii", "replace")
 
     def _on_opened(self, event: Opened) -> None:
         self._reset()

@@ -1,4 +1,4 @@
-"""The remote commands. In a name, the capitals are its shortest form. The answers are not translated."""
+"""The remote commands. In a name, the capitals are its shortest form."""
 
 import asyncio
 import re
@@ -28,7 +28,7 @@ _TIME_TOKEN = re.compile(r"//rtt +\$?[0-9A-F]{1,16}", re.IGNORECASE)
 class RemoteCommand:
     names: str
     run: Callable[[Attendant, str], object]
-    help: str
+    help: Callable[[], str]
     needs_files: bool = False
 
     def is_named(self, word: str) -> bool:
@@ -43,20 +43,23 @@ def obey(attendant: Attendant, line: str) -> None:
     word, _, argument = line.partition(" ")
     command = next((each for each in COMMANDS if each.is_named(word)), None)
     if command is None:
-        attendant.say("Unknown command. Try //HELP")
+        attendant.answer(lambda: tr("Unknown command. Try //HELP"))
     elif command.needs_files and not remote_files.folder_for(attendant):
-        attendant.say("File commands are switched off.")
+        attendant.answer(lambda: tr("File commands are switched off."))
     else:
         command.run(attendant, argument.strip())
 
 
 def _help(attendant: Attendant, argument: str) -> None:
     allowed = (each for each in COMMANDS if not each.needs_files or remote_files.folder_for(attendant))
-    attendant.say("\n".join(f" //{each.names.split()[0]:11}{each.help}" for each in allowed))
+    attendant.answer(lambda: "\n".join(f" //{each.names.split()[0]:11}{each.help()}" for each in allowed))
 
 
 def _text(setting: str, attendant: Attendant, argument: str) -> None:
-    attendant.say_text(getattr(attendant.station.settings, setting) or "There is no such text.")
+    if text := getattr(attendant.station.settings, setting):
+        attendant.say_text(text)
+    else:
+        attendant.answer(lambda: tr("There is no such text."))
 
 
 def _detail(field: str, attendant: Attendant, argument: str) -> None:
@@ -65,9 +68,16 @@ def _detail(field: str, attendant: Attendant, argument: str) -> None:
     if value and (contacts.of(peer).call in contacts.known or len(contacts.known) < _MOST_CONTACTS):
         with suppress(InputError):  # The answer shows that it was not taken.
             contacts.update(peer, **{field: check_locator(value) if field == "locator" else value})
-    attendant.say(
-        f"Your {field.replace('qth', 'QTH')} here: {getattr(contacts.of(peer), field) or 'not known'}"
-    )
+
+    def words() -> str:
+        known = getattr(contacts.of(peer), field) or tr("not known")
+        return {
+            "name": tr("Your name here: {text}", text=known),
+            "qth": tr("Your QTH here: {text}", text=known),
+            "locator": tr("Your locator here: {text}", text=known),
+        }[field]
+
+    attendant.answer(words)
 
 
 def _bell(attendant: Attendant, argument: str) -> None:
@@ -78,7 +88,9 @@ def _bell(attendant: Attendant, argument: str) -> None:
         number=channel.number,
     )
     station.noticed.emit(Notice(text, channel=channel.number, is_alert=not station.settings.away))
-    attendant.say("The operator is away." if station.settings.away else "The operator has been called.")
+    attendant.answer(
+        lambda: tr("The operator is away.") if station.settings.away else tr("The operator has been called.")
+    )
 
 
 def _echo(attendant: Attendant, argument: str) -> None:
@@ -95,7 +107,7 @@ def _round_trip(attendant: Attendant, argument: str) -> None:
         attendant.say_raw(f"//ECHO //RTT {attendant.timed[0]}\r".encode())
     elif attendant.timed and argument.upper() == attendant.timed[0]:
         seconds, attendant.timed = now - attendant.timed[1], None
-        attendant.say(f"Round trip: {seconds:.1f} s")
+        attendant.answer(lambda: tr("Round trip: {n} s", n=round(seconds, 1)))
 
 
 def say_farewell(attendant: Attendant, argument: str = "") -> None:
@@ -105,21 +117,25 @@ def say_farewell(attendant: Attendant, argument: str = "") -> None:
 
 def _heard(attendant: Attendant, argument: str) -> None:
     newest = islice(reversed(attendant.station.heard.stations.values()), _HEARD)
-    lines = (f"{each.key[0]:10} {max(0, time.time() - each.last) // 60:5.0f} min ago" for each in newest)
-    attendant.say("\n".join(lines) or "Nobody has been heard.")
+    ages = ((each.key[0], f"{max(0, time.time() - each.last) // 60:5.0f}") for each in newest)
+    lines = (f"{call:10} " + tr("{n} min ago", n=age) for call, age in ages)
+    attendant.answer(lambda: "\n".join(lines) or tr("Nobody has been heard."))
 
 
 def _users(attendant: Attendant, argument: str) -> None:
     busy = attendant.station.busy_channels
-    attendant.say("\n".join(f"Channel {each.number}: {each.partner}" for each in busy))
+    attendant.answer(
+        lambda: "\n".join(tr("Channel {number}", number=each.number) + f": {each.partner}" for each in busy)
+    )
 
 
 def _activity(attendant: Attendant, argument: str) -> None:
     station = attendant.station
     minutes = (asyncio.get_running_loop().time() - station.last_activity) // 60
-    attendant.say(
-        "The operator is away." if station.settings.away else f"The operator typed {minutes:.0f} min ago."
-    )
+    if station.settings.away:
+        attendant.answer(lambda: tr("The operator is away."))
+    else:
+        attendant.answer(lambda: tr("The operator typed {n} min ago.", n=int(minutes)))
 
 
 def _compress(attendant: Attendant, argument: str) -> None:
@@ -127,30 +143,37 @@ def _compress(attendant: Attendant, argument: str) -> None:
         attendant.say_raw(b"\r//COMP %d\r" % (argument.upper() == "ON"))
         attendant.channel.set_compression(argument.upper() == "ON")
     else:
-        attendant.say(f"Compression is {'on' if attendant.channel.compresses else 'off'}.")
+        is_on = attendant.channel.compresses
+        attendant.answer(lambda: tr("Compression is on.") if is_on else tr("Compression is off."))
 
 
 COMMANDS = (
-    RemoteCommand("Help ?", _help, "this list"),
-    RemoteCommand("Info", partial(_text, "info_text"), "about this station"),
-    RemoteCommand("NEws", partial(_text, "news_text"), "the news"),
-    RemoteCommand("Name", partial(_detail, "name"), "tell me your name"),
-    RemoteCommand("QTH", partial(_detail, "qth"), "tell me your town"),
-    RemoteCommand("LOCator", partial(_detail, "locator"), "tell me your locator"),
-    RemoteCommand("Bell RIng", _bell, "call the operator"),
-    RemoteCommand("Activity", _activity, "when the operator last typed"),
-    RemoteCommand("MHeard", _heard, "the stations heard"),
-    RemoteCommand("Usage USERs CStatus", _users, "who is connected"),
-    RemoteCommand("Echo", _echo, "send a text back"),
-    RemoteCommand("RTt", _round_trip, "measure the round trip"),
-    RemoteCommand("COMP", _compress, "compression ON or OFF"),
-    RemoteCommand("VERsion", lambda attendant, _: attendant.say(f"packetgui {__version__}"), "the program"),
-    RemoteCommand("Quit", say_farewell, "leave"),
-    RemoteCommand("DISConnect", lambda attendant, _: attendant.channel.disconnect(), "leave at once"),
-    RemoteCommand("DIRectory CATalog", remote_files.list_files, "list the files", True),
-    RemoteCommand("Read", partial(remote_files.fetch, Way.TEXT), "fetch a text", True),
-    RemoteCommand("RPrg", partial(remote_files.fetch, Way.AUTOBIN), "fetch a file by AutoBIN", True),
-    RemoteCommand("RYapp", partial(remote_files.fetch, Way.YAPP), "fetch a file by YAPP", True),
-    RemoteCommand("Write", remote_files.store_text, "store a text, up to //END", True),
-    RemoteCommand("WPrg WYapp", remote_files.store_file, "store a file by AutoBIN or YAPP", True),
+    RemoteCommand("Help ?", _help, lambda: tr("this list")),
+    RemoteCommand("Info", partial(_text, "info_text"), lambda: tr("about this station")),
+    RemoteCommand("NEws", partial(_text, "news_text"), lambda: tr("the news")),
+    RemoteCommand("Name", partial(_detail, "name"), lambda: tr("tell me your name")),
+    RemoteCommand("QTH", partial(_detail, "qth"), lambda: tr("tell me your town")),
+    RemoteCommand("LOCator", partial(_detail, "locator"), lambda: tr("tell me your locator")),
+    RemoteCommand("Bell RIng", _bell, lambda: tr("call the operator")),
+    RemoteCommand("Activity", _activity, lambda: tr("when the operator last typed")),
+    RemoteCommand("MHeard", _heard, lambda: tr("the stations heard")),
+    RemoteCommand("Usage USERs CStatus", _users, lambda: tr("who is connected")),
+    RemoteCommand("Echo", _echo, lambda: tr("send a text back")),
+    RemoteCommand("RTt", _round_trip, lambda: tr("measure the round trip")),
+    RemoteCommand("COMP", _compress, lambda: tr("compression ON or OFF")),
+    RemoteCommand(
+        "VERsion", lambda attendant, _: attendant.say(f"packetgui {__version__}"), lambda: tr("the program")
+    ),
+    RemoteCommand("Quit", say_farewell, lambda: tr("leave")),
+    RemoteCommand(
+        "DISConnect", lambda attendant, _: attendant.channel.disconnect(), lambda: tr("leave at once")
+    ),
+    RemoteCommand("DIRectory CATalog", remote_files.list_files, lambda: tr("list the files"), True),
+    RemoteCommand("Read", partial(remote_files.fetch, Way.TEXT), lambda: tr("fetch a text"), True),
+    RemoteCommand(
+        "RPrg", partial(remote_files.fetch, Way.AUTOBIN), lambda: tr("fetch a file by AutoBIN"), True
+    ),
+    RemoteCommand("RYapp", partial(remote_files.fetch, Way.YAPP), lambda: tr("fetch a file by YAPP"), True),
+    RemoteCommand("Write", remote_files.store_text, lambda: tr("store a text, up to //END"), True),
+    RemoteCommand("WPrg WYapp", remote_files.store_file, lambda: tr("store a file by AutoBIN or YAPP"), True),
 )

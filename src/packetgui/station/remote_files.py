@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Coroutine
 from pathlib import Path
 
+from packetgui.i18n import tr, trn
 from packetgui.station import texts
 from packetgui.station.attendant import Attendant
 from packetgui.station.transfers import Way
@@ -49,7 +50,7 @@ def _with_files(attendant: Attendant, use: Callable[[dict[Path, int]], Coroutine
 def list_files(attendant: Attendant, argument: str) -> None:
     async def show(files: dict[Path, int]) -> None:
         lines = [f"{size:9} {path.name}" for path, size in files.items()]
-        attendant.say("\n".join([*lines[:_MOST_LISTED], f"{len(lines)} files"]))
+        attendant.answer(lambda: "\n".join([*lines[:_MOST_LISTED], trn("{n} file", "{n} files", len(lines))]))
 
     _with_files(attendant, show)
 
@@ -62,7 +63,7 @@ def fetch(way: Way, attendant: Attendant, name: str) -> None:
                 attendant.channel, min(found, key=lambda path: path.name != name), way, texts.defuse
             )
         else:
-            attendant.say("There is no such file. Try //DIR")
+            attendant.answer(lambda: tr("There is no such file. Try //DIR"))
 
     _with_files(attendant, send)
 
@@ -70,10 +71,12 @@ def fetch(way: Way, attendant: Attendant, name: str) -> None:
 def store_text(attendant: Attendant, name: str) -> None:
     if name:
         attendant.transfers.receive_plain(attendant.channel, name, is_text=True, folder=folder_for(attendant))
-    attendant.say("Send the text, and then a line //END" if name else "Give a name: //WRITE name")
+    attendant.answer(
+        lambda: tr("Send the text, and then a line //END") if name else tr("Give a name: //WRITE name")
+    )
 
 
 def store_file(attendant: Attendant, name: str) -> None:
     if folder := folder_for(attendant):
         attendant.transfers.invite(attendant.channel, folder)
-        attendant.say("Send the file now.")
+        attendant.answer(lambda: tr("Send the file now."))

@@ -11,12 +11,13 @@ from packetgui.ax25.settings import AS_KNOWN, ONLY_2_0, TRY_2_2
 from packetgui.errors import InputError
 from packetgui.host.setup import check_command
 from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA
-from packetgui.i18n import tr
+from packetgui.i18n import LANGUAGES, SYSTEM, tr
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices
 from packetgui.store import settings_file
 from packetgui.text.charsets import AUTOMATIC, charset_names, plain_letters
 from packetgui.tnc.seat import DEFAULT_CHANNELS, MAX_CHANNELS
 
+LARGEST_FONT = 36
 AX25_VERSIONS = {"auto": AS_KNOWN, "2.2": TRY_2_2, "2.0": ONLY_2_0}
 
 
@@ -70,6 +71,12 @@ class Settings:
     remote_folder: str = ""
     sounds: bool = True
     notifications: bool = True
+    language: str = SYSTEM
+    callers_language: bool = False
+    font_size: int = 0
+    hints: bool = True
+    tray: bool = True
+    keys: tuple[str, ...] = ()
     channel: Mapping[int, ChannelSettings] = field(default_factory=dict)
 
     @property
@@ -125,7 +132,12 @@ def _text(label: str, help: str = "") -> Option:
 
 
 def options() -> dict[str, Option]:
-    themes = {"system": tr("As the system"), "light": tr("Light"), "dark": tr("Dark")}
+    themes = {
+        "system": tr("As the system"),
+        "light": tr("Light"),
+        "dark": tr("Dark"),
+        "classic": tr("Classic, like DOS"),
+    }
     return {
         "call": Option(
             tr("Callsign"),
@@ -195,10 +207,12 @@ def options() -> dict[str, Option]:
         "collect_7plus": Option(
             tr("Collect 7plus"), tr("Parts in channels, mail and the spy are saved and joined.")
         ),
-        "connect_text": _text(tr("Connect text")),
-        "away_text": _text(tr("While away")),
-        "farewell_text": _text(tr("Farewell")),
-        "info_text": _text(tr("Info")),
+        "connect_text": _text(
+            tr("Connect text"), tr("For a station that calls you. An empty text is not sent.")
+        ),
+        "away_text": _text(tr("While away"), tr("In its place, while Away is on in the Station menu.")),
+        "farewell_text": _text(tr("Farewell"), tr("The answer to //QUIT.")),
+        "info_text": _text(tr("Info"), tr("The answer to //INFO.")),
         "news_text": _text(
             tr("News"),
             tr("Macros: %c caller, %n name, %y your callsign, %d date, %t time, %k channel, %i news."),
@@ -224,6 +238,19 @@ def options() -> dict[str, Option]:
         ),
         "sounds": Option(tr("Sounds"), tr("For calls, mail and watched stations.")),
         "notifications": Option(tr("Desktop notifications")),
+        "language": Option(
+            tr("Language"),
+            tr("It applies from the next start."),
+            choices={SYSTEM: tr("As the system"), **LANGUAGES},
+        ),
+        "callers_language": Option(
+            tr("Answer in the caller’s language"),
+            tr("The callsign tells it. In your texts, a line [de] or [pl] begins that language’s part."),
+        ),
+        "font_size": Option(tr("Font size"), tr("In points. 0 is the system’s."), limits=(0, LARGEST_FONT)),
+        "hints": Option(tr("Hints on the practice frequency")),
+        "tray": Option(tr("Icon in the tray"), tr("A click on it hides the window, or brings it back.")),
+        "keys": Option(tr("Keys")),
     }
 
 

@@ -6,7 +6,8 @@ from datetime import datetime
 
 from packetgui import __version__
 from packetgui.errors import InputError, PacketError
-from packetgui.i18n import tr
+from packetgui.i18n import speaking, tr
+from packetgui.station.caller_language import language_of, part_in
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 
@@ -18,15 +19,26 @@ def defuse(text: bytes) -> bytes:
     return _SETS_OFF.sub(b" ", text)
 
 
+def language_on(station: Station, channel: Channel) -> str:
+    """Of what is sent there by itself."""
+    return (
+        language_of(str(channel.partner))
+        if station.settings.callers_language and not channel.is_idle
+        else "en"
+    )
+
+
 def expand(text: str, station: Station, channel: Channel) -> str:
-    settings, now = station.settings, datetime.now().astimezone()
+    settings, now, language = station.settings, datetime.now().astimezone(), language_on(station, channel)
+    with speaking(language):
+        request = tr("Please tell me your name: //NAME your name")
     peer, route = channel.partner if not channel.is_idle else None, channel.progress.route
     name = station.contacts.of(peer).name if peer else ""
     values = {
         "c": str(peer or ""),
         "y": channel.call,
         "n": name or (peer.base if peer else ""),
-        "?": "" if name else "Please tell me your name: //NAME your name",
+        "?": "" if name else request,
         "v": f"packetgui {__version__}",
         "d": f"{now:%d.%m.%y}",
         "t": f"{now:%H:%M}",
@@ -39,7 +51,7 @@ def expand(text: str, station: Station, channel: Channel) -> str:
     }
 
     def fill(part: str) -> str:
-        return re.sub("%(.)", lambda macro: values.get(macro[1].lower(), macro[0]), part)
+        return re.sub("%(.)", lambda macro: values.get(macro[1].lower(), macro[0]), part_in(language, part))
 
     values["i"] = fill(settings.news_text)
     return fill(text)

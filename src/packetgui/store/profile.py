@@ -1,10 +1,14 @@
 """Where the operator's settings and data are."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import platformdirs
+
+from packetgui.errors import InputError
+from packetgui.i18n import tr
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,3 +63,18 @@ class Profile:
 
     def database(self, practice: bool) -> Path:
         return self.data / ("practice.db" if practice else "station.db")
+
+
+def folder_of(name: str) -> Path:
+    """Of a further station's profile."""
+    if not re.fullmatch(r"\w[\w -]{0,39}", name):
+        raise InputError(tr("A profile’s name has up to 40 letters, digits, blanks and hyphens."))
+    return _further_profiles() / name
+
+
+def profile_names() -> list[str]:
+    return sorted(each.name for each in _further_profiles().glob("*") if each.is_dir())
+
+
+def _further_profiles() -> Path:
+    return Profile.at().data / "profiles"

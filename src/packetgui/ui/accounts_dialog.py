@@ -54,7 +54,7 @@ class AccountsDialog(Dialog):
         form = QFormLayout(page, horizontalSpacing=14)
         form.addRow(tr("Account"), first := row(self.which, self._remove, margins=(0, 0, 0, 0)))
         first.setStretchFactor(self.which, 1)
-        form.addRow(tr("Call"), self.route)
+        form.addRow(tr("First call"), self.route)
         form.addRow("", label(tr("The mailbox, or the first node on the way to it."), "muted"))
         form.addRow(tr("Node steps"), self.steps)
         form.addRow(tr("Kind of box"), self.dialect)

@@ -8,9 +8,13 @@ from typing import TYPE_CHECKING
 from packetgui.i18n import tr
 from packetgui.mail.export import forward, reply_to
 from packetgui.ui.backup import ask_where_to_back_up
+from packetgui.ui.help import Manual, show_about
+from packetgui.ui.profiles_dialog import ProfilesDialog
 
 if TYPE_CHECKING:
     from packetgui.ui.window import MainWindow
+
+TOOLBAR = ("connect", "disconnect", "send file", "mail", "log", "search", "settings")
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +24,6 @@ class Action:
     run: Callable[[], object]
     key: str = ""
     icon: str = ""
-    """An action with an icon is on the toolbar too."""
     is_switch: bool = False
 
 
@@ -41,6 +44,9 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             None,
             Action("transmit", tr("Transmit"), window.switch_transmit, "Ctrl+T", is_switch=True),
             Action("settings", tr("Settings…"), window.open_settings, "Ctrl+,", "settings"),
+            Action(
+                "profiles", tr("Profiles…"), lambda: ProfilesDialog(window, window.station.profile).open()
+            ),
             Action("backup", tr("Back up the profile…"), partial(ask_where_to_back_up, window)),
             None,
             Action("quit", tr("Quit"), window.close, "Alt+X"),
@@ -93,7 +99,10 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("accounts", tr("Accounts…"), mail.open_accounts),
         ],
         tr("&Monitor"): [
-            Action("go to monitor", tr("Go to the monitor"), partial(window.go_to, "monitor"), "F12"),
+            Action("go to monitor", tr("Go to the monitor"), partial(window.docks.go_to, "monitor"), "F12"),
+            Action(
+                "go to heard", tr("Go to the heard list"), partial(window.docks.go_to, "heard"), "Shift+F12"
+            ),
             Action("pause", tr("Pause or go on"), monitor.pause.toggle, "Pause"),
             Action("details", tr("Show or hide details"), monitor.show_details.toggle),
             Action("copy frames", tr("Copy the chosen frames"), monitor.copy),
@@ -110,12 +119,17 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("record", tr("Record, or stop recording"), radio.toggle_recording),
         ],
         tr("&View"): [
-            Action("monitor", tr("Monitor"), partial(window.toggle_pane, "monitor"), is_switch=True),
-            Action("heard", tr("Heard"), partial(window.toggle_pane, "heard"), is_switch=True),
-            Action("waterfall", tr("Waterfall"), partial(window.toggle_pane, "waterfall"), is_switch=True),
+            *window.pane_actions,
+            None,
+            Action("larger", tr("Larger text"), partial(window.change_font_size, 1), "Ctrl++"),
+            Action("smaller", tr("Smaller text"), partial(window.change_font_size, -1), "Ctrl+-"),
+            Action("usual size", tr("Text of the usual size"), partial(window.change_font_size, 0), "Ctrl+0"),
         ],
         tr("&Help"): [
-            Action("keys", tr("Keys"), window.show_keys),
-            Action("about", tr("About packetgui"), window.show_about),
+            Action("manual", tr("Manual"), lambda: Manual(window).show(), "Shift+F1"),
+            Action("palette", tr("Find an action…"), window.open_palette, "Ctrl+Shift+P"),
+            Action("keys", tr("Keys…"), window.open_keys),
+            None,
+            Action("about", tr("About packetgui"), partial(show_about, window)),
         ],
     }

@@ -2,14 +2,17 @@
 
 import asyncio
 import sys
+from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QApplication, QSystemTrayIcon, QWidget
+from PySide6.QtWidgets import QApplication
 
 from packetgui.station.sound_safety import sounds_are_safe
 from packetgui.station.station import Notice, Station
 from packetgui.text.stream import visible
-from packetgui.ui import theme
 from packetgui.ui.widgets import spawn
+
+if TYPE_CHECKING:
+    from packetgui.ui.window import MainWindow
 
 _PAUSE = 2.0
 """What comes sooner is told together, so that a caller cannot keep the bell ringing without a break."""
@@ -18,17 +21,14 @@ _FREEDESKTOP = ("xcb", "wayland")
 
 
 class Alerts:
-    def __init__(self, window: QWidget, station: Station) -> None:
+    def __init__(self, window: "MainWindow", station: Station) -> None:
         self._window, self._station = window, station
         self._waiting: dict[str, None] = {}
         self._task: asyncio.Task[None] | None = None
-        self._tray: QSystemTrayIcon | None = None
         station.noticed.connect(self._on_notice)
 
     async def close(self) -> None:
         self._station.noticed.disconnect(self._on_notice)
-        if self._tray:
-            self._tray.hide()
         if self._task:
             self._task.cancel()
             await asyncio.wait([self._task])
@@ -58,8 +58,6 @@ class Alerts:
             from packetgui.ui import freedesktop
 
             await asyncio.to_thread(freedesktop.notify, text)
-        elif may_sound and QSystemTrayIcon.isSystemTrayAvailable():
+        elif may_sound and self._window.tray.isVisible():
             # The system adds a sound of its own to these, and Qt cannot ask it not to.
-            self._tray = self._tray or QSystemTrayIcon(theme.icon("packetgui"), self._window)
-            self._tray.show()
-            self._tray.showMessage("packetgui", text)
+            self._window.tray.showMessage("packetgui", text)

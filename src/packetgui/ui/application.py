@@ -9,19 +9,27 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 import qasync
-from PySide6.QtCore import QMessageLogContext, QSettings, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import (
+    QLibraryInfo,
+    QLocale,
+    QMessageLogContext,
+    QtMsgType,
+    QTranslator,
+    qInstallMessageHandler,
+)
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from packetgui.errors import PacketError
-from packetgui.i18n import tr
+from packetgui.i18n import language, tr
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store import locks
 from packetgui.store.profile import Profile
 from packetgui.ui import theme
+from packetgui.ui.docks import check_layout
 from packetgui.ui.garbage import collect_gently
 from packetgui.ui.widgets import message_box, spawn
-from packetgui.ui.window import LAYOUT_VERSION, MainWindow
+from packetgui.ui.window import MainWindow
 
 _log = logging.getLogger(__name__)
 _AT_WORK = 120.0
@@ -39,7 +47,7 @@ def run_application(
             held.enter_context(locks.only_window(profile))
             advice = "\n\n" + tr("Mend the file or move it away, and start again.")
             settings = load_settings()
-            _check_layout(profile)
+            check_layout(profile.layout)
         except PacketError as error:
             held.close()  # The message may stay open for long.
             # Started from a desktop menu, nobody would see stderr. With no screen, nobody could click.
@@ -48,23 +56,20 @@ def run_application(
                 message_box(None, QMessageBox.Icon.Critical, f"{error}{advice}").exec()
                 return 1
             raise
+        translate_qt(application)
         with qasync.QEventLoop(application) as loop:
             asyncio.set_event_loop(loop)
             loop.run_until_complete(_operate(Station(profile, settings)))
     return 0
 
 
-def _check_layout(profile: Profile) -> None:
-    """The window would write over it when it closes."""
-    version = str(QSettings(str(profile.layout), QSettings.Format.IniFormat).value("version"))
-    if version.isdecimal() and int(version) > LAYOUT_VERSION:
-        raise PacketError(
-            tr(
-                "{path} has format {version}, which needs a newer packetgui.",
-                path=profile.layout,
-                version=version,
-            )
-        )
+def translate_qt(application: QApplication) -> None:
+    """Its own dialogs, buttons and names of keys."""
+    if QLocale().name().partition("_")[0] != language():
+        QLocale.setDefault(QLocale(language()))
+    translator = QTranslator(application)
+    if translator.load(f"qtbase_{language()}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
+        application.installTranslator(translator)
 
 
 def _start_qt(explain: Callable[[str], str]) -> QApplication:

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from packetgui.i18n import tr
 from packetgui.text.stream import visible
 from packetgui.ui import theme
-from packetgui.ui.widgets import label, restyle, row, tool_button
+from packetgui.ui.widgets import announce, label, restyle, row, tool_button
 
 _LINES = 4
 _NEWS_MS = 20_000
 
 
 class Banner(QFrame):
+    dismissed = Signal()
+
     def __init__(self, dismissable: bool = True) -> None:
         super().__init__()
         self.setObjectName("banner")
@@ -27,6 +29,7 @@ class Banner(QFrame):
         self._timer.timeout.connect(self.hide)
         self._button.clicked.connect(lambda: self._on_click())
         self._close.clicked.connect(self.hide)
+        self._close.clicked.connect(self.dismissed)
         layout = row(self._icon, self._text, self._button, self._close, margins=(12, 4, 6, 4))
         layout.setStretchFactor(self._text, 1)
         self.setLayout(layout)
@@ -47,6 +50,8 @@ class Banner(QFrame):
     ) -> None:
         """A warning stays until it is dismissed. With `add`, what is showing is kept above the new text."""
         text = visible(text)
+        if add or not lasting or self.isHidden():  # Progress would be spoken without end.
+            announce(self, text)
         kept = [line for line in self._lines if line != text] if add and not self.isHidden() else []
         warning = warning or bool(kept and self.property("warning"))
         self._lines = [*kept, text][-_LINES:]

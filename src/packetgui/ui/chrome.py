@@ -1,19 +1,28 @@
 """The menus and the toolbar, built from the table of actions."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar
+from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar, QToolButton
 
 from packetgui.i18n import tr
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
-from packetgui.ui import theme
-from packetgui.ui.actions import Action
+from packetgui.ui import keys, theme
+from packetgui.ui.action_list import Entry
+from packetgui.ui.actions import TOOLBAR, Action
 from packetgui.ui.widgets import Attempt, label
+
+_GAP = 6
+
+
+def plain(text: str) -> str:
+    """Of a menu entry."""
+    return re.sub("&(.)", r"\1", text).removesuffix("…")
 
 
 def _speeds(device: DeviceUrl) -> str:
@@ -26,7 +35,9 @@ class Chrome:
     ) -> None:
         self.actions: dict[str, QAction] = {}
         self._table = [action for actions in menus.values() for action in actions if action]
-        self._painted: tuple[theme.Palette, bool] | None = None
+        self.keys = self.usual_keys = {action.name: action.key for action in self._table}
+        self._window, self._menu_of = window, dict[str, str]()
+        self._painted: tuple[object, ...] = ()
         for title, actions in menus.items():
             menu = window.menuBar().addMenu(title)
             for action in actions:
@@ -34,12 +45,11 @@ class Chrome:
                     menu.addSeparator()
                     continue
                 made = self.actions[action.name] = QAction(action.text, window, checkable=action.is_switch)
-                made.setShortcut(QKeySequence(action.key))
+                self._menu_of[action.name] = plain(title)
                 # So that the keys also work in a floating pane, and in a channel's own window.
                 made.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
                 made.setAutoRepeat(False)
                 made.setIconVisibleInMenu(False)
-                made.setToolTip(f"{action.text.removesuffix('…')}  {action.key}".strip())
                 made.triggered.connect(partial(lambda run, *_: attempt(run), action.run))
                 menu.addAction(made)
         self.identity = label()
@@ -51,23 +61,38 @@ class Chrome:
         bar.setObjectName("toolbar")
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         bar.toggleViewAction().setVisible(False)
-        for action in self._table:
-            if action.icon:
-                self.actions[action.name].setIconText(action.text.removesuffix("…"))
-                bar.addAction(self.actions[action.name])
+        for name in TOOLBAR:
+            self.actions[name].setIconText(plain(self.actions[name].text()))
+            bar.addAction(self.actions[name])
         bar.addWidget(self.identity)
         bar.addAction(self.actions["transmit"])
-        if switch := bar.widgetForAction(self.actions["transmit"]):
-            switch.setObjectName("transmit")
+        *self._buttons, self._switch = (
+            each for each in bar.findChildren(QToolButton) if each.defaultAction()
+        )
+        self._switch.setObjectName("transmit")
         window.addToolBar(bar)
 
-    def key_sheet(self) -> list[tuple[str, str]]:
-        native = QKeySequence.SequenceFormat.NativeText
+    def entries(self, only_enabled: bool = False) -> list[Entry]:
         return [
-            (QKeySequence(each.key).toString(native), each.text.removesuffix("…"))
-            for each in self._table
-            if each.key
+            Entry(name, self._menu_of[name], plain(action.text()), keys.shown(self.keys[name]))
+            for name, action in self.actions.items()
+            if action.isVisible() and (action.isEnabled() or not only_enabled)
         ]
+
+    def set_keys(self, setting: Sequence[str]) -> None:
+        self.keys = keys.assigned(self.usual_keys, setting)
+        for name, action in self.actions.items():
+            action.setShortcut(QKeySequence(self.keys[name]))
+            action.setToolTip(f"{plain(action.text())}  {keys.shown(self.keys[name])}".strip())
+
+    def fit(self, width: int) -> None:
+        """The last buttons give up their words, so that the transmit switch always shows."""
+        for button in self._buttons:
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        for button in reversed(self._buttons):
+            parts = [*self._buttons, self.identity, self._switch]
+            if sum(each.sizeHint().width() + _GAP for each in parts) + 4 * _GAP > width:
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
 
     def refresh(self, station: Station, channel: Channel) -> None:
         settings, colours = station.settings, theme.current()
@@ -76,11 +101,12 @@ class Chrome:
         place = tr("the practice frequency (simulated)") if station.is_practice else places
         call = settings.call or tr("No callsign: listening only")
         call = tr("{call} (away)", call=call) if settings.away else call
-        self.identity.setText(tr("{call} on {place}", call=call, place=place) if place else call)
+        identity = tr("{call} on {place}", call=call, place=place) if place else call
         switch, is_on = self.actions["transmit"], settings.transmit and bool(settings.call)
         switch.setChecked(is_on)
-        if self._painted != (colours, is_on):
-            self._painted = colours, is_on
+        if self._painted != (painted := (colours, is_on, identity, settings.font_size)):
+            self._painted = painted
+            self.identity.setText(identity)
             switch.setIconText(tr("Transmit on") if is_on else tr("Transmit off"))
             switch.setIcon(
                 theme.icon("transmit", colours.good) if is_on else theme.icon("silent", colours.warning)
@@ -88,3 +114,4 @@ class Chrome:
             for action in self._table:
                 if action.icon:
                     self.actions[action.name].setIcon(theme.icon(action.icon))
+            self.fit(self._window.width())

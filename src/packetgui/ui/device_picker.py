@@ -9,9 +9,10 @@ from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ports.url import MAX_RADIO_PORTS, DeviceUrl, parse_devices, whole_line
 from packetgui.station.device_names import name_of
+from packetgui.station.presets import presets
 from packetgui.station.station import Station
 from packetgui.ui.device_editor import DeviceEditor
-from packetgui.ui.widgets import named, row
+from packetgui.ui.widgets import choice_box, named, order_tabs, row
 
 
 class DevicePicker(QObject):
@@ -26,10 +27,18 @@ class DevicePicker(QObject):
         self._row = row(self.ports, self._add_button, self._remove_button, margins=(0, 0, 0, 0))
         self._row.setStretchFactor(self.ports, 1)
         form.addRow(tr("Radio port"), self._row)
+        self.models = choice_box(
+            tr("Equipment"),
+            {"": tr("Choose a model, or set it up below"), **{name: name for name in presets()}},
+            "",
+        )
+        self.models.activated.connect(self._use_preset)
+        form.addRow(tr("Equipment"), self.models)
         for device in (devices := parse_devices(station.settings.devices or ("practice:",))):
             line = whole_line(device, devices).options if device.address else {}
             self._append(replace(device, options={**line, **device.options}))
         self.ports.currentIndexChanged.connect(self._show_editor)
+        self.ports.currentIndexChanged.connect(lambda: self.models.setCurrentIndex(0))
         self._add_button.clicked.connect(self._add)
         self._remove_button.clicked.connect(self._remove)
         self._show_editor()
@@ -56,9 +65,23 @@ class DevicePicker(QObject):
             editor.cancel_work()
 
     def _append(self, device: DeviceUrl) -> None:
-        self._editors.append(editor := DeviceEditor(self._form, self._station, device))
-        editor.changed.connect(self._refresh)
+        self._editors.append(self._new_editor(device))
         self.ports.addItem("")
+
+    def _use_preset(self) -> None:
+        if preset := presets().get(self.models.currentData()):
+            self.editor.set_visible(False)
+            editor = self._editors[self.ports.currentIndex()] = self._new_editor(preset.device)
+            editor.sound.ptt.setCurrentIndex(editor.sound.ptt.findData(preset.ptt))
+            self._show_editor()
+
+    def _new_editor(self, device: DeviceUrl) -> DeviceEditor:
+        editor = DeviceEditor(self._form, self._station, device)
+        editor.changed.connect(self._refresh)
+        editor.kind.activated.connect(lambda: self.models.setCurrentIndex(0))
+        if page := self._form.parentWidget():
+            order_tabs(page.window())
+        return editor
 
     def _add(self) -> None:
         """Most often it is the next port of the same device."""

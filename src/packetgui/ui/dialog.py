@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
-from packetgui.ui.widgets import label
+from packetgui.ui.widgets import announce, label, order_tabs
 
 
 class Dialog(QDialog):
@@ -30,9 +30,12 @@ class Dialog(QDialog):
         layout.setSpacing(10)
         for part in (*parts, self.error, buttons):
             layout.addWidget(part)
+        order_tabs(self)
         self.ok.setDefault(True)
         self.error.hide()
-        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 90)
+        self.setMinimumWidth(
+            min(self.fontMetrics().averageCharWidth() * 90, self.screen().availableSize().width())
+        )
 
     def accept(self) -> None:
         try:
@@ -45,4 +48,5 @@ class Dialog(QDialog):
     def show_error(self, text: str) -> None:
         self.error.setText(text)
         self.error.show()
+        announce(self, text)
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))

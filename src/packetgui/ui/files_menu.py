@@ -33,7 +33,7 @@ class FilesMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window, self._transfers = window, window.services.transfers
         self.pane = OnDemand(lambda: TransfersPane(self._transfers))
-        self._toggle = window.add_pane("transfers", tr("Transfers"), self.pane)
+        self._toggle = window.docks.add("transfers", tr("Transfers"), self.pane)
         self._way = Way.AUTOBIN
         window.tabs.file_dropped.connect(
             lambda channel, path: window.attempt(partial(self.ask_how, channel, path))
@@ -63,7 +63,7 @@ class FilesMenu:
                 raise InputError(tr("That link has ended, so nothing was sent."))
             self._way = ways[group.checkedId()]
             self._window.later(self._transfers.send(channel, path, self._way))
-            self._window.show_pane("transfers")
+            self._window.docks.show("transfers")
 
         question = tr("Send {name} to {peer} by:", name=path.name, peer=channel.partner)
         dialog = Dialog(

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from packetgui.ax25.address import Route, without_zero_ssid
@@ -170,6 +171,11 @@ class HeardModel(QAbstractTableModel):
 class HeardPane(QWidget):
     def __init__(self, heard: HeardList, call: Callable[[Route], object]) -> None:
         super().__init__()
+
+        def call_chosen() -> None:
+            for index in self.table.selectionModel().selectedRows():
+                call(self.model.rows[index.row()].route)
+
         self._heard = heard
         self.model = HeardModel(heard)
         self.filter = filter_field(tr("Filter"))
@@ -178,7 +184,6 @@ class HeardPane(QWidget):
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.table.horizontalHeader().setDefaultSectionSize(20)
         self.table.horizontalHeader().setStretchLastSection(False)
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 9)
         self.table.sortByColumn(LAST, Qt.SortOrder.DescendingOrder)
         self.table.setSortingEnabled(True)
         for number, column in enumerate(self.model.columns):
@@ -197,7 +202,9 @@ class HeardPane(QWidget):
         ageing.start()
         self.filter.textChanged.connect(self.model.set_filter)
         # Not `activated`: on some desktops that is a single click, and this keys a transmitter.
-        self.table.doubleClicked.connect(lambda index: call(self.model.rows[index.row()].route))
+        self.table.doubleClicked.connect(call_chosen)
+        for key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            QShortcut(QKeySequence(key), self.table, call_chosen, context=Qt.ShortcutContext.WidgetShortcut)
         heard.changed.connect(lambda key: self._soon.isActive() or self._soon.start())
         heard.reloaded.connect(self._refresh)
 

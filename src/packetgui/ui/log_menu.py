@@ -28,7 +28,7 @@ class LogMenu:
             Alerts(window, station),
         )
         self.pane = OnDemand(self._build_pane)
-        self._toggle = window.add_pane("log", tr("Log"), self.pane)
+        self._toggle = window.docks.add("log", tr("Log"), self.pane)
 
     def actions(self) -> list[Action | None]:
         export = self._export

@@ -51,7 +51,6 @@ class MailView(QWidget):
         self.model = MailModel(self._tick, station.contacts.label)
         self.table = Table(tr("Messages"), self._empty_hint)
         self.table.setModel(self.model)
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 9)
         for column, sample in (
             (SENDER, "DL1AAA (Annemarie)"),
             (TO, "DL1AAA@DB0"),
@@ -138,6 +137,10 @@ class MailView(QWidget):
             if rows != self.model.rows:
                 self._show_rows(rows)
             self.changed.emit()
+
+    async def open_newest(self) -> None:
+        await self.reload()
+        self.table.selectRow(0)
 
     def _show_rows(self, rows: Sequence[Message | Offer]) -> None:
         """New mail moves neither the selection nor the view."""

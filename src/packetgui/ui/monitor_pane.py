@@ -82,13 +82,12 @@ class MonitorPane(QWidget):
         station.monitored.connect(self._add)
 
     def _make_table(self) -> Table:
-        table = Table(tr("Monitor"), self._empty_hint)
+        table = Table(tr("Monitor"), self._empty_hint, padding=3)
         table.setModel(self.model)
         table.setFont(theme.radio_font())
         table.horizontalHeader().hide()
         table.horizontalHeader().setMinimumSectionSize(1)
         table.horizontalHeader().setDefaultSectionSize(1)
-        table.verticalHeader().setDefaultSectionSize(table.fontMetrics().lineSpacing() + 3)
         for column, sample in ((TIME, "00:00:00"), (PORT, "1"), (CONTROL, "SABM+")):
             table.widen(column, sample, padding=24)
         self._follower = Follower(table.verticalScrollBar())

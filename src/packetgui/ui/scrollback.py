@@ -11,7 +11,7 @@ from packetgui.i18n import tr
 from packetgui.station.transcript import Shown, Transcript, Voice
 from packetgui.text.stream import Style
 from packetgui.ui import theme
-from packetgui.ui.widgets import Follower, paint_hint
+from packetgui.ui.widgets import Follower, announce, paint_hint
 
 MAX_LINES = 20_000
 _MAX_LINE = 4000
@@ -81,6 +81,8 @@ class Scrollback(QPlainTextEdit):
 
     def _append(self, shown: Shown) -> None:
         was_following, place = self._follower.is_following, self.verticalScrollBar().value()
+        if self.isVisible() and shown.entry.voice is not Voice.OWN:
+            announce(self, "".join(span.text for span in shown.spans))
         if self.document().isEmpty():
             self.viewport().update()
         selection, cursor = self.textCursor(), QTextCursor(self.document())

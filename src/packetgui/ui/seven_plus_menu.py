@@ -27,7 +27,7 @@ class SevenPlusMenu:
         self._window = window
         self.collector = Collector(window.station, window.mail.office)
         self.pane = OnDemand(self._build_pane)
-        self._toggle = window.add_pane("7plus", tr("7plus files"), self.pane)
+        self._toggle = window.docks.add("7plus", tr("7plus files"), self.pane)
         self.collector.start()
 
     def actions(self) -> list[Action | None]:
@@ -62,7 +62,7 @@ class SevenPlusMenu:
         )
 
     def add_file(self, path: Path) -> None:
-        self._window.show_pane("7plus")
+        self._window.docks.show("7plus")
         self._window.later(self.collector.add_file(path))
 
     def _build_pane(self) -> SevenPlusPane:

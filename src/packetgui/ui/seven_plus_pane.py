@@ -32,7 +32,6 @@ class SevenPlusPane(QWidget):
         self.table.setModel(self.model)
         self.table.setEditTriggers(Table.EditTrigger.NoEditTriggers)
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 9)
         self._report, self._correct, self._save, self._discard = (
             self._button(text, wish)
             for text, wish in (

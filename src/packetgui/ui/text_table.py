@@ -49,7 +49,6 @@ class TextTable(Table):
         self._model, self._key = _Model(headings, cells), key
         self.setModel(self._model)
         self.setSelectionMode(Table.SelectionMode.SingleSelection)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 9)
         self.horizontalHeader().setDefaultSectionSize(1)
         self._fit(headings)
 

@@ -1,7 +1,8 @@
-"""The light and the dark palette, and the fonts and icons that go with them."""
+"""The palettes, and the fonts and icons that go with them."""
 
 import zlib
 from dataclasses import asdict, dataclass
+from functools import cache
 from string import Template
 
 from PySide6.QtCore import QLoggingCategory, Qt
@@ -32,6 +33,8 @@ class Palette:
     ansi: tuple[str, ...]
     """The eight ANSI colours as text on `base`."""
     stations: tuple[str, ...]
+    radius: str = "6px"
+    is_monospaced: bool = False
 
     def of_station(self, call: str) -> QColor:
         return QColor(self.stations[zlib.crc32(call.encode()) % len(self.stations)])
@@ -89,6 +92,26 @@ DARK = Palette(
         "#b4d665",
     ),
 )
+CLASSIC = Palette(
+    window="#0000a8",
+    base="#000030",
+    border="#54a8c8",
+    hover="#2424c8",
+    text="#ffffff",
+    muted="#b8c8e0",
+    accent="#ffff54",
+    selection="#004c68",
+    good="#54ff54",
+    good_ground="#003c00",
+    warning="#ffc0a0",
+    warning_ground="#780000",
+    ansi=("#a8a8a8", "#ff7070", "#54ff54", "#ffff54", "#8c8cff", "#ff54ff", "#54ffff", "#ffffff"),
+    stations=("#ff7070", "#54ff54", "#a0a0ff", "#ff80ff", "#54ffff", "#ffb054"),
+    radius="0",
+    is_monospaced=True,
+)
+PALETTES = {"light": LIGHT, "dark": DARK, "classic": CLASSIC}
+SMALLEST_FONT = 7
 ANSI_GROUNDS = ("#000000", "#aa0000", "#00aa00", "#aa5500", "#0000aa", "#aa00aa", "#00aaaa", "#aaaaaa")
 
 
@@ -103,8 +126,18 @@ def current() -> Palette:
     return _applied[0]
 
 
-def apply(name: str) -> None:
-    colours = DARK if name == "dark" or (name == "system" and is_system_dark()) else LIGHT
+@cache
+def system_font() -> QFont:
+    return QApplication.font()
+
+
+def apply(name: str, font_size: int = 0) -> None:
+    colours = PALETTES.get(name) or (DARK if is_system_dark() else LIGHT)
+    font = QFont(system_font())
+    if colours.is_monospaced:
+        font.setFamily(radio_font().family())
+    if font_size:
+        font.setPointSize(max(SMALLEST_FONT, font_size))
     _applied[0] = colours
     role, palette = QPalette.ColorRole, QPalette(QColor(colours.window), QColor(colours.window))
     for colour, roles in (
@@ -121,13 +154,19 @@ def apply(name: str) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.muted))
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    sheet = Template((RESOURCES / "style.qss").read_text(encoding="utf-8")).substitute(asdict(colours))
+    sheet = Template((RESOURCES / "style.qss").read_text(encoding="utf-8")).substitute(
+        asdict(colours), pictures=(RESOURCES / "style").as_posix(), heading=f"{font.pointSizeF() * 1.3:.1f}pt"
+    )
+    # Only the sheet reaches the widgets that are there already.
+    sheet += f"* {{ font-size: {font.pointSize()}pt; }}" * bool(font_size)
+    sheet += f'* {{ font-family: "{font.family()}"; }}' * colours.is_monospaced
     if application.styleSheet() != sheet:
         if not application.styleSheet():
             application.setStyle("Fusion")
             # Binary data hits scripts that no font has, and Qt would complain of each on stderr.
             QLoggingCategory.setFilterRules("qt.text.font.db=false")
         application.setPalette(palette)
+        application.setFont(font)
         application.setStyleSheet(sheet)
 
 

@@ -53,7 +53,7 @@ class TransfersModel(QAbstractTableModel):
             tr("Protocol"),
             tr("Bytes"),
             tr("Rate"),
-            tr("Left"),
+            tr("Time left"),
             tr("State"),
         )
 

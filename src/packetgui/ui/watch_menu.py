@@ -38,8 +38,8 @@ class WatchMenu:
         self.spy = OnDemand(self._build_spy)
         self.frequency = OnDemand(lambda: FrequencyPane(station, self._traffic))
         self._panes = (
-            window.add_pane("spy", tr("Spy"), self.spy),
-            window.add_pane("frequency", tr("Frequency"), self.frequency),
+            window.docks.add("spy", tr("Spy"), self.spy),
+            window.docks.add("frequency", tr("Frequency"), self.frequency),
         )
         window.heard.show_contacts(station)
         self._offer(window.monitor.table, self._frame_choices)
@@ -63,7 +63,7 @@ class WatchMenu:
 
     def follow(self, one: Callsign, other: Callsign, is_recorded: bool = False) -> None:
         self.spy.get().show_spy(self.spies.follow(one, other, self._window.monitor.model.all, is_recorded))
-        self._window.show_pane("spy")
+        self._window.docks.show("spy")
 
     def ask_whom_to_follow(self, call: Callsign | None = None) -> None:
         SpyDialog(self._window, self._traffic.qsos(call), call, self.follow).open()
@@ -101,7 +101,7 @@ class WatchMenu:
         window.news.say(tr("Reading {name}…", name=path.name), lasting=True)
         try:
             capture = await asyncio.to_thread(pcap_files.load, path, CAPACITY)
-            window.show_pane("monitor")
+            window.docks.show("monitor")
             await self._replay(capture.frames)
         finally:
             window.news.hide()

@@ -1,12 +1,14 @@
 """Small parts that the panes share. Qt guesses whether a text is HTML, so labels are made here, as plain."""
 
 import asyncio
-from collections.abc import Callable, Coroutine, Mapping
+import math
+from collections.abc import Callable, Coroutine, Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
     QComboBox,
@@ -17,6 +19,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QMessageBox,
+    QScrollArea,
     QScrollBar,
     QTableView,
     QToolButton,
@@ -56,6 +59,35 @@ def named(widget: AnyWidget, name: str) -> AnyWidget:
     return widget
 
 
+def announce(widget: QWidget, text: str) -> None:
+    """A screen reader speaks it, and the focus stays where it is."""
+    if QAccessible.isActive():
+        QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(widget, text))
+
+
+def fit_to_screen(window: QWidget, width: int, height: int) -> None:
+    window.resize(QSize(width, height).boundedTo(window.screen().availableSize() - QSize(24, 48)))
+
+
+def order_tabs(top: QWidget) -> None:
+    """Tab goes as the layouts do. Left to itself, Qt goes by the age of the widgets."""
+
+    def within(part: QWidget | QLayout) -> Iterator[QWidget]:
+        if isinstance(part, QLayout):
+            for item in filter(None, map(part.itemAt, range(part.count()))):
+                if inner := item.widget() or item.layout():
+                    yield from within(inner)
+        elif part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield part
+        elif isinstance(part, QScrollArea) and (content := part.widget()):
+            yield from within(content)
+        elif layout := part.layout():
+            yield from within(layout)
+
+    for before, after in pairwise(within(top)):
+        QWidget.setTabOrder(before, after)
+
+
 def restyle(widget: QWidget, name: str, value: object) -> None:
     """Set a property that the style sheet looks at."""
     if widget.property(name) != value:
@@ -87,7 +119,7 @@ def ask_for_file(
 
 def choice_box(name: str, choices: Mapping[str, str], chosen: str) -> QComboBox:
     """A chosen value that is not among the choices is added to them."""
-    box = named(QComboBox(), name)
+    box = named(QComboBox(maxVisibleItems=20), name)
     for value, title in {**choices, chosen: choices.get(chosen, chosen)}.items():
         box.addItem(title, value)
     box.setCurrentIndex(box.findData(chosen))
@@ -160,9 +192,11 @@ class Follower:
 class Table(QTableView):
     """Rows of one height, so that a long list costs no more to draw than a short one."""
 
-    def __init__(self, name: str, hint: Callable[[], str]) -> None:
+    _letter = 0
+
+    def __init__(self, name: str, hint: Callable[[], str], padding: int = 9) -> None:
         super().__init__()
-        self._hint = hint
+        self._hint, self._padding = hint, padding
         self.setAccessibleName(name)
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -176,6 +210,18 @@ class Table(QTableView):
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self._follow_font()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() is QEvent.Type.FontChange and self._letter:
+            self._follow_font()
+
+    def _follow_font(self) -> None:
+        before, self._letter = self._letter, self.fontMetrics().horizontalAdvance("DB0XYZ 12:34")
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + self._padding)
+        for column in range(self.horizontalHeader().count()):
+            self.setColumnWidth(column, math.ceil(self.columnWidth(column) * self._letter / before))
 
     def widen(self, column: int, text: str, padding: int = 22) -> None:
         width = self.fontMetrics().horizontalAdvance(text) + padding

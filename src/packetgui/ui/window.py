@@ -5,27 +5,29 @@ from collections.abc import Callable, Coroutine
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtGui import QCloseEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
 from packetgui.ax25.address import Route
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.station.chores import Chores
 from packetgui.station.services import Services
-from packetgui.station.settings import Settings
+from packetgui.station.settings import LARGEST_FONT, Settings
 from packetgui.station.station import Notice, Station
 from packetgui.store.mail_records import Message
-from packetgui.ui import actions, help, settings_dialogs, theme
-from packetgui.ui.actions import Action
+from packetgui.ui import actions, settings_dialogs, theme
+from packetgui.ui.action_list import open_palette
 from packetgui.ui.banner import Banner
 from packetgui.ui.callers_menu import CallersMenu
 from packetgui.ui.channel_tabs import ChannelTabs
 from packetgui.ui.chrome import Chrome
 from packetgui.ui.connect_dialog import ConnectDialog
+from packetgui.ui.docks import Docks
 from packetgui.ui.files_menu import FilesMenu
+from packetgui.ui.guide import Guide
 from packetgui.ui.heard_pane import HeardPane
+from packetgui.ui.keys_dialog import KeysDialog
 from packetgui.ui.log_menu import LogMenu
 from packetgui.ui.mail_menu import MailMenu
 from packetgui.ui.monitor_pane import MonitorPane
@@ -35,15 +37,14 @@ from packetgui.ui.radio_pane import RadioPane
 from packetgui.ui.seven_plus_menu import SevenPlusMenu
 from packetgui.ui.status_bar import StatusBar
 from packetgui.ui.text_menu import TextMenu
+from packetgui.ui.tray import Tray
 from packetgui.ui.watch_menu import WatchMenu
 from packetgui.ui.widgets import spawn, stack
-
-LAYOUT_VERSION = 1
 
 
 class MainWindow(QMainWindow):
     def __init__(self, station: Station) -> None:
-        theme.apply(station.settings.theme)
+        theme.apply(station.settings.theme, station.settings.font_size)
         super().__init__()
         self.station = station
         self.finished = asyncio.Event()
@@ -59,26 +60,32 @@ class MainWindow(QMainWindow):
         self.radio.audio.connect(self.status.meter.add)
         self.radio_menu = RadioMenu(self, station, self.radio, self.save_settings)
         self.mail = MailMenu(self)
-        self._more_panes: list[tuple[str, str, QWidget]] = []
+        self.docks = Docks(self, station.profile.layout)
+        self.pane_actions = [
+            self.docks.add("monitor", tr("Monitor"), self.monitor),
+            self.docks.add("heard", tr("Heard"), self.heard),
+            self.docks.add("waterfall", tr("Waterfall"), self.radio),
+        ]
         self.files, self.callers = FilesMenu(self), CallersMenu(self)
         self.log, self.texts = LogMenu(self), TextMenu(self)
         self.seven_plus, self.watch = SevenPlusMenu(self), WatchMenu(self)
         self.chrome = Chrome(self, actions.menus(self), self.attempt)
-        self._views = QStackedWidget()
+        self.tray = Tray(self, [self.chrome.actions[name] for name in ("transmit", "away", "quit")])
+        self.guide, self._views = Guide(self), QStackedWidget()
         self._quitter = Quitter(self, station, self.refusal, self.finished)
         self._shown: tuple[object, ...] = ()
         self._devices: tuple[object, ...] = ()
         self._trouble = ""
-        self._docks: dict[str, QDockWidget] = {}
-        self._heard_is_aside = False
         self._lay_out()
-        self._views.currentChanged.connect(self._make_room_for_mail)
+        self._views.currentChanged.connect(
+            lambda: self.docks.set_heard_aside(self._views.currentWidget() is self.mail.place)
+        )
         station.changed.connect(self._on_station_changed)
         station.noticed.connect(self._on_notice)
         for signal in (self.tabs.changed, self.mail.changed, self._views.currentChanged):
             signal.connect(self._refresh)
         self.tabs.wanted.connect(lambda: self._views.setCurrentWidget(self.tabs))
-        QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
+        QApplication.styleHints().colorSchemeChanged.connect(self._show_settings)
         self._on_station_changed()
 
     async def run(self) -> None:
@@ -92,9 +99,10 @@ class MainWindow(QMainWindow):
             if not self.station.settings.devices:
                 settings_dialogs.first_start_dialog(self, self.station, self.save_settings).open()
             await self.finished.wait()
-            self._save_layout()
+            self.docks.save()
         finally:
             self._quitter.cancel()
+            self.tray.hide()
             self.radio_menu.close()
             for window in QApplication.topLevelWidgets():
                 window.hide()
@@ -104,16 +112,6 @@ class MainWindow(QMainWindow):
             await self.station.close()
             for feature in (self.services, self.log, self.texts, self.seven_plus, self.watch):
                 await feature.close()
-
-    def add_pane(self, name: str, title: str, pane: QWidget) -> Action:
-        """A hidden dock behind the monitor, and its action. Only while the window is being built."""
-        self._more_panes.append((name, title, pane))
-        return Action(name, title, partial(self.toggle_pane, name), is_switch=True)
-
-    def show_pane(self, name: str) -> None:
-        """It does not take the focus."""
-        self._docks[name].show()
-        self._docks[name].raise_()
 
     def attempt(self, wish: Callable[[], object]) -> bool:
         self.refusal.hide()
@@ -129,9 +127,15 @@ class MainWindow(QMainWindow):
         self._work.add(wish)
 
     def toggle_mail(self) -> None:
-        wanted = self.tabs if self.mail.place.isVisible() else self.mail.place
-        self._views.setCurrentWidget(wanted)
-        (self.tabs.page if wanted is self.tabs else self.mail.view).setFocus()
+        if self.mail.place.isVisible():
+            self._views.setCurrentWidget(self.tabs)
+            self.tabs.page.setFocus()
+        else:
+            self.show_mail()
+
+    def show_mail(self) -> None:
+        self._views.setCurrentWidget(self.mail.place)
+        self.mail.view.setFocus()
 
     def write_mail(self, start: Callable[[Message], Message] | None) -> None:
         self._views.setCurrentWidget(self.mail.place)
@@ -162,27 +166,31 @@ class MainWindow(QMainWindow):
             self.station.check_may_transmit()
         self.save_settings(replace(settings, transmit=not settings.transmit))
 
-    def open_settings(self) -> None:
-        settings_dialogs.settings_dialog(self, self.station, self.save_settings).open()
+    def open_settings(self, first: str = "call") -> None:
+        settings_dialogs.SettingsDialog(self, self.station, self.save_settings, first).open()
+
+    def open_palette(self) -> None:
+        entries = [each for each in self.chrome.entries(only_enabled=True) if each.name != "palette"]
+        open_palette(self, entries, lambda name: self.chrome.actions[name].trigger())
+
+    def open_keys(self) -> None:
+        def save(keys: tuple[str, ...]) -> None:
+            self.save_settings(replace(self.station.settings, keys=keys))
+
+        KeysDialog(self, self.chrome.entries(), self.chrome.usual_keys, self.chrome.keys, save).open()
+
+    def change_font_size(self, step: int) -> None:
+        """0 goes back to the system's size."""
+        size = (
+            min(LARGEST_FONT, max(theme.SMALLEST_FONT, QApplication.font().pointSize() + step)) if step else 0
+        )
+        self.save_settings(replace(self.station.settings, font_size=size))
 
     def open_channel_settings(self) -> None:
         settings_dialogs.channel_dialog(self, self.station, self.tabs.channel, self.save_settings).open()
 
-    def toggle_pane(self, name: str) -> None:
-        self.show_pane(name) if self._docks[name].isHidden() else self._docks[name].hide()
-
-    def go_to(self, name: str) -> None:
-        dock = self._docks[name]
-        dock.show()
-        dock.raise_()
-        dock.activateWindow()
-        dock.setFocus()
-
-    def show_keys(self) -> None:
-        help.show_keys(self, self.chrome.key_sheet())
-
-    def show_about(self) -> None:
-        help.show_about(self)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.chrome.fit(self.width())
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
@@ -193,65 +201,27 @@ class MainWindow(QMainWindow):
         banners = self.trouble, self.news, self.refusal, self.radio_menu.playing, self.radio_menu.recording
         for view in (self.tabs, self.mail.place):
             self._views.addWidget(view)
-        stack(centre, *banners, self.mail.banner, self._views).setStretchFactor(self._views, 1)
+        stack(centre, *banners, self.mail.banner, self.guide, self._views).setStretchFactor(self._views, 1)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
-        for name, title, pane in (
-            ("heard", tr("Heard"), self.heard),
-            ("monitor", tr("Monitor"), self.monitor),
-            ("waterfall", tr("Waterfall"), self.radio),
-            *self._more_panes,
-        ):
-            dock = self._docks[name] = QDockWidget(title, self)
-            dock.setObjectName(name)
-            dock.setWidget(pane)
-            dock.setFocusProxy(pane)
+        for name, dock in self.docks.all.items():
             dock.toggleViewAction().toggled.connect(self.chrome.actions[name].setChecked)
-            area = Qt.DockWidgetArea
-            self.addDockWidget(
-                area.RightDockWidgetArea if name == "heard" else area.BottomDockWidgetArea, dock
-            )
-        self.resize(self.screen().availableSize().boundedTo(QSize(1180, 740)))
-        width = min(self.width() * 2 // 5, self.heard.fitting_width)
-        self.resizeDocks([self._docks["heard"]], [width], Qt.Orientation.Horizontal)
-        self.resizeDocks([self._docks["monitor"]], [self.height() // 3], Qt.Orientation.Vertical)
-        self._docks["waterfall"].hide()
-        for name, _, _ in self._more_panes:
-            self.tabifyDockWidget(self._docks["monitor"], self._docks[name])
-            self._docks[name].hide()
-        saved = self._layout_file()
-        self._had_sound = saved.value("sound") == "true"
-        if isinstance(geometry := saved.value("geometry"), QByteArray):
-            self.restoreGeometry(geometry)
-        if isinstance(panes := saved.value("panes"), QByteArray):
-            self.restoreState(panes, LAYOUT_VERSION)
-
-    def _make_room_for_mail(self) -> None:
-        dock, was_aside = self._docks["heard"], self._heard_is_aside
-        self._heard_is_aside = self._views.currentWidget() is self.mail.place and not (
-            dock.isHidden() or dock.isFloating()
-        )
-        if self._heard_is_aside or was_aside:
-            dock.setHidden(self._heard_is_aside)
-
-    def _layout_file(self) -> QSettings:
-        return QSettings(str(self.station.profile.layout), QSettings.Format.IniFormat)
-
-    def _save_layout(self) -> None:
-        self._views.setCurrentWidget(self.tabs)  # Brings the heard list back.
-        saved = self._layout_file()
-        saved.setValue("version", LAYOUT_VERSION)
-        saved.setValue("geometry", self.saveGeometry())
-        saved.setValue("panes", self.saveState(LAYOUT_VERSION))
-        saved.setValue("sound", "true" if self._had_sound else "false")
-        saved.sync()
+        self.docks.arrange(self.heard.fitting_width)
 
     def save_settings(self, settings: Settings) -> None:
         if self.station.change(settings):
             spawn(self.station.start())
 
-    def _apply_theme(self) -> None:
-        theme.apply(self.station.settings.theme)
+    def _show_settings(self) -> None:
+        settings = self.station.settings
+        theme.apply(settings.theme, settings.font_size)
+        try:
+            self.chrome.set_keys(settings.keys)
+        except PacketError as error:
+            self.chrome.set_keys(())
+            self.news.say(tr("{setting}: {cause}", setting=tr("Keys"), cause=error), warning=True)
+        self.tray.setVisible(settings.tray and Tray.isSystemTrayAvailable())
+        self.tray.setToolTip(f"packetgui {settings.call}")
         self.tabs.show_settings()
 
     def _on_station_changed(self) -> None:
@@ -260,9 +230,13 @@ class MainWindow(QMainWindow):
         shown = station.settings, station.channel_count, station.devices
         if shown != self._shown:
             self._shown = shown
-            self._apply_theme()
+            self._show_settings()
             practice = tr("packetgui – practice frequency (simulated)")
-            self.setWindowTitle(practice if station.is_practice else "packetgui")
+            self.setWindowTitle(
+                " – ".join(
+                    filter(None, (station.settings.call, practice if station.is_practice else "packetgui"))
+                )
+            )
         if station.devices and station.devices != self._devices:
             self._devices = station.devices
             self._follow_devices()
@@ -272,25 +246,22 @@ class MainWindow(QMainWindow):
             self.refusal.hide()
             if station.trouble:
                 text = tr("{cause} packetgui keeps trying.", cause=station.trouble)
-                self.trouble.say(text, warning=True, button=(tr("Settings…"), self.open_settings))
+                self.trouble.say(
+                    text, warning=True, button=(tr("Settings…"), partial(self.open_settings, "devices"))
+                )
         self._refresh()
 
     def _follow_devices(self) -> None:
-        """The waterfall comes and goes with the sound modem. In between, the operator decides."""
         self.radio_menu.stop_recording()
         self.radio.show_devices()
         self.mail.reload_soon()
-        if self._had_sound != bool(self.station.sound_ports):
-            self._had_sound = not self._had_sound
-            docks = [self._docks["monitor"], self._docks["waterfall"]]
-            docks[1].setVisible(self._had_sound)
-            width = self._docks["heard"].width()
-            self.resizeDocks(docks, [self.width() - width, width], Qt.Orientation.Horizontal)
+        self.docks.follow_sound(bool(self.station.sound_ports))
 
     def _refresh(self) -> None:
         self.chrome.refresh(self.station, self.tabs.channel)
         self.mail.refresh()
         self.callers.refresh()
+        self.guide.refresh()
         has_mail = self.station.settings.mailbox and bool(self.station.waiting_mail or self.mail.unread)
         self.status.refresh(self.tabs.has_unread, has_mail)
 

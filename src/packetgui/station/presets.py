@@ -1,0 +1,40 @@
+"""Well-known equipment, and how each is reached. Only the port is left to choose."""
+
+from dataclasses import dataclass
+
+from packetgui.i18n import tr
+from packetgui.ports.url import DeviceUrl
+
+
+@dataclass(frozen=True, slots=True)
+class Preset:
+    device: DeviceUrl
+    ptt: str = "vox"
+
+
+def _kiss(**options: int | str) -> Preset:
+    return Preset(DeviceUrl("kiss", options=options))
+
+
+def presets() -> dict[str, Preset]:
+    hostmode, sound = Preset(DeviceUrl("hostmode")), DeviceUrl("sound")
+    return {
+        "TNC2, TNC21S, TNC2multi (TheFirmware)": hostmode,
+        "TNC3S, TNC31 (Turbo-Firmware)": hostmode,
+        "SCS Tracker": hostmode,
+        "TNC2 (TheFirmware), KISS": _kiss(tnc="tf"),
+        "TNC2 (TAPR), KISS": _kiss(tnc="tapr"),
+        "TNC3S, TNC31, KISS": _kiss(tnc="tnc3", baud=19200),
+        "NinoTNC": _kiss(baud=57600),
+        "Mobilinkd": _kiss(),
+        "TNC-Pi": _kiss(baud=19200),
+        "Kantronics KPC, KAM": _kiss(tnc="kantronics"),
+        "Kenwood TH-D72, TM-D710": _kiss(tnc="kenwood"),
+        "AEA, Timewave PK-232": _kiss(tnc="aea"),
+        "Dire Wolf": Preset(DeviceUrl("kiss+tcp", "127.0.0.1:8001")),
+        "UZ7HO SoundModem": Preset(DeviceUrl("agwpe", "127.0.0.1:8000")),
+        "Digirig Mobile": Preset(sound, "rts"),
+        "Digirig Lite, AIOC, CM108": Preset(sound, "cm108"),
+        "SignaLink USB": Preset(sound),
+        tr("Radio with USB audio, keyed by Hamlib"): Preset(sound, "rigctld"),
+    }

@@ -1,0 +1,101 @@
+"""The panes around the channels: where they stand, and how that is remembered."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
+from PySide6.QtWidgets import QAbstractButton, QDockWidget, QMainWindow, QWidget
+
+from packetgui.errors import PacketError
+from packetgui.i18n import tr
+from packetgui.ui.actions import Action
+
+LAYOUT_VERSION = 1
+_SIDE, _BELOW = Qt.DockWidgetArea.RightDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
+_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+
+
+def _layout_in(path: Path) -> QSettings:
+    return QSettings(str(path), QSettings.Format.IniFormat)
+
+
+def check_layout(path: Path) -> None:
+    """The window would write over it when it closes."""
+    version = str(_layout_in(path).value("version"))
+    if version.isdecimal() and int(version) > LAYOUT_VERSION:
+        raise PacketError(
+            tr("{path} has format {version}, which needs a newer packetgui.", path=path, version=version)
+        )
+
+
+class Docks:
+    def __init__(self, window: QMainWindow, file: Path) -> None:
+        self._window, self._file = window, file
+        self.all: dict[str, QDockWidget] = {}
+        self._heard_is_aside = self._has_sound = False
+
+    def add(self, name: str, title: str, pane: QWidget) -> Action:
+        """Returns the action that shows and hides it."""
+        dock = self.all[name] = QDockWidget(title, self._window)
+        dock.setObjectName(name)
+        for button in dock.findChildren(QAbstractButton):
+            button.setToolTip(button.accessibleName())
+        dock.setWidget(pane)
+        dock.setFocusProxy(pane)
+        self._window.addDockWidget(_SIDE if name == "heard" else _BELOW, dock)
+        return Action(name, title, partial(self.toggle, name), is_switch=True)
+
+    def arrange(self, heard_width: int) -> None:
+        """As they were left, or else with only the heard list and the monitor showing."""
+        window, docks = self._window, self.all
+        window.resize(window.screen().availableSize().boundedTo(QSize(1180, 740)))
+        window.resizeDocks([docks["heard"]], [min(window.width() * 3 // 8, heard_width)], _ACROSS)
+        window.resizeDocks([docks["monitor"]], [window.height() // 3], _DOWN)
+        for name, dock in docks.items():
+            if name not in ("heard", "monitor", "waterfall"):
+                window.tabifyDockWidget(docks["monitor"], dock)
+            if name not in ("heard", "monitor"):
+                dock.hide()
+        saved = _layout_in(self._file)
+        self._has_sound = saved.value("sound") == "true"
+        if isinstance(geometry := saved.value("geometry"), QByteArray):
+            window.restoreGeometry(geometry)
+        if isinstance(panes := saved.value("panes"), QByteArray):
+            window.restoreState(panes, LAYOUT_VERSION)
+
+    def save(self) -> None:
+        self.set_heard_aside(False)
+        saved = _layout_in(self._file)
+        saved.setValue("version", LAYOUT_VERSION)
+        saved.setValue("geometry", self._window.saveGeometry())
+        saved.setValue("panes", self._window.saveState(LAYOUT_VERSION))
+        saved.setValue("sound", "true" if self._has_sound else "false")
+        saved.sync()
+
+    def show(self, name: str) -> None:
+        """It does not take the focus."""
+        self.all[name].show()
+        self.all[name].raise_()
+
+    def toggle(self, name: str) -> None:
+        self.show(name) if self.all[name].isHidden() else self.all[name].hide()
+
+    def go_to(self, name: str) -> None:
+        self.show(name)
+        self.all[name].activateWindow()
+        self.all[name].setFocus()
+
+    def set_heard_aside(self, is_wanted: bool) -> None:
+        """The mail needs its room."""
+        dock, was_aside = self.all["heard"], self._heard_is_aside
+        self._heard_is_aside = is_wanted and (was_aside or not (dock.isHidden() or dock.isFloating()))
+        if self._heard_is_aside or was_aside:
+            dock.setHidden(self._heard_is_aside)
+
+    def follow_sound(self, has_sound: bool) -> None:
+        """The waterfall comes and goes with the sound modem. In between, the operator decides."""
+        if self._has_sound != has_sound:
+            self._has_sound, width = has_sound, self.all["heard"].width()
+            self.all["waterfall"].setVisible(has_sound)
+            docks = [self.all["monitor"], self.all["waterfall"]]
+            self._window.resizeDocks(docks, [self._window.width() - width, width], _ACROSS)

@@ -1,0 +1,102 @@
+from itertools import pairwise
+
+import pytest
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtGui import QAccessible, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QComboBox,
+    QDialog,
+    QKeySequenceEdit,
+    QRadioButton,
+    QWidget,
+)
+
+from packetgui import i18n
+from packetgui.ui import actions, widgets
+from tests.support.tour import tour
+
+SMALL_SCREEN = QRect(0, 0, 1024, 600)
+
+
+def controls(top):
+    def is_part(widget):
+        return isinstance(widget.parent(), QComboBox | QAbstractSpinBox | QKeySequenceEdit)
+
+    return [
+        each
+        for each in top.findChildren(QWidget)
+        if each.window() is top and each.isVisible() and each.isEnabled() and not is_part(each)
+        if (each.focusPolicy() & Qt.FocusPolicy.TabFocus and not each.focusProxy())
+        or isinstance(each, QComboBox | QAbstractSpinBox | QKeySequenceEdit)
+    ]
+
+
+def name_of(widget):
+    return widget.accessibleName() or QAccessible.queryAccessibleInterface(widget).text(QAccessible.Text.Name)
+
+
+def by_tab(top):
+    """The controls in the order in which Tab reaches them, once round."""
+    known, reached = controls(top), []
+    for _ in range(2 * len(known)):
+        top.focusNextChild()
+        focus = top.focusWidget()
+        reached.append(focus if focus in known else focus.parent())
+    return list(dict.fromkeys(reached))
+
+
+def steps_back(order, top):
+    """Where Tab goes up without going right, or left within a line."""
+    places = [QRect(each.mapTo(top, QPoint()), each.size()) for each in order]
+    return [
+        (one, other)
+        for one, other in pairwise([*places, places[0]])
+        if other.top() < one.bottom() and other.left() < one.right()
+    ]
+
+
+@pytest.mark.parametrize("language", i18n.LANGUAGES)
+def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window, tmp_path, language):
+    faults, seen = [], 0
+    with i18n.speaking(language):
+        operator = open_window()
+        for view, top in tour(operator, tmp_path):
+            found = controls(top)
+            seen += len(found)
+            faults += [f"{view}: {each} has no name" for each in found if not name_of(each)]
+            buttons = [each for each in top.findChildren(QAbstractButton) if each.isVisible()]
+            faults += [f"{view}: {each} has no name" for each in buttons if not name_of(each)]
+            order = by_tab(top)
+            missed = [each for each in found if each not in order and not isinstance(each, QRadioButton)]
+            faults += [f"{view}: Tab misses {name_of(each)}" for each in missed]
+            # One step back closes the round.
+            if isinstance(top, QDialog) and len(steps_back(order, top)) > 1:
+                faults.append(f"{view}: Tab goes {[name_of(each) for each in order]}")
+            if not SMALL_SCREEN.contains(QRect(QPoint(), least := top.minimumSizeHint())):
+                faults.append(f"{view} needs {least}")
+        letters = [QKeySequence.mnemonic(title).toString() for title in actions.menus(operator.window)]
+    assert faults == [] and seen > 200
+    assert len({*letters, "Alt+C", "Alt+D", "Alt+X", ""}) == len(letters) + 4
+
+
+def test_a_screen_reader_hears_the_current_channel_only(open_window, monkeypatch):
+    heard = []
+
+    class Reader:
+        isActive = staticmethod(lambda: True)
+        updateAccessibility = staticmethod(lambda event: heard.append(event.message()))
+
+    monkeypatch.setattr(widgets, "QAccessible", Reader)
+    operator = open_window(hints=False)
+    operator.call("ECHO")
+    operator.type("spoken")
+    operator.until(lambda: operator.text.count("spoken") == 2)
+    assert "Connected to ECHO" in heard and heard.count("spoken\n") == 1
+    operator.press("F2")
+    operator.station.channels[1].send_text("silent\n")
+    operator.until(
+        lambda: operator.window.tabs.has_unread and operator.station.channels[1].bytes_received > 7
+    )
+    assert "silent\n" not in heard
