@@ -191,7 +191,21 @@ def build_parser() -> argparse.ArgumentParser:
         command(name, summary).add_argument("file", type=Path, metavar="FILE")
     _add_decode(command("decode", tr("print the frames in a recording")))
     _add_encode(command("encode", tr("turn frames into audio")))
+    _add_doctor(command("doctor", tr("say what is wrong with the devices, and how to mend it")))
     return parser
+
+
+def _add_doctor(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--probe",
+        action="append",
+        default=[],
+        metavar="PORT",
+        help=tr("open this port, and ask which TNC is there; switch the radio off first"),
+    )
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE", help=tr("save a report for a bug, without secrets")
+    )
 
 
 def _path_or_dash(text: str) -> Path | None:

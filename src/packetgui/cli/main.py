@@ -23,18 +23,22 @@ from packetgui.tnc.firmware import FIRMWARES
 _log = logging.getLogger(__name__)
 
 
+def _given_devices(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> tuple[str, ...]:
+    places = ("devices", "more_devices", "yet_more_devices")
+    try:
+        return tuple(check("devices", [url for place in places for url in getattr(arguments, place, [])]))
+    except InputError as error:
+        parser.error(str(error))
+
+
 def _settings(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile: Profile) -> Settings:
     given = vars(arguments)
     overrides: dict[str, Any] = {
         name: given[name] for name in ("call", "channels", "mailbox") if name in given
     }
+    if devices := _given_devices(parser, arguments):
+        overrides["devices"] = devices
     try:
-        if (
-            devices := given.get("devices", [])
-            + given.get("more_devices", [])
-            + given.get("yet_more_devices", [])
-        ):
-            overrides["devices"] = check("devices", devices)
         if "peer" in given:
             arguments.route = Route.parse(" ".join([arguments.peer, *arguments.path]))
     except InputError as error:
@@ -71,6 +75,12 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile
 
             framing, delay = Framing(arguments.framing), arguments.tx_delay / 1000
             return encode(arguments.file, arguments.output, arguments.baud, arguments.rate, framing, delay)
+        case "doctor":
+            from packetgui.cli.doctor import doctor
+
+            call, devices = getattr(arguments, "call", ""), _given_devices(parser, arguments)
+            work = doctor(profile, call, devices, arguments.probe, arguments.report)
+            return run_until_stopped(work, if_stopped=1)
         case "backup" | "restore":
             from packetgui.cli.backup import backup_command, restore_command
 

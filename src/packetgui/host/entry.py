@@ -20,9 +20,9 @@ from packetgui.wire.kiss import LEAVE_KISS
 
 _ONE = b"\x01"
 _PROBE = 5
-_REFUSAL = re.compile(rb"\x01\x02[ -~]+\r?\x00")
-_ECHO = re.compile(rb"[.\x01]{%d}" % _PROBE)
-_CANCEL_LINE = b"\x18"
+REFUSAL = re.compile(rb"\x01\x02[ -~]+\r?\x00")
+ECHO = re.compile(rb"[.\x01]{%d}" % _PROBE)
+CANCEL_LINE = b"\x18"
 _FILLER_CHUNK = 16
 _PATIENCE = 0.6
 _RESTART = 1.5
@@ -45,10 +45,10 @@ async def get_in_step(line: Line, thorough: bool = True) -> Found | None:
 
 async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
     for _ in range(3):
-        heard = await _probe(line)
-        if _REFUSAL.search(heard):
-            return await _align(line)
-        if _ECHO.search(heard) and b"\0" not in heard:
+        heard = await send_probe(line)
+        if REFUSAL.search(heard):
+            return await align(line)
+        if ECHO.search(heard) and b"\0" not in heard:
             return await _enter(line)
         if not heard:
             break
@@ -56,14 +56,14 @@ async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
         return None
     await tnc3.escape_from_link(line)
     if await _finish_cut_frame(line):
-        return await _align(line)
+        return await align(line)
     line.stream.write(LEAVE_CRC_HOSTMODE + LEAVE_KISS)
     await asyncio.sleep(_RESTART)
     await line.listen(0, line.pause)
     return await _enter(line)
 
 
-async def _probe(line: Line) -> bytes:
+async def send_probe(line: Line) -> bytes:
     line.stream.write(_ONE * _PROBE)
     return await line.listen(_PATIENCE, line.pause)
 
@@ -75,43 +75,43 @@ async def _finish_cut_frame(line: Line) -> bool:
             heard += await line.listen(_PATIENCE, line.pause)
             if b"\0" not in heard:
                 # In terminal mode without echo, a full line of filler would be sent as text.
-                line.stream.write(_CANCEL_LINE)
+                line.stream.write(CANCEL_LINE)
         line.stream.write(_ONE * _FILLER_CHUNK)
         heard += await line.listen(line.pause + _FILLER_CHUNK * line.byte_time, line.pause)
-        if _REFUSAL.search(heard):
+        if REFUSAL.search(heard):
             break
     # On a slow network, answers to the filler are still on their way.
-    return bool(_REFUSAL.search(heard + await line.listen(_PATIENCE, _PATIENCE)))
+    return bool(REFUSAL.search(heard + await line.listen(_PATIENCE, _PATIENCE)))
 
 
-async def _align(line: Line) -> Found | None:
+async def align(line: Line) -> Found | None:
     """The TNC holds up to four of our 01 bytes. Add one at a time until it answers."""
     clock = asyncio.get_running_loop().time
     await line.listen(line.pause, line.pause)
     # One byte too many would turn our next command into data, so wait well beyond this line's own delay.
     start = clock()
-    await _probe(line)
+    await send_probe(line)
     patience = 3 * (clock() - start)
     for _ in range(_PROBE):
         line.stream.write(_ONE)
-        if _REFUSAL.search(await line.listen(patience, line.pause)):
+        if REFUSAL.search(await line.listen(patience, line.pause)):
             return Found.IN_HOSTMODE
     return None
 
 
 async def _enter(line: Line) -> Found | None:
     rescue = tnc3.Rescue(line)
-    while not _REFUSAL.search(heard := await _try_entry(line)):
+    while not REFUSAL.search(heard := await try_entry(line)):
         # With a 00 in it, the answer may be a damaged one of hostmode, where any text would be data.
         if b"\0" in heard or not await rescue.step():
             return None
     return Found.ENTERED
 
 
-async def _try_entry(line: Line) -> bytes:
+async def try_entry(line: Line) -> bytes:
     line.stream.write(ENTRY)
     await line.listen(_PATIENCE, line.pause)
-    heard = await _probe(line)
-    if heard and not _REFUSAL.search(heard):
+    heard = await send_probe(line)
+    if heard and not REFUSAL.search(heard):
         heard += await line.listen(_PATIENCE, line.pause)  # That was the end of a slow echo.
     return heard

@@ -10,9 +10,16 @@ from packetgui.host.entry import get_in_step
 from packetgui.host.line import Line
 from packetgui.i18n import tr
 from packetgui.ports.stream import Stream
+from packetgui.ports.url import DeviceUrl
+from packetgui.ports.url import Line as LineKind
 
 # Fastest first: to a slower TNC a probe looks like an invalid channel, to a faster one like unproto data.
 USUAL_SPEEDS = (115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200)
+
+
+def speeds_to_try(device: DeviceUrl) -> Sequence[int | None]:
+    baud = device.number("baud") or None
+    return USUAL_SPEEDS if device.line is LineKind.SERIAL and not baud else (baud,)
 
 
 class Finder:

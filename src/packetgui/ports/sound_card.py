@@ -9,7 +9,7 @@ import re
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 import numpy as np
@@ -79,7 +79,7 @@ def choose_device(wanted: str, devices: dict[str, int]) -> int | None:
 
 
 class SoundCard:
-    def __init__(self, options: SoundOptions) -> None:
+    def __init__(self, options: SoundOptions, only_listens: bool = False) -> None:
         self._side = {"left": 0, "right": 1}.get(options.side)
         self._streams = ExitStack()
         with _library_lock, ExitStack() as unless_open:
@@ -88,12 +88,14 @@ class SoundCard:
             inputs, outputs = find_sound_devices("input"), find_sound_devices("output")
             library = _library()
             self._input = self._open(library.InputStream, options.input, inputs)
-            self._output = self._open(library.OutputStream, options.output, outputs)
+            if not only_listens:
+                self._output = self._open(library.OutputStream, options.output, outputs)
+                self.output_rate = int(self._output.samplerate)
             with self._reporting():
                 self._input.start()
             _open_cards.add(self)
             unless_open.pop_all()
-        self.input_rate, self.output_rate = int(self._input.samplerate), int(self._output.samplerate)
+        self.input_rate = int(self._input.samplerate)
 
     def _open(self, kind: Any, name: str, devices: dict[str, int]) -> Any:
         device = choose_device(name, devices)
@@ -159,3 +161,12 @@ class SoundCard:
             raise DeviceError(
                 tr("Lost {name}: {cause}.", name=tr("the sound card"), cause=error.args[0])
             ) from error
+
+
+def record(options: SoundOptions, seconds: float) -> Samples:
+    """The output stays shut."""
+    with closing(SoundCard(options, only_listens=True)) as card:
+        pieces = [card.read()]
+        while sum(map(len, pieces)) < seconds * card.input_rate:
+            pieces.append(card.read())
+    return np.concatenate(pieces)

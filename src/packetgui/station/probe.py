@@ -5,8 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from packetgui.errors import DeviceError
-from packetgui.host.dialect import identify
-from packetgui.hostmode.framing import OutOfStep
+from packetgui.host.knocking import name_firmware
 from packetgui.i18n import tr
 from packetgui.ports.agwpe import ask_for_ports, missing_port
 from packetgui.ports.keyer import Keyer
@@ -61,14 +60,13 @@ async def _probe_hostmode(device: DeviceUrl, station: Station) -> str:
     finder = wire([device], 0, station.profile, lambda port, panel: None)
     line = await finder.find()
     with closing(line.stream):
-        try:
-            name = (await identify(line, allow_events=False)).name
-        except OutOfStep as error:
-            raise DeviceError(tr("A TNC answers, but bytes get lost. Check the cable.")) from error
+        name = await name_firmware(line)
         await line.leave_hostmode()
-    if finder.speed:
-        return tr("Found {tnc} at {baud} baud.", tnc=name, baud=finder.speed)
-    return tr("Found {tnc}.", tnc=name)
+    return found_tnc(name, finder.speed)
+
+
+def found_tnc(name: str, speed: int | None = None) -> str:
+    return tr("Found {tnc} at {baud} baud.", tnc=name, baud=speed) if speed else tr("Found {tnc}.", tnc=name)
 
 
 async def _probe_sound(options: SoundOptions, station: Station) -> str:

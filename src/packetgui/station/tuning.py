@@ -17,6 +17,8 @@ from packetgui.modem.modes import Counters, Probe
 from packetgui.ports.radio import Audio
 from packetgui.station.station import Station
 
+SILENT, QUIET, CLIPPING = -70, -35, -1
+"""Peak levels, in dB below full scale."""
 _LEVEL_MEMORY = 30
 _TRIES, _NEEDED = 4, 3
 _LONGEST_DELAY, _STEP = 640, 10
@@ -45,13 +47,13 @@ class LevelAdvisor:
 
     def advice(self) -> tuple[Verdict, str]:
         if not self._packets:
-            if max(self._recent, default=-90) < -70:
+            if max(self._recent, default=-90) < SILENT:
                 return Verdict.UNKNOWN, tr("Silence. Open the squelch, or wait for a signal.")
             return Verdict.UNKNOWN, tr("There is sound, but no packet yet.")
         level = sorted(self._packets)[len(self._packets) // 2]
-        if level > -1:
+        if level > CLIPPING:
             return Verdict.POOR, tr("Too loud: packets are clipped. Turn the volume down.")
-        if level < -35:
+        if level < QUIET:
             return Verdict.POOR, tr("Too quiet. Turn the volume up.")
         return Verdict.GOOD, tr("The level is good.")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from packetgui.box.box import Box
 from packetgui.errors import PacketError
-from packetgui.host.finding import USUAL_SPEEDS, Finder
+from packetgui.host.finding import Finder, speeds_to_try
 from packetgui.i18n import tr
 from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
 from packetgui.ports.axudp import AxudpDevice, AxudpPort
@@ -20,7 +20,7 @@ from packetgui.ports.radio import USUAL_AIR_RATE, Feed, MailLamp, Radio
 from packetgui.ports.sixpack import SixPackRadio
 from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.stream import Stream, call_from_thread
-from packetgui.ports.url import DeviceUrl, Line, whole_line
+from packetgui.ports.url import DeviceUrl, whole_line
 from packetgui.practice.frequency import Frequency
 from packetgui.practice.mailbox import open_mailbox
 from packetgui.practice.stations import populate
@@ -121,9 +121,7 @@ def wire(
     if first.protocol == "hostmode":
         if listeners:
             show_panel(LOCAL_PORT, tr("A hostmode TNC cannot be shared with other programs."))
-        baud = first.number("baud") or None
-        speeds = USUAL_SPEEDS if first.line is Line.SERIAL and not baud else (baud,)
-        return Finder(partial(open_stream, first), speeds, wants_crc=first.number("jhost") == 4)
+        return Finder(partial(open_stream, first), speeds_to_try(first), wants_crc=first.number("jhost") == 4)
     loop = asyncio.get_running_loop()
 
     def across_threads(port: int, panel: Feed) -> None:

@@ -1,0 +1,35 @@
+"""`packetgui doctor`: prints the findings as they come."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from packetgui.cli.console import Output, say
+from packetgui.i18n import tr
+from packetgui.ports.url import DeviceUrl
+from packetgui.station.doctor.examination import examine
+from packetgui.station.doctor.findings import Finding, count_problems, summary
+from packetgui.station.doctor.installation import check_settings
+from packetgui.station.doctor.report import save_report
+from packetgui.station.settings import Settings
+from packetgui.station.station import Station
+from packetgui.store.profile import Profile
+
+
+async def doctor(
+    profile: Profile, call: str, devices: tuple[str, ...], ports: Sequence[str], report: Path | None
+) -> int:
+    saved = check_settings(profile)[0] or Settings()  # Settings that are broken are a finding, and no end.
+    settings = replace(saved, call=call or saved.call, devices=devices or saved.devices)
+    picked = [*ports, *filter(None, (DeviceUrl.parse(url).address for url in devices))]
+    output = Output()
+    findings: list[Finding] = []
+    async for finding in examine(Station(profile, settings), picked):
+        output.write(f"{finding}\n" if findings else f"{finding}\n".lstrip())
+        findings.append(finding)
+    output.write(f"\n{summary(findings)}\n")
+    if report:
+        save_report(report, findings, settings)
+        say(tr("The report is saved in {path}. It holds no passwords or mail.", path=report))
+    output.check()
+    return 1 if count_problems(findings) else 0

@@ -1,0 +1,37 @@
+"""The findings as a file for a bug report. Of the settings it takes only what cannot hold a secret."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from packetgui.i18n import tr
+from packetgui.ports.url import DeviceUrl
+from packetgui.station.doctor.findings import Finding, summary
+from packetgui.station.settings import Settings, options
+from packetgui.store.files import write_text
+
+_FREE_TEXTS = ("start", "stop")
+
+
+def save_report(path: Path, findings: list[Finding], settings: Settings) -> None:
+    lines = [str(replace(each, quote="")) for each in findings]
+    lines += ["", summary(findings), "", tr("Settings")]
+    lines += [f"  device = {_without_texts(DeviceUrl.parse(url))}" for url in settings.devices]
+    for name, option in options().items():
+        if isinstance(value := getattr(settings, name), int) or option.choices:
+            lines.append(f"  {name} = {value}")
+    write_text(path, _without_home("\n".join(lines).lstrip() + "\n"))
+
+
+def _without_texts(device: DeviceUrl) -> DeviceUrl:
+    hidden = {key: "..." for key in _FREE_TEXTS if key in device.options}
+    return replace(device, options={**device.options, **hidden})
+
+
+def _without_home(text: str) -> str:
+    home = os.path.expanduser("~")  # noqa: PTH111 (Path.home raises where there is none.)
+    for name in (home, os.path.realpath(home)):
+        if Path(name).name:
+            text = re.sub(re.escape(name) + r"(?![\w-])", "~", text)
+    return text
