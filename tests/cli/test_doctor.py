@@ -89,7 +89,7 @@ def test_a_ptt_port_stays_shut_under_any_name(run_here, tmp_path, opened, cable,
 
 
 def test_a_port_that_a_program_holds_stays_shut(run_here, tmp_path, opened, cable):
-    with open(os.open(cable[0], os.O_RDWR | os.O_NOCTTY)) as port:
+    with os.fdopen(os.open(cable[0], os.O_RDWR | os.O_NOCTTY)) as port:
         holder = subprocess.Popen([sys.executable, "-c", "input()"], stdin=port)
     with holder:
         status, text, _ = run_here(tmp_path, "doctor", "--probe", cable[0])

@@ -21,6 +21,8 @@ async def knock(stream: Stream, baud: int | None) -> str | None:
     """The firmware's name, or None if no hostmode TNC answers."""
     line = Line(stream, baud)
     heard = await send_probe(line)
+    if b"\0" in heard and not REFUSAL.search(heard):
+        heard = await send_probe(line)  # That may have answered a request that was cut.
     if REFUSAL.search(heard):
         return await name_firmware(line) if await align(line) else None
     if not ECHO.search(heard) or b"\0" in heard:
