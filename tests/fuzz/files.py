@@ -5,7 +5,8 @@ from contextlib import suppress
 from types import SimpleNamespace
 
 from packetgui.errors import InputError, PacketError
-from packetgui.ports.url import DEVICES, LISTENERS, DeviceUrl
+from packetgui.ports.kinds import DEVICES
+from packetgui.ports.url import LISTENERS, DeviceUrl
 from packetgui.station import dos_config
 from packetgui.station.settings import check, load_settings
 from packetgui.transfer import seven_plus

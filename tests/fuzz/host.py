@@ -11,6 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from packetgui.ax25.address import Route
+from packetgui.ax25.fcs import fcs
 from packetgui.errors import DeviceError
 from packetgui.host.crc_line import CrcLine
 from packetgui.host.driver import Host
@@ -28,7 +29,6 @@ from packetgui.station.station import Station
 from packetgui.store.contacts import REMOTE_FILES
 from packetgui.store.profile import Profile
 from packetgui.wire import agwpe, crc_hostmode, kiss
-from packetgui.wire.checksums import fcs
 from tests.fuzz.files import AUTOBIN, YAPP
 from tests.fuzz.target import PEER, US, from_peer, joined, loop, pieces, setting
 from tests.fuzz.wires import TNC_TEXTS

@@ -5,7 +5,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind
-from packetgui.station.station import Purpose
+from packetgui.station.purpose import Purpose
 from tests.support.air import frame
 from tests.support.bench import FIRMWARES, notes, received
 

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from packetgui.ax25.fcs import fcs
 from packetgui.modem import fx25, hdlc, il2p
 from tests.support.air import frame
 
@@ -22,7 +23,7 @@ def read_il2p(line):
 
 
 def test_the_fcs_of_the_standard_text():
-    assert hdlc.fcs(b"123456789") == 0x906E
+    assert fcs(b"123456789") == b"\x6e\x90"
 
 
 @given(st.binary(min_size=15, max_size=60) | st.just(b"\xff" * 20), st.booleans())

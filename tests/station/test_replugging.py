@@ -6,7 +6,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.host import driver
-from packetgui.ports import opening
+from packetgui.ports import reopening
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
@@ -21,7 +21,7 @@ QUICK = ("P 255", "T 1", "F 100", "N 100", "@T2 1")
 @pytest.mark.parametrize("peer_stays", [True, False], ids=["the link goes on", "the peer has left"])
 @pytest.mark.parametrize("scheme", KINDS)
 def test_every_byte_arrives_once_or_is_accounted_for(tmp_path, monkeypatch, scheme, peer_stays):
-    for module in (opening, driver):
+    for module in (reopening, driver):
         monkeypatch.setattr(module, "REOPEN_DELAY", 0.05)
     arrived, ends, notices = bytearray(), [], []
 

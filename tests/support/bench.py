@@ -15,8 +15,9 @@ from packetgui.ports.stream import Stream
 from packetgui.practice.frequency import Frequency
 from packetgui.practice.mailbox import open_mailbox
 from packetgui.practice.stations import populate
+from packetgui.station.purpose import Purpose
 from packetgui.station.settings import Settings
-from packetgui.station.station import Purpose, Station
+from packetgui.station.station import Station
 from packetgui.station.transcript import Voice
 from packetgui.store.personal_box import BoxStore
 from packetgui.store.profile import Profile

@@ -9,6 +9,7 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 
 from packetgui.ax25.address import Callsign
+from packetgui.ax25.fcs import fcs
 from packetgui.errors import DeviceError
 from packetgui.modem.modes import Counters, Decoded, Framing
 from packetgui.ports.pty import PtyStream
@@ -18,7 +19,6 @@ from packetgui.ports.tcp import listen_tcp
 from packetgui.ports.url import DeviceUrl
 from packetgui.tnc.runner import Runner
 from packetgui.wire import agwpe, kiss, sixpack
-from packetgui.wire.checksums import fcs
 from tests.support.air import Desk
 from tests.support.processes import free_port
 

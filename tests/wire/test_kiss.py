@@ -1,5 +1,6 @@
 import pytest
 
+from packetgui.ax25.fcs import fcs
 from packetgui.wire import checksums
 from packetgui.wire.kiss import Checksum, Codec, Command, Decoder, Packet
 from tests.support.cuts import ways_to_cut
@@ -22,7 +23,7 @@ def test_decoding_skips_a_cut_frame_empty_frames_and_an_endless_one():
 
 
 def test_check_values():
-    sums = (checksums.smack, checksums.flexnet, checksums.fcs)
+    sums = (checksums.smack, checksums.flexnet, fcs)
     assert [each(b"123456789").hex() for each in sums] == ["3dbb", "9fb5", "6e90"]
 
 

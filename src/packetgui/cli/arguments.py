@@ -7,7 +7,7 @@ from typing import Any
 
 from packetgui import __version__
 from packetgui.ax25.address import Callsign
-from packetgui.errors import InputError
+from packetgui.cli.argument_types import path_or_dash, seconds, typed, whole
 from packetgui.i18n import tr
 from packetgui.mail.outgoing import tidy_address
 from packetgui.modem.modes import BAUD_RATES, Framing
@@ -19,27 +19,11 @@ from packetgui.tnc.seat import MAX_CHANNELS
 from packetgui.transfer.seven_plus import MAX_LINES, USUAL_LINES
 
 
-def _typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
-    def convert(text: str) -> Any:
-        try:
-            return parse(text)
-        except InputError as error:
-            raise argparse.ArgumentTypeError(str(error)) from error
-
-    return convert
-
-
-def _seconds(text: str) -> float:
-    if not text.replace(".", "", 1).isdecimal():
-        raise InputError(tr("“{text}” is not a number of seconds.", text=text))
-    return float(text)
-
-
 def _add_shared(parser: argparse.ArgumentParser, devices: str) -> None:
     # Without defaults, so that a command does not erase what stood before it.
     group = parser.add_argument_group(tr("for this run"), argument_default=argparse.SUPPRESS)
     group.add_argument("--profile", type=Path, metavar="DIR", help=tr("folder for settings and data"))
-    group.add_argument("--call", type=_typed(lambda text: check("call", text)), help=tr("your callsign"))
+    group.add_argument("--call", type=typed(lambda text: check("call", text)), help=tr("your callsign"))
     group.add_argument(
         "--device",
         action="append",
@@ -76,19 +60,19 @@ def _add_mail(parser: argparse.ArgumentParser) -> None:
     listing = action("list", tr("list the stored messages"))
     listing.add_argument("--json", action="store_true", help=tr("one JSON object on each line"))
     read = action("read", tr("print a message"))
-    read.add_argument("id", type=_whole(0, 1 << 62), metavar="ID")
+    read.add_argument("id", type=whole(0, 1 << 62), metavar="ID")
     read.add_argument("--save", type=Path, metavar="DIR", help=tr("save its attachments in this folder"))
     send = action("send", tr("put a message into the outbox; its text is standard input"))
     send.add_argument(
-        "to", type=_typed(tidy_address), metavar="TO", help=tr("such as DL2BBB or DL2BBB@DB0XYZ")
+        "to", type=typed(tidy_address), metavar="TO", help=tr("such as DL2BBB or DL2BBB@DB0XYZ")
     )
     send.add_argument("--subject", required=True, metavar="S")
-    send.add_argument("--box", type=_typed(Callsign.parse), help=tr("send it through this mailbox only"))
+    send.add_argument("--box", type=typed(Callsign.parse), help=tr("send it through this mailbox only"))
     send.add_argument("--bulletin", action="store_true", help=tr("TO is a topic, and everyone may read it"))
     export = action("export", tr("write messages for another program"))
     export.add_argument("--format", choices=("mbox", "text"), default="mbox")
     export.add_argument(
-        "-o", "--output", type=_path_or_dash, metavar="FILE", help=tr("default: standard output")
+        "-o", "--output", type=path_or_dash, metavar="FILE", help=tr("default: standard output")
     )
     for each in (listing, export):
         each.add_argument(
@@ -107,7 +91,7 @@ def _add_seven_plus(parser: argparse.ArgumentParser) -> None:
     encode.add_argument("file", type=Path, metavar="FILE")
     encode.add_argument(
         "--lines",
-        type=_whole(1, MAX_LINES),
+        type=whole(1, MAX_LINES),
         default=USUAL_LINES,
         metavar="N",
         help=tr("in each part (default: 138)"),
@@ -132,6 +116,79 @@ def _add_seven_plus(parser: argparse.ArgumentParser) -> None:
         )
 
 
+def _add_doctor(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--probe",
+        action="append",
+        default=[],
+        metavar="PORT",
+        help=tr("open this port, and ask which TNC is there; switch the radio off first"),
+    )
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE", help=tr("save a report for a bug, without secrets")
+    )
+
+
+def _add_decode(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        type=path_or_dash,
+        metavar="FILE",
+        help=tr("WAV, FLAC or Ogg; - is raw 16-bit mono on standard input"),
+    )
+    add("--baud", type=int, choices=BAUD_RATES, help=tr("the speed (default: try them all)"))
+    add(
+        "--rate",
+        type=whole(4000, 384_000),
+        default=48000,
+        metavar="HZ",
+        help=tr("of raw audio (default: 48000)"),
+    )
+    add("--json", action="store_true", help=tr("one JSON object on each line"))
+    add("--no-repair", action="store_true", help=tr("leave out frames whose bits had to be guessed"))
+
+
+def _add_encode(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        type=path_or_dash,
+        nargs="?",
+        metavar="FILE",
+        help=tr("one frame on each line, in hex or as DL1AAA>CQ:text (default: standard input)"),
+    )
+    add(
+        "-o",
+        "--output",
+        type=path_or_dash,
+        required=True,
+        metavar="WAV",
+        help=tr("the file to write; - is raw 16-bit mono on standard output"),
+    )
+    add("--baud", type=int, choices=BAUD_RATES, default=1200, help=tr("the speed (default: 1200)"))
+    add(
+        "--rate",
+        type=whole(4000, 384_000),
+        default=48000,
+        metavar="HZ",
+        help=tr("the sample rate (default: 48000)"),
+    )
+    add(
+        "--framing",
+        choices=[each.value for each in Framing],
+        default="ax25",
+        help=tr("error correction (default: ax25, which has none)"),
+    )
+    add(
+        "--tx-delay",
+        type=whole(0, 10_000),
+        default=250,
+        metavar="MS",
+        help=tr("preamble before each frame (default: 250)"),
+    )
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="packetgui", description=tr("A packet radio terminal. Without a command, it opens the window.")
@@ -147,7 +204,7 @@ def build_parser() -> argparse.ArgumentParser:
     link.add_argument("--binary", action="store_true", help=tr("leave line ends and characters as they are"))
     link.add_argument(
         "--wait",
-        type=_typed(_seconds),
+        type=typed(seconds),
         default=5.0,
         metavar="S",
         help=tr("at the end of input, disconnect when the peer has been quiet for so long (default: 5)"),
@@ -159,7 +216,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--listen",
         action="append",
         required=True,
-        type=_typed(lambda text: DeviceUrl.parse(text, LISTENERS)),
+        type=typed(lambda text: DeviceUrl.parse(text, LISTENERS)),
         metavar="URL",
         help=tr(
             "hostmode+tcp://127.0.0.1:PORT, hostmode+pty:///path/of/link, kiss+tcp://, "
@@ -174,7 +231,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     tnc.add_argument(
         "--channels",
-        type=_whole(1, MAX_CHANNELS),
+        type=whole(1, MAX_CHANNELS),
         default=argparse.SUPPRESS,
         metavar="N",
         help=tr("channels for each host, up to 200 (default: 10)"),
@@ -193,89 +250,3 @@ def build_parser() -> argparse.ArgumentParser:
     _add_encode(command("encode", tr("turn frames into audio")))
     _add_doctor(command("doctor", tr("say what is wrong with the devices, and how to mend it")))
     return parser
-
-
-def _add_doctor(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--probe",
-        action="append",
-        default=[],
-        metavar="PORT",
-        help=tr("open this port, and ask which TNC is there; switch the radio off first"),
-    )
-    parser.add_argument(
-        "--report", type=Path, metavar="FILE", help=tr("save a report for a bug, without secrets")
-    )
-
-
-def _path_or_dash(text: str) -> Path | None:
-    return None if text == "-" else Path(text)
-
-
-def _whole(low: int, high: int) -> Callable[[str], Any]:
-    def parse(text: str) -> int:
-        if not (text.isdecimal() and low <= int(text) <= high):
-            raise InputError(tr("It must be a number from {low} to {high}.", low=low, high=high))
-        return int(text)
-
-    return _typed(parse)
-
-
-def _add_decode(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "file",
-        type=_path_or_dash,
-        metavar="FILE",
-        help=tr("WAV, FLAC or Ogg; - is raw 16-bit mono on standard input"),
-    )
-    add("--baud", type=int, choices=BAUD_RATES, help=tr("the speed (default: try them all)"))
-    add(
-        "--rate",
-        type=_whole(4000, 384_000),
-        default=48000,
-        metavar="HZ",
-        help=tr("of raw audio (default: 48000)"),
-    )
-    add("--json", action="store_true", help=tr("one JSON object on each line"))
-    add("--no-repair", action="store_true", help=tr("leave out frames whose bits had to be guessed"))
-
-
-def _add_encode(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "file",
-        type=_path_or_dash,
-        nargs="?",
-        metavar="FILE",
-        help=tr("one frame on each line, in hex or as DL1AAA>CQ:text (default: standard input)"),
-    )
-    add(
-        "-o",
-        "--output",
-        type=_path_or_dash,
-        required=True,
-        metavar="WAV",
-        help=tr("the file to write; - is raw 16-bit mono on standard output"),
-    )
-    add("--baud", type=int, choices=BAUD_RATES, default=1200, help=tr("the speed (default: 1200)"))
-    add(
-        "--rate",
-        type=_whole(4000, 384_000),
-        default=48000,
-        metavar="HZ",
-        help=tr("the sample rate (default: 48000)"),
-    )
-    add(
-        "--framing",
-        choices=[each.value for each in Framing],
-        default="ax25",
-        help=tr("error correction (default: ax25, which has none)"),
-    )
-    add(
-        "--tx-delay",
-        type=_whole(0, 10_000),
-        default=250,
-        metavar="MS",
-        help=tr("preamble before each frame (default: 250)"),
-    )

@@ -9,8 +9,9 @@ from packetgui.cli.console import Output, read_input, running, say
 from packetgui.errors import DeviceError, InputError
 from packetgui.host.events import Closed, Ending, Phase
 from packetgui.i18n import tr
+from packetgui.station.purpose import Purpose
 from packetgui.station.settings import Settings
-from packetgui.station.station import Purpose, Station
+from packetgui.station.station import Station
 from packetgui.station.transcript import Shown
 from packetgui.store.files import encoding_of
 from packetgui.store.profile import Profile

@@ -15,8 +15,9 @@ from packetgui.mail.attachments import attachments
 from packetgui.mail.export import as_text, export, one_line
 from packetgui.mail.run import Report
 from packetgui.station.post_office import PostOffice, for_outbox, mail_store, summary
+from packetgui.station.purpose import Purpose
 from packetgui.station.settings import Settings
-from packetgui.station.station import Purpose, Station
+from packetgui.station.station import Station
 from packetgui.store.downloads import save_new
 from packetgui.store.files import decode_text, write_text
 from packetgui.store.mail import MailStore

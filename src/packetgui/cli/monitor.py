@@ -5,8 +5,9 @@ import json
 from packetgui.cli.console import Output, running
 from packetgui.hostmode.monitor import Monitored
 from packetgui.station.monitor import as_line, as_record
+from packetgui.station.purpose import Purpose
 from packetgui.station.settings import Settings
-from packetgui.station.station import Purpose, Station
+from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 
 

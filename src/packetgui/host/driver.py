@@ -22,7 +22,7 @@ from packetgui.host.setup import Setup, clock_commands
 from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep, Reply
 from packetgui.hostmode.status import IDLE
 from packetgui.i18n import tr
-from packetgui.ports.opening import REOPEN_DELAY
+from packetgui.ports.reopening import REOPEN_DELAY
 
 _log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ own prompt and end line. Only the size that the box states says for sure where a
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from packetgui.store.mail_records import Row
@@ -69,11 +69,17 @@ class Dialect:
     """What the box may ask after the end of the text, and the answer."""
     line_end_size: int = 1
     states_exact_size: bool = True
+    exact_if_greeted: bytes = b""
+    """The sign of a version that states exact sizes, where others of its kind do not."""
     size_counts_header: bool = False
     has_autobin: bool = False
     """A message may end in a file, which the box offers and then waits."""
     escape: bytes = b""
     """A line of a text that begins with it is a command to the box's editor."""
+
+    def as_in(self, greeting: bytes) -> "Dialect":
+        is_exact = self.exact_if_greeted and pattern(self.exact_if_greeted).search(greeting)
+        return replace(self, states_exact_size=True) if is_exact else self
 
     def parse_rows(self, listing: bytes, board: str = "") -> list[Row]:
         return [row for line in listing.split(b"\r") if (row := self.parse_row(line, board))]

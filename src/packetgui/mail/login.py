@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 
 from packetgui.i18n import tr
 from packetgui.mail import passwords
@@ -31,8 +30,7 @@ async def log_in(dialogue: Dialogue, account: Account, secret: str, details: Map
     greeting = await _read_greeting(dialogue, account.scheme if secret else "", secret, details)
     dialect: Dialect | None = dialogue.dialect
     assert dialect
-    if b"TNC3BOX (packetgui " in greeting:
-        dialect = replace(dialect, states_exact_size=True)
+    dialect = dialect.as_in(greeting)
     if secret and account.scheme == "diebox":
         await dialogue.ask(passwords.answer("diebox", secret, greeting).decode("latin-1"))
     if dialect.paging_query:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from packetgui.ax25.fcs import fcs
 from packetgui.modem.kernel import Bits, kernel
 
 FLAG = 0x7E
@@ -24,20 +25,13 @@ def _crc_table() -> np.ndarray[tuple[int], np.dtype[np.int64]]:
 _CRC = _crc_table()
 
 
-def fcs(data: bytes) -> int:
-    register = 0xFFFF
-    for byte in data:
-        register = register >> 8 ^ int(_CRC[(register ^ byte) & 0xFF])
-    return register ^ 0xFFFF
-
-
 def to_bits(data: bytes) -> Bits:
     return np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")
 
 
 def stuff(frame: bytes) -> Bits:
     """The frame and its FCS, without flags."""
-    bits = to_bits(frame + fcs(frame).to_bytes(2, "little")).tobytes()
+    bits = to_bits(frame + fcs(frame)).tobytes()
     return np.frombuffer(bits.replace(b"\1" * 5, b"\1" * 5 + b"\0"), np.uint8)
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from packetgui.ax25.address import Callsign
+from packetgui.ax25.fcs import fcs
 from packetgui.ax25.frame import Frame, FrameError, Kind, Role
 from packetgui.modem import reed_solomon
-from packetgui.modem.hdlc import fcs
 
 PREAMBLE, SYNC = b"\x55", b"\xf1\x5e\x48"
 HEADER_SIZE, TRAILER_SIZE, MAX_PAYLOAD = 15, 4, 1023
@@ -57,7 +57,8 @@ def _blocks(length: int, full_fec: bool) -> list[tuple[int, int]]:
 
 
 def trailer(frame: bytes) -> bytes:
-    return bytes(_HAMMING[fcs(frame) >> shift & 15] for shift in (12, 8, 4, 0))
+    check = int.from_bytes(fcs(frame), "little")
+    return bytes(_HAMMING[check >> shift & 15] for shift in (12, 8, 4, 0))
 
 
 def _translate(frame: Frame) -> bytearray:

@@ -2,10 +2,12 @@
 
 import asyncio
 import re
+from contextlib import closing
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
+from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of
 from packetgui.ports.radio import Panel
 from packetgui.ports.stream import Stream
 from packetgui.wire.agwpe import Decoder, Message
@@ -14,7 +16,7 @@ _LIST_PORTS, _TOGGLE_RAW, _RAW_FRAME = "G", "k", "K"
 _PATIENCE = 10.0
 
 
-async def ask_for_ports(stream: Stream, decoder: Decoder) -> list[int]:
+async def _ask_for_ports(stream: Stream, decoder: Decoder) -> list[int]:
     stream.write(Message(_LIST_PORTS).encode())
     try:
         async with asyncio.timeout(_PATIENCE):
@@ -39,7 +41,7 @@ def _read_port_list(text: bytes) -> list[int]:
     return numbers or list(range(int(count) if re.fullmatch(rb"[0-9]{1,2}", count) else 0))
 
 
-def missing_port(name: str, number: int, offered: list[int]) -> str:
+def _missing_port(name: str, number: int, offered: list[int]) -> str:
     return tr(
         "{name} has no port {number}. Counted from 0, it has: {list}.",
         name=name,
@@ -51,11 +53,11 @@ def missing_port(name: str, number: int, offered: list[int]) -> str:
 class AgwpeDevice(Device):
     async def _serve(self, stream: Stream) -> None:
         decoder = Decoder()
-        offered = await ask_for_ports(stream, decoder)
+        offered = await _ask_for_ports(stream, decoder)
         stream.write(Message(_TOGGLE_RAW).encode())
         for number, port in self.ports.items():
             # Dire Wolf may take a port that it does not have for its first.
-            trouble = "" if number in offered else missing_port(stream.name, number, offered)
+            trouble = "" if number in offered else _missing_port(stream.name, number, offered)
             port.show(Panel(is_open=not trouble, trouble=trouble))
         while True:
             for message in decoder.feed(await stream.read()):
@@ -73,3 +75,17 @@ class AgwpePort(DevicePort):
         self._device.write(
             Message(_RAW_FRAME, self.number, payload=bytes([self.number << 4]) + frame).encode()
         )
+
+
+def attach(hookup: Hookup) -> Attached:
+    device = AgwpeDevice(hookup.opener)
+    return device.run, [AgwpePort(device, port.number("port"), air_rate_of(port)) for port in hookup.ports]
+
+
+async def probe(trial: Trial) -> str:
+    device = trial.device
+    with closing(await trial.open(device)) as stream:
+        offered = await _ask_for_ports(stream, Decoder())
+    if device.number("port") not in offered:
+        raise DeviceError(_missing_port(device.address, device.number("port"), offered))
+    return tr("Found an AGWPE server. Its ports: {list}.", list=", ".join(map(str, offered)))

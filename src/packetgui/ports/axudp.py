@@ -1,10 +1,13 @@
 """AXUDP as a radio port: each datagram holds one frame and its FCS."""
 
+from dataclasses import replace
+
+from packetgui.ax25.fcs import fcs
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
+from packetgui.ports.driver import Attached, Hookup, Trial
 from packetgui.ports.radio import Panel
 from packetgui.ports.stream import Stream
-from packetgui.wire.checksums import fcs
 from packetgui.wire.kiss import Decoder
 
 _SHORTEST = 17
@@ -32,3 +35,17 @@ class AxudpPort(DevicePort):
 
     def _send(self, frame: bytes, now: float) -> None:
         self._device.write(frame + fcs(frame))
+
+
+def attach(hookup: Hookup) -> Attached:
+    device = AxudpDevice(hookup.opener)
+    return device.run, [AxudpPort(device)]
+
+
+async def probe(trial: Trial) -> str:
+    device = trial.device
+    # The station may hold our own port for another peer, and would give it up at the change.
+    (await trial.open(replace(device, options={"local": 0}) if trial.held else device)).close()
+    return tr(
+        "The way to {name} is open. AXUDP answers no questions: watch the monitor.", name=device.address
+    )

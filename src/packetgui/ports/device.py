@@ -4,8 +4,8 @@ import asyncio
 from abc import ABC, abstractmethod
 from contextlib import closing
 
-from packetgui.ports.opening import keep_open
 from packetgui.ports.radio import Panel, Radio
+from packetgui.ports.reopening import keep_open
 from packetgui.ports.stream import Opener, Stream
 
 

@@ -7,6 +7,7 @@ from itertools import cycle, product
 
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
+from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of
 from packetgui.ports.kiss_switch import KissSwitch
 from packetgui.ports.radio import Panel
 from packetgui.ports.stream import Opener, Stream
@@ -150,3 +151,18 @@ class AckmodePort(KissPort):
             warning = tr("The TNC confirms no frames, so it is used without ACKMODE.")
             self.show(replace(self.panel, warning=warning))
         self._watch()
+
+
+def attach(hookup: Hookup) -> Attached:
+    device = KissDevice(hookup.opener, hookup.line.checksum, KissSwitch.of(hookup.line.options))
+    return device.run, [
+        (AckmodePort if port.number("ackmode") else KissPort)(device, port.number("port"), air_rate_of(port))
+        for port in hookup.ports
+    ]
+
+
+async def probe(trial: Trial) -> str:
+    (await trial.open(trial.device)).close()
+    return tr(
+        "{name} is open. A KISS TNC answers no questions: watch the monitor.", name=trial.device.address
+    )

@@ -7,7 +7,8 @@ from contextlib import closing, suppress
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.contention import LONGEST_TRANSMISSION, ContendingRadio
-from packetgui.ports.opening import keep_open
+from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of
+from packetgui.ports.reopening import keep_open
 from packetgui.ports.stream import Opener, Stream
 from packetgui.wire.sixpack import ASK_ADDRESS, LAMPS_OFF, Decoder, Report, Status, encode
 
@@ -21,7 +22,7 @@ def _no_answer(stream: Stream) -> DeviceError:
     )
 
 
-async def find_tnc(stream: Stream) -> None:
+async def _find_tnc(stream: Stream) -> None:
     stream.write(ASK_ADDRESS)
     try:
         async with asyncio.timeout(_SILENCE):
@@ -43,7 +44,7 @@ class SixPackRadio(ContendingRadio):
 
     async def _open_and_use(self) -> None:
         with closing(await self._opener()) as stream:
-            await find_tnc(stream)
+            await _find_tnc(stream)
             self._opened()
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._listen(stream))
@@ -93,3 +94,14 @@ class SixPackRadio(ContendingRadio):
                 async with asyncio.timeout(seconds + _SERIAL_DELAY):
                     await self._all_sent.wait()
             self._show(ptt=False)
+
+
+def attach(hookup: Hookup) -> Attached:
+    radio = SixPackRadio(hookup.opener, air_rate_of(hookup.ports[0]))
+    return radio.run, [radio]
+
+
+async def probe(trial: Trial) -> str:
+    with closing(await trial.open(trial.device)) as stream:
+        await _find_tnc(stream)
+    return tr("Found {tnc}.", tnc=tr("a 6PACK TNC"))

@@ -16,8 +16,8 @@ from packetgui.modem.probes import probe_audio
 from packetgui.modem.transmitter import channel_bits, framing_for, transmission
 from packetgui.ports.contention import LONGEST_TRANSMISSION, ContendingRadio
 from packetgui.ports.listener import Hearing
-from packetgui.ports.opening import keep_open
 from packetgui.ports.radio import Reception, TestableRadio
+from packetgui.ports.reopening import keep_open
 from packetgui.ports.sound_hardware import Hardware, open_hardware
 from packetgui.ports.sound_options import SoundOptions
 

@@ -3,49 +3,17 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from enum import Enum, auto
 from typing import Self
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ports import kiss_switch, sound_options
+from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind
+from packetgui.ports.kinds import PORT_OPTIONS as PORT_OPTIONS
+from packetgui.ports.kinds import Line as Line
 from packetgui.wire.kiss import Checksum
 
-
-class Line(Enum):
-    SERIAL = auto()
-    TCP = auto()
-    UDP = auto()
-    PTY = auto()
-    NONE = auto()
-
-
-@dataclass(frozen=True, slots=True)
-class _Scheme:
-    line: Line
-    example: str
-    options: tuple[str, ...] = ()
-
-
-PORT_OPTIONS = ("air", "port", "ackmode")
-"""The options in which the radio ports of one device may differ."""
-_KISS = (*PORT_OPTIONS, "checksum", "tnc", "start", "stop")
-_SCHEMES = {
-    "practice": _Scheme(Line.NONE, "practice:", ("air",)),
-    "hostmode": _Scheme(Line.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "jhost")),
-    "hostmode+tcp": _Scheme(Line.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",)),
-    "hostmode+pty": _Scheme(Line.PTY, "hostmode+pty:///tmp/tnc"),
-    "kiss+pty": _Scheme(Line.PTY, "kiss+pty:///tmp/kiss"),
-    "kiss": _Scheme(Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", *_KISS)),
-    "sound": _Scheme(
-        Line.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES
-    ),
-    "kiss+tcp": _Scheme(Line.TCP, "kiss+tcp://127.0.0.1:8001", _KISS),
-    "agwpe": _Scheme(Line.TCP, "agwpe://127.0.0.1:8000", ("air", "port")),
-    "axudp": _Scheme(Line.UDP, "axudp://host:10093", ("local",)),
-    "6pack": _Scheme(Line.SERIAL, "6pack:///dev/ttyS0?baud=38400", ("baud", "air")),
-}
 _RANGES = {
     "baud": (50, 4_000_000),
     "air": (50, 4_000_000),
@@ -59,7 +27,6 @@ _CHOICES: dict[str, tuple[int | str, ...]] = {
     "checksum": tuple(each.value for each in Checksum),
     "tnc": tuple(kiss_switch.PRESETS),
 }
-DEVICES = ("practice", "hostmode", "hostmode+tcp", "kiss", "kiss+tcp", "sound", "agwpe", "axudp", "6pack")
 LISTENERS = ("hostmode+tcp", "hostmode+pty", "kiss+tcp", "kiss+pty", "agwpe")
 LOOPBACK = "127.0.0.1"
 MAX_RADIO_PORTS = 9
@@ -77,22 +44,22 @@ class DeviceUrl:
         place, _, query = text.strip().partition("?")
         name, _, address = place.partition(":")
         if name.lower() not in schemes:
-            examples = ", ".join(_SCHEMES[scheme].example for scheme in schemes)
+            examples = ", ".join(KINDS[scheme].example for scheme in schemes)
             raise InputError(tr("“{text}” is not known here. Examples: {list}", text=text, list=examples))
-        scheme = _SCHEMES[name.lower()]
+        kind = KINDS[name.lower()]
         address = unquote(address.removeprefix("//"))
-        if scheme.line in (Line.TCP, Line.UDP, Line.NONE):
+        if kind.line in (Line.TCP, Line.UDP, Line.NONE):
             address = address.removesuffix("/")
-        if schemes is LISTENERS and scheme.line is Line.TCP and re.fullmatch(":?[0-9]+", address):
+        if schemes is LISTENERS and kind.line is Line.TCP and re.fullmatch(":?[0-9]+", address):
             address = f"{LOOPBACK}:{address.lstrip(':')}"
-        if not _fits(scheme.line, address):
+        if not _fits(kind.line, address):
             raise InputError(
-                tr("“{text}” has no usable address. Example: {url}", text=text, url=scheme.example)
+                tr("“{text}” has no usable address. Example: {url}", text=text, url=kind.example)
             )
         options = {key.lower(): value for key, value in parse_qsl(query, keep_blank_values=True)}
         if schemes is LISTENERS and options:
             raise InputError(tr("“{text}”: an address to listen on has no options.", text=text))
-        url = cls(name.lower(), address, {key: _option(scheme, key, options[key]) for key in options})
+        url = cls(name.lower(), address, {key: _option(kind, key, options[key]) for key in options})
         if url.protocol == "sound":
             sound_options.SoundOptions.parse(url.options)
         return url
@@ -101,8 +68,12 @@ class DeviceUrl:
         return int(self.options.get(option, default))
 
     @property
+    def kind(self) -> DeviceKind:
+        return KINDS[self.scheme]
+
+    @property
     def line(self) -> Line:
-        return _SCHEMES[self.scheme].line
+        return self.kind.line
 
     @property
     def protocol(self) -> str:
@@ -115,7 +86,7 @@ class DeviceUrl:
     @property
     def stands_alone(self) -> bool:
         """It is no radio port of the bundled TNC beside others."""
-        return self.protocol in ("hostmode", "practice")
+        return self.kind.driver is None
 
     @property
     def checksum(self) -> Checksum:
@@ -123,7 +94,7 @@ class DeviceUrl:
 
     @property
     def allowed_options(self) -> tuple[str, ...]:
-        return _SCHEMES[self.scheme].options
+        return self.kind.options
 
     @property
     def host_and_port(self) -> tuple[str, int]:
@@ -189,10 +160,10 @@ def _fits(line: Line, address: str) -> bool:
     return not address if line is Line.NONE else bool(address) and address.isprintable()
 
 
-def _option(scheme: _Scheme, key: str, value: str) -> int | str:
-    if key not in scheme.options:
-        raise InputError(tr("This device has no option “{key}”. Example: {url}", key=key, url=scheme.example))
-    if scheme.options is sound_options.NAMES and key != "level":
+def _option(kind: DeviceKind, key: str, value: str) -> int | str:
+    if key not in kind.options:
+        raise InputError(tr("This device has no option “{key}”. Example: {url}", key=key, url=kind.example))
+    if kind.options is sound_options.NAMES and key != "level":
         return value
     if key in ("start", "stop"):
         kiss_switch.parse_string(value)

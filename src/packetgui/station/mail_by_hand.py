@@ -45,24 +45,24 @@ def read_command(channel: Channel, line: str) -> str | None:
 
 
 async def keep_last_message(office: PostOffice, channel: Channel) -> str:
-    answers = _answers(channel)
-    if not (letter := _last_letter(answers)):
+    if not (letter := _last_letter(_answers(channel))):
         raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
     is_bulletin = letter.to.partition("@")[0] != channel.call.partition("-")[0]
     box = channel.progress.route.peer.base if channel.progress.route else ""
     message = to_message(letter, box, is_bulletin, datetime.now(UTC))
-    if id := await office.write(lambda: office.store.receive(message)):
-        office.received.emit(id)
-        return tr("“{subject}” is kept in Mail.", subject=message.subject)
-    return tr("“{subject}” is in Mail already.", subject=message.subject)
+    if not (id := await office.write(lambda: office.store.receive(message))):
+        return tr("“{subject}” is in Mail already.", subject=message.subject)
+    office.received.emit(id)
+    return tr("“{subject}” is kept in Mail.", subject=message.subject)
 
 
 def _last_letter(answers: list[bytes]) -> Letter | None:
-    if dialect := _dialect(answers):
-        for answer in reversed(answers):
-            prompt = ends_with(dialect.prompt, answer, whole_line=True)
-            if prompt and (letter := dialect.parse_letter(answer[: prompt.start()])):
-                return letter
+    if not (dialect := _dialect(answers)):
+        return None
+    for answer in reversed(answers):
+        prompt = ends_with(dialect.prompt, answer, whole_line=True)
+        if prompt and (letter := dialect.parse_letter(answer[: prompt.start()])):
+            return letter
     return None
 
 

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from enum import Enum, auto
 from pathlib import Path
 
-from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.address import Route
 from packetgui.ax25.frame import PID_TEXT, Kind
 from packetgui.errors import DeviceError, InputError, PacketError
 from packetgui.host.dialect import BUNDLED, Identity
@@ -24,7 +23,6 @@ from packetgui.host.events import (
     Origin,
     SetupRefused,
 )
-from packetgui.host.setup import Setup
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
@@ -33,23 +31,17 @@ from packetgui.station import wording
 from packetgui.station.channel import Channel
 from packetgui.station.clock_watch import ClockWatch
 from packetgui.station.contacts import Contacts
-from packetgui.station.device_names import name_of
+from packetgui.station.device_names import name_ports
 from packetgui.station.heard import HeardList
+from packetgui.station.purpose import Purpose, setup_for
 from packetgui.station.routes import Routes
-from packetgui.station.settings import AX25_VERSIONS, Settings, save_changes
+from packetgui.station.settings import Settings, save_changes
 from packetgui.station.signal import Signal
 from packetgui.station.wiring import Wiring, wire
 from packetgui.store.profile import Profile
 
 _SAVE_INTERVAL = 3.0
 _LAST_FRAMES = 3.0
-
-
-class Purpose(Enum):
-    OPERATE = auto()
-    ONE_CALL = auto()
-    """Callers are refused, since nobody would answer them."""
-    LISTEN = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,18 +124,7 @@ class Station:
     @property
     def port_choices(self) -> dict[int | None, str]:
         """Where a call can go out, in the operator's words. Empty if there is no choice."""
-        if not self.identity or len(self.identity.ports) < 2:
-            return {}
-        choices: dict[int | None, str] = {}
-        if self.identity.dialect is not BUNDLED:
-            choices[None] = tr("Where the station was heard last")
-        for port, speed in self.identity.ports.items():
-            if self.devices[0].stands_alone:
-                name = tr("{n} Bd", n=speed) if speed else tr("Port {number}", number=port)
-            else:
-                name = name_of(self.devices[port - 1])
-            choices[port] = f"{port}: {name}"
-        return choices
+        return name_ports(self.identity, self.devices) if self.identity else {}
 
     @property
     def is_ready(self) -> bool:
@@ -185,7 +166,8 @@ class Station:
             finder = self._wiring(
                 self.devices, self.settings.channels, self.profile, self._show_panel, listeners
             )
-            self._host = Host(finder, self._setup(), self._handle, self.devices[0].options.get("jhost") != 1)
+            setup = setup_for(self._purpose, self.settings)
+            self._host = Host(finder, setup, self._handle, self.devices[0].options.get("jhost") != 1)
             self._saver = asyncio.create_task(self._keep_saving())
             self.changed.emit()
 
@@ -223,7 +205,7 @@ class Station:
         for channel in self.channels:
             channel.transcript.set_charset(channel.charset)
         if self._host:
-            self._host.configure(self._setup())
+            self._host.configure(setup_for(self._purpose, settings))
         self.changed.emit()
         try:
             save_changes(self.profile.settings, old, settings)
@@ -267,22 +249,6 @@ class Station:
 
     def warn(self, text: str) -> None:
         self.noticed.emit(Notice(text, is_warning=True))
-
-    def _setup(self) -> Setup:
-        settings = self.settings
-        return Setup(
-            call=Callsign.parse(settings.call) if settings.call else None,
-            channel_calls={n: Callsign.parse(each.call) for n, each in settings.channel.items() if each.call},
-            transmit=settings.transmit and self._purpose is not Purpose.LISTEN,
-            answer_calls=self._purpose is Purpose.OPERATE,
-            digipeat=settings.digipeat,
-            mailbox=settings.mailbox,
-            ax25=AX25_VERSIONS[settings.ax25],
-            tx_delay=settings.tx_delay / 1000 or None,
-            init_commands=settings.init_commands,
-            exit_commands=settings.exit_commands,
-            restore=() if self._purpose is Purpose.OPERATE else ("X", "Y"),
-        )
 
     async def _stop(self) -> None:
         if self._host and self._saver:

@@ -10,15 +10,9 @@ from packetgui.box.box import Box
 from packetgui.errors import PacketError
 from packetgui.host.finding import Finder, speeds_to_try
 from packetgui.i18n import tr
-from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
-from packetgui.ports.axudp import AxudpDevice, AxudpPort
-from packetgui.ports.device import Device
-from packetgui.ports.kiss import AckmodePort, KissDevice, KissPort
-from packetgui.ports.kiss_switch import KissSwitch
+from packetgui.ports.driver import Hookup, air_rate_of
 from packetgui.ports.opening import open_stream
-from packetgui.ports.radio import USUAL_AIR_RATE, Feed, MailLamp, Radio
-from packetgui.ports.sixpack import SixPackRadio
-from packetgui.ports.sound_options import SoundOptions
+from packetgui.ports.radio import Feed, MailLamp, Radio
 from packetgui.ports.stream import Stream, call_from_thread
 from packetgui.ports.url import DeviceUrl, whole_line
 from packetgui.practice.frequency import Frequency
@@ -36,57 +30,45 @@ from packetgui.tnc.worker import start_worker
 
 ShowPanel = Callable[[int, Feed], None]
 Wiring = Callable[[Sequence[DeviceUrl], int, Profile, ShowPanel, Sequence[DeviceUrl]], Finder]
+_Parts = tuple[list[Radio], list[Timed], list[Job]]
 
 
 def build_tnc(
     devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPanel, firmware: Firmware = TURBO
 ) -> Runner:
     """The bundled TNC with these radio ports, on the running loop."""
-    radios: list[Radio] = []
-    timed: list[Timed] = []
-    jobs: list[Job] = []
-    lines: dict[tuple[str, str], Device] = {}
-    for port, device in enumerate(devices, 1):
-        air_rate = device.number("air", USUAL_AIR_RATE)
-        if device.protocol == "practice":
-            now = asyncio.get_running_loop().time()
-            frequency = Frequency(air_rate, now)
-            radios.append(frequency.add_radio())
-            tnc, mailbox = open_mailbox(
-                frequency, profile.practice_mailbox, datetime.now() - timedelta(seconds=now)
-            )
-            timed += [*populate(frequency, now), mailbox, tnc, frequency]
-        elif device.protocol == "sound":
-            # Only here, since numpy and numba take a second to load.
-            from packetgui.ports.sound import SoundRadio
-
-            radios.append(sound := SoundRadio(SoundOptions.parse(device.options)))
-            jobs.append(sound.run)
-        elif device.protocol == "6pack":
-            radios.append(sixpack := SixPackRadio(partial(open_stream, device), air_rate))
-            jobs.append(sixpack.run)
-        else:
-            if (place := (device.scheme, device.address)) not in lines:
-                lines[place] = _make_device(whole_line(device, devices))
-                jobs.append(lines[place].run)
-            radios.append(_make_port(lines[place], device, air_rate))
-        radios[-1].on_panel = partial(show_panel, port)
+    is_practice = devices[0].protocol == "practice"
+    radios, timed, jobs = _practice(devices[0], profile) if is_practice else _attach(devices)
+    for port, radio in enumerate(radios, 1):
+        radio.on_panel = partial(show_panel, port)
     runner = Runner(radios, timed, jobs, firmware)
-    _add_mailbox(runner, profile.mailbox(practice=devices[0].protocol == "practice"), show_panel)
+    _add_mailbox(runner, profile.mailbox(is_practice), show_panel)
     return runner
 
 
-def _make_device(line: DeviceUrl) -> Device:
-    opener = partial(open_stream, line)
-    if line.protocol == "kiss":
-        return KissDevice(opener, line.checksum, KissSwitch.of(line.options))
-    return AgwpeDevice(opener) if line.protocol == "agwpe" else AxudpDevice(opener)
+def _practice(device: DeviceUrl, profile: Profile) -> _Parts:
+    now = asyncio.get_running_loop().time()
+    frequency = Frequency(air_rate_of(device), now)
+    radio = frequency.add_radio()
+    tnc, mailbox = open_mailbox(frequency, profile.practice_mailbox, datetime.now() - timedelta(seconds=now))
+    return [radio], [*populate(frequency, now), mailbox, tnc, frequency], []
 
 
-def _make_port(device: Device, url: DeviceUrl, air_rate: int) -> Radio:
-    if isinstance(device, KissDevice):
-        return (AckmodePort if url.number("ackmode") else KissPort)(device, url.number("port"), air_rate)
-    return AgwpePort(device, url.number("port"), air_rate) if url.protocol == "agwpe" else AxudpPort(device)
+def _attach(devices: Sequence[DeviceUrl]) -> _Parts:
+    lines: dict[object, dict[int, DeviceUrl]] = {}
+    for index, device in enumerate(devices):
+        # Without an address, as on sound cards, no two ports share a line.
+        lines.setdefault((device.scheme, device.address or index), {})[index] = device
+    radios: dict[int, Radio] = {}
+    jobs: list[Job] = []
+    for sharing in lines.values():
+        ports = list(sharing.values())
+        line = whole_line(ports[0], ports) if len(ports) > 1 else ports[0]
+        assert line.kind.driver
+        job, attached = line.kind.driver.attach(Hookup(line, ports, partial(open_stream, line)))
+        jobs.append(job)
+        radios.update(zip(sharing, attached, strict=True))
+    return [radios[index] for index in sorted(radios)], [], jobs
 
 
 def _add_mailbox(runner: Runner, file: Path, show_panel: ShowPanel) -> None:

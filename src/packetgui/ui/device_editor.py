@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPushButton
 
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
+from packetgui.ports.kinds import DEVICES, KINDS
 from packetgui.ports.serial_line import find_serial_ports
 from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.url import DeviceUrl, Line
@@ -17,31 +18,11 @@ from packetgui.ui.sound_picker import SoundPicker
 from packetgui.ui.widgets import choice_box, label, restyle, row, spawn
 
 _NETWORK = (Line.TCP, Line.UDP)
-_USUAL_ADDRESSES = {
-    "kiss+tcp": "127.0.0.1:8001",
-    "agwpe": "127.0.0.1:8000",
-    "hostmode+tcp": "127.0.0.1:8100",
-}
+_USUAL_ADDRESSES = {scheme: kind.usual_address for scheme, kind in KINDS.items() if kind.usual_address}
 
 
 def _kinds() -> dict[str, tuple[str, str]]:
-    return {
-        "practice": (
-            tr("Practice frequency (simulated)"),
-            tr("No radio is needed, and nothing goes on the air."),
-        ),
-        "sound": (tr("Sound card"), tr("A radio on a sound card, with the modem of this program.")),
-        "kiss": (tr("KISS TNC on a serial port"), tr("NinoTNC, Mobilinkd, or a radio with a TNC built in.")),
-        "kiss+tcp": (tr("KISS over the network"), tr("A modem program such as Dire Wolf.")),
-        "agwpe": (tr("AGWPE server"), tr("A modem program such as the UZ7HO SoundModem or Dire Wolf.")),
-        "axudp": (tr("AXUDP link"), tr("A node that is reached over a network, and not by radio.")),
-        "6pack": (tr("6PACK TNC on a serial port"), tr("A TNC2 or TNC3 that runs the 6PACK program.")),
-        "hostmode": (tr("Hostmode TNC on a serial port"), tr("TNC2 with TheFirmware, TNC3, or SCS Tracker.")),
-        "hostmode+tcp": (
-            tr("Hostmode TNC over the network"),
-            tr("For example “packetgui tnc” on another computer."),
-        ),
-    }
+    return {scheme: (KINDS[scheme].title(), KINDS[scheme].hint()) for scheme in DEVICES}
 
 
 class DeviceEditor(QObject):

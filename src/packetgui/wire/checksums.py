@@ -1,6 +1,5 @@
 """The sums that guard a line to a modem. Each returns its bytes in the order in which they are sent."""
 
-from binascii import crc_hqx
 from functools import reduce
 from operator import xor
 
@@ -15,12 +14,6 @@ def _reflected_table(polynomial: int) -> tuple[int, ...]:
 
 
 _ARC, _CCITT = _reflected_table(0xA001), _reflected_table(0x8408)
-_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
-
-
-def fcs(data: bytes) -> bytes:
-    """CRC-16/X-25, the frame check of AX.25. It is the standard library's CRC in a mirror."""
-    return (crc_hqx(data.translate(_MIRRORED), 0xFFFF) ^ 0xFFFF).to_bytes(2, "big").translate(_MIRRORED)
 
 
 def smack(data: bytes) -> bytes:

@@ -1,6 +1,6 @@
 """The envelope that SCS's CRC hostmode (JHOST4) puts around a hostmode frame."""
 
-from packetgui.wire.checksums import fcs
+from packetgui.ax25.fcs import fcs
 
 HEADER = b"\xaa\xaa"
 REPEAT_PLEASE = b"\xaa\xaa\xaa\x55"

@@ -16,5 +16,6 @@ DIALECT = replace(
     trailer=rb"\r?(?:\*\*\* [^\r]*\r)*",
     list_bulletins="CH *",
     send="S {to}",
+    exact_if_greeted=rb"TNC3BOX \(packetgui ",
     has_autobin=True,
 )

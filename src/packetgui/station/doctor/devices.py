@@ -22,7 +22,7 @@ from packetgui.station.device_names import name_of
 from packetgui.station.doctor import sound
 from packetgui.station.doctor.device_files import obstacle, same_port
 from packetgui.station.doctor.findings import Finding, Grade
-from packetgui.station.probe import found_tnc, probe
+from packetgui.station.probe import check_ready, found_tnc, probe, vouch_for
 from packetgui.station.station import Station
 
 
@@ -59,9 +59,7 @@ class DeviceCheck:
             if is_picked and not is_ours and (refusal := self._refusal(device.address)):
                 return Finding(Grade.PROBLEM, refusal)
         if is_ours:
-            self._check_running()
-            text = tr("{name} is in use by this program, and open.", name=device.address)
-            tnc = self.station.identity
+            text, tnc = vouch_for(device, self.station), self.station.identity
             return Finding(Grade.GOOD, text, found_tnc(tnc.name) if tnc and device.stands_alone else "")
         if is_picked and device.protocol == "hostmode":
             return await _ask_hostmode(device)
@@ -82,10 +80,6 @@ class DeviceCheck:
             return tr("{name} stays shut, since the settings use it to key a radio.", name=port)
         return ""
 
-    def _check_running(self) -> None:
-        if not self.station.is_ready:
-            raise DeviceError(self.station.trouble or tr("The TNC is still starting. Try again in a moment."))
-
     async def _check_ptt(self, device: DeviceUrl) -> Finding:
         ptt, is_ours = _ptt(device), any(_ptt(device) == _ptt(each) for each in self.station.devices)
         if ptt.kind == VOX:
@@ -102,7 +96,7 @@ class DeviceCheck:
 
     async def _level(self, device: DeviceUrl) -> float:
         if device in self.station.devices:
-            self._check_running()
+            check_ready(self.station)
             return await sound.overhear(self.station, self.station.devices.index(device) + 1)
         return await asyncio.to_thread(sound.measure, SoundOptions.parse(device.options))
 

@@ -1,0 +1,43 @@
+"""What a module offers to be the driver of a row in `kinds`."""
+
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from packetgui.ports.radio import USUAL_AIR_RATE, Radio
+from packetgui.ports.stream import Opener, Stream
+
+if TYPE_CHECKING:  # URLs are parsed with the table that names the drivers.
+    from packetgui.ports.url import DeviceUrl
+
+Attached = tuple[Callable[[], Coroutine[None, None, None]], Sequence[Radio]]
+"""The job that keeps the device open, and a radio for each of its ports."""
+
+
+@dataclass(frozen=True, slots=True)
+class Hookup:
+    line: "DeviceUrl"
+    """With the options that its ports share."""
+    ports: Sequence["DeviceUrl"]
+    opener: Opener
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    device: "DeviceUrl"
+    open: Callable[["DeviceUrl"], Awaitable[Stream]]
+    held: Sequence["DeviceUrl"]
+    """The station's devices with the same driver."""
+    held_are_open: bool
+
+
+class Driver(Protocol):
+    def attach(self, hookup: Hookup) -> Attached:
+        """It opens nothing yet."""
+
+    async def probe(self, trial: Trial) -> str:
+        """What was found, in the operator's words. It must not transmit."""
+
+
+def air_rate_of(port: "DeviceUrl") -> int:
+    return port.number("air", USUAL_AIR_RATE)

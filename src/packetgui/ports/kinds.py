@@ -1,0 +1,87 @@
+"""The one table of device kinds. URLs, the wiring, the test, the doctor and the settings follow from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from packetgui.i18n import tr
+from packetgui.ports import agwpe, axudp, kiss, sixpack, sound_driver, sound_options
+from packetgui.ports.driver import Driver
+
+
+class Line(Enum):
+    SERIAL = auto()
+    TCP = auto()
+    UDP = auto()
+    PTY = auto()
+    NONE = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceKind:
+    line: Line
+    example: str
+    options: tuple[str, ...] = ()
+    driver: Driver | None = None
+    """None for what is no radio port beside others: a hostmode TNC, and the practice frequency."""
+    label: str = ""
+    """What stands before its address. Without one, its title does."""
+    title: Callable[[], str] = str
+    hint: Callable[[], str] = str
+    usual_address: str = ""
+    takes_guests: bool = False
+    """It can be tested on a second connection while the station uses it."""
+
+
+PORT_OPTIONS = ("air", "port", "ackmode")
+"""The options in which the radio ports of one device may differ."""
+_KISS = (*PORT_OPTIONS, "checksum", "tnc", "start", "stop")
+
+# fmt: off
+KINDS = {
+    "practice": DeviceKind(
+        Line.NONE, "practice:", ("air",),
+        title=lambda: tr("Practice frequency (simulated)"),
+        hint=lambda: tr("No radio is needed, and nothing goes on the air.")),
+    "sound": DeviceKind(
+        Line.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES,
+        sound_driver, takes_guests=True,
+        title=lambda: tr("Sound card"),
+        hint=lambda: tr("A radio on a sound card, with the modem of this program.")),
+    "kiss": DeviceKind(
+        Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", *_KISS), kiss, "KISS",
+        title=lambda: tr("KISS TNC on a serial port"),
+        hint=lambda: tr("NinoTNC, Mobilinkd, or a radio with a TNC built in.")),
+    "kiss+tcp": DeviceKind(
+        Line.TCP, "kiss+tcp://127.0.0.1:8001", _KISS, kiss, "KISS", usual_address="127.0.0.1:8001",
+        title=lambda: tr("KISS over the network"),
+        hint=lambda: tr("A modem program such as Dire Wolf.")),
+    "agwpe": DeviceKind(
+        Line.TCP, "agwpe://127.0.0.1:8000", ("air", "port"), agwpe, "AGWPE",
+        usual_address="127.0.0.1:8000", takes_guests=True,
+        title=lambda: tr("AGWPE server"),
+        hint=lambda: tr("A modem program such as the UZ7HO SoundModem or Dire Wolf.")),
+    "axudp": DeviceKind(
+        Line.UDP, "axudp://host:10093", ("local",), axudp, "AXUDP",
+        title=lambda: tr("AXUDP link"),
+        hint=lambda: tr("A node that is reached over a network, and not by radio.")),
+    "6pack": DeviceKind(
+        Line.SERIAL, "6pack:///dev/ttyS0?baud=38400", ("baud", "air"), sixpack, "6PACK",
+        title=lambda: tr("6PACK TNC on a serial port"),
+        hint=lambda: tr("A TNC2 or TNC3 that runs the 6PACK program.")),
+    "hostmode": DeviceKind(
+        Line.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "jhost"), label="Hostmode",
+        title=lambda: tr("Hostmode TNC on a serial port"),
+        hint=lambda: tr("TNC2 with TheFirmware, TNC3, or SCS Tracker.")),
+    "hostmode+tcp": DeviceKind(
+        Line.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",), label="Hostmode",
+        usual_address="127.0.0.1:8100",
+        title=lambda: tr("Hostmode TNC over the network"),
+        hint=lambda: tr("For example “packetgui tnc” on another computer.")),
+    "hostmode+pty": DeviceKind(Line.PTY, "hostmode+pty:///tmp/tnc"),
+    "kiss+pty": DeviceKind(Line.PTY, "kiss+pty:///tmp/kiss"),
+}
+# fmt: on
+
+DEVICES = tuple(scheme for scheme, kind in KINDS.items() if kind.line is not Line.PTY)
+"""A pseudo terminal is only listened on."""

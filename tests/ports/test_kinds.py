@@ -1,0 +1,36 @@
+from types import SimpleNamespace
+
+import pytest
+
+from packetgui.ports import axudp
+from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind, Line
+from packetgui.ports.url import DeviceUrl
+from packetgui.station import probe, wiring
+from packetgui.station.device_names import name_of
+from packetgui.station.settings import Settings
+from packetgui.station.station import Station
+from packetgui.store.profile import Profile
+
+
+@pytest.mark.parametrize("scheme", DEVICES)
+def test_each_row_is_whole(scheme):
+    kind = KINDS[scheme]
+    assert DeviceUrl.parse(kind.example).kind is kind and kind.title() and kind.hint()
+
+
+def test_a_new_kind_takes_one_row(loop, monkeypatch, tmp_path):
+    async def answer(trial):
+        return f"A pigeon at {trial.device.address}"
+
+    driver = SimpleNamespace(attach=axudp.attach, probe=answer)
+    monkeypatch.setitem(KINDS, "pigeon", DeviceKind(Line.TCP, "pigeon://loft:1", (), driver, "Pigeon"))
+    urls = ("kiss://COM1?port=1", "pigeon://loft:1", "kiss://COM1")
+    devices, profile = [DeviceUrl.parse(url, tuple(KINDS)) for url in urls], Profile.at(tmp_path)
+
+    async def try_it():
+        radios = wiring.build_tnc(devices, profile, lambda port, panel: None).tnc.radios
+        assert isinstance(radios[2], axudp.AxudpPort) and (radios[1].number, radios[3].number) == (1, 0)
+        return await probe.probe(devices[1], Station(profile, Settings()))
+
+    assert loop.run_until_complete(try_it()) == "A pigeon at loft:1"
+    assert name_of(devices[1]) == "Pigeon loft:1"
