@@ -1,11 +1,12 @@
-"""Makes docs/window.png: the running window, in a QSO on the practice frequency.
+"""Makes the manual's pictures: the running window, in a QSO on the practice frequency.
 
-xvfb-run -a -s "-screen 0 1280x800x24" .venv/bin/python scripts/screenshot.py [FILE] [light|dark]
+xvfb-run -a -s "-screen 0 1280x800x24" .venv/bin/python scripts/screenshot.py [FOLDER [--no-mail]]
 """
 
 import asyncio
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import qasync
@@ -34,8 +35,10 @@ async def call(window: MainWindow, route: str) -> None:
     await window.station.wait_until(lambda: window.tabs.page.channel.progress.phase is Phase.CONNECTED, 60)
 
 
-async def photograph(folder: str, target: str, theme: str) -> None:
-    settings = Settings(call="DL1AAA", devices=("practice:",), theme=theme).with_channel(2, call="DL1AAA-2")
+async def photograph(folder: str, target: Path, with_mail: bool) -> None:
+    settings = Settings(call="DL1AAA", devices=("practice:",), theme="light", hints=False).with_channel(
+        2, call="DL1AAA-2"
+    )
     station = Station(Profile.at(Path(folder)), settings)
     window = MainWindow(station)
     running = asyncio.create_task(window.run())
@@ -49,14 +52,28 @@ async def photograph(folder: str, target: str, theme: str) -> None:
     await say(window, "The rig here is 5 W into a dipole in the attic.")
     QTest.keyClicks(window.tabs.page.input, "73, and see you on the air")
     await asyncio.sleep(1.6)
-    window.grab().save(target)
+    window.grab().save(str(target / "window.png"))
+    window.save_settings(replace(station.settings, theme="classic"))
+    await asyncio.sleep(1)
+    window.grab().save(str(target / "classic.png"))
+    if with_mail:
+        window.save_settings(replace(station.settings, theme="dark"))
+        window.mail.get_mail()
+        while not window.mail.unread or window.mail.office.progress:
+            await asyncio.sleep(0.2)
+        window.news.hide()
+        window.show_mail()
+        await asyncio.sleep(0.5)
+        await window.mail.view.open_newest()
+        await asyncio.sleep(1)
+        window.grab().save(str(target / "mail.png"))
     window.finished.set()
     await running
 
 
-def main(target: str = "docs/window.png", theme: str = "light") -> None:
+def main(target: str = "docs", option: str = "") -> None:
     with qasync.QEventLoop(QApplication([])) as loop, tempfile.TemporaryDirectory() as folder:
-        loop.run_until_complete(photograph(folder, target, theme))
+        loop.run_until_complete(photograph(folder, Path(target), option != "--no-mail"))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import pytest
 
 from packetgui.cli.arguments import build_parser
 from packetgui.ports.url import parse_devices
+from scripts import reference
 from tests.support.processes import command, free_port, run
 
 ROOT = Path(__file__).parent.parent
@@ -159,6 +160,12 @@ def test_links_lead_somewhere(page):
         name, _, anchor = unquote(link).partition("#")
         target = page.parent / name if name else page
         assert target.exists() and (not anchor or anchor in anchors_of(target)), link
+
+
+@pytest.mark.parametrize("page", reference.TABLES)
+def test_reference_tables_are_made_from_the_code(page):
+    made = reference.renewed(page, reference.TABLES[page]())
+    assert made == (reference.MANUAL / page).read_text("utf-8"), "run scripts/reference.py"
 
 
 def test_the_pages_show_every_command():

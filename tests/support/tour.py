@@ -23,7 +23,7 @@ DIALOGS = (
         "print",
         "accounts",
     ),
-    *("follow", "tx delay", "editor", "manual", "palette", "keys", "about", "quit"),
+    *("follow", "tx delay", "editor", "manual", "palette", "keys", "doctor", "about", "quit"),
 )
 
 

@@ -13,7 +13,6 @@ from packetgui.tnc.commands.order import Scope
 from packetgui.tnc.commands.table import COMMANDS, commands_of
 from packetgui.tnc.commands.table import settings as table_settings
 from packetgui.tnc.firmware import FIRMWARES
-from scripts.tnc_reference import MANUAL, table
 from tests.support.air import Desk, frame
 
 
@@ -208,10 +207,6 @@ def test_a_tnc_that_stops_tells_its_peers():
     desk.ask(b"never acknowledged", 1)
     desk.tnc.hang_up()
     assert desk.sent()[2:] == ["fm DL1AAA to A ctl DISC+"] and not desk.tnc.links
-
-
-def test_the_manual_is_made_from_the_table():
-    assert table() in MANUAL.read_text(), "run scripts/tnc_reference.py"
 
 
 def test_help_and_the_summary_go_to_the_monitor():

@@ -4,7 +4,6 @@ import pytest
 
 from packetgui.station.doctor import device_files, sound
 from packetgui.ui import doctor_dialog
-from packetgui.ui.doctor_dialog import open_doctor
 from tests.support.file_dialogs import choose_file
 from tests.support.kiss_air import kiss_air
 
@@ -18,7 +17,7 @@ def without_real_devices(monkeypatch):
 def test_it_examines_asks_and_saves(open_window, tmp_path):
     with kiss_air() as url:
         operator = open_window(url)
-        operator.do(lambda: open_doctor(operator.window, operator.station))
+        operator.do(lambda: operator.window.chrome.actions["doctor"].trigger())
         dialog = operator.dialog
         operator.until(dialog.save.isEnabled)
         assert "is in use by this program, and open" in dialog.text.toPlainText()
@@ -48,7 +47,7 @@ def test_it_can_be_cancelled(open_window, monkeypatch, button):
 
     monkeypatch.setattr(doctor_dialog, "examine", endless)
     operator = open_window()
-    operator.do(lambda: open_doctor(operator.window, operator.station))
+    operator.do(lambda: operator.window.chrome.actions["doctor"].trigger())
     assert not ended and not operator.dialog.ask.isEnabled()
     operator.click(button)
     assert ended

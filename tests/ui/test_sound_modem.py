@@ -156,7 +156,7 @@ def test_a_card_that_vanishes_on_the_air_is_unkeyed_reported_and_reopened(
 def test_a_sound_card_is_chosen_and_tested_without_a_url(rig, open_window):
     operator = open_window()
     assert not operator.window.radio.isVisible()
-    operator.choose("settings")
+    operator.do(lambda: operator.window.open_settings("devices"))
     editor = next(f.picker.editor for f in operator.dialog.findChildren(Form) if f.picker)
     editor.kind.setCurrentText("Sound card")
     operator.until(lambda: editor.sound.input.findText("rx1") > 0)

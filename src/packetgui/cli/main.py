@@ -110,7 +110,8 @@ def _run_on_profile(arguments: argparse.Namespace, profile: Profile, settings: S
 
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+        # Redirected on Windows, it would be in a code page.
+        sys.stdout.reconfigure(encoding="utf-8" if sys.platform == "win32" else None, errors="replace")
     parser = build_parser()
     arguments = parser.parse_args(argv)
     profile = Profile.at(getattr(arguments, "profile", None))

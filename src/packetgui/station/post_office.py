@@ -170,10 +170,10 @@ class PostOffice:
         if not account.steps:
             way = station.routes.resolve(account.route)
             account = replace(account, route=way.first, steps=way.steps)
-        channel.connect(account.route)
-        self.channel = channel
         hang_ups = 2
         with closing(ChannelLine(station, channel)) as line:
+            channel.connect(account.route)
+            self.channel = channel
             try:
                 await MailRun(line, self.store, account, visitor, self._show, report).run()
                 await station.wait_until(lambda: line.has_ended, _GOODBYE)

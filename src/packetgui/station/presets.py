@@ -1,5 +1,6 @@
 """Well-known equipment, and how each is reached. Only the port is left to choose."""
 
+import sys
 from dataclasses import dataclass
 
 from packetgui.i18n import tr
@@ -18,7 +19,7 @@ def _kiss(**options: int | str) -> Preset:
 
 def presets() -> dict[str, Preset]:
     hostmode, sound = Preset(DeviceUrl("hostmode")), DeviceUrl("sound")
-    return {
+    known = {
         "TNC2, TNC21S, TNC2multi (TheFirmware)": hostmode,
         "TNC3S, TNC31 (Turbo-Firmware)": hostmode,
         "SCS Tracker": hostmode,
@@ -38,3 +39,4 @@ def presets() -> dict[str, Preset]:
         "SignaLink USB": Preset(sound),
         tr("Radio with USB audio, keyed by Hamlib"): Preset(sound, "rigctld"),
     }
+    return {name: each for name, each in known.items() if each.ptt != "cm108" or sys.platform == "linux"}

@@ -250,7 +250,7 @@ def options() -> dict[str, Option]:
         "font_size": Option(tr("Font size"), tr("In points. 0 is the system’s."), limits=(0, LARGEST_FONT)),
         "hints": Option(tr("Hints on the practice frequency")),
         "tray": Option(tr("Icon in the tray"), tr("A click on it hides the window, or brings it back.")),
-        "keys": Option(tr("Keys")),
+        "keys": Option(tr("Keys"), tr("One “action = key” for each that you have changed.")),
     }
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from packetgui.store.database import reader, transaction
 
-REMOTE_CHOICES = AS_USUAL, REMOTE_OFF, REMOTE_ON, REMOTE_FILES = "", "off", "on", "files"
+AS_USUAL, REMOTE_OFF, REMOTE_ON, REMOTE_FILES = "", "off", "on", "files"
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,7 +14,7 @@ from packetgui.ui.profiles_dialog import ProfilesDialog
 if TYPE_CHECKING:
     from packetgui.ui.window import MainWindow
 
-TOOLBAR = ("connect", "disconnect", "send file", "mail", "log", "search", "settings")
+TOOLBAR = ("connect", "disconnect", "mail", "send file", "log", "search", "settings")
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +130,7 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("palette", tr("Find an action…"), window.open_palette, "Ctrl+Shift+P"),
             Action("keys", tr("Keys…"), window.open_keys),
             None,
+            Action("doctor", tr("Check the station…"), window.open_doctor),
             Action("about", tr("About packetgui"), partial(show_about, window)),
         ],
     }

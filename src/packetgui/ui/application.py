@@ -1,6 +1,7 @@
 """The Qt application, and its asyncio loop."""
 
 import asyncio
+import locale
 import logging
 import os
 import signal
@@ -56,15 +57,17 @@ def run_application(
                 message_box(None, QMessageBox.Icon.Critical, f"{error}{advice}").exec()
                 return 1
             raise
-        translate_qt(application)
+        follow_language(application)
         with qasync.QEventLoop(application) as loop:
             asyncio.set_event_loop(loop)
             loop.run_until_complete(_operate(Station(profile, settings)))
     return 0
 
 
-def translate_qt(application: QApplication) -> None:
-    """Its own dialogs, buttons and names of keys."""
+def follow_language(application: QApplication) -> None:
+    """For Qt's own dialogs, buttons and names of keys."""
+    # Qt has taken the system's, in which Python would not know the months that mailboxes write.
+    locale.setlocale(locale.LC_TIME, "C")
     if QLocale().name().partition("_")[0] != language():
         QLocale.setDefault(QLocale(language()))
     translator = QTranslator(application)
@@ -110,6 +113,8 @@ async def _operate(station: Station) -> None:
     if sys.platform != "win32":
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(number, window.finished.set)
+    else:
+        signal.signal(signal.SIGINT, lambda *_: window.finished.set())
     loop = asyncio.get_running_loop()
     collector = spawn(collect_gently(lambda: loop.time() < station.last_activity + _AT_WORK))
     try:

@@ -17,7 +17,9 @@ from packetgui.ui.action_list import Entry
 from packetgui.ui.actions import TOOLBAR, Action
 from packetgui.ui.widgets import Attempt, label
 
-_GAP = 6
+_GAP = 4
+# Left to itself, Qt on macOS guesses them from the English words.
+_ROLES = {"quit": QAction.MenuRole.QuitRole, "settings": QAction.MenuRole.PreferencesRole, "about": QAction.MenuRole.AboutRole}
 
 
 def plain(text: str) -> str:
@@ -49,6 +51,7 @@ class Chrome:
                 # So that the keys also work in a floating pane, and in a channel's own window.
                 made.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
                 made.setAutoRepeat(False)
+                made.setMenuRole(_ROLES.get(action.name, QAction.MenuRole.NoRole))
                 made.setIconVisibleInMenu(False)
                 made.triggered.connect(partial(lambda run, *_: attempt(run), action.run))
                 menu.addAction(made)

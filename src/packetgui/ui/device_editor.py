@@ -41,6 +41,9 @@ class DeviceEditor(QObject):
             device.address if device.line in _NETWORK else "", placeholderText="192.168.1.20:10093"
         )
         self.test, self.result = QPushButton(tr("Test"), autoDefault=False), label(tone="muted", wrap=True)
+        self.test.setToolTip(
+            tr("Switch the radio off first: a TNC in the wrong mode could send what it is asked.")
+        )
         self._first_row = row(self.kind, self.test, margins=(0, 0, 0, 0))
         self._first_row.setStretchFactor(self.kind, 1)
         form.addRow(tr("Device"), self._first_row)

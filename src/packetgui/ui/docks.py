@@ -11,6 +11,8 @@ from packetgui.i18n import tr
 from packetgui.ui.actions import Action
 
 LAYOUT_VERSION = 1
+_LOW = 46
+"""Lines of text."""
 _SIDE, _BELOW = Qt.DockWidgetArea.RightDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -32,7 +34,8 @@ class Docks:
     def __init__(self, window: QMainWindow, file: Path) -> None:
         self._window, self._file = window, file
         self.all: dict[str, QDockWidget] = {}
-        self._heard_is_aside = self._has_sound = False
+        self._aside: list[QDockWidget] = []
+        self._has_sound = False
 
     def add(self, name: str, title: str, pane: QWidget) -> Action:
         """Returns the action that shows and hides it."""
@@ -64,7 +67,7 @@ class Docks:
             window.restoreState(panes, LAYOUT_VERSION)
 
     def save(self) -> None:
-        self.set_heard_aside(False)
+        self.make_room(False)
         saved = _layout_in(self._file)
         saved.setValue("version", LAYOUT_VERSION)
         saved.setValue("geometry", self._window.saveGeometry())
@@ -85,12 +88,16 @@ class Docks:
         self.all[name].activateWindow()
         self.all[name].setFocus()
 
-    def set_heard_aside(self, is_wanted: bool) -> None:
-        """The mail needs its room."""
-        dock, was_aside = self.all["heard"], self._heard_is_aside
-        self._heard_is_aside = is_wanted and (was_aside or not (dock.isHidden() or dock.isFloating()))
-        if self._heard_is_aside or was_aside:
-            dock.setHidden(self._heard_is_aside)
+    def make_room(self, is_needed: bool) -> None:
+        """For the mail, the heard list steps aside, and in a low window all that is below."""
+        while self._aside:
+            self._aside.pop().show()
+        if is_needed:
+            is_low = self._window.height() < _LOW * self._window.fontMetrics().lineSpacing()
+            docks = self.all.values() if is_low else [self.all["heard"]]
+            self._aside = [each for each in docks if not (each.isHidden() or each.isFloating())]
+            for dock in self._aside:
+                dock.hide()
 
     def follow_sound(self, has_sound: bool) -> None:
         """The waterfall comes and goes with the sound modem. In between, the operator decides."""

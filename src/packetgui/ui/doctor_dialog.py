@@ -16,17 +16,13 @@ from packetgui.station.doctor.findings import Finding, Grade, marks, summary
 from packetgui.station.doctor.report import save_report
 from packetgui.station.station import Station
 from packetgui.ui import theme
-from packetgui.ui.widgets import Follower, ask_for_file, label, named, restyle, row, spawn
-
-
-def open_doctor(parent: QWidget, station: Station) -> None:
-    DoctorDialog(parent, station).open()
+from packetgui.ui.widgets import Follower, ask_for_file, fit_to_screen, label, named, restyle, row, spawn
 
 
 class DoctorDialog(QDialog):
     def __init__(self, parent: QWidget, station: Station) -> None:
         super().__init__(parent)
-        self.setWindowTitle(tr("Doctor"))
+        self.setWindowTitle(tr("Check the station"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._station = station
         self._findings: list[Finding] = []
@@ -63,7 +59,7 @@ class DoctorDialog(QDialog):
         layout.addLayout(asking)
         layout.addWidget(label(caution, "muted", wrap=True))
         layout.addLayout(row(self.again, self.stop, None, self.save, close, margins=(0, 0, 0, 0)))
-        self.resize(800, 540)
+        fit_to_screen(self, 800, 540)
 
     def _examine(self) -> None:
         self._findings.clear()

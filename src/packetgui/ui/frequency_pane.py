@@ -25,7 +25,7 @@ class _Picture(QWidget):
         super().__init__()
         self.caption = title
         self.setAccessibleName(title)
-        self.setMinimumSize(200, 120)
+        self.setMinimumSize(200, 80)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, area = theme.current(), QRectF(self.rect()).adjusted(_MARGIN, 6, -_MARGIN, -6)
@@ -151,7 +151,7 @@ class FrequencyPane(QWidget):
         splitter.addWidget(self.network)
         splitter.addWidget(self.load)
         splitter.setSizes([1400, 1000])
-        tools = row(label(tr("The last"), "muted"), self.span, self.port, None)
+        tools = row(label(tr("Time shown"), "muted"), self.span, self.port, None)
         stack(self, tools, splitter).setStretchFactor(splitter, 1)
         self.setFocusProxy(self.span)
         self._timer = QTimer(self, interval=2000)

@@ -80,6 +80,7 @@ class Guide(Banner):
         self.say(text, button=(title, partial(window.attempt, run)) if title else None, lasting=True)
 
     def _read(self) -> None:
+        self._window.news.hide()
         self._window.show_mail()
         self._window.later(self._window.mail.view.open_newest())
 

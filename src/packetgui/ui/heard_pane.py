@@ -26,7 +26,7 @@ from packetgui.ui.widgets import Table, filter_field, row, stack
 _TOP = QModelIndex()
 _REFRESH_MS = 300
 _MEASURED = 500
-CALL, NAME, LAST, DISTANCE, SIGNAL = 0, 1, 2, 3, 5
+CALL, NAME, LAST, DISTANCE, SIGNAL, PORT = 0, 1, 2, 3, 5, 7
 
 
 @dataclass(frozen=True, slots=True)
@@ -189,7 +189,7 @@ class HeardPane(QWidget):
         for number, column in enumerate(self.model.columns):
             self.table.widen(number, column.title)
             self.table.widen(number, column.sample, padding=16)
-        for number in (NAME, DISTANCE, SIGNAL):
+        for number in (NAME, DISTANCE, SIGNAL, PORT):
             self.table.hideColumn(number)
         self.fitting_width = self.table.horizontalHeader().length() + 12
         stack(self, row(self.filter), self.table)
@@ -231,13 +231,14 @@ class HeardPane(QWidget):
         self.table.setColumnHidden(NAME, not longest_name)
         self.table.widen(NAME, longest_name[:12], padding=16)
         self.table.setColumnHidden(DISTANCE, not (self.model.home and has_places))
-        newest = islice(reversed(self._heard.stations.values()), _MEASURED)
+        newest = list(islice(reversed(self._heard.stations.values()), _MEASURED))
+        self.table.setColumnHidden(PORT, all(heard.key[1] == 1 for heard in newest))
         self.table.setColumnHidden(SIGNAL, all(heard.quality is None for heard in newest))
         for heard in self.model.rows[:1] + self.model.rows[-1:]:
             for number, column in enumerate(self.model.columns):
                 self.table.widen(number, column.text(heard)[:24], padding=16)
 
     def _empty_hint(self) -> str:
-        if self._heard.stations:
+        if self.filter.text():
             return tr("No station passes the filter.")
         return tr("Stations appear here as they are heard. A double click calls one.")

@@ -3,15 +3,23 @@
 import re
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QColor, QTextBlock, QTextCursor, QTextFormat, QTextLength, QTextTable
-from PySide6.QtWidgets import QDialog, QListWidget, QMessageBox, QSplitter, QTextBrowser, QWidget
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QTextBlock,
+    QTextCursor,
+    QTextDocument,
+    QTextLength,
+    QTextTable,
+)
+from PySide6.QtWidgets import QDialog, QMessageBox, QSplitter, QTextBrowser, QWidget
 
 from packetgui import __version__
 from packetgui.assets import MANUAL
 from packetgui.i18n import tr
 from packetgui.store.files import read_text
 from packetgui.ui import theme
-from packetgui.ui.widgets import filter_field, fit_to_screen, message_box, named, row, stack
+from packetgui.ui.widgets import filter_field, fit_to_screen, message_box, named, page_list, row, stack
 
 _FIRST = ("first-qso", "devices", "sound-modem", "operating", "mail", "files", "coming-from-gp")
 _FOR_DEVELOPERS = ("architecture", "contributing")
@@ -33,16 +41,15 @@ class Manual(QDialog):
             *_FOR_DEVELOPERS,
         ]
         self._texts = {name: text for name in names if (text := read_text(MANUAL / f"{name}.md"))}
-        self.search, self.pages = filter_field(tr("Search the manual")), named(QListWidget(), tr("Pages"))
-        self.pages.setObjectName("folders")
-        self.pages.addItems([text.partition("\n")[0].lstrip("# ") for text in self._texts.values()])
+        self.search = filter_field(tr("Search the manual"))
+        self.pages = page_list(text.partition("\n")[0].lstrip("# ") for text in self._texts.values())
         self.view = named(QTextBrowser(openLinks=False, searchPaths=[str(MANUAL)]), tr("Manual"))
         self.view.setObjectName("details")
         side, both = QWidget(), QSplitter(handleWidth=1)
         stack(side, row(self.search, margins=(8, 8, 8, 8)), self.pages)
         for part in (side, self.view):
             both.addWidget(part)
-        both.setSizes([230, 740])
+        both.setSizes([250, 720])
         both.setStretchFactor(1, 1)
         stack(self, both)
         fit_to_screen(self, 970, 680)
@@ -90,7 +97,13 @@ class Manual(QDialog):
         cursor.movePosition(QTextCursor.MoveOperation.NextCharacter, QTextCursor.MoveMode.KeepAnchor)
         if cursor.charFormat().isImageFormat():
             picture = cursor.charFormat().toImageFormat()
-            picture.setProperty(QTextFormat.Property.ImageWidth, float(_PICTURE_WIDTH))
+            # Qt itself would scale it coarsely.
+            image, ratio = QImage(MANUAL / picture.name()), self.devicePixelRatioF()
+            image = image.scaledToWidth(
+                round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation
+            )
+            self.view.document().addResource(QTextDocument.ResourceType.ImageResource, picture.name(), image)
+            picture.setWidth(_PICTURE_WIDTH)
             cursor.setCharFormat(picture)
 
     def _narrow(self, typed: str) -> None:

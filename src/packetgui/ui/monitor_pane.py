@@ -83,8 +83,8 @@ class MonitorPane(QWidget):
 
     def _make_table(self) -> Table:
         table = Table(tr("Monitor"), self._empty_hint, padding=3)
-        table.setModel(self.model)
         table.setFont(theme.radio_font())
+        table.setModel(self.model)
         table.horizontalHeader().hide()
         table.horizontalHeader().setMinimumSectionSize(1)
         table.horizontalHeader().setDefaultSectionSize(1)

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QScrollArea, QStackedWidget, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QStackedWidget, QWidget
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -14,7 +14,7 @@ from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.ui.dialog import Dialog
 from packetgui.ui.settings_form import Form
-from packetgui.ui.widgets import choice_box, filter_field, fit_to_screen, label, named, stack
+from packetgui.ui.widgets import choice_box, filter_field, fit_to_screen, label, page_list, stack
 
 Save = Callable[[Settings], object]
 
@@ -40,13 +40,11 @@ class SettingsDialog(Dialog):
     def __init__(self, parent: QWidget, station: Station, save: Save, first: str = "call") -> None:
         """It opens at the page that has the setting `first`."""
         self._station, self._save, pages = station, save, _pages()
-        self.search, self.pages = filter_field(tr("Search the settings")), named(QListWidget(), tr("Pages"))
-        self.pages.setObjectName("folders")
-        self.pages.addItems(list(pages))
+        self.search, self.pages = filter_field(tr("Search the settings")), page_list(pages)
         self.forms = [Form(station, station.settings, names.split()) for names in pages.values()]
         body, side, self._stack = QWidget(), QWidget(), QStackedWidget()
         stack(side, self.search, self.pages).setSpacing(8)
-        side.setFixedWidth(side.fontMetrics().averageCharWidth() * 29)
+        side.setFixedWidth(side.fontMetrics().averageCharWidth() * 31)
         both = QHBoxLayout(body)
         both.setSpacing(18)
         both.setContentsMargins(0, 0, 0, 0)

@@ -127,6 +127,8 @@ class Form(QWidget):
         self.rows.addRow("", self.notes[name])
         self.notes[name].setAlignment(Qt.AlignmentFlag.AlignTop)
         self.notes[name].setContentsMargins(0, 0, 0, 6)
+        # Left to itself, it asks for the height of a narrow column.
+        self.notes[name].setMinimumWidth(min(self.fontMetrics().averageCharWidth() * 56, 420))
         changed.connect(lambda *_: self._soon.start())
 
     def _show_notes(self) -> None:

@@ -1,6 +1,7 @@
 """The device picker's rows for a sound card."""
 
 import asyncio
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -44,6 +45,8 @@ class SoundPicker:
             "rigctld": "rigctld (Hamlib)",
             "cm108": "CM108 GPIO",
         }
+        if sys.platform != "linux":
+            del ways["cm108"]
         sides = {"both": tr("Both sides"), "left": tr("Left"), "right": tr("Right")}
         waits = {"packet": tr("Packets"), "sound": tr("Any sound (close the squelch)")}
         self.input = choice_box(tr("Audio in"), {"": tr("The system’s default")}, options.input)
@@ -94,6 +97,9 @@ class SoundPicker:
             for name in names:
                 if box.findData(name) < 0:
                     box.addItem(name, name)
+        if not self.ptt_place.currentText():
+            self._offer_places()
+            self.ptt_place.setEditText("")  # The wrong one could key another radio.
 
     def _offer_places(self) -> None:
         kind = self.ptt.currentData()

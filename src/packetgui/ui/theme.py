@@ -1,5 +1,6 @@
 """The palettes, and the fonts and icons that go with them."""
 
+import sys
 import zlib
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -184,6 +185,8 @@ def contrast(one: QColor, other: QColor) -> float:
 
 def radio_font() -> QFont:
     font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    if sys.platform == "win32":
+        font.setFamily("Consolas")
     font.setStyleHint(QFont.StyleHint.Monospace)
     font.setPointSizeF(max(10.0, QApplication.font().pointSizeF()))
     return font

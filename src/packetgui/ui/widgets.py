@@ -2,13 +2,13 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Coroutine, Iterator, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent, QFont, QPainter, QPaintEvent
+from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent, QFont, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
     QComboBox,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QListWidget,
     QMessageBox,
     QScrollArea,
     QScrollBar,
@@ -26,6 +27,8 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+
+from packetgui.i18n import tr
 
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 Attempt = Callable[[Callable[[], object]], bool]
@@ -49,6 +52,7 @@ def label(text: str = "", tone: str = "", wrap: bool = False) -> QLabel:
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
     made.setWordWrap(wrap)
+    made.setIndent(0)
     made.setProperty("tone", tone)
     return made
 
@@ -128,6 +132,16 @@ def choice_box(name: str, choices: Mapping[str, str], chosen: str) -> QComboBox:
 
 def filter_field(hint: str) -> QLineEdit:
     return named(QLineEdit(placeholderText=hint, clearButtonEnabled=True), hint)
+
+
+def page_list(titles: Iterable[str]) -> QListWidget:
+    """At the side of a dialog."""
+    pages = named(QListWidget(), tr("Pages"))
+    pages.setObjectName("folders")
+    pages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    pages.ensurePolished()  # Or the rows are laid out without their padding.
+    pages.addItems(list(titles))
+    return pages
 
 
 def tool_button(text: str, tip: str, checkable: bool = False) -> QToolButton:
@@ -216,6 +230,12 @@ class Table(QTableView):
         super().changeEvent(event)
         if event.type() is QEvent.Type.FontChange and self._letter:
             self._follow_font()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        for column in range(0 if self.horizontalHeader().isHidden() else self.model().columnCount()):
+            if not self.isColumnHidden(column):
+                self.widen(column, str(self.model().headerData(column, Qt.Orientation.Horizontal) or ""))
 
     def _follow_font(self) -> None:
         before, self._letter = self._letter, self.fontMetrics().horizontalAdvance("DB0XYZ 12:34")

@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
         self._trouble = ""
         self._lay_out()
         self._views.currentChanged.connect(
-            lambda: self.docks.set_heard_aside(self._views.currentWidget() is self.mail.place)
+            lambda: self.docks.make_room(self._views.currentWidget() is self.mail.place)
         )
         station.changed.connect(self._on_station_changed)
         station.noticed.connect(self._on_notice)
@@ -168,6 +168,11 @@ class MainWindow(QMainWindow):
 
     def open_settings(self, first: str = "call") -> None:
         settings_dialogs.SettingsDialog(self, self.station, self.save_settings, first).open()
+
+    def open_doctor(self) -> None:
+        from packetgui.ui.doctor_dialog import DoctorDialog
+
+        DoctorDialog(self, self.station).open()
 
     def open_palette(self) -> None:
         entries = [each for each in self.chrome.entries(only_enabled=True) if each.name != "palette"]
