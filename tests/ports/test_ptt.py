@@ -10,6 +10,7 @@ from contextlib import closing
 
 import pytest
 
+from packetgui.assets import AS_PTT_GUARD
 from packetgui.errors import DeviceError, InputError
 from packetgui.ports import ptt
 from packetgui.ports.keyer import Keyer
@@ -135,3 +136,10 @@ def test_a_key_that_rigctld_does_not_answer_is_taken_back_on_the_same_connection
             switch.set(True)
         with stalled.accept()[0] as connection, connection.makefile("rb") as orders:
             assert orders.read() == b"T 1\nT 0\n"
+
+
+def test_the_guard_starts_without_loading_the_program():
+    command = [sys.executable, "-X", "importtime", "-m", "packetgui", AS_PTT_GUARD, "rts:/no/such"]
+    guard = subprocess.run(command, input="", capture_output=True, text=True)
+    assert "No such file" in guard.stdout and "packetgui.ports.ptt_guard" in guard.stderr
+    assert "packetgui.cli" not in guard.stderr and "asyncio" not in guard.stderr

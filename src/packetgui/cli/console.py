@@ -1,6 +1,7 @@
 """What the commands share: the standard streams, stop signals, and a station that reports on stderr."""
 
 import asyncio
+import errno
 import logging
 import os
 import signal
@@ -20,6 +21,8 @@ from packetgui.station.logbook import Logbook
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice
 from packetgui.text.stream import visible
+
+_STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"
 
 
 def say(text: str) -> None:
@@ -77,7 +80,17 @@ class Output:
 
     @property
     def reader_has_left(self) -> bool:
+        if sys.platform == "win32" and self._error and self._error.errno == errno.EINVAL:
+            return True  # Its word for a pipe that is closed.
         return isinstance(self._error, BrokenPipeError)
+
+
+def _read_some() -> bytes:
+    if sys.platform == "win32" and os.isatty(0):
+        # A plain read would give the console's code page. Python's own file for it gives UTF-8.
+        with open(0, "rb", buffering=0, closefd=False) as console:
+            return console.read(4096)
+    return os.read(0, 4096)
 
 
 async def read_input() -> bytes:
@@ -88,7 +101,7 @@ async def read_input() -> bytes:
     def read() -> None:
         result: bytes | OSError
         try:
-            result = os.read(0, 4096)
+            result = _read_some()
         except OSError as error:
             result = error
         call_from_thread(loop, partial(results.put_nowait, result))
@@ -106,15 +119,19 @@ def run_until_stopped(work: Coroutine[None, None, int], if_stopped: int) -> int:
 
     async def guarded() -> int:
         loop, task = asyncio.get_running_loop(), asyncio.create_task(work)
-        for number in (each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")):
+        for number in (each for each in signal.Signals if each.name in _STOP_SIGNALS):
             # Only once: tidying up takes a few seconds at most, and signals often come in pairs.
             signal.signal(
                 number, lambda *_: call_from_thread(loop, lambda: task.cancelling() or task.cancel())
             )
-        await asyncio.wait([task])
+        while not task.done():
+            # On Windows a signal does not wake this kind of loop.
+            await asyncio.wait([task], timeout=0.25 if sys.platform == "win32" else None)
         return if_stopped if task.cancelled() else task.result()
 
-    return asyncio.run(guarded())
+    # Windows' usual loop stops reading a UDP port after one error, such as a peer that is not there yet.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        return runner.run(guarded())
 
 
 @asynccontextmanager

@@ -7,9 +7,16 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
+from packetgui.assets import AS_PTT_GUARD, own_command
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.ptt import VOX, PttChoice
+
+if sys.platform == "win32":
+    # It has no sessions, and ends every process on a console when that is closed.
+    _OWN_CONSOLE = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+else:
+    _OWN_CONSOLE = 0
 
 
 class Keyer:
@@ -63,10 +70,14 @@ class Keyer:
 
     def _talk(self, seconds: float | None) -> bytes:
         is_new = self._guard is None
-        command = [sys.executable, "-P", "-m", "packetgui.ports.ptt_guard", str(self._choice)]
         # In a session of its own, so that what kills our process group leaves it to unkey.
         guard = self._guard = self._guard or subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0, start_new_session=True
+            [*own_command(), AS_PTT_GUARD, str(self._choice)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            start_new_session=True,
+            creationflags=_OWN_CONSOLE,
         )
         assert guard.stdin and guard.stdout
         answer = guard.stdout.readline() if is_new else b"\n"

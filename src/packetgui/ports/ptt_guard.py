@@ -1,4 +1,4 @@
-"""The process that holds the PTT: `python -m packetgui.ports.ptt_guard CHOICE`.
+"""The process that holds the PTT: `python -m packetgui --ptt-guard CHOICE`.
 
 It reads a number of seconds from each line: key for so long at most, or with 0, unkey. It answers each line,
 and its own start, with an empty line or the cause of a failure. When its input closes it unkeys and ends. So
@@ -14,6 +14,7 @@ import threading
 import time
 from contextlib import suppress
 
+from packetgui.errors import InputError, system_words
 from packetgui.ports.ptt import PttChoice, Switch, open_switch
 
 _RETRY_INTERVAL = 0.25
@@ -62,12 +63,16 @@ def _answer(guard: Guard, order: float | None) -> None:
     try:
         guard.open() if order is None else guard.set(order)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error) or repr(error)
+        cause = system_words(error.errno) if error.errno and error.errno > 0 else str(error) or repr(error)
     with suppress(OSError):  # The program is gone, and the end of our input is on its way.
         os.write(1, " ".join(cause.split()).encode() + b"\n")
 
 
 def main(choice: str) -> None:
+    try:
+        guard = Guard(PttChoice.parse(choice))
+    except InputError as error:
+        sys.exit(f"packetgui: {error}")
     orders: queue.SimpleQueue[float | None] = queue.SimpleQueue()
 
     def read() -> None:
@@ -79,7 +84,6 @@ def main(choice: str) -> None:
     for number in (each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")):
         signal.signal(number, lambda *_: orders.put(None))
     threading.Thread(target=read, daemon=True).start()
-    guard = Guard(PttChoice.parse(choice))
     try:
         _answer(guard, None)
         while True:
@@ -101,7 +105,3 @@ def main(choice: str) -> None:
                 break
             except OSError:
                 time.sleep(_RETRY_INTERVAL)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1])

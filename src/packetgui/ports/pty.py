@@ -4,6 +4,7 @@ import os
 import sys
 from contextlib import suppress
 from pathlib import Path
+from string import digits
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
@@ -13,6 +14,12 @@ _MAX_BACKLOG = 1 << 16
 
 
 class PtyStream(Stream):
+    _link: Path
+    _target: Path
+    _near: int
+    _far: int
+    _unwritten: bytearray
+
     def __init__(self, link: str) -> None:
         super().__init__(link)
         if sys.platform == "win32":
@@ -39,7 +46,8 @@ class PtyStream(Stream):
     def _link_is_stale(self) -> bool:
         """Left by a run that was killed: its terminal is gone, or has been made anew since."""
         link = self._link
-        if not link.is_symlink() or link.readlink().parent != self._target.parent:
+        # The folder would not tell: macOS keeps these terminals in /dev, among the real ports.
+        if not link.is_symlink() or str(link.readlink()).rstrip(digits) != str(self._target).rstrip(digits):
             return False
         return (
             not link.exists()

@@ -88,8 +88,16 @@ async def open_serial(name: str, baud: int) -> Stream:
         raise DeviceError(tr("Cannot open {name}: {cause}", name=name, cause=_explain(error))) from error
 
 
+def _number_of(error: OSError | ValueError) -> int | None:
+    # On Windows pyserial only quotes the system's error, and a port that is in use is "denied".
+    quoted = {"FileNotFoundError(": errno.ENOENT, "PermissionError(": errno.EBUSY}
+    return getattr(error, "errno", None) or next(
+        (quoted[name] for name in quoted if name in str(error)), None
+    )
+
+
 def _explain(error: OSError | ValueError) -> str:
-    match getattr(error, "errno", None):
+    match _number_of(error):
         case errno.ENOENT:
             return tr("there is no such port. Check that the device is plugged in.")
         case errno.EACCES:

@@ -1,12 +1,11 @@
 """What every byte stream shares, and the in-memory pipe."""
 
 import asyncio
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from packetgui.errors import DeviceError
+from packetgui.errors import DeviceError, system_words
 from packetgui.i18n import tr
 
 _FULL_INBOX = 1 << 16
@@ -15,7 +14,7 @@ _FULL_INBOX = 1 << 16
 def describe(error: OSError) -> str:
     """The system's own words, without the numbers and addresses that libraries wrap them in."""
     if error.errno and error.errno > 0:
-        return os.strerror(error.errno)
+        return system_words(error.errno)
     return error.strerror or str(error) or tr("No answer")
 
 

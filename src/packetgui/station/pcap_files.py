@@ -1,5 +1,6 @@
 """The monitor's frames into a capture file, and out of one. Both block, and belong in a thread."""
 
+import sys
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -40,7 +41,9 @@ class Capture:
             self._wide_pairs.discard(pair)
         elif frame.kind.is_numbered and pair in self._wide_pairs:
             frame = Frame.parse(captured.frame, 128) or frame
-        port, when = (captured.port + 1) % _KISS_PORTS, datetime.fromtimestamp(captured.time)
+        # Made-up captures start at 0, and Windows cannot work out local times in the first days of 1970.
+        seconds = max(captured.time, 3 * 86400) if sys.platform == "win32" else captured.time
+        port, when = (captured.port + 1) % _KISS_PORTS, datetime.fromtimestamp(seconds)
         self.frames.append(Monitored(frame, port, captured.frame, when=when, recorded=True))
 
 

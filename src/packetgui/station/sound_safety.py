@@ -5,6 +5,7 @@ So the question is whether the modem may be on this computer at all.
 """
 
 import socket
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,6 +19,8 @@ def sounds_are_safe(devices: Sequence[DeviceUrl]) -> bool:
 
 def _is_elsewhere(device: DeviceUrl) -> bool:
     if device.line is Line.SERIAL:
+        if sys.platform == "win32":
+            return True  # Resolving COM3 would open the port, and a virtual one cannot be told by its name.
         # Behind a pseudo terminal is a program, such as Dire Wolf.
         return not str(Path(device.address).resolve()).startswith(("/dev/pts/", "/dev/ttys", "/dev/tnt"))
     if device.line in (Line.TCP, Line.UDP):

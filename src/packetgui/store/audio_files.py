@@ -2,6 +2,7 @@
 
 import os
 import struct
+import sys
 import wave
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -121,14 +122,21 @@ def _to_float(data: bytes, coding: int, width: int) -> Samples:
     return wide.view("<i4")[:, 0].astype(np.float32) / np.float32(1 << 31)
 
 
+def _rewound(source: BufferedReader) -> BufferedReader | int:
+    if sys.platform == "win32":
+        source.seek(0)
+        return source  # There libsndfile may have another C runtime, to which our descriptors mean nothing.
+    os.lseek(source.fileno(), 0, os.SEEK_SET)
+    return os.dup(source.fileno())
+
+
 def _read_other(source: BufferedReader, path: str, stack: ExitStack) -> Recording:
     import soundfile
 
     if not source.seekable():
         raise InputError(tr("Only WAV and raw audio can be read from a pipe. Name the file instead."))
-    os.lseek(source.fileno(), 0, os.SEEK_SET)
     try:
-        file = stack.enter_context(soundfile.SoundFile(os.dup(source.fileno())))
+        file = stack.enter_context(soundfile.SoundFile(_rewound(source)))
         # Or soundfile seeks after each read, which fails in a FLAC that does not state its length.
         file.seekable = lambda: False
     except soundfile.LibsndfileError as error:

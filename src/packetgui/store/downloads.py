@@ -11,7 +11,7 @@ from packetgui.store.files import writing
 from packetgui.store.scratch import scratch_in
 
 _LONGEST_NAME = 100
-_WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[0-9]|LPT[0-9]) *(\.|$)", re.IGNORECASE)
+WINDOWS_DEVICE = re.compile(r"(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 
 
 def safe_name(name: str) -> str:
@@ -22,7 +22,7 @@ def safe_name(name: str) -> str:
     name = (stem.encode()[:_LONGEST_NAME].decode(errors="ignore") + dot + suffix[: 20 if dot else 50]).strip(
         " ."
     )
-    return ("_" + name if _WINDOWS_DEVICE.match(name) else name) or "file"
+    return ("_" + name if WINDOWS_DEVICE.match(name) else name) or "file"
 
 
 def check_writable(folder: Path) -> None:

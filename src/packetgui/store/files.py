@@ -3,6 +3,8 @@
 import codecs
 import os
 import shutil
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -72,7 +74,18 @@ def replacing(path: Path, private: bool = False) -> Iterator[BinaryIO]:
                 draft.chmod(0o600)
             elif target.exists():
                 shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace(draft, target)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    if sys.platform == "win32":
+        # It refuses while anyone has either file open, as a virus scanner does for a moment.
+        for _ in range(20):
+            with suppress(PermissionError):  # The last try reports it.
+                draft.replace(target)
+                return
+            time.sleep(0.05)
+    draft.replace(target)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import time
 from contextlib import ExitStack, suppress
 from datetime import datetime
@@ -12,6 +13,7 @@ from zipfile import ZipFile, ZipInfo
 from packetgui.i18n import tr
 from packetgui.store import backup_format, locks
 from packetgui.store.backup_format import DATABASES, FOLDERS, MANIFEST
+from packetgui.store.downloads import WINDOWS_DEVICE
 from packetgui.store.files import StoreError, write_bytes, writing
 from packetgui.store.profile import Profile
 from packetgui.store.scratch import scratch_in
@@ -42,12 +44,18 @@ def restore(profile: Profile, path: Path) -> list[Path]:
 
 def _home_of(entry: ZipInfo, profile: Profile, backup: Path) -> Path:
     top, *below = parts = entry.filename.split("/")
-    is_plain = all(part.strip(" .") and Path(part).name == part for part in parts)
+    is_plain = all(map(_is_plain, parts))
     if is_plain and bool(below) == (top in FOLDERS) and (home := backup_format.home_of(profile, top)):
         return home
     raise StoreError(
         tr("{path} holds “{name}”, which has no place in a profile.", path=backup, name=entry.filename)
     )
+
+
+def _is_plain(name: str) -> bool:
+    if sys.platform == "win32" and (":" in name or WINDOWS_DEVICE.match(name)):
+        return False  # It would be written into another file's hidden stream, or to a device.
+    return bool(name.strip(" .")) and Path(name).name == name
 
 
 def _unpack(archive: ZipFile, entry: ZipInfo, path: Path) -> None:

@@ -16,7 +16,7 @@ from packetgui.transfer.seven_plus_scanner import Found, Scanner
 
 def encode_file(path: Path, lines_per_part: int = seven_plus.USUAL_LINES) -> list[Part]:
     with reading(path), path.open("rb") as file:
-        data, changed = file.read(seven_plus.MAX_SIZE + 1), os.fstat(file.fileno()).st_mtime
+        data, changed = file.read(seven_plus.MAX_SIZE + 1), max(0.0, os.fstat(file.fileno()).st_mtime)
     return seven_plus.encode(path.name, data, to_stamp(datetime.fromtimestamp(changed)), lines_per_part)
 
 

@@ -1,9 +1,10 @@
 """One host's clock (the K command): the computer's, and how far the host has moved it."""
 
+import sys
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from packetgui.hostmode.stamp import AMERICAN, TIME
+from packetgui.hostmode.stamp import AMERICAN, FIRST_YEAR, TIME
 
 
 @dataclass(slots=True)
@@ -23,6 +24,8 @@ class Clock:
         try:
             given = datetime.strptime(word, style)
         except ValueError:
+            return False
+        if sys.platform == "win32" and style != TIME and given.year < FIRST_YEAR:
             return False
         day, time = (now, given) if style == TIME else (given, now)
         self.offset += datetime.combine(day.date(), time.time()) - now
