@@ -1,0 +1,24 @@
+# PyInstaller's recipe: see docs/installing.md.
+# It makes a folder. A single file would be unpacked at each start, also of the PTT guard.
+from pathlib import Path
+
+ROOT = Path(SPECPATH).parents[1]
+# These load the system's sound plugins and graphics drivers, and must be of the same age.
+FROM_THE_SYSTEM = ("libasound.so", "libjack.so", "libportaudio.so", "libgcc_s.so", "libstdc++.so")
+
+analysis = Analysis(
+    ["entry.py"],
+    pathex=[str(ROOT / "src")],
+    datas=[
+        (str(ROOT / "resources"), "packetgui/resources"),
+        (str(ROOT / "docs"), "packetgui/docs"),
+        (str(ROOT / "LICENSE"), "."),
+    ],
+    excludes=["tkinter"],
+    # numba files its cache under a loop's source path. Without the source that path is relative, and the
+    # modem would be compiled again in every working directory.
+    module_collection_mode={"packetgui.modem": "py"},
+)
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="packetgui", upx=False)
+files = [each for each in analysis.binaries + analysis.datas if not each[0].startswith(FROM_THE_SYSTEM)]
+COLLECT(program, files, name="packetgui", upx=False)
