@@ -3,8 +3,10 @@
 from pathlib import Path
 
 ROOT = Path(SPECPATH).parents[1]
-# These load the system's sound plugins and graphics drivers, and must be of the same age.
-FROM_THE_SYSTEM = ("libasound.so", "libjack.so", "libportaudio.so", "libgcc_s.so", "libstdc++.so")
+# These must be of the same age as the system's sound plugins, graphics drivers and C library.
+FROM_THE_SYSTEM = (
+    "libasound.so", "libjack.so", "libportaudio.so", "libgbm.so", "libgcc_s.so", "libstdc++.so", "libmvec.so"
+)
 
 analysis = Analysis(
     ["entry.py"],
@@ -14,7 +16,8 @@ analysis = Analysis(
         (str(ROOT / "docs"), "packetgui/docs"),
         (str(ROOT / "LICENSE"), "."),
     ],
-    excludes=["tkinter"],
+    # Nothing here needs them, and PyInstaller would load the first two at each start, also of the PTT guard.
+    excludes=["pkg_resources", "setuptools", "tkinter"],
     # numba files its cache under a loop's source path. Without the source that path is relative, and the
     # modem would be compiled again in every working directory.
     module_collection_mode={"packetgui.modem": "py"},
