@@ -7,7 +7,7 @@
 
 _shtab_packetgui_mail_subparsers=(fetch list read send export)
 _shtab_packetgui_7plus_subparsers=(encode decode correct)
-_shtab_packetgui_subparsers=(connect monitor tnc mail 7plus backup restore decode encode)
+_shtab_packetgui_subparsers=(connect monitor tnc mail 7plus backup restore decode encode doctor)
 
 _shtab_packetgui_connect_option_strings=(-h --help --profile --call --device --binary --wait)
 _shtab_packetgui_monitor_option_strings=(-h --help --profile --call --device --json)
@@ -26,6 +26,7 @@ _shtab_packetgui_backup_option_strings=(-h --help --profile --call --device)
 _shtab_packetgui_restore_option_strings=(-h --help --profile --call --device)
 _shtab_packetgui_decode_option_strings=(-h --help --profile --call --device --baud --rate --json --no-repair)
 _shtab_packetgui_encode_option_strings=(-h --help --profile --call --device -o --output --baud --rate --framing --tx-delay)
+_shtab_packetgui_doctor_option_strings=(-h --help --profile --call --device --probe --report)
 _shtab_packetgui_option_strings=(-h --help --version --profile --call --device)
 
 _shtab_packetgui_connect___profile_COMPGEN=_shtab_compgen_dirs
@@ -64,6 +65,8 @@ _shtab_packetgui_encode_pos_0_COMPGEN=_shtab_compgen_files
 _shtab_packetgui_encode___profile_COMPGEN=_shtab_compgen_dirs
 _shtab_packetgui_encode__o_COMPGEN=_shtab_compgen_files
 _shtab_packetgui_encode___output_COMPGEN=_shtab_compgen_files
+_shtab_packetgui_doctor___profile_COMPGEN=_shtab_compgen_dirs
+_shtab_packetgui_doctor___report_COMPGEN=_shtab_compgen_files
 _shtab_packetgui___profile_COMPGEN=_shtab_compgen_dirs
 
 _shtab_packetgui_tnc___firmware_choices=(turbo tf27)
@@ -75,7 +78,7 @@ _shtab_packetgui_7plus_pos_0_choices=(encode decode correct)
 _shtab_packetgui_decode___baud_choices=(300 1200 4800 9600 19200)
 _shtab_packetgui_encode___baud_choices=(300 1200 4800 9600 19200)
 _shtab_packetgui_encode___framing_choices=(ax25 fx25 il2p il2p-crc)
-_shtab_packetgui_pos_0_choices=(connect monitor tnc mail 7plus backup restore decode encode)
+_shtab_packetgui_pos_0_choices=(connect monitor tnc mail 7plus backup restore decode encode doctor)
 
 _shtab_packetgui_connect_pos_1_nargs='*'
 _shtab_packetgui_connect__h_nargs=0
@@ -126,6 +129,8 @@ _shtab_packetgui_decode___json_nargs=0
 _shtab_packetgui_decode___no_repair_nargs=0
 _shtab_packetgui_encode__h_nargs=0
 _shtab_packetgui_encode___help_nargs=0
+_shtab_packetgui_doctor__h_nargs=0
+_shtab_packetgui_doctor___help_nargs=0
 _shtab_packetgui_pos_0_nargs=A...
 _shtab_packetgui__h_nargs=0
 _shtab_packetgui___help_nargs=0

@@ -8,6 +8,7 @@ from packetgui.ax25.address import Route
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail.nodes import Answer, answer_in
 from packetgui.station.attendant import MOST_ANSWERS
+from packetgui.station.caller_language import language_of
 from packetgui.station.remote_commands import COMMANDS
 from packetgui.station.routes import check_itinerary
 from packetgui.store.routes import Source
@@ -26,6 +27,24 @@ TEXTS = {
 @pytest.fixture
 def pair(bench):
     return Pair(bench, theirs=TEXTS)
+
+
+@pytest.mark.parametrize(
+    ("follows", "words"), [(True, ("Hallo", "Dein Name hier")), (False, ("Hi", "Your name here"))]
+)
+def test_a_caller_is_answered_in_the_language_of_the_callsign(bench, follows, words):
+    pair = Pair(bench, theirs={"connect_text": "Hi\n[DE]\nHallo\n[pl]\nCześć", "callers_language": follows})
+    ours, _ = pair.link()
+    pair.ask(ours, "//NAME Anna")
+    assert received(ours) == f"{words[0]}\r{words[1]}: Anna\r".encode()
+
+
+@pytest.mark.parametrize(
+    ("call", "code"),
+    [("DO1A", "de"), ("OE3XYZ-8", "de"), ("SQ9A", "pl"), ("3Z0X", "pl"), ("SM0A", "en"), ("DU1A", "en")],
+)
+def test_the_prefix_tells_the_language(call, code):
+    assert language_of(call) == code
 
 
 def test_a_caller_is_greeted_and_served(pair):
@@ -111,7 +130,7 @@ def test_file_commands_stay_in_their_folder(bench, tmp_path):
     assert "switched off" in pair.ask(ours, "//R Read.me")
     pair.them.contacts.update("DL1AAA", remote="files")
     assert (pair.ask(ours, "//DIR"), pair.ask(ours, "//R READ.ME")) == (
-        "        7 Read.me\r1 files\r",
+        "        7 Read.me\r1 file\r",
         " //DISC\r",
     )
     for name in ("../secret", str(tmp_path / "secret"), "link", ".hidden", ""):

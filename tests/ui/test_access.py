@@ -44,12 +44,13 @@ def by_tab(top):
         top.focusNextChild()
         focus = top.focusWidget()
         reached.append(focus if focus in known else focus.parent())
-    return list(dict.fromkeys(reached))
+    return [each for each in dict.fromkeys(reached) if each in known]
 
 
 def steps_back(order, top):
     """Where Tab goes up without going right, or left within a line."""
-    places = [QRect(each.mapTo(top, QPoint()), each.size()) for each in order]
+    parts = (each.visibleRegion().boundingRect().translated(each.mapTo(top, QPoint())) for each in order)
+    places = [each for each in parts if not each.isEmpty()]
     return [
         (one, other)
         for one, other in pairwise([*places, places[0]])
@@ -77,7 +78,8 @@ def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window
             if not SMALL_SCREEN.contains(QRect(QPoint(), least := top.minimumSizeHint())):
                 faults.append(f"{view} needs {least}")
         letters = [QKeySequence.mnemonic(title).toString() for title in actions.menus(operator.window)]
-    assert faults == [] and seen > 200
+    assert not faults, "\n".join(faults)
+    assert seen > 200
     assert len({*letters, "Alt+C", "Alt+D", "Alt+X", ""}) == len(letters) + 4
 
 

@@ -70,7 +70,9 @@ def test_a_key_is_changed_and_taken_from_its_old_action(open_window):
     assert operator.window.tabs.channel.number == 0 and not operator.dialog
 
 
-@pytest.mark.parametrize("line", ["nothing = F5", "beacon = B", "beacon = Shift+B", "beacon = Ctrl+V", "beacon = Foo"])
+@pytest.mark.parametrize(
+    "line", ["nothing = F5", "beacon = B", "beacon = Shift+B", "beacon = Ctrl+V", "beacon = Foo"]
+)
 def test_a_bad_key_in_the_file_is_named_and_the_usual_ones_hold(open_window, line):
     window = open_window(keys=(line,)).window
     assert window.news.text.startswith("Keys: ") and window.chrome.keys == window.chrome.usual_keys
@@ -161,7 +163,7 @@ def test_the_tray_icon_hides_the_window_and_its_menu_brings_it_back(open_window)
     window = operator.window
     operator.do(lambda: window.tray.activated.emit(QSystemTrayIcon.ActivationReason.Trigger))
     assert not window.isVisible() and operator.station.is_ready
-    operator.do(window.tray.menu.actions()[0].trigger)
+    window.tray.menu.actions()[0].trigger()
     assert window.isVisible()
 
 
@@ -187,7 +189,8 @@ def test_qt_speaks_the_language_too(qapp, language, word):
     with i18n.speaking(language):
         follow_language(qapp)
     try:
-        assert QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel).buttons()[0].text() == word
+        box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        assert box.buttons()[0].text() == word
     finally:
         QLocale.setDefault(usual)
         for translator in qapp.findChildren(QTranslator):

@@ -20,7 +20,7 @@ from packetgui.ui.input_line import InputLine
 from packetgui.ui.scrollback import Scrollback
 from packetgui.ui.search_bar import SearchBar
 from packetgui.ui.transfer_bar import TransferBar
-from packetgui.ui.widgets import Attempt, choice_box, label, named, restyle, row, stack
+from packetgui.ui.widgets import Attempt, choice_box, label, named, pass_focus, restyle, row, stack
 
 
 class ChannelPage(QWidget):
@@ -49,7 +49,7 @@ class ChannelPage(QWidget):
         stack(self, self.search, self.scrollback, self.transfer, composer).setStretchFactor(
             self.scrollback, 1
         )
-        self.setFocusProxy(self.input)
+        pass_focus(self, self.input)
         self.setAcceptDrops(True)
         for view in (self.scrollback, self.input):
             view.setAcceptDrops(False)

@@ -19,7 +19,11 @@ from packetgui.ui.widgets import Attempt, label
 
 _GAP = 4
 # Left to itself, Qt on macOS guesses them from the English words.
-_ROLES = {"quit": QAction.MenuRole.QuitRole, "settings": QAction.MenuRole.PreferencesRole, "about": QAction.MenuRole.AboutRole}
+_ROLES = {
+    "quit": QAction.MenuRole.QuitRole,
+    "settings": QAction.MenuRole.PreferencesRole,
+    "about": QAction.MenuRole.AboutRole,
+}
 
 
 def plain(text: str) -> str:

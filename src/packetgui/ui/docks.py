@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QDockWidget, QMainWindow, QWidget
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.ui.actions import Action
+from packetgui.ui.widgets import pass_focus
 
 LAYOUT_VERSION = 1
 _LOW = 46
@@ -44,7 +45,7 @@ class Docks:
         for button in dock.findChildren(QAbstractButton):
             button.setToolTip(button.accessibleName())
         dock.setWidget(pane)
-        dock.setFocusProxy(pane)
+        pass_focus(dock, pane)
         self._window.addDockWidget(_SIDE if name == "heard" else _BELOW, dock)
         return Action(name, title, partial(self.toggle, name), is_switch=True)
 
@@ -52,7 +53,7 @@ class Docks:
         """As they were left, or else with only the heard list and the monitor showing."""
         window, docks = self._window, self.all
         window.resize(window.screen().availableSize().boundedTo(QSize(1180, 740)))
-        window.resizeDocks([docks["heard"]], [min(window.width() * 3 // 8, heard_width)], _ACROSS)
+        window.resizeDocks([docks["heard"]], [min(window.width() * 2 // 5, heard_width)], _ACROSS)
         window.resizeDocks([docks["monitor"]], [window.height() // 3], _DOWN)
         for name, dock in docks.items():
             if name not in ("heard", "monitor", "waterfall"):

@@ -37,7 +37,7 @@ class Editor(QWidget):
         self.search = filter_field(tr("Search. Enter finds the next."))
         self._search_row = QWidget()
         self._search_row.setLayout(row(self.search))
-        self.area = named(QPlainTextEdit(), tr("Text"))
+        self.area = named(QPlainTextEdit(tabChangesFocus=True), tr("Text"))
         self.area.setObjectName("details")
         self.area.setFont(theme.radio_font())
         self.area.setTabStopDistance(8 * self.area.fontMetrics().horizontalAdvance(" "))

@@ -12,7 +12,7 @@ from packetgui.i18n import tr, trn
 from packetgui.station.station import Station
 from packetgui.station.traffic import DAY, Frequency, Traffic
 from packetgui.ui import theme
-from packetgui.ui.widgets import label, named, row, stack
+from packetgui.ui.widgets import label, named, pass_focus, row, stack
 
 _MOST_STATIONS, _BARS = 14, 60
 _SCALES = (0.02, 0.1, 0.2, 0.5, 1.0)
@@ -153,7 +153,7 @@ class FrequencyPane(QWidget):
         splitter.setSizes([1400, 1000])
         tools = row(label(tr("Time shown"), "muted"), self.span, self.port, None)
         stack(self, tools, splitter).setStretchFactor(splitter, 1)
-        self.setFocusProxy(self.span)
+        pass_focus(self, self.span)
         self._timer = QTimer(self, interval=2000)
         for signal in (self._timer.timeout, self.span.activated, self.port.activated):
             signal.connect(self.refresh)

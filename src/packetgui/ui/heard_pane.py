@@ -21,7 +21,7 @@ from packetgui.station.station import Station
 from packetgui.store.heard import Heard
 from packetgui.ui import theme
 from packetgui.ui.monitor_model import Index
-from packetgui.ui.widgets import Table, filter_field, row, stack
+from packetgui.ui.widgets import Table, filter_field, pass_focus, row, stack
 
 _TOP = QModelIndex()
 _REFRESH_MS = 300
@@ -193,7 +193,7 @@ class HeardPane(QWidget):
             self.table.hideColumn(number)
         self.fitting_width = self.table.horizontalHeader().length() + 12
         stack(self, row(self.filter), self.table)
-        self.setFocusProxy(self.table)
+        pass_focus(self, self.table)
 
         self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
         self._soon.timeout.connect(self._refresh)

@@ -16,7 +16,17 @@ from packetgui.station.station import Notice, Station
 from packetgui.store.log import LogEntry
 from packetgui.ui.dialog import Dialog
 from packetgui.ui.text_table import TextTable
-from packetgui.ui.widgets import Later, ask_for_file, filter_field, label, named, row, stack, tool_button
+from packetgui.ui.widgets import (
+    Later,
+    ask_for_file,
+    filter_field,
+    label,
+    named,
+    pass_focus,
+    row,
+    stack,
+    tool_button,
+)
 
 _FIRST_ROWS = 500
 
@@ -33,7 +43,7 @@ class LogPane(QWidget):
         )
         self.tools = row(self.search, self.count, None)
         stack(self, self.tools, self.table)
-        self.setFocusProxy(self.search)
+        pass_focus(self, self.search)
         self._soon = QTimer(self, singleShot=True, interval=100)
         self._soon.timeout.connect(lambda: later(self._reload()) if self.isVisible() else None)
         for signal in (logbook.changed, station.contacts.changed):

@@ -33,7 +33,17 @@ from packetgui.ui import theme
 from packetgui.ui.mail_editor import MailEditor
 from packetgui.ui.mail_folders import FolderList, Place
 from packetgui.ui.mail_model import DATE, SENDER, TO, MailModel
-from packetgui.ui.widgets import Later, Table, ask_for_file, filter_field, label, named, row, stack
+from packetgui.ui.widgets import (
+    Later,
+    Table,
+    ask_for_file,
+    filter_field,
+    label,
+    named,
+    pass_focus,
+    row,
+    stack,
+)
 
 
 class MailView(QWidget):
@@ -95,7 +105,7 @@ class MailView(QWidget):
             splitter.setSizes(sizes)
         both.setStretchFactor(1, 1)
         stack(self, self._tools, both).setStretchFactor(both, 1)
-        self.setFocusProxy(self.table)
+        pass_focus(self, self.table)
 
     def add_tools(self, actions: Sequence[QAction]) -> None:
         for place, action in enumerate(actions):

@@ -21,6 +21,7 @@ from packetgui.ui.widgets import (
     ask_for_file,
     filter_field,
     named,
+    pass_focus,
     row,
     spawn,
     stack,
@@ -74,7 +75,7 @@ class MonitorPane(QWidget):
             self.calls, self.text, *self.types.values(), self.port, None, self.pause, self.show_details
         )
         stack(self, tools, splitter).setStretchFactor(splitter, 1)
-        self.setFocusProxy(self.table)
+        pass_focus(self, self.table)
 
         self.port.currentIndexChanged.connect(self._refilter)
         self.pause.toggled.connect(self.model.set_paused)

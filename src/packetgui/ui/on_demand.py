@@ -6,7 +6,7 @@ from typing import Generic
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from packetgui.ui.widgets import AnyWidget, stack
+from packetgui.ui.widgets import AnyWidget, pass_focus, stack
 
 
 class OnDemand(QWidget, Generic[AnyWidget]):
@@ -21,7 +21,7 @@ class OnDemand(QWidget, Generic[AnyWidget]):
         if not self.built:
             self.built = self._build()
             self._layout.addWidget(self.built)
-            self.setFocusProxy(self.built)
+            pass_focus(self, self.built)
             self.built.show()
         return self.built
 

@@ -57,7 +57,7 @@ class SettingsDialog(Dialog):
         self._stack.addWidget(label(tr("Nothing was found."), "muted"))
         super().__init__(parent, tr("Settings"), tr("Save"), self._gather, body)
         fit_to_screen(
-            self, self.fontMetrics().averageCharWidth() * 128, self.fontMetrics().lineSpacing() * 38
+            self, self.fontMetrics().averageCharWidth() * 144, self.fontMetrics().lineSpacing() * 38
         )
         self.pages.currentRowChanged.connect(self._stack.setCurrentIndex)
         self.pages.setCurrentRow([first in names.split() for names in pages.values()].index(True))

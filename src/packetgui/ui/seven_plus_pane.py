@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from packetgui.i18n import tr
 from packetgui.mail.export import one_line
 from packetgui.store.seven_plus_shelf import Item
-from packetgui.ui.widgets import Table, row, stack
+from packetgui.ui.widgets import Table, pass_focus, row, stack
 
 Wish = Callable[[Item], object]
 
@@ -42,7 +42,7 @@ class SevenPlusPane(QWidget):
             )
         )
         stack(self, row(self._report, self._correct, self._save, None, self._discard), self.table)
-        self.setFocusProxy(self.table)
+        pass_focus(self, self.table)
         self.table.selectionModel().selectionChanged.connect(self._offer)
         self._offer()
 

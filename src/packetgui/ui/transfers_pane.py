@@ -13,7 +13,7 @@ from packetgui.text.stream import visible
 from packetgui.transfer.protocol import Stage
 from packetgui.ui import theme
 from packetgui.ui.monitor_model import Index
-from packetgui.ui.widgets import Table, row, stack
+from packetgui.ui.widgets import Table, pass_focus, row, stack
 
 _TOP = QModelIndex()
 PROGRESS = 3
@@ -114,7 +114,7 @@ class TransfersPane(QWidget):
             QPushButton, (tr("Cancel"), tr("Show the folder"), tr("Clear finished"))
         )
         stack(self, row(self._cancel, self._folder, None, clear), self.table)
-        self.setFocusProxy(self.table)
+        pass_focus(self, self.table)
         self._soon = QTimer(self, singleShot=True, interval=200)
         self._soon.timeout.connect(self._refresh)
         transfers.changed.connect(lambda: self._soon.isActive() or self._soon.start())

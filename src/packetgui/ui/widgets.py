@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent, QFont, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
@@ -71,6 +71,22 @@ def announce(widget: QWidget, text: str) -> None:
 
 def fit_to_screen(window: QWidget, width: int, height: int) -> None:
     window.resize(QSize(width, height).boundedTo(window.screen().availableSize() - QSize(24, 48)))
+
+
+class _FocusPasser(QObject):
+    def __init__(self, holder: QWidget, target: QWidget) -> None:
+        super().__init__(holder)
+        self._target = target
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() is QEvent.Type.FocusIn:
+            self._target.setFocus()
+        return False
+
+
+def pass_focus(holder: QWidget, target: QWidget) -> None:
+    """With Qt's focus proxy, Tab would skip all that stands before the target."""
+    holder.installEventFilter(_FocusPasser(holder, target))
 
 
 def order_tabs(top: QWidget) -> None:
@@ -238,7 +254,7 @@ class Table(QTableView):
                 self.widen(column, str(self.model().headerData(column, Qt.Orientation.Horizontal) or ""))
 
     def _follow_font(self) -> None:
-        before, self._letter = self._letter, self.fontMetrics().horizontalAdvance("DB0XYZ 12:34")
+        before, self._letter = self._letter, self.fontMetrics().horizontalAdvance("DB0XYZ direct, digi")
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + self._padding)
         for column in range(self.horizontalHeader().count()):
             self.setColumnWidth(column, math.ceil(self.columnWidth(column) * self._letter / before))
