@@ -9,7 +9,7 @@ from functools import cache
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind
-from packetgui.store.database import transaction
+from packetgui.store.database import reader, transaction
 from tests.support.simulation import SimulatedLoop
 
 US, PEER = Callsign("DL1AAA"), Callsign("DB0XYZ")
@@ -67,13 +67,13 @@ def in_memory(migrations, *stores):
     database = _empty_database(migrations)
     shared = nullcontext(database)
     for store in stores:
-        store.transaction = lambda *_: shared
+        store.transaction = store.reader = lambda *_: shared
     try:
         yield
     finally:
         database.rollback()
         for store in stores:
-            store.transaction = transaction
+            store.transaction, store.reader = transaction, reader
 
 
 @cache

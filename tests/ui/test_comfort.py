@@ -42,6 +42,19 @@ def test_the_hints_lead_to_echo_and_to_mail(open_window):
     assert not guide.text and not saved(operator).hints
 
 
+def test_enter_calls_the_chosen_station_only_in_the_heard_list(open_window):
+    operator = open_window()
+    window = operator.window
+    operator.until(lambda: window.heard.model.rows)
+    window.heard.table.selectRow(0)
+    operator.do(window.heard.filter.setFocus)
+    operator.press("Return")
+    assert not operator.station.busy_channels
+    operator.choose("go to heard")
+    operator.press("Return")
+    assert operator.station.busy_channels
+
+
 def test_the_palette_runs_what_is_typed(open_window):
     operator = open_window()
     operator.press("P", CONTROL | Qt.KeyboardModifier.ShiftModifier)

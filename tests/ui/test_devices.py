@@ -24,7 +24,7 @@ ALL_KINDS = (
 
 
 def open_picker(operator):
-    operator.do(operator.window.open_settings)
+    operator.do(lambda: operator.window.open_settings("devices"))
     return next(form.picker for form in operator.dialog.findChildren(Form) if form.picker)
 
 

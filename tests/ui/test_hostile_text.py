@@ -78,7 +78,7 @@ def test_all_of_it_stays_text(open_window):
             shown.append(window.news.text)
     for pane in window.docks.all.values():
         pane.show()
-    operator.until(lambda: len(window.log.pane.table.rows) == len(CALLS) and window.heard.model.rows)
+    operator.until(lambda: len(window.log.pane.get().table.rows) == len(CALLS) and window.heard.model.rows)
     for row in range(len(window.monitor.model.rows)):
         window.monitor.table.selectRow(row)
         shown.extend(

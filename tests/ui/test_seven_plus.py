@@ -95,7 +95,7 @@ def test_the_reader_shows_attachments_and_the_senders_name(open_window):
     get_mail(operator, "2 new messages.")
     operator.press("M", CONTROL)
     operator.until(lambda: len(view.model.rows) == 2)
-    view.table.selectRow(1)
+    view.table.selectRow([each.subject for each in view.model.rows].index("Two files"))
     operator.until(operator.window.chrome.actions["save attachments"].isEnabled)
     text = view.reader.toPlainText()
     assert view.model.index(1, 0).data() == "DL2BBB (Bert)" and text.startswith("From: DL2BBB (Bert)\n")

@@ -204,7 +204,10 @@ class HeardPane(QWidget):
         # Not `activated`: on some desktops that is a single click, and this keys a transmitter.
         self.table.doubleClicked.connect(call_chosen)
         for key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            QShortcut(QKeySequence(key), self.table, call_chosen, context=Qt.ShortcutContext.WidgetShortcut)
+            shortcut = QShortcut(QKeySequence(key), self.table)
+            shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
+            shortcut.setAutoRepeat(False)
+            shortcut.activated.connect(call_chosen)
         heard.changed.connect(lambda key: self._soon.isActive() or self._soon.start())
         heard.reloaded.connect(self._refresh)
 

@@ -122,10 +122,17 @@ class MailView(QWidget):
         )
         return [each for each in rows if isinstance(each, Message)]
 
+    @property
+    def _current(self) -> Message | None:
+        index = self.table.currentIndex()
+        head = self.model.rows[index.row()] if index.isValid() else None
+        return head if isinstance(head, Message) else None
+
     def showEvent(self, event: QShowEvent) -> None:
         self._later(self.reload())
 
-    async def reload(self) -> None:
+    async def reload(self) -> bool:
+        """False if a later one has overtaken it."""
         store, place, words = self._office.store, self.folders.place, self.search.text().strip()
         self._loads = load = self._loads + 1
 
@@ -147,9 +154,11 @@ class MailView(QWidget):
             if rows != self.model.rows:
                 self._show_rows(rows)
             self.changed.emit()
+        return load == self._loads
 
     async def open_newest(self) -> None:
-        await self.reload()
+        while not await self.reload():
+            pass
         self.table.selectRow(0)
 
     def _show_rows(self, rows: Sequence[Message | Offer]) -> None:
@@ -159,6 +168,7 @@ class MailView(QWidget):
             self.table.verticalScrollBar(),
             self.table.selectionModel(),
         )
+        current = self._current
         place, flag = bar.value(), QItemSelectionModel.SelectionFlag
         self.model.show(rows)
         if rows and not isinstance(rows[0], Message):
@@ -173,22 +183,21 @@ class MailView(QWidget):
         selection.blockSignals(True)
         for number, each in kept:
             selection.select(self.model.index(number, 0), flag.Select | flag.Rows)
-            if self.message and each.id == self.message.id:
+            if current and each.id == current.id:
                 selection.setCurrentIndex(self.model.index(number, 0), flag.NoUpdate)
                 self._show_warning(each)
         selection.blockSignals(False)
         bar.setValue(place)
-        if not any(self.message and each.id == self.message.id for _, each in kept):
+        if not self._current:
             self._show_message(None)
 
     async def _open_current(self) -> None:
-        index, store = self.table.currentIndex(), self._office.store
-        head = self.model.rows[index.row()] if index.isValid() else None
+        head, store = self._current, self._office.store
         if self.editor.is_open:
             await self.editor.finish()
-        message = await asyncio.to_thread(store.get, head.id) if isinstance(head, Message) else None
+        message = await asyncio.to_thread(store.get, head.id) if head else None
         files = await asyncio.to_thread(attachments, message.raw) if message else []
-        if index == self.table.currentIndex():
+        if (head and head.id) == (self._current and self._current.id):
             self._show_message(message, files)
             if message and message.unread:
                 await self._office.write(lambda: store.update(message.id, unread=False))
