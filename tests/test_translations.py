@@ -9,6 +9,7 @@ from string import Formatter
 import pytest
 
 from packetgui import i18n
+from packetgui.cli.arguments import build_parser
 from scripts import translations
 
 ROOT = Path(__file__).parents[1]
@@ -67,6 +68,13 @@ def test_polish_has_three_plural_forms():
 def test_the_language_follows_the_system(monkeypatch, environment, code):
     monkeypatch.setattr(i18n.os, "environ", environment)
     assert i18n.system_language.__wrapped__() == code
+
+
+def test_the_command_line_speaks_the_chosen_language():
+    with i18n.speaking("de"):
+        text = build_parser().format_help()
+    build_parser()  # argparse keeps the words that it was given last.
+    assert text.startswith("Aufruf: packetgui") and "show " not in text
 
 
 def test_only_literals_are_translated():

@@ -11,6 +11,7 @@ from packetgui import i18n
 from packetgui.errors import InputError
 from packetgui.station.presets import presets
 from packetgui.station.settings import load_settings
+from packetgui.store.mail_records import Folder
 from packetgui.store.profile import folder_of
 from packetgui.ui import keys, profiles_dialog, theme
 from packetgui.ui.application import follow_language
@@ -38,8 +39,11 @@ def test_the_hints_lead_to_echo_and_to_mail(open_window):
     operator.click("Read it")
     operator.until(lambda: "real radio" in guide.text)
     assert "Welcome" in operator.window.mail.view.reader.toPlainText()
-    operator.do(guide._close.click)
-    assert not guide.text and not saved(operator).hints
+    assert not saved(operator).hints
+    operator.press("R", CONTROL)
+    operator.until(operator.window.mail.view.editor.isVisible)
+    operator.press("Return", CONTROL)
+    operator.until(lambda: operator.window.mail.office.store.heads(Folder.OUTBOX))
 
 
 def test_enter_calls_the_chosen_station_only_in_the_heard_list(open_window):
@@ -66,6 +70,10 @@ def test_the_palette_runs_what_is_typed(open_window):
     operator.choose("palette")
     operator.type("away")
     assert saved(operator).away
+    operator.choose("palette")
+    operator.type("font size")
+    assert operator.dialog.pages.currentItem().text() == "Display"
+    operator.click("Cancel")
 
 
 def test_a_key_is_changed_and_taken_from_its_old_action(open_window):
@@ -79,6 +87,7 @@ def test_a_key_is_changed_and_taken_from_its_old_action(open_window):
         assert complaint in dialog.error.text()
     operator.click("Save")
     assert saved(operator).keys == ("connect =", "unproto = Alt+C")
+    assert operator.page.input.placeholderText().count("Alt+C") == 0
     operator.press("C", ALT)
     assert operator.window.tabs.channel.number == 0 and not operator.dialog
 
@@ -169,6 +178,10 @@ def test_the_manual_follows_links_and_is_searched(open_window):
     manual.search.setText("SerBaud")
     assert manual.pages.currentItem().text() == "Coming from GP or SP"
     assert manual.view.textCursor().selectedText() == "SerBaud"
+    manual.activateWindow()
+    operator.until(manual.isActiveWindow)
+    operator.qtbot.keyClick(manual.search, Qt.Key.Key_Escape)
+    assert not manual.isVisible() and not operator.page.input.is_command
 
 
 def test_the_tray_icon_hides_the_window_and_its_menu_brings_it_back(open_window):

@@ -189,11 +189,31 @@ def _add_encode(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _translate_argparse() -> None:
+    """It passes its own words through gettext, but Python ships no translation of them."""
+    words = {
+        "usage: ": tr("usage: "),
+        "positional arguments": tr("positional arguments"),
+        "options": tr("options"),
+        "show this help message and exit": tr("show this help message and exit"),
+        "%(prog)s: error: %(message)s\n": tr("%(prog)s: error: %(message)s\n"),
+        "the following arguments are required: %s": tr("the following arguments are required: %s"),
+        "unrecognized arguments: %s": tr("unrecognized arguments: %s"),
+    }
+    vars(argparse)["_"] = lambda text: words.get(text, text)
+
+
 def build_parser() -> argparse.ArgumentParser:
+    _translate_argparse()
     parser = argparse.ArgumentParser(
         prog="packetgui", description=tr("A packet radio terminal. Without a command, it opens the window.")
     )
-    parser.add_argument("--version", action="version", version=f"packetgui {__version__}")
+    parser.add_argument(
+        "--version",
+        action="version",
+        version=f"packetgui {__version__}",
+        help=tr("show program's version number and exit"),
+    )
     _add_shared(parser, "devices")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 

@@ -38,7 +38,7 @@ def open_mailbox(frequency: Frequency, file: Path, epoch: datetime) -> tuple[Tnc
             tr("Welcome to packet mail"),
             tr(
                 "This message came from a real mailbox on the practice frequency.\nReply to it, "
-                "then get mail again to send your answer."
+                "put your answer in the outbox, and get mail again to send it."
             ),
         )
 

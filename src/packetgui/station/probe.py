@@ -33,7 +33,7 @@ def vouch_for(device: DeviceUrl, station: Station) -> str:
 
 def check_ready(station: Station) -> None:
     if not station.is_ready:
-        raise DeviceError(station.trouble or tr("The TNC is still starting. Try again in a moment."))
+        raise DeviceError(station.why_not_ready)
 
 
 async def _probe_hostmode(device: DeviceUrl, station: Station) -> str:

@@ -133,6 +133,12 @@ class Station:
         return bool(self.identity) and self._caught_up and open_ports == len(ports)
 
     @property
+    def why_not_ready(self) -> str:
+        if not (self.trouble or self.identity) and any(each.protocol == "hostmode" for each in self.devices):
+            return tr("No TNC has answered yet. The search for its speed can take more than a minute.")
+        return self.trouble or tr("The TNC is still starting. Try again in a moment.")
+
+    @property
     def busy_channels(self) -> list[Channel]:
         return [channel for channel in self.channels if not channel.is_idle]
 
@@ -221,7 +227,7 @@ class Station:
     def ready_host(self) -> Host:
         host = self.host()
         if not (self.identity and self._caught_up):
-            raise DeviceError(self.trouble or tr("The TNC is still starting. Try again in a moment."))
+            raise DeviceError(self.why_not_ready)
         return host
 
     def check_may_transmit(self) -> None:

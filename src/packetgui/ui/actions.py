@@ -80,6 +80,9 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action("reply", tr("Reply"), partial(window.write_mail, reply_to), "Ctrl+R"),
             Action("forward", tr("Forward"), partial(window.write_mail, forward)),
             Action("edit", tr("Edit"), partial(window.write_mail, lambda message: message)),
+            Action(
+                "queue", tr("Put in the outbox"), lambda: window.later(mail.view.editor.send()), "Ctrl+Return"
+            ),
             Action("delete", tr("Delete"), lambda: mail.view.delete()),
             Action("restore", tr("Restore"), lambda: mail.view.restore()),
             Action("export", tr("Export…"), lambda: mail.view.ask_where_to_export()),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from packetgui.i18n import tr
@@ -57,13 +57,21 @@ class Banner(QFrame):
         self._lines = [*kept, text][-_LINES:]
         self._text.setText("\n".join(self._lines))
         restyle(self, "warning", warning)
-        colours = theme.current()
-        icon = theme.icon("warning", colours.warning) if warning else theme.icon("info", colours.accent)
-        self._icon.setPixmap(icon.pixmap(20))
-        self._close.setIcon(theme.icon("close"))
+        self._draw_icons()
         self._button.setVisible(button is not None)
         if button:
             self._button.setText(button[0])
             self._on_click = button[1]
         self._timer.stop() if warning or lasting else self._timer.start()
         self.show()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() is QEvent.Type.PaletteChange and self.isVisible():
+            self._draw_icons()
+
+    def _draw_icons(self) -> None:
+        colours, is_warning = theme.current(), self.property("warning")
+        icon = theme.icon("warning", colours.warning) if is_warning else theme.icon("info", colours.accent)
+        self._icon.setPixmap(icon.pixmap(20))
+        self._close.setIcon(theme.icon("close"))

@@ -1,5 +1,6 @@
 """One channel: its text, the input line, and the state of its link."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,10 +27,17 @@ from packetgui.ui.widgets import Attempt, choice_box, label, named, pass_focus, 
 class ChannelPage(QWidget):
     file_dropped = Signal(Channel, Path)
 
-    def __init__(self, station: Station, services: Services, channel: Channel, attempt: Attempt) -> None:
+    def __init__(
+        self,
+        station: Station,
+        services: Services,
+        channel: Channel,
+        attempt: Attempt,
+        key_of: Callable[[str], str],
+    ) -> None:
         super().__init__()
         self._station, self.channel, self._attempt = station, channel, attempt
-        self._services = services
+        self._services, self._key_of = services, key_of
         self.transfer = TransferBar(self, station, services.transfers, channel)
         self.scrollback = Scrollback(channel.transcript, self._empty_hint)
         self.input = InputLine(self._submit)
@@ -38,7 +46,6 @@ class ChannelPage(QWidget):
         self.counts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.destination = named(QLineEdit(), tr("Unproto to"))
         self.charset = choice_box(tr("Character set"), charset_names(), channel.charset)
-        self.charset.setToolTip(tr("Character set"))
         footer = row(self.state, self.destination, self.counts, self.charset, margins=(12, 0, 8, 6))
         footer.setStretchFactor(self.counts, 1)
         footer.setSpacing(12)
@@ -90,9 +97,13 @@ class ChannelPage(QWidget):
         if self.channel.number == 0:
             return tr("What you type here is sent without a connection, for anyone who listens.")
         if self._station.is_practice:
-            return tr("This channel is free.\nPress Alt+C and call ECHO: it sends back what you type.")
+            return tr(
+                "This channel is free.\nPress {key} and call ECHO: it sends back what you type.",
+                key=self._key_of("connect"),
+            )
         return tr(
-            "This channel is free.\nPress Alt+C to call a station, or double-click one in the heard list."
+            "This channel is free.\nPress {key} to call a station, or double-click one in the heard list.",
+            key=self._key_of("connect"),
         )
 
     def _submit(self, text: str, is_command: bool) -> bool:
@@ -145,7 +156,13 @@ class ChannelPage(QWidget):
         self.counts.setText("    ".join(facts))
         can_send = not channel.is_idle or channel.number == 0
         self.input.set_hint(
-            tr("Type here. Enter sends.") if can_send else tr("Alt+C connects. Esc takes a TNC command.")
+            tr("Type here. Enter sends.")
+            if can_send
+            else tr(
+                "{key} connects. {other} takes a TNC command.",
+                key=self._key_of("connect"),
+                other=self._key_of("command"),
+            )
         )
         if channel.is_idle:
             self._clock.stop()

@@ -91,10 +91,13 @@ class ChannelTabs(QTabWidget):
     """A channel is to be shown."""
     file_dropped = Signal(Channel, Path)
 
-    def __init__(self, station: Station, services: Services, attempt: Attempt) -> None:
+    def __init__(
+        self, station: Station, services: Services, attempt: Attempt, key_of: Callable[[str], str]
+    ) -> None:
         super().__init__()
         self.setObjectName("channels")
         self._station, self._services, self._attempt = station, services, attempt
+        self._key_of = key_of
         self._tabs: list[_Tab] = []
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.show_settings()
@@ -143,7 +146,7 @@ class ChannelTabs(QTabWidget):
                 tab.built.show_settings()
 
     def _build_page(self, channel: Channel) -> ChannelPage:
-        page = ChannelPage(self._station, self._services, channel, self._attempt)
+        page = ChannelPage(self._station, self._services, channel, self._attempt, self._key_of)
         page.file_dropped.connect(self.file_dropped)
         return page
 

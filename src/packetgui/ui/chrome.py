@@ -86,6 +86,10 @@ class Chrome:
             if action.isVisible() and (action.isEnabled() or not only_enabled)
         ]
 
+    def key_of(self, name: str) -> str:
+        """Or, if it has none, its name in the menu."""
+        return keys.shown(self.keys[name]) or plain(self.actions[name].text())
+
     def set_keys(self, setting: Sequence[str]) -> None:
         self.keys = keys.assigned(self.usual_keys, setting)
         for name, action in self.actions.items():

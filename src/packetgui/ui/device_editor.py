@@ -123,7 +123,9 @@ class DeviceEditor(QObject):
         self.port.setCurrentText(typed or next(iter(ports), ""))
 
     async def _try(self) -> None:
-        self._say(tr("Testing…"), "muted")
+        is_search = self.kind.currentData() == "hostmode" and "baud" not in self.draft().options
+        waiting = tr("No TNC has answered yet. The search for its speed can take more than a minute.")
+        self._say(waiting if is_search else tr("Testing…"), "muted")
         self.test.setEnabled(False)
         try:
             self._say(await probe(self.value(), self._station), "good")

@@ -12,6 +12,7 @@ from packetgui.ui.actions import Action
 from packetgui.ui.widgets import pass_focus
 
 LAYOUT_VERSION = 1
+_SIZE = QSize(1180, 740)
 _LOW = 46
 """Lines of text."""
 _SIDE, _BELOW = Qt.DockWidgetArea.RightDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
@@ -52,7 +53,7 @@ class Docks:
     def arrange(self, heard_width: int) -> None:
         """As they were left, or else with only the heard list and the monitor showing."""
         window, docks = self._window, self.all
-        window.resize(window.screen().availableSize().boundedTo(QSize(1180, 740)))
+        window.resize(window.screen().availableSize().boundedTo(_SIZE))
         window.resizeDocks([docks["heard"]], [min(window.width() * 2 // 5, heard_width)], _ACROSS)
         window.resizeDocks([docks["monitor"]], [window.height() // 3], _DOWN)
         for name, dock in docks.items():
@@ -64,6 +65,10 @@ class Docks:
         self._has_sound = saved.value("sound") == "true"
         if isinstance(geometry := saved.value("geometry"), QByteArray):
             window.restoreGeometry(geometry)
+        elif window.height() < _SIZE.height():
+            window.setWindowState(
+                Qt.WindowState.WindowMaximized
+            )  # Or its frame would push it off the screen.
         if isinstance(panes := saved.value("panes"), QByteArray):
             window.restoreState(panes, LAYOUT_VERSION)
 

@@ -66,6 +66,11 @@ class FilesMenu:
             self._window.docks.show("transfers")
 
         question = tr("Send {name} to {peer} by:", name=path.name, peer=channel.partner)
+        is_echo = self._window.station.is_practice and str(channel.partner) == "ECHO"
+        advice = tr(
+            "ECHO only sends text back. To try AutoBIN, call MAIL, type “S {call} file”, and then send.",
+            call=self._window.station.settings.base_call,
+        )
         dialog = Dialog(
             self._window.tabs.page.window(),
             tr("Send file"),
@@ -73,11 +78,12 @@ class FilesMenu:
             send,
             label(question, wrap=True),
             *buttons,
+            *([label(advice, "muted", wrap=True)] if is_echo else []),
         )
         group = QButtonGroup(dialog)
         for number, button in enumerate(buttons):
             group.addButton(button, number)
-        buttons[ways.index(self._way)].setChecked(True)
+        buttons[ways.index(Way.TEXT if is_echo else self._way)].setChecked(True)
         dialog.open()
 
     def _ask_for_file(self) -> None:

@@ -34,6 +34,8 @@ class Guide(Banner):
 
     def refresh(self) -> None:
         station = self._station
+        if self._step is Step.END and not station.settings.hints and station.is_practice:
+            return
         is_wanted = (
             station.settings.hints and station.is_practice and station.is_ready and station.settings.call
         )
@@ -41,6 +43,9 @@ class Guide(Banner):
         if step != self._step:
             self._step = step
             self._show(step) if step else self.hide()
+            if step is Step.END:
+                self._stop()
+                self._has_talked = self._has_read = False
 
     def _next_step(self) -> Step | None:
         channels, mail = self._station.busy_channels, self._window.mail
@@ -76,11 +81,12 @@ class Guide(Banner):
                 partial(window.open_settings, "devices"),
             ),
         }
+        if step is Step.READ and not window.news.property("warning"):
+            window.news.hide()  # It says the same.
         text, title, run = hints[step]
         self.say(text, button=(title, partial(window.attempt, run)) if title else None, lasting=True)
 
     def _read(self) -> None:
-        self._window.news.hide()
         self._window.show_mail()
         self._window.later(self._window.mail.view.open_newest())
 

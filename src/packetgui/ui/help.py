@@ -2,7 +2,7 @@
 
 import re
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QEvent, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QImage,
@@ -16,10 +16,10 @@ from PySide6.QtWidgets import QDialog, QMessageBox, QSplitter, QTextBrowser, QWi
 
 from packetgui import __version__
 from packetgui.assets import MANUAL
-from packetgui.i18n import tr
+from packetgui.i18n import language, tr
 from packetgui.store.files import read_text
 from packetgui.ui import theme
-from packetgui.ui.widgets import filter_field, fit_to_screen, message_box, named, page_list, row, stack
+from packetgui.ui.widgets import filter_field, fit_to_screen, label, message_box, named, page_list, row, stack
 
 _FIRST = ("first-qso", "devices", "sound-modem", "operating", "mail", "files", "coming-from-gp")
 _FOR_DEVELOPERS = ("architecture", "contributing")
@@ -46,7 +46,9 @@ class Manual(QDialog):
         self.view = named(QTextBrowser(openLinks=False, searchPaths=[str(MANUAL)]), tr("Manual"))
         self.view.setObjectName("details")
         side, both = QWidget(), QSplitter(handleWidth=1)
-        stack(side, row(self.search, margins=(8, 8, 8, 8)), self.pages)
+        self._note = label(tone="muted", wrap=True)
+        self._note.setContentsMargins(10, 6, 10, 8)
+        stack(side, row(self.search, margins=(8, 8, 8, 8)), self.pages, self._note)
         for part in (side, self.view):
             both.addWidget(part)
         both.setSizes([250, 720])
@@ -58,6 +60,13 @@ class Manual(QDialog):
         self.search.textChanged.connect(self._narrow)
         self.search.returnPressed.connect(self._find)
         self.pages.setCurrentRow(0)
+        self._narrow("")
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() is QEvent.Type.ShortcutOverride:
+            event.accept()  # The main window's keys would act behind this one.
+            return True
+        return super().event(event)
 
     def follow(self, link: QUrl) -> None:
         if (name := link.path().removesuffix(".md")) in self._texts:
@@ -110,6 +119,10 @@ class Manual(QDialog):
         found = [typed.strip().casefold() in text.casefold() for text in self._texts.values()]
         for number, is_found in enumerate(found):
             self.pages.setRowHidden(number, not is_found)
+        notes = [tr("Nothing was found.")] * (not any(found)) + [tr("The manual is in English.")] * (
+            language() != "en"
+        )
+        self._note.setText(" ".join(notes))
         if any(found) and not found[self.pages.currentRow()]:
             self.pages.setCurrentRow(found.index(True))
         self.view.moveCursor(QTextCursor.MoveOperation.Start)

@@ -49,7 +49,7 @@ class MailEditor(QWidget):
             self.is_bulletin.clicked,
         ):
             changed.connect(lambda: self._timer.isActive() or self._timer.start())
-        send.clicked.connect(lambda: later(self._send()))
+        send.clicked.connect(lambda: later(self.send()))
         close.clicked.connect(lambda: later(self.finish()))
 
     async def edit(self, message: Message) -> None:
@@ -95,7 +95,7 @@ class MailEditor(QWidget):
             is_bulletin=self.is_bulletin.isChecked(),
         )
 
-    async def _send(self) -> None:
+    async def send(self) -> None:
         async with self._saving:
             if not self.is_open:
                 return

@@ -62,6 +62,7 @@ class MailMenu:
             ("edit", message is not None and self.view.can_edit),
             ("restore", message is not None and message.folder is Folder.TRASH),
             ("save attachments", message is not None and bool(self.view.attachments)),
+            ("queue", is_shown and self.view.editor.isVisible()),
             ("get mail", not self.office.progress),
             ("watch", self.office.channel is not None),
         ):

@@ -57,7 +57,7 @@ class MailView(QWidget):
         self.attachments: Sequence[Attachment] = ()
         self._loads = 0
         self.folders, self.search = FolderList(), filter_field(tr("Search all mail"))
-        self.search.setMaximumWidth(220)
+        self.search.setMaximumWidth(300)
         self.model = MailModel(self._tick, station.contacts.label)
         self.table = Table(tr("Messages"), self._empty_hint)
         self.table.setModel(self.model)
@@ -88,6 +88,7 @@ class MailView(QWidget):
         self.folders.chosen.connect(lambda: later(self.reload()))
         self.table.selectionModel().currentRowChanged.connect(lambda: later(self._open_current()))
         self.table.doubleClicked.connect(self._edit_if_ours)
+        self._lower.currentChanged.connect(self.changed)
         self.editor.closed.connect(lambda: self._lower.setCurrentIndex(0))
 
     def _lay_out(self) -> None:

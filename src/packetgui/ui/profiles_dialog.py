@@ -26,6 +26,7 @@ class ProfilesDialog(Dialog):
             parent, tr("Profiles"), tr("Open"), self._open, label(intro, wrap=True), self.list, self.name
         )
         self.list.setCurrentRow(0)
+        self.name.setFocus()
         self.list.doubleClicked.connect(self.accept)
         self.name.textChanged.connect(lambda text: self.list.setDisabled(bool(text.strip())))
 

@@ -36,6 +36,10 @@ def _pages() -> dict[str, str]:
     }
 
 
+def names_on_pages() -> list[str]:
+    return " ".join(_pages().values()).split()
+
+
 class SettingsDialog(Dialog):
     def __init__(self, parent: QWidget, station: Station, save: Save, first: str = "call") -> None:
         """It opens at the page that has the setting `first`."""

@@ -7,8 +7,16 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt
-from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent, QFont, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtCore import QEvent, QItemSelectionModel, QObject, QSize, Qt
+from PySide6.QtGui import (
+    QAccessible,
+    QAccessibleAnnouncementEvent,
+    QFocusEvent,
+    QFont,
+    QPainter,
+    QPaintEvent,
+    QShowEvent,
+)
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
     QComboBox,
@@ -140,6 +148,7 @@ def ask_for_file(
 def choice_box(name: str, choices: Mapping[str, str], chosen: str) -> QComboBox:
     """A chosen value that is not among the choices is added to them."""
     box = named(QComboBox(maxVisibleItems=20), name)
+    box.setToolTip(name)
     for value, title in {**choices, chosen: choices.get(chosen, chosen)}.items():
         box.addItem(title, value)
     box.setCurrentIndex(box.findData(chosen))
@@ -252,6 +261,15 @@ class Table(QTableView):
         for column in range(0 if self.horizontalHeader().isHidden() else self.model().columnCount()):
             if not self.isColumnHidden(column):
                 self.widen(column, str(self.model().headerData(column, Qt.Orientation.Horizontal) or ""))
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Qt would begin at the first row, which may be far out of view."""
+        is_click = event.reason() is Qt.FocusReason.MouseFocusReason
+        if not (is_click or self.currentIndex().isValid()) and self.verticalScrollBar().value():
+            row = self.rowAt(self.viewport().height() - 1)
+            index = self.model().index(row if row >= 0 else self.model().rowCount() - 1, 0)
+            self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+        super().focusInEvent(event)
 
     def _follow_font(self) -> None:
         before, self._letter = self._letter, self.fontMetrics().horizontalAdvance("DB0XYZ direct, digi")

@@ -13,11 +13,11 @@ from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.station.chores import Chores
 from packetgui.station.services import Services
-from packetgui.station.settings import LARGEST_FONT, Settings
+from packetgui.station.settings import LARGEST_FONT, Settings, options
 from packetgui.station.station import Notice, Station
 from packetgui.store.mail_records import Message
 from packetgui.ui import actions, settings_dialogs, theme
-from packetgui.ui.action_list import open_palette
+from packetgui.ui.action_list import Entry, open_palette
 from packetgui.ui.banner import Banner
 from packetgui.ui.callers_menu import CallersMenu
 from packetgui.ui.channel_tabs import ChannelTabs
@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
         """What is wrong with the device; what has happened; why the last wish was not carried out."""
         self._work = Chores(partial(self.refusal.say, warning=True))
         self.services = Services(station)
-        self.tabs = ChannelTabs(station, self.services, self.attempt)
+        self.tabs = ChannelTabs(station, self.services, self.attempt, lambda name: self.chrome.key_of(name))
         self.monitor = MonitorPane(station)
         self.heard = HeardPane(station.heard, lambda route: self.attempt(partial(self.call, route)))
         self.status = StatusBar(station)
@@ -176,7 +176,14 @@ class MainWindow(QMainWindow):
 
     def open_palette(self) -> None:
         entries = [each for each in self.chrome.entries(only_enabled=True) if each.name != "palette"]
-        open_palette(self, entries, lambda name: self.chrome.actions[name].trigger())
+        settings = {f"setting {name}": name for name in settings_dialogs.names_on_pages()}
+        labels = options()
+        entries += [Entry(key, tr("Settings"), labels[name].label, "") for key, name in settings.items()]
+
+        def run(name: str) -> None:
+            self.open_settings(settings[name]) if name in settings else self.chrome.actions[name].trigger()
+
+        open_palette(self, entries, run)
 
     def open_keys(self) -> None:
         def save(keys: tuple[str, ...]) -> None:
