@@ -39,7 +39,7 @@ class ActionList(QWidget):
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.table.widen(2, tr("Shift+Enter") + "+Ctrl")
-        self.table.setMinimumHeight(16 * self.fontMetrics().lineSpacing())
+        self.table.setMinimumHeight(min(24 * self.fontMetrics().lineSpacing(), 380))
         stack(self, self.field, self.table).setSpacing(8)
         self.field.textChanged.connect(self.fill)
         self.field.installEventFilter(self)

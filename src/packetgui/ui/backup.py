@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.station.station import Notice, Station
-from packetgui.store.backup import back_up
 from packetgui.ui.widgets import ask_for_file
 
 if TYPE_CHECKING:
@@ -26,6 +25,8 @@ def ask_where_to_back_up(window: "MainWindow") -> None:
 
 
 async def _back_up(station: Station, path: Path) -> None:
+    from packetgui.store.backup import back_up
+
     # The station saves these only every few seconds.
     for each in (station.heard, station.contacts, station.routes):
         with suppress(PacketError):  # A full disk is all the more reason for a backup.

@@ -84,6 +84,7 @@ class FilesMenu:
         for number, button in enumerate(buttons):
             group.addButton(button, number)
         buttons[ways.index(Way.TEXT if is_echo else self._way)].setChecked(True)
+        buttons[group.checkedId()].setFocus()
         dialog.open()
 
     def _ask_for_file(self) -> None:

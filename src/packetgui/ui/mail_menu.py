@@ -12,7 +12,6 @@ from packetgui.station.post_office import PostOffice
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice
 from packetgui.store.mail_records import Folder
-from packetgui.ui.accounts_dialog import AccountsDialog
 from packetgui.ui.banner import Banner
 from packetgui.ui.mail_view import MailView
 from packetgui.ui.on_demand import OnDemand
@@ -108,6 +107,8 @@ class MailMenu:
             await self.view.reload()
 
     async def _open_accounts(self) -> None:
+        from packetgui.ui.accounts_dialog import AccountsDialog
+
         accounts = await self.office.accounts()
         AccountsDialog(
             self._window, accounts, lambda *change: self._later(self.office.save_account(*change))

@@ -14,8 +14,6 @@ from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.ui.banner import Banner
 from packetgui.ui.radio_pane import RadioPane
-from packetgui.ui.tuning_dialog import TuningDialog
-from packetgui.ui.tx_delay_dialog import TxDelayDialog
 from packetgui.ui.widgets import ask_for_file, spawn
 
 if TYPE_CHECKING:
@@ -34,10 +32,14 @@ class RadioMenu:
         self._recorder: Recorder | None = None
 
     def set_up(self) -> None:
+        from packetgui.ui.tuning_dialog import TuningDialog
+
         self._need_sound()
         TuningDialog(self._window, self._station, self._pane, self.find_tx_delay).open()
 
     def find_tx_delay(self) -> None:
+        from packetgui.ui.tx_delay_dialog import TxDelayDialog
+
         TxDelayDialog(self._window, self._station, self._save).open()
 
     def open_recording(self) -> None:

@@ -11,18 +11,17 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QApplication
 
 from packetgui.i18n import tr
-from packetgui.station import dos_config, monitor
+from packetgui.station import monitor
 from packetgui.station.capture import Captures, Source
 from packetgui.station.station import Notice
 from packetgui.store.files import write_text
 from packetgui.ui.actions import Action
 from packetgui.ui.dialog import Dialog
-from packetgui.ui.editor import Editor
-from packetgui.ui.import_dialog import ImportDialog
 from packetgui.ui.printing import Printer, Printout
 from packetgui.ui.widgets import ask_for_file, choice_box, label
 
 if TYPE_CHECKING:
+    from packetgui.ui.editor import Editor
     from packetgui.ui.window import MainWindow
 
 
@@ -39,7 +38,9 @@ class TextMenu:
         self._printer = Printer(window, window.later, self._tell)
 
     @property
-    def editor(self) -> Editor:
+    def editor(self) -> "Editor":
+        from packetgui.ui.editor import Editor
+
         window = self._window
         self._editor = self._editor or Editor(
             window, self._station, window.tabs, window.save_settings, window.later
@@ -141,7 +142,11 @@ class TextMenu:
         dialog.open()
 
     def _ask_what_to_import(self) -> None:
+        from packetgui.ui.import_dialog import ImportDialog
+
         window = self._window
+
+        from packetgui.station import dos_config
 
         async def preview(path: Path) -> None:
             imported = await asyncio.to_thread(dos_config.read, path)

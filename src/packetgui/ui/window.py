@@ -1,4 +1,7 @@
-"""The main window: it holds the panes, and passes the operator's wishes to the station."""
+"""The main window: it holds the panes, and passes the operator's wishes to the station.
+
+The larger dialogs are imported when they open, which keeps the start short.
+"""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -16,18 +19,16 @@ from packetgui.station.services import Services
 from packetgui.station.settings import LARGEST_FONT, Settings, options
 from packetgui.station.station import Notice, Station
 from packetgui.store.mail_records import Message
-from packetgui.ui import actions, settings_dialogs, theme
+from packetgui.ui import actions, theme
 from packetgui.ui.action_list import Entry, open_palette
 from packetgui.ui.banner import Banner
 from packetgui.ui.callers_menu import CallersMenu
 from packetgui.ui.channel_tabs import ChannelTabs
 from packetgui.ui.chrome import Chrome
-from packetgui.ui.connect_dialog import ConnectDialog
 from packetgui.ui.docks import Docks
 from packetgui.ui.files_menu import FilesMenu
 from packetgui.ui.guide import Guide
 from packetgui.ui.heard_pane import HeardPane
-from packetgui.ui.keys_dialog import KeysDialog
 from packetgui.ui.log_menu import LogMenu
 from packetgui.ui.mail_menu import MailMenu
 from packetgui.ui.monitor_pane import MonitorPane
@@ -97,7 +98,9 @@ class MainWindow(QMainWindow):
             self.services.start()
             await self.station.start()
             if not self.station.settings.devices:
-                settings_dialogs.first_start_dialog(self, self.station, self.save_settings).open()
+                from packetgui.ui.settings_dialogs import first_start_dialog
+
+                first_start_dialog(self, self.station, self.save_settings).open()
             await self.finished.wait()
             self.docks.save()
         finally:
@@ -153,6 +156,8 @@ class MainWindow(QMainWindow):
         self.tabs.show_channel(channel.number)
 
     def ask_whom_to_call(self) -> None:
+        from packetgui.ui.connect_dialog import ConnectDialog
+
         self.station.check_may_transmit()
         known, ports = self.station.heard.suggestions(), self.station.port_choices
         contact_of = self.station.contacts.of
@@ -167,7 +172,9 @@ class MainWindow(QMainWindow):
         self.save_settings(replace(settings, transmit=not settings.transmit))
 
     def open_settings(self, first: str = "call") -> None:
-        settings_dialogs.SettingsDialog(self, self.station, self.save_settings, first).open()
+        from packetgui.ui.settings_dialogs import SettingsDialog
+
+        SettingsDialog(self, self.station, self.save_settings, first).open()
 
     def open_doctor(self) -> None:
         from packetgui.ui.doctor_dialog import DoctorDialog
@@ -175,8 +182,10 @@ class MainWindow(QMainWindow):
         DoctorDialog(self, self.station).open()
 
     def open_palette(self) -> None:
+        from packetgui.ui.settings_dialogs import names_on_pages
+
         entries = [each for each in self.chrome.entries(only_enabled=True) if each.name != "palette"]
-        settings = {f"setting {name}": name for name in settings_dialogs.names_on_pages()}
+        settings = {f"setting {name}": name for name in names_on_pages()}
         labels = options()
         entries += [Entry(key, tr("Settings"), labels[name].label, "") for key, name in settings.items()]
 
@@ -186,6 +195,8 @@ class MainWindow(QMainWindow):
         open_palette(self, entries, run)
 
     def open_keys(self) -> None:
+        from packetgui.ui.keys_dialog import KeysDialog
+
         def save(keys: tuple[str, ...]) -> None:
             self.save_settings(replace(self.station.settings, keys=keys))
 
@@ -199,7 +210,9 @@ class MainWindow(QMainWindow):
         self.save_settings(replace(self.station.settings, font_size=size))
 
     def open_channel_settings(self) -> None:
-        settings_dialogs.channel_dialog(self, self.station, self.tabs.channel, self.save_settings).open()
+        from packetgui.ui.settings_dialogs import channel_dialog
+
+        channel_dialog(self, self.station, self.tabs.channel, self.save_settings).open()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.chrome.fit(self.width())
