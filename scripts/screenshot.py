@@ -54,6 +54,7 @@ async def photograph(folder: str, target: Path, with_mail: bool) -> None:
     await asyncio.sleep(1.6)
     window.grab().save(str(target / "window.png"))
     window.save_settings(replace(station.settings, theme="classic"))
+    window.resizeDocks([window.docks.all["heard"]], [460], Qt.Orientation.Horizontal)
     await asyncio.sleep(1)
     window.grab().save(str(target / "classic.png"))
     if with_mail:

@@ -61,6 +61,7 @@ def test_two_ports_of_a_kiss_tnc_are_set_up_tested_and_called_on(open_window):
         saved = load_settings(operator.station.profile.settings).devices
         assert saved == (f"kiss+tcp://{address}?checksum=smack", f"kiss+tcp://{address}?port=1")
         operator.until(lambda: operator.station.is_ready and len(operator.station.devices) == 2)
+        operator.choose("clear monitor")  # The practice frequency's beacon may have come first.
 
         with server.accept()[0] as tnc:
             tnc.sendall(Packet(Command.DATA, FRAME.replace(b"\x62", b"\x64"), 1).encode())
