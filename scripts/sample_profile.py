@@ -41,6 +41,7 @@ def write_settings(profile: Profile) -> None:
     write_text(profile.settings, "# The station in the attic\n")
     settings = Settings(call="DL1AAA", devices=("kiss+tcp://127.0.0.1:8001",), name="Jürgen", mailbox=True)
     settings = replace(settings, init_commands=("O 4", "N 15"), connect_text="Hello %n,\nwelcome.")
+    settings = replace(settings, language="de", theme="classic", keys=("connect = Ctrl+Y",))
     save_changes(profile.settings, Settings(), settings.with_channel(10, call="DL1AAA-10", charset="cp437"))
     write_text(profile.layout, "[General]\nsound=false\nversion=1\n")
     secrets.save_secret(profile.secrets, "DL1AAA@DB0XYZ", "not a real one")

@@ -36,6 +36,8 @@ def test_it_opens_whole(tmp_path, obtain, sample):
     assert (settings.devices, settings.init_commands) == (("kiss+tcp://127.0.0.1:8001",), ("O 4", "N 15"))
     assert settings.connect_text == "Hello %n,\nwelcome."
     assert settings.channel == {10: ChannelSettings("DL1AAA-10", charset="cp437")}
+    if sample.name != "first":
+        assert (settings.language, settings.theme, settings.keys) == ("de", "classic", ("connect = Ctrl+Y",))
     assert "version=1" in profile.layout.read_text()
     assert secrets.load_secret(profile.secrets, "DL1AAA@DB0XYZ") == "not a real one"
 

@@ -55,6 +55,7 @@ def test_two_ports_of_a_kiss_tnc_are_set_up_tested_and_called_on(open_window):
             operator.click(button)
         assert not picker.editor.options.widgets["checksum"].isVisible()
         operator.until(lambda: "is open" in picker.editor.result.text())
+        operator.settle()  # The loop closes the socket in its next turn.
         with server.accept()[0] as tested:
             assert tested.recv(99) == b""
         operator.click("Save")
