@@ -88,8 +88,7 @@ def test_all_of_it_stays_text(open_window):
     window.toggle_mail()
     for folder in (Folder.INBOX, None):
         window.mail.view.folders.go_to(Place(folder))
-        operator.run(window.mail.view.reload())
-        window.mail.view.table.selectRow(0)
+        operator.run(window.mail.view.open_newest())
         operator.until(lambda folder=folder: window.mail.view.message or not folder)
         look()
     for action in ("names", "routes", "connect"):
