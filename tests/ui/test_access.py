@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QKeySequenceEdit,
+    QLabel,
     QRadioButton,
     QWidget,
 )
@@ -58,6 +59,12 @@ def steps_back(order, top):
     ]
 
 
+def is_cut(label):
+    if label.wordWrap():
+        return label.height() < label.heightForWidth(label.width())
+    return label.width() < label.minimumSizeHint().width()
+
+
 @pytest.mark.parametrize("language", i18n.LANGUAGES)
 def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window, tmp_path, language):
     faults, seen = [], 0
@@ -69,6 +76,8 @@ def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window
             faults += [f"{view}: {each} has no name" for each in found if not name_of(each)]
             buttons = [each for each in top.findChildren(QAbstractButton) if each.isVisible()]
             faults += [f"{view}: {each} has no name" for each in buttons if not name_of(each)]
+            labels = [each for each in top.findChildren(QLabel) if each.isVisible() and each.text()]
+            faults += [f"{view}: “{each.text()}” is cut" for each in labels if is_cut(each)]
             order = by_tab(top)
             missed = [each for each in found if each not in order and not isinstance(each, QRadioButton)]
             faults += [f"{view}: Tab misses {name_of(each)}" for each in missed]
@@ -81,6 +90,13 @@ def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window
     assert not faults, "\n".join(faults)
     assert seen > 200
     assert len({*letters, "Alt+C", "Alt+D", "Alt+X", ""}) == len(letters) + 4
+
+
+def test_the_toolbar_keeps_room_for_the_callsign_when_a_caption_grows(open_window):
+    operator = open_window()
+    chrome = operator.window.chrome
+    operator.do(lambda: chrome.set_caption("mail", "Mail, with a caption that takes a lot of room"))
+    assert chrome.identity.width() >= chrome.identity.sizeHint().width()
 
 
 def test_a_screen_reader_hears_the_current_channel_only(open_window, monkeypatch):

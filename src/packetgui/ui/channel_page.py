@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from packetgui.host.events import Phase
 from packetgui.i18n import tr
@@ -42,8 +42,7 @@ class ChannelPage(QWidget):
         self.scrollback = Scrollback(channel.transcript, self._empty_hint)
         self.input = InputLine(self._submit)
         self.search = SearchBar(self.scrollback, after=self.input)
-        self.state, self.counts = label(), label(tone="muted")
-        self.counts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.state, self.counts = label(), label(tone="muted", shrink=True)
         self.destination = named(QLineEdit(), tr("Unproto to"))
         self.charset = choice_box(tr("Character set"), charset_names(), channel.charset)
         footer = row(self.state, self.destination, self.counts, self.charset, margins=(12, 0, 8, 6))

@@ -59,9 +59,8 @@ class Chrome:
                 made.setIconVisibleInMenu(False)
                 made.triggered.connect(partial(lambda run, *_: attempt(run), action.run))
                 menu.addAction(made)
-        self.identity = label()
+        self.identity = label(shrink=True)
         self.identity.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.identity.setMinimumWidth(1)
         self.identity.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.identity.setContentsMargins(8, 0, 10, 0)
         bar = QToolBar(tr("Toolbar"), movable=False, iconSize=QSize(20, 20))
@@ -95,6 +94,12 @@ class Chrome:
         for name, action in self.actions.items():
             action.setShortcut(QKeySequence(self.keys[name]))
             action.setToolTip(f"{plain(action.text())}  {keys.shown(self.keys[name])}".strip())
+
+    def set_caption(self, name: str, text: str) -> None:
+        """Of a button in the toolbar."""
+        if self.actions[name].iconText() != text:
+            self.actions[name].setIconText(text)
+            self.fit(self._window.width())
 
     def fit(self, width: int) -> None:
         """The last buttons give up their words, so that the transmit switch always shows."""

@@ -83,8 +83,13 @@ class Docks:
 
     def show(self, name: str) -> None:
         """It does not take the focus."""
-        self.all[name].show()
-        self.all[name].raise_()
+        dock, width = self.all[name], self.all["heard"].width()
+        is_new = dock.isHidden()
+        dock.show()
+        dock.raise_()
+        if is_new and name == "waterfall":  # Or it gets only the sliver that the monitor leaves.
+            docks = [self.all["monitor"], dock]
+            self._window.resizeDocks(docks, [self._window.width() - width, width], _ACROSS)
 
     def toggle(self, name: str) -> None:
         self.show(name) if self.all[name].isHidden() else self.all[name].hide()
@@ -108,7 +113,5 @@ class Docks:
     def follow_sound(self, has_sound: bool) -> None:
         """The waterfall comes and goes with the sound modem. In between, the operator decides."""
         if self._has_sound != has_sound:
-            self._has_sound, width = has_sound, self.all["heard"].width()
-            self.all["waterfall"].setVisible(has_sound)
-            docks = [self.all["monitor"], self.all["waterfall"]]
-            self._window.resizeDocks(docks, [self._window.width() - width, width], _ACROSS)
+            self._has_sound = has_sound
+            self.show("waterfall") if has_sound else self.all["waterfall"].hide()

@@ -55,7 +55,7 @@ class MailMenu:
         is_shown, actions = self.place.isVisible(), self._window.chrome.actions
         message = self.view.message if is_shown else None
         actions["mail"].setChecked(is_shown)
-        actions["mail"].setIconText(tr("Mail") + f" ({self.unread})" * bool(self.unread))
+        self._window.chrome.set_caption("mail", tr("Mail") + f" ({self.unread})" * bool(self.unread))
         for name, enabled in (
             *((name, message is not None) for name in ("reply", "forward", "delete")),
             ("edit", message is not None and self.view.can_edit),

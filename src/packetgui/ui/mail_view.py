@@ -99,7 +99,7 @@ class MailView(QWidget):
         right, both = QSplitter(Qt.Orientation.Vertical, handleWidth=1), QSplitter(handleWidth=1)
         for splitter, parts, sizes in (
             (right, (self.table, self._lower), [2000, 3500]),
-            (both, (self.folders, right), [150, 600]),
+            (both, (self.folders, right), [self.fontMetrics().averageCharWidth() * 22, 600]),
         ):
             for part in parts:
                 splitter.addWidget(part)

@@ -89,8 +89,8 @@ class MonitorPane(QWidget):
         table.horizontalHeader().hide()
         table.horizontalHeader().setMinimumSectionSize(1)
         table.horizontalHeader().setDefaultSectionSize(1)
-        for column, sample in ((TIME, "00:00:00"), (PORT, "1"), (CONTROL, "SABM+")):
-            table.widen(column, sample, padding=24)
+        for column, sample in ((TIME, "00:00:00"), (PORT, "1:"), (CONTROL, "SABM+")):
+            table.widen(column, sample)
         self._follower = Follower(table.verticalScrollBar())
         self._place = 0
         self.model.rowsAboutToBeRemoved.connect(self._note_place)

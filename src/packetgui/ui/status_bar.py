@@ -15,7 +15,7 @@ class StatusBar(QStatusBar):
         super().__init__(sizeGripEnabled=False)
         self._station = station
         self.setContentsMargins(8, 0, 4, 0)
-        self.tnc = label(tone="muted")
+        self.tnc = label(tone="muted", shrink=True)
         self.addWidget(self.tnc, 1)
         self.lamps = {}
         for name, meaning in (

@@ -55,8 +55,21 @@ def spawn(work: Coroutine[None, None, None]) -> asyncio.Task[None]:
     return task
 
 
-def label(text: str = "", tone: str = "", wrap: bool = False) -> QLabel:
-    made = QLabel()
+class _ShrinkingLabel(QLabel):
+    """Gives way to its neighbours, and then ends in an ellipsis."""
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(1, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        room = self.contentsRect()
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, room.width() + 1)
+        with QPainter(self) as painter:
+            painter.drawText(room, self.alignment(), text)
+
+
+def label(text: str = "", tone: str = "", wrap: bool = False, shrink: bool = False) -> QLabel:
+    made = _ShrinkingLabel() if shrink else QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
     made.setWordWrap(wrap)
