@@ -5,6 +5,7 @@ buffers, so that they outlast a window that holds the interpreter. Output is sta
 its buffer adds no delay.
 """
 
+import math
 import re
 import threading
 import time
@@ -22,6 +23,8 @@ from packetgui.ports.sound_options import SoundOptions
 _BUFFER = 0.6
 _PERIOD = 0.01
 _STALL = 2.0
+_BEYOND_THE_BUFFER = 0.05
+"""A sound server has taken audio about so long before it is heard."""
 _RATES = (48000, 44100, 96000)
 _library_lock = threading.RLock()
 _open_cards: set["SoundCard"] = set()
@@ -125,30 +128,36 @@ class SoundCard:
 
     def play(self, audio: Samples, stop: threading.Event) -> None:
         """Returns when the last sample has left the card, or soon after `stop`."""
-        stream = self._output
-        # The audio has left once a whole buffer of silence has been taken in behind it.
-        frames = np.zeros(
-            (len(audio) + int((stream.latency + 3 * _PERIOD) * self.output_rate), stream.channels), np.float32
-        )
-        frames[: len(audio), slice(None) if self._side is None else slice(self._side, self._side + 1)] = (
-            audio[:, None]
-        )
         with self._reporting():
-            stream.start()
-            earliest_end = time.monotonic() + len(audio) / self.output_rate
+            self._output.start()
             try:
-                while len(frames) and not stop.is_set():
-                    room = self._await(lambda: stream.write_available)
-                    stream.write(frames[:room])
-                    frames = frames[room:]
-                stop.wait(earliest_end - time.monotonic())
+                self._feed(audio, stop)
             finally:
-                stream.abort()
+                self._output.abort()
 
-    def _await(self, available: Callable[[], int]) -> int:
-        """Polls, since a blocking call never returns from a card that has stalled."""
+    def _feed(self, audio: Samples, stop: threading.Event) -> None:
+        """The audio, and then silence. The room in the buffer tells how far the card has come."""
+        stream, rate = self._output, self.output_rate
+        room = self._await(lambda: stream.write_available)
+        size = max(room, int(stream.latency * rate))
+        room = min(room, size // 2)  # Filled at one stroke, ALSA's buffer for PulseAudio counts as empty.
+        written, soonest, end = 0, time.monotonic() + len(audio) / rate, math.inf
+        sides = slice(None) if self._side is None else slice(self._side, self._side + 1)
+        while room and not stop.is_set():
+            piece, frames = audio[written : written + room], np.zeros((room, stream.channels), np.float32)
+            frames[: len(piece), sides] = piece[:, None]
+            stream.write(frames)
+            written += room
+            room = self._await(lambda: stream.write_available, until=end)
+            if (taken := written + room - size) > 0:
+                end = max(soonest, time.monotonic() + (len(audio) - taken) / rate) + _BEYOND_THE_BUFFER
+
+    def _await(self, available: Callable[[], int], until: float = math.inf) -> int:
+        """Polls, since a blocking call never returns from a card that has stalled. 0 when the time is up."""
         for _ in range(int(_STALL / _PERIOD)):
             time.sleep(_PERIOD)
+            if time.monotonic() >= until:
+                return 0
             if count := available():
                 return count
         raise DeviceError(tr("The sound card has stalled."))
