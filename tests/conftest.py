@@ -60,6 +60,16 @@ def pytest_configure(config):
         enter_own_network()
 
 
+def pytest_collection_modifyitems(config, items):
+    """Leave out the tests of a program that no package has, unless its environment variable names it."""
+    unasked = [
+        item for item in items if any(not os.environ.get(mark.args[0]) for mark in item.iter_markers("peer"))
+    ]
+    if unasked:
+        config.hook.pytest_deselected(items=unasked)
+        items[:] = [item for item in items if item not in unasked]
+
+
 def pytest_collection_finish():
     gc.freeze()  # Or each full collection would walk all that has been imported.
 
