@@ -12,14 +12,14 @@ from packetgui.station.channel import Channel
 from packetgui.station.signal import Signal
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice
-from packetgui.store.files import writing
+from packetgui.store.files import open_in_place, writing
 
 Source = Channel | None
 """None is the monitor."""
 
 
-def _write(path: Path, text: str, mode: str = "a") -> None:
-    with writing(path), path.open(mode, encoding="utf-8", errors="replace") as file:
+def _write(path: Path, text: str) -> None:
+    with writing(path), path.open("a", encoding="utf-8", errors="replace") as file:
         file.write(text)
 
 
@@ -71,7 +71,7 @@ class Captures:
         """It replaces the file."""
         if source in self._running or path in self.paths.values():
             raise InputError(tr("That capture is running already. Stop it first, or choose another file."))
-        await asyncio.to_thread(_write, path, "", "w")
+        await asyncio.to_thread(lambda: open_in_place(path).close())
         capture = self._running[source] = _Capture(path)
         capture.failed.connect(lambda error: self._fail(source, capture, error))
         if source:

@@ -8,7 +8,7 @@ from packetgui.i18n import tr, trn
 from packetgui.station import texts
 from packetgui.station.attendant import Attendant
 from packetgui.station.transfers import Way
-from packetgui.store import fragments
+from packetgui.store import fragments, own_files
 from packetgui.store.contacts import REMOTE_FILES
 from packetgui.store.files import reading
 
@@ -32,7 +32,9 @@ def _files(folder: Path) -> dict[Path, int]:
             for path in sorted(folder.iterdir())
             if path.name.isprintable() and path.name[0] != "." and path.suffix not in fragments.SUFFIXES
         )
-        return {path: path.stat().st_size for path in visible if path.is_file() and not path.is_symlink()}
+        files = (path for path in visible if path.is_file() and not path.is_symlink())
+        # A shared folder that is also a profile must not give away its mail and passwords.
+        return {path: path.stat().st_size for path in files if not own_files.is_reserved(path)}
 
 
 def _with_files(attendant: Attendant, use: Callable[[dict[Path, int]], Coroutine[None, None, None]]) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.modem.kernel import Samples
-from packetgui.store.files import StoreError, reading, writing
+from packetgui.store.files import StoreError, open_in_place, reading, writing
 
 _INTEGER, _FLOAT, _A_LAW, _MU_LAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
 _PLAIN = {
@@ -173,7 +173,7 @@ class WavWriter:
     def __init__(self, path: Path, rate: int) -> None:
         self._path, self._files, self._size = path, ExitStack(), 0
         with self._reporting():
-            self._file: BinaryIO = self._files.enter_context(path.open("wb"))
+            self._file: BinaryIO = self._files.enter_context(open_in_place(path))
             self._wave = self._files.enter_context(wave.open(self._file, "wb"))  # noqa: SIM115
             self._wave.setparams((1, 2, rate, 0, "NONE", ""))
 

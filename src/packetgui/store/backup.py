@@ -11,7 +11,7 @@ from packetgui import __version__
 from packetgui.i18n import tr
 from packetgui.store import backup_format, database, scratch
 from packetgui.store.backup_format import DATABASES, MANIFEST, VERSION
-from packetgui.store.files import StoreError, reading, replacing
+from packetgui.store.files import StoreError, reading, refuse_own_file, replacing
 from packetgui.store.profile import Profile
 
 
@@ -21,6 +21,7 @@ def back_up(profile: Profile, path: Path) -> None:
         contents = backup_format.contents(profile)
     if not contents:
         raise StoreError(tr("There is nothing to back up in {path}.", path=profile.data))
+    refuse_own_file(path)
     _check_replaceable(path)
     made = datetime.now(UTC).isoformat(timespec="seconds")
     with (

@@ -7,7 +7,8 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from packetgui.store.files import writing
+from packetgui.store import own_files
+from packetgui.store.files import refuse_own_file, writing
 from packetgui.store.scratch import scratch_in
 
 _LONGEST_NAME = 100
@@ -26,14 +27,18 @@ def safe_name(name: str) -> str:
 
 
 def check_writable(folder: Path) -> None:
+    _check_folder(folder)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
 
 
 def save_new(folder: Path, name: str, data: bytes, when: datetime | None = None) -> Path:
-    """A name that is taken gets a number."""
+    """A name that is taken gets a number, and one that a profile needs gets an underscore in front."""
+    _check_folder(folder)
     wanted = Path(safe_name(name))
+    if own_files.is_reserved(folder / wanted):
+        wanted = Path(f"_{wanted}")
     with writing(folder / wanted), scratch_in(folder) as scratch:
         draft = scratch / "draft"
         with draft.open("wb") as file:
@@ -44,6 +49,12 @@ def save_new(folder: Path, name: str, data: bytes, when: datetime | None = None)
             os.utime(draft, (when.timestamp(), when.timestamp()))
         names = (f"{wanted.stem} ({n}){wanted.suffix}" if n > 1 else wanted.name for n in count(1))
         return next(path for each in names if _claim(draft, path := folder / each))
+
+
+def _check_folder(folder: Path) -> None:
+    """Refuse to make a folder where a profile will need a file."""
+    if own_files.is_reserved(folder):
+        refuse_own_file(folder)
 
 
 def _claim(draft: Path, path: Path) -> bool:

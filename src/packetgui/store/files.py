@@ -1,4 +1,7 @@
-"""Reading text as people save it, and writing it so that a crash leaves the old file or the new."""
+"""Reading files up to a limit, and writing them so that a crash leaves the old file or the new one.
+
+Every writer here refuses a profile's own files, unless it is told that it is their keeper (`own=True`).
+"""
 
 import codecs
 import os
@@ -12,8 +15,11 @@ from typing import BinaryIO
 
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
+from packetgui.store import own_files
 from packetgui.store.scratch import scratch_in
 
+MEGABYTE = 1_000_000
+MAX_TEXT_BYTES = 20 * MEGABYTE
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,38 +49,97 @@ def decode_text(data: bytes, name: object) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def read_text(path: Path) -> str | None:
-    """None if there is no such file."""
-    with reading(path), suppress(FileNotFoundError):
-        return decode_text(path.read_bytes(), path)
+def read_limited(file: BinaryIO, limit: int, name: object) -> bytes:
+    """Read to the end. Raise InputError beyond `limit` bytes, as a device or a pipe may have no end."""
+    data = file.read(limit + 1)
+    check_size(len(data), limit, name)
+    return data
+
+
+def check_size(size: int, limit: int, name: object) -> None:
+    if size > limit:
+        raise InputError(tr("{path} is larger than the limit of {n} MB.", path=name, n=limit // MEGABYTE))
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    with reading(path), path.open("rb") as file:
+        return read_limited(file, limit, path)
+
+
+def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str | None:
+    """Return None if there is no such file."""
+    with reading(path), suppress(FileNotFoundError), path.open("rb") as file:
+        return decode_text(read_limited(file, limit, path), path)
     return None
 
 
-def write_text(path: Path, text: str, private: bool = False) -> None:
-    write_bytes(path, text.replace("\n", os.linesep).encode(), private)
+def refuse_own_file(path: Path) -> None:
+    """Raise StoreError if `path` leads to a database, the settings or another own file of any profile."""
+    if own_files.is_own(path):
+        raise StoreError(tr("{path} is part of a packetgui profile. Choose another name.", path=path))
 
 
-def write_bytes(path: Path, data: bytes, private: bool = False) -> None:
-    with replacing(path, private) as file:
+def write_text(path: Path, text: str, private: bool = False, own: bool = False) -> None:
+    write_bytes(path, text.replace("\n", os.linesep).encode(), private, own)
+
+
+def write_bytes(path: Path, data: bytes, private: bool = False, own: bool = False) -> None:
+    with replacing(path, private, own) as file:
         file.write(data)
 
 
+def open_in_place(path: Path) -> BinaryIO:
+    """Open an empty file that is to grow while others read it, such as a capture. The caller closes it."""
+    refuse_own_file(path)
+    with writing(path):
+        if path.is_file() and path.stat().st_nlink > 1:
+            # Its other name may belong to a profile that we know nothing of.
+            path.resolve().unlink()
+        return path.open("wb")
+
+
 @contextmanager
-def replacing(path: Path, private: bool = False) -> Iterator[BinaryIO]:
-    """A draft, which takes the place of `path` once it is whole."""
-    target = path.resolve()
-    with writing(path), scratch_in(target.parent) as scratch:
-        draft = scratch / target.name
-        with draft.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(PermissionError):  # FAT has no modes.
-            if private:
-                draft.chmod(0o600)
+def replacing(path: Path, private: bool = False, own: bool = False) -> Iterator[BinaryIO]:
+    """Yield a draft, which takes the place of `path` once it is whole.
+
+    A `private` file can be read by its owner only. So can a profile's `own` file, when it is new.
+    """
+    if not own:
+        refuse_own_file(path)
+    with writing(path):
+        if path.is_char_device() or path.is_fifo():
+            # A rename would put a file in the place of /dev/null.
+            with path.open("wb") as file:
+                yield file
+            return
+        if own:
+            make_profile_folder(path.parent)
+        target = Path(os.path.realpath(path))
+        with scratch_in(target.parent) as scratch:
+            draft = scratch / target.name
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if private or (own and not target.exists()):
+                make_private(draft)
             elif target.exists():
-                shutil.copymode(target, draft)
-        _replace(draft, target)
+                with suppress(PermissionError):  # FAT has no modes.
+                    shutil.copymode(target, draft)
+            _replace(draft, target)
+
+
+def make_private(path: Path) -> None:
+    """Let only the owner use this file or folder, where the file system can do that."""
+    with suppress(OSError):  # FAT has no modes, and a read-only disk takes no change.
+        path.chmod(0o700 if path.is_dir() else 0o600)
+
+
+def make_profile_folder(folder: Path) -> None:
+    """Create the folder for its owner only. One that already holds something keeps its permissions."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if not any(folder.iterdir()):
+        make_private(folder)
 
 
 def _replace(draft: Path, target: Path) -> None:

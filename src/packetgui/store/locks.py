@@ -7,7 +7,7 @@ from pathlib import Path
 
 from packetgui.i18n import tr
 from packetgui.store.database import explained
-from packetgui.store.files import StoreError
+from packetgui.store.files import StoreError, make_profile_folder
 from packetgui.store.profile import Profile
 
 _SHARED = "BEGIN", "SELECT * FROM sqlite_master"
@@ -48,7 +48,7 @@ def only_user(profile: Profile) -> AbstractContextManager[None]:
 def _locked(path: Path, steps: tuple[str, ...], refusal: str, is_vital: bool = False) -> Iterator[None]:
     with ExitStack() as stack:
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
+            make_profile_folder(path.parent)
             lock = stack.enter_context(closing(sqlite3.connect(path, _PATIENCE, isolation_level=None)))
             lock.execute("PRAGMA journal_mode = MEMORY")  # The file stays empty, so a full disk is no bar.
             for step in steps:

@@ -81,7 +81,7 @@ def _departures(profile: Profile) -> list[Move]:
 def _exchange(moves: list[Move], mark: Path) -> None:
     """While the mark is there, nothing opens the profile: half of each is no profile."""
     was_marked, done = mark.exists(), []
-    write_bytes(mark, b"")
+    write_bytes(mark, b"", own=True)
     try:
         for source, target in moves:
             target.parent.mkdir(exist_ok=True)

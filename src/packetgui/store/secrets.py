@@ -38,7 +38,8 @@ def save_secret(fallback: Path, name: str, secret: str) -> bool:
         _log.info("no keyring: %s", error)
         others[name] = secret
     if others != in_file:
-        write_text(fallback, json.dumps({"version": _VERSION, "passwords": others}, indent=1), private=True)
+        text = json.dumps({"version": _VERSION, "passwords": others}, indent=1)
+        write_text(fallback, text, private=True, own=True)
     return name not in others
 
 

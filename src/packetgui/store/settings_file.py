@@ -24,7 +24,7 @@ def update(path: Path, changes: Mapping[str, object]) -> None:
     """Reads the file afresh, so one that was broken meanwhile is never overwritten."""
     document = _document(path)
     _merge(document, {"version": VERSION, **changes})
-    write_text(path, tomlkit.dumps(document))
+    write_text(path, tomlkit.dumps(document), own=True)
 
 
 def check(copy: Path, shown: Path) -> None:

@@ -121,7 +121,7 @@ class Shelf:
             raise StoreError(tr("{name} is not complete.", name=self.item(key).name))
         path = save_joined(folder, slot.assembly)
         slot.saved_as, slot.item = path.name, None
-        write_text(self._folder / key / _SAVED, path.name)
+        write_text(self._folder / key / _SAVED, path.name, own=True)
         return path
 
     def trim(self) -> list[Item]:

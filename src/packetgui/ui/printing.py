@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QPointF, Qt
 from PySide6.QtGui import QFontMetricsF, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter
@@ -13,10 +14,13 @@ from PySide6.QtWidgets import QDialog, QProgressDialog, QWidget
 
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
-from packetgui.store.files import write_bytes
+from packetgui.store.files import refuse_own_file, write_bytes
 from packetgui.text.stream import visible
 from packetgui.ui import theme
 from packetgui.ui.widgets import Later, ask_for_file
+
+if TYPE_CHECKING:
+    from PySide6.QtPrintSupport import QPrinter
 
 _POINTS = 9
 _MARGINS = QMarginsF(18, 15, 15, 15)
@@ -43,7 +47,7 @@ class Printer:
         dialog = QPrintDialog(printer, self._parent)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.finished.connect(
-            lambda is_accepted: is_accepted and self._later(self._draw(printer, printout))
+            lambda is_accepted: is_accepted and self._later(self._print(printer, printout))
         )
         QDialog.open(dialog)  # PySide hides this overload behind one that wants a slot.
 
@@ -55,6 +59,11 @@ class Printer:
             "packetgui.pdf",
             "PDF (*.pdf)",
         )
+
+    async def _print(self, printer: "QPrinter", printout: Printout) -> None:
+        if name := printer.outputFileName():  # With “Print to file”, Qt does the writing itself.
+            refuse_own_file(Path(name))
+        await self._draw(printer, printout)
 
     async def _save_pdf(self, printout: Printout, path: Path) -> None:
         buffer = QBuffer()
