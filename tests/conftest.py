@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from packetgui.station.signal import Signal
 from tests.support.bench import Bench
 from tests.support.processes import enter_own_network
 from tests.support.simulation import SimulatedLoop
@@ -13,6 +14,7 @@ from tests.support.simulation import SimulatedLoop
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["LANGUAGE"] = "en"
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"  # Never the real one.
+Signal.raises = True
 try:
     importlib.import_module("PySide6.QtWidgets")
 except ImportError as error:

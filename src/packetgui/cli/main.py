@@ -34,9 +34,7 @@ def _given_devices(parser: argparse.ArgumentParser, arguments: argparse.Namespac
 
 def _settings(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile: Profile) -> Settings:
     given = vars(arguments)
-    overrides: dict[str, Any] = {
-        name: given[name] for name in ("call", "channels", "mailbox") if name in given
-    }
+    overrides: dict[str, Any] = {name: given[name] for name in ("channels", "mailbox") if name in given}
     if devices := _given_devices(parser, arguments):
         overrides["devices"] = devices
     try:
@@ -45,6 +43,8 @@ def _settings(parser: argparse.ArgumentParser, arguments: argparse.Namespace, pr
     except InputError as error:
         parser.error(str(error))
     settings = replace(load_settings(profile.settings), **overrides)
+    if "call" in given:
+        settings = settings.with_only_call(arguments.call)
     i18n.choose(settings.language)
     if (arguments.command in ("monitor", "tnc") or "peer" in given) and not settings.devices:
         parser.error(tr("No device is chosen. Name one with --device, for example: --device practice:"))

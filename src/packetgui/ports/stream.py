@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from packetgui.errors import DeviceError, system_words
 from packetgui.i18n import tr
+from packetgui.ports.trace import Event, TracedLine
 
 _FULL_INBOX = 1 << 16
 
@@ -37,6 +38,7 @@ class Stream(ABC):
         self.has_room = True
         """False while the other end is behind with reading."""
         self.on_room: Callable[[], None] = lambda: None
+        self._traced: TracedLine | None = None
 
     @property
     def is_lost(self) -> bool:
@@ -70,7 +72,28 @@ class Stream(ABC):
     def interrupt(self) -> None:
         self._wake.set()
 
+    def trace_as(self, line: TracedLine) -> None:
+        """Let this stream appear in the trace, beginning with what has arrived while it was being opened."""
+        self._traced = line
+        line.record(Event.OPENED)
+        self._trace(Event.RECEIVED, bytes(self._inbox))
+
+    def trace_sent(self, data: bytes) -> None:
+        """A device's stream calls this, from any thread, just before it gives bytes to the system."""
+        self._trace(Event.SENT, data)
+
+    def trace_closed(self) -> None:
+        """A device's stream calls this after its last write."""
+        if line := self._traced:
+            self._traced = None
+            line.record(Event.CLOSED)
+
+    def _trace(self, event: Event, content: bytes | str) -> None:
+        if (line := self._traced) and content:
+            line.record(event, content)
+
     def arrived(self, data: bytes) -> None:
+        self._trace(Event.RECEIVED, data)
         self._inbox += data
         self._wake.set()
         if len(self._inbox) >= _FULL_INBOX:
@@ -81,6 +104,7 @@ class Stream(ABC):
 
     def fail(self, cause: str | None = None) -> None:
         self._lost = self._lost or cause or tr("the other end closed the line")
+        self._trace(Event.LOST, self._lost)
         self._wake.set()
 
 

@@ -1,8 +1,8 @@
 """The one schema of settings. The file's checks and the settings dialog both derive from it."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from packetgui.tnc.seat import DEFAULT_CHANNELS, MAX_CHANNELS
 
 LARGEST_FONT = 36
 AX25_VERSIONS = {"auto": AS_KNOWN, "2.2": TRY_2_2, "2.0": ONLY_2_0}
+_SETS_CALLSIGN = re.compile(r"(?:\d:)? *I *\S", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,9 @@ class ChannelSettings:
     packet_length: int | None = None
     charset: str | None = None
     remote: bool | None = None
+
+
+_CHANNEL_SETTINGS = [each.name for each in fields(ChannelSettings)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +90,15 @@ class Settings:
 
     def of_channel(self, number: int) -> ChannelSettings:
         return self.channel.get(number, ChannelSettings())
+
+    def with_only_call(self, call: str) -> "Settings":
+        """Return the settings with this callsign, and without any other that a channel or a command sets."""
+        return replace(
+            self,
+            call=call,
+            channel={number: replace(each, call=None) for number, each in self.channel.items()},
+            init_commands=tuple(each for each in self.init_commands if not _SETS_CALLSIGN.match(each)),
+        )
 
     def with_channel(self, number: int, **values: Any) -> "Settings":
         checked = {name: None if value is None else check(name, value) for name, value in values.items()}
@@ -301,15 +314,23 @@ def load_settings(path: Path) -> Settings:
             raise InputError(
                 tr("{path}: a channel’s settings belong under a heading like [channel.1].", path=path)
             )
-        names = [each.name for each in fields(ChannelSettings)]
-        channels[int(number)] = ChannelSettings(**checked(table, names, f"channel.{number}."))
+        channels[int(number)] = ChannelSettings(**checked(table, _CHANNEL_SETTINGS, f"channel.{number}."))
     return Settings(**checked(values, list(options())), channel=channels)
 
 
 def save_changes(path: Path, old: Settings, new: Settings) -> None:
     """Only what differs is written, so that `--call` and `--device` stay overrides for one run."""
-    changes = {name: getattr(new, name) for name in options() if getattr(new, name) != getattr(old, name)}
-    if channels := {str(n): asdict(each) for n, each in new.channel.items() if each != old.of_channel(n)}:
+    changes = _differences(old, new, options())
+    channels = {
+        str(number): _differences(old.of_channel(number), each, _CHANNEL_SETTINGS)
+        for number, each in new.channel.items()
+        if each != old.of_channel(number)
+    }
+    if channels:
         changes["channel"] = channels
     if changes:
         settings_file.update(path, changes)
+
+
+def _differences(old: object, new: object, names: Iterable[str]) -> dict[str, object]:
+    return {name: getattr(new, name) for name in names if getattr(new, name) != getattr(old, name)}

@@ -26,6 +26,7 @@ from packetgui.host.events import (
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
+from packetgui.ports.trace import TRACE
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
 from packetgui.station import wording
 from packetgui.station.channel import Channel
@@ -85,6 +86,10 @@ class Station:
         self.mail_waits: Signal[[]] = Signal()
         self._purpose, self._wiring = purpose, wiring
         self._host: Host | None = None
+        # Through a signal, so that a failure in handling one event does not reach the TNC's driver.
+        self._host_events: Signal[Event] = Signal()
+        self._host_events.connect(self._handle)
+        self._host_events.connect(lambda _: self._activity.set())
         self._offline_cause = ""
         self._caught_up = False
         self._saver: asyncio.Task[None] | None = None
@@ -173,7 +178,8 @@ class Station:
                 self.devices, self.settings.channels, self.profile, self._show_panel, listeners
             )
             setup = setup_for(self._purpose, self.settings)
-            self._host = Host(finder, setup, self._handle, self.devices[0].options.get("jhost") != 1)
+            allow_events = self.devices[0].options.get("jhost") != 1
+            self._host = Host(finder, setup, self._host_events.emit, allow_events)
             self._saver = asyncio.create_task(self._keep_saving())
             self.changed.emit()
 
@@ -273,6 +279,8 @@ class Station:
             if jump := clock.look():
                 self.warn(jump)
                 self.host().renew_clock()
+            if failure := TRACE.take_failure():
+                self.warn(failure)
             await self._save()
 
     async def _save(self) -> None:
@@ -337,7 +345,6 @@ class Station:
                 self.channels[event.channel].handle(event)
                 if isinstance(event, Opened):
                     self._announce(event)
-        self._activity.set()
 
     def _announce(self, event: Opened) -> None:
         if event.origin is Origin.OUTGOING:

@@ -52,7 +52,11 @@ class Packet:
         return bytes([self.port << 4 | self.command]) + self.payload
 
     def encode(self) -> bytes:
-        return FEND + self.body.replace(_FESC, _ESCAPED_FESC).replace(FEND, _ESCAPED_FEND) + FEND
+        return FEND + escape(self.body) + FEND
+
+
+def escape(data: bytes) -> bytes:
+    return data.replace(_FESC, _ESCAPED_FESC).replace(FEND, _ESCAPED_FEND)
 
 
 class Decoder:

@@ -34,12 +34,16 @@ _REPORTS = {each.value: each for each in Report}
 def encode(frame: bytes, tx_delay: float) -> bytes:
     content = bytes([min(255, round(tx_delay * 100))]) + frame
     content += bytes([~sum(content) & 0xFF])
+    return bytes([_PRIORITY | _HAS_SENT, _DELIMITER, *to_sextets(content), _DELIMITER])
+
+
+def to_sextets(content: bytes) -> bytes:
     sextets = bytearray()
     for at in range(0, len(content), 3):
         group = content[at : at + 3]
         x, y, z = group.ljust(3, b"\0")
         sextets += bytes([x & 63, x >> 6 << 4 | y & 15, y >> 4 << 2 | z & 3, z >> 2])[: len(group) + 1]
-    return bytes([_PRIORITY | _HAS_SENT, _DELIMITER, *sextets, _DELIMITER])
+    return bytes(sextets)
 
 
 def _unpack(sextets: bytes) -> bytes:

@@ -6,27 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from packetgui.i18n import tr
+from packetgui.ports.opening import without_free_texts
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.doctor.findings import Finding, summary
 from packetgui.station.settings import Settings, options
 from packetgui.store.files import write_text
 
-_FREE_TEXTS = ("start", "stop")
-
 
 def save_report(path: Path, findings: list[Finding], settings: Settings) -> None:
     lines = [str(replace(each, quote="")) for each in findings]
     lines += ["", summary(findings), "", tr("Settings")]
-    lines += [f"  device = {_without_texts(DeviceUrl.parse(url))}" for url in settings.devices]
+    lines += [f"  device = {without_free_texts(DeviceUrl.parse(url))}" for url in settings.devices]
     for name, option in options().items():
         if isinstance(value := getattr(settings, name), int) or option.choices:
             lines.append(f"  {name} = {value}")
     write_text(path, _without_home("\n".join(lines).lstrip() + "\n"))
-
-
-def _without_texts(device: DeviceUrl) -> DeviceUrl:
-    hidden = {key: "..." for key in _FREE_TEXTS if key in device.options}
-    return replace(device, options={**device.options, **hidden})
 
 
 def _without_home(text: str) -> str:
