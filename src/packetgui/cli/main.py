@@ -17,7 +17,7 @@ from packetgui.i18n import tr
 from packetgui.modem.modes import Framing
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings, check, load_settings
-from packetgui.store import locks
+from packetgui.store import locks, own_files
 from packetgui.store.profile import Profile
 from packetgui.tnc.firmware import FIRMWARES
 
@@ -115,6 +115,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = build_parser()
     arguments = parser.parse_args(argv)
     profile = Profile.at(getattr(arguments, "profile", None))
+    own_files.protect(profile)
     logging.basicConfig(level=logging.WARNING, handlers=[ErrorLog(profile.error_log)])
     try:
         return _run(parser, arguments, profile)

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from packetgui.i18n import tr
-from packetgui.store.files import StoreError
+from packetgui.store.files import StoreError, make_private, make_profile_folder
 
 _NEARLY_NO_ROOM = 1 << 16
 _PATIENCE = 5.0
@@ -75,8 +75,10 @@ MIGRATIONS: Migrations = (
 @contextmanager
 def transaction(path: Path, migrations: Migrations = MIGRATIONS) -> Iterator[sqlite3.Connection]:
     with explained(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_profile_folder(path.parent)
         with closing(sqlite3.connect(path, isolation_level=None)) as database:
+            if not path.stat().st_size:
+                make_private(path)  # SQLite gives its journals the same mode.
             _version(database, path, migrations)  # First, since even the journal mode is a change.
             _use_write_ahead_log(database)
             database.execute("BEGIN IMMEDIATE")
