@@ -23,6 +23,7 @@ from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep, Reply
 from packetgui.hostmode.status import IDLE
 from packetgui.i18n import tr
 from packetgui.ports.reopening import REOPEN_DELAY
+from packetgui.store.tnc_originals import OriginalsFile
 
 _log = logging.getLogger(__name__)
 
@@ -33,7 +34,14 @@ _MAX_FAILED_STARTS = 5
 
 
 class Host:
-    def __init__(self, finder: Finder, setup: Setup, emit: Emit, allow_events: bool = True) -> None:
+    def __init__(
+        self,
+        finder: Finder,
+        setup: Setup,
+        emit: Emit,
+        allow_events: bool = True,
+        originals: OriginalsFile | None = None,
+    ) -> None:
         self._finder, self._setup, self._emit, self._allow_events = finder, setup, emit, allow_events
         self._clock = asyncio.get_running_loop().time
         self._monitor = MonitorChannel(emit)

@@ -55,6 +55,20 @@ class Offline:
 
 
 @dataclass(frozen=True, slots=True)
+class Searching:
+    """No TNC has answered yet. The text tells the operator what is being tried."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Caution:
+    """Something that the operator should know, though the TNC goes on working."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class LostStep:
     """Bytes were lost on the line to the TNC. Hostmode has no checksum, so data may be damaged."""
 
