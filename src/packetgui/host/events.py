@@ -56,7 +56,7 @@ class Offline:
 
 @dataclass(frozen=True, slots=True)
 class Searching:
-    """No TNC has answered yet. The text tells the operator what is being tried."""
+    """No TNC has answered yet. The text tells the operator what is being tried, and is empty at the end."""
 
     text: str
 
@@ -152,5 +152,6 @@ class Said:
 
 
 ChannelEvent = Opened | Data | Disturbed | Closed | Dropped | Progress | Said
-Event = Online | CaughtUp | Offline | LostStep | SetupRefused | CallerRefused | Monitored | ChannelEvent
+TncEvent = Searching | Online | CaughtUp | Offline | LostStep | SetupRefused | Caution
+Event = TncEvent | CallerRefused | Monitored | ChannelEvent
 Emit = Callable[[Event], None]
