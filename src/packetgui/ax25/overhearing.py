@@ -14,7 +14,8 @@ from enum import Enum, auto
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.events import Payload
-from packetgui.ax25.frame import PID_TEXT, Frame, Kind
+from packetgui.ax25.frame import Frame, Kind
+from packetgui.ax25.modulo import apparent_modulo
 from packetgui.ax25.segments import Joiner
 
 _CALLS = (Kind.SABM, Kind.SABME)
@@ -175,7 +176,7 @@ class OverheardLink:
         return []
 
     def _numbered(self, narrow: Frame, data: bytes, is_first_copy: bool) -> list[Overheard]:
-        if not self._is_modulo_known and (modulo := _apparent_modulo(narrow)):
+        if not self._is_modulo_known and (modulo := apparent_modulo(narrow)):
             self._is_modulo_known = True
             if modulo != self._modulo:
                 self._renumber(modulo, is_from_start=self._is_from_start)
@@ -212,11 +213,3 @@ class OverheardLink:
         is_first = frame.repeated <= hop or later >= _LATE_COPIES * len(frame.path)
         self._earliest_hop[frame.source] = (frame.repeated, 0) if is_first else (hop, later + 1)
         return is_first
-
-
-def _apparent_modulo(narrow: Frame) -> int | None:
-    """Read modulo 8, a frame with two control bytes has its PID at the start of its data."""
-    if narrow.kind is not Kind.I:
-        return 128 if narrow.info else None
-    first, second = narrow.pid == PID_TEXT, narrow.info[:1] == bytes([PID_TEXT])
-    return None if first == second else 8 if first else 128

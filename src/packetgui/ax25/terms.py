@@ -41,11 +41,7 @@ class Terms:
 
     def limited_by(self, info: bytes) -> Self:
         """These terms, and no more than the peer's XID allows. The modulo stays as the call has set it."""
-        values, at = {}, 4
-        while (
-            info.startswith(_HEADER) and at + 2 <= len(info) and (end := at + 2 + info[at + 1]) <= len(info)
-        ):
-            values[info[at]], at = int.from_bytes(info[at + 2 : end]), end
+        values = _parameters(info)
         functions = values.get(_FUNCTIONS, _SREJ)
         selective = self.selective and bool(functions & (_SREJ | _MULTI_SREJ))
         return replace(
@@ -58,3 +54,21 @@ class Terms:
 
 
 VERSION_2_0, VERSION_2_2 = Terms(), Terms(modulo=128, window=32, selective=True)
+
+
+def answer_without_link(info: bytes) -> Terms:
+    """Return the terms that answer an XID before the call. LinBPQ sends one, and offers modulo 8 only."""
+    terms = VERSION_2_2.limited_by(info)
+    if _parameters(info).get(_FUNCTIONS, _MODULO_128) & _MODULO_128:
+        return terms
+    return replace(terms, modulo=8, window=min(terms.window, VERSION_2_0.window))
+
+
+def _parameters(info: bytes) -> dict[int, int]:
+    """Return the values in an XID field by their identifiers, as far as the field is whole."""
+    values = {}
+    at = 4
+    while info.startswith(_HEADER) and at + 2 <= len(info) and (end := at + 2 + info[at + 1]) <= len(info):
+        values[info[at]] = int.from_bytes(info[at + 2 : end])
+        at = end
+    return values

@@ -27,10 +27,10 @@ def parse_line(line: str) -> Frame:
     )
 
 
-def format_line(data: bytes) -> str:
+def format_line(data: bytes, modulo: int = 8) -> str:
     """Plain ASCII. What is no AX.25 frame is given in hex."""
     try:
-        frame = Frame.decode(data)
+        frame = Frame.decode(data, modulo)
     except FrameError:
         return data.hex()
     path = "".join(f",{digi}{'*' * (hop == frame.repeated)}" for hop, digi in enumerate(frame.path, 1))

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from packetgui.ax25.modulo import ModuloTracker
 from packetgui.ax25.text_form import format_line, parse_line
 from packetgui.cli.console import Output, say
 from packetgui.errors import InputError
@@ -27,12 +28,16 @@ _PROGRESS_AFTER = 3.0
 
 
 def decode(path: Path | None, baud: int | None, raw_rate: int, as_json: bool, repair: bool) -> int:
-    output, count = Output(), 0
+    output = Output()
+    tracker = ModuloTracker()
+    count = 0
     with open_recording(path, raw_rate) as recording, closing(_Progress(recording.seconds)) as progress:
         for done, frames in recordings.decode(recording, [baud] if baud else [], repair):
             for frame in frames:
                 progress.close()
-                output.write((_as_json(frame) if as_json else _as_text(frame)) + "\n")
+                parsed = tracker.read(frame.data, frame.repaired)
+                line = format_line(frame.data, parsed.modulo if parsed else 8)
+                output.write((_as_json(frame, line) if as_json else _as_text(frame, line)) + "\n")
             if output.reader_has_left:
                 return 0
             output.check()
@@ -42,16 +47,16 @@ def decode(path: Path | None, baud: int | None, raw_rate: int, as_json: bool, re
     return 0
 
 
-def _as_text(frame: Decoded) -> str:
+def _as_text(frame: Decoded, line: str) -> str:
     minutes, seconds = divmod(frame.time, 60)
     mark = " " + tr("[repaired]") if frame.repaired else ""
-    return f"{minutes:.0f}:{seconds:05.2f} {frame.baud} {frame.quality:.0f}dB{mark} {format_line(frame.data)}"
+    return f"{minutes:.0f}:{seconds:05.2f} {frame.baud} {frame.quality:.0f}dB{mark} {line}"
 
 
-def _as_json(frame: Decoded) -> str:
+def _as_json(frame: Decoded, line: str) -> str:
     facts = {"hex": frame.data.hex(), "time": round(frame.time, 3), "repaired": frame.repaired}
     more = {"baud": frame.baud, "framing": frame.framing.value, "quality": round(frame.quality, 1)}
-    return json.dumps({**facts, **more, "text": format_line(frame.data)})
+    return json.dumps({**facts, **more, "text": line})
 
 
 class _Progress:

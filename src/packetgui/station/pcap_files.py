@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from packetgui.ax25.address import Callsign
-from packetgui.ax25.frame import Frame, Kind
+from packetgui.ax25.modulo import ModuloTracker
 from packetgui.errors import InputError
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
@@ -27,20 +26,13 @@ class Capture:
     """They are no AX.25, or older than those that were kept."""
     damage: str = ""
     """Why the frames end before the file does."""
-    _wide_pairs: set[frozenset[Callsign]] = field(default_factory=set)
+    _tracker: ModuloTracker = field(default_factory=ModuloTracker)
 
     def add(self, captured: pcap.Captured) -> None:
-        frame = Frame.parse(captured.frame)
+        frame = self._tracker.read(captured.frame)
         self.left_out += not frame or len(self.frames) == self.frames.maxlen
         if not frame:
             return
-        pair = frozenset((frame.source, frame.destination))
-        if frame.kind is Kind.SABME:
-            self._wide_pairs.add(pair)
-        elif frame.kind in (Kind.SABM, Kind.DM):
-            self._wide_pairs.discard(pair)
-        elif frame.kind.is_numbered and pair in self._wide_pairs:
-            frame = Frame.parse(captured.frame, 128) or frame
         # Made-up captures start at 0, and Windows cannot work out local times in the first days of 1970.
         seconds = max(captured.time, 3 * 86400) if sys.platform == "win32" else captured.time
         port, when = (captured.port + 1) % _KISS_PORTS, datetime.fromtimestamp(seconds)

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
-from packetgui.ax25.frame import Frame, FrameError
+from packetgui.ax25.modulo import ModuloTracker
 from packetgui.hostmode.monitor import Monitored
 from packetgui.modem.bank import Bank
 from packetgui.modem.modes import BAUD_RATES, Decoded, lowest_rate
@@ -45,14 +45,14 @@ async def play(
 
     def work() -> tuple[int, int]:
         shown = odd = percent = 0
+        tracker = ModuloTracker()
         with open_recording(path) as recording:
             for done, frames in decode(recording):
                 if is_cancelled:
                     break
                 for each in frames:
-                    try:
-                        frame = Frame.decode(each.data)
-                    except FrameError:
+                    frame = tracker.read(each.data, each.repaired)
+                    if frame is None:
                         odd += 1
                         continue
                     shown += 1

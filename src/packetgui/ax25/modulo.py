@@ -1,0 +1,74 @@
+"""Tells a listener which links count modulo 128, so that their frames can be read.
+
+A numbered frame has one control byte modulo 8, and two modulo 128. Nothing in the frame says which. The call
+does (SABM or SABME), and where that was not heard, the shape of the first telling frame decides.
+"""
+
+from packetgui.ax25.address import Callsign
+from packetgui.ax25.frame import PID_TEXT, Frame, Kind
+
+MAX_LINKS = 1000
+"""Beyond so many links, the one that has been silent for longest is forgotten."""
+
+
+def apparent_modulo(narrow: Frame) -> int | None:
+    """Guess the modulo of a numbered frame that was read modulo 8. Return None if it could be either.
+
+    Read that way, the second control byte takes the place of the PID, or becomes the data of an S frame.
+    """
+    if narrow.kind is Kind.SREJ and narrow.info:
+        return None  # It may list further gaps.
+    if narrow.kind is not Kind.I:
+        return 128 if narrow.info else None  # A hostmode TNC drops the second control byte.
+    has_text_pid = narrow.pid == PID_TEXT
+    data_begins_with_text_pid = narrow.info[:1] == bytes([PID_TEXT])
+    if has_text_pid == data_begins_with_text_pid:
+        return None
+    return 8 if has_text_pid else 128
+
+
+class ModuloTracker:
+    """Reads the frames of one source, such as a TNC or a file. It must be given all of them, in order."""
+
+    def __init__(self) -> None:
+        self._links: dict[frozenset[Callsign], int] = {}
+
+    def read(self, data: bytes, is_repaired: bool = False) -> Frame | None:
+        """Return the frame as its link counts, or None if the bytes are no frame.
+
+        A repaired frame may be wrong, so nothing is learned from it.
+        """
+        narrow = Frame.parse(data)
+        if narrow is None:
+            return None
+        pair = frozenset((narrow.source, narrow.destination))
+        modulo = _modulo_after(narrow, self._links.get(pair))
+        if not is_repaired:
+            self._remember(pair, modulo)
+        if modulo == 128 and narrow.kind.is_numbered:
+            return Frame.parse(data, 128) or narrow
+        return narrow
+
+    def _remember(self, pair: frozenset[Callsign], modulo: int | None) -> None:
+        self._links.pop(pair, None)
+        if modulo:
+            self._links[pair] = modulo
+        if len(self._links) > MAX_LINKS:
+            del self._links[next(iter(self._links))]
+
+
+def _modulo_after(narrow: Frame, known: int | None) -> int | None:
+    """Return what is known of a link's modulo once this frame has been heard on it."""
+    match narrow.kind:
+        case Kind.SABME:
+            return 128
+        case Kind.SABM:
+            return 8
+        case Kind.DISC | Kind.DM:
+            return None
+        case Kind.RR | Kind.RNR | Kind.REJ | Kind.SREJ if not narrow.info:
+            # It is too short for modulo 128. Either we missed a SABM, or a hostmode TNC has cut it.
+            return 8 if known == 8 else None
+        case kind if kind.is_numbered:
+            return known or apparent_modulo(narrow)
+    return known
