@@ -58,6 +58,7 @@ class TcpStream(Stream, asyncio.Protocol):
             self.fail(tr("the other end has stopped reading"))
             self._transport.abort()
         elif not self._transport.is_closing():
+            self.trace_sent(data)
             self._transport.write(data)
 
     def close(self) -> None:
@@ -66,6 +67,7 @@ class TcpStream(Stream, asyncio.Protocol):
             self._transport.close()
         else:
             self._transport.abort()
+        self.trace_closed()
 
 
 async def open_tcp(url: DeviceUrl) -> Stream:

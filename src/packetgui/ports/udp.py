@@ -32,10 +32,12 @@ class UdpStream(Stream, asyncio.DatagramProtocol):
             self.fail(describe(exc) if isinstance(exc, OSError) else str(exc))
 
     def write(self, data: bytes) -> None:
+        self.trace_sent(data)
         self.transport.sendto(data)
 
     def close(self) -> None:
         self.transport.close()
+        self.trace_closed()
 
 
 async def open_udp(url: DeviceUrl) -> UdpStream:

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
+from packetgui.ports.releasing import note_release, released
 from packetgui.ports.stream import PipeEnd, Stream, call_from_thread
 from packetgui.tnc.runner import LAST_FRAMES, Runner
 from packetgui.tnc.seat import Seat
@@ -20,11 +21,12 @@ class _WorkerLine(PipeEnd):
 
     def close(self) -> None:
         super().close()
-        self.thread.join(LAST_FRAMES + 2.0)  # Its ports must be shut before anyone opens them again.
+        note_release(self.name, self.thread, LAST_FRAMES + 2.0)
 
 
 async def start_worker(build: Callable[[], tuple[Runner, Seat]]) -> Stream:
     """The line to a new TNC, which runs until that line is closed. `build` is called in its thread."""
+    await released()  # The last TNC may still hold the same devices and addresses.
     loop = asyncio.get_running_loop()
     name = tr("the bundled TNC")
     line = _WorkerLine(name)
