@@ -88,3 +88,12 @@ def test_a_write_that_failed_is_told_once_and_tried_again(power_up, loop, tmp_pa
     first = power_up(use)
     assert len(first.reports) == 1 and "Cannot write" in first.reports[0] and first.saved_while_running
     assert power_up().ask("N") == "4"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [("DL1AAA", "DL1AAA", "DL1AAA-1"), ("DL1AAA", "DK0CLB", "DK0CLB"), (None, None, "DL1AAA-1")],
+)
+def test_a_channels_callsign_gives_way_to_a_new_callsign_of_the_station(power_up, first, second, expected):
+    power_up(lambda desk: desk.ask("I DL1AAA-1", 1), call=first)
+    assert power_up(call=second).ask("I", 1) == expected

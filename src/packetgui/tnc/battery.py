@@ -29,6 +29,15 @@ Change = tuple[int, str, str, str]
 """Channel, command, default, value."""
 
 
+def _still_applies(seat: Seat, defaults: dict[str, str], change: Change) -> bool:
+    number, command, default, _ = change
+    if number == 0:
+        return defaults.get(command) == default
+    # A channel's own callsign belongs to the station's callsign under which it was set.
+    is_outdated = command == "I" and default != str(seat.channels[0].call or "")
+    return number < len(seat.channels) and not is_outdated
+
+
 class Battery:
     def __init__(self, tnc: Tnc, path: Path, report: Callable[[str], None]) -> None:
         self._tnc, self._path, self._report = tnc, path, report
@@ -51,7 +60,7 @@ class Battery:
             defaults = self._values(key, seat, 0)
             self._seats[key] = seat, defaults
             for number, command, default, value in self._changes.get(key, ()):
-                if number < len(seat.channels) and (number or defaults.get(command) == default):
+                if _still_applies(seat, defaults, (number, command, default, value)):
                     try:
                         run(self._tnc, seat, seat.channels[number], f"{command} {value}")
                     except (Refusal, UnicodeError) as refusal:
@@ -118,7 +127,7 @@ class Battery:
     def _write(self, text: str) -> None:
         if self._is_usable and text != self._written:
             try:
-                write_text(self._path, text)
+                write_text(self._path, text, own=True)
             except PacketError as error:
                 if not self._has_failed:
                     self._report(str(error))
