@@ -31,6 +31,12 @@ def _add_shared(parser: argparse.ArgumentParser, devices: str) -> None:
         metavar="URL",
         help=tr("such as practice: or kiss+tcp://127.0.0.1:8001; repeat it for more radio ports"),
     )
+    group.add_argument(
+        "--trace",
+        type=Path,
+        metavar="FILE",
+        help=tr("record the bytes to and from the devices, for a bug report"),
+    )
 
 
 def _adder(commands: Any, devices: str) -> Callable[[str, str], argparse.ArgumentParser]:

@@ -4,8 +4,10 @@ import argparse
 import io
 import logging
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from packetgui import i18n
@@ -15,8 +17,10 @@ from packetgui.cli.console import ErrorLog, run_until_stopped, say
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
 from packetgui.modem.modes import Framing
+from packetgui.ports.trace import TRACE
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings, check, load_settings
+from packetgui.station.tracing import start_trace
 from packetgui.store import locks, own_files
 from packetgui.store.profile import Profile
 from packetgui.tnc.firmware import FIRMWARES
@@ -108,6 +112,19 @@ def _run_on_profile(arguments: argparse.Namespace, profile: Profile, settings: S
             return run_until_stopped(work, if_stopped=0)
 
 
+@contextmanager
+def _tracing(path: Path | None) -> Iterator[None]:
+    """Record a trace if a file is named. At the end, finish that one or one that the window has started."""
+    if path:
+        start_trace(path)
+    try:
+        yield
+    finally:
+        TRACE.stop()
+        if failure := TRACE.take_failure():
+            say(failure)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Redirected on Windows, it would be in a code page.
@@ -118,7 +135,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     own_files.protect(profile)
     logging.basicConfig(level=logging.WARNING, handlers=[ErrorLog(profile.error_log)])
     try:
-        return _run(parser, arguments, profile)
+        with _tracing(getattr(arguments, "trace", None)):
+            return _run(parser, arguments, profile)
     except PacketError as error:
         say(f"packetgui: {error}")
     except KeyboardInterrupt:

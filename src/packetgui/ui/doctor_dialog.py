@@ -6,15 +6,17 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor, QTextOption
-from PySide6.QtWidgets import QComboBox, QDialog, QPushButton, QTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPushButton, QTextEdit, QVBoxLayout, QWidget
 
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.ports.serial_line import find_serial_ports
+from packetgui.ports.trace import TRACE
 from packetgui.station.doctor.examination import ask, examine
 from packetgui.station.doctor.findings import Finding, Grade, marks, summary
 from packetgui.station.doctor.report import save_report
 from packetgui.station.station import Station
+from packetgui.station.tracing import start_trace
 from packetgui.ui import theme
 from packetgui.ui.widgets import Follower, ask_for_file, fit_to_screen, label, named, restyle, row, spawn
 
@@ -35,6 +37,10 @@ class DoctorDialog(QDialog):
             QPushButton(title, autoDefault=False)
             for title in (tr("Ask"), tr("Check again"), tr("Stop"), tr("Save report…"), tr("Close"))
         )
+        self.trace = QCheckBox(tr("Record a trace of the devices, for a bug report"))
+        self.trace.clicked.connect(self._switch_trace)
+        self._trace_note = label("", "muted", wrap=True)
+        self._show_trace()
         self.ask.clicked.connect(self._ask)
         self.again.clicked.connect(self._examine)
         self.stop.clicked.connect(self._stop)
@@ -58,6 +64,8 @@ class DoctorDialog(QDialog):
         layout.addWidget(self.status)
         layout.addLayout(asking)
         layout.addWidget(label(caution, "muted", wrap=True))
+        layout.addWidget(self.trace)
+        layout.addWidget(self._trace_note)
         layout.addLayout(row(self.again, self.stop, None, self.save, close, margins=(0, 0, 0, 0)))
         fit_to_screen(self, 800, 540)
 
@@ -143,3 +151,31 @@ class DoctorDialog(QDialog):
             self._say(str(error), "warning")
         else:
             self._say(tr("The report is saved in {path}. It holds no passwords or mail.", path=path), "good")
+
+    def _switch_trace(self) -> None:
+        if self.trace.isChecked():
+            ask_for_file(self, tr("Record a trace…"), self._start_trace, "packetgui-trace.jsonl")
+        else:
+            TRACE.stop()
+        self._show_trace()
+
+    def _start_trace(self, path: Path) -> None:
+        try:
+            start_trace(path)
+        except PacketError as error:
+            self._say(str(error), "warning")
+            return
+        self._show_trace()
+        # Many faults show while a device is opened. Programs that share the TNC may have links too.
+        if not (self._station.busy_channels or self._station.settings.listen):
+            spawn(self._station.start())
+
+    def _show_trace(self) -> None:
+        self.trace.setChecked(bool(TRACE.name))
+        if TRACE.name:
+            note = tr("The trace is recorded in {path} until you switch it off or quit.", path=TRACE.name)
+        else:
+            note = tr(
+                "A trace holds all that is sent and heard, mail too. Passwords are replaced by asterisks."
+            )
+        self._trace_note.setText(note)
