@@ -68,6 +68,11 @@ def _add_mail(parser: argparse.ArgumentParser) -> None:
     read = action("read", tr("print a message"))
     read.add_argument("id", type=whole(0, 1 << 62), metavar="ID")
     read.add_argument("--save", type=Path, metavar="DIR", help=tr("save its attachments in this folder"))
+    read.add_argument("--raw", action="store_true", help=tr("print all that the mailbox sent for it"))
+    release = action("release", tr("let the next fetch send mail that is held in the outbox"))
+    release.add_argument(
+        "ids", type=whole(0, 1 << 62), nargs="*", metavar="ID", help=tr("default: every held message")
+    )
     send = action("send", tr("put a message into the outbox; its text is standard input"))
     send.add_argument(
         "to", type=typed(tidy_address), metavar="TO", help=tr("such as DL2BBB or DL2BBB@DB0XYZ")

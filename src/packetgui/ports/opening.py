@@ -37,4 +37,4 @@ async def _open(url: DeviceUrl, baud: int | None) -> Stream:
         return await open_tcp(url)
     if url.line is Line.UDP:
         return await open_udp(url)
-    return await open_serial(url.address, baud or url.number("baud", _USUAL_BAUD))
+    return await open_serial(url.address, baud or url.number("baud", _USUAL_BAUD), bool(url.number("rtscts")))

@@ -49,6 +49,7 @@ class Settings:
     unproto: str = "CQ"
     init_commands: tuple[str, ...] = ()
     exit_commands: tuple[str, ...] = ()
+    tnc_mailbox: bool = False
     charset: str = AUTOMATIC
     theme: str = "system"
     name: str = ""
@@ -189,6 +190,10 @@ def options() -> dict[str, Option]:
         "init_commands": Option(tr("At start"), tr("TNC commands, one on each line."), _commands),
         "exit_commands": Option(
             tr("At exit"), tr("For example: U 1 Computer is off, leave a message"), _commands
+        ),
+        "tnc_mailbox": Option(
+            tr("When I quit, callers go to the TNC’s own mailbox"),
+            tr("For a TNC3 with TNC3BOX. A TNC that has no mailbox then tells callers that it is busy."),
         ),
         "charset": Option(
             tr("Character set"),

@@ -15,17 +15,20 @@ from packetgui.host.driver import Host
 from packetgui.host.events import (
     CallerRefused,
     CaughtUp,
+    Caution,
     Event,
     LostStep,
     Offline,
     Online,
     Opened,
     Origin,
+    Searching,
     SetupRefused,
 )
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
+from packetgui.ports.releasing import released
 from packetgui.ports.trace import TRACE
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
 from packetgui.station import wording
@@ -40,6 +43,7 @@ from packetgui.station.settings import Settings, save_changes
 from packetgui.station.signal import Signal
 from packetgui.station.wiring import Wiring, wire
 from packetgui.store.profile import Profile
+from packetgui.store.tnc_originals import OriginalsFile
 
 _SAVE_INTERVAL = 3.0
 _LAST_FRAMES = 3.0
@@ -91,6 +95,7 @@ class Station:
         self._host_events.connect(self._handle)
         self._host_events.connect(lambda _: self._activity.set())
         self._offline_cause = ""
+        self._searching = ""
         self._caught_up = False
         self._saver: asyncio.Task[None] | None = None
         self._save_failed = False
@@ -119,8 +124,8 @@ class Station:
 
     @property
     def status(self) -> str:
-        """What a port is busy with before it opens."""
-        return next((panel.status for panel in self.panels.values() if panel.status), "")
+        """What a port or the search for a TNC is busy with before the device opens."""
+        return next((panel.status for panel in self.panels.values() if panel.status), self._searching)
 
     @property
     def sound_ports(self) -> list[int]:
@@ -178,8 +183,11 @@ class Station:
                 self.devices, self.settings.channels, self.profile, self._show_panel, listeners
             )
             setup = setup_for(self._purpose, self.settings)
-            allow_events = self.devices[0].options.get("jhost") != 1
-            self._host = Host(finder, setup, self._host_events.emit, allow_events)
+            first = self.devices[0]
+            allow_events = first.options.get("jhost") != 1
+            is_external = first.protocol == "hostmode"
+            originals = OriginalsFile(self.profile.tnc_originals, first.address) if is_external else None
+            self._host = Host(finder, setup, self._host_events.emit, allow_events, originals)
             self._saver = asyncio.create_task(self._keep_saving())
             self.changed.emit()
 
@@ -265,9 +273,11 @@ class Station:
     async def _stop(self) -> None:
         if self._host and self._saver:
             await self._host.stop()
+            await released()
             self._saver.cancel()
             await self._save()
         self._host = self.identity = None
+        self._searching = ""
         self.waiting_mail = 0
         self.devices, self.panels, self._offline_cause = (), {}, ""
         self.changed.emit()
@@ -329,6 +339,11 @@ class Station:
             case Offline(cause):
                 self.identity, self._offline_cause = None, cause
                 self.changed.emit()
+            case Searching(text):
+                self._searching = text
+                self.changed.emit()
+            case Caution(text):
+                self.warn(text)
             case Monitored():
                 self._monitor(event)
             case LostStep():

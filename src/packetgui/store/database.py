@@ -69,6 +69,7 @@ MIGRATIONS: Migrations = (
         "CREATE INDEX log_by_start ON log (start)",
     ),
     ("CREATE TABLE unattended (turn INTEGER PRIMARY KEY, entry INTEGER NOT NULL UNIQUE)",),
+    ("ALTER TABLE mail ADD COLUMN number INTEGER NOT NULL DEFAULT 0",),
 )
 
 

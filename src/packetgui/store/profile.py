@@ -57,6 +57,11 @@ class Profile:
         return self.data / f"tnc-{name}.json"
 
     @property
+    def tnc_originals(self) -> Path:
+        """What hostmode TNCs held before we changed them. It is there until that has been put back."""
+        return self.data / "tnc-originals.json"
+
+    @property
     def practice_mailbox(self) -> Path:
         """Of the station MAIL."""
         return self.data / "practice-mail-box.db"

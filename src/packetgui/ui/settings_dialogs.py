@@ -31,7 +31,7 @@ def _pages() -> dict[str, str]:
             "Callers"
         ): "connect_text away_text farewell_text info_text news_text callers_language remote remote_folder",
         tr("Texts"): "snippets beacon_text beacon_interval",
-        tr("TNC"): "init_commands exit_commands",
+        tr("TNC"): "init_commands exit_commands tnc_mailbox",
         tr("Display"): "language theme font_size charset hints tray sounds notifications",
     }
 
