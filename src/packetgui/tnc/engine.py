@@ -9,6 +9,7 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Ended, Output, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.link import Link, State
+from packetgui.ax25.modulo import ModuloTracker
 from packetgui.ax25.settings import AS_KNOWN, TRY_2_2
 from packetgui.hostmode.monitor import Monitored
 from packetgui.ports.radio import Radio, Reception
@@ -40,6 +41,7 @@ class Tnc:
         self.foreign_links: dict[LinkKey, Seat] = {}
         """Those that a program runs with its own AX.25, through us."""
         self.heard = Heard()
+        self._tracker = ModuloTracker()
         self.taps: list[Tap] = []
         self.observers: list[Callable[[], None]] = []
         """Told after each input, since it may have left something to read."""
@@ -232,22 +234,18 @@ class Tnc:
         self.settle()
 
     def _on_sent(self, port: Port, data: bytes) -> None:
-        self._show(port, data, self._read(data), own=True)
+        self._show(port, data, self._tracker.read(data), own=True)
 
     def _on_frame(self, port: Port, data: bytes, now: float, reception: Reception | None = None) -> None:
         self.now = now
         is_repaired = bool(reception and reception.repaired)
-        frame = Frame.parse(data) if is_repaired else self._read(data)
+        frame = self._tracker.read(data, is_repaired)
         self._show(port, data, frame, own=False, reception=reception)
         if frame and not is_repaired:
             if port.number != LOCAL_PORT:
                 self.heard.hear(frame, port.number, self.clock())
             routing.route(self, port.number, frame, data)
         self.settle()
-
-    def _read(self, data: bytes) -> Frame | None:
-        frame = Frame.parse(data)
-        return (Frame.parse(data, 128) or frame) if frame and self.heard.counts_wide(frame) else frame
 
     def _show(
         self, port: Port, data: bytes, frame: Frame | None, own: bool, reception: Reception | None = None

@@ -32,7 +32,6 @@ class HeardStation(Sighting):
 
 class Heard:
     def __init__(self) -> None:
-        self._wide_pairs: dict[frozenset[Callsign], None] = {}
         self.reset()
 
     def reset(self) -> None:
@@ -55,12 +54,3 @@ class Heard:
     def port_of(self, call: Callsign) -> int | None:
         station = self.stations.get(call)
         return self.fixed_ports.get(call, station.port if station else None)
-
-    def counts_wide(self, frame: Frame) -> bool:
-        """Whether these two count modulo 128. Only their call shows it, so it must see every frame."""
-        pair = frozenset((frame.source, frame.destination))
-        if frame.kind is Kind.SABME:
-            remember(self._wide_pairs, pair, None)
-        elif frame.kind in (Kind.SABM, Kind.DM):
-            self._wide_pairs.pop(pair, None)
-        return frame.kind.is_numbered and pair in self._wide_pairs

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind, Role, mark_repeated
 from packetgui.ax25.settings import ONLY_2_0
-from packetgui.ax25.terms import LONGEST_INFO, VERSION_2_2
+from packetgui.ax25.terms import LONGEST_INFO, answer_without_link
 from packetgui.hostmode.status import Happening, Status
 from packetgui.tnc.channel import StatusItem
 from packetgui.tnc.loopback import LOCAL_PORT
@@ -95,7 +95,7 @@ def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
         return replace(dm, role=Role.VERSION_1, poll=False) if frame.kind in (*_CALLS, Kind.DISC) else None
     match frame.kind:
         case Kind.XID if knows_2_2:
-            return replace(dm, kind=Kind.XID, info=VERSION_2_2.limited_by(frame.info).encode())
+            return replace(dm, kind=Kind.XID, info=answer_without_link(frame.info).encode())
         case Kind.TEST if knows_2_2:
             return replace(dm, kind=Kind.TEST, info=frame.info[:LONGEST_INFO])
         case Kind.XID | Kind.TEST:
