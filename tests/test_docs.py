@@ -29,6 +29,7 @@ SAMPLES = {
     "--folder F": "all",
     "--probe PORT": "no-such-port",
     "--report FILE": "new.txt",
+    "--trace FILE": "new.jsonl",
     "-o FILE": "new.txt",
     "backup FILE": "new.zip",
     "restore FILE": "backup.zip",

@@ -9,17 +9,17 @@ from contextlib import suppress
 import pytest
 import serial
 
-from packetgui.station.doctor import device_files, sound
+from packetgui.station.doctor import device_files, installation, sound
+from tests.support.machine import pretend_a_plain_machine
 from tests.support.processes import free_port, tnc_process
 
 
 @pytest.fixture(autouse=True)
-def opened(monkeypatch):
+def opened(monkeypatch, tmp_path):
     """The serial ports that get opened. This computer's own devices are kept out."""
     names, really_open = [], serial.Serial.open
     monkeypatch.setattr(serial.Serial, "open", lambda port: names.append(port.port) or really_open(port))
-    monkeypatch.setattr(device_files, "find_serial_ports", list)
-    monkeypatch.setattr(sound, "list_sound_devices", lambda: iter(()))
+    pretend_a_plain_machine(monkeypatch, tmp_path)
     monkeypatch.setattr(sound, "measure", lambda options: -12.0)
     monkeypatch.setattr("signal.signal", lambda *_: None)
     return names
@@ -50,6 +50,13 @@ def test_a_new_profile_is_healthy_and_is_not_made(run_here, tmp_path):
     status, text, _ = run_here(tmp_path / "new", "doctor")
     assert status == 0 and "Python" in text and text.endswith("No problem was found.\n")
     assert not (tmp_path / "new").exists()
+
+
+def test_a_missing_library_is_a_problem_that_names_its_package(run_here, tmp_path, monkeypatch):
+    monkeypatch.setattr(installation, "missing_libraries", lambda: ["libxcb-cursor.so.0"])
+    status, text, _ = run_here(tmp_path, "doctor")
+    assert status == 1
+    assert "sudo apt install libxcb-cursor0" in text
 
 
 def test_a_profile_that_cannot_be_made(run_here, tmp_path):

@@ -2,16 +2,17 @@ import asyncio
 
 import pytest
 
-from packetgui.station.doctor import device_files, sound
 from packetgui.ui import doctor_dialog
 from tests.support.file_dialogs import choose_file
 from tests.support.kiss_air import kiss_air
+from tests.support.machine import pretend_a_plain_machine
+from tests.support.replay import bytes_in, read_trace
 
 
 @pytest.fixture(autouse=True)
-def without_real_devices(monkeypatch):
-    monkeypatch.setattr(device_files, "find_serial_ports", list)
-    monkeypatch.setattr(sound, "list_sound_devices", lambda: iter(()))
+def without_real_devices(monkeypatch, tmp_path):
+    pretend_a_plain_machine(monkeypatch, tmp_path)
+    monkeypatch.setattr(doctor_dialog, "find_serial_ports", list)
 
 
 def test_it_examines_asks_and_saves(open_window, tmp_path):
@@ -51,3 +52,29 @@ def test_it_can_be_cancelled(open_window, monkeypatch, button):
     assert not ended and not operator.dialog.ask.isEnabled()
     operator.click(button)
     assert ended
+
+
+def test_its_switch_traces_the_device_from_its_opening_until_it_is_switched_off(open_window, tmp_path):
+    file = tmp_path / "trace.jsonl"
+    with kiss_air() as url:
+        operator = open_window(url)
+        operator.choose("doctor")
+        first_panels = operator.station.panels
+        operator.do(operator.dialog.trace.click)
+        choose_file(operator, file)
+        operator.until(lambda: operator.station.panels is not first_panels)
+        operator.click("Close")
+        operator.until(lambda: operator.station.is_ready)
+        heard = []
+        operator.station.monitored.connect(heard.append)
+        operator.do(lambda: operator.station.channels[0].send_text("cq cq\n"))
+        operator.until(lambda: heard)
+        operator.choose("doctor")
+        assert operator.dialog.trace.isChecked()
+        operator.do(operator.dialog.trace.click)
+        assert not operator.dialog.trace.isChecked()
+        operator.click("Close")
+        operator.finish()
+    sent = bytes_in(read_trace(file), "sent")
+    assert b"\xc0\x01" in sent  # The TX delay, which is set when the line opens.
+    assert b"cq cq" in sent
