@@ -20,6 +20,7 @@ import threading
 import time
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from packetgui.wire.kiss import Command, Decoder, Packet
 from tests.support.processes import free_port, is_isolated
@@ -223,7 +224,7 @@ def _running(node, files):
         (node.folder / name).write_text(text)
     with (node.folder / "output.txt").open("wb") as output:
         process = subprocess.Popen(
-            [os.path.abspath(os.environ["PACKETGUI_LINBPQ"])],
+            [Path(os.environ["PACKETGUI_LINBPQ"]).resolve()],
             cwd=node.folder,
             stdin=subprocess.DEVNULL,
             stdout=output,

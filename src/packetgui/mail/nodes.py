@@ -1,48 +1,259 @@
-"""What a node says when it is told to connect onward."""
+"""The words of the common kinds of node, and what one line from a node means."""
 
 import re
+from dataclasses import dataclass
 from enum import Enum, auto
 
 from packetgui.ax25.address import without_zero_ssid
+from packetgui.text.stream import frame_text
 
-_REFUSAL = re.compile(r"BUSY F|FAILURE W|CAN.T ROUTE|NO ROUTE|NOT FOUND|INVALID|DISCONNECTED")
-_NODE_MARK = re.compile(r"\*\*\*|###|\}")
+LONGEST_LINE = 300
+"""Only so many bytes of a line are looked at."""
+_TERSE = 6
+"""A line of at most so many words may be a node's own, though it has no mark."""
+
+
+@dataclass(frozen=True, slots=True)
+class NodeKind:
+    """How one node program speaks. Each field is a regular expression, in upper case, or is empty.
+
+    A node often does not say what it is, so a line is tried against every row.
+    """
+
+    name: str
+    greeting: str = ""
+    """Found in a line with which the program introduces itself."""
+    prompt: str = ""
+    calling: str = ""
+    """This and the following begin a line, after the node's name, `***` or `###`."""
+    connected: str = "CONNECTED TO"
+    refused: str = ""
+    returned: str = ""
+    """The link beyond the node has ended, and the node takes commands again."""
+    accepted: str = ""
+    """A command has worked that leads nowhere yet."""
+
+
+NODE_KINDS = (
+    NodeKind(
+        "BPQ",
+        greeting=r"\b(?:LIN)?BPQ(?:32)? (?:PACKET |NETWORK )?(?:NODE|SWITCH)",
+        refused=r"FAILURE WITH|BUSY FROM|DOWNLINK CONNECT NEEDS|INVALID|SORRY|ERROR|NOT FOUND",
+        returned=r"RETURNED TO NODE",
+        accepted=r"OK$",
+    ),
+    NodeKind(
+        "TheNet and X-Net",
+        greeting=r"\bTHENET|\(X\)NET",
+        prompt=r"[#\w]{1,6}:\w{3,6}(?:-\d\d?)?>",
+        calling=r"(?:INTER|DOWN)?LINK SETUP",
+        refused=r"FAILURE WITH|BUSY FROM|INVALID|NODE BUSY|(?:LINK|CIRCUIT) TABLE FULL|PORT NOT IN USE",
+        returned=r"RECONNECTED TO",
+    ),
+    NodeKind(
+        "FlexNet",
+        greeting=r"(?:PC|RMNC)/FLEXNET",
+        prompt=r"=>",
+        calling=r"LINK SETUP",
+        refused=r"FAILURE WITH|BUSY FROM|INVALID|NO ROUTE|(?:\S+ )?(?:CAN.T (?:ROUTE|CONNECT)|LOOP DETECTED)",
+        returned=r"RECONNECTED TO",
+    ),
+    NodeKind(
+        "URONode",
+        greeting=r"\bURONODE",
+        prompt=r"\S{0,40}-=>",
+        calling=r"LINK SETUP|TRYING",
+        connected=r"CONNECTED TO|SOCKET ESTABLISHED TO",
+        refused=r"FAILURE WITH|HUH\?|ABORTED|PERMISSION DENIED|UNKNOWN (?:HOST|COMMAND)|USAGE:|NOT A USER INT"
+        r"|LOOP DETECTED|DUPLICATE CONNECTION|\S+ IS NOT CONNECTABLE",
+        returned=r"RECONNECTED TO|WELCOME BACK\.$|RETURNING YOU TO THE SHELL",
+    ),
+    NodeKind(
+        "KA-Node",
+        greeting=r"^CONNECTED TO (?:WILD )?NODE \S+ ?\(",
+        prompt=r"ENTER COMMAND:? [A-Z, ]{1,30}HELP ?\?",
+        connected=r"LINK MADE",
+        refused=r"RETRIED OUT|(?:\S+ )?BUSY\b|EH\?",
+        returned=r"DISCONNECTED BY \S+ AT NODE",
+    ),
+    NodeKind(
+        "JNOS",
+        greeting=r"^\[JNOS-",
+        prompt=r"\?,[A-Z,]{1,200} >|(?:\S+ )?(?:AREA: \S+ )?\(#\d+\) >",
+        calling=r"TRYING",
+        refused=r"FAILURE WITH|BUSY FROM|TIMEOUT WITH|HUH\?|PERMISSION DENIED|INTERFACE \S+ UNKNOWN|USAGE:",
+        returned=r"RECONNECTED TO",
+    ),
+)
+
+
+def _any_kind(field: str) -> re.Pattern[str]:
+    return re.compile("|".join(filter(None, (getattr(kind, field) for kind in NODE_KINDS))))
+
+
+_PROMPT = _any_kind("prompt")
+_CALLING = _any_kind("calling")
+_CONNECTED = _any_kind("connected")
+_REFUSED = _any_kind("refused")
+_RETURNED = _any_kind("returned")
+_ACCEPTED = _any_kind("accepted")
+
+# These serve nodes that are not in the table.
+_ANY_CALLING = re.compile(r"(?:\.\.\.|…)$|\b(?:TRYING|CALLING|CONNECTING|ATTEMPTING|PLEASE WAIT|STAND ?BY)\b")
+_ANY_CONNECTED = re.compile(r"(?:YOU ARE (?:NOW )?|NOW |[\w#-]+ )CONNECTED TO")
+_ANY_REFUSAL = re.compile(r"BUSY FROM|FAILURE WITH|CAN.T ROUTE|NO ROUTE|NOT FOUND|INVALID|DISCONNECTED")
+_ANY_PROMPT = re.compile(r">$|[a-z] ?[:?]$")
+_WELCOME = re.compile(r"\b(?:WELCOME|HELLO|HI|THIS IS|WILLKOMMEN|HALLO|HIER IST|BIENVEN|BONJOUR|WITA|WELKOM)")
+_SYSTEM_ID = re.compile(r"\[[A-Z][^\]-]*-[^\]]*\]$")
+
+_NAME = r"[A-Z0-9#]{1,6}(?:-\d\d?)?"
+_SPEAKER = re.compile(
+    # BPQ and TheNet end their name with }, TheNetNode with >, and JNOS with a blank.
+    rf"(?:{_NAME}:)?{_NAME}(?=\}})|{_NAME}:{_NAME}(?=>| [A-Z]+ (?:TO|FROM|WITH) )"
+)
+_MARK = re.compile(r"[}>]? *(?:\*\*\*|###)? *")
+_COLOUR = re.compile(rb"\x1b\[[0-9;]*m")
 _WORD = re.compile(r"[A-Z0-9#]+(?:-[0-9]+)?")
-_LONGEST_LINE, _TERSE = 300, 6
+_CALLSIGN = re.compile(r"(?=[A-Z0-9]{3,6}(?:-|$))[A-Z0-9]{1,3}[0-9][A-Z0-9]*[A-Z](?:-(?:1[0-5]|[0-9]))?")
+_PORT_NAME = re.compile(r"(?i)[A-Z]{1,5}[0-9]|[0-9]+C?M?|[VU]?HF|RADIO|AXIP|AXUDP")
+"""JNOS and URONode give their ports names, such as ax0, 70cm or vhf."""
+_CONNECT_COMMAND = re.compile(
+    r"(?i)(?:[NX]?C(?:ONNECT|ONNEC|ONNE|ONN|ON|O)?|X) +(?:(?:[0-9]{1,2} +|[0-9]{1,2}: *)?"
+    r"([A-Z0-9#]{2,6}(?:-[0-9]{1,2})?))(?: [ -~]*)?"
+)
 
 
 class Answer(Enum):
+    CALLING = auto()
     CONNECTED = auto()
+    ACCEPTED = auto()
     REFUSED = auto()
     RECONNECTED = auto()
     """The link beyond a node has ended."""
 
 
+@dataclass(frozen=True, slots=True)
+class NodeLine:
+    """One received line, taken apart."""
+
+    text: str
+    """The line as it can be quoted to the operator."""
+    speaker: tuple[str, ...]
+    """The alias and the callsign with which a node has begun the line."""
+    is_marked: bool
+    """The line begins with a node's name, `***` or `###`."""
+    body: str
+    """What follows the mark, in upper case."""
+
+    @classmethod
+    def parse(cls, line: bytes) -> "NodeLine":
+        text = frame_text(_COLOUR.sub(b"", line[:LONGEST_LINE])).strip()
+        rest = text.upper()
+        # A prompt has no line end, so the next line follows straight after it.
+        if not _SPEAKER.match(rest) and (prompt := _PROMPT.match(rest)) and prompt.end() < len(rest):
+            text = text[prompt.end() :].strip()
+            rest = text.upper()
+        speaker = _SPEAKER.match(rest)
+        mark = _MARK.match(rest, speaker.end()) if speaker else re.match(r"(?:\*\*\*|###) *", rest)
+        names = tuple(names_in(speaker[0])) if speaker else ()
+        return cls(text, names, bool(mark), rest[mark.end() :] if mark else rest)
+
+    @property
+    def is_prompt(self) -> bool:
+        return self.is_node_prompt or bool(_ANY_PROMPT.search(self.text))
+
+    @property
+    def is_node_prompt(self) -> bool:
+        return bool(_PROMPT.fullmatch(self.text.upper()))
+
+    @property
+    def shape(self) -> str:
+        """The text without the counts and times that change from one prompt to the next."""
+        return re.sub(r"(?<![\w-])\d+\b", "0", self.text)
+
+    @property
+    def is_system_id(self) -> bool:
+        """Whether it is the line in square brackets with which a mailbox or a chat begins."""
+        return bool(_SYSTEM_ID.match(self.body))
+
+    @property
+    def is_welcome(self) -> bool:
+        return bool(_WELCOME.search(self.body) or self.introduces)
+
+    @property
+    def introduces(self) -> NodeKind | None:
+        """The kind of node that greets in these words."""
+        return next((kind for kind in NODE_KINDS if re.search(kind.greeting, self.body)), None)
+
+    @property
+    def prompts_for(self) -> NodeKind | None:
+        """The kind of node whose prompt this is."""
+        text = self.text.upper()
+        return next((kind for kind in NODE_KINDS if kind.prompt and re.fullmatch(kind.prompt, text)), None)
+
+    @property
+    def whom(self) -> list[str]:
+        """The names after "Connected to" or "Returned to Node": an alias, a callsign, or both."""
+        found = _CONNECTED.match(self.body) or _ANY_CONNECTED.match(self.body) or _RETURNED.match(self.body)
+        words = self.body[found.end() :].split() if found else []
+        return names_in(words[0]) if words else []
+
+    def names(self, name: str | None) -> bool:
+        """Whether a word is this name. A name without an SSID is found with any."""
+        return any(name in (word, base_of(word)) for word in names_in(self.body))
+
+    def answer(self, target: str | None) -> Answer | None:
+        """Return what the line says about a call to the target, if its words are known.
+
+        A greeting or a chat may hold the same words. A node puts them first, and it is terse, marks its
+        line, or names the target.
+        """
+        body = self.body
+        is_like_node = self.is_marked or len(body.split()) <= _TERSE
+        if _RETURNED.match(body):
+            return Answer.RECONNECTED if is_like_node else None
+        if _REFUSED.match(body) or _ANY_REFUSAL.search(body):
+            return Answer.REFUSED if is_like_node or self.names(target) else None
+        if _CONNECTED.match(body) or _ANY_CONNECTED.match(body):
+            return Answer.CONNECTED if self._confirms(target) else None
+        if _CALLING.match(body) or (_ANY_CALLING.search(body) and not self.is_welcome):
+            return Answer.CALLING
+        return Answer.ACCEPTED if self.is_marked and _ACCEPTED.match(body) else None
+
+    def _confirms(self, target: str | None) -> bool:
+        if self.names(target):
+            return True
+        if self.introduces or not _CONNECTED.match(self.body):
+            return False
+        if self.is_marked:
+            return True  # BPQ names its application, whatever was called: "Connected to BBS".
+        # Asked for an alias, a node may answer with the callsign.
+        is_terse = len(_CONNECTED.sub("", self.body).split()) == 1
+        return is_terse and not is_callsign(target or "") and any(map(is_callsign, self.whom))
+
+
 def answer_in(line: bytes, step: str) -> Answer | None:
-    """A greeting or a chat may hold the same words. A node is terse, marks its line, or names the target."""
-    text, target = line[:_LONGEST_LINE].decode("latin-1").upper(), step_target(step)
-    is_like_node = bool(_NODE_MARK.search(text)) or len(text.split()) <= _TERSE
-    if "RECONNECTED TO" in text:
-        return Answer.RECONNECTED if is_like_node else None
-    if _REFUSAL.search(text):
-        return Answer.REFUSED if is_like_node or _names(text, target) else None
-    before, found, whom = text.partition("CONNECTED TO")
-    if not found or _names(whom, target):
-        return Answer.CONNECTED if found else None
-    # Asked for an alias, a node may answer with the callsign.
-    is_alias = not (target and re.search("[0-9]", target))
-    is_callsign = len(whom.split()) == 1 and re.search("[0-9]", whom)
-    return Answer.CONNECTED if is_alias and is_callsign and not re.search(r"\bYOU", before) else None
-
-
-def _names(text: str, target: str | None) -> bool:
-    return any(target in (word, word.partition("-")[0], f"{word}-0") for word in _WORD.findall(text))
+    """Return what a line says about a command, if its words are known."""
+    return NodeLine.parse(line).answer(step_target(step))
 
 
 def step_target(step: str) -> str | None:
-    """Whom a connect command calls. A node's port number may stand before that."""
-    found = re.fullmatch(
-        r"(?i)C(?:ONNECT|ONN|ON)? +(?:[0-9]{1,2}[ :] *)?([A-Z0-9#]{2,6}(?:-[0-9]{1,2})?)(?: [ -~]*)?",
-        step.strip(),
-    )
+    """Return whom a connect command calls. A node's port may stand before that."""
+    words = step.split()
+    if len(words) > 2 and _PORT_NAME.fullmatch(words[1]) and is_callsign(words[2].upper()):
+        del words[1]
+    found = _CONNECT_COMMAND.fullmatch(" ".join(words))
     return without_zero_ssid(found[1].upper()) if found else None
+
+
+def names_in(text: str) -> list[str]:
+    return [word.removesuffix("-0") for word in _WORD.findall(text)]
+
+
+def base_of(name: str) -> str:
+    return name.partition("-")[0]
+
+
+def is_callsign(name: str) -> bool:
+    """Whether a name has the shape of an amateur callsign, and not that of an alias."""
+    return bool(_CALLSIGN.fullmatch(name))

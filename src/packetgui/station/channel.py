@@ -3,7 +3,7 @@
 import re
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Protocol
 
@@ -27,6 +27,8 @@ from packetgui.hostmode.framing import MAX_DATA, cut
 from packetgui.i18n import tr
 from packetgui.station import wording
 from packetgui.station.contacts import Contacts
+from packetgui.station.position import Position
+from packetgui.station.routes import Routes
 from packetgui.station.settings import Settings
 from packetgui.station.signal import Signal
 from packetgui.station.transcript import Entry, Transcript, Voice
@@ -42,6 +44,7 @@ class Owner(Protocol):
     settings: Settings
     channel_count: int
     contacts: Contacts
+    routes: Routes
 
     def host(self) -> Host:
         """Raises an error that says why, if there is none."""
@@ -58,12 +61,16 @@ class Channel:
         """Whom the latest link has reached: its peer, or a station beyond that node."""
         self.transcript = Transcript(self.charset)
         self.progress = Progress(number)
+        self.position = Position(lambda: self.open_frames > 0)
+        self.position.moved.connect(self._on_moved)
         self.changed: Signal[[]] = Signal()
         self.opened: Signal[Opened] = Signal()
         self.closed: Signal[Closed] = Signal()
         self.damaged: Signal[[]] = Signal()
         self.typed: Signal[str] = Signal()
         """The operator has sent this text."""
+        self.sending: Signal[list[bytes], list[bytes]] = Signal()
+        """These frames are about to be sent: as they were written, and as they are after compression."""
         self.intercept: Callable[[bytes], None] = self.show
         """Takes each frame that arrives, and shows what of it is text."""
         self.link_number = 0
@@ -123,7 +130,8 @@ class Channel:
         moved = sum(size for when, size in self._traffic if when > since)
         return moved / max(1.0, min(_RATE_WINDOW, self.seconds_connected))
 
-    def connect(self, route: Route) -> None:
+    def connect(self, route: Route, steps: Sequence[str] = ()) -> None:
+        """Place a call. The caller sends the node steps itself, and names them here to have them followed."""
         if not (self.number and self.is_idle):
             raise InputError(tr("This channel is in use. Choose a free one."))
         if self.number > self._owner.channel_count:
@@ -132,6 +140,7 @@ class Channel:
             raise InputError(tr("“{route}” holds characters that a TNC cannot call.", route=route))
         host = self._owner.transmitter(route.port)
         self.is_ours = True
+        self.position.plan(steps)
         self.note(tr("Calling {route}…", route=route))
         host.connect(self.number, route)
 
@@ -148,12 +157,15 @@ class Channel:
     def send_text(self, text: str) -> None:
         """Lines end in CR on the air."""
         self.check_free()
-        self.send(self.transcript.encode(re.sub(r"\r?\n", "\r", text).replace(END_OF_TEXT, "\x1a")))
+        data = self.transcript.encode(re.sub(r"\r?\n", "\r", text).replace(END_OF_TEXT, "\x1a"))
+        self._send(cut(data, self.frame_length))
         self.show_own(text)
         self.typed.emit(text)
+        self.position.typed(text)
 
     def send(self, data: bytes) -> None:
         self._send(cut(data, self.frame_length))
+        self.position.sent(data)
 
     def send_frame(self, frame: bytes) -> None:
         """Whatever the packet length."""
@@ -183,15 +195,23 @@ class Channel:
     def show(self, data: bytes) -> None:
         if data:
             self.transcript.add(Entry(Voice.REMOTE, data))
+            self.position.received(data)
 
     def show_own(self, text: str) -> None:
         self.transcript.add(Entry(Voice.OWN, text))
+
+    def _on_moved(self) -> None:
+        self.set_partner(Callsign.from_shown(self.position.hops[-1].call))
+        if self.position.first:
+            self._owner.routes.learn(self.position.first, self.position.hops)
 
     def _packed(self, frames: list[bytes]) -> list[bytes]:
         return list(map(compress, frames)) if self.compresses and not self.is_leaving_compression else frames
 
     def _send(self, frames: list[bytes]) -> None:
-        frames = self._packed(frames)
+        plain = frames
+        frames = self._packed(plain)
+        self.sending.emit(plain, frames)
         if self.number == 0:
             route = Route.parse(self._owner.settings.unproto)
             self._owner.transmitter(route.port).send_unproto(route, frames)
@@ -231,6 +251,7 @@ class Channel:
                 if (delivered := event.delivered - self.progress.delivered) > 0:
                     self.bytes_delivered += delivered
                     self._traffic.append((time.monotonic(), delivered))
+                    self.position.restart_timer()
                 if self.progress.phase in (Phase.IDLE, Phase.CALLING):
                     self._connected_at = time.monotonic()
                 self.progress = event
@@ -240,6 +261,8 @@ class Channel:
                 self.bytes_received = self.bytes_delivered = 0
                 self.may_be_damaged = False
                 self.link_number += 1
+                self.position.open(event)
+                self.transcript.begin_link()
                 self.set_partner(event.route.peer)
                 contact = self._owner.contacts.of(event.route.peer)
                 self.note(wording.opened(event, contact), when=event.when, boundary=True)
@@ -251,6 +274,7 @@ class Channel:
                 for line in wording.undelivered(event):
                     self.note(line, warning=True)
                 self.is_ours = self.compresses = False
+                self.position.close()
                 self.left_data_behind = bool(event.unconfirmed or event.unsent)
                 self.closed.emit(event)
             case Dropped(data=data):

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.errors import InputError
 from packetgui.explain.netrom import node_entries
 from packetgui.hostmode.monitor import Monitored
-from packetgui.i18n import tr
+from packetgui.mail.node_hops import Hop
+from packetgui.mail.node_steps import check_steps, show_steps
 from packetgui.ports.url import MAX_RADIO_PORTS
 from packetgui.station.heard import HeardList
 from packetgui.station.signal import Signal
@@ -23,14 +23,12 @@ _MOST_UNSAVED = 10_000
 _STILL_THERE = 24 * 3600.0
 _ALIASES = ("WIDE", "TRACE", "RELAY", "TCPIP")
 _NAME = re.compile(r"[A-Z0-9]{1,6}(-\d+)?")
+_LONGEST_NAME = 6
 _TRUST = list(Source)
 
 
-def check_steps(text: str) -> tuple[str, ...]:
-    steps = tuple(filter(None, map(str.strip, text.splitlines())))
-    if not all(step.isascii() and step.isprintable() and len(step.split()) > 1 for step in steps):
-        raise InputError(tr("A node step is a connect command, such as C DB0XYZ-8."))
-    return steps
+def show_way(way: Itinerary) -> str:
+    return " → ".join([str(way.first), *(show_steps([step]) for step in way.steps)])
 
 
 def check_itinerary(destination: str, first: str, steps: str) -> Itinerary:
@@ -79,6 +77,18 @@ class Routes:
                 names = {str(entry.call), entry.alias.upper()}
                 for name in filter(_NAME.fullmatch, sorted(names)):
                     self.put(Itinerary(name, node, (f"C {entry.call}",), Source.HEARD))
+
+    def learn(self, first: Route, hops: list[Hop]) -> None:
+        """Keep the way to the last of the hops, by its callsign and by the name that was asked for."""
+        *earlier, last = hops
+        if not last.steps or any(hop.steps is None for hop in earlier):
+            return
+        steps = tuple(step.stored for hop in hops for step in hop.steps or ())
+        # A name has to fit where a callsign is typed.
+        names = {last.application[:_LONGEST_NAME] or last.call, last.steps[-1].target or ""}
+        for name in sorted(filter(_NAME.fullmatch, names)):
+            if not any(name in hop.names for hop in earlier):  # That would be a way round in a circle.
+                self.put(Itinerary(name, first, steps, Source.MADE))
 
     def put(self, itinerary: Itinerary) -> None:
         """It does not replace one from a more trusted source."""

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
@@ -39,35 +40,56 @@ class Shown:
 class Transcript:
     def __init__(self, charset: str) -> None:
         self.entries: deque[Entry] = deque(maxlen=MAX_ENTRIES)
+        """What is shown."""
+        self.history: deque[Entry] = deque(maxlen=MAX_ENTRIES)
+        """The latest link from its start, and what has followed it. `clear` does not touch this."""
         self.shown: Signal[Shown] = Signal()
         self.reread: Signal[[]] = Signal()
         """What was shown is out of date: `replay` it."""
         self.charset = charset
+        # This decoder knows the peer's character set and colours, so showing the text never resets it.
         self._decoder = TextDecoder(charset)
+        self._decoder_at_start = TextDecoder(charset)
+
+    def begin_link(self) -> None:
+        self.history.clear()
 
     def add(self, entry: Entry) -> None:
         self.entries.append(entry)
-        self.shown.emit(self._render(entry))
+        self.history.append(entry)
+        if entry.is_boundary:
+            self._decoder = TextDecoder(self.charset)
+        self.shown.emit(_render(entry, self._decoder))
 
     def encode(self, text: str) -> bytes:
         return self._decoder.charset.encode(text)
 
     def set_charset(self, charset: str) -> None:
-        if charset != self.charset:
-            self.charset, self._decoder = charset, TextDecoder(charset)
-            self.reread.emit()
+        if charset == self.charset:
+            return
+        self.charset = charset
+        self._decoder_at_start = TextDecoder(charset)
+        self._decoder = TextDecoder(charset)
+        for entry in self.history:
+            if entry.is_boundary:
+                self._decoder = TextDecoder(charset)
+            _render(entry, self._decoder)
+        self.reread.emit()
 
     def clear(self) -> None:
         self.entries.clear()
+        self._decoder_at_start = deepcopy(self._decoder)
         self.reread.emit()
 
     def replay(self) -> Iterator[Shown]:
-        self._decoder = TextDecoder(self.charset)
-        return map(self._render, self.entries)
+        decoder = deepcopy(self._decoder_at_start)
+        for entry in self.entries:
+            if entry.is_boundary:
+                decoder = TextDecoder(self.charset)
+            yield _render(entry, decoder)
 
-    def _render(self, entry: Entry) -> Shown:
-        if entry.is_boundary:
-            self._decoder = TextDecoder(self.charset)
-        if isinstance(entry.content, bytes):
-            return Shown(entry, self._decoder.feed(entry.content), self._decoder.undecided)
-        return Shown(entry, [Span(visible(entry.content))])
+
+def _render(entry: Entry, decoder: TextDecoder) -> Shown:
+    if isinstance(entry.content, bytes):
+        return Shown(entry, decoder.feed(entry.content), decoder.undecided)
+    return Shown(entry, [Span(visible(entry.content))])

@@ -22,7 +22,7 @@ class Itinerary:
     destination: str
     first: Route
     steps: tuple[str, ...] = ()
-    """Connect commands for the nodes on the way."""
+    """Commands for the nodes on the way. A tab and a text to expect may follow each."""
     source: Source = Source.EDITED
     last: float = 0.0
 

@@ -50,7 +50,7 @@ class _Tab(OnDemand[ChannelPage]):
         parts = [tr("Unproto") if number == 0 else f"F{number}" if number <= 10 else str(number)]
         if progress.route:
             partner = self.channel.partner or progress.route.peer
-            name = self._station.contacts.of(partner).name[:12]
+            name = (self.channel.position.application or self._station.contacts.of(partner).name)[:12]
             parts.append(tr("calling…") if progress.phase is Phase.CALLING else f"{partner} {name}".strip())
         return " ".join(parts + [f"({self.unread})"] * bool(self.unread))
 

@@ -13,7 +13,8 @@ from PySide6.QtWidgets import (
 
 from packetgui.ax25.address import without_zero_ssid
 from packetgui.i18n import tr
-from packetgui.station.routes import Routes, check_itinerary
+from packetgui.mail.node_steps import show_steps, steps_hint
+from packetgui.station.routes import Routes, check_itinerary, show_way
 from packetgui.store.routes import Source
 from packetgui.ui import theme
 from packetgui.ui.dialog import Dialog
@@ -37,6 +38,7 @@ class RoutesDialog(Dialog):
         form.addRow(tr("Destination"), self.destination)
         form.addRow(tr("First call"), self.first)
         form.addRow(tr("Node steps"), self.steps)
+        form.addRow("", label(steps_hint(), "muted", wrap=True))
         intro = tr(
             "A call to a destination takes its route. Routes are learned from "
             "your links and from what is heard."
@@ -52,7 +54,9 @@ class RoutesDialog(Dialog):
         sources = {Source.EDITED: tr("yours"), Source.MADE: tr("learned"), Source.HEARD: tr("heard")}
         self.list.clear()
         for name, way in sorted(self._routes.known.items()):
-            if without_zero_ssid(self.filter.text()).strip().upper() in (text := f"{name:10} {way}"):
+            if without_zero_ssid(self.filter.text()).strip().upper() in (
+                text := f"{name:10} {show_way(way)}"
+            ):
                 item = QListWidgetItem(f"{text}  ({sources[way.source]})", self.list)
                 item.setData(Qt.ItemDataRole.UserRole, name)
         self._remove.setEnabled(False)
@@ -63,7 +67,7 @@ class RoutesDialog(Dialog):
         if way:
             self.destination.setText(way.destination)
             self.first.setText(str(way.first))
-            self.steps.setPlainText("\n".join(way.steps))
+            self.steps.setPlainText(show_steps(way.steps))
 
     def _remove_chosen(self) -> None:
         self._routes.remove(self.list.currentItem().data(Qt.ItemDataRole.UserRole))

@@ -1,0 +1,99 @@
+"""The stations that a link passes, and how a node's words lead out to one or back from it."""
+
+import re
+from dataclasses import dataclass
+
+from packetgui.mail.node_steps import Step
+from packetgui.mail.nodes import Answer, NodeKind, NodeLine, base_of, is_callsign, names_in
+
+
+@dataclass(eq=False, slots=True)
+class Hop:
+    """A station that the link has reached: the first one called, or one beyond a node."""
+
+    call: str
+    """Its callsign, or its alias if nothing else is known."""
+    names: set[str]
+    steps: tuple[Step, ...] | None = ()
+    """What leads here from the hop before. None if that is not known."""
+    application: str = ""
+    """BBS or CHAT, for a program that runs under its node's callsign."""
+    kind: NodeKind | None = None
+    speaker: tuple[str, ...] = ()
+    """The names with which it begins its lines."""
+    prompt: str = ""
+    has_greeted: bool = False
+    is_service: bool = False
+    """It is a mailbox or a chat, whose text is written by others and may quote any node."""
+
+    @property
+    def is_node(self) -> bool:
+        return bool(self.kind or self.speaker) and not self.is_service
+
+    def observe(self, line: NodeLine) -> None:
+        """Learn from a line that this station has sent."""
+        self.has_greeted = True
+        if self.is_service:
+            return
+        self.kind = self.kind or line.introduces or line.prompts_for
+        if line.is_system_id and not self.is_node:
+            self.is_service = True
+        elif not self.speaker and any(map(is_callsign, line.speaker)):
+            self.speaker = line.speaker
+            self.names.update(line.speaker)
+            if not is_callsign(self.call):
+                self.call = line.speaker[-1]
+
+    def is_named_in(self, line: NodeLine) -> bool:
+        return not self.names.isdisjoint(names_in(line.text.upper()))
+
+    def has_base(self, names: list[str]) -> bool:
+        """Whether one of the names is this station's, with whatever SSID."""
+        return not set(map(base_of, self.names)).isdisjoint(map(base_of, names))
+
+    def has_said(self, line: NodeLine) -> bool:
+        """Whether the line bears this station's name or is its prompt."""
+        return not self.names.isdisjoint(line.speaker) or (bool(self.prompt) and line.shape == self.prompt)
+
+
+def next_hop(node: Hop, steps: tuple[Step, ...], whom: list[str]) -> Hop:
+    """Return the station to which the last of the steps has led. `whom` is what the node has called it."""
+    step = steps[-1]
+    calls = [name for name in (step.target or "", *whom) if is_callsign(name)]
+    if calls:
+        return Hop(calls[0], {*calls, *whom[:-1], step.target or calls[0]}, steps)
+    if step.target and (not whom or step.target in whom):
+        return Hop(step.target, {step.target}, steps)
+    return Hop(node.call, set(), steps, application=step.target or (whom or [step.name])[0])
+
+
+def way_back(hops: list[Hop], line: NodeLine) -> list[Hop] | None:
+    """Return the hops that remain, if the line is from a node that has the link back."""
+    *earlier, here = hops
+    if line.answer(None) is Answer.RECONNECTED:
+        return _named_way_back(hops, line)
+    if here.has_said(line):
+        return None
+    is_other_prompt = bool(here.prompt) and len(line.text) > 1 and line.text.endswith(">")
+    return _up_to(hops, [hop for hop in earlier if hop.has_said(line) and (line.speaker or is_other_prompt)])
+
+
+def _named_way_back(hops: list[Hop], line: NodeLine) -> list[Hop] | None:
+    *earlier, here = hops
+    names = line.whom or list(line.speaker)
+    if not names:
+        # Anyone may write "Welcome back.", so it counts only behind a node that is known to.
+        kind = earlier[-1].kind if earlier else None
+        return earlier if kind and re.match(kind.returned, line.body) else None
+    exact = [hop for hop in earlier if not hop.names.isdisjoint(names)]
+    if matches := exact or [hop for hop in earlier if hop.has_base(names)]:
+        return _up_to(hops, matches)
+    if line.whom and here.has_base(names) and here.names.isdisjoint(names):
+        # A BPQ application returns to its own node, even if the link has never been there.
+        return [*earlier, Hop(names[-1], set(names), steps=None, has_greeted=True)]
+    is_only_alias_known = bool(earlier) and not any(map(is_callsign, earlier[-1].names))
+    return earlier if is_only_alias_known else None
+
+
+def _up_to(hops: list[Hop], matches: list[Hop]) -> list[Hop] | None:
+    return hops[: hops.index(matches[-1]) + 1] if matches else None

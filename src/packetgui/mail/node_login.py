@@ -1,0 +1,27 @@
+"""Leads the line of a mail run through its account's node steps."""
+
+from packetgui.errors import PacketError
+from packetgui.mail.dialogue import TIMEOUT, Line, MailError
+from packetgui.mail.node_tracker import NodeTracker
+from packetgui.store.mail_records import Account
+
+
+async def pass_nodes(line: Line, account: Account) -> bytes:
+    """Return what the mailbox has sent so far. Raise MailError, quoting the node, if a step fails."""
+    tracker = NodeTracker(account.route.peer, account.steps)
+    try:
+        while tracker.steps_left:
+            if step := tracker.due:
+                line.write(step.data)
+                tracker.sent(step.data)
+            elif data := await line.read(tracker.timeout or TIMEOUT):
+                tracker.feed(data)
+            else:
+                tracker.expire()
+    except PacketError:
+        tracker.link_ended()
+        if not tracker.failure:
+            raise
+    if tracker.failure:
+        raise MailError(str(tracker.failure))
+    return tracker.greeting

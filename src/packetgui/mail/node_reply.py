@@ -1,0 +1,173 @@
+"""How a node's reply to a command is judged.
+
+Known words decide at once, in `node_tracker`. Where the words are unknown, what happens decides:
+
+- The far end's system ID, greeting or prompt means success.
+- The node's own name or prompt means failure.
+- The node's own greeting, which may come after the command, and a report that it is calling mean nothing.
+
+More text may change such a verdict, so it holds only after a silence. The weaker the evidence, the
+longer that silence.
+"""
+
+import re
+from dataclasses import dataclass
+
+from packetgui.mail.dialects import recognise
+from packetgui.mail.node_hops import Hop
+from packetgui.mail.node_steps import Step
+from packetgui.mail.nodes import Answer, NodeLine, base_of, names_in
+
+SETTLE = 4.0
+_LIKELY = 15.0
+_UNCLEAR = 55.0
+_PERHAPS_NO_ANSWER = 110.0
+_NO_ANSWER = 180.0
+_STILL_CALLING = 300.0
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    is_success: bool
+    silence: float
+    """It holds after so many seconds without more text."""
+
+
+class Reply:
+    """The text that follows one command, as far as no known words have decided it."""
+
+    def __init__(self, step: Step, node: Hop) -> None:
+        self.step = step
+        self.node = node
+        self.lines: list[NodeLine] = []
+        """Without the node's greeting and its reports that it is calling."""
+        self.is_calling = False
+        self.has_arrived = False
+        """The far end is reached, and only the step's expected text is missing."""
+        self._is_in_greeting = False
+
+    def skips_greeting(self, line: NodeLine) -> bool:
+        """Return true, and learn from the line, if it is part of the node's own late greeting."""
+        if not self._is_own_greeting(line):
+            self._is_in_greeting = False
+            return False
+        self.node.observe(line)
+        self._is_in_greeting = not line.is_prompt
+        if line.is_prompt:
+            self.node.prompt = line.shape
+        return True
+
+    def end_greeting(self) -> bool:
+        """Take note of a pause. Return true if it has ended the node's late greeting."""
+        was_in_greeting = self._is_in_greeting
+        self._is_in_greeting = False
+        return was_in_greeting
+
+    def is_far_end(self, line: NodeLine) -> bool:
+        """Whether the line is certain to come from another program than the node."""
+        node = self.node
+        if node.is_service or node.has_said(line):
+            return False
+        is_mailbox = node.has_greeted and self.step.leads_onward and recognise(line.text.encode())
+        return line.is_system_id or self.step.target in line.speaker or bool(is_mailbox)
+
+    def holds_expected(self, line: NodeLine) -> bool:
+        expected = self.step.expected.casefold()
+        return bool(expected) and expected in line.text.casefold()
+
+    def quote(self, unfinished: NodeLine) -> str:
+        """Return the words that best tell the operator what the node has said."""
+        lines = [line for line in (*self.lines, unfinished) if line.text]
+        if self.has_arrived:
+            return lines[-1].text
+        refusals = [line for line in lines if line.answer(self.step.name) is Answer.REFUSED]
+        marked = [line for line in lines if line.speaker and line.body]
+        said = [line for line in lines if not line.is_prompt]
+        return (refusals or marked or said[::-1] or lines or [unfinished])[0].text
+
+    def verdict(self, unfinished: NodeLine) -> Verdict:
+        """Judge the reply as it stands. `unfinished` is the text after its last line end."""
+        if self._is_in_greeting:
+            return Verdict(False, SETTLE)
+        answer = unfinished.answer(self.step.name)
+        if self.holds_expected(unfinished) and answer not in (Answer.REFUSED, Answer.CALLING):
+            return Verdict(True, SETTLE)
+        if self.has_arrived:
+            return Verdict(False, _UNCLEAR)
+        if answer is Answer.CALLING:
+            return Verdict(False, _STILL_CALLING)
+        if answer:
+            return Verdict(answer is Answer.CONNECTED and not self.step.expected, _LIKELY)
+        lines = [*self.lines, unfinished] if unfinished.text else self.lines
+        if not lines or (self.is_calling and all(line.is_prompt and self._is_own(line) for line in lines)):
+            return Verdict(False, _STILL_CALLING if self.is_calling else _NO_ANSWER)
+        verdict = self._judge(lines)
+        if self.step.expected:
+            verdict = Verdict(False, _UNCLEAR if verdict.is_success else max(verdict.silence, _LIKELY))
+        if unfinished.text and not unfinished.is_prompt:
+            # A frame has cut the line, and the next one may need several tries.
+            return Verdict(verdict.is_success, max(verdict.silence, _UNCLEAR))
+        return verdict
+
+    def _judge(self, lines: list[NodeLine]) -> Verdict:
+        node = self.node
+        last = lines[-1]
+        name = self.step.name
+        if any(line.is_welcome and line.names(name) and not self._is_own(line) for line in lines):
+            return Verdict(True, SETTLE)
+        if self._is_own(last) or any(line.answer(name) is Answer.REFUSED for line in lines):
+            return Verdict(False, SETTLE if node.has_greeted else _LIKELY)
+        if last.is_prompt and (node.prompt or last.names(name) or last.names(base_of(name))):
+            return Verdict(True, SETTLE)
+        if any(map(self._is_own, lines)):
+            return Verdict(False, SETTLE if node.has_greeted else _LIKELY)
+        if last.is_node_prompt or (last.is_prompt and not node.has_greeted):
+            return Verdict(False, _UNCLEAR)
+        if self.step.target and node.is_node and not self.is_calling:
+            # A node of a known kind reports a link, so this is the rest of its greeting.
+            return Verdict(False, _PERHAPS_NO_ANSWER)
+        if node.prompt or node.speaker:
+            # The node would have shown itself. But a single line may be its word that it is calling.
+            is_greeting = len(lines) > 1 or last.is_welcome
+            return Verdict(True, _LIKELY if is_greeting else _UNCLEAR)
+        if last.is_prompt or (last.is_welcome and self.is_calling):
+            return Verdict(True, _LIKELY)
+        if any(line.is_welcome for line in lines):
+            return Verdict(True, _UNCLEAR)
+        is_about_target = not self.step.target or any(line.names(name) for line in lines)
+        return Verdict(False, _UNCLEAR if is_about_target else _PERHAPS_NO_ANSWER)
+
+    def _is_own(self, line: NodeLine) -> bool:
+        node = self.node
+        if line.speaker and not node.speaker:
+            return self.step.target not in line.speaker
+        if (
+            self.step.target
+            and not line.names(self.step.target)
+            and line.is_prompt
+            and node.is_named_in(line)
+        ):
+            return node.prompt in ("", line.shape)
+        first_word = re.match(r"\W*([\w#-]*):", line.body)
+        return node.has_said(line) or bool(first_word and first_word[1] in node.names)
+
+    def _is_own_greeting(self, line: NodeLine) -> bool:
+        node = self.node
+        name = self.step.name
+        answer = line.answer(name)
+        is_about_node = not node.names.isdisjoint(names_in(line.body))
+        if answer is Answer.CONNECTED:
+            return is_about_node and not line.names(name) and node.names.issuperset(line.whom[-1:])
+        if answer is Answer.CALLING or (answer and (line.is_marked or line.names(name))):
+            return False
+        if line.is_system_id:
+            return bool(line.introduces and self.step.target and not node.has_greeted and not self.is_calling)
+        if line.names(name) and (line.is_welcome or line.is_prompt) and not is_about_node:
+            return False
+        if self._is_in_greeting:
+            return line.is_welcome or not line.speaker
+        if self.lines or self.is_calling or answer:
+            return False
+        if node.has_greeted:
+            return line.is_welcome and is_about_node and bool(self.step.target)
+        return line.is_welcome or line.is_prompt or (is_about_node and not line.names(name))

@@ -1,0 +1,90 @@
+"""Where a channel's link has got to through nodes. This gives a NodeTracker its clock."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+
+from packetgui.ax25.address import Route
+from packetgui.host.events import Opened, Origin
+from packetgui.mail.node_hops import Hop
+from packetgui.mail.node_tracker import NodeTracker
+from packetgui.station.signal import Signal
+
+
+class Position:
+    def __init__(self, is_sending: Callable[[], bool]) -> None:
+        self.tracker: NodeTracker | None = None
+        """That of the latest link. None if it was a caller's, whom we lead nowhere."""
+        self.first: Route | None = None
+        """The call that we placed for the latest link."""
+        self.moved: Signal[[]] = Signal()
+        """The link has reached another station, or has come back to a node."""
+        self.updated: Signal[[]] = Signal()
+        """A step may be due, or may have ended. It follows `moved`."""
+        self._is_sending = is_sending
+        self._steps: Sequence[str] = ()
+        self._told: list[tuple[Hop, str]] = []
+        self._timer: asyncio.TimerHandle | None = None
+
+    @property
+    def hops(self) -> list[Hop]:
+        return self.tracker.hops if self.tracker else []
+
+    @property
+    def application(self) -> str:
+        """BBS or CHAT, while the link is in such a program of a node."""
+        return self.hops[-1].application if self.hops else ""
+
+    def plan(self, steps: Sequence[str]) -> None:
+        """Name the steps that will be sent once the call that is being placed is answered."""
+        self._steps = steps
+
+    def open(self, event: Opened) -> None:
+        self.first = event.route if event.origin is Origin.OUTGOING else None
+        self.tracker = None
+        if event.origin is not Origin.INCOMING:
+            self.tracker = NodeTracker(event.route.peer, self._steps if self.first else ())
+        self._steps = ()
+        self._told = self._places()
+        self.restart_timer()
+
+    def close(self) -> None:
+        self._steps = ()
+        if self.tracker:
+            self.tracker.link_ended()
+        self.restart_timer()
+
+    def received(self, data: bytes) -> None:
+        self._tell(lambda tracker: tracker.feed(data))
+
+    def sent(self, data: bytes) -> None:
+        self._tell(lambda tracker: tracker.sent(data))
+
+    def typed(self, text: str) -> None:
+        self._tell(lambda tracker: tracker.typed(text))
+
+    def restart_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = None
+        if self.tracker and (timeout := self.tracker.timeout) is not None:
+            self._timer = asyncio.get_running_loop().call_later(timeout, self._on_silence)
+
+    def _on_silence(self) -> None:
+        # A node's silence counts only from when it has all that we sent.
+        if self._is_sending():
+            self.restart_timer()
+        else:
+            self._tell(NodeTracker.expire)
+
+    def _places(self) -> list[tuple[Hop, str]]:
+        return [(hop, hop.call) for hop in self.hops]
+
+    def _tell(self, action: Callable[[NodeTracker], None]) -> None:
+        if not self.tracker:
+            return
+        action(self.tracker)
+        self.restart_timer()
+        if self._places() != self._told:
+            self._told = self._places()
+            self.moved.emit()
+        self.updated.emit()
