@@ -1,4 +1,4 @@
-"""A stranger's bytes as text that is safe to show: lines, ANSI colour, and a placeholder for all else."""
+"""A stranger's bytes as text that is safe to show: lines, colours, and a placeholder for all else."""
 
 import re
 from dataclasses import dataclass, replace
@@ -14,8 +14,14 @@ _PLACEHOLDERS = {
     **dict.fromkeys([*range(0x80, 0xA0), *range(0x2028, 0x202F), *range(0x2066, 0x206A)], 0xFFFD),
     **dict.fromkeys([0xFDD0, 0xFDD1, 0xFFFC], 0xFFFD),
 }
-_COLOUR = re.compile(r"\x1b\[([0-9;]{0,40})m")
-_UNFINISHED_COLOUR = re.compile(r"\x1b(\[[0-9;]{0,40})?\Z")
+_CALL_OR_TIME = r"(?:[A-Z0-9]?[A-Z]{1,2}[0-9][A-Z0-9]{0,4}|[0-9]{2})[ :-]"
+# BPQ's chat begins a line with ESC and a byte from 10 to 109. A terminal's sequences begin with two of
+# these, [ and ], so there a name or a time has to follow.
+_CHAT_COLOUR = rf"(?<=[\r\n])\x1b(?P<chat>[\n-\x0c\x0e-Z\\^-m]|[\[\]](?={_CALL_OR_TIME}))"
+_CONTROL = re.compile(rf"\x1b\[(?P<ansi>[0-9;]{{0,40}})m|{_CHAT_COLOUR}")
+_UNFINISHED_CONTROL = re.compile(r"(?:\x1b(?:\[[0-9;]{0,40})?|(?<=[\r\n])\x1b[\[\]][A-Z0-9]{0,8})\Z")
+_REST_OF_LINE = re.compile(r"[^\r\n]*")
+_FIRST_CHAT_COLOUR = 11
 _LINE_END = re.compile(r"\r\n?")
 
 
@@ -73,6 +79,13 @@ def _nearest(colour: list[int]) -> int:
     return sum((2 * part > max(colour)) << bit for bit, part in enumerate(colour))
 
 
+def _chat_colour(code: str) -> int:
+    """BPQ numbers its colours through five levels of red, five of green and four of blue."""
+    red, rest = divmod(max(0, ord(code) - _FIRST_CHAT_COLOUR), 20)
+    green, blue = divmod(rest, 4)
+    return _nearest([64 * red, 64 * green, 64 * (blue + 1) if blue else 0])
+
+
 @dataclass(frozen=True, slots=True)
 class Span:
     text: str
@@ -86,7 +99,10 @@ class TextDecoder:
         self.charset = CharsetDecoder(charset)
         self._style = Style()
         self._held = ""
-        self._after_cr = False
+        self._chat_colour: int | None = None
+        """It holds to the end of the line."""
+        self._previous = "\n"
+        """The character before those that are held."""
 
     @property
     def undecided(self) -> str:
@@ -96,14 +112,33 @@ class TextDecoder:
     def feed(self, data: bytes) -> list[Span]:
         if not (fresh := self.charset.decode(data)):
             return []
-        text = self._held + (fresh.removeprefix("\n") if self._after_cr else fresh)
-        self._after_cr = fresh.endswith("\r")
-        unfinished = _UNFINISHED_COLOUR.search(text)
-        self._held = unfinished[0] if unfinished else ""
+        # The previous character stays in front, so that the patterns can tell where a line begins.
+        text = self._previous + self._held + fresh
+        unfinished = _UNFINISHED_CONTROL.search(text, 1)
+        end = unfinished.start() if unfinished else len(text)
+        start = 2 if text.startswith("\r\n") else 1
         spans = []
-        for index, piece in enumerate(_COLOUR.split(text.removesuffix(self._held))):
-            if index % 2:
-                self._style = self._style.after(piece)
-            elif piece:
-                spans.append(Span(visible(piece), self._style))
+        for control in _CONTROL.finditer(text, start):
+            if control.start() >= end:
+                break
+            spans += self._spans(text[start : control.start()])
+            start = control.end()
+            if control["chat"]:
+                self._chat_colour = _chat_colour(control["chat"])
+            else:
+                self._style = self._style.after(control["ansi"])
+        end = max(start, end)
+        spans += self._spans(text[start:end])
+        self._previous = text[end - 1]
+        self._held = text[end:]
         return spans
+
+    def _spans(self, text: str) -> list[Span]:
+        spans = []
+        if self._chat_colour is not None and (line := _REST_OF_LINE.match(text)):
+            spans.append(Span(visible(line[0]), replace(self._style, foreground=self._chat_colour)))
+            text = text[line.end() :]
+            if text:
+                self._chat_colour = None
+        spans.append(Span(visible(text), self._style))
+        return [span for span in spans if span.text]
