@@ -38,6 +38,7 @@ def cells(entry: LogEntry, contact: Contact, is_open: bool = False) -> list[str]
         "": tr("connected") if is_open else tr("not recorded"),
         "closed_by_us": tr("by us"),
         "closed_by_peer": tr("by them"),
+        "returned": tr("back at the node"),
         "failed": tr("link failure"),
     }
     return [

@@ -1,4 +1,8 @@
-"""Writes every link into the log: when it opens, now and then while it lasts, and when it ends."""
+"""Writes every link into the log: when it opens, now and then while it lasts, and when it ends.
+
+The entry of a link through nodes names the farthest station reached. If the operator comes back to a node
+and goes out to another station, that visit gets an entry of its own.
+"""
 
 import asyncio
 import time
@@ -11,6 +15,7 @@ from packetgui.ax25.address import without_zero_ssid
 from packetgui.errors import PacketError
 from packetgui.host.events import Closed, Opened, Origin
 from packetgui.i18n import tr
+from packetgui.mail.node_hops import Hop
 from packetgui.station.backlog import Backlog
 from packetgui.station.channel import Channel
 from packetgui.station.signal import Signal
@@ -30,6 +35,14 @@ class _Filed:
     is_unattended: bool
     lead: float
     """Of the wall clock over the steady one when the link opened, so that a jump is not counted as time."""
+    digipeaters: str = ""
+    hops: tuple[Hop, ...] = ()
+    """The way that the entry names."""
+    returned: LogEntry | None = None
+    """The entry as it stood when the link came back from its station."""
+    received_before: int = 0
+    sent_before: int = 0
+    """The link's bytes that earlier entries count."""
 
     @property
     def now(self) -> float:
@@ -37,7 +50,11 @@ class _Filed:
 
     def so_far(self, channel: Channel, when: datetime | None = None) -> LogEntry:
         end = max(self.entry.start, when.timestamp() if when else self.now)
-        return self.entry._replace(end=end, received=channel.bytes_received, sent=channel.bytes_delivered)
+        return self.entry._replace(
+            end=end,
+            received=channel.bytes_received - self.received_before,
+            sent=channel.bytes_delivered - self.sent_before,
+        )
 
 
 class Logbook:
@@ -80,16 +97,15 @@ class Logbook:
     def _follow(self, channel: Channel) -> None:
         channel.opened.connect(partial(self._on_opened, channel))
         channel.closed.connect(partial(self._on_closed, channel))
+        channel.position.moved.connect(partial(self._on_moved, channel))
         channel.typed.connect(lambda _: self._on_typed(channel))
         channel.changed.connect(partial(self._checkpoint, channel))
         channel.transcript.shown.connect(lambda _: self._checkpoint(channel))
 
     def _on_opened(self, channel: Channel, event: Opened) -> None:
-        # From the clock, since the window and the command line may write to one log.
-        self._last_id = max(self._last_id + 1, time.time_ns())
         start, route = event.when.timestamp() if event.when else time.time(), event.route
         entry = LogEntry(
-            self._last_id,
+            self._new_id(),
             start,
             start,
             str(route.peer),
@@ -99,7 +115,40 @@ class Logbook:
             event.origin.name.lower(),
         )
         is_caller = event.origin is Origin.INCOMING
-        self._file(channel, _Filed(self._station.database, entry, is_caller, time.time() - time.monotonic()))
+        lead = time.time() - time.monotonic()
+        hops = tuple(channel.position.hops)
+        self._file(channel, _Filed(self._station.database, entry, is_caller, lead, entry.path, hops))
+
+    def _new_id(self) -> int:
+        # From the clock, since the window and the command line may write to one log.
+        self._last_id = max(self._last_id + 1, time.time_ns())
+        return self._last_id
+
+    def _on_moved(self, channel: Channel) -> None:
+        if not (link := self._links.get(channel)):
+            return
+        hops = tuple(channel.position.hops)
+        call = hops[-1].call
+        path = _path(link.digipeaters, hops)
+        is_further = hops[: len(link.hops)] == link.hops
+        if is_further or (call, path) == (link.entry.call, link.entry.path):
+            entry = link.so_far(channel)._replace(call=call, path=path)
+            self._file(channel, replace(link, entry=entry, hops=hops, returned=None))
+        elif not hops[-1].steps or hops[-1] in link.hops:
+            self._links[channel] = replace(link, returned=link.returned or link.so_far(channel))
+        else:
+            left = (link.returned or link.so_far(channel))._replace(ending="returned")
+            self._file(channel, replace(link, entry=left))
+            entry = left._replace(id=self._new_id(), start=left.end, call=call, path=path, ending="")
+            self._links[channel] = replace(
+                link,
+                entry=entry,
+                hops=hops,
+                returned=None,
+                received_before=link.received_before + left.received,
+                sent_before=link.sent_before + left.sent,
+            )
+            self._update(channel)
 
     def _on_typed(self, channel: Channel) -> None:
         if (link := self._links.get(channel)) and link.is_unattended:
@@ -131,6 +180,13 @@ class Logbook:
         elif not self._has_failed:
             self._station.warn(tr("The log is not being saved. {cause}", cause=error))
         self._has_failed = error is not None
+
+
+def _path(digipeaters: str, hops: tuple[Hop, ...]) -> str:
+    """An application is logged under its node's callsign, so its own name ends the path."""
+    passed = hops if hops[-1].application else hops[:-1]
+    nodes = " > ".join(hop.application or hop.call for hop in passed)
+    return f"{digipeaters} {nodes}".strip()
 
 
 def _write(batch: list[_Filed]) -> None:

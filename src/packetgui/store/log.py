@@ -11,7 +11,7 @@ MAX_UNATTENDED = 100_000
 
 _SAVE = """INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
     SET "end" = excluded."end", ending = excluded.ending, received = excluded.received,
-        sent = excluded.sent"""
+        sent = excluded.sent, call = excluded.call, path = excluded.path"""
 _HAS_WORD = """(
     instr(lower(call || ' ' || path || ' ' || date(start, 'unixepoch')), ?)
     OR (note != '' AND instr(casefold(note), ?))
@@ -24,7 +24,9 @@ class LogEntry(NamedTuple):
     end: float
     """Without an ending: when the link was last known to be up."""
     call: str
+    """The station that was reached."""
     path: str = ""
+    """The digipeaters, and then the nodes with ` > ` between them."""
     port: int = 1
     own_call: str = ""
     origin: str = "outgoing"
