@@ -30,6 +30,7 @@ SAMPLES = {
     "--probe PORT": "no-such-port",
     "--report FILE": "new.txt",
     "--trace FILE": "new.jsonl",
+    "--step STEP": "BBS",
     "-o FILE": "new.txt",
     "backup FILE": "new.zip",
     "restore FILE": "backup.zip",

@@ -9,6 +9,7 @@ from packetgui import __version__
 from packetgui.ax25.address import Callsign
 from packetgui.cli.argument_types import path_or_dash, seconds, typed, whole
 from packetgui.i18n import tr
+from packetgui.mail.node_steps import Step
 from packetgui.mail.outgoing import tidy_address
 from packetgui.modem.modes import BAUD_RATES, Framing
 from packetgui.ports.url import LISTENERS, DeviceUrl
@@ -51,6 +52,14 @@ def _adder(commands: Any, devices: str) -> Callable[[str, str], argparse.Argumen
 def _add_route(parser: argparse.ArgumentParser, name: str, summary: str) -> None:
     parser.add_argument("peer", metavar=name, help=summary)
     parser.add_argument("path", nargs="*", default=[], metavar="DIGI", help=tr("digipeaters on the way"))
+    parser.add_argument(
+        "--step",
+        type=typed(Step.parse),
+        action="append",
+        default=[],
+        metavar="STEP",
+        help=tr("a command for a node on the way, such as BBS or “C DB0XYZ-8 | Hello”; may be repeated"),
+    )
 
 
 def _add_mail(parser: argparse.ArgumentParser) -> None:

@@ -41,6 +41,7 @@ from packetgui.station.purpose import Purpose, setup_for
 from packetgui.station.routes import Routes
 from packetgui.station.settings import Settings, save_changes
 from packetgui.station.signal import Signal
+from packetgui.station.tracing import PasswordWatch
 from packetgui.station.wiring import Wiring, wire
 from packetgui.store.profile import Profile
 from packetgui.store.tnc_originals import OriginalsFile
@@ -101,6 +102,7 @@ class Station:
         self._save_failed = False
         self._activity = asyncio.Event()
         self._switching = asyncio.Lock()
+        self.for_each_channel(PasswordWatch)
 
     @property
     def is_practice(self) -> bool:
