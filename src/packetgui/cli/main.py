@@ -14,6 +14,7 @@ from packetgui import i18n
 from packetgui.ax25.address import Route
 from packetgui.cli.arguments import build_parser
 from packetgui.cli.console import ErrorLog, run_until_stopped, say
+from packetgui.cli.process import guarded_process
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
 from packetgui.modem.modes import Framing
@@ -126,6 +127,11 @@ def _tracing(path: Path | None) -> Iterator[None]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    with guarded_process():
+        return _main(argv)
+
+
+def _main(argv: Sequence[str] | None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Redirected on Windows, it would be in a code page.
         sys.stdout.reconfigure(encoding="utf-8" if sys.platform == "win32" else None, errors="replace")
