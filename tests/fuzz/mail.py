@@ -1,7 +1,9 @@
 """What mailboxes and nodes answer."""
 
+import re
 from collections import deque
 from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
@@ -10,7 +12,11 @@ from packetgui.errors import InputError
 from packetgui.mail import broadcasts, nodes, passwords
 from packetgui.mail.dialects import DIALECTS, recognise
 from packetgui.mail.dialogue import MailError, ends_with
-from packetgui.mail.run import MailRun, Report, Visitor
+from packetgui.mail.export import as_mbox, as_received, reply_to
+from packetgui.mail.filing import to_message
+from packetgui.mail.reading import split
+from packetgui.mail.report import Report
+from packetgui.mail.run import MailRun, Visitor
 from packetgui.store import boxes, database, mail
 from packetgui.store.mail_records import Account
 from tests.fuzz.target import PEER, in_memory, joined, loop, pieces, setting
@@ -23,7 +29,9 @@ _REPLIES = {
     "FBB": b"[FBB-7.0-AB$]\r12 PN 3 DL1AAA@DB0XYZ DL2BBB 0102/1000 Hi\rFrom : DL2BBB\rTo : DL1AAA\rType : P\r"
     b"Date : 2\rBid : 1_X\rMsg # : 12\rTitle : Hi\r\rHi\r\r--- End --- \r(1) DB0XYZ BBS>\r",
     "BPQ": b"[BPQ-6-B$]\r12 02-Jan PN 4 DL1AAA @X DL2BBB Hi\rFrom: DL2BBB\rTo: DL1AAA\rType/Status: PN\r"
-    b"Date/Time: 2\rBid: 1_X\rTitle: Hi\r\rHi\r\r\r[End of Message #12]\r",
+    b"Date/Time: 2\rBid: 1_X\rTitle: Hi\r\rHi\r\r\r[End of Message #12]\r"
+    b"13 02-Jan PN 36 DL1AAA DL2BBB Hi\rFrom: DL2BBB\rTo: DL1AAA\rType/Status: PN\rDate/Time: 2\rBid: 2_X\r"
+    b"Title: Hi\r\rBody: 4\r\rHi\r\r\r[End of Message #13]\r",
     "OpenBCM": _BOARD + b"DL2BBB > ALL 02.01.26 10:00z 1 Lines 3 Bytes\rBID : 1_X\rSubj: Hi\r\rHi\r\r",
     "JNOS": b"> N 1 dl1aaa dl2bbb Jan 2 3 Hi\rMessage #1\rDate: 2\rFrom: a\rTo: b\rSubject: Hi\r\rHi\r",
     "Kantronics": b"1 PN 3 DL1AAA DL2BBB 01/02/26 10:00 Hi\r"
@@ -42,9 +50,18 @@ def reply(data):
         ends_with(shape, data, whole_line=shape is dialect.prompt)
     rows = dialect.parse_rows(data)
     assert all(0 <= row.size < 2**31 and 0 <= row.number < 2**31 for row in rows)
-    if letter := dialect.parse_letter(data, rows[0].size if rows else None):
+    assert not any(dialect.parse_row(line) for line in dialect.unread_lines(data))
+    dialect.stated_count(data)
+    readings = split(dialect, data, rows[: dialect.read_at_once], 0)
+    if all(each.letter for each in readings):
+        assert data.startswith(b"".join(each.letter.raw for each in readings))
+    for letter in filter(None, [dialect.parse_letter(data), *(each.letter for each in readings)]):
         assert letter.body in data
-        assert not letter.is_exact or 0 <= letter.size - dialect.counted_size(letter.body) <= 2
+        if letter.is_exact and dialect.name != "JNOS":  # The size on JNOS counts the header.
+            assert -1 <= letter.size - dialect.counted_size(letter.body) <= 2
+        message = to_message(letter, "DB0XYZ", False, datetime(2026, 6, 1, tzinfo=UTC))
+        for show in (as_mbox, as_received, reply_to):
+            show(message)
 
 
 class _Box:
@@ -95,7 +112,10 @@ _SECRETS = {"positions": "secret", "md5": "secret", "flexnet": "12345", "diebox"
 def notice(data):
     heard = Frame(Callsign("FBB"), PEER, Kind.UI, pid=0xF0, info=data)
     assert not broadcasts.announces_mail(heard, "DL1AAA") or b"DL1AAA" in data.upper()
-    assert nodes.answer_in(data, "C DB0XYZ") is not nodes.Answer.CONNECTED or b"CONNECTED TO" in data.upper()
+    is_connected = nodes.answer_in(data, "C DB0XYZ") is nodes.Answer.CONNECTED
+    assert not is_connected or re.search(
+        "CONNECTED TO|ESTABLISHED TO|LINK MADE", nodes.NodeLine.parse(data).body
+    )
     for scheme, secret in _SECRETS.items():
         passwords.is_challenged(scheme, data)
         with suppress(InputError):

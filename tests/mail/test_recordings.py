@@ -10,8 +10,8 @@ from packetgui.mail.attachments import attachments
 from packetgui.mail.dialect import pattern
 from packetgui.mail.dialects import DIALECTS
 from packetgui.mail.dialogue import ends_with
-from packetgui.mail.login import _read_greeting
-from packetgui.mail.run import _ASKS_TEXT, _ASKS_TITLE
+from packetgui.mail.greeting import Greeting
+from packetgui.mail.sending import ASKS_TEXT, ASKS_TITLE
 from packetgui.store.mail_records import Row
 from tests.support.boxes import DETAILS, ScriptLine, make_run
 from tests.support.cuts import ways_to_cut
@@ -24,6 +24,11 @@ SECRETS = {
     b"PW": "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789abcd",
 }
 TERMINATOR = rb"(?i)(/ex|\x1a|NNNN|\*\*\*END)\r\Z"
+
+
+async def read_one(run, dialect, row):
+    [(_, letter)] = [each async for each in run._read(dialect, [row], are_bulletins=False)]
+    return letter
 
 
 def dialogues(box):
@@ -64,7 +69,7 @@ def test_every_mail_dialogue(loop, tmp_path, box, way):
         )
         run, _, _ = make_run(line, tmp_path)
         talk = run._dialogue
-        await _read_greeting(talk, "", "", DETAILS)
+        await Greeting(talk, "DB0TST", "", "", {"name": DETAILS["name"]}).read()
         assert talk.dialect is dialect and not talk.learned_prompt
         while len(script) > 1:
             said, answer = script[0][0], script[0][1].replace(b"\r\n", b"\r")
@@ -73,8 +78,8 @@ def test_every_mail_dialogue(loop, tmp_path, box, way):
             ) and b"Subj" in answer.replace(b"Title", b"Subj"):
                 rows = [row for row in listed if row.number == int(read[1]) and row.subject in answer]
                 ahead = [user for user, _ in script]
-                letter = await run._read(
-                    dialect, rows[0] if rows else Row(int(read[1]), "", False, "", "", "", 0, b"")
+                letter = await read_one(
+                    run, dialect, rows[0] if rows else Row(int(read[1]), "", False, "", "", "", 0, b"")
                 )
                 is_condensed = b"\rPath: !" in answer  # FBB's R, which we do not use.
                 if is_condensed:
@@ -96,6 +101,7 @@ def test_every_mail_dialogue(loop, tmp_path, box, way):
             if re.fullmatch(rb"(?i)(LM|LL \d+|L( .*)?|C( 1-)?)\r", said):
                 expected = [each for each in reply.split(b"\r") if re.match(rb" *\d+ ", each)]
                 assert len(dialect.parse_rows(reply)) == len(expected), name
+                assert dialect.unread_lines(reply) == [], name
                 seen["rows"] += len(expected)
             elif re.search(TERMINATOR, said) or said.endswith(b"/AB\r"):
                 assert bool(pattern(dialect.confirmed).search(reply)) != said.endswith(b"/AB\r"), name
@@ -110,7 +116,7 @@ def test_every_mail_dialogue(loop, tmp_path, box, way):
                 assert passwords.is_challenged(scheme, output), name
                 seen["passwords"] += passwords.answer(scheme, secret, output).lower() in script[0][0].lower()
             elif reply is None and "adduser" not in name:
-                assert ends_with(_ASKS_TITLE, output) or ends_with(_ASKS_TEXT, output), (name, said)
+                assert ends_with(ASKS_TITLE, output) or ends_with(ASKS_TEXT, output), (name, said)
 
     for name, turns in everything.items():
         loop.run_until_complete(replay(name, turns))
@@ -130,7 +136,7 @@ def test_a_file_from_openbcm(loop, tmp_path, way, is_damaged):
     line = ScriptLine(b"", answers.get, lambda data: list(ways_to_cut(data))[way])
     run, store, report = make_run(line, tmp_path)
     run._dialogue.dialect = dialect = DIALECTS["OpenBCM"]
-    letter = loop.run_until_complete(run._read(dialect, Row(6, "DL1AAA", False, "", "", "", 700, b"")))
+    letter = loop.run_until_complete(read_one(run, dialect, Row(6, "DL1AAA", False, "", "", "", 700, b"")))
     if is_damaged:
         assert not (letter or store.heads()) and "fails its check" in report.problems[0]
     else:

@@ -1,4 +1,4 @@
-"""Runs against scripts. JNOS, Kantronics and DieBox follow their documents, since none was run."""
+"""Runs against scripts. Kantronics and DieBox follow their documents, since neither was run."""
 
 from datetime import UTC, datetime
 from itertools import count
@@ -17,27 +17,6 @@ from tests.support.cuts import ways_to_cut
 
 BODY = b"Hello\r\r73\r"
 BOXES = {
-    "JNOS": (
-        b"[JNOS-2.0m-B2FHIM$]\rWelcome\r",
-        b"Area: dl1aaa Current msg# 1.\r?,A,B,C,CONV,D,E,F,H,I,J,K,L,M,N,O,P,R,S,T,U,V,W,X,Z >\r",
-        {
-            b"L": b"Mail area: dl1aaa\r1 message -  1 new\r\r"
-            b"St.  #  TO            FROM     DATE   SIZE SUBJECT\r"
-            b"> N   1 dl1aaa        dl2bbb   Dec 21   90 Antenna talk     \r",
-            b"R 1": (
-                b"Message #1 \rDate: Mon, 21 Dec 2026 03:42:00 GMT\rFrom: DL2BBB\r"
-                b"To: dl1aaa\rSubject: Antenna talk\r\r"
-            )
-            + BODY,
-            b"K 1": b"Msg 1 Killed.\r",
-        },
-        {
-            b"SP DL2BBB": b"Subject:\r",
-            b"Test": b"Enter message.  End with /EX or ^Z\r",
-            b"/EX": b"Send(N=no)? ",
-        },
-        (b"y", b"Msg queued\r"),
-    ),
     "Kantronics": (
         b"[KPC3P-8.2-HM$]\r99845 BYTES AVAILABLE\r",
         b"ENTER COMMAND: B,J,K,L,R,S, or Help >\r",
@@ -80,6 +59,8 @@ def script(greeting, prompt, answers, questions=(), cut=lambda data: [data]):
         key = data.strip()
         if key in questions:
             return questions[key]
+        if key.startswith(b"E "):  # DieBox's words for it are not known, but its list shows the result.
+            del answers[b"L DL1AAA 1-"]
         return b"" if key in (b"B", b"Q", b"text") else answers.get(key, b"") + prompt
 
     return ScriptLine(greeting + prompt, respond, cut)
@@ -111,7 +92,8 @@ def test_a_whole_run(loop, tmp_path, name, way):
         Folder.SENT,
     )
     assert got.date == datetime(2026, 12, 21, 3, 42, tzinfo=UTC).timestamp()
-    assert (report.problems, line.written[-2][:2] in (b"K ", b"E ")) == ([], True)
+    assert report.problems == []
+    assert sum(data[:2] in (b"K ", b"E ") for data in line.written) == 1
 
 
 def test_a_number_that_has_changed_is_not_erased(loop, tmp_path):
@@ -119,7 +101,9 @@ def test_a_number_that_has_changed_is_not_erased(loop, tmp_path):
     line = script(
         greeting, prompt, {**answers, b"L DL1AAA 1": b"   1 DL3CCC 21.12.26 04:00     10  Another\r"}
     )
-    assert visit(loop, line, tmp_path, erase=True)[1].received == 1
+    _, report = visit(loop, line, tmp_path, erase=True)
+    assert report.received == 1
+    assert report.problems == ["Message 1 is stored here, but is still on the mailbox."]
     assert not any(data.startswith(b"E") for data in line.written)
 
 

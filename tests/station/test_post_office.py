@@ -7,7 +7,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.errors import PacketError
-from packetgui.mail.run import Report
+from packetgui.mail.report import Report
 from packetgui.station.post_office import PostOffice
 from packetgui.store.boxes import BoxLists, load_offers
 from packetgui.store.mail_records import Account, Folder, Message

@@ -4,7 +4,8 @@ from collections import deque
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.mail.dialogue import MailError
-from packetgui.mail.run import MailRun, Report, Visitor
+from packetgui.mail.report import Report
+from packetgui.mail.run import MailRun, Visitor
 from packetgui.store.mail import MailStore
 from packetgui.store.mail_records import Account
 
@@ -29,14 +30,14 @@ class ScriptLine:
         self.pieces += filter(None, self.cut(self.respond(data)))
 
     async def drain(self):
-        pass
+        return b""
 
 
-def make_run(line, folder, secret="", call="DL1AAA", **account):
+def make_run(line, folder, secret="", call="DL1AAA", details=DETAILS, **account):
     store, report = MailStore(folder / "mail.db"), Report()
     account = Account("DB0TST", Route(Callsign("DB0TST")), **account)
     return (
-        MailRun(line, store, account, Visitor(call, DETAILS, secret), lambda text: None, report),
+        MailRun(line, store, account, Visitor(call, details, secret), lambda text: None, report),
         store,
         report,
     )

@@ -12,14 +12,24 @@ from packetgui.cli.console import Output, run_until_stopped, running, say
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.mail.attachments import attachments
-from packetgui.mail.export import as_text, export, one_line
-from packetgui.mail.run import Report
-from packetgui.station.post_office import PostOffice, for_outbox, mail_store, summary
+from packetgui.mail.export import as_received, as_text, export, one_line
+from packetgui.mail.node_steps import last_station
+from packetgui.mail.outgoing import subject_warning
+from packetgui.mail.report import Report
+from packetgui.mail.routing import routing_lines
+from packetgui.station.post_office import (
+    PostOffice,
+    for_outbox,
+    mail_charset,
+    mail_store,
+    released_text,
+    summary,
+)
 from packetgui.station.purpose import Purpose
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.downloads import save_new
-from packetgui.store.files import decode_text, write_text
+from packetgui.store.files import MAX_TEXT_BYTES, decode_text, read_limited, write_text
 from packetgui.store.mail import MailStore
 from packetgui.store.mail_records import Account, Folder, Message
 from packetgui.store.profile import Profile
@@ -41,7 +51,7 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
                 raise InputError(
                     tr("There is no message {id}. “packetgui mail list” shows them.", id=arguments.id)
                 )
-            output.write(as_text(message))
+            output.write(as_received(message) if arguments.raw else as_text(message))
             for file in attachments(message.raw):
                 if arguments.save:
                     say(
@@ -56,8 +66,13 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
                         )
                     )
             store.update(message.id, unread=False)
+        case "release":
+            _release(store, arguments.ids)
         case "send":
-            text = decode_text(sys.stdin.buffer.read() if sys.stdin else b"", tr("the input"))
+            name = tr("the input")
+            text = decode_text(
+                read_limited(sys.stdin.buffer, MAX_TEXT_BYTES, name) if sys.stdin else b"", name
+            )
             box = arguments.box.base if arguments.box else ""
             draft = Message(
                 Folder.DRAFTS,
@@ -73,6 +88,8 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
                     id=store.save(for_outbox(draft, settings)),
                 )
             )
+            if warning := subject_warning(draft.subject, mail_charset(settings)):
+                say(warning)
         case _:
             parts = export(
                 store.whole([head.id for head in _chosen(store, arguments)]), arguments.format == "mbox"
@@ -80,10 +97,18 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
             if arguments.output:
                 write_text(arguments.output, "".join(parts))
             for part in parts:
-                output.write(part)
+                output.write(part.encode())  # An mbox says that it is UTF-8, whatever the locale.
     if not output.reader_has_left:
         output.check()
     return 0
+
+
+def _release(store: MailStore, ids: list[int]) -> None:
+    held = {each.id for each in store.heads(Folder.OUTBOX) if each.in_doubt}
+    for id in ids:
+        if id not in held:
+            raise InputError(tr("Message {id} is not held in the outbox.", id=id))
+    say(released_text(len(store.release(ids or None))))
 
 
 def _chosen(store: MailStore, arguments: argparse.Namespace) -> list[Message]:
@@ -121,6 +146,9 @@ def _as_record(message: Message) -> dict[str, object]:
         "bid": message.bid,
         "unread": message.unread,
         "in_doubt": message.in_doubt,
+        "number": message.number or None,
+        "note": message.note,
+        "routing": routing_lines(message),
     }
 
 
@@ -129,13 +157,15 @@ async def _fetch(station: Station, arguments: argparse.Namespace) -> int:
     route: Route = arguments.route
     office.progressed.connect(lambda: say(office.progress))
     async with running(station):
+        steps = tuple(step.stored for step in arguments.step)
+        box = last_station(route, steps).base
         account = next(
-            (each for each in await office.accounts() if each.box == route.peer.base),
-            Account(route.peer.base, route),
+            (each for each in await office.accounts() if each.box == box),
+            Account(box, route),
         )
         # What is typed outranks the account's way there, unless it only names the box.
-        if route.path or route.port is not None or (route.peer.ssid and not account.steps):
-            account = replace(account, route=route, steps=())
+        if steps or route.path or route.port is not None or (route.peer.ssid and not account.steps):
+            account = replace(account, route=route, steps=steps)
         account = replace(
             account,
             erase=account.erase or arguments.erase,
@@ -146,6 +176,6 @@ async def _fetch(station: Station, arguments: argparse.Namespace) -> int:
                 replace(account, topics=(*account.topics, *map(str.upper, arguments.topic))), report
             )
         finally:
-            for line in (*report.problems, summary(report)):
+            for line in (*report.remarks, *report.problems, summary(report)):
                 say(line)
     return 1 if report.problems else 0

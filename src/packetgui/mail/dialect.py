@@ -9,31 +9,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
+from packetgui.mail.letter import Extent, Letter, inexact_extent
 from packetgui.store.mail_records import Row
 
 LINE_START = rb"(?:\A|(?<=\r))"
+CALLSIGN = rb"\b[A-Z0-9]?[A-Z]\d[A-Z]{1,4}\b"
+MAX_HEADER = 16384
 
 
 @cache
 def pattern(source: bytes) -> re.Pattern[bytes]:
     return re.compile(source, re.DOTALL)
-
-
-@dataclass(frozen=True, slots=True)
-class Letter:
-    """A message as a box has shown it."""
-
-    sender: str
-    to: str
-    date: str
-    bid: str
-    subject: bytes
-    body: bytes
-    raw: bytes
-    size: int | None
-    """As the box states it."""
-    is_exact: bool
-    """The body ends just where that size says."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,14 +34,37 @@ class Dialect:
     trailer: bytes
     """From the end of the body up to the prompt."""
     confirmed: bytes
+    """The box has taken a message. Groups: any of number, bid."""
     list_mine: str = "LM"
     list_bulletins: str = "LL 50"
     list_bulletins_since: str = "L {number}-"
     read: str = "R {number}"
+    read_at_once: int = 1
+    """How many numbers one read command may name. More than one needs `parse_first`."""
+    read_refused: bytes = b""
+    """The line in place of a message that cannot be read. Group: number."""
+    probe: str = ""
+    """A harmless command with an answer of one line, which shows whether a prompt was the real one."""
     erase: str = "K {number}"
+    erase_at_once: int = 1
+    erased: bytes = b""
+    """The box has erased a message. Group: number, if several can be erased at once.
+
+    After any other answer the mail is listed again, so a box need not use these words.
+    """
+    erased_row: bytes = b""
+    """A row of a message that is erased, and still listed."""
+    count: bytes = b""
+    """A line that says how many messages the list must hold at least. Group: count."""
     recheck: str = ""
     """For a box whose numbers can change: lists one message again, just before it is erased."""
     send: str = "S{kind} {address}"
+    has_traffic: bool = True
+    """It knows ST, for the messages of the National Traffic System."""
+    max_subject: int = 79
+    """In bytes."""
+    max_line: int = 200
+    """In bytes. Boxes break longer lines by themselves, and the rest might begin like an end mark."""
     end_of_text: bytes = b"/EX\r"
     leave: str = "B"
     pager: bytes = b""
@@ -65,13 +74,20 @@ class Dialect:
     """Where `paging_off` is a toggle: how the answer to it, and to the query, shows that paging is on."""
     questions: tuple[tuple[bytes, str], ...] = ()
     """At the first login: a question, and which of the operator's details answers it."""
+    detail_commands: tuple[tuple[str, bytes], ...] = ()
+    """For a box whose questions can be in any words: the details in the order in which it asks for
+    them, each with the command that sets it.
+    """
+    requests: tuple[tuple[bytes, str, bytes], ...] = ()
+    """A line of the greeting that asks for a detail, that detail, and the command that sets it."""
+    waits_for_line: bool = False
+    """It may greet only after it has got a line, which it throws away."""
     before_storing: tuple[tuple[bytes, bytes], ...] = ()
     """What the box may ask after the end of the text, and the answer."""
     line_end_size: int = 1
     states_exact_size: bool = True
     exact_if_greeted: bytes = b""
     """The sign of a version that states exact sizes, where others of its kind do not."""
-    size_counts_header: bool = False
     has_autobin: bool = False
     """A message may end in a file, which the box offers and then waits."""
     escape: bytes = b""
@@ -95,28 +111,58 @@ class Dialect:
             is_bulletin=fields["kind"] == "B" if "kind" in fields else "board" in fields,
             to=fields.get("to") or fields.get("board") or board,
             sender=fields["sender"],
-            date=fields["date"],
+            date=fields.get("date", ""),
             size=int(fields["size"]),
             subject=(found["subject"] or b"").rstrip(),
         )
 
-    def parse_letter(self, reply: bytes, size: int | None = None) -> Letter | None:
-        """`reply` is without its prompt. `size` is from the list, for a box that gives none in the header."""
-        header = pattern(LINE_START + self.header).search(reply[:4096])
+    def unread_lines(self, listing: bytes) -> list[bytes]:
+        """Return the lines of a list that look like rows, but fit none of this box's layouts."""
+        known = [pattern(shape) for shape in (*self.rows, self.erased_row) if shape]
+        return [
+            line
+            for line in listing.split(b"\r")
+            if _looks_like_row(line)
+            and not any(shape.fullmatch(line) for shape in known)
+            and not (self.count and pattern(self.count).match(line))
+        ]
+
+    def stated_count(self, output: bytes) -> int:
+        """Return how many messages the box says that there are at least, without the erased ones."""
+        found = pattern(LINE_START + self.count).search(output) if self.count else None
+        if not found:
+            return 0
+        lines = output.split(b"\r") if self.erased_row else []
+        return int(found["count"]) - sum(bool(pattern(self.erased_row).fullmatch(line)) for line in lines)
+
+    def forms(self, row: Row) -> list[Row]:
+        """Return the rows that may stand for this message in a later list."""
+        return [row]
+
+    def parse_letter(self, reply: bytes, row: Row | None = None) -> Letter | None:
+        """Parse a reply, without its prompt, that holds one message. `row` is its line in the list."""
+        header = pattern(LINE_START + self.header).search(reply, 0, MAX_HEADER)
         if not header:
             return None
-        fields, start, trailer = _words(header), header.end(), pattern(self.trailer)
-        size = int(fields["size"]) if "size" in fields else size
-        end = next((at for at in self._stated_ends(reply, start, size) if trailer.fullmatch(reply, at)), None)
-        is_exact = end is not None
-        if end is None:
-            last = pattern(rb".*" + LINE_START + rb"(?=(?:" + self.trailer + rb")\Z)").match(reply, start)
-            end = last.end() if last else len(reply)
-        sender, to = (fields[name].replace(" ", "") for name in ("sender", "to"))
-        subject, body = header["subject"].rstrip(), reply[start:end]
-        return Letter(
-            sender, to, fields.get("date", ""), fields.get("bid", ""), subject, body, reply, size, is_exact
-        )
+        size = row.size if row else None
+        if "size" in header.groupdict():
+            size = int(header["size"])
+        start = header.end()
+        trailer = pattern(self.trailer)
+        for end in self._stated_ends(reply, start, size):
+            if trailer.fullmatch(reply, end):
+                return letter_from(header, reply, end, size, Extent.EXACT)
+        last = pattern(rb".*" + LINE_START + rb"(?=(?:" + self.trailer + rb")\Z)").match(reply, start)
+        end = last.end() if last else len(reply)
+        missing = max(0, (size or 0) - self.counted_size(reply[start:end]))
+        return letter_from(header, reply, end, size, inexact_extent(missing), missing)
+
+    def parse_first(self, output: bytes, row: Row) -> Letter | None:
+        """Parse the first of several messages. Return None unless it is clear where it ends.
+
+        Only a box that marks the end of each message can do this.
+        """
+        return None
 
     def counted_size(self, body: bytes) -> int:
         return len(body) + body.count(b"\r") * (self.line_end_size - 1)
@@ -132,6 +178,36 @@ class Dialect:
                 counted, end = counted + line_end - end + self.line_end_size, line_end + 1
             if counted == wanted:
                 yield end
+
+
+def letter_from(
+    header: re.Match[bytes], raw: bytes, end: int, size: int | None, extent: Extent, missing: int = 0
+) -> Letter:
+    """Make the letter whose body runs from the end of this match of `Dialect.header` to `end`."""
+    fields = _words(header)
+    return Letter(
+        sender=fields.get("sender", "").replace(" ", ""),
+        to=fields.get("to", "").replace(" ", ""),
+        date=fields.get("date", ""),
+        bid=fields.get("bid", ""),
+        subject=(header["subject"] or b"").rstrip(),
+        body=raw[header.end() : end],
+        raw=raw,
+        body_end=end,
+        size=size,
+        extent=extent,
+        missing=missing,
+    )
+
+
+def _looks_like_row(line: bytes) -> bool:
+    """A row has columns of numbers and callsigns. A heading or a notice has one number at most."""
+    if line.startswith(b"***"):
+        return False
+    if pattern(rb"\W{0,3}\d+(?:  |\t| ?\|)").match(line.lstrip()):
+        return True
+    has_numbers = len(pattern(rb"\b\d+\b").findall(line)) >= 2
+    return has_numbers and bool(pattern(rb"\A *\d|(?i:" + CALLSIGN + rb")").search(line))
 
 
 def _words(found: re.Match[bytes]) -> dict[str, str]:

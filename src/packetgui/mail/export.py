@@ -5,12 +5,29 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
 from packetgui.i18n import tr
+from packetgui.mail.routing import reply_address, routing_lines
 from packetgui.store.mail_records import Folder, Message
+from packetgui.text.charsets import decode_whole
 from packetgui.text.stream import visible
 
 
 def one_line(text: str) -> str:
     return " ".join(visible(text).split())
+
+
+def _full_text(message: Message) -> str:
+    """Return the text, and below it what the mailboxes have added: routing lines, or a receipt."""
+    text = message.text.removesuffix("\n") + "\n"
+    if lines := routing_lines(message):
+        text += "\n".join(["", tr("Routing lines:"), *lines, ""])
+    if message.folder is Folder.SENT and message.note:
+        text += "\n".join(["", tr("{box} said:", box=message.box), message.note, ""])
+    return visible(text)
+
+
+def as_received(message: Message) -> str:
+    """Return all that the mailbox sent for a message. For one of our own, return it as text."""
+    return as_text(message) if message.identity is None else visible(decode_whole(message.raw))
 
 
 def as_text(message: Message) -> str:
@@ -21,7 +38,7 @@ def as_text(message: Message) -> str:
         tr("Subject"): message.subject,
     }
     head = "".join(f"{name}: {one_line(value)}\n" for name, value in fields.items())
-    return f"{head}\n{visible(message.text).removesuffix(chr(10))}\n"
+    return f"{head}\n{_full_text(message)}"
 
 
 def as_mbox(message: Message) -> str:
@@ -39,7 +56,7 @@ def as_mbox(message: Message) -> str:
         mail.set_raw(name, value)
     # A stranger's `=?` would be decoded as an encoded word.
     mail["Subject"] = one_line(message.subject).replace("=?", "= ?")
-    mail.set_content(visible(message.text), cte="8bit")
+    mail.set_content(_full_text(message), cte="8bit")
     head = mail.as_bytes().decode()
     return f"From {sender} {when.ctime()}\n" + re.sub(r"(?m)^(>*From )", r">\1", head) + "\n"
 
@@ -52,7 +69,9 @@ def reply_to(message: Message) -> Message:
     subject = message.subject if message.subject.lower().startswith("re:") else f"Re: {message.subject}"
     quoted = "".join(f"> {line}".rstrip() + "\n" for line in visible(message.text).splitlines())
     text = "\n\n" + tr("{call} wrote:", call=message.sender) + f"\n{quoted}"
-    return Message(Folder.DRAFTS, to=message.sender, subject=one_line(subject), box=message.box, text=text)
+    return Message(
+        Folder.DRAFTS, to=reply_address(message), subject=one_line(subject), box=message.box, text=text
+    )
 
 
 def forward(message: Message) -> Message:

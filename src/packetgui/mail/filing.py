@@ -7,7 +7,8 @@ from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 
 from packetgui.mail.attachments import readable
-from packetgui.mail.dialect import Letter
+from packetgui.mail.letter import Letter
+from packetgui.mail.routing import without_routing
 from packetgui.store.mail_records import Folder, Message
 from packetgui.text.charsets import decode_whole
 
@@ -22,7 +23,8 @@ _WITH_YEAR = (
 )
 _WITHOUT_YEAR = ("%d-%b %H:%MZ", "%d-%b %H:%M", "%m%d/%H%M", "%d-%b", "%b %d")
 _YEARS = range(1971, 3000)
-_ROUTING = re.compile(rb"\A(?:R:\d{6}/[^\r]*\r)+\r?")
+_NOT_IN_IDENTITY = re.compile(rb"\A(?:R:\d{6}/[^\r]*\r)+\r?")
+"""Stored identities depend on this pattern, so it must never change."""
 
 
 def parse_date(text: str, now: datetime) -> datetime:
@@ -50,10 +52,6 @@ def _read_date(text: str, now: datetime) -> datetime:
     return now
 
 
-def without_routing(body: bytes) -> bytes:
-    return _ROUTING.sub(b"", body)
-
-
 def to_message(letter: Letter, box: str, is_bulletin: bool, now: datetime, is_whole: bool = True) -> Message:
     # Boxes reuse their IDs and some have none, so the content counts too. Routing lines differ from box to
     # box.
@@ -61,7 +59,7 @@ def to_message(letter: Letter, box: str, is_bulletin: bool, now: datetime, is_wh
         (letter.bid or letter.date).encode(),
         letter.sender.encode(),
         letter.subject,
-        without_routing(letter.body),
+        _NOT_IN_IDENTITY.sub(b"", letter.body),
     )
     return Message(
         folder=Folder.BULLETINS if is_bulletin else Folder.INBOX,
@@ -71,7 +69,7 @@ def to_message(letter: Letter, box: str, is_bulletin: bool, now: datetime, is_wh
         subject=decode_whole(letter.subject),
         date=parse_date(letter.date, now).timestamp(),
         box=box,
-        bid=letter.bid,
+        bid=letter.bid.strip("<>"),
         unread=True,
         in_doubt=not is_whole,
         text=decode_whole(readable(without_routing(letter.body))),

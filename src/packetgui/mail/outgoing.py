@@ -8,12 +8,13 @@ from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.text.charsets import plain_letters
 
-_MAX_SUBJECT = 79
-_MAX_LINE, _WRAP_AT = 200, 78
-"""Boxes break longer lines by themselves, and the rest might begin like an end mark."""
+SAFE_SUBJECT = 59
+"""The bytes of a subject that every known box keeps. BPQ keeps the fewest."""
+_WRAP_AT = 78
 _DANGEROUS = re.compile(r"\s*(/EX|/AB|//|NNNN|\*\*\* ?END|#BIN#|#ABORT#|~|\.\s*$)", re.IGNORECASE)
 _ENDS_TEXT = re.compile(rb"(?i)(?<![^\r])(?:/EX|/AB|NNNN|\*\*\*|#BIN#|#ABORT#)|[\x00-\x0c\x0e-\x1f]")
-_ADDRESS = re.compile(r"([A-Z0-9]{1,8})(?:-\d{1,2})?(?:@([A-Z0-9][A-Z0-9.#_-]{0,39}))?")
+_ADDRESS = re.compile(r"([A-Z0-9]{1,8})(?:-\d{1,2})?(?:@(#?[A-Z0-9][A-Z0-9.#_-]{0,39}))?")
+_TRAFFIC = re.compile(r"\d{5}(?:@.*)?|\w+@NTS[A-Z]{2}(?:\..*)?|NTS[A-Z]{2}")
 
 
 def tidy_address(text: str) -> str:
@@ -28,6 +29,11 @@ def tidy_address(text: str) -> str:
     return "@".join(filter(None, found.groups()))
 
 
+def is_traffic(address: str) -> bool:
+    """The National Traffic System addresses a ZIP code in a state, as in 12345@NTSNY."""
+    return bool(_TRAFFIC.fullmatch(address))
+
+
 def _defuse(line: str) -> str:
     return ">" + line if _DANGEROUS.match(line) else line
 
@@ -36,10 +42,29 @@ def _plain(text: str) -> str:
     return "\t".join(map(show_controls, plain_letters(text).split("\t")))
 
 
-def subject_line(subject: str, charset: str) -> bytes:
+def _whole_subject(subject: str, charset: str) -> bytes:
     # An empty title would cancel the message, and its text would then run as commands.
-    line = _defuse(_plain(" ".join(subject.split())) or "(no subject)")
-    return line.encode(charset, "replace")[:_MAX_SUBJECT].decode(charset, "ignore").encode(charset)
+    return _defuse(_plain(" ".join(subject.split())) or "(no subject)").encode(charset, "replace")
+
+
+def subject_size(subject: str, charset: str) -> int:
+    return len(_whole_subject(subject, charset))
+
+
+def subject_line(subject: str, charset: str, limit: int = 79) -> bytes:
+    """Return the subject as one line of at most `limit` bytes, cut between two characters."""
+    return _whole_subject(subject, charset)[:limit].decode(charset, "ignore").encode(charset)
+
+
+def subject_warning(subject: str, charset: str) -> str:
+    """Return what the writer should know about a subject that a box may cut, or an empty string."""
+    if subject_size(subject, charset) <= SAFE_SUBJECT:
+        return ""
+    return tr(
+        "The subject is long. Some mailboxes keep only {n} bytes of it: “{subject}”",
+        n=SAFE_SUBJECT,
+        subject=subject_line(subject, charset, SAFE_SUBJECT).decode(charset),
+    )
 
 
 def can_go_unchanged(lines: bytes, escape: bytes = b"") -> bool:
@@ -47,9 +72,9 @@ def can_go_unchanged(lines: bytes, escape: bytes = b"") -> bool:
     return not (_ENDS_TEXT.search(lines) or (escape and b"\r" + escape in b"\r" + lines))
 
 
-def body_lines(body: str, charset: str) -> bytes:
+def body_lines(body: str, charset: str, max_line: int = 200) -> bytes:
     lines = []
     for line in map(_plain, re.split(r"\r\n?|\n", re.sub(r"(\r\n?|\n)\Z", "", body))):
-        is_short = len(line.encode(charset, "replace")) <= _MAX_LINE
-        lines += [line] if is_short else textwrap.wrap(line, _WRAP_AT if line.isascii() else _MAX_LINE // 4)
+        is_short = len(line.encode(charset, "replace")) <= max_line
+        lines += [line] if is_short else textwrap.wrap(line, _WRAP_AT if line.isascii() else max_line // 4)
     return "".join(_defuse(line) + "\r" for line in lines).encode(charset, "replace")

@@ -1,46 +1,31 @@
 """One visit to a mailbox: send the outbox, fetch what is new, leave.
 
-The link may drop at any point, so the order matters:
-
-- A message is stored before it counts as seen, and is erased only in the run that has read and stored
-  all of it.
-- An outgoing message is marked as in doubt just before its end mark is written. Only the box's confirmation
-  takes it out of the outbox, and one that is in doubt is never sent again unasked.
+The link may drop at any point, so the order matters: a message is stored before it counts as seen,
+and is erased only in the run that has read and stored all of it. Whatever the run leaves undone
+is a problem in its report.
 """
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from packetgui.i18n import tr
-from packetgui.mail import outgoing
-from packetgui.mail.dialect import LINE_START, Dialect, Letter, pattern
-from packetgui.mail.dialogue import MAX_REPLY, SETTLE, TIMEOUT, Dialogue, Line, MailError, ends_with
+from packetgui.mail.dialect import Dialect, pattern
+from packetgui.mail.dialogue import Dialogue, Line, excerpt
 from packetgui.mail.filing import to_message
+from packetgui.mail.letter import Extent, Letter
 from packetgui.mail.login import log_in
+from packetgui.mail.reading import Reader, command_for, groups
+from packetgui.mail.report import Report
+from packetgui.mail.sending import Sender, doubt_text
 from packetgui.store.boxes import BoxLists
 from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Account, Folder, Message, Row
+from packetgui.store.mail_records import Account, Row
 from packetgui.text.charsets import decode_whole
-from packetgui.transfer.autobin_header import ACCEPT, REFUSE, Header
-from packetgui.transfer.autobin_in_mail import is_intact, offered
 
-_ASKS_TITLE = rb"(?i)(title|subject|titel|betreff)[^\r]*[:>] ?\r?"
-_ASKS_TEXT = rb"(?i)(ctrl|strg|\^z|/ex|nnnn|\*\*\*end|enter message)[^\r]*\r"
-_FROM_OTHERS = LINE_START + rb"\*\*\* (Message|Mail arrived) from [^\r]*\r"
-_REFUSED = rb"(?i)cancel|abort|error|not stored|no message|too long|too large|full|refused|rejected|nicht"
-
-
-@dataclass(slots=True)
-class Report:
-    received: int = 0
-    bulletins: int = 0
-    sent: int = 0
-    problems: list[str] = field(default_factory=list)
-    stored: list[int] = field(default_factory=list, compare=False)
-    """The ids of what is new."""
+_MAX_QUOTED_LINES = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +33,7 @@ class Visitor:
     call: str
     """Without SSID, as boxes know their users."""
     details: Mapping[str, bytes]
+    """The name, and whichever of city, home_box and zip_code the operator has given."""
     secret: str = ""
     charset: str = "utf-8"
 
@@ -62,218 +48,191 @@ class MailRun:
         progress: Callable[[str], object],
         report: Report,
     ) -> None:
-        self._dialogue, self._store, self._lists = Dialogue(line), store, BoxLists(store.path, account.box)
-        self._account, self._visitor, self._progress, self._report = account, visitor, progress, report
+        self._dialogue = Dialogue(line)
+        self._store = store
+        self._lists = BoxLists(store.path, account.box)
+        self._account = account
+        self._visitor = visitor
+        self._progress = progress
+        self._report = report
 
     async def run(self) -> None:
         self._progress(tr("Logging in to {box}…", box=self._account.box))
         dialect = await log_in(self._dialogue, self._account, self._visitor.secret, self._visitor.details)
-        for message in await asyncio.to_thread(
-            self._store.outbox_for, self._account.box, not self._account.is_own
-        ):
+        await self._send_outbox(dialect)
+        await self._fetch_own(dialect)
+        await self._list_bulletins(dialect)
+        await self._fetch_bulletins(dialect)
+        self._dialogue.say(dialect.leave)
+
+    async def _send_outbox(self, dialect: Dialect) -> None:
+        box = self._account.box
+        sender = Sender(self._dialogue, dialect, self._store, box, self._visitor.charset, self._report)
+        for message in await asyncio.to_thread(self._store.outbox_for, box, not self._account.is_own):
             if message.in_doubt:
                 self._report.problems.append(doubt_text(message))
             else:
                 self._progress(tr("Sending “{subject}”…", subject=message.subject))
-                await self._send(dialect, message)
-        await self._fetch_own(dialect)
-        await self._fetch_bulletins(dialect)
-        self._dialogue.say(dialect.leave)
-
-    async def _send(self, dialect: Dialect, message: Message) -> None:
-        dialogue, charset = self._dialogue, self._visitor.charset
-        if not outgoing.can_go_unchanged(message.raw, dialect.escape):
-            self._report.problems.append(
-                tr(
-                    "“{subject}” is not sent: this mailbox would take a 7plus line for a command.",
-                    subject=message.subject,
-                )
-            )
-            return
-        to, _, at = outgoing.tidy_address(message.to).partition("@")
-        command = dialect.send.format(
-            kind="B" if message.is_bulletin else "P", to=to, address=f"{to} @ {at}" if at else to
-        )
-        for line, wording in (
-            (command.encode(), _ASKS_TITLE),
-            (outgoing.subject_line(message.subject, charset), _ASKS_TEXT),
-        ):
-            dialogue.say(line)
-            if (refusal := await self._await_question(wording)) is not None:
-                await self._keep_back(message, refusal)
-                return
-        text = outgoing.body_lines(message.text, charset) if message.text or not message.raw else b""
-        dialogue.line.write(text + message.raw)
-        await dialogue.line.drain()
-        # The operator may have taken it back, or another program may have sent it, since the outbox was read.
-        if not await asyncio.to_thread(self._store.claim, message):
-            raise MailError(tr("“{subject}” was changed while it was being sent.", subject=message.subject))
-        try:
-            dialogue.line.write(dialect.end_of_text)
-            reply = await self._await_verdict(dialect)
-        except BaseException:
-            self._report.problems.append(doubt_text(message))
-            raise
-        if pattern(dialect.confirmed).search(reply):
-            await asyncio.to_thread(
-                self._store.update,
-                message.id,
-                folder=Folder.SENT,
-                in_doubt=False,
-                note="",
-                box=self._account.box,
-            )
-            self._report.sent += 1
-        elif pattern(_REFUSED).search(reply):
-            await self._keep_back(message, reply)
-        else:
-            self._report.problems.append(doubt_text(message))
-
-    async def _await_question(self, wording: bytes) -> bytes | None:
-        """None if the box asks on. If it goes back to its prompt instead, what it has said."""
-
-        def judge(output: bytes) -> float | None:
-            if self._dialogue.before_prompt(output) is not None or ends_with(wording, output):
-                return 0.0
-            return SETTLE if ends_with(rb"[:>?] ?\r?", output) else TIMEOUT / 2 if output.strip() else None
-
-        return self._dialogue.before_prompt(await self._dialogue.expect(judge))
-
-    async def _await_verdict(self, dialect: Dialect) -> bytes:
-        dialogue = self._dialogue
-
-        def asked(output: bytes) -> bytes | None:
-            return next(
-                (answer for shape, answer in dialect.before_storing if ends_with(shape, output)), None
-            )
-
-        while True:
-            output = await dialogue.expect(
-                lambda output: 0.0 if asked(output) or dialogue.before_prompt(output) is not None else None
-            )
-            if not (answer := asked(output)):
-                return pattern(_FROM_OTHERS).sub(b"", dialogue.before_prompt(output) or b"")
-            dialogue.line.write(answer)
-
-    async def _keep_back(self, message: Message, reply: bytes) -> None:
-        said = _excerpt(reply)
-        await asyncio.to_thread(self._store.update, message.id, in_doubt=False, note=said)
-        self._report.problems.append(
-            tr("The mailbox did not take “{subject}”: {answer}", subject=message.subject, answer=said)
-        )
+                await sender.send(message)
 
     async def _fetch_own(self, dialect: Dialect) -> None:
-        call, by_number = self._visitor.call, not dialect.recheck
         self._progress(tr("Listing your mail…"))
-        listing = await self._dialogue.ask(dialect.list_mine.format(call=call))
-        rows = sorted(
-            (row for row in dialect.parse_rows(listing, call) if not row.is_bulletin),
-            key=lambda row: row.number,
-        )
-        alike = Counter(row.key(by_number) for row in rows)
-        seen = await asyncio.to_thread(self._lists.keep_seen, set(alike))
+        rows = await self._list_own(dialect, self._dialogue.greeting)
+        alike = Counter(_key(dialect, row) for row in rows)
+        listed = {_key(dialect, form) for row in rows for form in dialect.forms(row)}
+        seen = await asyncio.to_thread(self._lists.keep_seen, listed)
         # Rows that look alike can be told apart only by reading them.
         wanted = [
             row
             for row in rows
-            if self._account.erase or row.key(by_number) not in seen or alike[row.key(by_number)] > 1
+            if self._account.erase or _key(dialect, row) not in seen or alike[_key(dialect, row)] > 1
         ]
-        stored = []
-        for count, row in enumerate(wanted, 1):
-            self._progress(tr("Reading {n} of {total}…", n=count, total=len(wanted)))
-            if letter := await self._read(dialect, row):
-                await asyncio.to_thread(self._lists.add_seen, row.key(by_number))
-                counted = letter.raw if dialect.size_counts_header else letter.body
-                is_long_enough = dialect.counted_size(counted) >= (letter.size or 0)
-                if letter.is_exact or (is_long_enough and not dialect.states_exact_size):
-                    stored.append(row)
-                elif self._account.erase:
-                    self._report.problems.append(
-                        tr(
-                            "Message {n} is not erased, since its size is not what the mailbox said.",
-                            n=row.number,
-                        )
-                    )
-        if self._account.erase:
-            # From the top, since some boxes close the gap at once.
-            for row in reversed(stored):
-                await self._erase(dialect, row)
+        erasable = []
+        async for row, letter in self._read(dialect, wanted, are_bulletins=False):
+            if not letter:
+                continue
+            for form in dialect.forms(row):
+                await asyncio.to_thread(self._lists.add_seen, _key(dialect, form))
+            if self._account.erase and self._may_erase(dialect, row, letter):
+                erasable.append(row)
+        await self._erase(dialect, erasable, rows)
 
-    async def _erase(self, dialect: Dialect, row: Row) -> None:
-        self._progress(tr("Erasing message {n}…", n=row.number))
+    async def _list_own(self, dialect: Dialect, greeting: bytes = b"") -> list[Row]:
+        """Return the rows of our mail, lowest number first. The greeting may say how many there are."""
+        call = self._visitor.call
+        listing = await self._dialogue.ask(dialect.list_mine.format(call=call))
+        rows = self._rows(dialect, listing, call)
+        stated = max(dialect.stated_count(listing), dialect.stated_count(greeting))
+        if stated > len(rows):
+            self._report.problems.append(
+                tr(
+                    "The mailbox counts {stated} for you, but its list shows {listed}. Look there by hand.",
+                    stated=stated,
+                    listed=len(rows),
+                )
+            )
+        own = [row for row in rows if not row.is_bulletin or row.to.upper() == call]
+        return sorted(own, key=lambda row: row.number)
+
+    def _rows(self, dialect: Dialect, listing: bytes, board: str = "") -> list[Row]:
+        for line in dialect.unread_lines(listing)[:_MAX_QUOTED_LINES]:
+            problem = tr(
+                "This line of the mailbox’s list was not understood, so mail may have been skipped: {line}",
+                line=excerpt(line),
+            )
+            if problem not in self._report.problems:
+                self._report.problems.append(problem)
+        return dialect.parse_rows(listing, board)
+
+    def _may_erase(self, dialect: Dialect, row: Row, letter: Letter) -> bool:
+        if letter.has_hidden_file:
+            return False
+        if letter.extent in (Extent.EXACT, Extent.PLAUSIBLE):
+            return True
+        if letter.extent is Extent.UNCHECKED and not dialect.states_exact_size:
+            return True
+        self._report.problems.append(
+            tr("Message {n} is not erased, since its size is not what the mailbox said.", n=row.number)
+        )
+        return False
+
+    async def _erase(self, dialect: Dialect, rows: Sequence[Row], listed: Sequence[Row]) -> None:
+        """Erase these of the listed rows, and report each that is still there afterwards."""
+        # From the top, since some boxes close the gap at once.
+        from_top = sorted(rows, key=lambda row: row.number, reverse=True)
+        unconfirmed: dict[Row, bytes] = {}
+        for start in range(0, len(from_top), dialect.erase_at_once):
+            unconfirmed |= await self._erase_group(dialect, from_top[start : start + dialect.erase_at_once])
+        if not unconfirmed:
+            return
+        left = Counter(_key(dialect, row) for row in await self._list_own(dialect))
+        left.subtract(_key(dialect, row) for row in listed if row not in rows)
+        for row, reply in unconfirmed.items():
+            key = next((key for form in dialect.forms(row) if left[key := _key(dialect, form)] > 0), None)
+            if key:
+                left[key] -= 1
+                problem = tr("Message {n} is stored here, but is still on the mailbox.", n=row.number)
+                self._report.problems.append(f"{problem} {excerpt(reply)}".rstrip())
+
+    async def _erase_group(self, dialect: Dialect, rows: Sequence[Row]) -> dict[Row, bytes]:
+        """Return the rows whose erasing the box has not confirmed, each with what it said instead."""
+        self._progress(tr("Erasing message {n}…", n=", ".join(str(row.number) for row in rows)))
+        unchanged = list(rows)
         if dialect.recheck:
-            listing = await self._dialogue.ask(dialect.recheck.format(board=row.board, number=row.number))
-            if row not in dialect.parse_rows(listing, row.board):
-                return
-        await self._dialogue.ask(dialect.erase.format(board=row.board, number=row.number))
+            listing = await self._dialogue.ask(command_for(dialect.recheck, rows))
+            current = dialect.parse_rows(listing, rows[0].board)
+            unchanged = [row for row in rows if any(form in current for form in dialect.forms(row))]
+        unconfirmed = {row: b"" for row in rows if row not in unchanged}
+        if not unchanged:
+            return unconfirmed
+        reply = await self._dialogue.ask(command_for(dialect.erase, unchanged))
+        confirmations = list(pattern(dialect.erased).finditer(reply)) if dialect.erased else []
+        erased = {int(found.groupdict().get("number") or rows[0].number) for found in confirmations}
+        for row in unchanged:
+            if row.number not in erased:
+                lines = reply.split(b"\r")
+                others = (line for line in lines if not any(found[0] in line for found in confirmations))
+                unconfirmed[row] = b" ".join(others)
+        return unconfirmed
+
+    async def _list_bulletins(self, dialect: Dialect) -> None:
+        if not (self._account.lists_bulletins and dialect.list_bulletins):
+            return
+        self._progress(tr("Listing bulletins…"))
+        newest = await asyncio.to_thread(self._lists.listed_up_to) if dialect.list_bulletins_since else 0
+        command = dialect.list_bulletins_since.format(number=newest + 1) if newest else dialect.list_bulletins
+        rows = self._rows(dialect, await self._dialogue.ask(command))
+        newest = max((row.number for row in rows), default=newest)
+        await asyncio.to_thread(self._lists.add_bulletins, rows, not dialect.recheck, newest)
 
     async def _fetch_bulletins(self, dialect: Dialect) -> None:
-        if self._account.lists_bulletins and dialect.list_bulletins:
-            self._progress(tr("Listing bulletins…"))
-            newest = await asyncio.to_thread(self._lists.listed_up_to) if dialect.list_bulletins_since else 0
-            command = (
-                dialect.list_bulletins_since.format(number=newest + 1) if newest else dialect.list_bulletins
-            )
-            rows = dialect.parse_rows(await self._dialogue.ask(command))
-            await asyncio.to_thread(
-                self._lists.add_bulletins,
-                rows,
-                not dialect.recheck,
-                max((row.number for row in rows), default=newest),
-            )
         wanted = await asyncio.to_thread(self._lists.wanted_bulletins, self._account.topics)
-        for count, (key, row) in enumerate(wanted, 1):
-            self._progress(tr("Reading bulletin {n} of {total}…", n=count, total=len(wanted)))
-            letter = await self._read(dialect, row)
+        keys = {row: key for key, row in wanted}
+        async for row, letter in self._read(dialect, list(keys), are_bulletins=True):
             # Lists cut subjects short, and OpenBCM's mark those with a file.
             listed = row.subject.removeprefix(b"(BIN) ")[:20].rstrip()
-            if letter and dialect.recheck and not letter.subject.startswith(listed):
-                letter = None
+            is_another = bool(letter and dialect.recheck and not letter.subject.startswith(listed))
+            if is_another:
                 self._report.problems.append(
                     tr(
                         "“{subject}” has a new number on the mailbox. Fetch the list again.",
                         subject=decode_whole(row.subject),
                     )
                 )
-            await asyncio.to_thread(self._lists.mark_fetched if letter else self._lists.forget, key)
+            record = self._lists.mark_fetched if letter and not is_another else self._lists.forget
+            await asyncio.to_thread(record, keys[row])
 
-    async def _read(self, dialect: Dialect, row: Row) -> Letter | None:
-        """Stores it. None unless it is taken for whole."""
+    async def _read(
+        self, dialect: Dialect, rows: Sequence[Row], are_bulletins: bool
+    ) -> AsyncIterator[tuple[Row, Letter | None]]:
+        """Read and store each message. Yield its row with the letter, or with None unless it is whole."""
+        reader = Reader(self._dialogue, dialect)
+        count = 1
+        for group in groups(rows, dialect.read_at_once):
+            numbers = str(count) if len(group) == 1 else f"{count}–{count + len(group) - 1}"
+            count += len(group)
+            if are_bulletins:
+                self._progress(tr("Reading bulletin {n} of {total}…", n=numbers, total=len(rows)))
+            else:
+                self._progress(tr("Reading {n} of {total}…", n=numbers, total=len(rows)))
+            async for reading in reader.read(group):
+                if reading.letter:
+                    is_whole = await self._keep(dialect, reading.letter, are_bulletins)
+                    yield reading.row, reading.letter if is_whole else None
+                else:
+                    self._report.problems.append(reading.problem)
+                    yield reading.row, None
 
-        def is_short(letter: Letter) -> bool:
-            return not letter.is_exact and dialect.counted_size(letter.body) < (letter.size or 0)
-
-        def judge(output: bytes) -> float | None:
-            if (reply := self._dialogue.before_prompt(output)) is None:
-                header = offered(output) if dialect.has_autobin else None
-                if not (header and (letter := dialect.parse_letter(output, row.size))):
-                    return None
-                # Unless the sizes fit, it is probably a line of the text that a frame has cut just there.
-                return 1.0 if letter.size in (header.size, header.size + len(letter.body)) else TIMEOUT / 2
-            if not (letter := dialect.parse_letter(reply, row.size)):
-                return SETTLE
-            if is_short(letter):  # So that prompt is probably a line of the message.
-                return TIMEOUT / 2 if dialect.states_exact_size else 2 * SETTLE
-            return 0.0 if letter.is_exact else SETTLE
-
-        self._dialogue.say(dialect.read.format(board=row.board, number=row.number))
-        output = await self._dialogue.expect(judge)
-        reply = self._dialogue.before_prompt(output)
-        header = offered(output) if reply is None else None
-        reply = output if reply is None else reply
-        if not (letter := dialect.parse_letter(reply, row.size)):
-            self._report.problems.append(
-                tr("Message {n} could not be read: {answer}", n=row.number, answer=_excerpt(reply))
-            )
-            return None
-        if header and not (letter := await self._with_file(letter, header)):
-            return None
-        is_whole = not (is_short(letter) and dialect.states_exact_size)
-        message = to_message(letter, self._account.box, row.is_bulletin, datetime.now(UTC), is_whole)
+    async def _keep(self, dialect: Dialect, letter: Letter, is_bulletin: bool) -> bool:
+        """Store the letter, and return whether it is taken for whole."""
+        is_whole = not (letter.extent is Extent.SHORT and dialect.states_exact_size)
+        message = to_message(letter, self._account.box, is_bulletin, datetime.now(UTC), is_whole)
         if id := await asyncio.to_thread(self._store.receive, message):
             self._report.stored.append(id)
-            self._report.bulletins += row.is_bulletin
-            self._report.received += not row.is_bulletin
+            if is_bulletin:
+                self._report.bulletins += 1
+            else:
+                self._report.received += 1
         if not is_whole:
             self._report.problems.append(
                 tr(
@@ -281,32 +240,15 @@ class MailRun:
                     subject=message.subject,
                 )
             )
-        return letter if is_whole else None
-
-    async def _with_file(self, letter: Letter, header: Header) -> Letter | None:
-        subject, fits = decode_whole(letter.subject), header.size <= MAX_REPLY
-        self._dialogue.say(ACCEPT if fits else REFUSE)
-        data = await self._dialogue.take(header.size if fits else 0)
-        await self._dialogue.until_prompt()
-        if is_intact(header, data):
-            return replace(letter, body=letter.body + data, raw=letter.raw + data, is_exact=True)
-        self._report.problems.append(
-            tr("The file in “{subject}” fails its check. The message stays on the mailbox.", subject=subject)
-            if fits
-            else tr(
-                "The file in “{subject}” is over 4 MB. The message stays on the mailbox.", subject=subject
+        elif letter.has_hidden_file:
+            self._report.problems.append(
+                tr(
+                    "“{subject}” has an attachment that the mailbox does not show. It stays there too.",
+                    subject=message.subject,
+                )
             )
-        )
-        return None
+        return is_whole
 
 
-def _excerpt(reply: bytes) -> str:
-    return " ".join(decode_whole(reply).split())[:200]
-
-
-def doubt_text(message: Message) -> str:
-    return tr(
-        "The mailbox has not confirmed “{subject}”, so it may or may not have it. It stays in "
-        "the outbox, and is not sent again by itself.",
-        subject=message.subject,
-    )
+def _key(dialect: Dialect, row: Row) -> bytes:
+    return row.key(by_number=not dialect.recheck)

@@ -2,15 +2,17 @@
 answering a challenge.
 """
 
+import re
 from datetime import UTC, datetime
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.mail import passwords
-from packetgui.mail.dialect import Dialect, Letter
+from packetgui.mail.dialect import Dialect
 from packetgui.mail.dialects import recognise
 from packetgui.mail.dialogue import ends_with
 from packetgui.mail.filing import to_message
+from packetgui.mail.letter import Extent, Letter
 from packetgui.station.channel import Channel
 from packetgui.station.post_office import PostOffice
 from packetgui.station.transcript import Entry, Voice
@@ -19,7 +21,7 @@ from packetgui.station.transcript import Entry, Voice
 def _answers(channel: Channel) -> list[bytes]:
     """What the peer has sent on the latest link, cut wherever the operator typed."""
     entries: list[Entry] = []
-    for entry in reversed(channel.transcript.entries):
+    for entry in reversed(channel.transcript.history):
         if entry.is_boundary and entries:
             break
         entries += [entry] * (entry.voice in (Voice.REMOTE, Voice.OWN))
@@ -48,7 +50,7 @@ async def keep_last_message(office: PostOffice, channel: Channel) -> str:
     if not (letter := _last_letter(_answers(channel))):
         raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
     is_bulletin = letter.to.partition("@")[0] != channel.call.partition("-")[0]
-    box = channel.progress.route.peer.base if channel.progress.route else ""
+    box = channel.partner.base if channel.partner and channel.progress.route else ""
     message = to_message(letter, box, is_bulletin, datetime.now(UTC))
     if not (id := await office.write(lambda: office.store.receive(message))):
         return tr("“{subject}” is in Mail already.", subject=message.subject)
@@ -59,9 +61,17 @@ async def keep_last_message(office: PostOffice, channel: Channel) -> str:
 def _last_letter(answers: list[bytes]) -> Letter | None:
     if not (dialect := _dialect(answers)):
         return None
+    rows = [row for answer in answers for row in dialect.parse_rows(answer)]
     for answer in reversed(answers):
         prompt = ends_with(dialect.prompt, answer, whole_line=True)
-        if prompt and (letter := dialect.parse_letter(answer[: prompt.start()])):
+        reply = answer[: prompt.start()] if prompt else b""
+        if dialect.parse_rows(reply) and not dialect.parse_letter(reply):
+            continue
+        # A message's row says best where its text begins and ends, if the operator has listed it.
+        numbers = {int(number) for number in re.findall(rb"\d{1,9}", reply[:1000])}
+        listed = (dialect.parse_letter(reply, row) for row in reversed(rows) if row.number in numbers)
+        whole = (each for each in listed if each and each.extent in (Extent.EXACT, Extent.PLAUSIBLE))
+        if letter := next(whole, None) or dialect.parse_letter(reply):
             return letter
     return None
 

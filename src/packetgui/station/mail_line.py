@@ -17,13 +17,16 @@ class ChannelLine:
         self._station, self._channel = station, channel
         self._received = bytearray()
         self._end: Closed | None = None
+        self._is_damaged = False
         channel.transcript.shown.connect(self._on_shown)
         channel.closed.connect(self._on_closed)
+        channel.damaged.connect(self._on_damaged)
         channel.is_reserved = True
 
     def close(self) -> None:
         self._channel.transcript.shown.disconnect(self._on_shown)
         self._channel.closed.disconnect(self._on_closed)
+        self._channel.damaged.disconnect(self._on_damaged)
         self._channel.is_reserved = False
 
     @property
@@ -32,30 +35,33 @@ class ChannelLine:
 
     async def read(self, timeout: float) -> bytes:
         # The box's silence counts only from when it has all that we sent.
-        await self._await_delivery(or_data=True)
-        await self._station.wait_until(lambda: self._received or self._end, timeout)
-        if self._channel.may_be_damaged:
-            raise MailError(tr("Data may have been damaged on the way, so the run has stopped."))
-        data = bytes(self._received)
-        self._received.clear()
-        if not data:
-            self._check_link()
-        return data
+        await self._await_delivery()
+        await self._station.wait_until(self._has_news, timeout)
+        return self._take()
 
     def write(self, data: bytes) -> None:
         self._check_link()
         self._channel.send(data)
         self._channel.show_own(decode_whole(data))
 
-    async def drain(self) -> None:
-        await self._await_delivery(or_data=False)
-        self._check_link()
+    async def drain(self) -> bytes:
+        await self._await_delivery()
+        return self._take()
 
-    async def _await_delivery(self, or_data: bool) -> None:
+    def _has_news(self) -> bool:
+        return bool(self._received or self._end or self._is_damaged)
+
+    def _take(self) -> bytes:
+        data = bytes(self._received)
+        self._received.clear()
+        if self._is_damaged or not data:
+            self._check_link()
+        return data
+
+    async def _await_delivery(self) -> None:
         def is_over() -> bool:
-            progress = self._channel.progress
-            is_open = progress.phase is Phase.CALLING or progress.unsent or progress.unacknowledged
-            return not is_open or bool(self._end or (or_data and self._received))
+            is_open = self._channel.progress.phase is Phase.CALLING or self._channel.open_frames
+            return not is_open or self._has_news()
 
         while not is_over():
             before = self._channel.progress.delivered
@@ -66,12 +72,22 @@ class ChannelLine:
                 raise MailError(tr("The mailbox has stopped answering."))
 
     def _check_link(self) -> None:
+        if self._is_damaged:
+            raise MailError(tr("Data may have been damaged on the way, so the run has stopped."))
         if self._end:
             raise MailError(wording.closed(self._end) + ".")
 
     def _on_shown(self, shown: Shown) -> None:
         if isinstance(shown.entry.content, bytes) and not self._end:
             self._received += shown.entry.content
+
+    def _on_damaged(self) -> None:
+        """After a link reset the box may be at its prompt, and would take our text for commands."""
+        self._is_damaged = True
+        self._channel.withdraw(self._channel.open_frames)
+        # Only the second request makes a TNC drop the frames that it holds.
+        self._channel.disconnect()
+        self._channel.disconnect()
 
     def _on_closed(self, event: Closed) -> None:
         self._end = self._end or event

@@ -14,9 +14,10 @@ from packetgui.host.events import Phase
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr, trn
 from packetgui.mail import broadcasts
-from packetgui.mail.login import UnknownBox
+from packetgui.mail.greeting import UnknownBox
 from packetgui.mail.outgoing import tidy_address
-from packetgui.mail.run import MailRun, Report, Visitor
+from packetgui.mail.report import Report
+from packetgui.mail.run import MailRun, Visitor
 from packetgui.practice.mailbox import CALL as PRACTICE_BOX
 from packetgui.station.channel import Channel
 from packetgui.station.chores import Chores
@@ -54,10 +55,24 @@ def for_outbox(message: Message, settings: Settings) -> Message:
     )
 
 
+def mail_charset(settings: Settings) -> str:
+    return "utf-8" if settings.charset == AUTOMATIC else settings.charset
+
+
 def summary(report: Report) -> str:
     parts = [trn("{n} new message", "{n} new messages", report.received)]
     parts += [trn("{n} bulletin", "{n} bulletins", report.bulletins)] * bool(report.bulletins)
     return ", ".join(parts + [tr("{n} sent", n=report.sent)] * bool(report.sent)) + "."
+
+
+def released_text(count: int) -> str:
+    if not count:
+        return tr("No message in the outbox is held.")
+    return trn(
+        "{n} message is released. The next mail run sends it.",
+        "{n} messages are released. The next mail run sends them.",
+        count,
+    )
 
 
 class PostOffice:
@@ -79,6 +94,10 @@ class PostOffice:
     @property
     def store(self) -> MailStore:
         return mail_store(self._station.profile, self._station.settings)
+
+    @property
+    def charset(self) -> str:
+        return mail_charset(self._station.settings)
 
     @property
     def own_account(self) -> Account | None:
@@ -107,6 +126,11 @@ class PostOffice:
         await self.write(partial((store or self.store).save_all, messages))
         if (own := self.own_account) and any(each.box == own.box for each in messages):
             self.visit_own_box()
+
+    async def release(self, ids: Sequence[int] | None = None) -> None:
+        """Let the next run send these held messages, or all of them."""
+        released = await self.write(partial(self.store.release, ids))
+        self._station.noticed.emit(Notice(released_text(len(released))))
 
     async def secret(self, account: Account) -> str:
         if not account.scheme:
@@ -164,7 +188,7 @@ class PostOffice:
         await station.wait_until(lambda: station.is_ready or station.trouble or not station.devices)
         if account.is_own:
             await self._check_room()
-        visitor = self._visitor(account, await self.secret(account))
+        visitor = self._visitor(await self.secret(account))
         # From the top, since callers are given the lowest free channel.
         channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
         if not account.steps:
@@ -172,7 +196,7 @@ class PostOffice:
             account = replace(account, route=way.first, steps=way.steps)
         hang_ups = 2
         with closing(ChannelLine(station, channel)) as line:
-            channel.connect(account.route)
+            channel.connect(account.route, account.steps)
             self.channel = channel
             try:
                 await MailRun(line, self.store, account, visitor, self._show, report).run()
@@ -188,7 +212,9 @@ class PostOffice:
                 self.changed.emit()
 
     async def _get_mail(self, accounts: Sequence[Account] | None) -> None:
-        station, report = self._station, Report()
+        station = self._station
+        report = Report()
+        has_given_up = False
         try:
             if accounts is None:
                 accounts = [*await self.accounts(), *filter(None, [self.own_account])]
@@ -199,6 +225,7 @@ class PostOffice:
                     await self.fetch(account, report)
                 except UnknownBox as error:
                     assert self.channel
+                    has_given_up = True
                     text = tr(
                         "{cause} The link is yours, on channel {number}.",
                         cause=error,
@@ -217,10 +244,14 @@ class PostOffice:
             self._show("")
             for id in report.stored:
                 self.received.emit(id)
+            for remark in report.remarks:
+                station.noticed.emit(Notice(remark))
             for problem in report.problems:
                 station.warn(problem)
-        if report.received or report.bulletins or report.sent or not report.problems:
-            station.noticed.emit(Notice(summary(report), is_alert=bool(report.received)))
+        has_failed = has_given_up or bool(report.problems)
+        if report.received or report.bulletins or report.sent or not has_failed:
+            notice = Notice(summary(report), is_warning=has_failed, is_alert=bool(report.received))
+            station.noticed.emit(notice)
         if self._own_box_is_due:
             self.visit_own_box()
 
@@ -236,22 +267,16 @@ class PostOffice:
                 )
             )
 
-    def _visitor(self, account: Account, secret: str) -> Visitor:
+    def _visitor(self, secret: str) -> Visitor:
         settings = self._station.settings
-        call, charset = (
-            settings.base_call,
-            "utf-8" if settings.charset == AUTOMATIC else settings.charset,
-        )
-        # A box will not go on without answers, so there is one for each that the operator has left empty.
         details = {
-            "name": settings.name or call,
-            "city": settings.city or "?",
-            "home_box": settings.home_box or account.box,
-            "zip_code": settings.zip_code or "?",
+            "name": settings.name or settings.base_call,
+            "city": settings.city,
+            "home_box": settings.home_box,
+            "zip_code": settings.zip_code,
         }
-        return Visitor(
-            call, {key: text.encode(charset, "replace") for key, text in details.items()}, secret, charset
-        )
+        given = {key: text.encode(self.charset, "replace") for key, text in details.items() if text}
+        return Visitor(settings.base_call, given, secret, self.charset)
 
     def _secret_name(self, account: Account) -> str:
         return f"{self._station.settings.base_call} at {account.box}"

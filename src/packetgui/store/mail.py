@@ -2,7 +2,7 @@
 
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -44,6 +44,10 @@ class MailStore:
         """Its id, or 0 if it is there already."""
         with transaction(self.path) as database:
             if database.execute("SELECT 1 FROM mail WHERE identity = ?", [message.identity]).fetchone():
+                if not message.in_doubt:
+                    database.execute("UPDATE mail SET in_doubt = 0 WHERE identity = ?", [message.identity])
+                return 0
+            if _is_stored_without_id(database, message):
                 return 0
             if not message.in_doubt:
                 cut_short = "identity IS NOT NULL AND in_doubt AND (bid, sender, subject) = (?, ?, ?)"
@@ -74,12 +78,23 @@ class MailStore:
             values = message.id, Folder.OUTBOX, message.to, message.subject, message.text
             return database.execute(f"UPDATE mail SET in_doubt = 1 WHERE {same}", values).rowcount == 1
 
+    def release(self, ids: Collection[int] | None = None) -> list[int]:
+        """Let the next run send these held messages, or all of them. Return the ids that were held."""
+        with transaction(self.path) as database:
+            rows = database.execute("SELECT id FROM mail WHERE folder = ? AND in_doubt", [Folder.OUTBOX])
+            held = [id for (id,) in rows if ids is None or id in ids]
+            database.executemany(
+                "UPDATE mail SET in_doubt = 0, note = '' WHERE id = ?", [(id,) for id in held]
+            )
+            return held
+
     def delete(self, ids: Iterable[int]) -> None:
         """Into the trash, or from there for good."""
         with transaction(self.path) as database:
             for id in ids:
                 emptied = (
-                    f"""folder = '{_GONE}', sender = '', "to" = '', subject = '', text = '', raw = x''"""
+                    f"""folder = '{_GONE}', sender = '', "to" = '', subject = '', text = '', """
+                    "note = '', raw = x''"
                 )
                 database.execute(f"UPDATE mail SET {emptied} WHERE id = ? AND folder = ?", (id, Folder.TRASH))
                 database.execute(
@@ -144,6 +159,18 @@ class MailStore:
         with reader(self.path) as database:
             query = f"SELECT {columns} FROM mail WHERE folder != '{_GONE}' AND {condition} ORDER BY {order}"
             return list(map(_message, database.execute(query, list(values))))
+
+
+def _is_stored_without_id(database: sqlite3.Connection, message: Message) -> bool:
+    """Earlier releases read JNOS mail without its Message-Id, and so gave it another identity."""
+    if "@" not in message.bid or message.in_doubt:
+        return False
+    query = (
+        "SELECT 1 FROM mail WHERE folder IN (?, ?) AND identity IS NOT NULL "
+        "AND (date, box, subject, bid) = (?, ?, ?, '') AND instr(text, ?)"
+    )
+    values = (Folder.INBOX, Folder.TRASH, message.date, message.box, message.subject, message.text)
+    return database.execute(query, values).fetchone() is not None
 
 
 def _replace(database: sqlite3.Connection, message: Message) -> int:

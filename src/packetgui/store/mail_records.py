@@ -30,9 +30,11 @@ class Message:
     bid: str = ""
     unread: bool = False
     in_doubt: bool = False
-    """Received: it may be cut short. Outgoing: the box may have it already."""
+    """Received: it may be cut short. Outgoing: the box may have it already, so it is held."""
     note: str = ""
-    """Why a box has refused it."""
+    """What a box said when it took or refused this outgoing message."""
+    number: int = 0
+    """The number that the box gave this sent message, if it named one."""
     text: str = ""
     raw: bytes = b""
     """Received: all that the box sent for it. Outgoing: 7plus lines, which follow the text unchanged."""

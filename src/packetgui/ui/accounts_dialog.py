@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
 from packetgui.ax25.address import Callsign, Route
 from packetgui.i18n import tr
 from packetgui.mail.dialects import DIALECTS
+from packetgui.mail.node_steps import check_steps, last_station, show_steps, steps_hint
 from packetgui.mail.passwords import scheme_names
-from packetgui.station.routes import check_steps
 from packetgui.store.mail_records import Account
 from packetgui.ui.dialog import Dialog
 from packetgui.ui.widgets import choice_box, label, row
@@ -57,6 +57,7 @@ class AccountsDialog(Dialog):
         form.addRow(tr("First call"), self.route)
         form.addRow("", label(tr("The mailbox, or the first node on the way to it."), "muted"))
         form.addRow(tr("Node steps"), self.steps)
+        form.addRow("", label(steps_hint(), "muted", wrap=True))
         form.addRow(tr("Kind of box"), self.dialect)
         form.addRow(tr("Password"), row(self.scheme, self.secret, margins=(0, 0, 0, 0)))
         form.addRow("", self.erase)
@@ -80,7 +81,7 @@ class AccountsDialog(Dialog):
         account = known or Account("", Route(Callsign("")))
         self._remove.setEnabled(known is not None)
         self.route.setText(str(account.route))
-        self.steps.setPlainText("\n".join(account.steps))
+        self.steps.setPlainText(show_steps(account.steps))
         self.topics.setText(" ".join(account.topics))
         self.erase.setChecked(account.erase)
         self.bulletins.setChecked(account.lists_bulletins)
@@ -91,15 +92,10 @@ class AccountsDialog(Dialog):
 
     def _value(self) -> Account:
         route, steps = Route.parse(self.route.text()), check_steps(self.steps.toPlainText())
-        # The box is the first callsign of the last step. A node's port number may stand before it.
-        calls = [word for word in steps[-1].split()[1:] if not word.isdigit()] if steps else []
-        box, topics = (
-            Route.parse(calls[0]) if calls else route,
-            tuple(self.topics.text().upper().replace(",", " ").split()),
-        )
+        topics = tuple(self.topics.text().upper().replace(",", " ").split())
         lists = self.bulletins.isChecked() or bool(topics)
         return Account(
-            box.peer.base,
+            last_station(route, steps).base,
             route,
             steps,
             self.dialect.currentData(),

@@ -83,6 +83,8 @@ def menus(window: "MainWindow") -> dict[str, list[Action | None]]:
             Action(
                 "queue", tr("Put in the outbox"), lambda: window.later(mail.view.editor.send()), "Ctrl+Return"
             ),
+            Action("release", tr("Release the outbox"), lambda: window.later(mail.office.release())),
+            Action("as received", tr("Show as received"), lambda: mail.view.toggle_raw(), is_switch=True),
             Action("delete", tr("Delete"), lambda: mail.view.delete()),
             Action("restore", tr("Restore"), lambda: mail.view.restore()),
             Action("export", tr("Export…"), lambda: mail.view.ask_where_to_export()),

@@ -8,6 +8,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
 from packetgui.i18n import tr
+from packetgui.mail.outgoing import subject_warning
 from packetgui.station.post_office import PostOffice
 from packetgui.store.mail_records import Folder, Message
 from packetgui.ui import theme
@@ -31,11 +32,16 @@ class MailEditor(QWidget):
         self.text.setFont(theme.radio_font())
         self._attached = label(tr("7plus lines follow this text, unchanged."), tone="muted")
         self._attached.setContentsMargins(10, 4, 10, 4)
+        self.subject_warning = label(tone="warning", wrap=True)
+        self.subject_warning.setContentsMargins(10, 0, 10, 6)
+        self.subject_warning.hide()
+        self.subject.textChanged.connect(self._check_subject)
         send, close = QPushButton(tr("Put in the outbox")), QPushButton(tr("Close"))
         stack(
             self,
             row(self.to, self.is_bulletin, self.box, margins=(8, 8, 8, 0)),
             row(self.subject, send, close),
+            self.subject_warning,
             self.text,
             self._attached,
         )
@@ -84,6 +90,11 @@ class MailEditor(QWidget):
         await self.save()
         self.is_open = False
         self.closed.emit()
+
+    def _check_subject(self, subject: str) -> None:
+        warning = subject_warning(subject, self._office.charset)
+        self.subject_warning.setText(warning)
+        self.subject_warning.setVisible(bool(warning))
 
     def _typed(self) -> Message:
         return replace(

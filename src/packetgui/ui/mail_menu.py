@@ -55,9 +55,10 @@ class MailMenu:
         is_shown, actions = self.place.isVisible(), self._window.chrome.actions
         message = self.view.message if is_shown else None
         actions["mail"].setChecked(is_shown)
+        actions["as received"].setChecked(is_shown and self.view.shows_raw)
         self._window.chrome.set_caption("mail", tr("Mail") + f" ({self.unread})" * bool(self.unread))
         for name, enabled in (
-            *((name, message is not None) for name in ("reply", "forward", "delete")),
+            *((name, message is not None) for name in ("reply", "forward", "delete", "as received")),
             ("edit", message is not None and self.view.can_edit),
             ("restore", message is not None and message.folder is Folder.TRASH),
             ("save attachments", message is not None and bool(self.view.attachments)),

@@ -10,7 +10,7 @@ from PySide6.QtGui import QFont
 from packetgui.i18n import tr
 from packetgui.mail.export import one_line
 from packetgui.store.boxes import Offer
-from packetgui.store.mail_records import Message
+from packetgui.store.mail_records import Folder, Message
 from packetgui.text.charsets import decode_whole
 from packetgui.ui.monitor_model import Index
 
@@ -62,7 +62,8 @@ class MailModel(QAbstractTableModel):
                     decode_whole(item.row.subject),
                 )
             else:
-                subject = "⚠ " * bool(item.in_doubt or item.note) + item.subject
+                is_refused = item.note and item.folder in (Folder.OUTBOX, Folder.DRAFTS)
+                subject = f"⚠ {item.subject}" if item.in_doubt or is_refused else item.subject
                 texts = (
                     self._with_name(item.sender),
                     item.to,

@@ -21,7 +21,7 @@ from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.mail import export
 from packetgui.mail.attachments import Attachment, attachments
-from packetgui.mail.run import doubt_text
+from packetgui.mail.sending import doubt_text
 from packetgui.station.post_office import PostOffice
 from packetgui.station.station import Notice, Station
 from packetgui.store.boxes import BoxLists, Offer, load_offers
@@ -68,8 +68,13 @@ class MailView(QWidget):
         ):
             self.table.widen(column, sample, padding=28)
         self.warning = label(tone="warning", wrap=True)
-        self.warning.setContentsMargins(10, 6, 10, 6)
-        self.warning.hide()
+        self._release = QPushButton(tr("Release"))
+        self._release.clicked.connect(self._release_current)
+        self._warning_bar = QWidget()
+        self._warning_bar.setLayout(bar := row(self.warning, self._release, margins=(10, 6, 8, 6)))
+        bar.setStretchFactor(self.warning, 1)
+        self._warning_bar.hide()
+        self.shows_raw = False
         self.attached, self._attachment_bar, save = label(wrap=True), QFrame(), QPushButton(tr("Save"))
         self._attachment_bar.setObjectName("composer")
         self._attachment_bar.setLayout(bar := row(self.attached, save, margins=(10, 6, 8, 6)))
@@ -93,7 +98,7 @@ class MailView(QWidget):
 
     def _lay_out(self) -> None:
         reading, self._lower = QWidget(), QStackedWidget()
-        stack(reading, self.warning, self.reader, self._attachment_bar).setStretchFactor(self.reader, 1)
+        stack(reading, self._warning_bar, self.reader, self._attachment_bar).setStretchFactor(self.reader, 1)
         self._lower.addWidget(reading)
         self._lower.addWidget(self.editor)
         right, both = QSplitter(Qt.Orientation.Vertical, handleWidth=1), QSplitter(handleWidth=1)
@@ -205,31 +210,40 @@ class MailView(QWidget):
 
     def _show_message(self, message: Message | None, files: Sequence[Attachment] = ()) -> None:
         self.message, self.attachments = message, files
-        with_name = self._station.contacts.label
-        self.reader.setPlainText(
-            export.as_text(replace(message, sender=with_name(message.sender))) if message else ""
-        )
+        text = ""
+        if message:
+            shown = replace(message, sender=self._station.contacts.label(message.sender))
+            text = export.as_received(shown) if self.shows_raw else export.as_text(shown)
+        self.reader.setPlainText(text)
         names = [f"{each.name} ({each.description})" for each in files[:3]] + ["…"] * (len(files) > 3)
         self.attached.setText(export.one_line(tr("Attached: {names}", names=", ".join(names))))
         self._attachment_bar.setVisible(bool(files))
         self._show_warning(message)
         self.changed.emit()
 
+    def toggle_raw(self) -> None:
+        """Switch between the message and all that the mailbox sent for it."""
+        self.shows_raw = not self.shows_raw
+        self._show_message(self.message, self.attachments)
+
+    def _release_current(self) -> None:
+        if self.message:
+            self._later(self._office.release([self.message.id]))
+
     def _show_warning(self, message: Message | None) -> None:
         text = ""
-        if message and message.in_doubt:
-            is_ours = message.folder is Folder.OUTBOX
-            text = (
-                doubt_text(message) + " " + tr("To send it again, choose Edit.")
-                if is_ours
-                else tr("This message may be cut short.")
-            )
-        elif message and message.note:
+        is_held = bool(message and message.in_doubt and message.folder is Folder.OUTBOX)
+        if message and is_held:
+            text = doubt_text(message)
+        elif message and message.in_doubt:
+            text = tr("This message may be cut short.")
+        elif message and message.note and message.folder in (Folder.OUTBOX, Folder.DRAFTS):
             text = tr(
                 "The mailbox did not take “{subject}”: {answer}", subject=message.subject, answer=message.note
             )
         self.warning.setText(export.one_line(text))
-        self.warning.setVisible(bool(text))
+        self._release.setVisible(is_held)
+        self._warning_bar.setVisible(bool(text))
 
     def write(self, start: Callable[[Message], Message] | None = None) -> None:
         """A new message, or one that `start` makes from the one that is open."""

@@ -14,7 +14,8 @@ DIALECT = Dialect(
         rb"(?P<subject>[^\r]*)\r(?:\*\*\* Bulletin-ID: *(?P<bid>\S+) \*\*\*\r)?(?:\*\*\* [^\r]*\r)*\r?"
     ),
     trailer=rb"\r?",
-    confirmed=rb"(?i)(?<!not )(?<!nicht )(?<!no message )(stored|saved|gespeichert)",
+    confirmed=rb"(?i)(?<!not )(?<!nicht )(?<!no message )(stored|saved|gespeichert)"
+    rb"(?:[^\r]*\((?P<number>\d{1,9})\))?",
     list_mine="L {call} 1-",
     list_bulletins="C",
     list_bulletins_since="",

@@ -1,33 +1,68 @@
-"""FBB. Its labels follow the user's language, but their order does not."""
+"""FBB. Nearly all that it says comes from a language file, which the sysop can change.
 
-from packetgui.mail.dialect import Dialect
+So these patterns go by shape and position. Where one holds words of the texts that come with FBB,
+they only save time: other words lead to the same result.
+"""
 
-_FIELDS = (b"sender", b"to", b"type", b"date", b"bid", b"number", b"subject")
+from packetgui.mail.dialect import CALLSIGN, LINE_START, Dialect
+from packetgui.mail.dialects import fbb_letter
+from packetgui.mail.letter import Letter
+from packetgui.store.mail_records import Row
 
-DIALECT = Dialect(
+_GAP = rb"[ |]+"
+_NUMBER = rb"[ #|]*(?P<number>\d{1,9})"
+_KIND = rb"(?P<kind>[A-Z])[^\s|]{0,3}"
+_SIZE = rb"(?P<size>\d{1,9})"
+_TO = rb"(?P<to>[^@ |]{1,6})(?: *@(?P<at>[^\s|]+))?"
+_SENDER = rb"(?P<sender>[^@ |]{1,6})"
+_DATE = rb"(?P<date>\d{4}/\d{4}|\d\d-\w{3}(?:-\d\d)?(?: \d\d:\d\d)?|\d{6})"
+_SUBJECT = rb"(?:(?: *\|)? (?P<subject>.*))?"
+_COLUMN_ORDERS = (
+    (_NUMBER, _KIND, _SIZE, _TO, _SENDER, _DATE),
+    (_NUMBER, _DATE, _KIND, _SIZE, _TO, _SENDER),
+    (_NUMBER, _KIND, _DATE, _SIZE, _TO, _SENDER),
+)
+
+
+class Fbb(Dialect):
+    def parse_letter(self, reply: bytes, row: Row | None = None) -> Letter | None:
+        return fbb_letter.parse_letter(reply, row)
+
+    def parse_first(self, output: bytes, row: Row) -> Letter | None:
+        return fbb_letter.parse_first(output, row)
+
+
+DIALECT = Fbb(
     name="FBB",
     greeting=rb"\[FBB-[^\]\r]*\]",
-    prompt=rb"\(\d+\) [^\r]*> ?\r",
-    rows=(
-        rb"(?P<number>\d{1,9}) +(?P<kind>[A-Z])\S{0,3} +(?P<size>\d{1,9}) "
-        rb"(?P<to>[^@ ]{1,6}) *(?:@(?P<at>\S+) +)?"
-        rb"(?P<sender>\S{1,6}) +(?P<date>\d{4}/\d{4}|\d\d-\w{3}|\d{6})(?: (?P<subject>.*))?",
-    ),
-    header=b"".join(rb"[^\r:]{2,14}: ?(?P<%s>[^\r]*)\r" % name for name in _FIELDS)
-    + rb"\r(?:\([^\r]*\)\.?\r\r)?",
-    trailer=rb"\r *--- [^\r]* --- *\r(?:[^\r]*\r){0,9}",
-    confirmed=rb"(?i)[MB]id ?: *\S+|held for sysop",
+    prompt=rb"(?:\(\d+\) |\d+:" + CALLSIGN + rb")[^\r]*> ?\r",
+    rows=tuple(_GAP.join(columns) + _SUBJECT for columns in _COLUMN_ORDERS),
+    header=b"",
+    trailer=b"",
+    # The program itself writes `Mid:` and `Bid:`, and begins a BID with the message's number.
+    confirmed=rb"(?i)[MB]id ?: *(?P<bid>(?:(?P<number>\d{1,9})_)?\S+)|held for sysop",
     # R would condense the routing lines, and then the listed size no longer fits.
     read="V {number}",
-    pager=rb"(?:(?<=\r)|\A)[^\r]*\b[Aa] ?= ?[^\r]*->",
-    # `OP 0` would set four lines.
+    read_at_once=10,
+    read_refused=rb"\*\*\* [^\r\d]*(?P<number>\d{1,9})[^\r]*\r",
+    erase_at_once=10,
+    erased=rb"#(?P<number>\d{1,9}) (?:has been killed|a ete supprime)",
+    count=rb"(?:You have|Il y a) (?P<count>\d{1,9}) (?:new|message\(s\) nouveau)",
+    max_subject=60,
+    # An unfinished line that offers the key A, or that ends like a prompt and does not name the box.
+    pager=LINE_START
+    + rb"(?:(?=[^\r]*(?:\b[Aa] ?=|[<(\[]A[>)\]]))[^\r]*[>:?]|(?![^\r]*"
+    + CALLSIGN
+    + rb")[^\r]+>) ?",
+    # `OP 0` would set four lines. The first line of the answer gives the page length, if there is one.
     paging_query="O",
     paging_off="OP",
-    paging_is_on=rb"OP ?:[^\r]*\d",
+    paging_is_on=rb"\A\r*[^\r]*\d",
     questions=(
-        (rb"(?i)(first name|vorname)[^\r]*:", "name"),
-        (rb"(?i)(city|wohnort|qth)[^\r]*:", "city"),
-        (rb"(?i)(home ?bbs|heimat)[^\r]*:", "home_box"),
-        (rb"(?i)(zip|plz|postleitzahl)[^\r]*:", "zip_code"),
+        (rb"(?i)(first name|vorname|prenom)[^\r]*:", "name"),
+        (rb"(?i)(city|wohnort|qth|ville)[^\r]*:", "city"),
+        (rb"(?i)(home ?bbs|heimat|bbs habituelle)[^\r]*:", "home_box"),
+        (rb"(?i)(zip|plz|postleitzahl|code postal)[^\r]*:", "zip_code"),
     ),
+    detail_commands=(("name", b"N"), ("city", b"NQ"), ("home_box", b"NH"), ("zip_code", b"NZ")),
 )

@@ -1,4 +1,4 @@
-"""The Kantronics PBBS. Known from documents only."""
+"""The Kantronics PBBS."""
 
 from packetgui.mail.dialect import Dialect
 
@@ -19,6 +19,8 @@ DIALECT = Dialect(
     ),
     trailer=rb"\r?",
     confirmed=rb"MESSAGE SAVED",
+    erased=rb"MESSAGE DELETED",
+    count=rb"YOU HAVE (?P<count>\d{1,9}) MESSAGE",
     list_bulletins="LB",
     list_bulletins_since="",
     states_exact_size=False,

@@ -15,6 +15,7 @@ DIALECT = replace(
     prompt=diebox.DIALECT.prompt + b"|" + openbcm.DIALECT.prompt,
     trailer=rb"\r?(?:\*\*\* [^\r]*\r)*",
     list_bulletins="CH *",
+    erased=rb"1 message erased\.",
     send="S {to}",
     exact_if_greeted=rb"TNC3BOX \(packetgui ",
     has_autobin=True,

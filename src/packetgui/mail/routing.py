@@ -1,0 +1,47 @@
+"""The `R:` lines that each mailbox on the way puts at the top of a message, the newest first."""
+
+import re
+
+from packetgui.store.mail_records import Message
+from packetgui.text.charsets import decode_whole
+
+# Besides time and place, a box gives its message number, BID or town. A writer's sentence that only
+# begins like such a line has none of them, and is part of the text.
+_LINE = rb"R:\d{6}/\d{4}[A-Za-z]? +(?:(?=[^\r]*(?:#:|\$:|\d@|\[))[^\r]*|[^\r ]+(?: +[^\r ]+)? *)\r"
+_BLOCK = re.compile(rb"(?<![^\r])(?:%s)+" % _LINE)
+_BOX = re.compile(r"@:?([A-Za-z0-9][A-Za-z0-9.#_-]{0,39})")
+_OPENBCM_ORIGIN = re.compile(rb"\rPath: [^\r]*\rSent: (\d{6}/[^\r]*)\r")
+
+
+def without_routing(body: bytes) -> bytes:
+    block = _BLOCK.match(body)
+    return body[block.end() :].removeprefix(b"\r") if block else body
+
+
+def routing_lines(message: Message) -> list[str]:
+    """Return the routing lines that were taken off the text of a received message."""
+    if message.identity is None:
+        return []
+    # Any `R:` line counts here, since earlier releases took them all off.
+    block = re.search(rb"(?<![^\r])(?:R:\d{6}/[^\r]*\r)+", message.raw)
+    lines = [decode_whole(line) for line in block[0].split(b"\r")[:-1]] if block else []
+    shown = message.text.split("\n")
+    came = decode_whole(message.raw).split("\n") if lines else []
+    return [line for line in lines[:200] if came.count(line) > shown.count(line)]
+
+
+def reply_address(message: Message) -> str:
+    """Return the sender at the mailbox where the message was written, if that is known."""
+    lines = routing_lines(message)
+    if not lines and (
+        origin := _OPENBCM_ORIGIN.search(message.raw.lstrip(b"\r").partition(b"\r\r")[0] + b"\r")
+    ):
+        lines = [decode_whole(origin[1])]
+    box = _BOX.search(lines[-1]) if lines else None
+    # JNOS adds its own host name to every sender, and writes the mailbox behind a percent sign.
+    call, _, host = message.sender.partition("@")
+    if "%" in call:
+        return call.replace("%", "@", 1)
+    if box and host.upper() != "WINLINK.ORG":
+        return f"{call}@{box[1].rstrip('.')}".upper()
+    return message.sender

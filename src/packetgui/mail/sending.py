@@ -1,0 +1,196 @@
+"""Sends the outbox to a mailbox.
+
+A message is marked as in doubt just before its end mark is written. Only the box's confirmation
+takes it out of the outbox, and one that is in doubt is never sent again unasked.
+"""
+
+import asyncio
+import re
+
+from packetgui.i18n import tr
+from packetgui.mail import outgoing
+from packetgui.mail.dialect import LINE_START, Dialect, pattern
+from packetgui.mail.dialects import recognise
+from packetgui.mail.dialogue import SETTLE, Dialogue, MailError, ends_with, excerpt
+from packetgui.mail.nodes import Answer, answer_in
+from packetgui.mail.report import Report
+from packetgui.store.mail import MailStore
+from packetgui.store.mail_records import Folder, Message
+from packetgui.text.charsets import decode_whole
+
+# These words only save the moment of silence after which any other question is answered too.
+ASKS_TITLE = rb"(?i)(title|subject|titel|betreff|sujet)[^\r]*[:>] ?\r?"
+ASKS_TEXT = rb"(?i)(ctrl|strg|\^z|/ex|nnnn|\*\*\*end|enter message)[^\r]*\r"
+_QUESTION_SILENCE = 2.0
+_STATEMENT_SILENCE = 30.0
+_FROM_OTHERS = LINE_START + rb"\*\*\* (Message|Mail arrived) from [^\r]*\r"
+_REFUSED = (
+    rb"(?i)cancel|abort|error|not stored|no message|too long|too large|full|refused|rejected|nicht"
+    rb"|annule|erreur|couldn't queue"
+)
+_MAX_NOTE = 1000
+
+
+def doubt_text(message: Message) -> str:
+    return tr(
+        "“{subject}” is held in the outbox. The mailbox has not confirmed it, or it comes from a "
+        "backup, so it may have been sent already. Release it to send it.",
+        subject=message.subject,
+    )
+
+
+class Sender:
+    def __init__(
+        self, dialogue: Dialogue, dialect: Dialect, store: MailStore, box: str, charset: str, report: Report
+    ) -> None:
+        self._dialogue = dialogue
+        self._dialect = dialect
+        self._store = store
+        self._box = box
+        self._charset = charset
+        self._report = report
+
+    async def send(self, message: Message) -> None:
+        if not outgoing.can_go_unchanged(message.raw, self._dialect.escape):
+            self._report.problems.append(
+                tr(
+                    "“{subject}” is not sent: this mailbox would take a 7plus line for a command.",
+                    subject=message.subject,
+                )
+            )
+            return
+        subject = outgoing.subject_line(message.subject, self._charset, self._dialect.max_subject)
+        title_question = await self._ask(message, self._command(message), ASKS_TITLE)
+        if title_question is None or await self._ask(message, subject, ASKS_TEXT) is None:
+            return
+        verdict = await self._write_text(message)
+        if receipt := pattern(self._dialect.confirmed).search(verdict):
+            # Before it asks for the title, a box says how it will route the message.
+            routing = title_question.rstrip(b"\r").rpartition(b"\r")[0]
+            await self._keep_as_sent(message, receipt, routing + b"\r" + verdict)
+            self._report_cut_subject(message, subject)
+        elif pattern(_REFUSED).search(verdict):
+            await self._keep_back(message, verdict)
+        else:
+            await asyncio.to_thread(self._store.update, message.id, note=excerpt(verdict))
+            self._report.problems.append(doubt_text(message))
+            self._quote(message, excerpt(verdict))
+
+    def _command(self, message: Message) -> bytes:
+        address = outgoing.tidy_address(message.to)
+        to, _, at = address.partition("@")
+        kind = "P"
+        if message.is_bulletin:
+            kind = "B"
+        elif self._dialect.has_traffic and outgoing.is_traffic(address):
+            kind = "T"
+        return self._dialect.send.format(kind=kind, to=to, address=f"{to} @ {at}" if at else to).encode()
+
+    async def _ask(self, message: Message, line: bytes, usual_question: bytes) -> bytes | None:
+        """Send a line and return the box's next question. If it goes back to its prompt, return None."""
+
+        def judge(output: bytes) -> float | None:
+            if self._dialogue.before_prompt(output) is not None or ends_with(usual_question, output):
+                return 0.0
+            if ends_with(rb"[:>?] ?\r?", output):
+                return SETTLE if b"***" in output else _QUESTION_SILENCE
+            return _STATEMENT_SILENCE if output.strip() else None
+
+        self._dialogue.say(line)
+        output = await self._dialogue.expect(judge)
+        refusal = self._dialogue.before_prompt(output)
+        if refusal is None:
+            return output
+        await self._keep_back(message, refusal)
+        return None
+
+    async def _write_text(self, message: Message) -> bytes:
+        """Write the text and its end mark, and return the box's verdict."""
+        text = b""
+        if message.text or not message.raw:
+            text = outgoing.body_lines(message.text, self._charset, self._dialect.max_line)
+        await self._dialogue.deliver(text + message.raw, _has_left_editor)
+        # The operator may have taken it back, or another program may have sent it, since the outbox was read.
+        if not await asyncio.to_thread(self._store.claim, message):
+            raise MailError(tr("“{subject}” was changed while it was being sent.", subject=message.subject))
+        try:
+            self._dialogue.line.write(self._dialect.end_of_text)
+            return await self._await_verdict()
+        except BaseException:
+            self._report.problems.append(doubt_text(message))
+            raise
+
+    async def _await_verdict(self) -> bytes:
+        dialogue = self._dialogue
+
+        def asked(output: bytes) -> bytes | None:
+            questions = self._dialect.before_storing
+            return next((answer for shape, answer in questions if ends_with(shape, output)), None)
+
+        while True:
+            output = await dialogue.expect(
+                lambda output: 0.0 if asked(output) or dialogue.before_prompt(output) is not None else None
+            )
+            if not (answer := asked(output)):
+                return pattern(_FROM_OTHERS).sub(b"", dialogue.before_prompt(output) or b"")
+            dialogue.line.write(answer)
+
+    async def _keep_as_sent(self, message: Message, receipt: re.Match[bytes], said: bytes) -> None:
+        # Some lines stand before every prompt, and say nothing about this message.
+        standing = set(map(_without_figures, self._dialogue.greeting.split(b"\r")))
+        lines = [
+            line for line in said.split(b"\r") if line.strip() and _without_figures(line) not in standing
+        ]
+        fields = receipt.groupdict()
+        await asyncio.to_thread(
+            self._store.update,
+            message.id,
+            folder=Folder.SENT,
+            in_doubt=False,
+            box=self._box,
+            note="\n".join(map(excerpt, lines))[:_MAX_NOTE],
+            number=int(fields.get("number") or 0),
+            bid=decode_whole(fields.get("bid") or b""),
+        )
+        self._report.sent += 1
+        self._quote(message, excerpt(b" ".join(line for line in lines if receipt[0] not in line)))
+
+    def _quote(self, message: Message, words: str) -> None:
+        if words:
+            self._report.remarks.append(
+                tr(
+                    "{box} says about “{subject}”: {words}",
+                    box=self._box,
+                    subject=message.subject,
+                    words=words,
+                )
+            )
+
+    def _report_cut_subject(self, message: Message, sent: bytes) -> None:
+        if outgoing.subject_size(message.subject, self._charset) > len(sent):
+            self._report.remarks.append(
+                tr(
+                    "{box} takes {n} bytes of a subject, so it was cut to “{subject}”.",
+                    box=self._box,
+                    n=self._dialect.max_subject,
+                    subject=sent.decode(self._charset),
+                )
+            )
+
+    async def _keep_back(self, message: Message, reply: bytes) -> None:
+        said = excerpt(reply)
+        await asyncio.to_thread(self._store.update, message.id, in_doubt=False, note=said)
+        self._report.problems.append(
+            tr("The mailbox did not take “{subject}”: {answer}", subject=message.subject, answer=said)
+        )
+
+
+def _has_left_editor(output: bytes) -> bool:
+    """The box greets us anew, or a node on the way says that the link beyond it has ended."""
+    return bool(recognise(output)) or any(
+        answer_in(line, "") is Answer.RECONNECTED for line in output.split(b"\r")
+    )
+
+
+def _without_figures(line: bytes) -> bytes:
+    return re.sub(rb"\d+", b"", line).strip()
