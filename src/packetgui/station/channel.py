@@ -4,12 +4,13 @@ import re
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Protocol
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame
-from packetgui.errors import InputError
+from packetgui.errors import DeviceError, InputError
 from packetgui.host.driver import Host
 from packetgui.host.events import (
     ChannelEvent,
@@ -216,7 +217,10 @@ class Channel:
             route = Route.parse(self._owner.settings.unproto)
             self._owner.transmitter(route.port).send_unproto(route, frames)
         elif self.progress.route and self.progress.phase in (Phase.CALLING, Phase.CONNECTED):
-            self._owner.transmitter(self.progress.route.port).send(self.number, frames)
+            # The link outlives a device that is away. If it does not, its end tells what was not sent.
+            with suppress(DeviceError):
+                self._owner.transmitter(self.progress.route.port)
+            self._owner.host().send(self.number, frames)
         else:
             raise InputError(tr("This channel is not connected, so nothing was sent. Connect first."))
 
