@@ -27,6 +27,9 @@ def shown(pieces, charset="auto"):
         (b"\x1b[1;31mred\x1b[m", "red"),
         ("a\u202eb\u2028\x9b".encode(), "a\ufffdb\ufffd\ufffd"),
         (b"<b>x</b>", "<b>x</b>"),
+        (b"\x1b\x0eDL2BOB : Hi\r\n\x1b\nG8BPQ  : Hi\r", "DL2BOB : Hi\nG8BPQ  : Hi\n"),
+        (b"\x1b[DL2BOB : Hi\r\x1b[2E0ABC : Hi\r\x1b[19:05 K1A", "DL2BOB : Hi\n2E0ABC : Hi\n19:05 K1A"),
+        (b"a\x1b\x0eb\r\x1b[HDB0XYZ BBS\r\x1b]0;t", "a␛␎b\n␛[HDB0XYZ BBS\n␛]0;t"),
     ],
 )
 def test_the_text_is_the_same_however_frames_cut_it(data, text):
@@ -67,3 +70,12 @@ def test_automatic_answers_in_the_charset_of_the_peer():
 def test_a_letter_that_the_charset_lacks_is_named():
     with pytest.raises(InputError, match="“€” does not exist in CP437"):
         CharsetDecoder("cp437").encode("5 €")
+
+
+@pytest.mark.parametrize(("code", "colour"), [(0x0E, 4), (0x17, 2), (0x5B, 1), (0x34, 5), (0x63, 3)])
+def test_a_bpq_chat_colour_holds_for_its_line(code, colour):
+    for pieces in ways_to_cut(b"\x1b%cDL2BOB : Hi\rplain" % code):
+        decoder = TextDecoder("auto")
+        spans = [span for piece in pieces for span in decoder.feed(piece)]
+        assert "".join(span.text for span in spans if span.style.foreground == colour) == "DL2BOB : Hi"
+        assert "".join(span.text for span in spans if span.style.foreground is None) == "\nplain"

@@ -99,7 +99,9 @@ class Reply:
         if answer:
             return Verdict(answer is Answer.CONNECTED and not self.step.expected, _LIKELY)
         lines = [*self.lines, unfinished] if unfinished.text else self.lines
-        if not lines or (self.is_calling and all(line.is_prompt and self._is_own(line) for line in lines)):
+        # Some nodes prompt again while they call.
+        is_only_prompt = all(line.is_node_prompt or line.shape == self.node.prompt for line in lines)
+        if not lines or (self.is_calling and is_only_prompt):
             return Verdict(False, _STILL_CALLING if self.is_calling else _NO_ANSWER)
         verdict = self._judge(lines)
         if self.step.expected:

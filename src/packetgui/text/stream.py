@@ -14,7 +14,7 @@ _PLACEHOLDERS = {
     **dict.fromkeys([*range(0x80, 0xA0), *range(0x2028, 0x202F), *range(0x2066, 0x206A)], 0xFFFD),
     **dict.fromkeys([0xFDD0, 0xFDD1, 0xFFFC], 0xFFFD),
 }
-_CALL_OR_TIME = r"(?:[A-Z0-9]?[A-Z]{1,2}[0-9][A-Z0-9]{0,4}|[0-9]{2})[ :-]"
+_CALL_OR_TIME = r"(?:[A-Z0-9]?[A-Z][0-9][A-Z0-9]{0,4}|[0-9]{2})[ :-]"
 # BPQ's chat begins a line with ESC and a byte from 10 to 109. A terminal's sequences begin with two of
 # these, [ and ], so there a name or a time has to follow.
 _CHAT_COLOUR = rf"(?<=[\r\n])\x1b(?P<chat>[\n-\x0c\x0e-Z\\^-m]|[\[\]](?={_CALL_OR_TIME}))"
@@ -22,6 +22,7 @@ _CONTROL = re.compile(rf"\x1b\[(?P<ansi>[0-9;]{{0,40}})m|{_CHAT_COLOUR}")
 _UNFINISHED_CONTROL = re.compile(r"(?:\x1b(?:\[[0-9;]{0,40})?|(?<=[\r\n])\x1b[\[\]][A-Z0-9]{0,8})\Z")
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
 _FIRST_CHAT_COLOUR = 11
+_CHAT_LEVELS = (0, 64, 128, 192, 255)
 _LINE_END = re.compile(r"\r\n?")
 
 
@@ -83,7 +84,7 @@ def _chat_colour(code: str) -> int:
     """BPQ numbers its colours through five levels of red, five of green and four of blue."""
     red, rest = divmod(max(0, ord(code) - _FIRST_CHAT_COLOUR), 20)
     green, blue = divmod(rest, 4)
-    return _nearest([64 * red, 64 * green, 64 * (blue + 1) if blue else 0])
+    return _nearest([_CHAT_LEVELS[red], _CHAT_LEVELS[green], _CHAT_LEVELS[blue + 1] if blue else 0])
 
 
 @dataclass(frozen=True, slots=True)
