@@ -22,16 +22,17 @@ _DEVICE_PATIENCE = 60.0
 
 
 async def connect(profile: Profile, settings: Settings, route: Route, binary: bool, wait: float) -> int:
+    output = Output()
     station = Station(profile, settings, Purpose.ONE_CALL)
     async with running(station):
-        return await _Call(station, binary).run(route, wait)
+        return await _Call(station, output, binary).run(route, wait)
 
 
 class _Call:
-    def __init__(self, station: Station, binary: bool) -> None:
+    def __init__(self, station: Station, output: Output, binary: bool) -> None:
         self._station, self._binary = station, binary
         self._channel = station.free_channel()
-        self._output = Output()
+        self._output = output
         self._end: Closed | None = None
         self._frames_received = 0
         self._undecided = ""

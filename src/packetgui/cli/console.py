@@ -4,7 +4,6 @@ import asyncio
 import errno
 import logging
 import os
-import signal
 import sys
 import threading
 from collections.abc import AsyncIterator, Coroutine
@@ -13,16 +12,17 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from packetgui.cli.process import discard, on_stop_signal
 from packetgui.errors import DeviceError, PacketError
 from packetgui.i18n import tr
 from packetgui.ports.stream import call_from_thread, describe
 from packetgui.station.channel import Channel
 from packetgui.station.logbook import Logbook
+from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice
+from packetgui.store.files import make_private, make_profile_folder
 from packetgui.text.stream import visible
-
-_STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"
 
 
 def say(text: str) -> None:
@@ -42,8 +42,9 @@ class ErrorLog(logging.Handler):
         cause = repr(record.exc_info[1]) if record.exc_info else record.getMessage()
         say(tr("Internal error: {error}", error=cause))
         try:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
+            make_profile_folder(self._path.parent)
             with self._path.open("a", encoding="utf-8", errors="replace") as file:
+                make_private(self._path)
                 print(datetime.now().isoformat(timespec="seconds"), self.format(record), file=file)
             say(tr("The details are in {path}.", path=self._path))
         except OSError as error:
@@ -68,7 +69,7 @@ class Output:
         except OSError as error:
             self._error = error
             # Or Python would complain once more when it flushes at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard(sys.stdout.fileno())
 
     @property
     def is_broken(self) -> bool:
@@ -118,15 +119,13 @@ def run_until_stopped(work: Coroutine[None, None, int], if_stopped: int) -> int:
     """Ctrl+C, SIGTERM and a closed terminal cancel the work, so that it can tidy up."""
 
     async def guarded() -> int:
-        loop, task = asyncio.get_running_loop(), asyncio.create_task(work)
-        for number in (each for each in signal.Signals if each.name in _STOP_SIGNALS):
-            # Only once: tidying up takes a few seconds at most, and signals often come in pairs.
-            signal.signal(
-                number, lambda *_: call_from_thread(loop, lambda: task.cancelling() or task.cancel())
-            )
-        while not task.done():
-            # On Windows a signal does not wake this kind of loop.
-            await asyncio.wait([task], timeout=0.25 if sys.platform == "win32" else None)
+        loop = asyncio.get_running_loop()
+        task = asyncio.create_task(work)
+        # Only once: tidying up takes a few seconds at most, and signals often come in pairs.
+        with on_stop_signal(lambda: call_from_thread(loop, lambda: task.cancelling() or task.cancel())):
+            while not task.done():
+                # On Windows a signal does not wake this kind of loop.
+                await asyncio.wait([task], timeout=0.25 if sys.platform == "win32" else None)
         return if_stopped if task.cancelled() else task.result()
 
     # Windows' usual loop stops reading a UDP port after one error, such as a peer that is not there yet.
@@ -163,8 +162,7 @@ async def running(station: Station) -> AsyncIterator[None]:
         is_up = True
         yield
     finally:
-        await station.close()
-        await logbook.close()
+        await shut_down(station.close, logbook.close)
 
 
 def _report(channel: Channel, shown: Shown) -> None:

@@ -1,16 +1,19 @@
-"""The Qt application, and its asyncio loop."""
+"""The Qt application, from its start to the shutdown in which every way out of it ends."""
 
 import asyncio
 import locale
 import logging
 import os
+import re
 import signal
 import sys
-from collections.abc import Callable
-from contextlib import ExitStack
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 import qasync
 from PySide6.QtCore import (
+    QEvent,
     QLibraryInfo,
     QLocale,
     QMessageLogContext,
@@ -23,11 +26,13 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from packetgui.errors import PacketError
 from packetgui.i18n import language, tr
 from packetgui.station.settings import Settings
+from packetgui.station.shutdown import STOP_SIGNALS
 from packetgui.station.station import Station
 from packetgui.store import locks
 from packetgui.store.profile import Profile
 from packetgui.ui import theme
 from packetgui.ui.docks import check_layout
+from packetgui.ui.event_loop import run_to_end, run_without_display
 from packetgui.ui.garbage import collect_gently
 from packetgui.ui.widgets import message_box, spawn
 from packetgui.ui.window import MainWindow
@@ -35,11 +40,30 @@ from packetgui.ui.window import MainWindow
 _log = logging.getLogger(__name__)
 _AT_WORK = 120.0
 """Seconds after the last line that was typed."""
+_DISPLAY_LOST = re.compile("The (X11|Wayland) connection (broke|experienced a fatal error)")
+_SHUTDOWN_TIMEOUT = 60.0
+
+
+class _Application(QApplication):
+    def __init__(self) -> None:
+        super().__init__(["packetgui"])
+        self.finished = asyncio.Event()
+        """Setting it starts the shutdown."""
+
+    def event(self, event: QEvent) -> bool:
+        # At a logout nobody is there to answer a question. On macOS this is also the Dock's Quit.
+        if event.type() is QEvent.Type.Quit and sys.platform != "darwin":
+            self.finished.set()
+            return True
+        return super().event(event)
 
 
 def run_application(
     profile: Profile, load_settings: Callable[[], Settings], explain: Callable[[str], str]
 ) -> int:
+    for number in STOP_SIGNALS:
+        # Nothing is open yet, and Python's handlers do not run while Qt shows a message.
+        signal.signal(number, signal.SIG_DFL)
     application = _start_qt(explain)
     with ExitStack() as held:
         advice = ""
@@ -60,8 +84,46 @@ def run_application(
         follow_language(application)
         with qasync.QEventLoop(application) as loop:
             asyncio.set_event_loop(loop)
-            loop.run_until_complete(_operate(Station(profile, settings)))
+            task = loop.create_task(_operate(Station(profile, settings), application.finished))
+            with _every_way_out(application, loop, task):
+                run_to_end(loop, task, application.finished)
     return 0
+
+
+@contextmanager
+def _every_way_out(
+    application: _Application, loop: qasync.QEventLoop, task: asyncio.Task[None]
+) -> Iterator[None]:
+    """Let signals, the loss of the display and the end of the session start the same shutdown as Quit."""
+
+    def shut_down_now() -> None:
+        """The process ends as soon as this returns."""
+        application.finished.set()
+        run_without_display(loop, task, _SHUTDOWN_TIMEOUT)
+        if task.done() and (error := task.exception()):
+            _log.error("the shutdown failed", exc_info=error)
+
+    def on_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
+        with suppress(OSError):  # The terminal may have gone with the display.
+            print(text, file=sys.stderr, flush=True)
+        is_fatal = kind is QtMsgType.QtFatalMsg
+        if (is_fatal or _DISPLAY_LOST.match(text)) and threading.current_thread() is threading.main_thread():
+            shut_down_now()
+            # Qt's own exit() would destroy its objects under the threads that still run.
+            os._exit(1 if is_fatal or not task.done() or task.exception() else 0)
+
+    if sys.platform == "win32":
+        for number in STOP_SIGNALS:
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(application.finished.set))
+        application.aboutToQuit.connect(shut_down_now)  # All that Windows sends at a logout.
+    else:
+        for number in STOP_SIGNALS:
+            loop.add_signal_handler(number, application.finished.set)
+    qInstallMessageHandler(on_message)
+    try:
+        yield
+    finally:
+        qInstallMessageHandler(None)
 
 
 def follow_language(application: QApplication) -> None:
@@ -75,7 +137,7 @@ def follow_language(application: QApplication) -> None:
         application.installTranslator(translator)
 
 
-def _start_qt(explain: Callable[[str], str]) -> QApplication:
+def _start_qt(explain: Callable[[str], str]) -> _Application:
     complaints: list[str] = []
 
     def on_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
@@ -86,7 +148,7 @@ def _start_qt(explain: Callable[[str], str]) -> QApplication:
             os._exit(1)
 
     qInstallMessageHandler(on_message)
-    application = QApplication(["packetgui"])
+    application = _Application()
     qInstallMessageHandler(None)
     for complaint in complaints:
         print(complaint, file=sys.stderr)
@@ -106,15 +168,10 @@ class _BannerLog(logging.Handler):
         self._loop.call_soon_threadsafe(self._station.warn, text)
 
 
-async def _operate(station: Station) -> None:
+async def _operate(station: Station, finished: asyncio.Event) -> None:
     sys.excepthook = lambda kind, error, trace: _log.error("a slot failed", exc_info=error)
     logging.root.addHandler(banner_log := _BannerLog(station))
-    window = MainWindow(station)
-    if sys.platform != "win32":
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            asyncio.get_running_loop().add_signal_handler(number, window.finished.set)
-    else:
-        signal.signal(signal.SIGINT, lambda *_: window.finished.set())
+    window = MainWindow(station, finished)
     loop = asyncio.get_running_loop()
     collector = spawn(collect_gently(lambda: loop.time() < station.last_activity + _AT_WORK))
     try:

@@ -17,6 +17,7 @@ from packetgui.i18n import tr
 from packetgui.station.chores import Chores
 from packetgui.station.services import Services
 from packetgui.station.settings import LARGEST_FONT, Settings, options
+from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Notice, Station
 from packetgui.store.mail_records import Message
 from packetgui.ui import actions, theme
@@ -44,11 +45,12 @@ from packetgui.ui.widgets import spawn, stack
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, station: Station) -> None:
+    def __init__(self, station: Station, finished: asyncio.Event | None = None) -> None:
+        """Setting `finished` ends `run` without a question."""
         theme.apply(station.settings.theme, station.settings.font_size)
         super().__init__()
         self.station = station
-        self.finished = asyncio.Event()
+        self.finished = finished or asyncio.Event()
         self.trouble, self.news, self.refusal = Banner(), Banner(), Banner()
         """What is wrong with the device; what has happened; why the last wish was not carried out."""
         self._work = Chores(partial(self.refusal.say, warning=True))
@@ -102,19 +104,26 @@ class MainWindow(QMainWindow):
 
                 first_start_dialog(self, self.station, self.save_settings).open()
             await self.finished.wait()
-            self.docks.save()
         finally:
-            self._quitter.cancel()
-            self.tray.hide()
-            self.radio_menu.close()
-            for window in QApplication.topLevelWidgets():
-                window.hide()
-            self.later(self.mail.shut())
-            await self.mail.office.close()
-            await self._work.finish()
-            await self.station.close()
-            for feature in (self.services, self.log, self.texts, self.seven_plus, self.watch):
-                await feature.close()
+            await shut_down(
+                self._quitter.cancel,
+                self.docks.save,
+                self._hide_everything,
+                self.radio_menu.close,
+                lambda: self.later(self.mail.shut()),
+                self.mail.office.close,
+                self.station.close,
+                self._work.finish,
+                *(
+                    feature.close
+                    for feature in (self.services, self.log, self.texts, self.seven_plus, self.watch)
+                ),
+            )
+
+    def _hide_everything(self) -> None:
+        self.tray.hide()
+        for window in QApplication.topLevelWidgets():
+            window.hide()
 
     def attempt(self, wish: Callable[[], object]) -> bool:
         self.refusal.hide()
