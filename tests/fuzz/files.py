@@ -2,6 +2,7 @@
 
 import struct
 from contextlib import suppress
+from io import BytesIO
 from types import SimpleNamespace
 
 from packetgui.errors import InputError, PacketError
@@ -200,7 +201,7 @@ SETTINGS = [
 
 def settings_file(data):
     try:
-        settings = load_settings(SimpleNamespace(read_bytes=lambda: data))
+        settings = load_settings(SimpleNamespace(open=lambda _: BytesIO(data)))
     except PacketError:
         return
     for name in ("call", "devices", "listen", "unproto", "init_commands"):

@@ -20,7 +20,7 @@ OWN_NAMES = [
     *("station.db", "station.db-wal", "station.db-shm", "station.db-journal", "STATION.DB", "station.db."),
     *("practice.db", "mailbox.db", "mailbox.db-wal", "practice-own-box.db", "practice-mail-box.db"),
     *("settings.toml", "window.ini", "passwords.json", "errors.log", "restore-unfinished"),
-    *("in-use.lock", "window.lock", "restore-unfinished/below"),
+    *("in-use.lock", "window.lock", "tnc-turbo.json", "restore-unfinished/below"),
 ]
 
 
@@ -106,7 +106,7 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.close(reader)
 
 
-@pytest.mark.parametrize("name", ["station.db-wal", "restore-unfinished", "Passwords.json"])
+@pytest.mark.parametrize("name", ["station.db-wal", "restore-unfinished", "Passwords.json", "tnc-tf.json"])
 def test_a_download_into_the_profile_gets_another_name(profile, name):
     assert save_new(profile.data, name, b"x").name == f"_{name}"
 

@@ -19,7 +19,7 @@ from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
 from packetgui.station.transfer import Transfer
 from packetgui.store.downloads import check_writable, safe_name
-from packetgui.store.files import decode_text, encoding_of, reading
+from packetgui.store.files import decode_text, encoding_of, read_bytes, reading
 from packetgui.transfer.autobin import AutoBinSender
 from packetgui.transfer.common import to_stamp
 from packetgui.transfer.plain import PlainReceiver, PlainSender
@@ -173,7 +173,7 @@ def _read(path: Path) -> tuple[bytes, datetime]:
     with reading(path):
         if not path.is_file() or path.stat().st_size > _LARGEST_FILE:
             raise InputError(tr("{path} is not a file of up to 100 MB.", path=path))
-        return path.read_bytes(), datetime.fromtimestamp(max(0.0, path.stat().st_mtime))
+        return read_bytes(path, _LARGEST_FILE), datetime.fromtimestamp(max(0.0, path.stat().st_mtime))
 
 
 def _as_radio_text(data: bytes, path: Path, channel: Channel) -> bytes:

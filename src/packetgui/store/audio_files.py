@@ -32,6 +32,7 @@ _PLAIN = {
 _BLOCK = 16384
 _RATES = range(4000, 800_001)
 _MAX_CHANNELS = 8
+_MAX_CHUNKS = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +73,11 @@ def open_recording(path: Path | None, raw_rate: int = 48000) -> Iterator[Recordi
 def _read_wav(file: BufferedReader, size: int, name: str) -> Recording | None:
     """The length fields are ignored: a recorder that was killed, or wrote to a pipe, leaves them wrong."""
     layout = b""
+    chunks = 0
     while len(head := file.read(8)) == 8 and head[:4] != b"data":
+        chunks += 1
+        if chunks > _MAX_CHUNKS:
+            raise InputError(tr("{path} has no audio in its first {n} chunks.", path=name, n=_MAX_CHUNKS))
         length = int.from_bytes(head[4:], "little")
         body = file.read(min(length + length % 2, 1 << 26))
         layout = body if head[:4] == b"fmt " else layout

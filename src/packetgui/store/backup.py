@@ -5,7 +5,8 @@ import os
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+from typing import BinaryIO
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
 from packetgui import __version__
 from packetgui.i18n import tr
@@ -23,10 +24,20 @@ def back_up(profile: Profile, path: Path) -> None:
         raise StoreError(tr("There is nothing to back up in {path}.", path=profile.data))
     refuse_own_file(path)
     _check_replaceable(path)
+    with replacing(path, private=True) as file:
+        size = _pack(contents, file, path, ZIP_DEFLATED)
+        if size > backup_format.unpacked_limit(file.tell()):
+            # A restore would take it for a zip bomb.
+            file.seek(0)
+            file.truncate()
+            _pack(contents, file, path, ZIP_STORED)
+
+
+def _pack(contents: list[Path], file: BinaryIO, path: Path, compression: int) -> int:
+    """Write the zip that is to become `path`. Return the size of what it holds."""
     made = datetime.now(UTC).isoformat(timespec="seconds")
     with (
-        replacing(path, private=True) as file,
-        ZipFile(file, "w", ZIP_DEFLATED, strict_timestamps=False) as archive,
+        ZipFile(file, "w", compression, strict_timestamps=False) as archive,
         scratch.scratch_in(path.resolve().parent) as copies,
     ):
         for each in contents:
@@ -38,6 +49,10 @@ def back_up(profile: Profile, path: Path) -> None:
         manifest = {"version": VERSION, "release": __version__, "made": made, "files": archive.namelist()}
         # Without a date: zip has none before 1980, and a clock that was never set says 1970.
         archive.writestr(ZipInfo(MANIFEST), json.dumps(manifest))
+        backup_format.check_list_size(archive.getinfo(MANIFEST).file_size, path)
+        directory_start = file.tell()
+    backup_format.check_list_size(file.tell() - directory_start, path)
+    return backup_format.unpacked_size(archive)
 
 
 def _check_replaceable(path: Path) -> None:

@@ -1,16 +1,18 @@
 """What a backup holds: a manifest, and a profile's files under the names that `--profile` gives them."""
 
 import json
+import stat
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
+from io import BufferedReader, FileIO
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from packetgui.i18n import tr
 from packetgui.store import database, personal_box, settings_file
-from packetgui.store.files import StoreError, reading
+from packetgui.store.files import MEGABYTE, StoreError, reading
 from packetgui.store.profile import Profile
 
 VERSION, MANIFEST = 1, "packetgui-backup.json"
@@ -26,6 +28,8 @@ _SETTINGS = "settings.toml"
 # Not the passwords: a backup travels, and is not encrypted.
 _CONFIG = _SETTINGS, "window.ini"
 _DATA = *DATABASES, *FOLDERS, "tnc-*.json", "unsaved-*.txt"
+MAX_LIST_BYTES = 20 * MEGABYTE
+"""For the manifest and for the zip's own directory. That is enough for about 200,000 files."""
 
 
 def home_of(profile: Profile, name: str) -> Path | None:
@@ -49,15 +53,66 @@ def check(copy: Path, shown: Path) -> None:
         settings_file.check(copy, shown)
 
 
+def unpacked_size(archive: ZipFile) -> int:
+    return sum(entry.file_size for entry in archive.infolist())
+
+
+def unpacked_limit(packed_size: int) -> int:
+    """Return how much a backup of this size may hold. Mail and logs shrink tenfold, a zip bomb 1,000-fold."""
+    return 100 * MEGABYTE + 100 * packed_size
+
+
+def check_list_size(size: int, path: object) -> None:
+    if size > MAX_LIST_BYTES:
+        raise StoreError(
+            tr(
+                "{path} is too large, or is damaged: its list of files is beyond the limit of {n} MB.",
+                path=path,
+                n=MAX_LIST_BYTES // MEGABYTE,
+            )
+        )
+
+
+class _BackupFile(BufferedReader):
+    """zipfile reads the directory in one piece, of whatever size the file claims."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        check_list_size(size or 0, self.name)
+        return super().read(size)
+
+
+def _check_entries(archive: ZipFile, path: Path) -> None:
+    for entry in archive.infolist():
+        if entry.header_offset < 0:
+            raise BadZipFile  # zipfile would fail to seek there, as if the disk were at fault.
+        if entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+            raise BadZipFile  # zipfile unpacks the other kinds without a bound.
+    check_list_size(archive.getinfo(MANIFEST).file_size, path)
+    limit = unpacked_limit(path.stat().st_size)
+    if unpacked_size(archive) > limit:
+        raise StoreError(
+            tr(
+                "{path} is too large, or is damaged: it unpacks to more than {n} MB, "
+                "the limit for a backup of its size.",
+                path=path,
+                n=limit // MEGABYTE,
+            )
+        )
+
+
 @contextmanager
 def opened(path: Path) -> Iterator[ZipFile]:
+    """Raise StoreError unless it is a backup within the limits."""
     with reading(path):
-        file = path.open("rb")
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise StoreError(tr("{path} is not a backup: only an ordinary file can be one.", path=path))
+        file = _BackupFile(FileIO(path))
     try:
         with file, ZipFile(file) as archive:
-            if any(entry.header_offset < 0 for entry in archive.infolist()):
-                raise BadZipFile  # zipfile would fail to seek there, as if the disk were at fault.
-            manifest = json.loads(archive.read(MANIFEST))
+            _check_entries(archive, path)
+            with archive.open(MANIFEST) as packed:
+                # Without a size, zipfile would unpack all of it, whatever the directory says.
+                manifest = json.loads(packed.read(MAX_LIST_BYTES))
             if (version := manifest["version"]) > VERSION:
                 raise StoreError(
                     tr(
@@ -70,6 +125,6 @@ def opened(path: Path) -> Iterator[ZipFile]:
             if sorted([MANIFEST, *manifest["files"]]) != sorted(archive.namelist()):
                 raise BadZipFile
             yield archive
-    # RuntimeError is zipfile's word for an encrypted entry, or an unknown compression.
+    # RuntimeError is zipfile's word for an encrypted entry.
     except (BadZipFile, zlib.error, EOFError, RuntimeError, KeyError, TypeError, ValueError) as error:
         raise StoreError(tr("{path} is not a packetgui backup, or is damaged.", path=path)) from error

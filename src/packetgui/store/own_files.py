@@ -19,6 +19,7 @@ _PATTERNS = (
     "passwords.json",
     "errors.log",
     "restore-unfinished",
+    "tnc-*.json",
 )
 _SEVEN_PLUS_FOLDER = "7plus"
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from datetime import datetime
 from itertools import count
@@ -14,15 +15,19 @@ from packetgui.i18n import tr
 from packetgui.store import backup_format, locks
 from packetgui.store.backup_format import DATABASES, FOLDERS, MANIFEST
 from packetgui.store.downloads import WINDOWS_DEVICE
-from packetgui.store.files import StoreError, write_bytes, writing
+from packetgui.store.files import StoreError, make_private, make_profile_folder, write_bytes, writing
+from packetgui.store.own_files import JOURNAL_SUFFIXES
 from packetgui.store.profile import Profile
 from packetgui.store.scratch import scratch_in
 
 Move = tuple[Path, Path]
 
 
-def restore(profile: Profile, path: Path) -> list[Path]:
-    """Returns the folders that now hold what was replaced."""
+def restore(profile: Profile, path: Path, prepare: Callable[[Profile], None] = lambda _: None) -> list[Path]:
+    """Return the folders that now hold what was replaced.
+
+    `prepare` gets the unpacked files before they take their place. It may change them, or raise.
+    """
     with locks.only_user(profile), writing(profile.data), ExitStack() as stack:
         with backup_format.opened(path) as archive:
             homes = {
@@ -31,12 +36,16 @@ def restore(profile: Profile, path: Path) -> list[Path]:
                 if entry.filename != MANIFEST
             }
             # One in each home, since a rename cannot cross from one disk to another.
-            stages = {home: stack.enter_context(scratch_in(home)) for home in set(homes.values())}
+            make_profile_folder(profile.config)
+            stages = {home: stack.enter_context(scratch_in(home)) for home in {profile.config, profile.data}}
             for entry, home in homes.items():
                 _unpack(archive, entry, stages[home] / entry.filename)
+        for copy in [each for stage in stages.values() for each in stage.iterdir()]:
+            backup_format.check(copy, shown=path / copy.name)
+        prepare(Profile(stages[profile.config], stages[profile.data]))
         arrivals = [(each, home / each.name) for home, stage in stages.items() for each in stage.iterdir()]
         for copy, _ in arrivals:
-            backup_format.check(copy, shown=path / copy.name)
+            make_private(copy)
         departures = _departures(profile)
         _exchange(departures + arrivals, profile.restore_mark)
     return sorted({kept.parent for _, kept in departures})
@@ -64,13 +73,14 @@ def _unpack(archive: ZipFile, entry: ZipInfo, path: Path) -> None:
         shutil.copyfileobj(source, file)
         file.flush()
         os.fsync(file.fileno())
+    make_private(path)
     changed = time.mktime((*entry.date_time, 0, 0, -1))
     os.utime(path, (changed, changed))
 
 
 def _departures(profile: Profile) -> list[Move]:
     # A journal that stayed behind would be played into the restored database.
-    journals = [profile.data / (name + end) for name in DATABASES for end in ("-wal", "-shm", "-journal")]
+    journals = [profile.data / (name + end) for name in DATABASES for end in JOURNAL_SUFFIXES]
     stem = f"replaced-{datetime.now():%Y%m%d-%H%M%S}"
     names = (f"{stem}-{n}" if n > 1 else stem for n in count(1))
     name = next(n for n in names if not ((profile.config / n).exists() or (profile.data / n).exists()))
@@ -84,7 +94,7 @@ def _exchange(moves: list[Move], mark: Path) -> None:
     write_bytes(mark, b"", own=True)
     try:
         for source, target in moves:
-            target.parent.mkdir(exist_ok=True)
+            target.parent.mkdir(mode=0o700, exist_ok=True)
             source.rename(target)
             done.append((source, target))
     except OSError:

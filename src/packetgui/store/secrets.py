@@ -50,7 +50,7 @@ def _from_file(path: Path) -> dict[str, str]:
             stored["version"],
             {name: str(secret) for name, secret in stored["passwords"].items()},
         )
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise StoreError(tr("Cannot use {path}: {cause}.", path=path, cause=error)) from error
     if version != _VERSION:
         raise StoreError(

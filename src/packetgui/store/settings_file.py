@@ -9,9 +9,18 @@ from tomlkit.exceptions import TOMLKitError
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
-from packetgui.store.files import decode_text, read_text, reading, write_text
+from packetgui.store.files import (
+    MEGABYTE,
+    check_size,
+    decode_text,
+    read_limited,
+    read_text,
+    reading,
+    write_text,
+)
 
 VERSION = 1
+MAX_BYTES = 5 * MEGABYTE
 
 
 def load(path: Path) -> dict[str, Any]:
@@ -24,22 +33,25 @@ def update(path: Path, changes: Mapping[str, object]) -> None:
     """Reads the file afresh, so one that was broken meanwhile is never overwritten."""
     document = _document(path)
     _merge(document, {"version": VERSION, **changes})
-    write_text(path, tomlkit.dumps(document), own=True)
+    text = tomlkit.dumps(document)
+    # Or the next start would refuse the file. Windows adds a byte to each line.
+    check_size(len(text.encode()) + text.count("\n"), MAX_BYTES, path)
+    write_text(path, text, own=True)
 
 
 def check(copy: Path, shown: Path) -> None:
-    with reading(shown):
-        _parse(decode_text(copy.read_bytes(), shown), shown)
+    with reading(shown), copy.open("rb") as file:
+        _parse(decode_text(read_limited(file, MAX_BYTES, shown), shown), shown)
 
 
 def _document(path: Path) -> tomlkit.TOMLDocument:
-    return _parse(read_text(path) or "", path)
+    return _parse(read_text(path, MAX_BYTES) or "", path)
 
 
 def _parse(text: str, path: Path) -> tomlkit.TOMLDocument:
     try:
         document = tomlkit.parse(text)
-    except TOMLKitError as error:
+    except (TOMLKitError, RecursionError) as error:
         raise InputError(tr("{path} is not valid TOML: {cause}", path=path, cause=error)) from error
     version = _lower_keys(document.unwrap()).get("version", VERSION)
     if type(version) is not int or not 1 <= version < 2**31:

@@ -5,13 +5,15 @@ from datetime import datetime
 from pathlib import Path
 
 from packetgui.store.downloads import save_new
-from packetgui.store.files import reading
+from packetgui.store.files import MEGABYTE, check_size, reading
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer import seven_plus
 from packetgui.transfer.common import from_stamp, to_stamp
 from packetgui.transfer.seven_plus import Block, Part
 from packetgui.transfer.seven_plus_assembly import Assembly
 from packetgui.transfer.seven_plus_scanner import Found, Scanner
+
+MAX_SCANNED_BYTES = 100 * MEGABYTE
 
 
 def encode_file(path: Path, lines_per_part: int = seven_plus.USUAL_LINES) -> list[Part]:
@@ -22,8 +24,12 @@ def encode_file(path: Path, lines_per_part: int = seven_plus.USUAL_LINES) -> lis
 
 def scan_file(path: Path) -> list[Found]:
     scanner, found = Scanner(), []
+    size = 0
     with reading(path), path.open("rb") as file:
+        check_size(os.fstat(file.fileno()).st_size, MAX_SCANNED_BYTES, path)
         while data := file.read(1 << 16):
+            size += len(data)  # A device or a pipe does not tell its size.
+            check_size(size, MAX_SCANNED_BYTES, path)
             found += scanner.feed(data)
     return found + scanner.finish()
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from packetgui.i18n import tr
 from packetgui.store.downloads import save_new
-from packetgui.store.files import StoreError, read_text, reading, write_text, writing
+from packetgui.store.files import StoreError, read_bytes, read_text, reading, write_text, writing
 from packetgui.store.scratch import sweep
 from packetgui.store.seven_plus_files import name_of, save_joined
 from packetgui.text.charsets import decode_whole
@@ -148,7 +148,7 @@ class Shelf:
     def _load(self, folder: Path) -> None:
         slot = None
         for path in sorted(filter(Path.is_file, folder.iterdir()), key=lambda each: each.stat().st_mtime):
-            text = path.read_bytes()
+            text = read_bytes(path, MAX_BYTES)
             source = (
                 decode_whole(text.partition(b"\n")[0].removeprefix(_FROM)) if text.startswith(_FROM) else ""
             )

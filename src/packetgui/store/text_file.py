@@ -28,8 +28,11 @@ class Form:
 
 def load(path: Path, encoding: str = "") -> tuple[str, Form]:
     """The text's lines end in LF."""
-    with reading(path), path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
+    with reading(path):
+        if path.is_fifo():  # Opening it would wait for a writer, perhaps for ever.
+            raise InputError(tr("{path} is not a text file.", path=path))
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise InputError(tr("{path} is too large: a text may have up to 1 MB.", path=path))
     encoding = encoding or _guess_encoding(data)

@@ -28,10 +28,9 @@ from packetgui.i18n import language, tr
 from packetgui.station.settings import Settings
 from packetgui.station.shutdown import STOP_SIGNALS
 from packetgui.station.station import Station
-from packetgui.store import locks
+from packetgui.store import layout_file, locks
 from packetgui.store.profile import Profile
 from packetgui.ui import theme
-from packetgui.ui.docks import check_layout
 from packetgui.ui.event_loop import run_to_end, run_without_display
 from packetgui.ui.garbage import collect_gently
 from packetgui.ui.widgets import message_box, spawn
@@ -72,7 +71,7 @@ def run_application(
             held.enter_context(locks.only_window(profile))
             advice = "\n\n" + tr("Mend the file or move it away, and start again.")
             settings = load_settings()
-            check_layout(profile.layout)
+            layout_file.check(profile.layout)
         except PacketError as error:
             held.close()  # The message may stay open for long.
             # Started from a desktop menu, nobody would see stderr. With no screen, nobody could click.
@@ -147,6 +146,9 @@ def _start_qt(explain: Callable[[str], str]) -> _Application:
             print("packetgui:", explain("\n".join(complaints)), file=sys.stderr, flush=True)
             os._exit(1)
 
+    # A warning is all that Qt tells of a lost display, so the user's logging rules must not silence it.
+    rules = os.environ.get("QT_LOGGING_RULES", "")
+    os.environ["QT_LOGGING_RULES"] = f"{rules};default.warning=true;qt.qpa.wayland.warning=true"
     qInstallMessageHandler(on_message)
     application = _Application()
     qInstallMessageHandler(None)

@@ -6,12 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
 from PySide6.QtWidgets import QAbstractButton, QDockWidget, QMainWindow, QWidget
 
-from packetgui.errors import PacketError
-from packetgui.i18n import tr
+from packetgui.store.layout_file import VERSION as LAYOUT_VERSION
 from packetgui.ui.actions import Action
 from packetgui.ui.widgets import pass_focus
 
-LAYOUT_VERSION = 1
 _SIZE = QSize(1180, 740)
 _LOW = 46
 """Lines of text."""
@@ -21,15 +19,6 @@ _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 def _layout_in(path: Path) -> QSettings:
     return QSettings(str(path), QSettings.Format.IniFormat)
-
-
-def check_layout(path: Path) -> None:
-    """The window would write over it when it closes."""
-    version = str(_layout_in(path).value("version"))
-    if version.isdecimal() and int(version) > LAYOUT_VERSION:
-        raise PacketError(
-            tr("{path} has format {version}, which needs a newer packetgui.", path=path, version=version)
-        )
 
 
 class Docks:

@@ -88,7 +88,7 @@ class TextMenu:
         await self.captures.close()
         if self._editor and self._editor.is_modified:
             path = self._station.profile.data / f"unsaved-{datetime.now():%Y%m%d-%H%M%S}.txt"
-            await asyncio.to_thread(write_text, path, self._editor.text)
+            await asyncio.to_thread(write_text, path, self._editor.text, own=True)
 
     def _tell(self, text: str) -> None:
         self._station.noticed.emit(Notice(text))

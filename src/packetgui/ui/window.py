@@ -5,6 +5,7 @@ The larger dialogs are imported when they open, which keeps the start short.
 
 import asyncio
 from collections.abc import Callable, Coroutine
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -19,7 +20,7 @@ from packetgui.station.services import Services
 from packetgui.station.settings import LARGEST_FONT, Settings, options
 from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Notice, Station
-from packetgui.store.mail_records import Message
+from packetgui.store.mail_records import Folder, Message
 from packetgui.ui import actions, theme
 from packetgui.ui.action_list import Entry, open_palette
 from packetgui.ui.banner import Banner
@@ -103,6 +104,7 @@ class MainWindow(QMainWindow):
                 from packetgui.ui.settings_dialogs import first_start_dialog
 
                 first_start_dialog(self, self.station, self.save_settings).open()
+            self.later(self._tell_of_held_mail())
             await self.finished.wait()
         finally:
             await shut_down(
@@ -119,6 +121,15 @@ class MainWindow(QMainWindow):
                     for feature in (self.services, self.log, self.texts, self.seven_plus, self.watch)
                 ),
             )
+
+    async def _tell_of_held_mail(self) -> None:
+        """A restore holds the outbox, and the operator may not have seen the command say so."""
+        with suppress(PacketError):  # The station has already told of a database that cannot be read.
+            outbox = await asyncio.to_thread(self.mail.office.store.heads, Folder.OUTBOX)
+            if held := sum(message.in_doubt for message in outbox):
+                from packetgui.station.restoring import held_mail_text
+
+                self.station.warn(held_mail_text(held))
 
     def _hide_everything(self) -> None:
         self.tray.hide()
