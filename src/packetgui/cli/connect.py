@@ -3,12 +3,15 @@
 import asyncio
 import codecs
 import os
+from collections.abc import Sequence
 
 from packetgui.ax25.address import Route
 from packetgui.cli.console import Output, read_input, running, say
 from packetgui.errors import DeviceError, InputError
 from packetgui.host.events import Closed, Ending, Phase
 from packetgui.i18n import tr
+from packetgui.mail.node_steps import Step
+from packetgui.station.autorouter import Autorouter
 from packetgui.station.purpose import Purpose
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
@@ -21,17 +24,21 @@ _READ_AHEAD = 64
 _DEVICE_PATIENCE = 60.0
 
 
-async def connect(profile: Profile, settings: Settings, route: Route, binary: bool, wait: float) -> int:
+async def connect(
+    profile: Profile, settings: Settings, route: Route, binary: bool, wait: float, steps: Sequence[Step] = ()
+) -> int:
     output = Output()
     station = Station(profile, settings, Purpose.ONE_CALL)
     async with running(station):
-        return await _Call(station, output, binary).run(route, wait)
+        return await _Call(station, output, binary).run(route, wait, steps)
 
 
 class _Call:
     def __init__(self, station: Station, output: Output, binary: bool) -> None:
         self._station, self._binary = station, binary
         self._channel = station.free_channel()
+        self._router = Autorouter(station.routes, self._channel)
+        self._has_missed = False
         self._output = output
         self._end: Closed | None = None
         self._frames_received = 0
@@ -39,10 +46,10 @@ class _Call:
         self._holds_input = self._input_has_ended = False
         self._decoder: _LineEnds | None = None
 
-    async def run(self, route: Route, wait: float) -> int:
+    async def run(self, route: Route, wait: float, steps: Sequence[Step]) -> int:
         self._channel.transcript.shown.connect(self._show)
         self._channel.closed.connect(self._on_closed)
-        self._channel.connect(route)
+        self._router.call_through(route, steps)
         tasks = [asyncio.create_task(self._talk(wait)), asyncio.create_task(self._watch())]
         try:
             for finished in asyncio.as_completed(tasks):
@@ -55,6 +62,8 @@ class _Call:
         self._output.write(self._undecided)
         self._output.check()
         assert self._end
+        if self._has_missed:
+            return 1
         if self._holds_input:
             say(tr("The link ended before all input was sent."))
         elif not (self._input_has_ended or os.isatty(0)):
@@ -73,6 +82,10 @@ class _Call:
 
     async def _talk(self, wait: float) -> None:
         station, channel = self._station, self._channel
+        if not await self._router.arrival():
+            self._has_missed = True
+            channel.disconnect()
+            return
         while not self._input_has_ended:
             data = await read_input()
             self._input_has_ended = not data
@@ -84,6 +97,8 @@ class _Call:
             if self._end:
                 return
             channel.send(ready if isinstance(ready, bytes) else channel.transcript.encode(ready))
+            if isinstance(ready, str):
+                channel.position.typed(ready)
             self._holds_input = False
         await station.wait_until(self._all_is_acknowledged)
         while await self._hears_more(wait):
