@@ -1,5 +1,7 @@
 """What the links on one radio port share: its speed, its load, and a clock that counts only quiet time."""
 
+import math
+
 _OVERHEAD = 20
 """Bytes on the air beside the data: addresses, control, PID, FCS and a flag."""
 BITS_PER_BYTE = 8.15
@@ -14,6 +16,8 @@ class Medium:
         self.rate = rate
         self.shows_carrier = shows_carrier
         """If so, the clock stands still while anyone sends. If not (KISS), a link must reckon airtime."""
+        self.longest_burst = math.inf
+        """The seconds of frames that fit into one transmission."""
         self.senders = 0
         """How many links have data."""
         self.open_time = 0.0

@@ -47,7 +47,7 @@ class Tuner:
         return self._chance(256) < 1 - _LOSSY
 
     def window(self, most: int, length: int) -> int:
-        room = min(LONGEST_BURST / self._airtime(length), _MOST_FRAMES) / max(1, self._medium.senders)
+        room = min(self._longest_burst / self._airtime(length), _MOST_FRAMES) / max(1, self._medium.senders)
         most = max(1, min(most, _MOST_AT_ONCE, int(room)))
         if self.peer_collects:
             return most
@@ -58,7 +58,12 @@ class Tuner:
             min(window, _MOST_AT_ONCE),
             [most, *(length for length in _LENGTHS if length < most)],
         )
-        return max(lengths, key=lambda length: self._goodput(window, length))
+        fitting = [length for length in lengths if self._airtime(length) <= self._longest_burst]
+        return max(fitting or lengths[-1:], key=lambda length: self._goodput(window, length))
+
+    @property
+    def _longest_burst(self) -> float:
+        return min(LONGEST_BURST, self._medium.longest_burst)
 
     def _chance(self, length: int) -> float:
         """That a frame arrives."""

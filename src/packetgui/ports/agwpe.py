@@ -7,7 +7,7 @@ from contextlib import closing
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
-from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of
+from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
 from packetgui.ports.radio import Panel
 from packetgui.ports.stream import Stream
 from packetgui.wire.agwpe import Decoder, Message
@@ -66,6 +66,8 @@ class AgwpeDevice(Device):
 
 
 class AgwpePort(DevicePort):
+    needs_pacing = True
+
     def __init__(self, device: Device, number: int, air_rate: int) -> None:
         super().__init__(device, number)
         self.air_rate, self.shows_carrier = air_rate, False
@@ -79,7 +81,12 @@ class AgwpePort(DevicePort):
 
 def attach(hookup: Hookup) -> Attached:
     device = AgwpeDevice(hookup.opener)
-    return device.run, [AgwpePort(device, port.number("port"), air_rate_of(port)) for port in hookup.ports]
+    radios = []
+    for port in hookup.ports:
+        radio = AgwpePort(device, port.number("port"), air_rate_of(port))
+        radio.longest_transmission = longest_transmission_of(port, hookup.line)
+        radios.append(radio)
+    return device.run, radios
 
 
 async def probe(trial: Trial) -> str:

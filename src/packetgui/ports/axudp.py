@@ -1,22 +1,52 @@
 """AXUDP as a radio port: each datagram holds one frame and its FCS."""
 
+import asyncio
 from dataclasses import replace
+from typing import Protocol, runtime_checkable
 
 from packetgui.ax25.fcs import fcs
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
 from packetgui.ports.driver import Attached, Hookup, Trial
 from packetgui.ports.radio import Panel
-from packetgui.ports.stream import Stream
+from packetgui.ports.stream import Opener, Stream
 from packetgui.wire.kiss import Decoder
 
 _SHORTEST = 17
 """Two addresses, a control byte and the FCS. LinBPQ's “Keepalive” is shorter."""
+_KEEPALIVE = b"Keepalive"
+"""As LinBPQ sends it. It is too short for a frame, so other programs drop it."""
+RESOLVE_INTERVAL = 60.0
+
+
+@runtime_checkable
+class _Movable(Protocol):
+    async def has_moved(self) -> bool: ...
 
 
 class AxudpDevice(Device):
+    def __init__(self, opener: Opener, keepalive: float = 0) -> None:
+        """With `keepalive`, a datagram every so many seconds holds the way through a NAT router open."""
+        super().__init__(opener)
+        self._keepalive = keepalive
+
     async def _serve(self, stream: Stream) -> None:
+        """Return when the peer has another address, so that the line is opened anew."""
         self._show(Panel(is_open=True))
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(self._listen(stream)), group.create_task(self._keep_alive(stream))]
+            await asyncio.sleep(RESOLVE_INTERVAL)
+            while not (isinstance(stream, _Movable) and await stream.has_moved()):
+                await asyncio.sleep(RESOLVE_INTERVAL)
+            for task in tasks:
+                task.cancel()
+
+    async def _keep_alive(self, stream: Stream) -> None:
+        while self._keepalive:
+            stream.write(_KEEPALIVE)
+            await asyncio.sleep(self._keepalive)
+
+    async def _listen(self, stream: Stream) -> None:
         decoder = Decoder()
         while True:
             for datagram in (packet.payload for packet in decoder.feed(await stream.read())):
@@ -38,7 +68,7 @@ class AxudpPort(DevicePort):
 
 
 def attach(hookup: Hookup) -> Attached:
-    device = AxudpDevice(hookup.opener)
+    device = AxudpDevice(hookup.opener, hookup.line.number("keepalive"))
     return device.run, [AxudpPort(device)]
 
 

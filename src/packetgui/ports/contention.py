@@ -3,12 +3,13 @@
 import asyncio
 import random
 from collections import deque
+from collections.abc import Container
 from dataclasses import replace
 
 from packetgui.i18n import tr
+from packetgui.ports.airtime import MOST_IN_DEVICE
 from packetgui.ports.radio import Panel, Radio
 
-LONGEST_TRANSMISSION = 60.0
 _GATHER, _LONGEST_GATHER = 0.025, 10
 """A host writes a window frame by frame. We wait for a pause this long, so many times at most."""
 _PATIENCE = 60.0
@@ -30,12 +31,22 @@ class ContendingRadio(Radio):
             self._queue.append(frame)
             self._changed.set()
 
+    def takes(self, frame: bytes, is_unproto: bool) -> bool:
+        """It collects one transmission at most. A short one of unproto lets the links have their turn."""
+        most = min(self.longest_transmission, MOST_IN_DEVICE) if is_unproto else self.longest_transmission
+        seconds = (len(frame) + sum(map(len, self._queue))) * self.byte_time
+        return not self._queue or (seconds <= most and len(self._queue) < _MAX_QUEUE)
+
     @property
     def is_sending(self) -> bool:
         return bool(self._queue or self._panel.ptt)
 
     def discard_queue(self) -> None:
         self._queue.clear()
+        self._changed.set()
+
+    def withdraw(self, frames: Container[bytes]) -> None:
+        self._queue = deque(frame for frame in self._queue if frame not in frames)
         self._changed.set()
 
     @property

@@ -33,7 +33,7 @@ class DeviceKind:
     """It can be tested on a second connection while the station uses it."""
 
 
-PORT_OPTIONS = ("air", "port", "ackmode")
+PORT_OPTIONS = ("air", "port", "ackmode", "maxtx")
 """The options in which the radio ports of one device may differ."""
 _KISS = (*PORT_OPTIONS, "checksum", "tnc", "start", "stop")
 
@@ -49,7 +49,7 @@ KINDS = {
         title=lambda: tr("Sound card"),
         hint=lambda: tr("A radio on a sound card, with the modem of this program.")),
     "kiss": DeviceKind(
-        Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", *_KISS), kiss, "KISS",
+        Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "rtscts", *_KISS), kiss, "KISS",
         title=lambda: tr("KISS TNC on a serial port"),
         hint=lambda: tr("NinoTNC, Mobilinkd, or a radio with a TNC built in.")),
     "kiss+tcp": DeviceKind(
@@ -57,20 +57,20 @@ KINDS = {
         title=lambda: tr("KISS over the network"),
         hint=lambda: tr("A modem program such as Dire Wolf.")),
     "agwpe": DeviceKind(
-        Line.TCP, "agwpe://127.0.0.1:8000", ("air", "port"), agwpe, "AGWPE",
+        Line.TCP, "agwpe://127.0.0.1:8000", ("air", "port", "maxtx"), agwpe, "AGWPE",
         usual_address="127.0.0.1:8000", takes_guests=True,
         title=lambda: tr("AGWPE server"),
         hint=lambda: tr("A modem program such as the UZ7HO SoundModem or Dire Wolf.")),
     "axudp": DeviceKind(
-        Line.UDP, "axudp://host:10093", ("local",), axudp, "AXUDP",
+        Line.UDP, "axudp://host:10093", ("local", "keepalive"), axudp, "AXUDP",
         title=lambda: tr("AXUDP link"),
         hint=lambda: tr("A node that is reached over a network, and not by radio.")),
     "6pack": DeviceKind(
-        Line.SERIAL, "6pack:///dev/ttyS0?baud=38400", ("baud", "air"), sixpack, "6PACK",
+        Line.SERIAL, "6pack:///dev/ttyS0?baud=38400", ("baud", "rtscts", "air", "maxtx"), sixpack, "6PACK",
         title=lambda: tr("6PACK TNC on a serial port"),
         hint=lambda: tr("A TNC2 or TNC3 that runs the 6PACK program.")),
     "hostmode": DeviceKind(
-        Line.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "jhost"), label="Hostmode",
+        Line.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "rtscts", "jhost"), label="Hostmode",
         title=lambda: tr("Hostmode TNC on a serial port"),
         hint=lambda: tr("TNC2 with TheFirmware, TNC3, or SCS Tracker.")),
     "hostmode+tcp": DeviceKind(

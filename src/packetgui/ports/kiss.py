@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import cycle, product
 
 from packetgui.i18n import tr
+from packetgui.ports.airtime import MOST_IN_DEVICE
 from packetgui.ports.device import Device, DevicePort
-from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of
+from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
 from packetgui.ports.kiss_switch import KissSwitch
 from packetgui.ports.radio import Panel
 from packetgui.ports.stream import Opener, Stream
@@ -57,6 +58,8 @@ class KissDevice(Device):
 
 
 class KissPort(DevicePort):
+    needs_pacing = True
+
     def __init__(self, device: KissDevice, number: int, air_rate: int) -> None:
         super().__init__(device, number)
         self.air_rate, self.shows_carrier = air_rate, False
@@ -116,6 +119,10 @@ class AckmodePort(KissPort):
             self._unconfirmed.clear()
             self._watch()
 
+    def takes(self, frame: bytes, is_unproto: bool) -> bool:
+        in_tnc = sum(seconds for _, seconds in self._unconfirmed)
+        return not in_tnc or in_tnc + len(frame) * self.byte_time <= MOST_IN_DEVICE
+
     def confirm(self, tag: bytes) -> None:
         self._has_confirmed, self._has_given_up = True, False
         if any(each == tag for each, _ in self._unconfirmed):
@@ -154,11 +161,16 @@ class AckmodePort(KissPort):
 
 
 def attach(hookup: Hookup) -> Attached:
-    device = KissDevice(hookup.opener, hookup.line.checksum, KissSwitch.of(hookup.line.options))
-    return device.run, [
-        (AckmodePort if port.number("ackmode") else KissPort)(device, port.number("port"), air_rate_of(port))
-        for port in hookup.ports
-    ]
+    line = hookup.line
+    switch = KissSwitch.of(line.options, air_rate_of(hookup.ports[0]))
+    device = KissDevice(hookup.opener, line.checksum, switch)
+    radios = []
+    for port in hookup.ports:
+        kind = AckmodePort if port.number("ackmode") else KissPort
+        radio = kind(device, port.number("port"), air_rate_of(port))
+        radio.longest_transmission = longest_transmission_of(port, line)
+        radios.append(radio)
+    return device.run, radios
 
 
 async def probe(trial: Trial) -> str:

@@ -12,6 +12,7 @@ from typing import Self
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
+from packetgui.ports.radio import USUAL_AIR_RATE
 from packetgui.ports.stream import Stream
 from packetgui.wire.kiss import FEND, LEAVE_KISS, Command
 
@@ -42,6 +43,12 @@ def _at_cmd(*commands: bytes, last: bytes) -> tuple[Step, ...]:
     )
 
 
+def _kenwood(air_rate: int = USUAL_AIR_RATE) -> tuple[Step, ...]:
+    # Its modem has these two speeds, and KISS cannot choose between them.
+    speed = [b"HBAUD %d" % air_rate] if air_rate in (1200, 9600) else []
+    return _at_cmd(*speed, b"KISS ON", last=b"RESTART")
+
+
 _FIRMWARE = (Step(_LEAVE_HOSTMODE), Step(LEAVE_KISS, _RESTART), Step(_CANCEL + b"\x11\x18\x1b@K\r", _RESTART))
 PRESETS = {
     "tf": _FIRMWARE,
@@ -49,7 +56,7 @@ PRESETS = {
     "tnc3": (*_FIRMWARE, Step(b"\x1bQUIT\r", _RESTART, b"INVALID"), Step(b"rskiss\r", _RESTART, b"r:>")),
     "tapr": _at_cmd(b"AWLEN 8", b"PARITY 0", b"KISS ON", last=b"RESTART"),
     "kantronics": _at_cmd(b"INTFACE KISS", last=b"RESET"),
-    "kenwood": _at_cmd(b"KISS ON", last=b"RESTART"),
+    "kenwood": _kenwood(),
     "aea": _at_cmd(b"KISS ON", last=b"HOST ON"),
 }
 
@@ -81,9 +88,10 @@ class KissSwitch:
     stop: bytes = b""
 
     @classmethod
-    def of(cls, options: Mapping[str, int | str]) -> Self:
+    def of(cls, options: Mapping[str, int | str], air_rate: int = USUAL_AIR_RATE) -> Self:
         """An own string takes the place of the preset's."""
-        preset = PRESETS.get(str(options.get("tnc")), ())
+        name = str(options.get("tnc"))
+        preset = _kenwood(air_rate) if name == "kenwood" else PRESETS.get(name, ())
         start, stop = (
             _unfit_for_the_air(parse_string(str(options.get(key, "")))) for key in ("start", "stop")
         )

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from string import digits
@@ -17,8 +18,10 @@ class PtyStream(Stream):
     _link: Path
     _target: Path
     _near: int
-    _far: int
+    _far: int | None
     _unwritten: bytearray
+    on_hang_up: Callable[[], None] | None = None
+    """Called when a program that has written to the terminal closes it."""
 
     def __init__(self, link: str) -> None:
         super().__init__(link)
@@ -56,8 +59,28 @@ class PtyStream(Stream):
         )
 
     def _readable(self) -> None:
-        with suppress(BlockingIOError):
-            self.arrived(os.read(self._near, 4096))
+        try:
+            data = os.read(self._near, 4096)
+        except BlockingIOError:
+            return
+        except OSError:  # Linux says EIO when nobody holds the far end. macOS reads nothing.
+            data = b""
+        if data:
+            self.arrived(data)
+            if self.on_hang_up:
+                self._release_far_end()  # Only then does the program's leaving show.
+        elif self.on_hang_up and self._far is None:
+            self._hold_far_end()
+            self.on_hang_up()
+
+    def _hold_far_end(self) -> None:
+        if sys.platform != "win32":
+            self._far = os.open(self._target, os.O_RDWR | os.O_NOCTTY)
+
+    def _release_far_end(self) -> None:
+        if self._far is not None:
+            os.close(self._far)
+            self._far = None
 
     def write(self, data: bytes) -> None:
         # As on a real serial line, what nobody reads is lost in the end.
@@ -66,7 +89,7 @@ class PtyStream(Stream):
             self._writable()
 
     def _writable(self) -> None:
-        with suppress(BlockingIOError):
+        with suppress(OSError):  # It is full, or on macOS its user has just left.
             del self._unwritten[: os.write(self._near, self._unwritten)]
         had_room, self.has_room = self.has_room, not self._unwritten
         if had_room and not self.has_room:
@@ -87,4 +110,4 @@ class PtyStream(Stream):
         if self._link.is_symlink() and self._link.readlink() == self._target:
             self._link.unlink()
         os.close(self._near)
-        os.close(self._far)
+        self._release_far_end()

@@ -1,12 +1,13 @@
 """A radio port: whatever takes frames to the air and back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from packetgui.ax25.medium import BITS_PER_BYTE
 from packetgui.modem.modes import Counters, Probe
+from packetgui.ports.airtime import LONGEST_TRANSMISSION
 
 if TYPE_CHECKING:
     from packetgui.modem.kernel import Samples
@@ -79,6 +80,9 @@ class Radio(ABC):
     air_rate = USUAL_AIR_RATE
     shows_carrier = True
     """Whether `on_busy` tells all. If not, the links reckon airtime."""
+    needs_pacing = False
+    """Whether its device transmits all that it is given, so that frames must be given no faster than they leave."""
+    longest_transmission = LONGEST_TRANSMISSION
 
     def __init__(self) -> None:
         self.access = Access()
@@ -86,10 +90,20 @@ class Radio(ABC):
         self.on_busy: Callable[[bool, float], None] = lambda busy, now: None
         """A carrier is heard, or frames of ours have not left yet."""
         self.on_panel: Callable[[Panel | Audio], None] = lambda panel: None
+        self.on_room: Callable[[float], None] = lambda now: None
 
     @abstractmethod
     def transmit(self, frame: bytes, now: float) -> None:
         """Queue a frame. It calls none of the callbacks before it returns."""
+
+    @property
+    def has_room(self) -> bool:
+        """False while a frame would have to wait on its way to the device. `on_room` tells when that ends."""
+        return True
+
+    def takes(self, frame: bytes, is_unproto: bool) -> bool:
+        """Return False while the port knows that it holds enough."""
+        return True
 
     @property
     def byte_time(self) -> float:
@@ -105,6 +119,9 @@ class Radio(ABC):
 
     def discard_queue(self) -> None:  # noqa: B027
         """For a port that can take back frames which have not left yet."""
+
+    def withdraw(self, frames: Container[bytes]) -> None:  # noqa: B027
+        """Like `discard_queue`, but only these frames are taken back."""
 
 
 class TestableRadio(Radio):

@@ -6,14 +6,17 @@ from contextlib import closing, suppress
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
-from packetgui.ports.contention import LONGEST_TRANSMISSION, ContendingRadio
-from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of
+from packetgui.ports.airtime import airtime
+from packetgui.ports.contention import ContendingRadio
+from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
 from packetgui.ports.reopening import keep_open
 from packetgui.ports.stream import Opener, Stream
 from packetgui.wire.sixpack import ASK_ADDRESS, LAMPS_OFF, Decoder, Report, Status, encode
 
 _SILENCE = 3.0
 _SERIAL_DELAY = 1.0
+_UNKEYING = 0.5
+"""After a full transmission, so that the TNC does not join the next one to it."""
 
 
 def _no_answer(stream: Stream) -> DeviceError:
@@ -38,6 +41,7 @@ class SixPackRadio(ContendingRadio):
         self._opener, self.air_rate = opener, air_rate
         self._in_tnc = 0
         self._all_sent = asyncio.Event()
+        self._line_is_free = asyncio.Event()
 
     async def run(self) -> None:
         await keep_open(self._open_and_use, self._lost)
@@ -45,6 +49,7 @@ class SixPackRadio(ContendingRadio):
     async def _open_and_use(self) -> None:
         with closing(await self._opener()) as stream:
             await _find_tnc(stream)
+            stream.on_room = self._line_is_free.set
             self._opened()
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._listen(stream))
@@ -63,7 +68,7 @@ class SixPackRadio(ContendingRadio):
     @property
     def _backlog(self) -> float:
         """Our question may wait on the serial line behind frames."""
-        return LONGEST_TRANSMISSION if self._panel.ptt else 0.0
+        return self.longest_transmission if self._panel.ptt else 0.0
 
     def _take(self, item: bytes | Status | Report, stream: Stream) -> None:
         match item:
@@ -82,22 +87,40 @@ class SixPackRadio(ContendingRadio):
     async def _send(self, stream: Stream) -> None:
         while True:
             await self._win_channel()
-            self._in_tnc, seconds = 0, self.access.tx_delay
-            while self._queue and (seconds < LONGEST_TRANSMISSION or not self._in_tnc):
-                stream.write(encode(frame := self._queue.popleft(), self.access.tx_delay))
-                self._in_tnc += 1
-                seconds += len(frame) * self.byte_time
-            self._all_sent.clear()
+            self._in_tnc = 0
             self._show(ptt=True)
+            seconds = await self._write_burst(stream)
             # The reckoned airtime stands in for a count that is lost, or that this TNC does not give.
             with suppress(TimeoutError):
                 async with asyncio.timeout(seconds + _SERIAL_DELAY):
                     await self._all_sent.wait()
             self._show(ptt=False)
+            if self._queue:
+                await asyncio.sleep(_UNKEYING)
+
+    async def _write_burst(self, stream: Stream) -> float:
+        """Write one transmission, and return its seconds. A frame stays in the queue until the line is free."""
+        written = 0.0
+        keying = self.access.tx_delay + self.access.tx_tail
+        self._all_sent.set()
+        while self._queue:
+            if not stream.has_room:
+                self._line_is_free.clear()
+                await self._line_is_free.wait()
+                continue
+            seconds = airtime(self._queue[0], self.air_rate)
+            if written and keying + written + seconds > self.longest_transmission:
+                break
+            stream.write(encode(self._queue.popleft(), self.access.tx_delay))
+            self._in_tnc += 1
+            self._all_sent.clear()
+            written += seconds
+        return keying + written
 
 
 def attach(hookup: Hookup) -> Attached:
     radio = SixPackRadio(hookup.opener, air_rate_of(hookup.ports[0]))
+    radio.longest_transmission = longest_transmission_of(hookup.ports[0], hookup.line)
     return radio.run, [radio]
 
 

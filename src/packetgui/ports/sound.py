@@ -2,7 +2,7 @@
 
 import asyncio
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import AbstractAsyncContextManager, suppress
 from dataclasses import astuple
 
@@ -14,7 +14,7 @@ from packetgui.modem.kernel import Samples
 from packetgui.modem.modes import Counters, Framing, Probe
 from packetgui.modem.probes import probe_audio
 from packetgui.modem.transmitter import channel_bits, framing_for, transmission
-from packetgui.ports.contention import LONGEST_TRANSMISSION, ContendingRadio
+from packetgui.ports.contention import ContendingRadio
 from packetgui.ports.listener import Hearing
 from packetgui.ports.radio import Reception, TestableRadio
 from packetgui.ports.reopening import keep_open
@@ -38,6 +38,7 @@ class SoundRadio(ContendingRadio, TestableRadio):
         self._speeds: dict[Callsign, int] = {}
         self._counted = Counters()
         self._is_probing = False
+        self._burst: list[bytes] = []
         self._playing: asyncio.Task[None] | None = None
 
     @property
@@ -48,6 +49,11 @@ class SoundRadio(ContendingRadio, TestableRadio):
         super().discard_queue()
         self._probe = None
         self._cut_off()
+
+    def withdraw(self, frames: Container[bytes]) -> None:
+        super().withdraw(frames)
+        if not self._is_probing and any(frame in frames for frame in self._burst):
+            self._cut_off()
 
     def start_probe(self, probe: Probe, seconds: float) -> None:
         if self._hardware:
@@ -118,9 +124,10 @@ class SoundRadio(ContendingRadio, TestableRadio):
         frames, seconds = list[bytes](), self.access.tx_delay + self.access.tx_tail
         while self._queue and way(self._queue[0]) == (baud, framing):
             seconds += len(channel_bits([self._queue[0]], baud, framing, 0, 0)) / baud
-            if frames and seconds > LONGEST_TRANSMISSION:
+            if frames and seconds > self.longest_transmission:
                 break
             frames.append(self._queue.popleft())
+        self._burst = frames
         return transmission(frames, baud, rate, framing, self.access.tx_delay, self.access.tx_tail)
 
     async def _key_and_play(self, hardware: Hardware, audio: Samples) -> None:
@@ -155,5 +162,7 @@ class SoundRadio(ContendingRadio, TestableRadio):
                 del self._speeds[next(iter(self._speeds))]
 
     def _speed_for(self, data: bytes) -> int:
-        frame = Frame.decode(data)
+        frame = Frame.parse(data)
+        if frame is None:  # A KISS program may send what is not AX.25.
+            return self._options.bauds[0]
         return self._speeds.get(frame.next_digipeater or frame.destination, self._options.bauds[0])

@@ -11,7 +11,8 @@ from packetgui.ports.url import DeviceUrl
 
 _CONNECT_TIMEOUT = 10.0
 _MAX_BACKLOG = 1 << 20
-_WEB_REQUESTS = (b"GET /", b"POST /", b"HEAD /", b"OPTIONS /")
+_SEND_BUFFER = 8192
+"""Of the system, on the way to a device. The transmit switch cannot take back what waits there."""
 
 
 class TcpStream(Stream, asyncio.Protocol):
@@ -19,22 +20,20 @@ class TcpStream(Stream, asyncio.Protocol):
 
     def __init__(self, name: str, accepted: Callable[[Stream], None] | None = None) -> None:
         super().__init__(name)
-        self._accepted, self._has_spoken = accepted, False
+        self._accepted = accepted
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         assert isinstance(transport, asyncio.Transport)
         self._transport = transport
-        transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        line = transport.get_extra_info("socket")
+        line.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
         if self._accepted:
             self._accepted(self)
+        else:
+            line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
+            transport.set_write_buffer_limits(0)
 
     def data_received(self, data: bytes) -> None:
-        # Any web page can make a browser post to a port on this computer.
-        if self._accepted and not self._has_spoken and data.startswith(_WEB_REQUESTS):
-            self.fail(tr("that was a web browser"))
-            self._transport.abort()
-            return
-        self._has_spoken = True
         self.arrived(data)
 
     def pause_writing(self) -> None:

@@ -4,6 +4,7 @@ import asyncio
 import ipaddress
 import socket
 from contextlib import ExitStack
+from typing import Any
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
@@ -19,6 +20,29 @@ class UdpStream(Stream, asyncio.DatagramProtocol):
     """
 
     transport: asyncio.DatagramTransport
+
+    def __init__(self, url: DeviceUrl, own_host: str, peer: Any) -> None:
+        super().__init__(url.address)
+        self._url = url
+        self._own_host = own_host
+        self._peer = peer
+
+    async def has_moved(self) -> bool:
+        """Return whether the peer's name, or the way to it, now leads through another address."""
+        try:
+            found = await _resolve(self._url)
+            if not any(peer == self._peer for _, peer in found):
+                return True
+            return bool(_own_address(self.transport.get_extra_info("socket").family, self._peer)[0] != self._own_host)
+        except OSError:
+            return False  # A name server that is away is no reason to give up an address that works.
+
+    def pause_writing(self) -> None:
+        self.has_room = False
+
+    def resume_writing(self) -> None:
+        self.has_room = True
+        self.on_room()
 
     def datagram_received(self, data: bytes, addr: object) -> None:
         if data:
@@ -40,15 +64,23 @@ class UdpStream(Stream, asyncio.DatagramProtocol):
         self.trace_closed()
 
 
+async def _resolve(url: DeviceUrl) -> list[tuple[socket.AddressFamily, Any]]:
+    found = await asyncio.get_running_loop().getaddrinfo(*url.host_and_port, type=socket.SOCK_DGRAM)
+    return [(family, address) for family, _, _, _, address in found]
+
+
+def _own_address(family: socket.AddressFamily, peer: Any) -> Any:
+    with socket.socket(family, socket.SOCK_DGRAM) as scout:
+        scout.connect(peer)  # This sends nothing. It picks our address on the way to the peer.
+        return scout.getsockname()
+
+
 async def open_udp(url: DeviceUrl) -> UdpStream:
     loop = asyncio.get_running_loop()
     try:
-        found = await loop.getaddrinfo(*url.host_and_port, type=socket.SOCK_DGRAM)
         # Nothing tells which address a peer listens on, and AXUDP programs mostly know only IPv4.
-        family, _, _, _, peer = min(found, key=lambda each: each[0] != socket.AF_INET)
-        with socket.socket(family, socket.SOCK_DGRAM) as scout:
-            scout.connect(peer)  # This sends nothing. It picks our address on the way to the peer.
-            own_host, _, *scope = scout.getsockname()
+        family, peer = min(await _resolve(url), key=lambda each: each[0] != socket.AF_INET)
+        own_host, _, *scope = _own_address(family, peer)
     except OSError as error:
         raise DeviceError(
             tr("Cannot reach {name}: {cause}. Check the address.", name=url.address, cause=describe(error))
@@ -71,7 +103,8 @@ async def open_udp(url: DeviceUrl) -> UdpStream:
                     cause=describe(error),
                 )
             ) from error
-        stream = UdpStream(url.address)
+        stream = UdpStream(url, own_host, peer)
         stream.transport, _ = await loop.create_datagram_endpoint(lambda: stream, sock=line)
+        stream.transport.set_write_buffer_limits(0)  # type: ignore[attr-defined]
         unless_open.pop_all()
     return stream

@@ -9,11 +9,13 @@ from urllib.parse import parse_qsl, quote, unquote, urlencode
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ports import kiss_switch, sound_options
+from packetgui.ports.airtime import LONGEST_TRANSMISSION
 from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind
 from packetgui.ports.kinds import PORT_OPTIONS as PORT_OPTIONS
 from packetgui.ports.kinds import Line as Line
 from packetgui.wire.kiss import Checksum
 
+LONGEST_KEEPALIVE = 3600
 _RANGES = {
     "baud": (50, 4_000_000),
     "air": (50, 4_000_000),
@@ -21,6 +23,9 @@ _RANGES = {
     "port": (0, 15),
     "ackmode": (0, 1),
     "local": (1, 65535),
+    "maxtx": (1, int(LONGEST_TRANSMISSION)),
+    "rtscts": (0, 1),
+    "keepalive": (0, LONGEST_KEEPALIVE),
 }
 _CHOICES: dict[str, tuple[int | str, ...]] = {
     "jhost": (1, 2, 4),

@@ -18,6 +18,7 @@ from packetgui.tnc.channel import Channel, StatusItem
 from packetgui.tnc.firmware import TURBO, Firmware
 from packetgui.tnc.heard import Heard, remember
 from packetgui.tnc.loopback import LOCAL_PORT, Loopback
+from packetgui.tnc.outbox import Outgoing
 from packetgui.tnc.port import Port
 from packetgui.tnc.seat import DEFAULT_CHANNELS, Seat
 
@@ -29,13 +30,19 @@ Tap = Callable[[int, bytes, Frame | None, bool], None]
 """Gets the port, the bytes, the frame if they are one, and whether it is our own."""
 
 
+def _is_of(link: Link, frame: Frame) -> bool:
+    return frame.source == link.local and frame.destination == link.peer
+
+
 class Tnc:
     def __init__(self, radios: Sequence[Radio], epoch: datetime, firmware: Firmware = TURBO) -> None:
         """`epoch` is the date and time at which `now` was zero."""
         self.firmware = firmware
         self._loopback = Loopback()
         self.radios = dict(enumerate([self._loopback, *radios]))
-        self.ports = {number: Port(number, radio, self._on_sent) for number, radio in self.radios.items()}
+        self.ports = {
+            number: Port(number, radio, self.may_transmit, self._on_sent) for number, radio in self.radios.items()
+        }
         self.seats: list[Seat] = []
         self.links: dict[LinkKey, tuple[Seat, Channel]] = {}
         self.foreign_links: dict[LinkKey, Seat] = {}
@@ -58,6 +65,7 @@ class Tnc:
         self._is_stirred = False
         for port in self.ports.values():
             port.access, port.radio.access = replace(firmware.access), replace(firmware.access)
+            port.radio.on_room = partial(self._on_room, port)
             port.radio.on_frame = partial(self._on_frame, port)
             port.radio.on_busy = partial(self._on_busy, port)
 
@@ -70,6 +78,13 @@ class Tnc:
             each.transmit_switch and port not in each.silent_ports for each in (seat, seat.master or seat)
         )
         return port == LOCAL_PORT or (all(switches) and not self.is_locked)
+
+    def enforce_switches(self, thrown_by: Seat) -> None:
+        """Take back every frame and tone that is not allowed now that this seat has turned its switch."""
+        for port in self.radio_ports:
+            port.enforce_switches(thrown_by, self.now)
+            if not any(self.may_transmit(seat, port.number) for seat in self.seats if seat.is_taken):
+                port.discard_queue(self.now)
 
     def add_seat(self, channels: int = DEFAULT_CHANNELS, call: Callsign | None = None) -> Seat:
         self.seats.append(Seat(self.firmware, channels, call, len(self.radio_ports)))
@@ -150,8 +165,8 @@ class Tnc:
         port.counters["accepted"] += link.tally.accepted - before.accepted
         for item in output:
             if isinstance(item, Frame):
-                self.transmit(seat, port.number, item.encode())
-                channel.is_held = bool(port.held)
+                self._queue(port, Outgoing(item.encode(), item, seat, is_of_link=True))
+                port.note_link_frame(channel)
             elif isinstance(item, Payload):
                 seat.deliver(channel, item)
             else:
@@ -163,7 +178,9 @@ class Tnc:
         if has_ended:
             del self.links[key], port.channels[channel]
             channel.link, channel.due, channel.is_held = None, None, False
+            channel.is_deserted = False
             channel.follow(seat.channels[0])
+            port.drop_held(lambda held: held.kind is Kind.I and _is_of(link, held))
             if port.is_dama and not port.channels:
                 self._set_dama(port, None)
         port.schedule(channel)
@@ -175,9 +192,12 @@ class Tnc:
             self.drive(channel, lambda link, now: link.set_own_busy(channel.is_full, now))
 
     def transmit(self, seat: Seat, port: int, data: bytes) -> None:
-        """The only way to the air."""
-        if self.may_transmit(seat, port):
-            self.ports[port].send(data, self.now, partial(self.may_transmit, seat, port))
+        """Send a frame that belongs to no link of ours."""
+        self._queue(self.ports[port], Outgoing(data, Frame.parse(data), seat, is_of_link=False))
+
+    def _queue(self, port: Port, item: Outgoing) -> None:
+        if self.may_transmit(item.seat, port.number):
+            port.send(item, self.now)
 
     def transmit_raw(self, seat: Seat, port: int, data: bytes) -> None:
         """For a program with an AX.25 of its own. We must not answer the peers of its links."""
@@ -203,14 +223,15 @@ class Tnc:
         # A slave does not call out DISC to the master: it answers the poll with DM.
         is_leaving = link.state is State.DISCONNECTING and frame.kind.is_numbered
         if is_leaving:
-            port.drop_held(lambda held: (held.source, held.destination) == (link.local, link.peer))
+            port.drop_held(partial(_is_of, link))
         had_sent_all, sent = not channel.is_held, link.tally.sent + link.tally.resent
+        port.answer_dama_poll(self.now)  # What has waited goes first, and the answer ends our turn.
         self.drive(channel, lambda link, now: link.receive(frame, now))
         if is_leaving:
             self.drive(channel, Link.close)
         elif channel.link and had_sent_all and link.tally.sent + link.tally.resent == sent:
             self.drive(channel, Link.repeat_oldest)
-        port.release(self.now)
+        port.answer_dama_poll(self.now)
 
     def _set_dama(self, port: Port, until: float | None) -> None:
         was_dama = port.is_dama
@@ -233,14 +254,23 @@ class Tnc:
         port.set_carrier(busy, now)
         self.settle()
 
-    def _on_sent(self, port: Port, data: bytes) -> None:
-        self._show(port, data, self._tracker.read(data), own=True)
+    def _on_room(self, port: Port, now: float) -> None:
+        if port.held:
+            self.now = now
+            port.release(now)
+            self.settle()
+
+    def _on_sent(self, port: Port, data: bytes) -> Frame | None:
+        frame = self._tracker.read(data)
+        self._show(port, data, frame, own=True)
+        return frame
 
     def _on_frame(self, port: Port, data: bytes, now: float, reception: Reception | None = None) -> None:
         self.now = now
         is_repaired = bool(reception and reception.repaired)
         frame = self._tracker.read(data, is_repaired)
         self._show(port, data, frame, own=False, reception=reception)
+        port.note_heard(data, None if is_repaired else frame, now)
         if frame and not is_repaired:
             if port.number != LOCAL_PORT:
                 self.heard.hear(frame, port.number, self.clock())

@@ -1,28 +1,43 @@
-"""One radio port of the TNC: the timers of its links, and the frames that must wait for their moment.
+"""One radio port of the TNC: the timers of its links, and the gate through which every frame leaves.
 
-Frames wait while a DAMA master rules the frequency, and while a port that shares the radio is sending.
+`release` is that gate. It looks at the transmit switch as it gives each frame to the radio. Frames wait in
+front of it while the device has its fill, while a DAMA master rules the frequency, and while a port that
+shares the radio is sending. The sound modem and a 6PACK port hold one transmission until they win the channel,
+and `enforce_switches` takes that back.
 """
 
 import heapq
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import accumulate, count
 from typing import Any
 
-from packetgui.ax25.frame import Frame, Kind
+from packetgui.ax25.frame import Frame
 from packetgui.ax25.medium import Medium
-from packetgui.ports.radio import Access, Radio
+from packetgui.ports.airtime import MOST_IN_DEVICE, airtime
+from packetgui.ports.radio import Access, Radio, TestableRadio
 from packetgui.tnc.channel import Channel
+from packetgui.tnc.outbox import MOST_WAITING, Outbox, Outgoing
+from packetgui.tnc.pacer import RESERVE, Pacer
+from packetgui.tnc.seat import Seat
 
 LOOK_AGAIN = 0.05
 """A radio does not tell when it has finished sending."""
-_MOST_HELD = 1000
-_REQUESTS = (Kind.SABM, Kind.SABME, Kind.XID, Kind.DISC)
+_BACKLOG = 3.0
+"""Seconds of unproto that last until a host which was refused tries again."""
+_RECALLABLE = 1000
 
 
 class Port:
-    def __init__(self, number: int, radio: Radio, on_sent: Callable[["Port", bytes], None]) -> None:
+    def __init__(
+        self,
+        number: int,
+        radio: Radio,
+        may_transmit: Callable[[Seat, int], bool],
+        on_sent: Callable[["Port", bytes], Frame | None],
+    ) -> None:
+        """`on_sent` returns the frame, read with the modulo of its link."""
         self.number, self.radio = number, radio
         self.medium = Medium(radio.air_rate, radio.shows_carrier)
         self.channels: dict[Channel, None] = {}
@@ -34,18 +49,26 @@ class Port:
         self.counters = Counter[str]()
         self.rivals: list[Port] = []
         self.dama_until: float | None = None
-        self.held: list[tuple[bytes, Callable[[], bool]]] = []
+        self.held = Outbox()
+        self._held_channels: set[Channel] = set()
+        self._pacer = Pacer(radio)
+        self._given: deque[Outgoing] = deque(maxlen=_RECALLABLE)
+        self._is_polled = False
+        """It is our turn under a DAMA master."""
+        self._may_transmit = may_transmit
         self._on_sent = on_sent
         self._due: list[tuple[float, int, Channel]] = []
         self._order = count()
         self._has_carrier = False
-        self._sending_until = self._next_look = 0.0
+        self._next_look = 0.0
+        self._fit_bursts()
 
     def access_changed(self) -> None:
         # A slave answers at once. A KISS TNC does that only in full duplex.
         at_once = {"persistence": 255} if self.medium.shows_carrier else {"full_duplex": 1}
         self.radio.access = replace(self.access, **self.guest_access | (at_once if self.is_dama else {}))
         self.radio.access_changed()
+        self._fit_bursts()
 
     def reset(self, access: Access) -> None:
         self.rivals, self.access, self.guest_access = [], access, {}
@@ -53,7 +76,15 @@ class Port:
 
     @property
     def is_full(self) -> bool:
-        return len(self.held) >= _MOST_HELD
+        return len(self.held) >= MOST_WAITING
+
+    def is_full_for(self, seat: Seat) -> bool:
+        """Return whether this host's unproto must be refused for now."""
+        waiting = self.held.of_seat(seat)
+        # Our own host keeps what is refused, and tells the operator if it is never sent.
+        if seat.monitor.raw and not self.is_dama:
+            return sum(airtime(item.data, self.radio.air_rate) for item in waiting) >= _BACKLOG
+        return len(waiting) >= MOST_WAITING
 
     @property
     def is_dama(self) -> bool:
@@ -67,39 +98,80 @@ class Port:
             self.release(now)
 
     def is_sending(self, now: float) -> bool:
-        return self.radio.is_sending or (not self.medium.shows_carrier and now < self._sending_until)
+        return self.radio.is_sending or (not self.medium.shows_carrier and self._pacer.is_sending(now))
 
-    def send(self, data: bytes, now: float, is_allowed: Callable[[], bool]) -> None:
-        if not (self.held or self.is_dama or any(rival.is_sending(now) for rival in self.rivals)):
-            self._transmit(data, now)
-            return
-        # A link repeats its call while that waits. Its other frames are few, and must never be dropped.
-        kind = frame.kind if (frame := Frame.parse(data)) else Kind.UI
-        is_repeat = kind in _REQUESTS and any(data == each for each, _ in self.held)
-        if not is_repeat and len(self.held) < _MOST_HELD * (1 if kind is Kind.UI else 10):
-            self.held.append((data, is_allowed))
-            self._next_look = now + LOOK_AGAIN
-            self._set_clock(now)
+    def send(self, item: Outgoing, now: float) -> None:
+        self.held.add(item)
+        self.release(now)
 
     def release(self, now: float) -> None:
-        held, self.held = self.held, []
-        for data, is_allowed in held:
-            if is_allowed():
-                self._transmit(data, now)
-        for channel in self.channels if held else ():
-            channel.is_held = False
+        """Give the radio the frames whose moment has come."""
+        self._next_look = now + LOOK_AGAIN
+        while self.held and self._has_turn(now) and self.radio.has_room:
+            item = self.held.peek()
+            is_allowed = self._may_transmit(item.seat, self.number)
+            if is_allowed and not self._takes(item, now):
+                self._is_polled = False
+                break
+            self.held.pop()
+            if is_allowed:
+                self._transmit(item, now)
+        if not self.held:
+            self._is_polled = False
+        while self._held_channels and not self.held.of_links:
+            self._held_channels.pop().is_held = False
         self._set_clock(now)
 
-    def drop_held(self, unwanted: Callable[[Frame], bool]) -> None:
-        self.held = [each for each in self.held if not ((frame := Frame.parse(each[0])) and unwanted(frame))]
+    def note_link_frame(self, channel: Channel) -> None:
+        """Mark the channel for as long as the frame that its link has just sent may be waiting."""
+        channel.is_held = bool(self.held.of_links)
+        if channel.is_held:
+            self._held_channels.add(channel)
+
+    def answer_dama_poll(self, now: float) -> None:
+        self._is_polled = True
+        self.release(now)
+
+    def drop_held(self, is_unwanted: Callable[[Frame], bool]) -> None:
+        self.held.drop(lambda item: item.frame is not None and is_unwanted(item.frame))
+
+    def enforce_switches(self, thrown_by: Seat, now: float) -> None:
+        """Drop all that may not be transmitted any more, so that it cannot leave when the switch is on again."""
+
+        def is_barred(item: Outgoing) -> bool:
+            return not self._may_transmit(item.seat, self.number)
+
+        self.held.drop(is_barred)
+        if barred := {item.data for item in self._given if is_barred(item)}:
+            self.radio.withdraw(barred)
+        if isinstance(self.radio, TestableRadio) and not self._may_transmit(thrown_by, self.number):
+            self.radio.stop_probe()
+        self._set_clock(now)
 
     def discard_queue(self, now: float) -> None:
-        self.held.clear()
+        self.held = Outbox()
         self.radio.discard_queue()
         self._set_clock(now)
 
+    def shorten_queue(self, seat: Seat) -> int:
+        """Keep one short transmission of the seat's waiting frames. Return how many were dropped."""
+        waiting = self.held.of_seat(seat)
+        ends = accumulate(airtime(item.data, self.radio.air_rate) for item in waiting)
+        surplus = {item for item, end in zip(waiting, ends, strict=True) if end > MOST_IN_DEVICE}
+        self.held.drop(surplus.__contains__)
+        return len(surplus)
+
+    def note_heard(self, data: bytes, frame: Frame | None, now: float) -> None:
+        if self.radio.needs_pacing:
+            self._pacer.note_heard(data, frame, now)
+        # Before the link answers, or its bursts would leave no turn to anyone else.
+        if self.held:
+            self.release(now)
+
     def set_carrier(self, busy: bool, now: float) -> None:
         self._has_carrier, self.medium.shows_carrier = busy, self.radio.shows_carrier
+        if self.radio.needs_pacing:
+            self._pacer.note_report(busy, now)
         self._set_clock(now)
 
     def schedule(self, channel: Channel) -> None:
@@ -120,10 +192,8 @@ class Port:
         return min((time for time in times if time is not None), default=None)
 
     def expired(self, now: float) -> Iterator[Channel]:
-        if self.held and not self.is_dama:
-            self._next_look = now + LOOK_AGAIN
-            if not any(rival.is_sending(now) for rival in self.rivals):
-                self.release(now)
+        if self.held:
+            self.release(now)
         while self._due and self._due[0][0] <= self.medium.quiet_time(now) + 1e-6:
             if self._is_current(*(entry := heapq.heappop(self._due))):
                 entry[2].due = None
@@ -132,11 +202,34 @@ class Port:
     def _is_current(self, due: float, _: int, channel: Channel) -> bool:
         return channel.due == due and channel in self.channels
 
-    def _set_clock(self, now: float) -> None:
-        self.medium.set_busy(self._has_carrier or (bool(self.held) and not self.is_dama), now)
+    def _fit_bursts(self) -> None:
+        keying = self.radio.access.tx_delay + self.radio.access.tx_tail
+        self.medium.longest_burst = self.radio.longest_transmission - keying - RESERVE
 
-    def _transmit(self, data: bytes, now: float) -> None:
-        start = max(self._sending_until, now + self.radio.access.tx_delay + self.radio.access.tx_tail)
-        self._sending_until = start + self.medium.airtime(len(data))
-        self.radio.transmit(data, now)
-        self._on_sent(self, data)
+    def _has_turn(self, now: float) -> bool:
+        if self.is_dama:
+            return self._is_polled
+        return not any(rival.is_sending(now) for rival in self.rivals)
+
+    def _takes(self, item: Outgoing, now: float) -> bool:
+        if self.radio.needs_pacing:
+            if self._has_carrier:
+                self._pacer.note_report(True, now)
+            if not self._pacer.takes(item.data, item.frame, now):
+                return False
+        return self.radio.takes(item.data, item.is_unproto)
+
+    def _set_clock(self, now: float) -> None:
+        # Where no carrier shows, a link allows for the airtime by itself, but not for the pauses.
+        is_allowed_for = not self.medium.shows_carrier and self._pacer.is_sending(now)
+        links_wait = bool(self.held.of_links) and not (self.is_dama or is_allowed_for)
+        self.medium.set_busy(self._has_carrier or links_wait, now)
+
+    def _transmit(self, item: Outgoing, now: float) -> None:
+        self._given.append(item)
+        self.radio.transmit(item.data, now)
+        frame = self._on_sent(self, item.data)
+        if self.radio.needs_pacing or not self.medium.shows_carrier:
+            self._pacer.note_sent(item.data, frame, now)
+        if not item.is_of_link and self.channels:
+            self.medium.note_heard(airtime(item.data, self.radio.air_rate), now)

@@ -44,10 +44,16 @@ def _entitled(seats: Iterable[Seat]) -> list[Seat]:
     return [seat for seat in stations if rank(seat) == max(map(rank, stations))]
 
 
+def _repeats(seat: Seat, source: Callsign) -> bool:
+    return bool(seat.digipeat) and seat.digipeated.admits(source)
+
+
 def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
+    """A program that shares the window's radio repeats no more than the operator does."""
     for seat in _entitled(seat for seat in tnc.seats if seat.channels[0].call == frame.next_digipeater):
-        if seat.digipeat and seat.has_had_host and seat.digipeated.admits(frame.source):
-            if seat.digipeat == _CROSS:
+        operator = seat.master or seat
+        if seat.has_had_host and _repeats(seat, frame.source) and _repeats(operator, frame.source):
+            if seat.digipeat == operator.digipeat == _CROSS:
                 ports = [each.number for each in tnc.radio_ports if each.number != port] or [port]
             else:
                 ports = [tnc.port_for(Route(frame.destination, frame.path[frame.repeated + 1 :]), port)]

@@ -11,9 +11,11 @@ from packetgui.ax25.service import Service
 from packetgui.hostmode.framing import cut
 from packetgui.ports.radio import Radio
 from packetgui.ports.stream import Stream
+from packetgui.tnc import guests
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.face import Face
 from packetgui.tnc.firmware import TURBO, Firmware
+from packetgui.tnc.opening_check import OpeningCheck
 from packetgui.tnc.port import LOOK_AGAIN
 from packetgui.tnc.seat import Mode, Seat
 from packetgui.tnc.switchboard import Switchboard
@@ -68,8 +70,8 @@ class Runner:
                     each.expire(self._loop.time())
                 await self._wake.wait()
 
-    async def serve(self, stream: Stream, seat: Seat, only: Mode | None = None) -> None:
-        """Be the TNC at the end of a stream, until that is lost."""
+    async def serve(self, stream: Stream, seat: Seat, only: Mode | None = None, check: OpeningCheck | None = None) -> None:
+        """Be the TNC at the end of a stream, until that is lost or fails the check."""
         self.tnc.now, stream.on_room = self._loop.time(), self._wake.set
         face = Face(self.tnc, seat, stream.write, lambda: stream.has_room, only)
         self._wake.set()
@@ -77,6 +79,8 @@ class Runner:
             with closing(stream):
                 while True:
                     for piece in cut(await stream.read(), _TURN):
+                        if check:
+                            check.inspect(piece)
                         while not (face.wants_input or stream.is_lost):
                             await asyncio.sleep(LOOK_AGAIN)
                         face.feed(piece, self._loop.time())
@@ -85,6 +89,13 @@ class Runner:
             self.tnc.now = self._loop.time()
             face.close()
             self._wake.set()
+
+    def dismiss(self, seat: Seat) -> int:
+        """Clear up after a guest that has left. Return how many of its frames were dropped."""
+        self.tnc.now = self._loop.time()
+        dropped = guests.dismiss(self.tnc, seat)
+        self._wake.set()
+        return dropped
 
     async def shut_down(self) -> None:
         """End every link, and give the last frames a moment to leave."""

@@ -6,19 +6,20 @@ from contextlib import closing
 from functools import partial
 
 from packetgui.errors import DeviceError
-from packetgui.i18n import tr
+from packetgui.i18n import tr, trn
 from packetgui.ports.pty import PtyStream
 from packetgui.ports.stream import Stream
 from packetgui.ports.tcp import listen_tcp
 from packetgui.ports.url import DeviceUrl, Line
 from packetgui.tnc.faces import agwpe
+from packetgui.tnc.opening_check import OpeningCheck
 from packetgui.tnc.runner import Runner
 from packetgui.tnc.seat import Mode, Seat
 
 MAX_HOSTS = 8
 """On one address."""
 _GUESTS = {"kiss": (Mode.KISS, 0), "agwpe": (Mode.AGWPE, agwpe.CHANNELS)}
-"""Their mode and their channels. Unlike a hostmode seat, theirs goes when they do."""
+"""Their mode and their channels."""
 
 
 class Server:
@@ -32,11 +33,12 @@ class Server:
         report: Callable[[str], None],
         master: Seat | None = None,
     ) -> None:
-        """`add_seat` makes the seat of the n-th hostmode program. The switch of `master` holds for all."""
+        """`add_seat` makes the seat of the n-th hostmode program. The policy of `master` holds for all."""
         self._runner, self._url, self._add_seat, self._report = runner, url, add_seat, report
         self._master = master
-        # Seats outlive their hosts, so one that comes back finds its links and what was stored for it.
-        self._seats = [] if url.protocol in _GUESTS else [add_seat(0)]
+        # A hostmode program that has the TNC to itself finds its links and its settings when it comes back.
+        self._keeps_seats = url.protocol not in _GUESTS and master is None
+        self._seats = [add_seat(0)] if self._keeps_seats else []
         self._tasks = asyncio.TaskGroup()
 
     async def run(self) -> None:
@@ -63,16 +65,31 @@ class Server:
             self._seats.append(add())
         if seat := next((seat for seat in self._seats if not seat.is_taken), None):
             seat.is_taken, seat.master, seat.mode = True, self._master, mode or Mode.TERMINAL
+            if isinstance(stream, PtyStream) and not self._keeps_seats:
+                stream.on_hang_up = partial(self._dismiss, seat)
             self._tasks.create_task(self._serve(stream, seat, mode))
         else:
             self._report(tr("Turned a host away from {name}: too many are connected.", name=stream.name))
             stream.close()
 
     async def _serve(self, stream: Stream, seat: Seat, mode: Mode | None) -> None:
+        check = OpeningCheck(self._url.protocol, stream.name) if self._url.line is Line.TCP else None
         try:
-            await self._runner.serve(stream, seat, mode)
+            await self._runner.serve(stream, seat, mode, check)
         except DeviceError as error:
             self._report(str(error))
-        if mode:
+        if not self._keeps_seats:
+            self._dismiss(seat)
             self._seats.remove(seat)
             self._runner.tnc.seats.remove(seat)
+
+    def _dismiss(self, seat: Seat) -> None:
+        if dropped := self._runner.dismiss(seat):
+            self._report(
+                trn(
+                    "A program has left {name}. {n} frame that it had queued was not sent.",
+                    "A program has left {name}. {n} frames that it had queued were not sent.",
+                    dropped,
+                    name=self._url.address,
+                )
+            )

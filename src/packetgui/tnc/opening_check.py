@@ -1,0 +1,100 @@
+"""Tells a packet program from whatever else connects to a shared port.
+
+Any web page can make a browser send bytes of its choice to a port on this computer, and port scanners try
+every protocol on every port. Such bytes may hold a frame, so a connection is judged by how it opens. Nothing
+is held back for that: a TNC acts only at the end of a line, a frame or a header, and by then it is judged.
+"""
+
+import re
+from collections.abc import Callable
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.wire.agwpe import MAX_PAYLOAD
+from packetgui.wire.kiss import FEND
+
+LONGEST_OPENING = 1024
+"""Only so many bytes are looked at. A KISS program must have begun its first frame by then."""
+
+_OTHER_PROTOCOLS = re.compile(
+    rb"[\r\n]*(?:"
+    rb"[A-Z][A-Z_-]{2,} (?:/|[a-z]+://)"  # HTTP with any method, before its long URL has ended
+    rb"|(?i:[a-z_-]+ \S+ [a-z]+/\d\.\d)"  # HTTP through a proxy, HTTP/2, RTSP, SIP
+    rb"|SSH-\d|RFB \d|AMQP|JRMI|GIOP|PROXY (?:TCP|UNKNOWN)"
+    rb"|(?i:EHLO |HELO \S+\.\S|STARTTLS|AUTH TLS|CAP LS)|(?:HELO|USER|NICK) \S|PING\r\n|\*\d+\r\n\$"
+    rb"|<\?xml|<stream|\{\s*\""
+    rb")"
+    rb"|\x16\x03|\x03\0\0|\r\n\r\n\0"  # TLS, RDP, a proxy's header
+)
+
+_TNC_COMMANDS = re.compile(rb"[\0-\x20*]*(?:[A-Za-z@#][\x01-\x7f]*)?")
+_ENTERS_KISS = re.compile(rb"(?i)KISS|@K|JHOST|RESTART|RESET|\bTNC? ?\d")
+_FRAME_WITHOUT_FEND = re.compile(rb"\0[\x40-\xb4]{1,6}\Z|\0[\x40-\xb4]{6}")
+
+_TERMINAL_OPENING = re.compile(
+    rb"\0*\Z|\0*[\x01\x03\b\t\n\r\x11-\x13\x15\x18\x1b]"  # Control keys, and the probe for hostmode
+    rb"|[\xaa\xc0\xff]"  # CRC hostmode, leaving KISS, a telnet option or the extended poll
+    rb"|[\x02-\x1f](?:\x01(?:.|\Z)(?:[A-Za-z@#]|\Z)|\Z)"  # A hostmode command for that channel
+    rb"|[ -~\x7f\xa0-\xfe][^\0-\x02\x04-\x07\r\n]*(?:[\r\n]|\x01\x01|\x01?\Z)",  # Typed text
+    re.DOTALL,
+)
+_HEADER_LINES = re.compile(rb"[ -~]+\r?\n[A-Za-z-]+: ")
+
+_AGWPE_KIND = slice(4, 5)
+_AGWPE_LENGTH = slice(28, 32)
+
+
+def _opens_like_kiss(opening: bytes) -> bool:
+    """Before its first frame, a program may send the commands that put a hardware TNC into KISS."""
+    before, fend, _ = opening.partition(FEND)
+    if _FRAME_WITHOUT_FEND.match(before):
+        return True
+    if not _TNC_COMMANDS.fullmatch(before):
+        return False
+    if not fend:
+        return len(before) < LONGEST_OPENING
+    # A TNC's commands end in CR, and the lines of internet protocols in LF.
+    is_commands = b"\n" not in before and before.rstrip(bytes(range(13))).endswith(b"\r")
+    return is_commands or bool(_ENTERS_KISS.search(before)) or not re.search(rb"[A-Za-z]", before)
+
+
+def _opens_like_hostmode(opening: bytes) -> bool:
+    return bool(_TERMINAL_OPENING.match(opening)) and not _HEADER_LINES.match(opening)
+
+
+def _opens_like_agwpe(opening: bytes) -> bool:
+    """Only two fields are looked at, since programs leave junk in the reserved ones."""
+    kind = opening[_AGWPE_KIND]
+    length = int.from_bytes(opening[_AGWPE_LENGTH], "little")
+    return (not kind or kind.isalpha()) and length <= MAX_PAYLOAD
+
+
+_PROTOCOLS: dict[str, tuple[str, Callable[[bytes], bool]]] = {
+    "kiss": ("KISS", _opens_like_kiss),
+    "hostmode": ("Hostmode", _opens_like_hostmode),
+    "agwpe": ("AGWPE", _opens_like_agwpe),
+}
+
+
+class OpeningCheck:
+    """Watches the first bytes of one connection."""
+
+    def __init__(self, protocol: str, address: str) -> None:
+        self._title, self._opens_well = _PROTOCOLS[protocol]
+        self._address = address
+        self._opening = b""
+
+    def inspect(self, data: bytes) -> None:
+        """Raise DeviceError if, with these bytes, the connection turns out to be a stranger's."""
+        if len(self._opening) >= LONGEST_OPENING:
+            return
+        self._opening += data[: LONGEST_OPENING - len(self._opening)]
+        if _OTHER_PROTOCOLS.match(self._opening) or not self._opens_well(self._opening):
+            raise DeviceError(
+                tr(
+                    "A connection to {name} was dropped, since it did not open like {protocol}. It may have "
+                    "come from a web browser or a port scanner.",
+                    name=self._address,
+                    protocol=self._title,
+                )
+            )

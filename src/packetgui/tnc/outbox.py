@@ -1,0 +1,72 @@
+"""The frames that wait on one port, in front of the transmit switch.
+
+The frames of our own links go first, since their windows keep them few. Beyond those the programs take turns,
+so one that floods the port holds up nobody else.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from packetgui.ax25.frame import Frame, Kind
+from packetgui.tnc.seat import Seat
+
+MOST_WAITING = 1000
+"""Frames of one program. Further ones are lost as on the air, since KISS has no way to refuse them."""
+_MOST_OF_LINKS = 10_000
+_REQUESTS = (Kind.SABM, Kind.SABME, Kind.XID, Kind.DISC)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Outgoing:
+    data: bytes
+    frame: Frame | None
+    """None if a KISS program has sent something that is not AX.25."""
+    seat: Seat
+    is_of_link: bool
+
+    @property
+    def is_unproto(self) -> bool:
+        return self.frame is None or self.frame.kind is Kind.UI
+
+
+class Outbox:
+    def __init__(self) -> None:
+        self.of_links: deque[Outgoing] = deque()
+        self._of_seats: dict[Seat, deque[Outgoing]] = {}
+        """In the order of their turns. None of them is empty."""
+
+    def __len__(self) -> int:
+        return len(self.of_links) + sum(map(len, self._of_seats.values()))
+
+    def of_seat(self, seat: Seat) -> deque[Outgoing]:
+        """Return the seat's frames that belong to no link of ours."""
+        return self._of_seats.get(seat, deque())
+
+    def add(self, item: Outgoing) -> None:
+        queue = self.of_links if item.is_of_link else self._of_seats.setdefault(item.seat, deque())
+        # A link repeats its call while that waits.
+        if item.frame and item.frame.kind in _REQUESTS and any(item.data == each.data for each in queue):
+            return
+        if len(queue) < (_MOST_OF_LINKS if item.is_of_link else MOST_WAITING):
+            queue.append(item)
+
+    def peek(self) -> Outgoing:
+        return (self.of_links or next(iter(self._of_seats.values())))[0]
+
+    def pop(self) -> None:
+        if self.of_links:
+            self.of_links.popleft()
+            return
+        seat = next(iter(self._of_seats))
+        queue = self._of_seats.pop(seat)
+        queue.popleft()
+        if queue:
+            self._of_seats[seat] = queue
+
+    def drop(self, is_unwanted: Callable[[Outgoing], bool]) -> None:
+        def rest(queue: Iterable[Outgoing]) -> deque[Outgoing]:
+            return deque(item for item in queue if not is_unwanted(item))
+
+        self.of_links = rest(self.of_links)
+        self._of_seats = {seat: kept for seat, queue in self._of_seats.items() if (kept := rest(queue))}

@@ -1,0 +1,132 @@
+"""Paces frames by their airtime, for a device that does not tell when it transmits.
+
+A KISS TNC or an AGWPE server sends all that it is given, back to back, and gives nothing back. So it must
+hold little, and it must run dry before its transmission grows too long. The rules:
+
+- A frame is expected to leave as soon as those before it have left.
+- A frame that is heard meanwhile has kept the device waiting for as long as it took.
+- A transmission is over when the device has had time to win the channel and to send it all, or when a
+  station is heard after its end.
+- An answer proves that the frame it answers has left, and all before it. So a link does not wait for our
+  estimate, even where the device is faster than its `air` option says.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+from packetgui.ax25.frame import Frame, Kind, Role
+from packetgui.ports.airtime import MOST_IN_DEVICE, airtime
+from packetgui.ports.radio import Radio
+
+RESERVE = 0.5
+"""Seconds of each transmission that are kept free for frames without data, such as a poll or a DISC."""
+_MOST_UNPROTO = 5.0
+"""Seconds of airtime in the device. No link waits for an answer here, so less costs no throughput."""
+_NEARLY_DRY = 1.0
+_UNKEYING = 0.5
+_BAD_LUCK = 0.001
+"""The share of transmissions in which a device takes longer to win a clear channel than we allow for."""
+_LONGEST_ACCESS = 10.0
+_REMEMBERED_FRAMES = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class _Given:
+    frame: Frame | None
+    airtime: float
+
+
+class Pacer:
+    def __init__(self, radio: Radio) -> None:
+        self._radio = radio
+        self._given: deque[_Given] = deque(maxlen=_REMEMBERED_FRAMES)
+        self._length = 0.0
+        """The seconds of the present transmission."""
+        self._end = -math.inf
+        """When it ends at the earliest."""
+        self._last_heard = 0.0
+
+    def is_sending(self, now: float) -> bool:
+        return now < self._end
+
+    def takes(self, data: bytes, frame: Frame | None, now: float) -> bool:
+        """Return whether the device may be given this frame now."""
+        if self._is_over(now):
+            return True
+        seconds = airtime(data, self._radio.air_rate)
+        has_data = frame is None or bool(frame.info)
+        if self._length + seconds > self._radio.longest_transmission - (RESERVE if has_data else 0):
+            return False
+        most = _MOST_UNPROTO if frame is None or frame.kind is Kind.UI else MOST_IN_DEVICE
+        in_device = self._end - now
+        return in_device <= _NEARLY_DRY or in_device + seconds <= most - (RESERVE if has_data else 0)
+
+    def note_sent(self, data: bytes, frame: Frame | None, now: float) -> None:
+        if self._is_over(now):
+            self._given.clear()
+            self._length = self._keying
+        if not self.is_sending(now):
+            self._end = now + self._keying
+            self._last_heard = now
+        seconds = airtime(data, self._radio.air_rate)
+        self._given.append(_Given(frame, seconds))
+        self._length += seconds
+        self._end += seconds
+
+    def note_heard(self, data: bytes, frame: Frame | None, now: float) -> None:
+        seconds = min(airtime(data, self._radio.air_rate) + self._keying, now - self._last_heard)
+        self._last_heard = now
+        if self._is_over(now):
+            return
+        if not self._radio.access.full_duplex:
+            if now - seconds >= self._end:
+                self._end = -math.inf
+                return
+            self._end += seconds
+        if frame and (count := self._count_answered(frame)):
+            self._forget(count, now)
+
+    def note_report(self, is_sending: bool, now: float) -> None:
+        """Correct the estimate by what a TNC in ACKMODE says."""
+        self._end = max(self._end, now) if is_sending else min(self._end, now)
+
+    @property
+    def _keying(self) -> float:
+        return self._radio.access.tx_delay + self._radio.access.tx_tail
+
+    def _is_over(self, now: float) -> bool:
+        access = self._radio.access
+        chance = (access.persistence + 1) / 256
+        slots = 1.0 if chance >= 1 else math.log(_BAD_LUCK) / math.log(1 - chance)
+        return now >= self._end + min(slots * access.slot_time, _LONGEST_ACCESS) + _UNKEYING
+
+    def _count_answered(self, heard: Frame) -> int:
+        """Return how many of the oldest frames have left, to judge by this one."""
+        to_peer = [
+            (count, given.frame)
+            for count, given in enumerate(self._given, 1)
+            if given.frame and given.frame.source == heard.destination and given.frame.destination == heard.source
+        ]
+        acknowledged = next((count for count, sent in to_peer if _acknowledges(heard, sent)), 0)
+        polled = next((count for count, sent in to_peer if _answers_poll(heard, sent)), 0)
+        # Nothing answers an RR or a UA. That the peer goes on is the best sign that there is.
+        unanswerable = 0
+        for count, sent in to_peer:
+            if count == unanswerable + 1 and not sent.info:
+                unanswerable = count
+        return max(acknowledged, polled, unanswerable)
+
+    def _forget(self, count: int, now: float) -> None:
+        for _ in range(count):
+            self._given.popleft()
+        self._length = self._keying + sum(given.airtime for given in self._given)
+        self._end = min(self._end, now + self._length) if self._given else -math.inf
+
+
+def _acknowledges(heard: Frame, sent: Frame) -> bool:
+    return sent.kind is Kind.I and heard.kind.is_numbered and heard.nr == (sent.ns + 1) % sent.modulo
+
+
+def _answers_poll(heard: Frame, sent: Frame) -> bool:
+    return sent.poll and sent.role is Role.COMMAND and heard.poll and heard.role is Role.RESPONSE
