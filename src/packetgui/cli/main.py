@@ -102,7 +102,9 @@ def _run_on_profile(arguments: argparse.Namespace, profile: Profile, settings: S
 
     match arguments.command:
         case "connect":
-            work = connect.connect(profile, settings, arguments.route, arguments.binary, arguments.wait)
+            work = connect.connect(
+                profile, settings, arguments.route, arguments.binary, arguments.wait, arguments.step
+            )
             return run_until_stopped(work, if_stopped=1)
         case "mail":
             return mail.mail(profile, settings, arguments)
