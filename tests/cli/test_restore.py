@@ -175,3 +175,12 @@ def test_the_restored_outbox_is_held_until_it_is_released(run_here, tmp_path):
     assert run_here(tmp_path, "mail", "release", *PRACTICE)[0] == 0
     run_here(tmp_path, "mail", "fetch", "MAIL", *PRACTICE)
     assert [each.subject for each in store.heads(Folder.SENT)] == ["Once"]
+
+
+def test_what_must_be_put_back_into_a_tnc_is_neither_saved_nor_replaced(run_here, tmp_path):
+    originals = unpack_sample(tmp_path).data / "tnc-originals.json"
+    originals.write_text("at the backup")
+    run_here(tmp_path, "backup", tmp_path / "b.zip")
+    originals.write_text("today")
+    assert run_here(tmp_path, "restore", tmp_path / "b.zip")[0] == 0
+    assert originals.read_text() == "today"

@@ -28,6 +28,8 @@ _SETTINGS = "settings.toml"
 # Not the passwords: a backup travels, and is not encrypted.
 _CONFIG = _SETTINGS, "window.ini"
 _DATA = *DATABASES, *FOLDERS, "tnc-*.json", "unsaved-*.txt"
+# It describes a real TNC as it is now. An old copy would put old settings back into that TNC.
+_TNC_ORIGINALS = "tnc-originals.json"
 MAX_LIST_BYTES = 20 * MEGABYTE
 """For the manifest and for the zip's own directory. That is enough for about 200,000 files."""
 
@@ -36,6 +38,8 @@ def home_of(profile: Profile, name: str) -> Path | None:
     """The profile's folder for the file or folder of this name. None if a backup has no such thing."""
     if name in _CONFIG:
         return profile.config
+    if name == _TNC_ORIGINALS:
+        return None
     return profile.data if any(fnmatchcase(name, pattern) for pattern in _DATA) else None
 
 
