@@ -168,7 +168,11 @@ def test_an_idle_link_is_checked_at_t3():
 
 @pytest.mark.parametrize(
     ("kind", "fields", "report"),
-    [(Kind.RR, {"nr": 5}, "a11008"), (Kind.SREJ, {}, "0d1001"), (Kind.RR, {"info": b"x"}, "011003")],
+    [
+        (Kind.RR, {"nr": 5}, "a11008"),
+        (Kind.UNKNOWN, {"unknown_control": 0x07}, "071001"),
+        (Kind.RR, {"info": b"x"}, "011003"),
+    ],
 )
 def test_a_bad_frame_draws_frmr_until_the_peer_resets(kind, fields, report):
     bench = Bench()

@@ -59,6 +59,10 @@ class ClassicLink(Link):
             return [Reset(by_peer)] * bool(self._has_had_data or self._sending.confirmed)
         return [Connected()]
 
+    def _knows(self, kind: Kind) -> bool:
+        """TheFirmware is older than SREJ. It answers no XID, so no peer expects it to know more."""
+        return kind.is_numbered and kind is not Kind.SREJ
+
     def _on_numbered(self, frame: Frame) -> bool:
         if not self._sending.open and frame.nr != self._sending.oldest:
             frame = replace(frame, nr=self._sending.oldest)  # N(R) is checked only while frames are open.

@@ -212,6 +212,7 @@ class Link(Transfer):
 
     def _on_xid(self, frame: Frame) -> None:
         self.terms = (VERSION_2_2 if self.terms.modulo == 128 else VERSION_2_0).limited_by(frame.info)
+        self._peer_knows_srej = True
         if frame.role is Role.COMMAND:
             self._emit(Kind.XID, Role.RESPONSE, frame.poll, info=self.terms.encode())
         if self.state is State.NEGOTIATING:
@@ -260,10 +261,14 @@ class Link(Transfer):
             return  # We took a late answer to SABME for that to SABM, which the peer has yet to hear.
         if frame.info and frame.kind not in (Kind.I, Kind.SREJ):
             self._reject_frame(frame, INFO_NOT_ALLOWED)
-        elif not frame.kind.is_numbered or (frame.kind is Kind.SREJ and self.terms.modulo == 8):
+        elif not self._knows(frame.kind):
             self._reject_frame(frame, UNKNOWN_FRAME)
         elif not self._on_numbered(frame):
             self._reject_frame(frame, BAD_NR)
+
+    def _knows(self, kind: Kind) -> bool:
+        """SREJ counts modulo 8 too: LinBPQ sends it there once its XID has been answered."""
+        return kind.is_numbered
 
     def _reject_frame(self, frame: Frame, reason: int) -> None:
         if self.terms.modulo == 128:

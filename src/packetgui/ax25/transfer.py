@@ -6,7 +6,8 @@ The rules:
   where to resume.
 - Only progress clears the retry count, and a REJ is obeyed once for each position. So a peer that answers
   but never accepts a frame gets its resends at the pace of T1, and the link fails in the end.
-- A gap is reported when the peer's burst is over (at T2), or when it polls.
+- A gap is reported when the peer's burst is over (at T2), or when it polls. The report is a REJ until the
+  peer has sent XID or SREJ, since Linux calls with SABME but ignores SREJ. The peer's SREJ is always obeyed.
 - With autoparameters a burst ends in a poll, the *checkpoint*, and its answer says what to repeat. On a
   lossy path that poll is a short frame of its own, which is seldom lost. A peer that keeps frames behind a
   gap gets only the missing one again.
@@ -76,6 +77,7 @@ class Transfer:
         self._answer_possible_at = self._reckoned = 0.0
         self._waits_left = 0
         self._share = (False, 0.0)
+        self._peer_knows_srej = False
         self._start_numbering()
 
     def _start_numbering(self) -> None:
@@ -117,6 +119,10 @@ class Transfer:
         """Where the host should cut."""
         most = self.terms.info_length
         return self._tuner.frame_length(most, self.terms.window) if self.settings.auto else most
+
+    @property
+    def _uses_srej(self) -> bool:
+        return self.terms.selective and self._peer_knows_srej
 
     def _on_numbered(self, frame: Frame) -> bool:
         """False if it acknowledges a frame that was never sent."""
@@ -186,13 +192,13 @@ class Transfer:
         return ready
 
     def _acknowledge(self, final: bool = False) -> None:
-        missing = self._receiving.missing() if self.terms.selective else [self._receiving.expected]
+        missing = self._receiving.missing() if self._uses_srej else [self._receiving.expected]
         wanted = [number for number in missing if final or number not in self._asked_for]
         if self.own_busy or not (self.rejecting and wanted):
             self._send_status(Role.RESPONSE, final)
             return
         self._asked_for.update(wanted)
-        if not self.terms.selective:
+        if not self._uses_srej:
             self._emit(Kind.REJ, Role.RESPONSE, final)
             return
         if self._unanswered and not final:
@@ -207,6 +213,7 @@ class Transfer:
     def _on_supervisory(self, frame: Frame) -> None:
         window, was_busy = self._sending, self.peer_busy
         self.peer_busy = frame.kind is Kind.RNR
+        self._peer_knows_srej |= frame.kind is Kind.SREJ
         is_final = frame.poll and frame.role is not Role.COMMAND
         if frame.poll and not is_final:
             self._acknowledge(final=True)
@@ -234,13 +241,14 @@ class Transfer:
             self.retries += 1
         self._checkpoint = None
         if lost:
-            self._repeat(frame, window.open if frame.kind is Kind.REJ or not self.terms.selective else lost)
+            self._repeat(frame, window.open if frame.kind is Kind.REJ or not self._uses_srej else lost)
 
     def _named_by(self, srej: Frame) -> list[int]:
         """Two list entries with the low bit set stand for all that lies between them."""
+        shift = 5 if self.terms.modulo == 8 else 1  # An entry has its number where a control field has N(R).
         places, span_from = [self._sending.place(srej.nr)], None
         for byte in srej.info:
-            place = self._sending.place(byte >> 1)
+            place = self._sending.place(byte >> shift)
             places += [place] if span_from is None else range(span_from, place + 1)
             span_from = place if byte & 1 and span_from is None else None
         return places
