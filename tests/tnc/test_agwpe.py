@@ -1,9 +1,11 @@
 import struct
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from packetgui.tnc.faces.agwpe import DATA_SPACING
 from packetgui.tnc.seat import Mode
 from packetgui.wire.agwpe import Decoder, Message
 from tests.support.air import Terminal, frame
@@ -103,3 +105,80 @@ def test_a_reset_ends_the_link_and_what_nobody_will_read_is_not_acknowledged(cli
     client.hear("fm DB0XYZ to DL1AAA-5 ctl SABM+"), client.say("D", b"last words"), client.face.close()
     client.hear("fm DB0XYZ to DL1AAA-5 ctl I00+ pid F0", b"too late")
     assert client.sent()[-1].endswith("RNR0-")
+
+
+def answered(client, call="SABM+"):
+    client.say("X")
+    client.hear(f"fm DB0XYZ to DL1AAA-5 ctl {call}")
+    client.read()
+
+
+def hear_data(client, number, data, modulo=8):
+    heard = replace(frame("fm DB0XYZ to DL1AAA-5 ctl I00^ pid F0", data), ns=number % modulo, modulo=modulo)
+    client.radios[0].on_frame(heard.encode(), client.tnc.now)
+
+
+def read_like_pat(client, seconds):
+    """Return the messages of so many seconds. Of those that come within 10 ms, only the first is kept."""
+    kept = []
+    for _ in range(seconds * 100):
+        kept += client.read()[:1]
+        client.wait(0.01)
+    return kept
+
+
+def test_the_frames_behind_a_gap_come_singly_and_before_the_end_of_their_link(client):
+    answered(client)
+    pieces = [bytes([number]) * 200 for number in range(7)]
+    for number in (1, 2, 3, 4, 5, 6, 0):
+        hear_data(client, number, pieces[number])
+    client.hear("fm DB0XYZ to DL1AAA-5 ctl DISC+")
+    client.hear("fm DB0XYZ to DL1AAA-5 ctl SABM+")
+    assert read_like_pat(client, 1) == [
+        *(("D", piece) for piece in pieces),
+        ("d", b"*** DISCONNECTED From Station DB0XYZ\r\0"),
+        ("C", b"*** CONNECTED To Station DB0XYZ\r\0"),
+    ]
+
+
+def test_waiting_data_leaves_by_the_clock_and_holds_up_no_answer(client):
+    answered(client)
+    for number in range(3):
+        hear_data(client, number, b"%d" % number)
+    assert client.say("Y") == [("D", b"0"), ("Y", bytes(4))]
+    client.has_room = False
+    client.wait(5)
+    assert client.read() == []
+    client.has_room = True
+    assert client.read() == [("D", b"1")]
+    client.wait(DATA_SPACING)
+    assert [each.payload for each in Decoder().feed(bytes(client.output))] == [b"2"]
+
+
+def test_a_peer_that_outruns_the_spacing_is_told_to_wait_and_loses_nothing(client):
+    answered(client, "SABME+")
+    count = 0
+    while not client.seat.channels[1].link.own_busy:
+        hear_data(client, count, b"%d" % count, modulo=128)
+        count += 1
+        assert count < 2000
+    client.wait(count * DATA_SPACING)
+    assert [int(data) for kind, data in client.read() if kind == "D"] == list(range(count))
+
+
+def test_no_data_from_after_a_reset_follows_the_data_that_waits(client):
+    answered(client)
+    hear_data(client, 0, b"a")
+    hear_data(client, 1, b"b")
+    client.hear("fm DB0XYZ to DL1AAA-5 ctl SABM+")
+    hear_data(client, 0, b"b")
+    assert [kind for kind, _ in read_like_pat(client, 1)] == ["D", "D", "d"]
+
+
+def test_open_frames_are_counted_with_the_callsigns_in_either_order(client):
+    answered(client)
+    client.say("D", bytes(300))
+    assert client.say("Y") == [("Y", struct.pack("<I", 2))]
+    swapped = Message("Y", 0, 0, "DB0XYZ", "DL1AAA-5")
+    assert Decoder().feed(client.type(swapped.encode())) == [replace(swapped, payload=struct.pack("<I", 2))]
+    assert client.say("Y", own="DB0XYZ", peer="DL1AAA-6") == [("Y", bytes(4))]

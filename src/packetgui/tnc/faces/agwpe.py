@@ -1,6 +1,7 @@
 """The TNC as an AGWPE server. The links are ours, and the other program names them by their callsigns."""
 
 import struct
+from collections import deque
 
 from packetgui.ax25.address import MAX_DIGIPEATERS, Callsign, Route
 from packetgui.ax25.events import Payload
@@ -19,6 +20,14 @@ _VERSION = struct.pack("<HxxHxx", 2005, 127)
 _CALL_FIELD = 10
 _MOST_CALLS = 100
 _SHORTEST_FRAME, _LONGEST_UI = 15, 2048
+DATA_SPACING = 0.03
+"""Seconds between two messages of received data.
+
+Pat queues one message, and drops those that come while it is waiting there. The frames behind a gap all
+become ready at once. They cannot be joined, as Pat ends if a message is longer than it wants to read.
+"""
+_MOST_WAITING = 200
+"""Messages in the outbox. Further ones stay in their channels, which in the end tell the peer to wait."""
 
 
 class AgwpeGuise(Guise):
@@ -28,6 +37,9 @@ class AgwpeGuise(Guise):
         self._names: dict[Channel, tuple[int, Callsign, Callsign]] = {}
         """A link's port and calls, for as long as anything of it is unread."""
         self._called: set[Channel] = set()
+        self._outbox: deque[bytes] = deque()
+        """Received data that waits for its turn, and the news of links that must not overtake it."""
+        self._next_turn = 0.0
         self._seat.caller_limit = len(self._seat.channels) - 1
         self._seat.on_status = self._on_status
         self._tnc.taps.append(self._on_frame)
@@ -42,7 +54,11 @@ class AgwpeGuise(Guise):
 
     @property
     def wants_input(self) -> bool:
-        return bool(self._seat.free_buffers) and self._has_room()
+        return bool(self._seat.free_buffers) and self._has_room() and len(self._outbox) <= 2 * _MOST_WAITING
+
+    @property
+    def deadline(self) -> float | None:
+        return self._next_turn if self._outbox and self._has_room() else None
 
     def take(self, data: bytearray) -> None:
         messages = self._decoder.feed(bytes(data))
@@ -101,13 +117,13 @@ class AgwpeGuise(Guise):
     def _between(self, message: Message, port: int, own: Callsign, peer: Callsign) -> None:
         tnc, seat, pid = self._tnc, self._seat, message.pid or PID_TEXT
         path, data = _split_path(message.payload) if message.kind in "Vv" else ((), message.payload)
-        holder, channel = tnc.links.get((port, own, peer), (None, None))
-        channel = channel if holder is seat else None
+        channel = self._channel_of(port, own, peer)
         match message.kind:
             case "M" | "V" if len(data) <= _LONGEST_UI:
                 tnc.transmit(seat, port, Frame(peer, own, Kind.UI, path=path, pid=pid, info=data).encode())
             case "C" | "c" | "v" if not channel:
-                if holder or not tnc.may_transmit(seat, port) or not (channel := seat.spare_channel(own)):
+                is_taken = (port, own, peer) in tnc.links
+                if is_taken or not tnc.may_transmit(seat, port) or not (channel := seat.spare_channel(own)):
                     self._refuse(message)
                     return
                 self._names[channel] = port, own, peer
@@ -120,7 +136,14 @@ class AgwpeGuise(Guise):
             case "d":
                 self._tell(Message("d", port - 1, 0, str(peer), str(own)), Happening.DISCONNECTED)
             case "Y":
+                # By the AGWPE manual the caller comes first, but Dire Wolf wants the own callsign there.
+                channel = channel or self._channel_of(port, peer, own)
                 self._reply(message, struct.pack("<I", channel.queued if channel else 0))
+
+    def _channel_of(self, port: int, own: Callsign, peer: Callsign) -> Channel | None:
+        """Return the channel of this link, if the link belongs to this program."""
+        holder, channel = self._tnc.links.get((port, own, peer), (None, None))
+        return channel if holder is self._seat else None
 
     def _on_status(self, channel: Channel, item: StatusItem) -> None:
         if channel.link:
@@ -129,9 +152,9 @@ class AgwpeGuise(Guise):
     def push(self) -> None:
         for channel in (self._seat.channels[number] for number in self._seat.waiting()):
             port, own, peer = self._names[channel]
-            while self._has_room() and (item := channel.take()):
+            while self._has_room() and len(self._outbox) < _MOST_WAITING and (item := channel.take()):
                 if isinstance(item, Payload):
-                    self._write(
+                    self._outbox.append(
                         Message("D", port - 1, item.pid or 0, str(peer), str(own), item.data).encode()
                     )
                 elif item.is_reset:
@@ -141,6 +164,9 @@ class AgwpeGuise(Guise):
                     self._tell(about, item.status.what, channel in self._called)
                     self._called.discard(channel)
             self._tnc.pace(channel)
+        if self.deadline is not None and self._tnc.now >= self.deadline:
+            self._write(self._outbox.popleft())
+            self._next_turn = self._tnc.now + DATA_SPACING
 
     def _on_frame(self, port: int, data: bytes, frame: Frame | None, own: bool) -> None:
         if not self._has_room():
@@ -153,7 +179,12 @@ class AgwpeGuise(Guise):
             self._write(Message("T" if own else frame.monitor_letter, port - 1, 0, *calls, text).encode())
 
     def _tell(self, about: Message, what: Happening, we_called: bool = False) -> None:
-        self._reply(about, agwpe_texts.link_text(what, about.source, we_called))
+        text = agwpe_texts.link_text(what, about.source, we_called)
+        news = Message(about.kind, about.port, 0, about.source, about.destination, text).encode()
+        if self._outbox:
+            self._outbox.append(news)
+        else:
+            self._write(news)
 
     def _reply(self, request: Message, payload: bytes) -> None:
         self._write(
