@@ -119,7 +119,7 @@ def test_every_kind_of_node_has_a_script():
 def test_a_step_succeeds_however_the_text_is_cut(kind, is_greeting_late):
     greeting, success, _, _ = KINDS[kind]
     for pieces in ways_to_cut(success + MAILBOX):
-        link = Link("C DB0BOX").play(5 * is_greeting_late, greeting, 100)
+        link = Link("C DB0BOX").play(5 * is_greeting_late, greeting, 10)
         assert link.outcome == "waiting"
         link.play(*pieces)
         assert link.outcome == "reached"
@@ -183,6 +183,8 @@ def test_any_command_is_a_step_and_is_followed_when_typed(step, answer, place):
         (b"Noeud\r12:01 cmd>", b"Pas de chemin\r12:02 cmd>", "Pas de chemin"),
         (b"Hello\r", b"DB0NOD: nie ma trasy\r", "DB0NOD: nie ma trasy"),
         (b"Hello\r", b"Kein Weg\rDB0NOD>", "Kein Weg"),
+        (JNOS_PROMPT, b"Unknown port ax9\rAvailable AX.25 Ports:\rradio\r" + JNOS_PROMPT, "Unknown port ax9"),
+        (JNOS_PROMPT, b"Not today\r" + JNOS_PROMPT, "Not today"),
         (b"=>", b"invalid command\r=>", "invalid command"),
     ],
 )
@@ -246,6 +248,13 @@ def test_a_late_greeting_is_no_answer(greeting, step):
     assert link.outcome == "reached"
 
 
+def test_a_step_that_only_wakes_jnos_is_sent_once_more():
+    greeting, success, _, _ = KINDS["JNOS"]
+    link = Link("C radio DB0BOX").play(5, greeting, 100)
+    assert link.sent == ["C radio DB0BOX"] * 2
+    assert link.play(success).outcome == "reached"
+
+
 def test_silence_ends_a_step_but_a_later_answer_is_still_followed():
     link = Link("C DB0BOX\nBBS").play(BPQ, 190)
     assert str(link.tracker.failure) == "The node does not answer."
@@ -272,6 +281,18 @@ def test_an_expected_text_is_waited_for_beyond_the_nodes_word():
     link.play(b"Enter YOUR CODE: ", 10, b"Ready\r")
     assert link.outcome == "reached"
     assert link.place == ["DB0NOD", "DB0BOX"]
+
+
+def test_a_password_names_no_place():
+    link = Link("C DB0BOX | code\nsecret").play(BPQ, 5, NOD + b"Connected to DB0BOX\rcode: ", 10, MAILBOX)
+    assert link.outcome == "reached"
+    assert link.place == ["DB0NOD", "DB0BOX"]
+    assert link.tracker.greeting == MAILBOX
+
+
+def test_a_station_gets_a_new_name_only_from_its_own_alias():
+    assert Link(first="NODE").play("?", NOD + b"BBS CONNECT BYE\r").place == ["DB0NOD"]
+    assert Link(first="ECHO").play("?", NOD + b"BBS CONNECT BYE\r").place == ["ECHO"]
 
 
 def test_an_expected_text_that_does_not_come_is_a_failure():
@@ -351,7 +372,7 @@ def test_a_return_may_skip_nodes_or_name_one_that_was_called_by_its_alias():
 def test_there_are_limits_to_what_a_stranger_can_make_us_hold():
     link = Link("C DB0BOX | never").play(BPQ, 5, b"x" * 100_000)
     assert len(link.tracker.greeting) == 1 << 16
-    assert link.play(b"\rchatter\r" * 200).outcome == "chatter"
+    assert link.play(b"\rchatter\r" * 200).outcome == "x" * 300
     for number in range(50):
         link.play(f"C DB{number}X", b"*** connected to DB%dX\r" % number)
     assert len(link.place) == MOST_HOPS

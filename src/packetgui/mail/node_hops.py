@@ -41,7 +41,7 @@ class Hop:
         elif not self.speaker and any(map(is_callsign, line.speaker)):
             self.speaker = line.speaker
             self.names.update(line.speaker)
-            if not is_callsign(self.call):
+            if self.call == line.speaker[0]:  # It was called by its alias.
                 self.call = line.speaker[-1]
 
     def is_named_in(self, line: NodeLine) -> bool:

@@ -45,6 +45,15 @@ class Reply:
         self.has_arrived = False
         """The far end is reached, and only the step's expected text is missing."""
         self._is_in_greeting = False
+        self._was_silent = not node.has_greeted
+
+    @property
+    def is_command_lost(self) -> bool:
+        """Whether the command has only woken the node, as it does JNOS, and has to be sent again."""
+        kind = self.node.kind
+        return bool(
+            self._was_silent and kind and kind.drops_first_line and not (self.lines or self.is_calling)
+        )
 
     def skips_greeting(self, line: NodeLine) -> bool:
         """Return true, and learn from the line, if it is part of the node's own late greeting."""
@@ -82,8 +91,9 @@ class Reply:
             return lines[-1].text
         refusals = [line for line in lines if line.answer(self.step.name) is Answer.REFUSED]
         marked = [line for line in lines if line.speaker and line.body]
+        named = [line for line in lines if line.names(self.step.target) and not line.is_prompt]
         said = [line for line in lines if not line.is_prompt]
-        return (refusals or marked or said[::-1] or lines or [unfinished])[0].text
+        return (refusals or marked or named or said or lines or [unfinished])[0].text
 
     def verdict(self, unfinished: NodeLine) -> Verdict:
         """Judge the reply as it stands. `unfinished` is the text after its last line end."""
@@ -94,6 +104,8 @@ class Reply:
             return Verdict(True, SETTLE)
         if self.has_arrived:
             return Verdict(False, _UNCLEAR)
+        if self.is_command_lost and not unfinished.text:
+            return Verdict(False, _LIKELY)
         if answer is Answer.CALLING:
             return Verdict(False, _STILL_CALLING)
         if answer:
@@ -163,7 +175,9 @@ class Reply:
         if answer is Answer.CALLING or (answer and (line.is_marked or line.names(name))):
             return False
         if line.is_system_id:
-            return bool(line.introduces and self.step.target and not node.has_greeted and not self.is_calling)
+            # JNOS is both node and mailbox. After BBS its ID is the mailbox's.
+            is_for_node = self.step.target or not self.step.leads_onward
+            return bool(line.introduces and is_for_node and not node.has_greeted and not self.is_calling)
         if line.names(name) and (line.is_welcome or line.is_prompt) and not is_about_node:
             return False
         if self._is_in_greeting:

@@ -78,6 +78,7 @@ class NodeTracker:
         self._last_line = _NOTHING
         self._return: tuple[list[Hop], NodeLine] | None = None
         self._before_return: list[Hop] = []
+        self._words_of_return = ""
         self._is_fresh = False
         """Something has been received since the last pause or command."""
 
@@ -85,6 +86,13 @@ class NodeTracker:
     def steps_left(self) -> int:
         """How many planned steps have not succeeded yet. It is 0 after a failure."""
         return len(self._plan)
+
+    @property
+    def returned_with(self) -> str:
+        """The words with which a node has taken the link back, if nothing but its prompt has followed."""
+        tail = self._tail
+        is_node_last = tail.text == self._words_of_return or tail.is_node_prompt or self._here.has_said(tail)
+        return self._words_of_return if self._before_return and is_node_last else ""
 
     @property
     def due(self) -> Step | None:
@@ -231,7 +239,8 @@ class NodeTracker:
             self._arrive(step, line.whom)
             self._on_arrival(reply, line)
         elif reply.is_far_end(line) and (self._is_step_sent or reply.step.leads_onward):
-            self._arrive(reply.step, [])
+            if reply.step.leads_onward:  # Any other step may be a password, and must name no place.
+                self._arrive(reply.step, [])
             self._here.observe(line)
             self._on_arrival(reply, line)
         else:
@@ -305,10 +314,16 @@ class NodeTracker:
 
     def _settle_reply(self, reply: Reply) -> None:
         unfinished = self._unfinished_line
-        if unfinished.is_prompt and reply.node is self._here and reply.skips_greeting(unfinished):
+        if unfinished.is_prompt and not reply.has_arrived and reply.skips_greeting(unfinished):
             self._unfinished = b""
             return
         if reply.end_greeting():
+            return
+        if self._is_step_sent and reply.is_command_lost and not unfinished.text:
+            self._unanswered.clear()
+            self._reply = None
+            self._is_step_sent = False
+            self._is_ready = True
             return
         verdict = reply.verdict(unfinished)
         if verdict.is_success and (self._is_step_sent or self._is_convincing(reply, verdict.silence)):
@@ -327,12 +342,12 @@ class NodeTracker:
         return silence <= SETTLE and reply.step.leads_onward and is_command and not node.is_service
 
     def _succeed(self, reply: Reply, whom: list[str] | None = None) -> None:
-        if reply.node is self._here and (reply.step.leads_onward or whom):
+        if not reply.has_arrived and (reply.step.leads_onward or whom):
             self._arrive(reply.step, whom or [])
             for line in reply.lines:
                 if not reply.node.has_said(line):
                     self._here.observe(line)
-        elif reply.node is self._here:
+        elif not reply.has_arrived:
             self._drop(reply.step)
             self._preparations = [*self._preparations, reply.step][-_TYPED_AHEAD:]
         self._finish_step()
@@ -374,6 +389,7 @@ class NodeTracker:
         if pending and (tail == pending[1] or tail.is_node_prompt or pending[0][-1].has_said(tail)):
             is_asked_for = self._is_step_sent and not self._plan[0].leads_onward
             self._before_return = [] if is_asked_for else self.hops
+            self._words_of_return = pending[1].text
             self._go_back(pending[0])
             if is_asked_for:
                 self._finish_step()

@@ -32,6 +32,8 @@ class NodeKind:
     """The link beyond the node has ended, and the node takes commands again."""
     accepted: str = ""
     """A command has worked that leads nowhere yet."""
+    drops_first_line: bool = False
+    """It may greet only when it has received a line, and then does not obey that line."""
 
 
 NODE_KINDS = (
@@ -81,8 +83,9 @@ NODE_KINDS = (
         greeting=r"^\[JNOS-",
         prompt=r"\?,[A-Z,]{1,200} >|(?:\S+ )?(?:AREA: \S+ )?\(#\d+\) >",
         calling=r"TRYING",
-        refused=r"FAILURE WITH|BUSY FROM|TIMEOUT WITH|HUH\?|PERMISSION DENIED|INTERFACE \S+ UNKNOWN|USAGE:",
+        refused=r"FAILURE WITH|BUSY FROM|TIMEOUT WITH|HUH\?|PERMISSION DENIED|UNKNOWN PORT|USAGE:",
         returned=r"RECONNECTED TO",
+        drops_first_line=True,
     ),
 )
 

@@ -34,6 +34,11 @@ class Position:
         """BBS or CHAT, while the link is in such a program of a node."""
         return self.hops[-1].application if self.hops else ""
 
+    @property
+    def returned_with(self) -> str:
+        """The words with which a node has just taken the link back, or nothing."""
+        return self.tracker.returned_with if self.tracker else ""
+
     def plan(self, steps: Sequence[str]) -> None:
         """Name the steps that will be sent once the call that is being placed is answered."""
         self._steps = steps
