@@ -240,6 +240,7 @@ def _running(node, files):
 def _exchange_nodes_broadcasts(first, second):
     for node in (first, second):
         with node.telnet() as session:
+            session.ask("PASSWORD", b"}")  # The sysop's login needs none, but has to ask.
             session.ask("SENDNODES", b"}")
     return first.knows(f"{second.letters}CHT") and second.knows(f"{first.letters}NOD")
 
