@@ -13,10 +13,15 @@ from packetgui.errors import InputError
 from packetgui.i18n import tr
 
 VOX = "vox"
+RIGCTLD_DATA = "rigctld-data"
 _RIGCTLD_TIMEOUT = 2.0
+_LONGEST_ANSWER = 200
+_PTT_OFF, _PTT_ON, _PTT_ON_DATA = 0, 1, 3
+_VFO_MODE = re.compile(r"(?:CHKVFO )?([01])")
+"""The answer to chk_vfo. Hamlib 3 puts a word before the digit."""
 _FORMS = re.compile(
     r"(?P<kind>vox)|(?P<serial>-?(?:rts|dtr)):(?P<port>.+)"
-    r"|(?P<rigctld>rigctld)(?::(?://)?(?P<host>[^/]+):(?P<tcp>[0-9]{1,5}))?"
+    r"|(?P<rigctld>rigctld(?P<data>-data)?)(?::(?://)?(?P<host>[^/]+):(?P<tcp>[0-9]{1,5}))?"
     r"|(?P<cm108>cm108):(?P<file>.+?)(?::(?P<gpio>[1-8]))?",
     re.IGNORECASE,
 )
@@ -29,6 +34,8 @@ class PttChoice:
     place: str = ""
     number: int = 0
     """The TCP port, or the GPIO pin."""
+    keys_data_input: bool = False
+    """A radio such as the Kenwood TS-590 sends its microphone unless rigctld asks for the data input."""
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -39,11 +46,18 @@ class PttChoice:
         if found["serial"]:
             return cls(found["serial"].lower(), found["port"])
         if found["rigctld"]:
-            return cls("rigctld", found["host"] or "127.0.0.1", int(found["tcp"] or 4532))
+            return cls(
+                "rigctld", found["host"] or "127.0.0.1", int(found["tcp"] or 4532), bool(found["data"])
+            )
         return cls("cm108", found["file"], int(found["gpio"] or 3)) if found["cm108"] else cls()
 
+    @property
+    def way(self) -> str:
+        """The word with which the choice begins in a URL."""
+        return RIGCTLD_DATA if self.keys_data_input else self.kind
+
     def __str__(self) -> str:
-        return ":".join(str(part) for part in (self.kind, self.place, self.number) if part)
+        return ":".join(str(part) for part in (self.way, self.place, self.number) if part)
 
 
 class Switch(Protocol):
@@ -80,19 +94,29 @@ class SerialSwitch:
 
 class RigctldSwitch:
     def __init__(self, choice: PttChoice) -> None:
-        with socket.create_connection(
-            (choice.place.strip("[]"), choice.number), _RIGCTLD_TIMEOUT
-        ) as connection:
-            self._file = connection.makefile("rwb", buffering=0)
+        self._keyed = _PTT_ON_DATA if choice.keys_data_input else _PTT_ON
+        self._socket = socket.create_connection((choice.place.strip("[]"), choice.number), _RIGCTLD_TIMEOUT)
+        self._vfo = b""
+        try:
+            # A rigctld that was started with --vfo wants a VFO in each command, and waits for ever for it.
+            self._socket.sendall(b"\\chk_vfo\n")
+            self._note_vfo_mode(self._read_line())
+        except TimeoutError:
+            pass  # A program that only imitates rigctld may ignore the question.
+        except OSError:
+            self.close()
+            raise
 
     def set(self, keyed: bool) -> None:
-        self._file.write(b"T %d\n" % keyed)
+        self._order(self._keyed if keyed else _PTT_OFF)
         try:
-            answer = self._file.readline(200).decode("ascii", "replace").strip()
+            answer = self._read_line()
+            if self._note_vfo_mode(answer):
+                answer = self._read_line()
         except TimeoutError:
             # A rigctld that wakes up later still carries it out, perhaps after
             # an unkey on a newer connection.
-            self._file.write(b"T 0\n")
+            self._order(_PTT_OFF)
             raise
         if answer != "RPRT 0":
             raise OSError(
@@ -103,7 +127,24 @@ class RigctldSwitch:
             )
 
     def close(self) -> None:
-        self._file.close()
+        self._socket.close()
+
+    def _order(self, state: int) -> None:
+        self._socket.sendall(b"T %s%d\n" % (self._vfo, state))
+
+    def _note_vfo_mode(self, answer: str) -> bool:
+        """Return whether this answers chk_vfo, as it may do late."""
+        found = _VFO_MODE.fullmatch(answer)
+        if found and found[1] == "1":
+            self._vfo = b"currVFO "
+        return bool(found)
+
+    def _read_line(self) -> str:
+        # A socket's file object cannot be read again after a timeout.
+        line = b""
+        while len(line) < _LONGEST_ANSWER and (byte := self._socket.recv(1)) not in (b"", b"\n"):
+            line += byte
+        return line.decode("ascii", "replace").strip()
 
 
 class Cm108Switch:

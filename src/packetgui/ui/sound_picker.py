@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from packetgui.i18n import tr
 from packetgui.modem.modes import BAUD_RATES, Framing
-from packetgui.ports.ptt import VOX, PttChoice
+from packetgui.ports.ptt import RIGCTLD_DATA, VOX, PttChoice
 from packetgui.ports.serial_line import find_serial_ports
 from packetgui.ports.sound_options import SoundOptions
 from packetgui.ui.widgets import choice_box, named, row
 
-_USUAL_PLACES = {"rigctld": "127.0.0.1:4532", "cm108": "/dev/hidraw0"}
+_USUAL_PLACES = {"rigctld": "127.0.0.1:4532", RIGCTLD_DATA: "127.0.0.1:4532", "cm108": "/dev/hidraw0"}
 
 
 def _look_around() -> tuple[list[str], list[str], list[str]]:
@@ -43,6 +43,7 @@ class SoundPicker:
             "dtr": "DTR",
             "-dtr": tr("DTR, inverted"),
             "rigctld": "rigctld (Hamlib)",
+            RIGCTLD_DATA: tr("rigctld, data input"),
             "cm108": "CM108 GPIO",
         }
         if sys.platform != "linux":
@@ -54,7 +55,7 @@ class SoundPicker:
         self.side = choice_box(tr("Stereo side"), sides, options.side)
         self.speed = choice_box(tr("Speed"), speeds, ",".join(map(str, options.bauds)))
         self.framing = choice_box(tr("Send as"), framings, options.framing.value)
-        self.ptt = choice_box("PTT", ways, options.ptt.kind)
+        self.ptt = choice_box("PTT", ways, options.ptt.way)
         self.waits = choice_box(tr("Wait for"), waits, "sound" if options.waits_for_any_sound else "packet")
         self.ptt_place = named(QComboBox(editable=True), tr("PTT port or address"))
         self._rows = [
@@ -66,7 +67,8 @@ class SoundPicker:
         ]
         self._offer_places()
         self.ptt_place.setEditText(str(options.ptt).partition(":")[2])
-        self.ptt.currentIndexChanged.connect(self._offer_places)
+        self._way = options.ptt.way
+        self.ptt.currentIndexChanged.connect(self._on_way_changed)
 
     def _add(self, title: str, *boxes: QComboBox) -> Callable[[bool], None]:
         holder = QWidget()
@@ -100,6 +102,13 @@ class SoundPicker:
         if not self.ptt_place.currentText():
             self._offer_places()
             self.ptt_place.setEditText("")  # The wrong one could key another radio.
+
+    def _on_way_changed(self) -> None:
+        before = self._way
+        self._way = self.ptt.currentData()
+        # The usual address could be the rigctld of another radio, so one that was typed stays.
+        if {before, self._way} != {"rigctld", RIGCTLD_DATA}:
+            self._offer_places()
 
     def _offer_places(self) -> None:
         kind = self.ptt.currentData()
