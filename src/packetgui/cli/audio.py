@@ -1,5 +1,6 @@
 """`packetgui decode` and `packetgui encode`."""
 
+import io
 import json
 import os
 import re
@@ -21,10 +22,11 @@ from packetgui.modem.scanner import LONGEST
 from packetgui.modem.transmitter import transmission
 from packetgui.station import recordings
 from packetgui.store.audio_files import WavWriter, open_recording, to_pcm
-from packetgui.store.files import decode_text, read_text
+from packetgui.store.files import MAX_TEXT_BYTES, decode_text, read_limited, read_text, reading
 
 _LEVEL, _GAP = 0.5, 0.1
 _PROGRESS_AFTER = 3.0
+_LONGEST_LINE = 100_000
 
 
 def decode(path: Path | None, baud: int | None, raw_rate: int, as_json: bool, repair: bool) -> int:
@@ -85,12 +87,14 @@ def encode(
 ) -> int:
     check_rate(baud, rate)
     name = str(source) if source else tr("the input")
-    text = read_text(source) if source else decode_text(sys.stdin.buffer.read() if sys.stdin else b"", name)
+    text = read_text(source) if source else _read_standard_input(name)
     if text is None:
         raise InputError(tr("There is no file {path}.", path=name))
     # All are read first, so that a bad line leaves no half-written file.
     frames = [
-        _read_frame(line, name, number) for number, line in enumerate(text.split("\n"), 1) if line.strip()
+        _read_frame(line.removesuffix("\n"), name, number)
+        for number, line in enumerate(io.StringIO(text), 1)
+        if line.strip()
     ]
     if not frames:
         raise InputError(tr("There are no frames in {path}.", path=name))
@@ -104,8 +108,17 @@ def encode(
     return 0
 
 
+def _read_standard_input(name: str) -> str:
+    if not sys.stdin:
+        return ""
+    with reading(name):
+        return decode_text(read_limited(sys.stdin.buffer, MAX_TEXT_BYTES, name), name)
+
+
 def _read_frame(line: str, name: str, number: int) -> bytes:
     try:
+        if len(line) > _LONGEST_LINE:
+            raise InputError(tr("A line has at most {n} characters.", n=_LONGEST_LINE))
         in_json = re.match(r'\s*\{.*?"hex": *"([^"]*)"', line)
         digits = "".join((in_json[1] if in_json else line).split())
         frame = (
