@@ -6,11 +6,11 @@ its buffer adds no delay.
 """
 
 import math
-import re
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,9 @@ import numpy as np
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.modem.kernel import Samples
+from packetgui.ports.alsa_cards import Address, parse_address
+from packetgui.ports.sound_names import address_in, fitting_names, is_one_of_several, name_devices
+from packetgui.ports.sound_names import lasting_name as lasting_name
 from packetgui.ports.sound_options import SoundOptions
 
 _BUFFER = 0.6
@@ -43,42 +46,58 @@ def _library() -> Any:
     return sounddevice
 
 
-def lasting_name(name: str) -> str:
-    """Without the card number, which ALSA may give out differently after a reboot."""
-    return re.sub(r" ?\((?:plug)?hw:\d+,(\d+)\)$", lambda found: f" #{found[1]}" * (found[1] != "0"), name)
-
-
-def find_sound_devices(way: str) -> dict[str, int]:
-    """The names and numbers of the devices for "input" or "output"."""
+def find_sound_devices(way: str) -> dict[str, int | None]:
+    """Return the names and numbers of the devices for "input" or "output". One in use has no number."""
     with _library_lock:
         library = _library()
         if not _open_cards:
             # PortAudio looks for devices only when it starts, and starting it again ends every stream.
             library._terminate()
             library._initialize()
-        found: dict[str, int] = {}
-        for number, device in enumerate(library.query_devices()):
-            if device[f"max_{way}_channels"]:
-                name = lasting_name(device["name"])
-                twins = (name + f" ({count})" * (count > 1) for count in range(1, len(found) + 2))
-                found[next(twin for twin in twins if twin not in found)] = number
-        return found
+        return {name: device.number for name, device in name_devices(library.query_devices(), way).items()}
 
 
-def choose_device(wanted: str, devices: dict[str, int]) -> int | None:
-    """By its whole name, or a part that fits no other. None is the system's default."""
-    if not wanted and devices:
-        return None
-    name = lasting_name(wanted)
-    fitting = [name] if name in devices else [each for each in devices if name.casefold() in each.casefold()]
-    if len(fitting) == 1:
-        return devices[fitting[0]]
+def choose_device(wanted: str, devices: Mapping[str, int | None]) -> int | None:
+    """Find a device by its name, a part that fits no other, or its ALSA address. None is the default one."""
     if not devices:
         raise DeviceError(tr("There is no sound device. Check that the sound card is plugged in."))
-    names = ", ".join(fitting or devices)
-    raise DeviceError(
-        tr("The name “{name}” does not pick one sound device. There are: {list}.", name=wanted, list=names)
-    )
+    if not wanted:
+        return None
+    fitting = fitting_names(wanted, devices)
+    if address := parse_address(wanted):
+        fitting = _names_at(address, devices)
+    elif (address := address_in(wanted)) and any(map(is_one_of_several, fitting)):
+        # Among identical cards, the card number is all that says which one is meant.
+        model = lasting_name(wanted).casefold()
+        fitting = [name for name in _names_at(address, devices) if model in name.casefold()]
+    if len(fitting) != 1:
+        names = ", ".join(fitting or devices)
+        raise DeviceError(
+            tr(
+                "The name “{name}” does not pick one sound device. There are: {list}.",
+                name=wanted,
+                list=names,
+            )
+        )
+    number = devices[fitting[0]]
+    if number is None:
+        raise DeviceError(tr("The sound device “{name}” is in use by another program.", name=fitting[0]))
+    return number
+
+
+def _names_at(address: Address, names: Iterable[str]) -> list[str]:
+    with _library_lock:
+        listed = _library().query_devices()
+    known = name_devices(listed, "input") | name_devices(listed, "output")
+    return [name for name in names if name in known and known[name].address == address]
+
+
+def _exact_name(wanted: str, devices: Mapping[str, int | None]) -> str:
+    """Return a name that fits the same device, and no identical card when that device is unplugged."""
+    if wanted and not parse_address(wanted):
+        chosen = choose_device(wanted, devices)
+        return next(name for name, number in devices.items() if number == chosen)
+    return wanted
 
 
 class SoundCard:
@@ -94,13 +113,15 @@ class SoundCard:
             if not only_listens:
                 self._output = self._open(library.OutputStream, options.output, outputs)
                 self.output_rate = int(self._output.samplerate)
+                options = replace(options, output=_exact_name(options.output, outputs))
+            self.exact_options = replace(options, input=_exact_name(options.input, inputs))
             with self._reporting():
                 self._input.start()
             _open_cards.add(self)
             unless_open.pop_all()
         self.input_rate = int(self._input.samplerate)
 
-    def _open(self, kind: Any, name: str, devices: dict[str, int]) -> Any:
+    def _open(self, kind: Any, name: str, devices: Mapping[str, int | None]) -> Any:
         device = choose_device(name, devices)
         for rate in _RATES:
             for channels in (1, 2) if self._side is None else (2,):

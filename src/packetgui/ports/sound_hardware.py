@@ -4,7 +4,7 @@ import asyncio
 import sys
 import threading
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, closing
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing
 from functools import partial
 from typing import Protocol, TypeVar
 
@@ -113,21 +113,41 @@ class _Real:
         closer.join(1.0)
 
 
-@asynccontextmanager
-async def open_hardware(options: SoundOptions, status: Callable[[str], None]) -> AsyncIterator[Hardware]:
-    # The modem thread needs the interpreter a few times in each block, and waits this long for it each time.
-    sys.setswitchinterval(min(sys.getswitchinterval(), 0.001))
-    # The card is tried first: opening a serial port blips its PTT, which must not happen at every retry.
-    await in_thread(lambda: SoundCard(options).close())
-    with closing(Keyer(options.ptt)) as keyer:
-        await keyer.open()
-        status(tr("Preparing the modem. The first time, this takes up to a minute…"))
-        await in_thread(partial(warm_up, options.bauds))
-        card = await in_thread(partial(SoundCard, options))
-        try:
-            hardware = _Real(card, keyer, Listener(options, card.input_rate))
-        except ValueError as error:
-            card.close()
-            raise DeviceError(str(error)) from error
-        with closing(hardware), closing(keyer):
-            yield hardware
+class HardwareOpener:
+    """Opens one radio's hardware, and after a loss the same again.
+
+    Where a card has dropped off the USB bus, a loose name could fit the card of another radio.
+    """
+
+    def __init__(self) -> None:
+        self._exact_options: SoundOptions | None = None
+
+    @asynccontextmanager
+    async def __call__(self, options: SoundOptions, status: Callable[[str], None]) -> AsyncIterator[Hardware]:
+        # The modem thread needs the interpreter a few times in each block, and waits this long each time.
+        sys.setswitchinterval(min(sys.getswitchinterval(), 0.001))
+        # The card is tried first: opening a serial port blips its PTT, which must not happen at each retry.
+        options = await in_thread(partial(self._try_card, options))
+        with closing(Keyer(options.ptt)) as keyer:
+            await keyer.open()
+            status(tr("Preparing the modem. The first time, this takes up to a minute…"))
+            await in_thread(partial(warm_up, options.bauds))
+            card = await in_thread(partial(SoundCard, options))
+            try:
+                hardware = _Real(card, keyer, Listener(options, card.input_rate))
+            except ValueError as error:
+                card.close()
+                raise DeviceError(str(error)) from error
+            with closing(hardware), closing(keyer):
+                yield hardware
+
+    def _try_card(self, options: SoundOptions) -> SoundOptions:
+        with closing(SoundCard(self._exact_options or options)) as card:
+            self._exact_options = card.exact_options
+        return self._exact_options
+
+
+def open_hardware(
+    options: SoundOptions, status: Callable[[str], None]
+) -> AbstractAsyncContextManager[Hardware]:
+    return HardwareOpener()(options, status)
