@@ -25,6 +25,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from packetgui.errors import PacketError
 from packetgui.i18n import language, tr
+from packetgui.ports.trace import TRACE
 from packetgui.station.settings import Settings
 from packetgui.station.shutdown import STOP_SIGNALS
 from packetgui.station.station import Station
@@ -101,6 +102,7 @@ def _every_way_out(
         run_without_display(loop, task, _SHUTDOWN_TIMEOUT)
         if task.done() and (error := task.exception()):
             _log.error("the shutdown failed", exc_info=error)
+        TRACE.stop()  # Or its last seconds, with the DISC, would not reach the file.
 
     def on_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
         with suppress(OSError):  # The terminal may have gone with the display.
