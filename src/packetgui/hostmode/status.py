@@ -25,7 +25,8 @@ class Happening(Enum):
 
 _HAPPENINGS = {each.value.lower(): each for each in Happening}
 _STATUS = re.compile(
-    rf"(?:\(\d+\) *)?(?:(?P<port>\d):)? *(?P<what>{'|'.join(_HAPPENINGS)}) *(?P<route>.*?)"
+    # The port may stand before or after the channel's number.
+    rf"(?:\(\d+\) *)?(?:(?P<port>\d):)? *(?:\(\d+\) *)?(?P<what>{'|'.join(_HAPPENINGS)}) *(?P<route>.*?)"
     r"(?: \((?P<report>(?:[0-9A-F]{2} ?)*)\))?",
     re.IGNORECASE | re.DOTALL,
 )
