@@ -5,13 +5,12 @@ import re
 
 from packetgui.errors import DeviceError
 from packetgui.host.line import Line
-from packetgui.hostmode.framing import ENTRY, EXTENDED_POLL, OutOfStep, Reply, Request, take_reply
+from packetgui.hostmode.framing import ENTRY, ENTRY_ECHO, EXTENDED_POLL, OutOfStep, Reply, Request, take_reply
 from packetgui.i18n import tr
 from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_PLEASE, TOGGLE, unwrap, wrap
 
 LEAVE_CRC_HOSTMODE = wrap(Request(0, True, b"JHOST0").encode(), FORCE)
 _ENTRY = ENTRY.replace(b"JHOST1", b"JHOST4")
-_ENTRY_TIME = 0.6
 _SILENCE = 0.25
 _TRIES = 10
 _LONGEST_REPLY = 8192
@@ -25,7 +24,7 @@ class CrcLine(Line):
         """From plain hostmode, by way of terminal mode."""
         await super().leave_hostmode()
         self.stream.write(_ENTRY)
-        await self.listen(_ENTRY_TIME, _ENTRY_TIME)
+        await self.expect(ENTRY_ECHO)
         # A forced request is carried out again with each repeat, so it is one that changes nothing.
         self._flags = FORCE
         try:
@@ -38,7 +37,7 @@ class CrcLine(Line):
 
     async def leave_hostmode(self) -> None:
         self.stream.write(LEAVE_CRC_HOSTMODE)
-        await self.listen(_ENTRY_TIME, self.pause)
+        await self.listen(self.patience, self.pause)
 
     async def idle(self, timeout: float) -> None:
         self._buffer += await self.stream.read(timeout)

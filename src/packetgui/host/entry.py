@@ -4,8 +4,11 @@ The byte 01 is the only safe probe: five of them are a harmless command in hostm
 terminal mode. The entry string, in contrast, would be data for channel 17. So it is sent only when the TNC
 has shown that it is not in hostmode. Filler goes no further than the end of a frame that was cut.
 
-A TNC that stays silent may be in a mode that needs a word of its own: a Hayes link, CRC hostmode or KISS.
-None of these words holds a CR, so a terminal mode sends none of them.
+A TNC that stays silent may have its echo off, or be in a mode that needs a word of its own: a Hayes link,
+CRC hostmode or KISS. Every CR that is sent follows an ESC, so a terminal mode transmits none of this.
+
+Each step waits for the text that it expects, and not for a pause. TFKISS echoes one byte every 100 ms, and
+Bluetooth and networks deliver in bursts.
 """
 
 import asyncio
@@ -14,17 +17,29 @@ from enum import Enum, auto
 
 from packetgui.host import tnc3
 from packetgui.host.crc_line import LEAVE_CRC_HOSTMODE, CrcLine
-from packetgui.host.line import Line
-from packetgui.hostmode.framing import ENTRY, MAX_DATA
+from packetgui.host.line import REPLY_TIMEOUT, Line
+from packetgui.hostmode.framing import ENTRY, ENTRY_ECHO, MAX_DATA
 from packetgui.wire.kiss import LEAVE_KISS
 
+CANCEL_LINE = b"\x18"
+_XON = b"\x11"
 _ONE = b"\x01"
 _PROBE = 5
-REFUSAL = re.compile(rb"\x01\x02[ -~]+\r?\x00")
-ECHO = re.compile(rb"[.\x01]{%d}" % _PROBE)
-CANCEL_LINE = b"\x18"
+_NO_COMMAND = b"\x1b\xfe\r"
+"""Terminal mode refuses it even with its echo off. No hostmode TNC has a channel FE."""
+
+REFUSAL = re.compile(rb"\x01\x02[\x01\a\t\r\n -~\x80-\xff]{0,200}\0|\A\x01(?:\x01[\r\n -~]*)?\0\Z")
+"""The reply to the probe. No manual fixes its words, and an emulation may not even refuse."""
+_ECHO = re.compile(rb"(?:[.\x01\a]|\^A){%d}" % _PROBE)
+_PROBE_ANSWER = re.compile(REFUSAL.pattern + b"|" + _ECHO.pattern)
+_HOSTMODE_BYTES = re.compile(rb"[\0\x02-\x06]")
+"""Reply codes and the end of a text. A terminal mode has no reason to send them."""
+_LINE_END = re.compile(rb"[\r\n]")
+_LINE_OR_REPLY_END = re.compile(rb"[\r\n\0]")
+
 _FILLER_CHUNK = 16
-_PATIENCE = 0.6
+_MOST_STALE_REPLIES = 300
+_SHORT_WAIT = 0.6
 _RESTART = 1.5
 """A TNC restarts when it leaves KISS."""
 
@@ -36,82 +51,108 @@ class Found(Enum):
 
 
 async def get_in_step(line: Line, thorough: bool = True) -> Found | None:
-    """None if no TNC answers. Unless `thorough`, it gets nothing but a few probes."""
+    """Return None if no TNC answers. Unless `thorough`, it gets nothing but a few probes."""
     found = await _reach_hostmode(line, thorough)
     if found and isinstance(line, CrcLine):
         await line.switch_over()
     return found
 
 
+def is_echo(heard: bytes) -> bool:
+    return bool(_ECHO.search(heard)) and not _HOSTMODE_BYTES.search(heard)
+
+
+def _is_terminal(heard: bytes) -> bool:
+    return is_echo(heard) or (bool(_LINE_END.search(heard)) and not _HOSTMODE_BYTES.search(heard))
+
+
 async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
     for _ in range(3):
         heard = await send_probe(line)
-        if REFUSAL.search(heard):
-            return await align(line)
-        if ECHO.search(heard) and b"\0" not in heard:
-            return await _enter(line)
-        if not heard:
+        if REFUSAL.search(heard) or is_echo(heard) or not (heard if thorough else b"\0" in heard):
             break
+    if REFUSAL.search(heard):
+        return await align(line)
+    if is_echo(heard):
+        return await _enter(line)
     if not thorough:
         return None
-    await tnc3.escape_from_link(line)
+    heard = await _draw_an_answer(line)
+    if _is_terminal(heard):
+        return await _enter(line)
     if await _finish_cut_frame(line):
         return await align(line)
     line.stream.write(LEAVE_CRC_HOSTMODE + LEAVE_KISS)
     await asyncio.sleep(_RESTART)
     await line.listen(0, line.pause)
-    return await _enter(line)
+    return await _enter(line, has_answered=False)
 
 
 async def send_probe(line: Line) -> bytes:
     line.stream.write(_ONE * _PROBE)
-    return await line.listen(_PATIENCE, line.pause)
+    return await line.expect(_PROBE_ANSWER)
+
+
+async def _draw_an_answer(line: Line) -> bytes:
+    """Make a terminal mode speak, though its echo is off. Stop as soon as a cut hostmode frame is whole."""
+    heard = await tnc3.escape_from_link(line)
+    if b"\0" not in heard:
+        line.stream.write(_XON + CANCEL_LINE)
+        heard += await line.listen(tnc3.KEY_INTERVAL, line.pause)
+    if b"\0" not in heard:
+        line.stream.write(_NO_COMMAND)
+        heard += await line.expect(_LINE_OR_REPLY_END)
+    return heard
 
 
 async def _finish_cut_frame(line: Line) -> bool:
     heard = b""
-    for sent in range(0, MAX_DATA + 2 * _PROBE, _FILLER_CHUNK):
-        if sent == MAX_DATA // 2:
-            heard += await line.listen(_PATIENCE, line.pause)
-            if b"\0" not in heard:
-                # In terminal mode without echo, a full line of filler would be sent as text.
-                line.stream.write(CANCEL_LINE)
+    for _ in range(0, MAX_DATA + 2 * _PROBE, _FILLER_CHUNK):
         line.stream.write(_ONE * _FILLER_CHUNK)
-        heard += await line.listen(line.pause + _FILLER_CHUNK * line.byte_time, line.pause)
+        heard += await line.listen(max(line.pause, _FILLER_CHUNK * line.byte_time), line.pause)
         if REFUSAL.search(heard):
-            break
+            return True
     # On a slow network, answers to the filler are still on their way.
-    return bool(REFUSAL.search(heard + await line.listen(_PATIENCE, _PATIENCE)))
+    return bool(REFUSAL.search(heard + await line.expect(REFUSAL)))
 
 
 async def align(line: Line) -> Found | None:
-    """The TNC holds up to four of our 01 bytes. Add one at a time until it answers."""
-    clock = asyncio.get_running_loop().time
+    """Bring a TNC that holds up to four of our 01 bytes to the start of a frame.
+
+    Four more draw an answer unless it held none, and leave it holding one fewer. So silence after four
+    proves that exactly one is missing, however late or bunched the answers to earlier bytes have come.
+    """
+    line.patience = REPLY_TIMEOUT
     await line.listen(line.pause, line.pause)
-    # One byte too many would turn our next command into data, so wait well beyond this line's own delay.
-    start = clock()
-    await send_probe(line)
-    patience = 3 * (clock() - start)
-    for _ in range(_PROBE):
-        line.stream.write(_ONE)
-        if REFUSAL.search(await line.listen(patience, line.pause)):
-            return Found.IN_HOSTMODE
+    for _ in range(_MOST_STALE_REPLIES):
+        line.stream.write(_ONE * (_PROBE - 1))
+        if not REFUSAL.search(await line.expect(REFUSAL)):
+            line.stream.write(_ONE)
+            return Found.IN_HOSTMODE if REFUSAL.search(await line.expect(REFUSAL)) else None
     return None
 
 
-async def _enter(line: Line) -> Found | None:
+async def _enter(line: Line, has_answered: bool = True) -> Found | None:
     rescue = tnc3.Rescue(line)
-    while not REFUSAL.search(heard := await try_entry(line)):
+    if has_answered:
+        line.patience = REPLY_TIMEOUT
+    while not REFUSAL.search(heard := await try_entry(line, line.patience if has_answered else _SHORT_WAIT)):
         # With a 00 in it, the answer may be a damaged one of hostmode, where any text would be data.
-        if b"\0" in heard or not await rescue.step():
+        if b"\0" in heard or not (heard or has_answered) or not await rescue.step():
             return None
+        has_answered = True
     return Found.ENTERED
 
 
-async def try_entry(line: Line) -> bytes:
+async def try_entry(line: Line, patience: float = REPLY_TIMEOUT) -> bytes:
+    """Type the entry string and probe. What is returned holds a refusal if the TNC is in step."""
     line.stream.write(ENTRY)
-    await line.listen(_PATIENCE, line.pause)
+    if await line.expect(ENTRY_ECHO, patience):
+        patience = line.patience
+    line.stream.write(_ONE * _PROBE)
+    heard = await line.expect(REFUSAL, patience)
+    if heard or patience < line.patience:
+        return heard
+    # The TNC may have dropped some bytes while it changed modes, or still be working through our typing.
     heard = await send_probe(line)
-    if heard and not REFUSAL.search(heard):
-        heard += await line.listen(_PATIENCE, line.pause)  # That was the end of a slow echo.
-    return heard
+    return heard if not REFUSAL.search(heard) or await align(line) else b""

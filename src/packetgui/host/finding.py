@@ -15,6 +15,8 @@ from packetgui.ports.url import Line as LineKind
 
 # Fastest first: to a slower TNC a probe looks like an invalid channel, to a faster one like unproto data.
 USUAL_SPEEDS = (115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200)
+_SEARCH_PATIENCE = 0.7
+"""Most speeds of a search are wrong, so a silence is not waited out in full."""
 
 
 def speeds_to_try(device: DeviceUrl) -> Sequence[int | None]:
@@ -33,6 +35,8 @@ class Finder:
         self._make_line = CrcLine if wants_crc else Line
         self.speed: int | None = None
         """Where the TNC answered last."""
+        self.on_attempt: Callable[[str], None] = lambda text: None
+        """It is told, in the operator's words, where the TNC is looked for."""
 
     async def find(self) -> Line:
         known = [self.speed] if self.speed else []
@@ -42,6 +46,9 @@ class Finder:
             with ExitStack() as unless_found:
                 stream = unless_found.enter_context(closing(await self._opener(speed)))
                 line = self._make_line(stream, speed)
+                self.on_attempt(_describe_attempt(stream.name, speed))
+                if len(speeds) > 1:
+                    line.patience = _SEARCH_PATIENCE
                 if await get_in_step(line, thorough):
                     unless_found.pop_all()
                     self.speed = speed
@@ -52,3 +59,9 @@ class Finder:
                 name=stream.name,
             )
         )
+
+
+def _describe_attempt(name: str, speed: int | None) -> str:
+    if speed:
+        return tr("Looking for a TNC on {name} at {baud} baud…", name=name, baud=speed)
+    return tr("Looking for a TNC on {name}…", name=name)

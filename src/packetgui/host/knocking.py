@@ -5,16 +5,18 @@ the probe too, and would send the entry string as text. So a CR is typed only be
 hostmode firmware answers an ESC.
 """
 
+import re
+
 from packetgui.errors import DeviceError
 from packetgui.host.dialect import identify
-from packetgui.host.entry import CANCEL_LINE, ECHO, REFUSAL, align, send_probe, try_entry
+from packetgui.host.entry import CANCEL_LINE, REFUSAL, align, is_echo, send_probe, try_entry
 from packetgui.host.line import Line
 from packetgui.hostmode.framing import OutOfStep
 from packetgui.i18n import tr
 from packetgui.ports.stream import Stream
 
-_ESCAPE, _PROMPT = b"\x1b", b"* "
-_PATIENCE = 0.6
+_ESCAPE = b"\x1b"
+_PROMPT = re.compile(rb"\* \Z")
 
 
 async def knock(stream: Stream, baud: int | None) -> str | None:
@@ -25,12 +27,11 @@ async def knock(stream: Stream, baud: int | None) -> str | None:
         heard = await send_probe(line)  # That may have answered a request that was cut.
     if REFUSAL.search(heard):
         return await name_firmware(line) if await align(line) else None
-    if not ECHO.search(heard) or b"\0" in heard:
+    if not is_echo(heard):
         return None
     stream.write(CANCEL_LINE + _ESCAPE)
-    has_prompt = (await line.listen(_PATIENCE, _PATIENCE)).endswith(_PROMPT)
+    has_prompt = _PROMPT.search(await line.expect(_PROMPT))
     stream.write(CANCEL_LINE)
-    await line.listen(line.pause, line.pause)
     if has_prompt and REFUSAL.search(await try_entry(line)):
         name = await name_firmware(line)
         await line.leave_hostmode()

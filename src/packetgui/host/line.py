@@ -1,19 +1,26 @@
 """Requests and their replies, on a line that is in step."""
 
 import asyncio
+import re
 
 from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA, Code, OutOfStep, Reply, Request, take_reply
 from packetgui.hostmode.status import Counts
 from packetgui.ports.stream import Stream
 
-_REPLY_TIMEOUT = 2.0
+REPLY_TIMEOUT = 2.0
 _STRAGGLER_WAIT = 0.05
+_LONGEST_WAIT = 10.0
+_CHATTER_BYTES = 100
+_CHATTER_TIME = 1.5
+_REPLY_END = re.compile(rb"\0[\0\x01\x02]")
 
 
 class Line:
     def __init__(self, stream: Stream, baud: int | None = None) -> None:
         self.stream = stream
         self.byte_time = 10 / baud if baud else 0.0
+        self.patience = REPLY_TIMEOUT
+        """How long a silence may last while we get in step. The search for a speed shortens it."""
         self.announced: set[int] = set()
         """The channels that have something to fetch."""
         self.overruns_monitor = False
@@ -46,7 +53,7 @@ class Line:
     async def leave_hostmode(self) -> None:
         # What follows the reply is terminal mode's, and need not be in step.
         self.stream.write(Request(0, True, b"JHOST0").encode())
-        await self.listen(0.5, 0.02)
+        await self.expect(_REPLY_END)
 
     @property
     def pause(self) -> float:
@@ -63,6 +70,23 @@ class Line:
         heard, self._buffer = bytes(self._buffer), bytearray()
         return heard
 
+    async def expect(self, answer: re.Pattern[bytes], patience: float | None = None) -> bytes:
+        """Return raw bytes, read until a pause after `answer`, or a longer silence. For getting in step.
+
+        `patience` is the wait for the first byte. A slow answer gets more time than a flood of other text.
+        """
+        self._buffer.clear()
+        start = self._clock()
+        timeout = self.patience if patience is None else patience
+        while await self._read_more(timeout):
+            timeout = self.pause if answer.search(self._buffer) else self.patience
+            limit = _CHATTER_TIME if len(self._buffer) > _CHATTER_BYTES else _LONGEST_WAIT
+            if self._clock() - start > limit:
+                break
+        heard = bytes(self._buffer)
+        self._buffer.clear()
+        return heard
+
     async def _request(self, request: Request) -> Reply:
         # What came unasked must be noticed now: a TNC that was reset would take our bytes for typing.
         await self.idle(0)
@@ -75,7 +99,7 @@ class Line:
 
     async def _exchange(self, request: Request) -> Reply:
         self.stream.write(request.encode())
-        timeout = _REPLY_TIMEOUT + len(request.body) * self.byte_time
+        timeout = REPLY_TIMEOUT + len(request.body) * self.byte_time
         while True:
             reply = take_reply(self._buffer)
             if reply is None:
@@ -93,7 +117,7 @@ class Line:
 
     async def _with_overrun(self, reply: Reply) -> Reply:
         while len(self._buffer) < MAX_DATA:
-            if not await self._read_more(_REPLY_TIMEOUT if self._buffer else _STRAGGLER_WAIT):
+            if not await self._read_more(REPLY_TIMEOUT if self._buffer else _STRAGGLER_WAIT):
                 return reply
         rest, self._buffer = self._buffer[:MAX_DATA], self._buffer[MAX_DATA:]
         return Reply(reply.channel, reply.code, reply.body + rest)

@@ -8,7 +8,8 @@ from packetgui.host.line import Line
 from packetgui.i18n import tr
 
 _GUARD_TIME = 1.1
-_PATIENCE, _RESTART = 0.6, 3.0
+KEY_INTERVAL = 0.45
+_RESTART = 3.0
 _WHO_IS_THERE = b"\x1bAT\r"
 """Hayes mode and the prompt both answer it. The ESC keeps a terminal mode from sending it as text."""
 _HAYES = re.compile(rb"(?:[^\r\n]*AT)?\s*(?:OK|ERROR|0|4)\s*")
@@ -17,13 +18,18 @@ _PROGRAMS = (b"tf", b"tnc3box", b"tnc3boxd")
 """Each holds the Turbo firmware. A small TNC31 has only the last."""
 
 
-async def escape_from_link(line: Line) -> None:
-    """On a Hayes link all that we write goes on the air, until this has put the TNC in command mode."""
-    await asyncio.sleep(_GUARD_TIME - _PATIENCE)  # The probe before has waited for the rest.
-    for patience in (_PATIENCE, _PATIENCE, _GUARD_TIME):
+async def escape_from_link(line: Line) -> bytes:
+    """Put a TNC on a Hayes link into command mode, and return what was heard meanwhile.
+
+    Until then, all that we write goes on the air.
+    """
+    heard = await line.listen(max(0.0, _GUARD_TIME - line.patience), line.pause)  # The probe waited too.
+    for patience in (KEY_INTERVAL, KEY_INTERVAL, _GUARD_TIME):
+        if b"\0" in heard:
+            break  # A cut hostmode frame is whole, and the next byte would begin one.
         line.stream.write(b"+")
-        if b"\0" in await line.listen(patience, line.pause):
-            return  # That has finished a cut hostmode frame, and the next would begin one.
+        heard += await line.listen(patience, line.pause)
+    return heard
 
 
 class Rescue:
@@ -37,7 +43,7 @@ class Rescue:
         """False if the TNC is in neither state."""
         line, name = self._line, self._line.stream.name
         line.stream.write(_WHO_IS_THERE)
-        answer = await line.listen(_PATIENCE, _PATIENCE)
+        answer = await line.listen(line.patience, line.patience / 2)
         if _HAYES.fullmatch(answer):
             commands = self._ways_out_of_hayes
             failure = tr("The TNC on {name} stays in Hayes mode. Check its DIP switches.", name=name)

@@ -1,5 +1,6 @@
 """Hostmode frames. The host asks and the TNC answers once; only in JHOST2 does it speak unasked."""
 
+import re
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -9,6 +10,7 @@ MAX_DATA = 256
 EXTENDED_POLL = 255
 """The channel whose G lists the channels that have something waiting."""
 ENTRY = b"\x11\x18\x1bJHOST1\r"
+ENTRY_ECHO = re.compile(rb"JHOST\d[\r\n]")
 BUSY_TEXT = "TNC BUSY - LINE IGNORED"
 _MAX_TEXT = 20_000
 
