@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from packetgui.ax25.address import Route
+from packetgui.host import scs
 from packetgui.host.crc_line import CrcLine
 from packetgui.host.line import Line
 from packetgui.hostmode.framing import EXTENDED_POLL, Code
@@ -12,6 +13,7 @@ from packetgui.ports.url import MAX_RADIO_PORTS
 
 _FIRST_WITH_EVENTS = 134
 _TNC3_MODEMS = 2
+_TURBO = re.compile(r"\s*TURBO-FIRMWARE +V?(\d\.?\d{0,5})(?:.*packetgui +(\S+))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +37,8 @@ TURBO = Dialect("TNC3 Turbo", time_unit=0.001, has_ports=True)
 BUNDLED = replace(TURBO, name="packetgui TNC")
 TFPCX = Dialect("TFPCX", has_ports=True, has_clock=False)
 TRACKER = Dialect("SCS Tracker")
+PTC = Dialect("SCS PTC-II", time_unit=0.001, has_ports=True)
+PTC_IIE = replace(PTC, name="SCS PTC-IIe", has_ports=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +50,8 @@ class Identity:
     uses_crc: bool = False
     ports: Mapping[int, int] = field(default_factory=dict)
     """Its radio ports, where it tells them, each with its speed on the air or 0."""
+    pactor_channel: int | None = None
+    """A call on this channel of an SCS modem would go out in PACTOR, on its short-wave radio."""
 
     @property
     def name(self) -> str:
@@ -65,15 +71,25 @@ async def identify(line: Line, allow_events: bool) -> Identity:
 
     extended = await ask("G", EXTENDED_POLL) is not None
     crc = isinstance(line, CrcLine)
-    if turbo := re.match(r"TURBO-FIRMWARE +(\d{1,6})(?:.*packetgui +(\S+))?", await ask("#ver") or ""):
-        number = int(turbo[1])
+    text = await ask("#ver") or ""
+    if not _TURBO.match(text):
+        text = await ask("V") or ""
+    if turbo := _TURBO.match(text):
+        number = int(turbo[1].replace(".", ""))
         events = allow_events and number >= _FIRST_WITH_EVENTS and not crc
         # JHOST 1 too is said aloud, since the last program may have left the TNC in JHOST2.
         events &= not crc and (await line.command(0, f"JHOST {1 + events}")).code is Code.DONE
         dialect, version = (BUNDLED, turbo[2]) if turbo[2] else (TURBO, f"{number / 100:.2f}")
         return Identity(dialect, version, extended, events, crc, await _find_ports(line, dialect))
-    text = await ask("V") or ""
+    if not text and (ports := await _find_ports(line, TURBO)):
+        # The first TNC3 firmware tells no version, but it counts in milliseconds too.
+        return Identity(TURBO, "", extended, uses_crc=crc, ports=ports)
     version = found[0] if (found := re.search(r"\d\.\d+[a-z]?", text)) else ""
+    if "PTC-II" in text.upper():
+        dialect = PTC if await scs.has_ports(line) else PTC_IIE
+        ports = await scs.find_ports(line) if dialect is PTC else {}
+        pactor = await scs.find_pactor_channel(line)
+        return Identity(dialect, version, extended, uses_crc=crc, ports=ports, pactor_channel=pactor)
     if re.search("DSP|TRACKER", text, re.IGNORECASE) or await ask("%B") is not None:
         dialect = TRACKER
     elif "TFPC" in text.upper() or (not version and await ask("@C") is not None):

@@ -5,20 +5,30 @@ import logging
 from collections import deque
 from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import replace
-from datetime import datetime
 
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError
+from packetgui.host.configuring import Configurer
 from packetgui.host.dialect import BUNDLED, identify
 from packetgui.host.entry import Found, get_in_step
-from packetgui.host.events import CaughtUp, Emit, Ending, LostStep, Offline, Online, Phase, Said, SetupRefused
+from packetgui.host.events import (
+    CaughtUp,
+    Caution,
+    Emit,
+    Ending,
+    LostStep,
+    Offline,
+    Online,
+    Phase,
+    Said,
+    Searching,
+)
 from packetgui.host.finding import Finder
 from packetgui.host.line import Line
 from packetgui.host.link_channel import LinkChannel
 from packetgui.host.monitor_channel import MonitorChannel
 from packetgui.host.session import Session
-from packetgui.host.setup import Setup, clock_commands
+from packetgui.host.setup import Setup
 from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep, Reply
 from packetgui.hostmode.status import IDLE
 from packetgui.i18n import tr
@@ -42,14 +52,17 @@ class Host:
         allow_events: bool = True,
         originals: OriginalsFile | None = None,
     ) -> None:
+        """`originals` is given for a TNC that outlives us. Its settings are put back at the end."""
         self._finder, self._setup, self._emit, self._allow_events = finder, setup, emit, allow_events
         self._clock = asyncio.get_running_loop().time
         self._monitor = MonitorChannel(emit)
         self._links: dict[int, LinkChannel] = {}
+        self._idle_at_start: list[int] = []
         self._commands: deque[tuple[int, str]] = deque()
         self._questions: deque[tuple[str, asyncio.Future[Reply]]] = deque()
-        self._restore: dict[str, str] = {}
-        self._applied: Setup | None = None
+        self._configurer = Configurer(originals, emit)
+        if originals:
+            finder.on_attempt = lambda text: emit(Searching(text))
         self._session: Session | None = None
         self._line: Line | None = None
         self._woken = self._stopping = self._clock_is_stale = False
@@ -103,7 +116,7 @@ class Host:
                 answer.set_exception(DeviceError(tr("The TNC did not answer.")))
 
     async def stop(self) -> None:
-        """Leave the TNC in terminal mode, and account for the links that are still open."""
+        """Leave the TNC as it was found, in terminal mode. Account for the links that are still open."""
         self._stopping = True
         self._wake()
         if not self._session:
@@ -113,6 +126,10 @@ class Host:
         for link in self._links.values():
             if link.phase is not Phase.IDLE:
                 link.end(Ending.CLOSED_BY_US)
+        if self._configurer.has_changes:
+            self._emit(
+                Caution(tr("The TNC does not answer, so its settings are put back after the next run."))
+            )
 
     def _wake(self) -> None:
         self._woken = True
@@ -122,7 +139,7 @@ class Host:
     async def _run(self) -> None:
         while not self._stopping:
             try:
-                self._line = await self._finder.find()
+                self._line = await self._find()
                 with closing(self._line.stream):
                     await self._stay_in_step(self._line)
             except DeviceError as error:
@@ -138,9 +155,17 @@ class Host:
                 self._emit(Offline(tr("Internal error: {error}", error=repr(error))))
             self._monitor.give_up()
             self._drop_questions()
-            self._session = self._line = self._applied = None
+            self._session = self._line = None
             if not self._stopping:
                 await asyncio.sleep(REOPEN_DELAY)
+
+    async def _find(self) -> Line:
+        try:
+            return await self._finder.find()
+        finally:
+            # Only the first search is reported. During later ones the cause of the trouble is shown.
+            self._finder.on_attempt = lambda text: None
+            self._emit(Searching(""))
 
     async def _stay_in_step(self, line: Line) -> None:
         self._failed_starts = 0
@@ -160,22 +185,19 @@ class Host:
             if not found:
                 raise DeviceError(tr("The TNC on {name} has stopped answering.", name=line.stream.name))
             if found is Found.ENTERED:
-                self._applied = None
+                self._configurer.applied = None
 
     async def _start(self, line: Line) -> Session:
-        if self._session and self._applied:
+        if self._session and self._configurer.applied:
             for number, link in self._links.items():
                 link.due, link.unverified = 0.0, True
                 line.announced.add(number)
             return self._session
-        if not self._setup.may_transmit and not self._setup.restore:
-            await line.command(0, "X 0")
         line.overruns_monitor = False
         session = self._session = Session(line, await identify(line, self._allow_events))
         line.overruns_monitor = not session.identity.uses_events and session.identity.dialect is not BUNDLED
-        for name in self._setup.restore:
-            if name not in self._restore and (found := await line.command(0, name)).code is Code.TEXT:
-                self._restore[name] = found.text.partition(" ")[0]
+        session.wants_to_transmit = lambda: self._setup.may_transmit
+        await self._configurer.begin(session, self._setup)
         await self._survey(line)
         await self._apply_setup(session)
         self._emit(Online(session.identity, len(self._links)))
@@ -184,11 +206,14 @@ class Host:
     async def _survey(self, line: Line) -> None:
         """Count the channels, and see which of them need a look."""
         line.announced.add(0)
+        self._idle_at_start = []
         for number in range(1, EXTENDED_POLL):
             if (counts := await line.counts(number)) is None:
                 break
             link = self._links.setdefault(number, LinkChannel(number, self._emit))
             link.unverified = True
+            if counts.state == IDLE:
+                self._idle_at_start.append(number)
             if (
                 counts.state != IDLE
                 or counts.unread_status
@@ -202,17 +227,9 @@ class Host:
 
     async def _apply_setup(self, session: Session) -> None:
         setup = self._setup
-        commands = [setup.transmit_command]
-        # The whole list would undo what the operator has typed since, so it is not run without need.
-        old = self._applied
-        if not old or replace(old, transmit=setup.transmit, channel_calls=setup.channel_calls) != setup:
-            commands = setup.commands(session.identity, len(self._links), datetime.now())
-        if old and old.mailbox and not setup.mailbox and session.identity.dialect is BUNDLED:
-            commands.append("#box 0")
         self._renew_channel_calls()
-        await self._run_list(session.line, commands)
-        self._applied = setup
-        session.may_transmit = setup.may_transmit and self._setup.may_transmit
+        is_on = await self._configurer.apply(session, setup, len(self._links), self._idle_at_start)
+        session.may_transmit = is_on and self._setup.may_transmit
         for link in self._links.values():
             if link.phase is not Phase.IDLE:
                 link.due = 0.0
@@ -223,12 +240,6 @@ class Host:
             call = self._setup.channel_calls.get(number)
             if call or link.call:
                 link.call, link.call_is_set, link.due = call, False, 0.0
-
-    async def _run_list(self, line: Line, commands: Iterable[str]) -> None:
-        for command in commands:
-            reply = await line.command(0, command)
-            if reply.code is Code.REFUSED:
-                self._emit(SetupRefused(command, reply.text))
 
     async def _serve(self, session: Session) -> None:
         line = session.line
@@ -259,25 +270,26 @@ class Host:
                 await line.idle(max(0.0, due - self._clock()))
 
     async def _do_orders(self, session: Session) -> None:
-        if self._applied != self._setup or session.may_transmit != self._setup.may_transmit:
+        if self._configurer.applied != self._setup or session.may_transmit != self._setup.may_transmit:
             await self._apply_setup(session)
         if self._clock_is_stale and session.identity.dialect.has_clock:
             self._clock_is_stale = False
-            await self._run_list(session.line, clock_commands(datetime.now()))
+            await self._configurer.set_clock(session)
         while self._questions:
             text, answer = self._questions[0]
-            reply = await session.line.command(0, text)
+            reply = await session.command(text)
             self._questions.popleft()
             if not answer.done():
                 answer.set_result(reply)
         while self._commands:
             number, text = self._commands.popleft()
-            reply = await session.line.command(number, text)
+            reply = await session.command(text, number)
             self._emit(Said(number, reply.text, refused=reply.code is Code.REFUSED))
             if link := self._links.get(number):
                 link.due, link.call_is_set = 0.0, link.call_is_set and link.call is None
             else:
                 self._renew_channel_calls()
+                await self._configurer.note_changes(session)
 
     async def _poll(self, session: Session) -> None:
         if session.identity.has_extended_poll:
@@ -294,9 +306,29 @@ class Host:
             session.line.announced.add(number)
             await self._links.get(number, self._monitor).take(session, reply)
 
+    async def _fetch_all(self, session: Session, number: int) -> None:
+        session.line.announced.add(number)
+        while number in session.line.announced:
+            session.line.announced.discard(number)
+            await self._fetch(session, number)
+
     async def _leave(self, session: Session) -> None:
         await self._do_orders(session)
-        commands = ["#raw 0"] if session.identity.dialect is BUNDLED else []
-        commands += [f"{name} {value}" for name, value in self._restore.items()]
-        await self._run_list(session.line, [*commands, *self._setup.allowed(self._setup.exit_commands)])
+        if self._configurer.will_unmute:
+            await self._clear_transmit_queues(session)
+        await self._configurer.leave(session, self._setup)
         await session.line.leave_hostmode()
+
+    async def _clear_transmit_queues(self, session: Session) -> None:
+        """Transmit is off, so nothing of ours may be left for the TNC to send when it gets `X 1` back."""
+        # A command that only listens or calls does not touch the links that it has found.
+        owns_all = self._setup.answer_calls or self._configurer.was_left_mute
+        for number, link in self._links.items():
+            if link.due is not None:
+                await self._fetch_all(session, number)
+                await link.service(session, self._clock())
+            if link.phase is not Phase.IDLE and (owns_all or link.was_dialled):
+                await link.drop(session)
+                await self._fetch_all(session, number)
+        if session.identity.dialect is not BUNDLED:
+            await asyncio.sleep(session.pace.sent_by - self._clock())

@@ -4,6 +4,7 @@ Data for a dead channel is accepted and lost, or reaches the next caller. So eve
 nothing is written, counted as delivered or disconnected while a status is unread.
 """
 
+import asyncio
 import re
 from collections.abc import Iterable
 from datetime import datetime
@@ -26,15 +27,24 @@ from packetgui.host.events import (
 from packetgui.host.ledger import Ledger
 from packetgui.host.session import Session
 from packetgui.hostmode.framing import MAX_DATA, Code, OutOfStep, Reply
+from packetgui.hostmode.stamp import split_stamp
 from packetgui.hostmode.status import CALLING, IDLE, Counts, Happening, Status
+from packetgui.i18n import tr
 
 _WATCH_INTERVAL = 0.1
 _ENDS = (Happening.DISCONNECTED, Happening.BUSY, Happening.FAILURE)
 _WIDEST_WINDOW = 32
+_SSIDS = 16
+_MAILBOX_SSID = 8
+_HANG_UPS_TO_DROP = 3
 
 
 def _number(text: str, most: int) -> int:
     return min(int(text), most) if re.fullmatch("[0-9]{1,3}", text) else 0
+
+
+def _is_taken(reply: Reply) -> bool:
+    return reply.code is Code.REFUSED and reply.text.startswith("STATION AL")
 
 
 class LinkChannel:
@@ -53,6 +63,9 @@ class LinkChannel:
 
     def _reset(self) -> None:
         self.phase = Phase.IDLE
+        self.was_dialled = False
+        """We began this link."""
+        self._has_other_ssid = False
         self._route: Route | None = None
         self._undialled = self._was_up = self._abandoned = False
         self._hang_ups_sent = self._hang_ups_wanted = 0
@@ -89,10 +102,35 @@ class LinkChannel:
         if ledger.delivered != self._shown.delivered:
             self._publish()
         closed = Closed(self.number, self._route, ending, ledger.unconfirmed, ledger.unsent, detail, when)
+        # After a link the TNC goes back to channel 0's callsign. After a refused call it does not.
+        self.call_is_set = self.call is None and not self._has_other_ssid
         self._reset()
-        self.call_is_set = self.call is None  # The TNC has gone back to channel 0's.
         self._changed()
         self._emit(closed)
+
+    async def drop(self, session: Session) -> None:
+        """Make the TNC forget the link and its frames, without waiting for the other station."""
+        self.phase = Phase.CLOSING
+        self._abandoned = True
+        counts = await session.line.counts(self.number) or Counts()
+        for _ in range(counts.unacknowledged):
+            await self._count_airtime(session, MAX_DATA)
+        for _ in range(_HANG_UPS_TO_DROP):
+            if counts.state == IDLE:
+                return
+            await self._hang_up(session)
+            counts = await session.line.counts(self.number) or Counts()
+
+    async def _hang_up(self, session: Session) -> None:
+        await session.line.command(self.number, "D")
+        self._hang_ups_sent += 1
+        await self._count_airtime(session, 0)
+
+    async def _count_airtime(self, session: Session, length: int) -> None:
+        """The bundled TNC discards its queue at `X 0`. A real one may work it off with the PTT held back."""
+        if session.identity.dialect is not BUNDLED and not session.may_transmit:
+            rate = await session.air_rate(self._route.port if self._route else None)
+            session.pace.add(asyncio.get_running_loop().time(), rate, length)
 
     async def take(self, session: Session, reply: Reply) -> None:
         """Act on what G brought."""
@@ -178,7 +216,7 @@ class LinkChannel:
             answer = (await session.line.command(self.number, "C")).text
             if "NOT CONNECTED" in answer:
                 return  # It has ended this moment, and its status is on the way.
-            route = Route.from_shown(answer)
+            route = Route.from_shown(split_stamp(answer)[0])
             if self._route and self._route.peer != route.peer:
                 self.end(Ending.VANISHED)
             self._counts = counts
@@ -200,10 +238,38 @@ class LinkChannel:
                     self.end(Ending.REFUSED_BY_TNC, reply.text)
                     self.call_is_set = True
         if self._undialled and self._route and session.may_send(self._route):
-            self._undialled = False
-            reply = await line.command(self.number, f"C {session.identity.dialect.route(self._route)}")
-            if reply.code is Code.REFUSED:
-                self.end(Ending.REFUSED_BY_TNC, reply.text)
+            await self._dial(session, self._route)
+
+    async def _dial(self, session: Session, route: Route) -> None:
+        if self.number == session.identity.pactor_channel:
+            self.end(Ending.REFUSED_BY_TNC, tr("This is the modem’s PACTOR channel. Use another one."))
+            return
+        command = f"C {session.identity.dialect.route(route)}"
+        self._undialled = False
+        self.was_dialled = True
+        reply = await session.line.command(self.number, command)
+        # TheFirmware does not look for a free SSID by itself, as a TNC3 or TFPCX does.
+        for call in await self._other_calls(session, route) if _is_taken(reply) else ():
+            self._has_other_ssid = True
+            if (await session.line.command(self.number, f"I {call}")).code is Code.REFUSED:
+                break
+            if self._abandoned or not session.may_send(route):
+                self.end(Ending.CANCELLED)
+                return
+            reply = await session.line.command(self.number, command)
+            if not _is_taken(reply):
+                break
+        if reply.code is Code.REFUSED:
+            self.end(Ending.REFUSED_BY_TNC, reply.text)
+
+    async def _other_calls(self, session: Session, route: Route) -> list[Callsign]:
+        """Return this channel's callsign with each further SSID, the next one first."""
+        shown = await session.read("I", self.number)
+        if not shown:
+            return []
+        own = Callsign.from_shown(shown)
+        calls = [Callsign(own.base, (own.ssid + step) % _SSIDS) for step in range(1, _SSIDS)]
+        return [call for call in calls if call.ssid != _MAILBOX_SSID and call != route.peer]
 
     async def _while_linked(self, session: Session) -> None:
         counts, ledger = self._counts, self._ledger
@@ -220,8 +286,7 @@ class LinkChannel:
             # A TNC's first D waits for its open frames. Only the second one does not.
             self._hang_ups_wanted = max(self._hang_ups_wanted, 2)
         while self._hang_ups_sent < self._hang_ups_wanted:
-            await session.line.command(self.number, "D")
-            self._hang_ups_sent += 1
+            await self._hang_up(session)
 
     async def _ask_for_terms(self, session: Session) -> None:
         """Those of the bundled TNC follow the link, so it is asked again whenever data has arrived."""
@@ -238,12 +303,10 @@ class LinkChannel:
 
     async def _feed(self, session: Session, in_tnc: int) -> None:
         """Stay one window ahead. The rest waits here, where it can still be withdrawn."""
-        if (
-            in_tnc >= 2 * self._window
-            or not session.may_send(self._route)
-            or not await session.room()
-            or self._abandoned
-        ):
+        if in_tnc >= 2 * self._window or not session.may_send(self._route) or not await session.room():
+            return
+        # While the TNC was asked for room, the operator may have switched off, hung up or withdrawn.
+        if self._abandoned or not session.may_send(self._route) or not self._ledger.queued:
             return
         # One frame for each L: on a slow line, a batch could outlast the link and reach the next caller.
         frame = self._ledger.begin_write()

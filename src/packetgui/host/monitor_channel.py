@@ -54,11 +54,14 @@ class MonitorChannel:
 
     async def service(self, session: Session, now: float) -> None:
         self.due = now + _RETRY_DELAY if self._queue else None
-        if not (self._queue and session.may_transmit and await session.room() and self._queue):
+        if not (self._queue and session.may_transmit and await session.room()):
+            return
+        if not (self._queue and session.pace.allows(now, session.free_buffers)):
             return
         route = self._queue[0][0]
+        rate = await session.air_rate(route.port)
         reply = await session.line.command(0, f"C {session.identity.dialect.route(route)}")
-        if not self._queue:
+        if not (self._queue and session.may_transmit and self._queue[0][0] == route):
             return
         # Taken before it is written: if the line breaks now, it must not go out twice.
         route, frame = self._queue.popleft()
@@ -69,4 +72,6 @@ class MonitorChannel:
             return
         if reply.code is Code.REFUSED:
             self._emit(Said(0, reply.text, refused=True))
+        else:
+            session.pace.add(now, rate, len(frame), len(route.path))
         self.due = 0.0 if self._queue else None

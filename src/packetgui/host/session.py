@@ -1,11 +1,17 @@
 """What the channels share while we are in step with a TNC."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from packetgui.ax25.address import Route
-from packetgui.host.dialect import BUNDLED, Identity
+from packetgui.host import scs
+from packetgui.host.dialect import BUNDLED, PTC, TRACKER, Identity
 from packetgui.host.line import Line
-from packetgui.hostmode.framing import Code
+from packetgui.host.pacing import Pace
+from packetgui.host.parameters import PORT_COMMAND, is_readable, value_in
+from packetgui.hostmode.framing import Code, Reply
+from packetgui.ports.radio import USUAL_AIR_RATE
 
 _BUFFERS_PER_FRAME = 10
 _RESERVE = 260
@@ -20,6 +26,41 @@ class Session:
     catching_up: bool = True
     """What is fetched now was stored while we were away."""
     most_buffers: int = 0
+    free_buffers: int | None = None
+    """As `room` last read them. None if the TNC does not tell."""
+    pace: Pace = field(default_factory=Pace)
+    wants_to_transmit: Callable[[], bool] = lambda: True
+    """The operator's switch as it is this moment. `may_transmit` waits until the TNC is set up for it."""
+
+    async def command(self, text: str, channel: int = 0) -> Reply:
+        """Give a command. One that names a port, as `T 2:` and `T 2:250` do, is put as this TNC needs it."""
+        found = PORT_COMMAND.fullmatch(text)
+        dialect = self.identity.dialect
+        if found and dialect is PTC:
+            async with scs.port_selected(self.line, int(found["port"])) as exists:
+                reply = Reply(channel, Code.REFUSED, b"INVALID VALUE: " + found["port"].encode())
+                if exists:
+                    reply = await self.line.command(channel, f"{found['name']} {found['value']}".strip())
+            return reply
+        if found and not found["value"] and dialect is not BUNDLED:
+            # A real TNC might read `T 2:` as a TX delay of zero. The TNC3 also takes the port in front.
+            text = f"{found['port']}:{found['name']}"
+        return await self.line.command(channel, text)
+
+    async def read(self, setting: str, channel: int = 0) -> str | None:
+        """Return a setting's value, or None if the TNC does not tell it."""
+        if not is_readable(setting):
+            return None
+        reply = await self.command(setting, channel)
+        return value_in(reply.text, setting) if reply.code is Code.TEXT else None
+
+    async def air_rate(self, port: int | None) -> int:
+        """Return a port's speed on the air. Most TNCs do not tell it."""
+        port = 1 if port is None else port
+        query = {BUNDLED: f"#baud {port}:", TRACKER: "%B"}.get(self.identity.dialect)
+        if query and (speed := re.search("[1-9][0-9]{2,8}", (await self.line.command(0, query)).text)):
+            return int(speed[0])
+        return self.identity.ports.get(port) or USUAL_AIR_RATE
 
     def may_send(self, route: Route | None) -> bool:
         """Port 0 of the bundled TNC does not lead to the air."""
@@ -30,9 +71,9 @@ class Session:
     async def room(self) -> int:
         """How many more frames the TNC's memory should take."""
         reply = await self.line.command(0, "@B")
-        if reply.code is not Code.TEXT or not (reply.text.isascii() and reply.text.isdigit()):
+        if reply.code is not Code.TEXT or not re.fullmatch("[0-9]{1,9}", reply.text):
             return 1
-        free = int(reply.text)
+        free = self.free_buffers = int(reply.text)
         self.most_buffers = max(self.most_buffers, free)
         # A TNC with little memory would never get anything under the full reserve.
         spare = free - min(_RESERVE, self.most_buffers // 2)

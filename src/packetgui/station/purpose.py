@@ -15,9 +15,12 @@ class Purpose(Enum):
 
 
 def setup_for(purpose: Purpose, settings: Settings) -> Setup:
+    calls = {number: Callsign.parse(each.call) for number, each in settings.channel.items() if each.call}
+    # A listener needs no callsign, and one that is given to a TNC without any cannot be taken back.
+    is_named = purpose is not Purpose.LISTEN
     return Setup(
-        call=Callsign.parse(settings.call) if settings.call else None,
-        channel_calls={n: Callsign.parse(each.call) for n, each in settings.channel.items() if each.call},
+        call=Callsign.parse(settings.call) if settings.call and is_named else None,
+        channel_calls=calls if is_named else {},
         transmit=settings.transmit and purpose is not Purpose.LISTEN,
         answer_calls=purpose is Purpose.OPERATE,
         digipeat=settings.digipeat,
@@ -26,5 +29,5 @@ def setup_for(purpose: Purpose, settings: Settings) -> Setup:
         tx_delay=settings.tx_delay / 1000 or None,
         init_commands=settings.init_commands,
         exit_commands=settings.exit_commands,
-        restore=() if purpose is Purpose.OPERATE else ("X", "Y"),
+        tnc_mailbox=settings.tnc_mailbox,
     )
