@@ -31,7 +31,10 @@ from tests.support.air import Desk
 
 
 class Costume(Face):
-    """Our TNC, answering as another firmware would. The answers follow the manuals."""
+    """Our TNC, answering as another firmware would. The answers follow the manuals.
+
+    In `bench.answers`, a text that begins with `!` is a refusal, and `=` is a bare code 0.
+    """
 
     def __init__(self, bench):
         super().__init__(bench.runner.tnc, bench.seat, bench.to_host)
@@ -44,6 +47,8 @@ class Costume(Face):
                 said = said(request) if callable(said) else said
                 if said is None:
                     return super().reply(request)
+                if said == "=":
+                    return Reply(request.channel, Code.DONE)
                 code = Code.REFUSED if said[0] == "!" else Code.TEXT
                 return Reply(request.channel, code, said.lstrip("!").encode())
 
@@ -147,6 +152,13 @@ class Bench:
 
     def stop(self, patience=30):
         self.loop.run_until_complete(self.station.close(patience))
+
+    def crash(self):
+        """End the station as kill -9 does: the TNC and the profile get no further byte."""
+        host = self.station.host()
+        self.station._saver.cancel()
+        host._task.cancel()
+        self.loop.wait(0.1)
 
     def call(self, route="DB0XYZ", number=1):
         channel = self.station.channels[number]

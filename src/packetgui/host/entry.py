@@ -28,12 +28,12 @@ _PROBE = 5
 _NO_COMMAND = b"\x1b\xfe\r"
 """Terminal mode refuses it even with its echo off. No hostmode TNC has a channel FE."""
 
-REFUSAL = re.compile(rb"\x01\x02[\x01\a\t\r\n -~\x80-\xff]{0,200}\0|\A\x01(?:\x01[\r\n -~]*)?\0\Z")
+REFUSAL = re.compile(rb"\x01[\x01\x02][\x01\a\t\r\n -~\x80-\xff]{0,200}\0")
 """The reply to the probe. No manual fixes its words, and an emulation may not even refuse."""
 _ECHO = re.compile(rb"(?:[.\x01\a]|\^A){%d}" % _PROBE)
 _PROBE_ANSWER = re.compile(REFUSAL.pattern + b"|" + _ECHO.pattern)
-_HOSTMODE_BYTES = re.compile(rb"[\0\x02-\x06]")
-"""Reply codes and the end of a text. A terminal mode has no reason to send them."""
+_BINARY = re.compile(rb"[\0\x02-\x06\xc0]")
+"""Hostmode's reply codes and end of text, and KISS's FEND. A terminal mode has no reason to send them."""
 _LINE_END = re.compile(rb"[\r\n]")
 _LINE_OR_REPLY_END = re.compile(rb"[\r\n\0]")
 
@@ -59,17 +59,18 @@ async def get_in_step(line: Line, thorough: bool = True) -> Found | None:
 
 
 def is_echo(heard: bytes) -> bool:
-    return bool(_ECHO.search(heard)) and not _HOSTMODE_BYTES.search(heard)
+    return bool(_ECHO.search(heard)) and not _BINARY.search(heard)
 
 
 def _is_terminal(heard: bytes) -> bool:
-    return is_echo(heard) or (bool(_LINE_END.search(heard)) and not _HOSTMODE_BYTES.search(heard))
+    return is_echo(heard) or (bool(_LINE_END.search(heard)) and not _BINARY.search(heard))
 
 
 async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
     for _ in range(3):
         heard = await send_probe(line)
-        if REFUSAL.search(heard) or is_echo(heard) or not (heard if thorough else b"\0" in heard):
+        # Another reply of hostmode answers a request that was cut.
+        if REFUSAL.search(heard) or b"\0" not in heard:
             break
     if REFUSAL.search(heard):
         return await align(line)

@@ -11,7 +11,6 @@ REPLY_TIMEOUT = 2.0
 _STRAGGLER_WAIT = 0.05
 _LONGEST_WAIT = 10.0
 _CHATTER_BYTES = 100
-_CHATTER_TIME = 1.5
 _REPLY_END = re.compile(rb"\0[\0\x01\x02]")
 
 
@@ -73,16 +72,18 @@ class Line:
     async def expect(self, answer: re.Pattern[bytes], patience: float | None = None) -> bytes:
         """Return raw bytes, read until a pause after `answer`, or a longer silence. For getting in step.
 
-        `patience` is the wait for the first byte. A slow answer gets more time than a flood of other text.
+        It waits for `patience`, and longer while bytes trickle in, but not for a flood of other text.
         """
         self._buffer.clear()
         start = self._clock()
-        timeout = self.patience if patience is None else patience
+        patience = self.patience if patience is None else patience
+        timeout = patience
         while await self._read_more(timeout):
-            timeout = self.pause if answer.search(self._buffer) else self.patience
-            limit = _CHATTER_TIME if len(self._buffer) > _CHATTER_BYTES else _LONGEST_WAIT
-            if self._clock() - start > limit:
+            elapsed = self._clock() - start
+            if elapsed > (patience if len(self._buffer) > _CHATTER_BYTES else _LONGEST_WAIT):
                 break
+            is_whole = answer.search(self._buffer)
+            timeout = self.pause if is_whole else max(patience - elapsed, self.patience / 2)
         heard = bytes(self._buffer)
         self._buffer.clear()
         return heard

@@ -91,8 +91,9 @@ class Keeper:
         if call := of_tnc.get("I") or await session.read("I"):
             await self._run(session, 0, f"I {call}")
         for channel, values in self._record.channels.items():
-            for name in values if channel else ():
-                await self._restore(session, channel, name)
+            for name in _OF_A_CHANNEL:
+                if channel and name in values:
+                    await self._restore(session, channel, name)
         for name in _LAST:
             if name in of_tnc:
                 await self._restore(session, 0, name)

@@ -14,6 +14,7 @@ _WHO_IS_THERE = b"\x1bAT\r"
 """Hayes mode and the prompt both answer it. The ESC keeps a terminal mode from sending it as text."""
 _HAYES = re.compile(rb"(?:[^\r\n]*AT)?\s*(?:OK|ERROR|0|4)\s*")
 _PROMPT = re.compile(rb"(?:\A|[\r\n])r:> *\Z")
+_ANSWER = re.compile(rb"(?:OK|ERROR|\b[04])[\r\n]|r:>")
 _PROGRAMS = (b"tf", b"tnc3box", b"tnc3boxd")
 """Each holds the Turbo firmware. A small TNC31 has only the last."""
 
@@ -43,7 +44,7 @@ class Rescue:
         """False if the TNC is in neither state."""
         line, name = self._line, self._line.stream.name
         line.stream.write(_WHO_IS_THERE)
-        answer = await line.listen(line.patience, line.patience / 2)
+        answer = await line.expect(_ANSWER)
         if _HAYES.fullmatch(answer):
             commands = self._ways_out_of_hayes
             failure = tr("The TNC on {name} stays in Hayes mode. Check its DIP switches.", name=name)
