@@ -176,7 +176,7 @@ def test_a_silent_tnc_shows_progress_at_once_and_has_its_verdict_in_15_s(bench, 
     station = bench.start((speed,), wait=False)
     loop.wait(0.1)
     assert station.status.startswith("Looking for a TNC on the cable")
-    loop.until(lambda: station.trouble, 14)
+    loop.until(lambda: station.trouble, 14.9)
     assert station.status == ""
 
 

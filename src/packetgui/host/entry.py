@@ -34,8 +34,9 @@ _ECHO = re.compile(rb"(?:[.\x01\a]|\^A){%d}" % _PROBE)
 _PROBE_ANSWER = re.compile(REFUSAL.pattern + b"|" + _ECHO.pattern)
 _BINARY = re.compile(rb"[\0\x02-\x06\xc0]")
 """Hostmode's reply codes and end of text, and KISS's FEND. A terminal mode has no reason to send them."""
-_LINE_END = re.compile(rb"[\r\n]")
-_LINE_OR_REPLY_END = re.compile(rb"[\r\n\0]")
+_COMPLAINT = re.compile(rb"\* .*\*|INVALID|ERROR|\A\s*4\r|r:>|cmd:")
+"""What TheFirmware, Hayes mode, the TNC3's prompt and an SCS modem say to an unknown command."""
+_COMPLAINT_OR_REPLY = re.compile(_COMPLAINT.pattern + rb"|\0")
 
 _FILLER_CHUNK = 16
 _MOST_STALE_REPLIES = 300
@@ -63,7 +64,7 @@ def is_echo(heard: bytes) -> bool:
 
 
 def _is_terminal(heard: bytes) -> bool:
-    return is_echo(heard) or (bool(_LINE_END.search(heard)) and not _BINARY.search(heard))
+    return is_echo(heard) or (bool(_COMPLAINT.search(heard)) and not _BINARY.search(heard))
 
 
 async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
@@ -102,7 +103,7 @@ async def _draw_an_answer(line: Line) -> bytes:
         heard += await line.listen(tnc3.KEY_INTERVAL, line.pause)
     if b"\0" not in heard:
         line.stream.write(_NO_COMMAND)
-        heard += await line.expect(_LINE_OR_REPLY_END)
+        heard += await line.expect(_COMPLAINT_OR_REPLY)
     return heard
 
 
@@ -139,7 +140,7 @@ async def _enter(line: Line, has_answered: bool = True) -> Found | None:
         line.patience = REPLY_TIMEOUT
     while not REFUSAL.search(heard := await try_entry(line, line.patience if has_answered else _SHORT_WAIT)):
         # With a 00 in it, the answer may be a damaged one of hostmode, where any text would be data.
-        if b"\0" in heard or not (heard or has_answered) or not await rescue.step():
+        if b"\0" in heard or not (has_answered or is_echo(heard)) or not await rescue.step():
             return None
         has_answered = True
     return Found.ENTERED
@@ -148,7 +149,7 @@ async def _enter(line: Line, has_answered: bool = True) -> Found | None:
 async def try_entry(line: Line, patience: float = REPLY_TIMEOUT) -> bytes:
     """Type the entry string and probe. What is returned holds a refusal if the TNC is in step."""
     line.stream.write(ENTRY)
-    if await line.expect(ENTRY_ECHO, patience):
+    if ENTRY_ECHO.search(await line.expect(ENTRY_ECHO, patience)):
         patience = line.patience
     line.stream.write(_ONE * _PROBE)
     heard = await line.expect(REFUSAL, patience)
