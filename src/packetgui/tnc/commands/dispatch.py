@@ -37,10 +37,18 @@ def answer(tnc: Tnc, seat: Seat, request: Request) -> Reply:
 
 def run(tnc: Tnc, seat: Seat, channel: Channel, text: str) -> Answer:
     order = parse(tnc, seat, channel, text)
+    if order and _is_overruled(order):
+        return None
     result = order.command.run(order) if order else None
     if order and order.argument and order.command.scope is not Scope.NONE:
         tnc.on_setting()
     return result
+
+
+def _is_overruled(order: Order) -> bool:
+    """Beside the window, the operator's settings of the radio hold. A refusal would stop some programs."""
+    is_shared = order.command.scope in (Scope.TNC, Scope.PORT) or order.command.name == "#LEVEL"
+    return is_shared and bool(order.argument) and order.seat.master is not None
 
 
 def parse(tnc: Tnc, seat: Seat, channel: Channel, text: str) -> Order | None:
@@ -75,7 +83,7 @@ def send(tnc: Tnc, seat: Seat, channel: Channel, data: bytes) -> None:
             route.peer, channel.call, Kind.UI, path=route.path, poll=poll, pid=channel.pid, info=data
         )
         port = tnc.ports[channel.default_port if route.port is None else route.port]
-        if port.is_full:
+        if port.is_full_for(seat):
             raise Refusal(BUSY_TEXT)
         tnc.transmit(seat, port.number, frame.encode())
     elif (end := channel.unread_end) and (seat.monitor.raw or not channel.link):

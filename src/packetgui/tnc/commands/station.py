@@ -72,9 +72,7 @@ def transmitter(order: Order) -> Answer:
             number = port if named is None else order.checked_port(named).number
             silent = silent - {number} if order.number(value) else silent | {number}
         seat.transmit_switch, seat.silent_ports = 1, silent
-    for each in tnc.radio_ports:
-        if not any(tnc.may_transmit(user, each.number) for user in tnc.seats if user.is_taken):
-            each.discard_queue(tnc.now)
+    tnc.enforce_switches(seat)
     return None
 
 
