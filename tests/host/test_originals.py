@@ -26,7 +26,9 @@ def prepare(bench, settings=HELD):
 def settings_in(bench):
     found = {query: bench.tell_tnc(query) for query in QUERIES}
     found["K"] = bench.tell_tnc("K").split()[0]
-    found["channels"] = [(bench.tell_tnc("I", number), bench.tell_tnc("N", number)) for number in range(1, 11)]
+    found["channels"] = [
+        (bench.tell_tnc("I", number), bench.tell_tnc("N", number)) for number in range(1, 11)
+    ]
     return found
 
 
@@ -120,12 +122,6 @@ def test_the_monitor_shows_all(bench, loop, call_filter):
     assert "DB0XYZ" in sources
 
 
-def test_the_style_of_the_date_is_kept(bench):
-    bench.tell_tnc("K 12/31/99")
-    bench.start()
-    assert bench.tell_tnc("K").count("/") == 2
-
-
 def test_a_listener_gives_no_callsign_to_a_tnc_that_has_none(bench):
     bench.start(purpose=Purpose.LISTEN)
     bench.stop()
@@ -146,7 +142,9 @@ def test_after_a_crash_the_next_run_puts_back_the_originals(bench, loop, crashes
     assert settings_in(bench) == before
 
 
-@pytest.mark.parametrize("last", ["X 0", "I DL1AAA", "M -", "R 0", "K 2", "C QST via DB0AAA", "I DL9OLD", "R 1"])
+@pytest.mark.parametrize(
+    "last", ["X 0", "I DL1AAA", "M -", "R 0", "K 2", "C QST via DB0AAA", "I DL9OLD", "R 1"]
+)
 def test_a_crash_may_come_in_the_middle_of_a_change(bench, loop, last):
     before = prepare(bench)
     station = bench.start(wait=False, transmit=False)
@@ -214,7 +212,11 @@ def test_quitting_without_the_tnc_says_so(bench, loop):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("{", "is damaged"), ('{"version": 1, "tncs": [7]}', "is damaged"), ('{"version": 2}', "newer packetgui")],
+    [
+        ("{", "is damaged"),
+        ('{"version": 1, "tncs": [7]}', "is damaged"),
+        ('{"version": 2}', "newer packetgui"),
+    ],
 )
 def test_a_file_that_cannot_be_used_is_reported_and_left_alone(bench, text, words):
     before = prepare(bench)

@@ -87,8 +87,7 @@ class Configurer:
             await self._keeper.after_change(session)
 
     async def set_clock(self, session: Session) -> None:
-        shown = await session.command("K")
-        await self._run(session, clock_commands(datetime.now(), shown.text))
+        await self._run(session, clock_commands(datetime.now()))
 
     async def leave(self, session: Session, setup: Setup) -> None:
         """Put back what we changed, and then run the exit list."""

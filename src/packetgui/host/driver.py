@@ -330,5 +330,4 @@ class Host:
             if link.phase is not Phase.IDLE and (owns_all or link.was_dialled):
                 await link.drop(session)
                 await self._fetch_all(session, number)
-        if session.identity.dialect is not BUNDLED:
-            await asyncio.sleep(session.pace.sent_by - self._clock())
+        await asyncio.sleep(session.pace.sent_by - self._clock())

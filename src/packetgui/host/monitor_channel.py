@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from packetgui.ax25.address import Route
+from packetgui.host.dialect import BUNDLED
 from packetgui.host.events import CallerRefused, Dropped, Emit, Said
 from packetgui.host.session import Session
 from packetgui.hostmode.framing import Code, Reply
@@ -72,6 +73,6 @@ class MonitorChannel:
             return
         if reply.code is Code.REFUSED:
             self._emit(Said(0, reply.text, refused=True))
-        else:
+        elif session.identity.dialect is not BUNDLED:  # That one paces us itself, by saying that it is busy.
             session.pace.add(now, rate, len(frame), len(route.path))
         self.due = 0.0 if self._queue else None

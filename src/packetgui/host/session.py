@@ -56,11 +56,10 @@ class Session:
 
     async def air_rate(self, port: int | None) -> int:
         """Return a port's speed on the air. Most TNCs do not tell it."""
-        port = 1 if port is None else port
-        query = {BUNDLED: f"#baud {port}:", TRACKER: "%B"}.get(self.identity.dialect)
-        if query and (speed := re.search("[1-9][0-9]{2,8}", (await self.line.command(0, query)).text)):
+        modem = (await self.line.command(0, "%B")).text if self.identity.dialect is TRACKER else ""
+        if speed := re.search("[1-9][0-9]{2,6}", modem):
             return int(speed[0])
-        return self.identity.ports.get(port) or USUAL_AIR_RATE
+        return self.identity.ports.get(port or 1) or USUAL_AIR_RATE
 
     def may_send(self, route: Route | None) -> bool:
         """Port 0 of the bundled TNC does not lead to the air."""

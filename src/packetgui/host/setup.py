@@ -10,7 +10,7 @@ from packetgui.ax25.settings import AS_KNOWN
 from packetgui.errors import InputError
 from packetgui.host.dialect import BUNDLED, TURBO, Identity
 from packetgui.hostmode.framing import MAX_DATA
-from packetgui.hostmode.stamp import AMERICAN, EUROPEAN, TIME
+from packetgui.hostmode.stamp import EUROPEAN, TIME
 from packetgui.i18n import tr
 from packetgui.text.charsets import plain_letters
 
@@ -29,10 +29,8 @@ def check_command(text: str) -> str:
     return text
 
 
-def clock_commands(now: datetime, shown: str) -> list[str]:
-    """Set the clock. A date also sets the style of the stamps, so it follows the one that K has `shown`."""
-    is_american = re.search(r"(?!00)\d\d/\d\d/\d\d", shown)
-    return [f"K {now:{AMERICAN if is_american else EUROPEAN}}", f"K {now:{TIME}}"]
+def clock_commands(now: datetime) -> list[str]:
+    return [f"K {now:{EUROPEAN}}", f"K {now:{TIME}}"]
 
 
 @dataclass(frozen=True, slots=True)
