@@ -1,6 +1,6 @@
 """Every target, by the name that the command takes."""
 
-from tests.fuzz import air, files, host, mail, tnc, wires
+from tests.fuzz import air, files, host, mail, nodes, tnc, trace, wires
 from tests.fuzz.target import Target
 
 _FRAMES = ("ax25.frame", "ax25.address")
@@ -45,5 +45,7 @@ TARGETS = {
     "box": Target(tnc.box, tnc.BOX, 128),
     "mail": Target(mail.reply, mail.REPLIES, 400),
     "mail-visit": Target(mail.visit, mail.VISITS, 900),
+    "nodes": Target(nodes.replies, nodes.REPLIES, 300),
     "mail-notices": Target(mail.notice, mail.NOTICES, 256),
+    "trace": Target(trace.masked, trace.LINES, 256),
 }

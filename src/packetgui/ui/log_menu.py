@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from packetgui.errors import InputError
+from packetgui.host.events import Phase
 from packetgui.i18n import tr
 from packetgui.station.contacts import Contacts
 from packetgui.station.logbook import Logbook
@@ -74,6 +75,7 @@ class LogMenu:
         return self._window.station.contacts
 
     def _edit_peer(self) -> None:
-        if not (route := self._window.tabs.channel.progress.route):
+        channel = self._window.tabs.channel
+        if not (route := channel.progress.route):
             raise InputError(tr("This channel is not connected. Other stations are under Names."))
-        self.edit_contact(str(route.peer))
+        self.edit_contact(str(channel.partner if channel.progress.phase is Phase.CONNECTED else route.peer))
