@@ -101,8 +101,10 @@ class ReplayedLine(Stream):
         return exchange
 
     def _answer_poll(self, request):
-        if self._polls[request]:
+        if self._polls[request] and not self._is_too_early(request):
             self._latest_polls[request] = self._polls[request].popleft()
+            if self._latest_polls[request].fetches_something:
+                self._skip_older_counts(self._latest_polls[request])
             self._play(self._latest_polls[request])
         elif request.endswith(b"G"):
             self._play(
@@ -112,6 +114,19 @@ class ReplayedLine(Stream):
             self._play(self._latest_polls[request])
         else:
             self._unexpected.append(request)
+
+    def _is_too_early(self, request):
+        """Return whether this L would show a link's state from after something that is still to be fetched."""
+        if not request.endswith(b"L") or request not in self._latest_polls:
+            return False
+        fetches = [each for each in self._polls[request[:3] + b"G"] if each.fetches_something]
+        return bool(fetches) and fetches[0].time < self._polls[request][0].time
+
+    def _skip_older_counts(self, fetch):
+        """Nor may an L show the state from before what has been fetched."""
+        counts = self._polls[fetch.sent[:3] + b"L"]
+        while counts and counts[0].time < fetch.time:
+            counts.popleft()
 
     def _play(self, exchange):
         for record in exchange.answers:
