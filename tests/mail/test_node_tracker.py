@@ -185,12 +185,15 @@ def test_any_command_is_a_step_and_is_followed_when_typed(step, answer, place):
         (b"Hello\r", b"Kein Weg\rDB0NOD>", "Kein Weg"),
         (JNOS_PROMPT, b"Unknown port ax9\rAvailable AX.25 Ports:\rradio\r" + JNOS_PROMPT, "Unknown port ax9"),
         (JNOS_PROMPT, b"Not today\r" + JNOS_PROMPT, "Not today"),
+        (b"Hello\r", b"*** DB0BOX is out of reach\r", None),
+        (b"=>", b"Not connected to DB0BOX\r=>", "Not connected to DB0BOX"),
+        (b"=>", b"Hinweis: DB0BOX ist fort\r=>", "Hinweis: DB0BOX ist fort"),
         (b"=>", b"invalid command\r=>", "invalid command"),
     ],
 )
 def test_the_node_speaking_for_itself_is_a_failure_within_seconds(greeting, answer, words):
     for pieces in ways_to_cut(answer):
-        link = Link("C DB0BOX").play(greeting, 5, *pieces, 5)
+        link = Link("C DB0BOX").play(greeting, 5, *pieces, 9)
         assert link.outcome == (words or answer.strip().decode())
 
 
@@ -253,6 +256,12 @@ def test_a_step_that_only_wakes_jnos_is_sent_once_more():
     link = Link("C radio DB0BOX").play(5, greeting, 100)
     assert link.sent == ["C radio DB0BOX"] * 2
     assert link.play(success).outcome == "reached"
+
+
+@pytest.mark.parametrize("greeting", [MAILBOX, b"Hello Anna, Bob here\r", b"Ulm\rYour wish?"])
+@pytest.mark.parametrize("words", [NOD + b"Circuit is up\r", b"*** verbunden\r"])
+def test_unknown_words_of_the_node_are_a_success_if_the_far_end_greets_next(words, greeting):
+    assert Link("C DB0BOX").play(BPQ, 5, words, 8, greeting, 9).outcome == "reached"
 
 
 def test_silence_ends_a_step_but_a_later_answer_is_still_followed():

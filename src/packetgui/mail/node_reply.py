@@ -19,6 +19,8 @@ from packetgui.mail.node_steps import Step
 from packetgui.mail.nodes import Answer, NodeLine, base_of, names_in
 
 SETTLE = 4.0
+"""This and the following are seconds of silence, from the clearest evidence to none."""
+_GREETING_FOLLOWS = 9.0
 _LIKELY = 15.0
 _UNCLEAR = 55.0
 _PERHAPS_NO_ANSWER = 110.0
@@ -129,12 +131,16 @@ class Reply:
         name = self.step.name
         if any(line.is_welcome and line.names(name) and not self._is_own(line) for line in lines):
             return Verdict(True, SETTLE)
-        if self._is_own(last) or any(line.answer(name) is Answer.REFUSED for line in lines):
+        is_refused = any(line.answer(name) is Answer.REFUSED for line in lines)
+        if is_refused or (last.is_prompt and self._is_own(last)):
             return Verdict(False, SETTLE if node.has_greeted else _LIKELY)
         if last.is_prompt and (node.prompt or last.names(name) or last.names(base_of(name))):
             return Verdict(True, SETTLE)
         if any(map(self._is_own, lines)):
-            return Verdict(False, SETTLE if node.has_greeted else _LIKELY)
+            # The node's unknown words may be those of success, and then the far end greets next.
+            if not self._is_own(last) and (last.is_prompt or any(line.is_welcome for line in lines[1:])):
+                return Verdict(True, _GREETING_FOLLOWS)
+            return Verdict(False, _GREETING_FOLLOWS if node.has_greeted else _LIKELY)
         if last.is_node_prompt or (last.is_prompt and not node.has_greeted):
             return Verdict(False, _UNCLEAR)
         if self.step.target and node.is_node and not self.is_calling:
@@ -162,6 +168,8 @@ class Reply:
             and node.is_named_in(line)
         ):
             return node.prompt in ("", line.shape)
+        if line.is_marked and not (line.speaker or line.is_welcome or line.text.endswith("*")):
+            return True  # A node puts *** before its words. A banner has them behind as well.
         first_word = re.match(r"\W*([\w#-]*):", line.body)
         return node.has_said(line) or bool(first_word and first_word[1] in node.names)
 

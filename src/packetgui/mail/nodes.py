@@ -103,10 +103,12 @@ _ACCEPTED = _any_kind("accepted")
 
 # These serve nodes that are not in the table.
 _ANY_CALLING = re.compile(r"(?:\.\.\.|…)$|\b(?:TRYING|CALLING|CONNECTING|ATTEMPTING|PLEASE WAIT|STAND ?BY)\b")
-_ANY_CONNECTED = re.compile(r"(?:YOU ARE (?:NOW )?|NOW |[\w#-]+ )CONNECTED TO")
+_ANY_CONNECTED = re.compile(r"(?:YOU ARE (?:NOW )?|NOW |(?!NOT |NEVER |ALREADY )[\w#-]+ )CONNECTED TO")
 _ANY_REFUSAL = re.compile(r"BUSY FROM|FAILURE WITH|CAN.T ROUTE|NO ROUTE|NOT FOUND|INVALID|DISCONNECTED")
 _ANY_PROMPT = re.compile(r">$|[a-z] ?[:?]$")
-_WELCOME = re.compile(r"\b(?:WELCOME|HELLO|HI|THIS IS|WILLKOMMEN|HALLO|HIER IST|BIENVEN|BONJOUR|WITA|WELKOM)")
+_WELCOME = re.compile(
+    r"\b(?:WELCOME|HELLO|HI|WILLKOMMEN|HALLO|BIENVEN\w+|BONJOUR|WITA[JM]\w*|WELKOM)\b|^(?:THIS IS|HIER IST) "
+)
 _SYSTEM_ID = re.compile(r"\[[A-Z][^\]-]*-[^\]]*\]$")
 
 _NAME = r"[A-Z0-9#]{1,6}(?:-\d\d?)?"
