@@ -9,9 +9,10 @@ from packetgui.ax25.events import Ended
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.ax25.link import Link
 from packetgui.ax25.medium import Medium
+from packetgui.ax25.modulo import ModuloTracker
 from packetgui.ax25.overhearing import OverheardLink
 from packetgui.ax25.settings import LinkSettings
-from packetgui.ax25.terms import VERSION_2_0, VERSION_2_2
+from packetgui.ax25.terms import VERSION_2_0, VERSION_2_2, answer_without_link
 from packetgui.ax25.text_form import format_line, parse_line
 from packetgui.errors import InputError
 from packetgui.explain import aprs
@@ -64,6 +65,8 @@ def xid(data):
     terms = VERSION_2_2.limited_by(data)
     assert 1 <= terms.window <= 63 and 16 <= terms.info_length <= 256
     assert VERSION_2_2.limited_by(terms.encode()) == terms
+    answer = answer_without_link(data)
+    assert answer.window < answer.modulo
 
 
 # Each step is a byte of flags, and then a frame without its addresses.
@@ -111,9 +114,12 @@ def link(data):
 
 def overheard(data):
     spied = OverheardLink(US, PEER)
+    tracker = ModuloTracker()
     for step in pieces(data[1:]):
         if Frame.parse(heard := _on_the_air(step)):
             spied.hear(heard)
+            tracked = tracker.read(heard)
+            assert tracked == Frame.decode(heard, tracked.modulo)
     spied.flush()
     assert not spied.is_holding
 
