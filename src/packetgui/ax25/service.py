@@ -13,6 +13,8 @@ class Connection(Protocol):
     peer: Callsign
     port: int
     packet_length: int
+    window: int
+    """The most frames that may be unacknowledged. 0 leaves that to the link."""
 
     @property
     def is_congested(self) -> bool:
