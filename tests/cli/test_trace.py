@@ -12,42 +12,38 @@ from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from tests.support.bench import received
+from tests.support.kiss_air import kiss_air
 from tests.support.processes import command, free_port, run, tnc_process
 from tests.support.replay import Replay, bytes_in, read_trace
+from tests.support.tfkiss import hostmode, tfkiss
 
 
-def test_a_traced_qso_is_replayed_without_the_tnc(tmp_path, loop, monkeypatch):
-    device = f"hostmode+tcp://127.0.0.1:{free_port()}"
+@pytest.mark.peer("PACKETGUI_TFKISS")
+def test_a_qso_through_tfkiss_is_replayed_without_it(tmp_path_factory, tmp_path, loop, monkeypatch):
     file = tmp_path / "trace.jsonl"
-    with tnc_process(tmp_path, device, "practice:?air=115200", "--firmware", "tf27"):
-        arguments = (
-            "connect",
-            "ECHO",
-            "--wait",
-            "2",
-            "--call",
-            "DL1AAA",
-            "--device",
-            device,
-            "--trace",
-            file,
-        )
-        assert run(tmp_path / "first", *arguments, input=b"hello\n")[:2] == (0, b"hello\n")
+    address = f"127.0.0.1:{free_port()}"
+    with (
+        kiss_air() as air,
+        tfkiss(tmp_path_factory.mktemp("t") / "f", air) as line,
+        tnc_process(tmp_path, f"hostmode+tcp://{address}", air, "--call", "DB0XYZ"),
+        hostmode(f"socket://{address}") as peer,
+    ):
+        peer.ask("U 1 Welcome")
+        device = f"hostmode://{line}?baud=19200"
+        arguments = ("connect", "DB0XYZ", "--call", "DL1AAA", "--device", device, "--trace", file)
+        assert run(tmp_path / "first", *arguments, input=b"hello\n")[:2] == (0, b"Welcome\n")
     replay = Replay(file)
-    assert replay.records[0]["device"] == device
-    assert replay.records[-1]["event"] == "closed"
-
     monkeypatch.setattr(wiring, "open_stream", replay.open)
     station = Station(Profile.at(tmp_path / "second"), Settings("DL1AAA", (device,)), Purpose.ONE_CALL)
     loop.run_until_complete(station.start())
     loop.until(lambda: station.is_ready)
     channel = station.channels[1]
-    channel.connect(Route.parse("ECHO"))
+    channel.connect(Route.parse("DB0XYZ"))
     channel.send_text("hello\n")
-    loop.until(lambda: received(channel))
+    loop.wait(30)
     assert station.identity.name == "TheFirmware 2.7b"
     loop.run_until_complete(station.close(30))
-    assert received(channel) == b"hello\r"
+    assert received(channel) == b"Welcome\r"
     assert replay.unexpected == []
 
 
@@ -70,6 +66,7 @@ def test_a_kiss_line_is_traced_byte_for_byte_but_for_its_password(tmp_path):
     assert b"RTEXT sesame\r" in written
     assert bytes_in(records, "sent") == written.replace(b"sesame", b"******")
     assert bytes_in(records, "received") == frame
+    assert records[-1]["event"] == "closed"
     assert "sesame" not in file.read_text()
 
 

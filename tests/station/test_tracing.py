@@ -1,27 +1,41 @@
-"""Passwords that are sent on a link stay out of the trace, and so do their copies in the monitor."""
+"""A station's trace can be replayed. Passwords stay out of it, and so do their copies in the monitor."""
 
 import pytest
 
+from packetgui.ax25.address import Route
 from packetgui.ports.password_mask import Secrets
 from packetgui.ports.trace import TRACE, TracedLine
+from packetgui.station import wiring
+from packetgui.station.settings import Settings
+from packetgui.station.station import Station
 from packetgui.station.tracing import start_trace
-from tests.support.bench import Cable, received
-from tests.support.replay import bytes_in, read_trace
+from packetgui.store.profile import Profile
+from tests.support.bench import Cable, notes, received
+from tests.support.replay import Replay, bytes_in, read_trace
 
 
 @pytest.fixture
-def traced(make_bench, monkeypatch, tmp_path):
+def traced(make_bench, loop, monkeypatch, tmp_path):
     """A link to the bench's peer, and a function that ends the trace and returns both its directions."""
     monkeypatch.setattr(TRACE, "_secrets", Secrets())
+    monkeypatch.setattr(TRACE, "clock", loop.time)
     write = Cable.write
     monkeypatch.setattr(Cable, "write", lambda cable, data: cable.trace_sent(data) or write(cable, data))
     bench = make_bench("tf")
-    bench.start()
-    bench.cable.trace_as(TracedLine("hostmode://cable"))
+    open_cable = bench.open
+
+    async def open_traced(speed):
+        cable = await open_cable(speed)
+        cable.trace_as(TracedLine("hostmode://cable"))
+        return cable
+
+    bench.open = open_traced
     start_trace(tmp_path / "trace")
+    bench.start()
 
     def finish():
-        bench.loop.wait(30)
+        loop.wait(10)
+        bench.stop()
         TRACE.stop()
         records = read_trace(tmp_path / "trace")
         return bytes_in(records, "sent") + bytes_in(records, "received")
@@ -33,6 +47,34 @@ def traced(make_bench, monkeypatch, tmp_path):
 def prompt_with(bench, channel, prompt):
     bench.tell_peer(prompt)
     bench.loop.until(lambda: received(channel).endswith(prompt))
+
+
+@pytest.mark.parametrize("pause", [0, 0.37, 20])
+def test_a_traced_qso_is_replayed_whenever_the_test_acts(traced, loop, monkeypatch, tmp_path, pause):
+    bench, channel, finish = traced
+    prompt_with(bench, channel, b"Welcome\r")
+    channel.send_text("hello\n")
+    loop.until(bench.peer_received)
+    prompt_with(bench, channel, b"Goodbye\r")
+    finish()
+
+    replay = Replay(tmp_path / "trace")
+    monkeypatch.setattr(wiring, "open_stream", replay.open)
+    station = Station(Profile.at(tmp_path / "other"), Settings("DL1AAA", ("hostmode://cable?baud=9600",)))
+    loop.run_until_complete(station.start())
+    loop.until(lambda: station.is_ready)
+    channel = station.channels[1]
+    loop.wait(pause)
+    channel.connect(Route.parse("DB0XYZ"))
+    loop.until(lambda: received(channel))
+    loop.wait(pause)
+    assert received(channel) == b"Welcome\r"
+    channel.send_text("hello\n")
+    loop.until(lambda: received(channel) == b"Welcome\rGoodbye\r")
+    loop.wait(pause)
+    loop.run_until_complete(station.close(30))
+    assert notes(channel)[-1] == "Disconnected from DB0XYZ"
+    assert replay.unexpected == []
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ class ReplayedLine(Stream):
             self._unexpected.append(request)
 
     def _is_too_early(self, request):
-        """Return whether this L would show a link's state from after something that is still to be fetched."""
+        """Return whether this L would show the state from after something that is still to be fetched."""
         if not request.endswith(b"L") or request not in self._latest_polls:
             return False
         fetches = [each for each in self._polls[request[:3] + b"G"] if each.fetches_something]
