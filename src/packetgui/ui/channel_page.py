@@ -18,6 +18,7 @@ from packetgui.station.settings import check
 from packetgui.station.station import Station
 from packetgui.text.charsets import charset_names
 from packetgui.ui.input_line import InputLine
+from packetgui.ui.long_send import send_or_ask
 from packetgui.ui.scrollback import Scrollback
 from packetgui.ui.search_bar import SearchBar
 from packetgui.ui.transfer_bar import TransferBar
@@ -105,17 +106,17 @@ class ChannelPage(QWidget):
             key=self._key_of("connect"),
         )
 
-    def _submit(self, text: str, is_command: bool) -> bool:
+    def _submit(self, text: str, is_command: bool) -> None:
         self.scrollback.go_to_end()
         if is_command:
-            return self._attempt(lambda: run_command(self._station, self.channel, text, self._services.call))
-        if self.channel.number == 0 and not (text and self._choose_destination()):
-            return False
-        return self._attempt(lambda: self.channel.send_text(text.removesuffix("\n") + "\n"))
+            self._attempt(lambda: run_command(self._station, self.channel, text, self._services.call))
+        elif self.channel.number or (text and self._choose_destination()):
+            send_or_ask(self, self._station, self.channel, text, self._attempt, self.input.clear_sent_text)
 
     def _read_row(self, line: str) -> None:
         if command := read_command(self.channel, line):
-            self._submit(command, is_command=False)
+            self.scrollback.go_to_end()
+            self._attempt(lambda: self.channel.send_text(command + "\n"))
 
     def _page(self, direction: int) -> None:
         bar = self.scrollback.verticalScrollBar()

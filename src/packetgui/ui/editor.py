@@ -18,6 +18,7 @@ from packetgui.store.text_file import CODE_PAGES, ENCODINGS, LINE_ENDS
 from packetgui.ui import theme
 from packetgui.ui.banner import Banner
 from packetgui.ui.channel_tabs import ChannelTabs
+from packetgui.ui.long_send import send_or_ask
 from packetgui.ui.printing import Printer, Printout
 from packetgui.ui.question import ask
 from packetgui.ui.settings_dialogs import Save
@@ -240,8 +241,10 @@ class Editor(QWidget):
     def _send(self) -> None:
         if not self.text:
             raise InputError(tr("There is no text to send."))
-        self._channel.send_text(self.text.removesuffix("\n") + "\n")
-        self.banner.say(tr("The text is on its way on {channel}.", channel=self._title))
+        on_its_way = tr("The text is on its way on {channel}.", channel=self._title)
+        send_or_ask(
+            self, self._station, self._channel, self.text, self._attempt, lambda: self.banner.say(on_its_way)
+        )
 
     def _begin_search(self) -> None:
         self._search_row.show()

@@ -1,5 +1,6 @@
 """Sending and receiving files, joined to the window."""
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from packetgui.station.channel import Channel
 from packetgui.station.transfers import Way
 from packetgui.ui.actions import Action
 from packetgui.ui.dialog import Dialog
+from packetgui.ui.long_send import airtime_warning
 from packetgui.ui.on_demand import OnDemand
 from packetgui.ui.transfers_pane import TransfersPane
 from packetgui.ui.widgets import ask_for_file, label, named
@@ -71,6 +73,10 @@ class FilesMenu:
             "ECHO only sends text back. To try AutoBIN, call MAIL, type “S {call} file”, and then send.",
             call=self._window.station.settings.base_call,
         )
+        with suppress(OSError):  # Sending it will name the cause.
+            question = (
+                f"{airtime_warning(self._window.station, channel, path.stat().st_size)} {question}".lstrip()
+            )
         dialog = Dialog(
             self._window.tabs.page.window(),
             tr("Send file"),

@@ -36,8 +36,8 @@ class _History:
 class InputLine(QPlainTextEdit):
     paged = Signal(int)
 
-    def __init__(self, submit: Callable[[str, bool], bool]) -> None:
-        """`submit(text, is_command)` says whether the text was taken. If not, it stays."""
+    def __init__(self, submit: Callable[[str, bool], object]) -> None:
+        """`submit(text, is_command)` is called at Enter. A text stays until `clear_sent_text` is called."""
         super().__init__(tabChangesFocus=True)
         self.setObjectName("input")
         self.setAccessibleName(tr("Text to send"))
@@ -54,6 +54,10 @@ class InputLine(QPlainTextEdit):
         self._hint = text
         command_hint = tr("TNC command. Enter runs it, Esc goes back to the text.")
         self.setPlaceholderText(command_hint if self.is_command else text)
+
+    def clear_sent_text(self) -> None:
+        self._histories[False].add(self.toPlainText())
+        self.clear()
 
     def toggle_command(self) -> None:
         self.is_command = not self.is_command
@@ -101,9 +105,8 @@ class InputLine(QPlainTextEdit):
             self.toggle_command()
             if text.strip():
                 self._submit(text, True)
-        elif self._submit(text, False):
-            self._histories[False].add(text)
-            self.clear()
+        else:
+            self._submit(text, False)
 
     def _recall(self, by: int) -> None:
         self._show(self._histories[self.is_command].step(by, self.toPlainText()))
