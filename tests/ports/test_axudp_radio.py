@@ -8,6 +8,7 @@ from functools import partial
 import pytest
 
 from packetgui.errors import DeviceError
+from packetgui.ports import axudp, reopening
 from packetgui.ports.axudp import AxudpDevice, AxudpPort
 from packetgui.ports.opening import open_stream
 from packetgui.ports.url import DeviceUrl
@@ -73,3 +74,44 @@ def test_our_port_is_never_that_of_a_peer_on_this_computer(new_socket):
     for taken, words in ((peer, "must differ"), (other, "Cannot use UDP port")):
         with pytest.raises(DeviceError, match=words):
             asyncio.run(greet(taken.getsockname()[1]))
+
+
+def test_a_peer_whose_address_changes_is_found_again(new_socket, monkeypatch):
+    peers = [new_socket(), new_socket()]
+    address = peers[0].getsockname()
+    lookups = []
+
+    def look_up(host, *_, **__):
+        lookups.append(host)
+        if address is None:
+            raise socket.gaierror("The name server is away")
+        return [(socket.AF_INET, socket.SOCK_DGRAM, 0, "", address)]
+
+    monkeypatch.setattr(socket, "getaddrinfo", look_up)
+    monkeypatch.setattr(axudp, "RESOLVE_INTERVAL", 0.01)
+    monkeypatch.setattr(reopening, "REOPEN_DELAY", 0)
+
+    async def after_some_lookups():
+        count = len(lookups)
+        await until(lambda: len(lookups) > count + 3, 5)
+
+    async def talk():
+        nonlocal address
+        device = AxudpDevice(partial(open_stream, DeviceUrl.parse("axudp://node.invalid:10093")))
+        port = AxudpPort(device)
+        running = asyncio.create_task(device.run())
+        await after_some_lookups()
+        for address, peer in ((None, peers[0]), (peers[1].getsockname(), peers[1])):  # noqa: B007
+            await after_some_lookups()
+            port.transmit(FRAME, 0)
+            assert peer.recv(999) == DATAGRAM
+        running.cancel()
+
+    asyncio.run(talk())
+
+
+@pytest.mark.parametrize(("query", "count"), [("", 0), ("?keepalive=30", 4)])
+def test_keepalives_are_sent_only_when_asked_for(open_lines, loop, query, count):
+    lines = open_lines(f"axudp://127.0.0.1:10093{query}")
+    loop.wait(100)
+    assert lines.stream.written == b"Keepalive" * count

@@ -1,5 +1,6 @@
 import pytest
 
+from packetgui.station.presets import presets
 from packetgui.wire.kiss import LEAVE_KISS, Command, Decoder, Packet
 from tests.support.vectors import FRAME
 
@@ -178,3 +179,18 @@ def test_own_strings_are_never_a_data_frame(open_lines, loop, start, sent):
     loop.wait(5)
     lines.stop()
     assert lines.stream.written == sent + bytes.fromhex(ACCESS) + b"bye\r"
+
+
+@pytest.mark.parametrize(("query", "command"), [("", b"HBAUD 1200\r"), ("&air=9600", b"HBAUD 9600\r")])
+def test_a_kenwood_radio_is_given_its_speed_on_the_air(open_lines, loop, query, command):
+    lines = open_lines(f"kiss://COM1?tnc=kenwood{query}", respond=Terminal("kenwood", "terminal"))
+    loop.until(lambda: lines.panels[-1].is_open)
+    assert command + b"KISS ON\r" in lines.stream.written
+
+
+@pytest.mark.parametrize(
+    ("equipment", "option", "value"),
+    [("PK-232", "rtscts", 1), ("TH-D72", "rtscts", 1), ("TNC2multi", "baud", 19200)],
+)
+def test_presets_know_what_the_equipment_needs(equipment, option, value):
+    assert {each.device.number(option) for name, each in presets().items() if equipment in name} == {value}

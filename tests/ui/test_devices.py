@@ -14,12 +14,12 @@ from tests.support.operator import ALT
 from tests.support.vectors import FRAME
 
 ALL_KINDS = (
-    r"kiss://COM1?baud=19200&air=9600&ackmode=1&checksum=bpq&start=KISS%20ON\r&stop=\xC0\xFF\xC0",
-    "kiss://COM1?port=1",
+    r"kiss://COM1?baud=19200&rtscts=1&air=9600&ackmode=1&checksum=bpq&start=KISS%20ON\r&stop=\xC0\xFF\xC0",
+    "kiss://COM1?port=1&maxtx=8",
     r"kiss+tcp://127.0.0.1:1?checksum=smack-probe&tnc=aea&stop=\e",
     "agwpe://127.0.0.1:2?air=300&port=1",
-    "axudp://127.0.0.1:3?local=4",
-    "6pack://COM2?baud=38400",
+    "axudp://127.0.0.1:3?local=4&keepalive=30",
+    "6pack://COM2?baud=38400&rtscts=1&maxtx=10",
 )
 
 
@@ -28,7 +28,7 @@ def open_picker(operator):
     return next(form.picker for form in operator.dialog.findChildren(Form) if form.picker)
 
 
-@pytest.mark.parametrize("urls", [ALL_KINDS, ("hostmode://COM1?jhost=4",)])
+@pytest.mark.parametrize("urls", [ALL_KINDS, ("hostmode://COM1?rtscts=1&jhost=4",)])
 def test_the_settings_keep_every_option(open_window, urls):
     operator = open_window()
     operator.station.settings = replace(operator.station.settings, devices=urls)

@@ -6,8 +6,9 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpi
 
 from packetgui.host.finding import USUAL_SPEEDS
 from packetgui.i18n import tr
+from packetgui.ports.airtime import LONGEST_TRANSMISSION
 from packetgui.ports.radio import USUAL_AIR_RATE
-from packetgui.ports.url import PORT_OPTIONS, DeviceUrl, Line
+from packetgui.ports.url import LONGEST_KEEPALIVE, PORT_OPTIONS, DeviceUrl, Line
 from packetgui.ui import theme
 from packetgui.ui.widgets import choice_box, named
 
@@ -51,6 +52,7 @@ class OptionRows:
         self._allowed: tuple[str, ...] = ()
         self._shares_line = False
         self._speed = self._add_choice("baud", tr("Serial speed"), {"": ""} | _numbers(USUAL_SPEEDS), "")
+        self._add_switch("rtscts", tr("Flow control"), tr("The device needs RTS/CTS"))
         modes = {
             "2": tr("The best that the TNC offers"),
             "1": tr("Polling (JHOST1)"),
@@ -58,13 +60,13 @@ class OptionRows:
         }
         self._add_choice("jhost", tr("Hostmode"), modes, "2")
         self._add_number("local", tr("Our UDP port"), 65535).setSpecialValueText(tr("Automatic"))
+        self._add_seconds("keepalive", tr("Keepalive every"), LONGEST_KEEPALIVE, tr("Never"))
         self.port = self._add_number("port", tr("Port of the device"), 15)
         self.port.setSpecialValueText(tr("0, the first"))
         self._add_choice("air", tr("Baud on the air"), _numbers(_AIR_RATES), str(USUAL_AIR_RATE))
+        self._add_seconds("maxtx", tr("Longest transmission"), int(LONGEST_TRANSMISSION), tr("Automatic"))
         self._add_choice("checksum", tr("Checksum"), _checksums(), "none")
-        confirms = QCheckBox(tr("The TNC confirms each frame that it has sent"))
-        confirms.setChecked(bool(options.get("ackmode")))
-        self._add("ackmode", "ACKMODE", confirms, lambda: "1" * confirms.isChecked())
+        self._add_switch("ackmode", "ACKMODE", tr("The TNC confirms each frame that it has sent"))
         self._preset = self._add_choice("tnc", tr("Put it into KISS"), _presets(), "")
         self._has_strings = any(options.get(name) for name in _STRINGS)
         if self._has_strings and "tnc" not in options:
@@ -117,6 +119,16 @@ class OptionRows:
         box.setValue(int(self._given.get(name, 0)))
         self._add(name, title, box, lambda: str(box.value() or ""))
         return box
+
+    def _add_seconds(self, name: str, title: str, highest: int, when_unset: str) -> None:
+        box = self._add_number(name, title, highest)
+        box.setSuffix(" s")
+        box.setSpecialValueText(when_unset)
+
+    def _add_switch(self, name: str, title: str, text: str) -> None:
+        box = QCheckBox(text)
+        box.setChecked(bool(self._given.get(name)))
+        self._add(name, title, box, lambda: "1" if box.isChecked() else "")
 
     def _add_string(self, name: str, title: str, example: str) -> None:
         field = QLineEdit(str(self._given.get(name, "")), placeholderText=example)
