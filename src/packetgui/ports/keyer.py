@@ -11,6 +11,7 @@ from packetgui.assets import AS_PTT_GUARD, own_command
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.ptt import VOX, PttChoice
+from packetgui.ports.trace import Event, TracedLine
 
 if sys.platform == "win32":
     # It has no sessions, and ends every process on a console when that is closed.
@@ -22,6 +23,7 @@ else:
 class Keyer:
     def __init__(self, choice: PttChoice) -> None:
         self._choice = choice
+        self._traced = TracedLine(f"ptt:{choice}")
         self._guard: subprocess.Popen[bytes] | None = None
         # One thread, so that an unkey can never overtake the key before it.
         self._thread = ThreadPoolExecutor(1, "PTT")
@@ -55,6 +57,8 @@ class Keyer:
     def _finish(self) -> None:
         if self._may_be_keyed:
             self._exchange(0)
+        if self._guard:
+            self._traced.record(Event.CLOSED)
         self._dismiss_guard()
 
     def _exchange(self, seconds: float | None) -> str:
@@ -82,8 +86,11 @@ class Keyer:
         assert guard.stdin and guard.stdout
         answer = guard.stdout.readline() if is_new else b"\n"
         if seconds is not None:
-            guard.stdin.write(b"%f\n" % seconds)
+            order = b"%f\n" % seconds
+            self._traced.record(Event.SENT, order)
+            guard.stdin.write(order)
             answer = guard.stdout.readline()
+        self._traced.record(Event.RECEIVED, answer)
         return answer
 
     def _dismiss_guard(self) -> None:
