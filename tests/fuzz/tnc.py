@@ -19,6 +19,7 @@ from packetgui.tnc.commands.table import COMMANDS
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.face import Face
 from packetgui.tnc.firmware import TF27, TURBO
+from packetgui.tnc.opening_check import OpeningCheck
 from packetgui.tnc.seat import Mode
 from packetgui.wire import kiss
 from packetgui.wire.agwpe import Message
@@ -150,3 +151,16 @@ def box(data):
             visit.received(piece)
         visit.ended()
     assert choice & 1 or not visit.is_sysop
+
+
+OPENINGS = [b"KISS ON\r\xc0\0", b"\x11\x18\x1bJHOST1\r", b"GET / HTTP/1.1\r\n", b"\0\0\0\0R" + bytes(31)]
+
+
+def opening(data):
+    """A connection is dropped with a DeviceError or not at all, and always if it begins as TLS does."""
+    for protocol in ("kiss", "hostmode", "agwpe"):
+        with suppress(DeviceError):
+            OpeningCheck(protocol, "").inspect(data)
+        with suppress(DeviceError):
+            OpeningCheck(protocol, "").inspect(b"\x16\x03" + data)
+            raise AssertionError("TLS was let in")

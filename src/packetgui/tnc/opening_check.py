@@ -32,7 +32,8 @@ _ENTERS_KISS = re.compile(rb"(?i)KISS|@K|JHOST|RESTART|RESET|\bTNC? ?\d")
 _FRAME_WITHOUT_FEND = re.compile(rb"\0[\x40-\xb4]{1,6}\Z|\0[\x40-\xb4]{6}")
 
 _TERMINAL_OPENING = re.compile(
-    rb"\0*\Z|\0*[\x01\x03\b\t\n\r\x11-\x13\x15\x18\x1b]"  # Control keys, and the probe for hostmode
+    rb"[\x03\b\t\n\x12\x13\x15]"  # Control keys
+    rb"|\0*(?:[\x01\r\x11\x18\x1b]|\Z)"  # The ways into hostmode, perhaps behind filler
     rb"|[\xaa\xc0\xff]"  # CRC hostmode, leaving KISS, a telnet option or the extended poll
     rb"|[\x02-\x1f](?:\x01(?:.|\Z)(?:[A-Za-z@#]|\Z)|\Z)"  # A hostmode command for that channel
     rb"|[ -~\x7f\xa0-\xfe][^\0-\x02\x04-\x07\r\n]*(?:[\r\n]|\x01\x01|\x01?\Z)",  # Typed text
@@ -40,6 +41,7 @@ _TERMINAL_OPENING = re.compile(
 )
 _HEADER_LINES = re.compile(rb"[ -~]+\r?\n[A-Za-z-]+: ")
 
+_AGWPE_PORTS = 16
 _AGWPE_KIND = slice(4, 5)
 _AGWPE_LENGTH = slice(28, 32)
 
@@ -63,7 +65,9 @@ def _opens_like_hostmode(opening: bytes) -> bool:
 
 
 def _opens_like_agwpe(opening: bytes) -> bool:
-    """Only two fields are looked at, since programs leave junk in the reserved ones."""
+    """Programs leave junk in reserved bytes, so that counts only beside a port that no TNC has."""
+    if len(opening) >= 4 and opening[0] >= _AGWPE_PORTS and any(opening[1:4]):
+        return False
     kind = opening[_AGWPE_KIND]
     length = int.from_bytes(opening[_AGWPE_LENGTH], "little")
     return (not kind or kind.isalpha()) and length <= MAX_PAYLOAD
