@@ -18,7 +18,7 @@ from packetgui.ports.contention import ContendingRadio
 from packetgui.ports.listener import Hearing
 from packetgui.ports.radio import Reception, TestableRadio
 from packetgui.ports.reopening import keep_open
-from packetgui.ports.sound_hardware import Hardware, open_hardware
+from packetgui.ports.sound_hardware import Hardware, HardwareOpener
 from packetgui.ports.sound_options import SoundOptions
 
 OpenHardware = Callable[[SoundOptions, Callable[[str], None]], AbstractAsyncContextManager[Hardware]]
@@ -28,11 +28,12 @@ _REMEMBERED_STATIONS = 5000
 
 class SoundRadio(ContendingRadio, TestableRadio):
     def __init__(
-        self, options: SoundOptions, opener: OpenHardware = open_hardware, rng: random.Random | None = None
+        self, options: SoundOptions, opener: OpenHardware | None = None, rng: random.Random | None = None
     ) -> None:
         super().__init__(rng)
         self.level, self.air_rate = options.level, options.bauds[0]
-        self._options, self._opener = options, opener
+        self._options = options
+        self._opener: OpenHardware = opener or HardwareOpener()
         self._hardware: Hardware | None = None
         self._probe: tuple[Probe, float] | None = None
         self._speeds: dict[Callsign, int] = {}

@@ -76,7 +76,8 @@ def _answering(tnc: "Tnc", port: int, called: Callsign, is_call: bool) -> list[S
 
 def _without_link(tnc: "Tnc", port: int, frame: Frame) -> None:
     is_call = frame.kind in _CALLS
-    seats = _answering(tnc, port, frame.destination, is_call)
+    # LinBPQ's NC command opens with XID, and calls only once that is answered.
+    seats = _answering(tnc, port, frame.destination, is_call or frame.kind is Kind.XID)
     seats = [seat for seat in seats if not is_call or (seat.owner or seat).hears_call_of(frame.source)]
     if not seats:
         return
@@ -86,7 +87,9 @@ def _without_link(tnc: "Tnc", port: int, frame: Frame) -> None:
     if frame.kind is Kind.SABM and host.is_a_station and not host.channels[0].is_full:
         refused = Status(Happening.REFUSED_CALLER, Route(frame.source, frame.path[::-1], port))
         host.deliver(host.channels[0], StatusItem(refused, tnc.clock(host)))
-    if answer := _answer(frame, knows_2_2=not tnc.firmware.is_classic and _takes_2_2(host)):
+    if tnc.firmware.is_classic and frame.kind in (Kind.XID, Kind.TEST):
+        return
+    if answer := _answer(frame, knows_2_2=_takes_2_2(host)):
         tnc.transmit(seats[0], port, answer.encode())
 
 
@@ -95,7 +98,7 @@ def _takes_2_2(seat: Seat) -> bool:
 
 
 def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
-    """The DM for a SABME makes a 2.2 station fall back at once."""
+    """The DM for a SABME or an XID makes a 2.2 station fall back at once."""
     dm = Frame(frame.source, frame.destination, Kind.DM, Role.RESPONSE, frame.path[::-1], poll=frame.poll)
     if frame.role is Role.VERSION_1:
         return replace(dm, role=Role.VERSION_1, poll=False) if frame.kind in (*_CALLS, Kind.DISC) else None
@@ -104,7 +107,7 @@ def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
             return replace(dm, kind=Kind.XID, info=answer_without_link(frame.info).encode())
         case Kind.TEST if knows_2_2:
             return replace(dm, kind=Kind.TEST, info=frame.info[:LONGEST_INFO])
-        case Kind.XID | Kind.TEST:
+        case Kind.TEST:
             return None
         case Kind.DISC if not frame.poll:
             return replace(dm, kind=Kind.UA)
