@@ -81,7 +81,7 @@ class Radio(ABC):
     shows_carrier = True
     """Whether `on_busy` tells all. If not, the links reckon airtime."""
     needs_pacing = False
-    """Whether its device transmits all that it is given, so that frames must be given no faster than they leave."""
+    """Whether its device transmits all that it is given, so frames must come no faster than they leave."""
     longest_transmission = LONGEST_TRANSMISSION
 
     def __init__(self) -> None:
@@ -104,6 +104,10 @@ class Radio(ABC):
     def takes(self, frame: bytes, is_unproto: bool) -> bool:
         """Return False while the port knows that it holds enough."""
         return True
+
+    @property
+    def speaks_smack(self) -> bool:
+        return False
 
     @property
     def byte_time(self) -> float:

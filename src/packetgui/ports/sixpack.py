@@ -99,7 +99,7 @@ class SixPackRadio(ContendingRadio):
                 await asyncio.sleep(_UNKEYING)
 
     async def _write_burst(self, stream: Stream) -> float:
-        """Write one transmission, and return its seconds. A frame stays in the queue until the line is free."""
+        """Write one transmission, and return its seconds. A frame stays queued until the line is free."""
         written = 0.0
         keying = self.access.tx_delay + self.access.tx_tail
         self._all_sent.set()

@@ -35,6 +35,7 @@ _REMEMBERED_FRAMES = 1000
 class _Given:
     frame: Frame | None
     airtime: float
+    when: float
 
 
 class Pacer:
@@ -45,7 +46,11 @@ class Pacer:
         """The seconds of the present transmission."""
         self._end = -math.inf
         """When it ends at the earliest."""
-        self._last_heard = 0.0
+        self._last_heard = -math.inf
+        self._burst_heard = -math.inf
+        """When the first frame of the latest transmission of another station was heard."""
+        self._counted_until = 0.0
+        """Up to here, a busy channel has been allowed for."""
 
     def is_sending(self, now: float) -> bool:
         return now < self._end
@@ -68,15 +73,19 @@ class Pacer:
             self._length = self._keying
         if not self.is_sending(now):
             self._end = now + self._keying
-            self._last_heard = now
+            self._counted_until = now
         seconds = airtime(data, self._radio.air_rate)
-        self._given.append(_Given(frame, seconds))
+        self._given.append(_Given(frame, seconds, now))
         self._length += seconds
         self._end += seconds
 
     def note_heard(self, data: bytes, frame: Frame | None, now: float) -> None:
-        seconds = min(airtime(data, self._radio.air_rate) + self._keying, now - self._last_heard)
+        seconds = airtime(data, self._radio.air_rate) + self._keying
+        if now - self._last_heard > seconds:
+            self._burst_heard = now
+        seconds = min(seconds, now - self._counted_until)
         self._last_heard = now
+        self._counted_until = now
         if self._is_over(now):
             return
         if not self._radio.access.full_duplex:
@@ -103,16 +112,17 @@ class Pacer:
 
     def _count_answered(self, heard: Frame) -> int:
         """Return how many of the oldest frames have left, to judge by this one."""
-        to_peer = [
-            (count, given.frame)
-            for count, given in enumerate(self._given, 1)
-            if given.frame and given.frame.source == heard.destination and given.frame.destination == heard.source
-        ]
-        acknowledged = next((count for count, sent in to_peer if _acknowledges(heard, sent)), 0)
-        polled = next((count for count, sent in to_peer if _answers_poll(heard, sent)), 0)
-        # Nothing answers an RR or a UA. That the peer goes on is the best sign that there is.
-        unanswerable = 0
-        for count, sent in to_peer:
+        acknowledged = polled = unanswerable = 0
+        for count, given in enumerate(self._given, 1):
+            sent = given.frame
+            if not (sent and sent.source == heard.destination and sent.destination == heard.source):
+                continue
+            if not acknowledged and _acknowledges(heard, sent):
+                acknowledged = count
+            # A final bit does not name its poll. It cannot be for one that we gave while the peer was keyed.
+            if not polled and given.when < self._burst_heard and _answers_poll(heard, sent):
+                polled = count
+            # Nothing answers an RR or a UA. That the peer goes on is the best sign that there is.
             if count == unanswerable + 1 and not sent.info:
                 unanswerable = count
         return max(acknowledged, polled, unanswerable)

@@ -2,8 +2,8 @@
 
 `release` is that gate. It looks at the transmit switch as it gives each frame to the radio. Frames wait in
 front of it while the device has its fill, while a DAMA master rules the frequency, and while a port that
-shares the radio is sending. The sound modem and a 6PACK port hold one transmission until they win the channel,
-and `enforce_switches` takes that back.
+shares the radio is sending. The sound modem and a 6PACK port hold one transmission until they win the
+channel, and `enforce_switches` takes that back.
 """
 
 import heapq
@@ -136,7 +136,7 @@ class Port:
         self.held.drop(lambda item: item.frame is not None and is_unwanted(item.frame))
 
     def enforce_switches(self, thrown_by: Seat, now: float) -> None:
-        """Drop all that may not be transmitted any more, so that it cannot leave when the switch is on again."""
+        """Drop all that may no longer be transmitted, so that it cannot leave when the switch is on again."""
 
         def is_barred(item: Outgoing) -> bool:
             return not self._may_transmit(item.seat, self.number)
