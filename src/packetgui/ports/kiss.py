@@ -27,6 +27,10 @@ class KissDevice(Device):
         self.switch = switch
         self._checksum, self._codec = checksum, Codec(checksum)
 
+    @property
+    def speaks_smack(self) -> bool:
+        return self._codec.speaks_smack
+
     def send(self, packet: Packet) -> None:
         self.write(self._codec.encode(packet))
 
@@ -65,6 +69,10 @@ class KissPort(DevicePort):
         self.air_rate, self.shows_carrier = air_rate, False
         self._device = device
         self._sent_by = 0.0
+
+    @property
+    def speaks_smack(self) -> bool:
+        return self._device.speaks_smack
 
     @property
     def is_sending(self) -> bool:

@@ -28,6 +28,7 @@ class _Line:
     port: int
     last_input: float
     packet_length: int = MAX_DATA
+    window: int = 0
     waiting: bytearray = field(default_factory=bytearray)
     is_leaving: bool = False
     has_hung_up: bool = False
@@ -133,6 +134,7 @@ class Switchboard:
             channel.link
             and line.waiting
             and channel.link.unsent < max(_AHEAD, channel.link.window)
+            and not 0 < line.window <= channel.link.unsent + channel.link.unacknowledged
             and not line.has_hung_up
         ):
             length = min(line.packet_length, channel.link.frame_length)
