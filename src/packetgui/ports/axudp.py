@@ -24,6 +24,13 @@ class _Movable(Protocol):
     async def has_moved(self) -> bool: ...
 
 
+async def _until_moved(stream: Stream) -> None:
+    while True:
+        await asyncio.sleep(RESOLVE_INTERVAL)
+        if isinstance(stream, _Movable) and await stream.has_moved():
+            return
+
+
 class AxudpDevice(Device):
     def __init__(self, opener: Opener, keepalive: float = 0) -> None:
         """With `keepalive`, a datagram every so many seconds holds the way through a NAT router open."""
@@ -33,27 +40,29 @@ class AxudpDevice(Device):
     async def _serve(self, stream: Stream) -> None:
         """Return when the peer has another address, so that the line is opened anew."""
         self._show(Panel(is_open=True))
-        async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(self._listen(stream)), group.create_task(self._keep_alive(stream))]
-            await asyncio.sleep(RESOLVE_INTERVAL)
-            while not (isinstance(stream, _Movable) and await stream.has_moved()):
-                await asyncio.sleep(RESOLVE_INTERVAL)
-            for task in tasks:
-                task.cancel()
+        keeping_alive = asyncio.create_task(self._keep_alive(stream))
+        moved = asyncio.create_task(_until_moved(stream))
+        moved.add_done_callback(lambda _: stream.interrupt())
+        decoder = Decoder()
+        try:
+            while not moved.done():
+                for packet in decoder.feed(await stream.read()):
+                    self._take(packet.payload, stream.name)
+            moved.result()
+        finally:
+            keeping_alive.cancel()
+            moved.cancel()
 
     async def _keep_alive(self, stream: Stream) -> None:
         while self._keepalive:
             stream.write(_KEEPALIVE)
             await asyncio.sleep(self._keepalive)
 
-    async def _listen(self, stream: Stream) -> None:
-        decoder = Decoder()
-        while True:
-            for datagram in (packet.payload for packet in decoder.feed(await stream.read())):
-                warning = "" if datagram else tr("Nothing listens at {name}.", name=stream.name)
-                self._show(Panel(is_open=True, warning=warning))
-                if len(datagram) >= _SHORTEST and fcs(datagram[:-2]) == datagram[-2:]:
-                    self._hear(0, datagram[:-2])
+    def _take(self, datagram: bytes, name: str) -> None:
+        warning = "" if datagram else tr("Nothing listens at {name}.", name=name)
+        self._show(Panel(is_open=True, warning=warning))
+        if len(datagram) >= _SHORTEST and fcs(datagram[:-2]) == datagram[-2:]:
+            self._hear(0, datagram[:-2])
 
 
 class AxudpPort(DevicePort):

@@ -12,7 +12,8 @@ async def keep_open(open_and_use: Callable[[], Awaitable[None]], lost: Callable[
     """Until cancelled. `lost` is told the cause of each failure."""
     while True:
         try:
-            await open_and_use()
+            # In a task of its own: on Python 3.11.2 (Debian 12), a failed TaskGroup breaks later timeouts.
+            await asyncio.ensure_future(open_and_use())
         except* DeviceError as errors:
             lost(str(errors.exceptions[0]))
         await asyncio.sleep(REOPEN_DELAY)

@@ -33,7 +33,9 @@ class UdpStream(Stream, asyncio.DatagramProtocol):
             found = await _resolve(self._url)
             if not any(peer == self._peer for _, peer in found):
                 return True
-            return bool(_own_address(self.transport.get_extra_info("socket").family, self._peer)[0] != self._own_host)
+            return bool(
+                _own_address(self.transport.get_extra_info("socket").family, self._peer)[0] != self._own_host
+            )
         except OSError:
             return False  # A name server that is away is no reason to give up an address that works.
 

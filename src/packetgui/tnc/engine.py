@@ -41,7 +41,8 @@ class Tnc:
         self._loopback = Loopback()
         self.radios = dict(enumerate([self._loopback, *radios]))
         self.ports = {
-            number: Port(number, radio, self.may_transmit, self._on_sent) for number, radio in self.radios.items()
+            number: Port(number, radio, self.may_transmit, self._on_sent)
+            for number, radio in self.radios.items()
         }
         self.seats: list[Seat] = []
         self.links: dict[LinkKey, tuple[Seat, Channel]] = {}

@@ -70,7 +70,9 @@ class Runner:
                     each.expire(self._loop.time())
                 await self._wake.wait()
 
-    async def serve(self, stream: Stream, seat: Seat, only: Mode | None = None, check: OpeningCheck | None = None) -> None:
+    async def serve(
+        self, stream: Stream, seat: Seat, only: Mode | None = None, check: OpeningCheck | None = None
+    ) -> None:
         """Be the TNC at the end of a stream, until that is lost or fails the check."""
         self.tnc.now, stream.on_room = self._loop.time(), self._wake.set
         face = Face(self.tnc, seat, stream.write, lambda: stream.has_room, only)
