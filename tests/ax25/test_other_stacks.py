@@ -10,6 +10,7 @@ from packetgui.ax25.frame import Kind, Role
 from packetgui.ax25.link import Link
 from packetgui.ax25.settings import LinkSettings
 from packetgui.ax25.terms import VERSION_2_0, VERSION_2_2, answer_without_link
+from packetgui.tnc.switchboard import Switchboard
 from tests.support.air import Desk
 from tests.support.link_bench import PEER, US, Bench, got
 
@@ -116,3 +117,18 @@ def test_a_caller_gets_srej_once_it_has_shown_that_it_knows_it(kind, fields, ans
     bench = called_with(Kind.SABME)
     bench.hear(kind, Role.COMMAND, **fields)
     assert answer_to_a_gap(bench) == [answer]
+
+
+def test_without_2_2_an_xid_gets_dm_so_that_linbpq_goes_on_to_call():
+    desk = Desk()
+    desk.ask("#ax25 0")
+    desk.hear("fm DB0AAA to DL1AAA ctl XID+", LINBPQ_XID)
+    assert desk.sent() == ["fm DL1AAA to DB0AAA ctl DM-"]
+
+
+def test_the_mailbox_answers_an_xid_under_every_ssid_that_it_serves():
+    desk = Desk()
+    Switchboard(desk.tnc, desk.seat, service=None)
+    desk.seat.has_service = 1
+    desk.hear("fm DB0AAA to DL1AAA-3 ctl XID+", LINBPQ_XID)
+    assert [each.kind for each in desk.frames()] == [Kind.XID]

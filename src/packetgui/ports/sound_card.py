@@ -115,6 +115,7 @@ class SoundCard:
                 self.output_rate = int(self._output.samplerate)
                 options = replace(options, output=_exact_name(options.output, outputs))
             self.exact_options = replace(options, input=_exact_name(options.input, inputs))
+            """The options, with names that fit only the devices that were opened."""
             with self._reporting():
                 self._input.start()
             _open_cards.add(self)

@@ -4,7 +4,7 @@ import asyncio
 import sys
 import threading
 from collections.abc import AsyncIterator, Callable
-from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing
+from contextlib import asynccontextmanager, closing
 from functools import partial
 from typing import Protocol, TypeVar
 
@@ -145,9 +145,3 @@ class HardwareOpener:
         with closing(SoundCard(self._exact_options or options)) as card:
             self._exact_options = card.exact_options
         return self._exact_options
-
-
-def open_hardware(
-    options: SoundOptions, status: Callable[[str], None]
-) -> AbstractAsyncContextManager[Hardware]:
-    return HardwareOpener()(options, status)
