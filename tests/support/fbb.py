@@ -61,6 +61,11 @@ def _configuration(root, tnc):
     }
 
 
+def speak(folder, language):
+    """Give DL1AAA this language. Every other user keeps English."""
+    (folder / "langue.sys").write_text(f"2 2 1\nENGLISH\n{language.upper()}\nDL1*\t2\n")
+
+
 def read_until(connection, end):
     data = b""
     while not data.endswith(end):
@@ -137,7 +142,8 @@ def short_folder():
 
 
 @contextmanager
-def running_fbb(root, tnc=None):
+def running_fbb(root, tnc=None, configure=None):
+    """`configure(folder)` may change the files of FBB's configuration before it starts."""
     if not (program := shutil.which("xfbbd", path=os.environ["PATH"] + ":/usr/sbin")):
         pytest.skip("needs the Debian package fbb")
     need_isolation()
@@ -148,6 +154,8 @@ def running_fbb(root, tnc=None):
     (root / "var/docs").mkdir(exist_ok=True)
     for file, text in {**_configuration(root, tnc), "answers": "Y\n" * 8192}.items():
         (root / "etc" / file).write_text(text)
+    if configure:
+        configure(root / "etc")
     environment = os.environ | {"FBBCONF": str(root / "etc/fbb.conf"), "TZ": "UTC"}
     with (
         (root / "etc/answers").open() as answers,
@@ -162,9 +170,13 @@ def running_fbb(root, tnc=None):
 
 
 @contextmanager
-def fbb_on_the_air():
+def fbb_on_the_air(configure=None):
     """Yields FBB's folder, and the URL of a KISS port on its frequency."""
-    with short_folder() as root, running_fbb(root), socket.create_server(("127.0.0.1", 0)) as door:
+    with (
+        short_folder() as root,
+        running_fbb(root, configure=configure),
+        socket.create_server(("127.0.0.1", 0)) as door,
+    ):
         stop = threading.Event()
 
         def serve():

@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from packetgui.store.mail_records import Folder
+from packetgui.store.mail_records import Folder, Message
 from packetgui.store.personal_box import BoxStore
 from packetgui.ui.mail_folders import Place
 from tests.support.operator import CONTROL
@@ -131,3 +131,49 @@ def test_mail_left_in_the_personal_mailbox_blinks_and_comes_into_the_inbox(open_
         ("DL2BBB", "Hello")
     ]
     assert BoxStore(operator.station.profile.mailbox(practice=True)).posts() == []
+
+
+def test_held_mail_is_released_by_its_button_or_for_the_whole_outbox(open_window):
+    operator = open_window()
+    view = operator.window.mail.view
+    store = operator.window.mail.office.store
+    for subject in ("One", "Two"):
+        store.save(Message(Folder.OUTBOX, to="DL2BBB", subject=subject, in_doubt=True))
+    operator.press("M", CONTROL)
+    show(operator, Place(Folder.OUTBOX), 2)
+    view.table.selectRow(0)
+    operator.until(lambda: "is held in the outbox" in view.warning.text())
+    operator.click("Release")
+    operator.until(lambda: not view.warning.isVisible())
+    assert [each.subject for each in store.heads() if each.in_doubt] == ["One"]
+    operator.choose("release")
+    operator.until(lambda: not any(each.in_doubt for each in store.heads()))
+    get_mail(operator, "2 sent.")
+    show(operator, Place(Folder.SENT), 2)
+    view.table.selectRow(0)
+    operator.until(lambda: "MAIL said:\nMessage stored" in view.reader.toPlainText())
+    assert not view.warning.isVisible()
+
+
+def test_a_message_can_be_shown_as_it_was_received(open_window):
+    operator = open_window()
+    view = operator.window.mail.view
+    get_mail(operator, "1 new message.")
+    operator.press("M", CONTROL)
+    show(operator, Place(Folder.INBOX), 1)
+    view.table.selectRow(0)
+    operator.until(operator.window.chrome.actions["as received"].isEnabled)
+    assert "Bulletin-ID" not in view.reader.toPlainText()
+    operator.choose("as received")
+    assert "Bulletin-ID" in view.reader.toPlainText()
+
+
+def test_the_editor_warns_of_a_subject_that_a_box_may_cut(open_window):
+    operator = open_window()
+    editor = operator.window.mail.view.editor
+    operator.press("N", CONTROL)
+    operator.until(editor.isVisible)
+    editor.subject.setText("x" * 59)
+    assert not editor.subject_warning.isVisible()
+    editor.subject.setText("ü" * 30)
+    assert editor.subject_warning.isVisible()

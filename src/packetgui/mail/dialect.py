@@ -36,6 +36,8 @@ class Dialect:
     confirmed: bytes
     """The box has taken a message. Groups: any of number, bid."""
     list_mine: str = "LM"
+    list_refused: bytes = b""
+    """The beginning of a line that says why there is no list of our mail."""
     list_bulletins: str = "LL 50"
     list_bulletins_since: str = "L {number}-"
     read: str = "R {number}"

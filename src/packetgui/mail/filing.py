@@ -42,6 +42,8 @@ def _read_date(text: str, now: datetime) -> datetime:
         for style in _WITHOUT_YEAR
     ]
     for written, style in tries:
+        if _separators(written) != _separators(style):
+            continue  # strptime takes long to find that out.
         with suppress(ValueError):  # The next style may fit.
             if (when := datetime.strptime(written, style).replace(tzinfo=UTC)) < now + timedelta(
                 days=2
@@ -50,6 +52,10 @@ def _read_date(text: str, now: datetime) -> datetime:
     with suppress(ValueError, OverflowError):
         return parsedate_to_datetime(text).astimezone(UTC)
     return now
+
+
+def _separators(text: str) -> list[str]:
+    return re.findall(r"[^\w\s%]", text)
 
 
 def to_message(letter: Letter, box: str, is_bulletin: bool, now: datetime, is_whole: bool = True) -> Message:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from packetgui.i18n import tr
 from packetgui.mail import passwords
-from packetgui.mail.dialect import LINE_START, pattern
+from packetgui.mail.dialect import CALLSIGN, LINE_START, pattern
 from packetgui.mail.dialects import recognise
 from packetgui.mail.dialogue import SETTLE, Dialogue, MailError, ends_with, excerpt
 
@@ -14,8 +14,8 @@ _WAKE_AFTER = 10.0
 _MAX_QUESTIONS = 10
 _DISCARDED_PASSWORD = rb"(?i)password ?: ?"
 _ENDS_LIKE_PROMPT = rb"> ?\r?"
-_UNFINISHED_LINE = rb"[^\r>\s] *"
-_QUESTION_LINE = rb"[:?] *\r"
+_QUESTION = rb"[^\r]*[:?] *\r?|(?![^\r]*" + CALLSIGN + rb")[^\r]+> *"
+"""FBB's prompts end in `>` too, but they name the box and finish their line."""
 
 
 class UnknownBox(MailError):
@@ -71,8 +71,10 @@ class Greeting:
         reply = dialogue.before_prompt(output)
         if reply is not None:
             return _UNKNOWN_AFTER if self._owes_prompt(reply) else 0.0
-        if self._worded_question(output):
-            return 0.0 if self._asked else 1.0
+        if detail := self._worded_question(output):
+            if self._asked:
+                return 0.0 if detail == self._next_in_order() else 1.0
+            return SETTLE if self._has_sent_empty_line else 1.0  # That line may yet be taken for the answer.
         if passwords.is_challenged(self._scheme, output) or ends_with(_DISCARDED_PASSWORD, output):
             return 1.0
         if dialogue.dialect and ends_with(_ENDS_LIKE_PROMPT, output):
@@ -133,8 +135,7 @@ class Greeting:
 
     def _question_in_order(self, output: bytes) -> str | None:
         """Return the detail that a question in unknown words asks for, going by its place."""
-        is_question = ends_with(_UNFINISHED_LINE, output) or ends_with(_QUESTION_LINE, output)
-        if not is_question or _last_line(output) == self._last_question:
+        if not ends_with(_QUESTION, output, whole_line=True) or _last_line(output) == self._last_question:
             return None
         return self._next_in_order()
 

@@ -139,8 +139,8 @@ class Reader:
             return self._silence_before_file(output, rows[0])
         if len(readings) == len(rows):
             return max(map(self._silence_after, readings))
-        is_unfinished = len(rows) > 1 and len(output) < sum(row.size for row in rows)
-        return TIMEOUT / 2 if is_unfinished or readings else SETTLE
+        # Among several messages, that prompt is probably a line of one that is still coming.
+        return TIMEOUT / 2 if len(rows) > 1 else SETTLE
 
     def _silence_after(self, reading: Reading) -> float:
         extent = reading.letter.extent if reading.letter else Extent.EXACT

@@ -102,6 +102,10 @@ class MailRun:
         call = self._visitor.call
         listing = await self._dialogue.ask(dialect.list_mine.format(call=call))
         rows = self._rows(dialect, listing, call)
+        if dialect.list_refused and any(map(pattern(dialect.list_refused).match, listing.split(b"\r"))):
+            self._report.problems.append(
+                tr("The mailbox did not list your mail: {answer}", answer=excerpt(listing))
+            )
         stated = max(dialect.stated_count(listing), dialect.stated_count(greeting))
         if stated > len(rows):
             self._report.problems.append(

@@ -153,7 +153,10 @@ class Sender:
             bid=decode_whole(fields.get("bid") or b""),
         )
         self._report.sent += 1
-        self._quote(message, excerpt(b" ".join(line for line in lines if receipt[0] not in line)))
+        # A receipt with no BID, from a box that gives one, says that the message is held.
+        is_usual = "bid" not in fields or fields["bid"]
+        news = (line for line in lines if not (is_usual and receipt[0] in line))
+        self._quote(message, excerpt(b" ".join(news)))
 
     def _quote(self, message: Message, words: str) -> None:
         if words:

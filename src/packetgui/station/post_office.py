@@ -34,7 +34,7 @@ from packetgui.text.charsets import AUTOMATIC
 
 Result = TypeVar("Result")
 MOST_UNREAD = 2000
-_GOODBYE = 20.0
+_GOODBYE = 20
 _ANNOUNCE_EVERY = 3600.0
 
 
@@ -200,7 +200,7 @@ class PostOffice:
             self.channel = channel
             try:
                 await MailRun(line, self.store, account, visitor, self._show, report).run()
-                await station.wait_until(lambda: line.has_ended, _GOODBYE)
+                await line.wait_for_end(_GOODBYE)
             except UnknownBox:
                 hang_ups = 0
                 raise

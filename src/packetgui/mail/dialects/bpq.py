@@ -93,6 +93,7 @@ DIALECT = Bpq(
     ),
     trailer=_END_MARK % rb"\d+",
     confirmed=rb"Message: *(?P<number>\d{1,9}) +Bid: *(?P<bid>\S*)",
+    list_refused=rb"Invalid Command|\*\*\* Error",
     read_at_once=10,
     read_refused=rb"Message (?P<number>\d{1,9}) not [^\r]*\r",
     probe="OP 0",

@@ -40,7 +40,9 @@ DIALECT = Fbb(
     header=b"",
     trailer=b"",
     # The program itself writes `Mid:` and `Bid:`, and begins a BID with the message's number.
-    confirmed=rb"(?i)[MB]id ?: *(?P<bid>(?:(?P<number>\d{1,9})_)?\S+)|held for sysop",
+    # A message that is held for the sysop gets neither.
+    confirmed=rb"(?i)[MB]id ?: *(?P<bid>(?:(?P<number>\d{1,9})_)?\S+)|held for sysop|retenu pour validation",
+    list_refused=rb"\*\*\* ",
     # R would condense the routing lines, and then the listed size no longer fits.
     read="V {number}",
     read_at_once=10,

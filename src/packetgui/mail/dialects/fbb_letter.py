@@ -55,34 +55,34 @@ def parse_letter(reply: bytes, row: Row | None) -> Letter | None:
     fits = [
         each for each in _fits(reply, row, header_end) if reply.count(b"\r", each.end) <= _MAX_TRAILER_LINES
     ]
-    start = _usual_start(reply, header_end)
-    marked_end = _end_before_last_mark(reply, start, row.number)
     best = max(fits, default=None)
-    if best and (best.is_marked or marked_end is None):
+    if best and _is_credible(best, reply, row):
         return _letter(reply, row, best.start, best.end, Extent.EXACT)
-    end = len(reply) if marked_end is None else marked_end
+    start = _usual_start(reply, header_end)
+    end = _end_before_last_mark(reply, start, row.number)
     missing = max(0, row.size - (end - start))
     return _letter(reply, row, start, end, inexact_extent(missing), missing)
 
 
 def parse_first(output: bytes, row: Row) -> Letter | None:
-    """Parse the first of several messages, if its size fits and it names its number."""
+    """Parse the first of several messages, if its size fits."""
     header_end = _least_header_end(output, row)
     best = max(_fits(output, row, header_end), default=None) if header_end else None
-    if not best or not (best.mark_has_number or _names(output[: best.start], row.number)):
+    if not (best and _is_credible(best, output, row)):
         return None
-    if not best.is_marked and _names(_near(output, best.end), row.number):
-        return None  # The real end mark may be that line, and then the size does not fit.
     raw = output[: best.mark_end if best.is_marked else best.end]
     # With no mark, only what follows shows that the rest of the message is not still on its way.
     extent = Extent.EXACT if best.mark_has_number else Extent.PLAUSIBLE
     return _letter(raw, row, best.start, best.end, extent)
 
 
-def _near(output: bytes, end: int) -> bytes:
-    """Return the lines around the end of a body that could be an end mark."""
-    lines = output[max(0, end - 200) : end + 400].split(b"\r")
-    return b"\r".join(line for line in lines if _RULE.search(line + b"\r"))
+def _is_credible(fit: _Fit, output: bytes, row: Row) -> bool:
+    """A size may fit by chance. Then an end mark is the stretch's last line, or comes soon after it."""
+    if fit.is_marked:
+        return True
+    last_line = output[: fit.end].rstrip().rfind(b"\r") + 1
+    lines = islice(_LINE.finditer(output, last_line), _MAX_TRAILER_LINES)
+    return not any(_RULE.search(line[0]) and _names(line[0], row.number) for line in lines)
 
 
 def _names(text: bytes, number: int) -> bool:
@@ -144,8 +144,8 @@ def _fits(output: bytes, row: Row, header_end: int) -> list[_Fit]:
     return fits
 
 
-def _end_before_last_mark(reply: bytes, start: int, number: int | None) -> int | None:
-    """Return where the body ends if the last line that looks like an end mark is the real one."""
+def _end_before_last_mark(reply: bytes, start: int, number: int | None) -> int:
+    """Return where the body ends: before the last line that looks like an end mark, if there is one."""
     end = len(reply)
     for _ in range(_MAX_TRAILER_LINES):
         if end <= start:
@@ -156,7 +156,7 @@ def _end_before_last_mark(reply: bytes, start: int, number: int | None) -> int |
             is_set_off = line_start > start and reply[line_start - 2 : line_start] == b"\r\r"
             return line_start - 1 if is_set_off else line_start
         end = line_start
-    return None
+    return len(reply)
 
 
 def _parse_unlisted(reply: bytes) -> Letter | None:
@@ -169,7 +169,7 @@ def _parse_unlisted(reply: bytes) -> Letter | None:
     start = _usual_start(reply, header.end())
     end = _end_before_last_mark(reply, start, None)
     row = Row(0, "", False, to.replace(" ", ""), sender, date, 0, values[-1])
-    return _letter(reply, row, start, len(reply) if end is None else end, Extent.UNCHECKED)
+    return _letter(reply, row, start, end, Extent.UNCHECKED)
 
 
 def _letter(raw: bytes, row: Row, start: int, end: int, extent: Extent, missing: int = 0) -> Letter:

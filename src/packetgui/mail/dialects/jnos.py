@@ -71,6 +71,7 @@ DIALECT = Jnos(
     confirmed=rb"Msg queued",
     # L lists only unread mail.
     list_mine="LA",
+    list_refused=rb"Permission denied|Huh\?|Can not read index|Error reading index",
     list_bulletins="",
     list_bulletins_since="",
     read="V {number}",

@@ -1,0 +1,42 @@
+"""The questions of a first visit to an FBB, in words that nobody can know."""
+
+import pytest
+
+from tests.support.boxes import DETAILS, ScriptLine, visit
+
+SID = b"[FBB-7.0.11-AB1FHMRX$]\r"
+PROMPT = b"(1) DB0TST BBS>\r"
+
+
+def asking(questions):
+    """Return a line to a box that repeats a question after an empty answer, and the list of its answers."""
+    answers = []
+
+    def respond(data):
+        if data.strip() and len(answers) < len(questions):
+            answers.append(data.strip())
+        return questions[len(answers)] if len(answers) < len(questions) else PROMPT
+
+    return ScriptLine(SID + questions[0], respond), answers
+
+
+@pytest.mark.parametrize("end", [b":", b" ? ", b":\r", b" >"])
+def test_they_are_answered_in_fbbs_order(loop, tmp_path, end):
+    line, answers = asking([b"\r" + word + end for word in (b"Nimi", b"Paikka", b"Koti", b"Posti")])
+    _, report = visit(loop, line, tmp_path)
+    assert answers == list(DETAILS.values())
+    assert report.problems == []
+
+
+def test_a_fifth_question_is_quoted_and_left_to_the_operator(loop, tmp_path):
+    line, answers = asking([b"Nimi:", b"Paikka:", b"Koti:", b"Posti:", b"Puhelin:"])
+    _, report = visit(loop, line, tmp_path)
+    assert len(answers) == 4
+    assert "Puhelin:" in report.problems[0]
+
+
+@pytest.mark.parametrize("words", [b"Hello, there are 12 mess", b"Password : "])
+def test_a_greeting_that_stalls_or_wants_a_password_does_not_get_the_name(loop, tmp_path, words):
+    line, _ = asking([words])
+    visit(loop, line, tmp_path)
+    assert line.written == []
