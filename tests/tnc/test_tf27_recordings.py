@@ -19,6 +19,7 @@ BUILD = [
     ("the number of free buffers", r"@B", r"1 \d+"),
     ("TheFirmware 2.6 has a heard list", r"H.*", r"0 |1 1 - heard 0 \(max 50\)"),
     ("TheFirmware 2.6 has these", r"@A1|@A3|@M", r"1 \d+"),
+    ("TFPCX has these", r"@C|@T4", r"1 0"),
     ("the manual allows T up to 127", r"T (65|127)", r"0 "),
 ]
 """In any recording: the reason, the request, and our answer."""

@@ -46,6 +46,7 @@ COMMANDS: dict[str, tuple[Callable[[Visit, bytes], None], str]] = {
     "XSLv": (sysop.security_level, "[0-2]  sysop for anyone, by password, or on port 0 only"),
     "XST": (sysop.statistics, "[*]  the storage used"),
     "XSYs": (sysop.become_sysop, "become sysop"),
+    "XTO": (sysop.window, "[0-7]  the most frames in one transmission; 0 is automatic"),
     "XTp": (sysop.packet_length, "[16-256]  the packet length"),
 }
 # What callers type out of habit from other boxes.

@@ -124,6 +124,10 @@ def packet_length(visit: Visit, argument: bytes) -> None:
     visit.connection.packet_length = _number_option(visit, argument, "packet length", 256, range(16, 257))
 
 
+def window(visit: Visit, argument: bytes) -> None:
+    visit.connection.window = _number_option(visit, argument, "window", 0, range(8))
+
+
 def statistics(visit: Visit, argument: bytes) -> None:
     posts, used = visit.store.usage()
     visit.say(

@@ -183,6 +183,7 @@ class Visit:
     def _greet(self) -> None:
         user = self.store.log_in(self.call, self.exchange.now.timestamp())
         self.connection.packet_length = int(self.store.option("packet length", "256"))
+        self.connection.window = int(self.store.option("window", "0"))
         if user.logins == 1:
             self.box.on_first_login(self.call)
         if not self.show_file("CTEXT.TXT"):

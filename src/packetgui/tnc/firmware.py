@@ -66,7 +66,7 @@ TF27 = Firmware(
         "@TA": (0, 255),
     },
     # A host takes any answer to #ver for a TNC3, and then counts in milliseconds.
-    lacks=("#", "1", "2", "QUIT", "@C", "@P", "@T4"),
+    lacks=("#", "1", "2", "QUIT", "@P"),
     is_classic=True,
 )
 FIRMWARES = {each.name: each for each in (TURBO, TF27)}

@@ -15,6 +15,8 @@ def hostmode(order: Order) -> Answer:
 
 
 def kiss(order: Order) -> Answer:
+    if order.argument == "?":
+        return "SMACK" if order.port.radio.speaks_smack else "KISS"
     # A program for TFPCR sends `@K text` to start the KISS TNC behind it, and wants to stay in hostmode.
     if (order.is_classic and order.in_hostmode) or order.argument:
         raise Refusal("INVALID EXTENDED COMMAND: K")

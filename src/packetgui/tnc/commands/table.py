@@ -127,7 +127,8 @@ COMMANDS = (
     Command("@I", LinkNumber("ipoll_limit"),
             "An open frame shorter than this is resent as its own poll", SEAT, (0, 256)),
     Command("@K", modes.kiss,
-            "Turns the line into a KISS TNC. TFPCR's `@K text` is the device's start string here."),
+            "Turns the line into a KISS TNC. `@K ?` shows SMACK while the port's TNC speaks it, and else "
+            "KISS. TFPCR's `@K text` is refused: that text is the device's start string here.", takes="[?]"),
     Command("@L", station.fixed_ports,
             "Names the port of a station, for `C` and `R`. `-` clears the list.", TNC, takes="PORT:CALL ..."),
     Command("@M", Number("eight_bits"),
