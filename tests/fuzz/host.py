@@ -17,8 +17,9 @@ from packetgui.host.crc_line import CrcLine
 from packetgui.host.driver import Host
 from packetgui.host.events import Data, Offline, Opened, Origin, Phase, Progress
 from packetgui.host.line import Line
+from packetgui.host.parameters import changed_by, commands_to_restore, is_readable, value_in
 from packetgui.host.setup import Setup
-from packetgui.hostmode.framing import Code, Reply, take_request
+from packetgui.hostmode.framing import MAX_DATA, Code, Reply, take_request
 from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
 from packetgui.ports.axudp import AxudpDevice, AxudpPort
 from packetgui.ports.stream import Stream
@@ -26,11 +27,13 @@ from packetgui.station.remote_commands import COMMANDS
 from packetgui.station.services import Services
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
+from packetgui.store import tnc_originals
 from packetgui.store.contacts import REMOTE_FILES
+from packetgui.store.files import StoreError
 from packetgui.store.profile import Profile
 from packetgui.wire import agwpe, crc_hostmode, kiss
 from tests.fuzz.files import AUTOBIN, YAPP
-from tests.fuzz.target import PEER, US, from_peer, joined, loop, pieces, setting
+from tests.fuzz.target import BREAK, PEER, US, from_peer, joined, loop, pieces, setting
 from tests.fuzz.wires import TNC_TEXTS
 
 
@@ -87,6 +90,39 @@ def driver(data):
     loop().run_until_complete(drive())
     # The driver catches whatever it did not expect, and goes offline with these words.
     assert not [each for each in events if isinstance(each, Offline) and "Internal error" in str(each)]
+
+
+ORIGINALS = [
+    b'{"version": 1, "tncs": [{"address": "a", "firmware": "f", "ours": {"Y": "4"}, "channels": '
+    b'{"0": {"M": "N + A", "U": "1 Hi^M", "T 2:": "30", "C": "CQ"}, "3": {"I": "DL1AAA-3"}}}]}'
+]
+
+
+def originals(data):
+    """Whatever the file holds, only a setting is put back, with a command that fits into one frame."""
+    with suppress(StoreError):
+        for _, record in tnc_originals.parse(data.decode("latin-1"), Path("file")):
+            for values in record.channels.values():
+                for name, value in values.items():
+                    _check_restoring(name, value)
+
+
+SETTING_ANSWERS = [joined(b"t 2:30", b"1:250 2:80"), joined(b"M N", b"IU - DB0XYZ"), joined(b"U0", b"1 Hi^M")]
+
+
+def setting_answer(data):
+    """A command of the operator's, and what the TNC says when that setting is read."""
+    command, _, answer = data.decode("latin-1").partition(BREAK.decode("latin-1"))
+    for name in changed_by(command):
+        assert is_readable(name)
+        if (value := value_in(answer, name)) is not None:
+            _check_restoring(name, value)
+
+
+def _check_restoring(name, value):
+    for command in commands_to_restore(name, value, None):
+        assert command.startswith(name)
+        assert len(command.encode("latin-1")) <= MAX_DATA
 
 
 class _Recording(Stream):

@@ -29,7 +29,7 @@ _ANSWERS = {
     "#C": r"([-+][ -~]*)",
 }
 _NAMES = "|".join(sorted(_ANSWERS, key=len, reverse=True))
-_COMMAND = re.compile(rf"(?P<prefix>\d:)? *(?P<name>{_NAMES}) *(?P<value>.*)", re.IGNORECASE)
+_COMMAND = re.compile(rf"(?P<prefix>\d:)? *(?P<name>{_NAMES}) *(?P<value>.*)", re.IGNORECASE | re.ASCII)
 _LONGEST_VALUE = 180
 
 PORT_COMMAND = re.compile(rf"(?P<name>{'|'.join(_OF_A_PORT)}) (?P<port>\d):(?P<value>\d*)")
@@ -41,7 +41,7 @@ def changed_by(command: str) -> list[str]:
     if not found or not found["value"]:
         return []
     name = found["name"].upper()
-    ports = re.findall(r"\d:", (found["prefix"] or "") + found["value"]) if name in _OF_A_PORT else []
+    ports = re.findall("[0-9]:", (found["prefix"] or "") + found["value"]) if name in _OF_A_PORT else []
     return [f"{name} {port}" for port in ports] or [name]
 
 
