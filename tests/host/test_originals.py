@@ -100,7 +100,7 @@ def test_callers_get_no_old_connect_text(bench, loop):
     bench.tell_peer("C DL1AAA")
     loop.wait(10)
     assert station.busy_channels
-    assert bench.peer_received() == b""
+    assert [frame.info for frame in bench.sent_by() if frame.info] == []
 
 
 def test_a_connect_text_that_the_tnc_forgot_is_typed_again(bench):

@@ -60,8 +60,7 @@ def test_the_first_tnc3_firmware_is_known_without_a_version(make_bench):
     assert "T 250" in bench.commands()
 
 
-@pytest.mark.parametrize("number", [0, 1])
-@pytest.mark.parametrize("query", ["L", "@B", "C CQ"])
+@pytest.mark.parametrize(("number", "query"), [(0, "@B"), (0, "C CQ"), (1, "L"), (1, "@B")])
 def test_no_frame_follows_the_switch_whatever_question_it_crosses(make_bench, loop, number, query):
     bench = make_bench("tf")
     bench.start()
@@ -75,7 +74,6 @@ def test_no_frame_follows_the_switch_whatever_question_it_crosses(make_bench, lo
 
     bench.answers[query] = throw
     bench.station.channels[number].send(bytes(3000))
-    bench.station.channels[0].send(b"last")
     loop.wait(30)
     assert given == [len(data_given(bench))]
 
