@@ -1,6 +1,5 @@
 """Sets a TNC up, follows the transmit switch, and leaves the TNC as it was found."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
@@ -69,14 +68,14 @@ class Configurer:
         if self._keeper:
             clock = ["K 2"] if session.identity.dialect.has_clock else []
             await self._keeper.before_change(session, commands + clock + own_commands, idle_channels)
-        await self._run(session, commands)
+        await session.run(commands, self._emit)
         if is_new and session.identity.dialect.has_clock:
             await self.set_clock(session)
-            await self._run(session, ["K 2"])
+            await session.run(["K 2"], self._emit)
         is_on = setup.may_transmit and session.wants_to_transmit()
         if is_on:
             await self._unmute(session)
-        await self._run(session, own_commands)
+        await session.run(own_commands, self._emit)
         await self.note_changes(session)
         self._turns_callers_away = turn_away
         self.applied = setup
@@ -87,17 +86,18 @@ class Configurer:
             await self._keeper.after_change(session)
 
     async def set_clock(self, session: Session) -> None:
-        await self._run(session, clock_commands(datetime.now()))
+        await session.run(clock_commands(datetime.now()), self._emit)
 
     async def leave(self, session: Session, setup: Setup) -> None:
         """Put back what we changed, and then run the exit list."""
         if session.identity.dialect is BUNDLED:
-            await self._run(session, ["#raw 0"])
+            await session.run(["#raw 0"], self._emit)
         if self._keeper:
             await self._keeper.put_back(session)
             if setup.tnc_mailbox:
-                await self._run(session, setup.mailbox_commands(session.identity, await session.read("I")))
-        await self._run(session, setup.allowed(setup.exit_commands))
+                tnc_call = await session.read("I")
+                await session.run(setup.mailbox_commands(session.identity, tnc_call), self._emit)
+        await session.run(setup.allowed(setup.exit_commands), self._emit)
 
     async def _mute(self, session: Session) -> None:
         self._refuses_x = (await session.command("X 0")).code is Code.REFUSED
@@ -116,12 +116,6 @@ class Configurer:
         # An early TNC3 has no X, and may always transmit.
         if reply.code is Code.REFUSED and not reply.text.startswith("INVALID COMMAND"):
             self._emit(SetupRefused("X 1", reply.text))
-
-    async def _run(self, session: Session, commands: Iterable[str]) -> None:
-        for command in commands:
-            reply = await session.command(command)
-            if reply.code is Code.REFUSED:
-                self._emit(SetupRefused(command, reply.text))
 
 
 async def _commands_against_leftovers(session: Session) -> list[str]:

@@ -10,10 +10,9 @@ from collections.abc import Iterable
 
 from packetgui.errors import PacketError
 from packetgui.host.dialect import TURBO
-from packetgui.host.events import Caution, Emit, SetupRefused
+from packetgui.host.events import Caution, Emit
 from packetgui.host.parameters import changed_by, commands_to_restore
 from packetgui.host.session import Session
-from packetgui.hostmode.framing import Code
 from packetgui.i18n import tr
 from packetgui.store.tnc_originals import Originals, OriginalsFile, Values
 
@@ -89,7 +88,7 @@ class Keeper:
                 await self._restore(session, 0, name)
         # This also takes our callsigns off the channels. No command can empty a TNC's callsign.
         if call := of_tnc.get("I") or await session.read("I"):
-            await self._run(session, 0, f"I {call}")
+            await session.run([f"I {call}"], self._emit)
         for channel, values in self._record.channels.items():
             for name in _OF_A_CHANNEL:
                 if channel and name in values:
@@ -115,13 +114,8 @@ class Keeper:
         original = self._record.channels[channel][setting]
         # A second round is for a TNC that forgets the text of U when it is switched off.
         for _ in range(2 if setting == "U" else 1):
-            for command in commands_to_restore(setting, original, await session.read(setting, channel)):
-                await self._run(session, channel, command)
-
-    async def _run(self, session: Session, channel: int, command: str) -> None:
-        reply = await session.command(command, channel)
-        if reply.code is Code.REFUSED:
-            self._emit(SetupRefused(command, reply.text))
+            current = await session.read(setting, channel)
+            await session.run(commands_to_restore(setting, original, current), self._emit, channel)
 
     async def _load(self) -> list[Originals]:
         try:

@@ -1,12 +1,13 @@
 """What the channels share while we are in step with a TNC."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from packetgui.ax25.address import Route
 from packetgui.host import scs
 from packetgui.host.dialect import BUNDLED, PTC, TRACKER, Identity
+from packetgui.host.events import Emit, SetupRefused
 from packetgui.host.line import Line
 from packetgui.host.pacing import Pace
 from packetgui.host.parameters import PORT_COMMAND, is_readable, value_in
@@ -46,6 +47,13 @@ class Session:
             # A real TNC might read `T 2:` as a TX delay of zero. The TNC3 also takes the port in front.
             text = f"{found['port']}:{found['name']}"
         return await self.line.command(channel, text)
+
+    async def run(self, commands: Iterable[str], emit: Emit, channel: int = 0) -> None:
+        """Give each command, and report those that are refused."""
+        for command in commands:
+            reply = await self.command(command, channel)
+            if reply.code is Code.REFUSED:
+                emit(SetupRefused(command, reply.text))
 
     async def read(self, setting: str, channel: int = 0) -> str | None:
         """Return a setting's value, or None if the TNC does not tell it."""
