@@ -34,6 +34,8 @@ TARGETS = {
     "axudp": Target(host.axudp, host.DATAGRAMS, 64),
     "agwpe-server": Target(host.agwpe_server, host.AGWPE_SERVERS, 200),
     "driver": Target(host.driver, host.DRIVER, 300, (*_FRAMES, "wire.", "hostmode.framing")),
+    "tnc-originals": Target(host.originals, host.ORIGINALS, 300),
+    "tnc-setting": Target(host.setting_answer, host.SETTING_ANSWERS, 128),
     "remote": Target(host.remote, host.REMOTE, 128, (*_FRAMES, "text.", "transfer.compression")),
     "tnc-commands": Target(tnc.commands, tnc.TNC_COMMANDS, 128, (*_BELOW_THE_TNC, _TERMINAL)),
     "tnc-hostmode": Target(tnc.host_line, tnc.HOST_LINES, 128, _AROUND_A_FACE),
