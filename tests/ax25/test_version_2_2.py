@@ -153,3 +153,22 @@ def test_after_a_reset_a_message_is_sent_whole_in_the_new_terms():
     bench.send(bytes(600)), bench.hear(Kind.RR, nr=2)
     sent = bench.link.receive(Frame(bench.link.local, bench.link.peer, Kind.SABM), 0)[2:]
     assert [(each.pid, len(each.info)) for each in sent] == [(0xF0, 256), (0xF0, 256), (0xF0, 88)]
+
+
+def test_the_wait_for_xid_allows_for_a_long_greeting_on_plain_kiss():
+    bench = calling(kiss_rate=1200)
+    bench.hear(Kind.UA, poll=True)
+    for number in range(7):
+        bench.now += 1.9
+        assert bench.do("expire") == []
+        bench.data(number, FULL)
+    assert bench.hear(Kind.XID, poll=True, info=DIRE_WOLF_XID) == [Connected(), *got(FULL) * 7]
+
+
+def test_frames_without_end_do_not_put_off_the_next_xid_for_ever():
+    bench = calling(kiss_rate=1200)
+    bench.hear(Kind.UA, poll=True)
+    for _ in range(200):
+        bench.data(0, FULL)
+    assert bench.timeout() == ["XID+"]
+    assert bench.now < 75

@@ -173,6 +173,7 @@ class Link(Transfer):
                 self._on_traffic(frame)
             case _ if self.state is State.NEGOTIATING:
                 self._early = [*self._early, frame][: self.terms.window]
+                self._allow_for(frame)
             case _ if self.state is State.FRAME_REJECT and polled:
                 self._emit(Kind.FRMR, Role.RESPONSE, poll=True, info=self._report)
             case _ if self.state is State.DISCONNECTING and polled:

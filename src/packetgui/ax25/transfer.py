@@ -164,10 +164,7 @@ class Transfer:
 
     def _on_information(self, frame: Frame) -> None:
         airtime = self._unseen(self._airtime(len(frame.info)))
-        if self.awaits_answer and self._waits_left:
-            # The peer holds the channel, so our frames have waited too. One burst at most is allowed for.
-            self._waits_left -= 1
-            self._delay_answer(airtime)
+        self._allow_for(frame)
         ready = [] if self.own_busy else self._accept(frame)
         for each in ready:
             self._output += self._joiner.feed(Payload(each.info, each.pid))
@@ -185,6 +182,12 @@ class Transfer:
             delay = _ANSWER_CHANCE if self.settings.follows_link("ack_delay") else self.settings.ack_delay
             # Long enough for one more such frame to arrive.
             self._timers.start(Timer.T2, max(delay, 1.1 * airtime))
+
+    def _allow_for(self, heard: Frame) -> None:
+        """The peer holds the channel, so our frames have waited too. One burst at most is allowed for."""
+        if self.awaits_answer and self._waits_left:
+            self._waits_left -= 1
+            self._delay_answer(self._unseen(self._airtime(len(heard.info))))
 
     def _accept(self, frame: Frame) -> list[Frame]:
         ready = self._receiving.accept(frame)
