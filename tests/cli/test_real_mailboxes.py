@@ -3,15 +3,18 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import time
 
 import pytest
 
-from packetgui.ax25.frame import Frame, Kind
+from packetgui.ax25.address import Callsign
+from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.mail.export import reply_to
 from packetgui.store.mail import MailStore
 from packetgui.store.mail_records import Folder, Message
+from packetgui.wire.kiss import Command, Packet
 from tests.support.processes import free_port, run
 
 fbb = pytest.importorskip("tests.support.fbb", reason="needs Linux")
@@ -77,7 +80,8 @@ def commands_sent(frames):
 
 @pytest.mark.peer("PACKETGUI_LINBPQ")
 def test_five_messages_from_linbpq_take_five_turn_arounds(tmp_path):
-    texts = ["One\n", "a\n\n\n[End of Message #3 from DL2BOB]\nde DB0AAA>\nb\n", "same\n", "same\n"]
+    like_routing = "R:261224/1200Z @:DB0XYZ is this line normal?\nI saw it.\n"
+    texts = [like_routing, "a\n\n\n[End of Message #4 from DL2BOB]\nde DB0AAA>\nb\n", "same\n", "same\n"]
     with linbpq.linbpq(tmp_path / "nodes") as network:
         with network.nodes[0].mailbox("anna"):
             pass  # She is a known user, who is asked nothing.
@@ -112,6 +116,36 @@ def test_sending_to_linbpq(tmp_path):
     rows = {int(line.split()[0]): line.split() for line in listing.splitlines() if line[:1].isdigit()}
     assert rows[traffic["number"]][2].startswith(b"T")
     assert rows[bulletin["number"]][-1] == b"x" * 59
+
+
+@pytest.mark.peer("PACKETGUI_LINBPQ")
+def test_a_link_to_linbpq_that_is_reset_in_the_middle_of_a_letter(tmp_path):
+    queue(tmp_path, "DL2BBB", "Long", "".join(f"Line {n}: the text of a long letter\n" for n in range(300)))
+    ends = (Callsign("DL1AAA"), Callsign("DB0AAA", 8))
+    resets = [Frame(*pair, Kind.SABM, Role.COMMAND, poll=True) for pair in (ends, ends[::-1])]
+    with (
+        linbpq.linbpq(tmp_path / "nodes") as network,
+        socket.create_connection(("127.0.0.1", network.hub.ports[linbpq.USER])) as radio,
+    ):
+
+        def reset_both_ends(sender, frame):
+            while b"Line 22:" in frame and resets:
+                radio.sendall(Packet(Command.DATA, resets.pop().encode()).encode())
+
+        network.hub.drop = reset_both_ends
+        status, _, errors = run(
+            tmp_path, "mail", "fetch", "DB0AAA-8", "--device", network.url, "--call", "DL1AAA"
+        )
+        on_air = b"".join(data for _, data in network.hub.frames)
+        with network.nodes[0].mailbox("sysop") as session:
+            listing = session.ask("LL 20", network.nodes[0].prompt)
+    assert status == 1
+    assert "damaged" in errors
+    assert b"Line 22:" in on_air
+    assert b"Line 70:" not in on_air
+    assert b"/EX" not in on_air
+    assert b"Long" not in listing
+    assert [each["in_doubt"] for each in stored(tmp_path, "outbox")] == [False]
 
 
 def pat(folder, *arguments, input=b""):

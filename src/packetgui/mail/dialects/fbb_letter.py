@@ -17,7 +17,7 @@ from packetgui.store.mail_records import Row
 _MAX_HEADER_LINES = 24
 _MAX_LINES_AFTER_SUBJECT = 12
 _MAX_TRAILER_LINES = 14
-_LINE = re.compile(rb"[^\r]*\r")
+_LINE = re.compile(rb"(?<![^\r])[^\r]*\r")
 _FIELD = re.compile(rb"(?P<label>[^\r:]{2,24}): ?(?P<value>[^\r]*)\r")
 _USUAL_HEADER = re.compile(rb"(?<![^\r])(?:[^\r:]{2,14}:[^\r]*\r){7,8}")
 _USUAL_GAP = re.compile(rb"(?:\r(?:\([^\r]{0,60}\)\.?\r\r)?)?")
