@@ -132,9 +132,7 @@ def test_x_is_put_back_only_when_the_tnc_has_worked_off_our_unproto_frames(make_
     assert loop.time() - start > 768 * 8 / 1200
 
 
-@pytest.mark.parametrize(
-    ("firmware", "rate"), [("tf", 1200), ("turbo", 1200), ("turbo", 9600)]
-)
+@pytest.mark.parametrize(("firmware", "rate"), [("tf", 1200), ("turbo", 1200), ("turbo", 9600)])
 def test_unproto_is_paced_by_airtime(make_bench, loop, firmware, rate):
     bench = make_bench(firmware, rate=rate)
     bench.start().channels[0].send(bytes(256 * 40))
