@@ -54,7 +54,7 @@ class Transmission:
 class Transmitter:
     def __init__(self, shack, deliver, contends=True):
         self._shack = shack
-        self._deliver = deliver
+        self.deliver = deliver
         self._contends = contends
         self._queue = deque()
         self._has_work = asyncio.Event()
@@ -89,7 +89,7 @@ class Transmitter:
         await asyncio.sleep(self._shack.airtime(frame))
         self._queue.popleft()
         transmission.frames.append(frame)
-        self._deliver(frame)
+        self.deliver(frame)
         when_sent()
 
 

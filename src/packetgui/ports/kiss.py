@@ -50,11 +50,12 @@ class KissDevice(Device):
     def _take(self, data: bytes, name: str) -> None:
         damaged_before = self._codec.damaged_in_a_row
         for packet in self._codec.feed(data):
+            port = self.ports.get(packet.port)
             if packet.command == Command.DATA:
+                if isinstance(port, AckmodePort):
+                    port.allow_for(packet.payload)
                 self._hear(packet.port, packet.payload)
-            elif packet.command == Command.ACKMODE and isinstance(
-                port := self.ports.get(packet.port), AckmodePort
-            ):
+            elif packet.command == Command.ACKMODE and isinstance(port, AckmodePort):
                 port.confirm(packet.payload[:TAG_SIZE])
         if damaged_before < _DAMAGED_UNTIL_WARNING <= self._codec.damaged_in_a_row:
             warning = tr("Frames from {name} fail their checksum. Check its kind, and the cable.", name=name)
@@ -130,6 +131,13 @@ class AckmodePort(KissPort):
     def takes(self, frame: bytes, is_unproto: bool) -> bool:
         in_tnc = sum(seconds for _, seconds in self._unconfirmed)
         return not in_tnc or in_tnc + len(frame) * self.byte_time <= MOST_IN_DEVICE
+
+    def allow_for(self, heard: bytes) -> None:
+        """Wait longer for the next confirmation, since this frame has kept the TNC from sending."""
+        if self._timer and self._unconfirmed and self._has_confirmed:
+            due = self._timer.when() + len(heard) * self.byte_time
+            self._timer.cancel()
+            self._timer = asyncio.get_running_loop().call_at(due, self._time_out)
 
     def confirm(self, tag: bytes) -> None:
         self._has_confirmed, self._has_given_up = True, False

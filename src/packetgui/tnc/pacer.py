@@ -4,7 +4,7 @@ A KISS TNC or an AGWPE server sends all that it is given, back to back, and give
 hold little, and it must run dry before its transmission grows too long. The rules:
 
 - A frame is expected to leave as soon as those before it have left.
-- A frame that is heard meanwhile has kept the device waiting for as long as it took.
+- A frame that is heard meanwhile has kept the device waiting, and so may a few around it that were lost.
 - A transmission is over when the device has had time to win the channel and to send it all, or when a
   station is heard after its end.
 - An answer proves that the frame it answers has left, and all before it. So a link does not wait for our
@@ -29,6 +29,8 @@ _BAD_LUCK = 0.001
 """The share of transmissions in which a device takes longer to win a clear channel than we allow for."""
 _LONGEST_ACCESS = 10.0
 _REMEMBERED_FRAMES = 1000
+_UNDECODED = bytes(2 * 276)
+"""As long as the frames in a row that we expect to miss of a transmission which we hear."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +48,10 @@ class Pacer:
         """The seconds of the present transmission."""
         self._end = -math.inf
         """When it ends at the earliest."""
+        self._has_waited = False
+        """Whether another station may have held the channel when the device was given its frames."""
         self._last_heard = -math.inf
+        self._data_heard = -math.inf
         self._burst_heard = -math.inf
         """When the first frame of the latest transmission of another station was heard."""
         self._counted_until = 0.0
@@ -71,6 +76,7 @@ class Pacer:
         if self._is_over(now):
             self._given.clear()
             self._length = self._keying
+            self._has_waited = now - self._last_heard < self._undecoded
         if not self.is_sending(now):
             self._end = now + self._keying
             self._counted_until = now
@@ -83,16 +89,19 @@ class Pacer:
         seconds = airtime(data, self._radio.air_rate) + self._keying
         if now - self._last_heard > seconds:
             self._burst_heard = now
-        seconds = min(seconds, now - self._counted_until)
+        if frame and frame.kind is Kind.I:
+            self._data_heard = now
+        since_counted = now - self._counted_until
         self._last_heard = now
         self._counted_until = now
         if self._is_over(now):
             return
         if not self._radio.access.full_duplex:
-            if now - seconds >= self._end:
+            if now - seconds >= self._end and since_counted > seconds + self._undecoded:
                 self._end = -math.inf
                 return
-            self._end += seconds
+            self._end += min(since_counted, seconds + self._undecoded)
+            self._has_waited = True
         if frame and (count := self._count_answered(frame)):
             self._forget(count, now)
 
@@ -104,11 +113,16 @@ class Pacer:
     def _keying(self) -> float:
         return self._radio.access.tx_delay + self._radio.access.tx_tail
 
+    @property
+    def _undecoded(self) -> float:
+        return airtime(_UNDECODED, self._radio.air_rate)
+
     def _is_over(self, now: float) -> bool:
         access = self._radio.access
         chance = (access.persistence + 1) / 256
         slots = 1.0 if chance >= 1 else math.log(_BAD_LUCK) / math.log(1 - chance)
-        return now >= self._end + min(slots * access.slot_time, _LONGEST_ACCESS) + _UNKEYING
+        delay = min(slots * access.slot_time, _LONGEST_ACCESS) + (self._undecoded if self._has_waited else 0)
+        return now >= self._end + delay + _UNKEYING
 
     def _count_answered(self, heard: Frame) -> int:
         """Return how many of the oldest frames have left, to judge by this one."""
@@ -119,8 +133,9 @@ class Pacer:
                 continue
             if not acknowledged and _acknowledges(heard, sent):
                 acknowledged = count
-            # A final bit does not name its poll. It cannot be for one that we gave while the peer was keyed.
-            if not polled and given.when < self._burst_heard and _answers_poll(heard, sent):
+            # A final bit does not name its poll. It is not for one that had to wait for the peer's frames.
+            had_the_channel = self._data_heard <= given.when < self._burst_heard
+            if not polled and had_the_channel and _answers_poll(heard, sent):
                 polled = count
             # Nothing answers an RR or a UA. That the peer goes on is the best sign that there is.
             if count == unanswerable + 1 and not sent.info:
