@@ -85,7 +85,7 @@ class Tnc:
         for port in self.radio_ports:
             port.enforce_switches(thrown_by, self.now)
             if not any(self.may_transmit(seat, port.number) for seat in self.seats if seat.is_taken):
-                port.discard_queue(self.now)
+                port.radio.discard_queue()
 
     def add_seat(self, channels: int = DEFAULT_CHANNELS, call: Callsign | None = None) -> Seat:
         self.seats.append(Seat(self.firmware, channels, call, len(self.radio_ports)))
@@ -179,7 +179,6 @@ class Tnc:
         if has_ended:
             del self.links[key], port.channels[channel]
             channel.link, channel.due, channel.is_held = None, None, False
-            channel.is_deserted = False
             channel.follow(seat.channels[0])
             port.drop_held(lambda held: held.kind is Kind.I and _is_of(link, held))
             if port.is_dama and not port.channels:

@@ -74,10 +74,6 @@ class Port:
         self.rivals, self.access, self.guest_access = [], access, {}
         self.access_changed()
 
-    @property
-    def is_full(self) -> bool:
-        return len(self.held) >= MOST_WAITING
-
     def is_full_for(self, seat: Seat) -> bool:
         """Return whether this host's unproto must be refused for now."""
         waiting = self.held.of_seat(seat)
@@ -146,11 +142,6 @@ class Port:
             self.radio.withdraw(barred)
         if isinstance(self.radio, TestableRadio) and not self._may_transmit(thrown_by, self.number):
             self.radio.stop_probe()
-        self._set_clock(now)
-
-    def discard_queue(self, now: float) -> None:
-        self.held = Outbox()
-        self.radio.discard_queue()
         self._set_clock(now)
 
     def shorten_queue(self, seat: Seat) -> int:

@@ -49,10 +49,11 @@ def _repeats(seat: Seat, source: Callsign) -> bool:
 
 
 def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
-    """A program that shares the window's radio repeats no more than the operator does."""
+    """A program that shares the window's radio repeats no more than the operator, and only while it is there."""
     for seat in _entitled(seat for seat in tnc.seats if seat.channels[0].call == frame.next_digipeater):
         operator = seat.master or seat
-        if seat.has_had_host and _repeats(seat, frame.source) and _repeats(operator, frame.source):
+        is_attended = seat.has_host if seat.master else seat.has_had_host
+        if is_attended and _repeats(seat, frame.source) and _repeats(operator, frame.source):
             if seat.digipeat == operator.digipeat == _CROSS:
                 ports = [each.number for each in tnc.radio_ports if each.number != port] or [port]
             else:

@@ -19,7 +19,7 @@ from packetgui.tnc.seat import Mode, Seat
 MAX_HOSTS = 8
 """On one address."""
 _GUESTS = {"kiss": (Mode.KISS, 0), "agwpe": (Mode.AGWPE, agwpe.CHANNELS)}
-"""Their mode and their channels."""
+"""Their mode and their channels. Unlike a hostmode seat, theirs goes when they do."""
 
 
 class Server:
@@ -36,9 +36,9 @@ class Server:
         """`add_seat` makes the seat of the n-th hostmode program. The policy of `master` holds for all."""
         self._runner, self._url, self._add_seat, self._report = runner, url, add_seat, report
         self._master = master
-        # A hostmode program that has the TNC to itself finds its links and its settings when it comes back.
-        self._keeps_seats = url.protocol not in _GUESTS and master is None
-        self._seats = [add_seat(0)] if self._keeps_seats else []
+        # Seats outlive their hosts, so one that comes back finds its links and what was stored for it.
+        self._seats = [] if url.protocol in _GUESTS else [add_seat(0)]
+        self._serves_guests = url.protocol in _GUESTS or master is not None
         self._tasks = asyncio.TaskGroup()
 
     async def run(self) -> None:
@@ -65,7 +65,7 @@ class Server:
             self._seats.append(add())
         if seat := next((seat for seat in self._seats if not seat.is_taken), None):
             seat.is_taken, seat.master, seat.mode = True, self._master, mode or Mode.TERMINAL
-            if isinstance(stream, PtyStream) and not self._keeps_seats:
+            if isinstance(stream, PtyStream) and self._serves_guests:
                 stream.on_hang_up = partial(self._dismiss, seat)
             self._tasks.create_task(self._serve(stream, seat, mode))
         else:
@@ -78,8 +78,9 @@ class Server:
             await self._runner.serve(stream, seat, mode, check)
         except DeviceError as error:
             self._report(str(error))
-        if not self._keeps_seats:
+        if self._serves_guests:
             self._dismiss(seat)
+        if mode:
             self._seats.remove(seat)
             self._runner.tnc.seats.remove(seat)
 
