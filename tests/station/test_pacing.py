@@ -89,7 +89,7 @@ def test_a_flood_is_sent_whole_and_the_device_never_holds_much(open_shack, url):
     shack.loop.wait(160)
     assert len(shack.aired()) == 60
     assert shack.ours.most_held <= 15
-    assert shack.longest_transmission <= (15 if "COM1" in url else 60)
+    assert shack.longest_transmission <= (15 if "COM1" in url else 30)
 
 
 def test_a_busy_channel_does_not_let_frames_pile_up_in_the_tnc(open_shack):

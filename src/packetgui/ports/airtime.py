@@ -1,10 +1,11 @@
 """How long frames take on the air, and how much of that a device may be given at once."""
 
 LONGEST_TRANSMISSION = 60.0
-LONGEST_ON_HARDWARE = 15.0
-"""The PTT watchdog of a TNC21S unkeys after about 20 s."""
-MOST_IN_DEVICE = 15.0
-"""Seconds of airtime that a device may hold. The transmit switch cannot take them back."""
+"""Of our own modem, which the transmit switch cuts off. It is also the most that an option may ask for."""
+LONGEST_ON_MODEM_PROGRAM = 30.0
+"""The switch cannot take it back. A shorter one would slow an AX.25 2.2 link at 1200 Bd by a tenth."""
+SHORT_TRANSMISSION = 15.0
+"""The limit for hardware TNCs. The PTT watchdog of a TNC21S unkeys after about 20 s."""
 _FCS_AND_FLAG = 3
 
 

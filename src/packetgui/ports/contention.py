@@ -7,7 +7,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 from packetgui.i18n import tr
-from packetgui.ports.airtime import MOST_IN_DEVICE
+from packetgui.ports.airtime import SHORT_TRANSMISSION
 from packetgui.ports.radio import Panel, Radio
 
 _GATHER, _LONGEST_GATHER = 0.025, 10
@@ -33,7 +33,7 @@ class ContendingRadio(Radio):
 
     def takes(self, frame: bytes, is_unproto: bool) -> bool:
         """It collects one transmission at most. A short one of unproto lets the links have their turn."""
-        most = min(self.longest_transmission, MOST_IN_DEVICE) if is_unproto else self.longest_transmission
+        most = min(self.longest_transmission, SHORT_TRANSMISSION) if is_unproto else self.longest_transmission
         seconds = (len(frame) + sum(map(len, self._queue))) * self.byte_time
         return not self._queue or (seconds <= most and len(self._queue) < _MAX_QUEUE)
 

@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from packetgui.ports.airtime import LONGEST_ON_HARDWARE, LONGEST_TRANSMISSION
+from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM, SHORT_TRANSMISSION
 from packetgui.ports.radio import USUAL_AIR_RATE, Radio
 from packetgui.ports.stream import Opener, Stream
 
@@ -47,4 +47,4 @@ def air_rate_of(port: "DeviceUrl") -> int:
 def longest_transmission_of(port: "DeviceUrl", line: "DeviceUrl") -> float:
     """Return the port's limit in seconds. A TNC that is put into KISS is hardware, even behind a network."""
     is_hardware = "baud" in line.allowed_options or "tnc" in line.options
-    return port.number("maxtx") or (LONGEST_ON_HARDWARE if is_hardware else LONGEST_TRANSMISSION)
+    return port.number("maxtx") or (SHORT_TRANSMISSION if is_hardware else LONGEST_ON_MODEM_PROGRAM)

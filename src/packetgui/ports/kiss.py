@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import cycle, product
 
 from packetgui.i18n import tr
-from packetgui.ports.airtime import MOST_IN_DEVICE
+from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM
 from packetgui.ports.device import Device, DevicePort
 from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
 from packetgui.ports.kiss_switch import KissSwitch
@@ -64,6 +64,7 @@ class KissDevice(Device):
 
 class KissPort(DevicePort):
     needs_pacing = True
+    longest_transmission = LONGEST_ON_MODEM_PROGRAM
 
     def __init__(self, device: KissDevice, number: int, air_rate: int) -> None:
         super().__init__(device, number)
@@ -130,7 +131,7 @@ class AckmodePort(KissPort):
 
     def takes(self, frame: bytes, is_unproto: bool) -> bool:
         in_tnc = sum(seconds for _, seconds in self._unconfirmed)
-        return not in_tnc or in_tnc + len(frame) * self.byte_time <= MOST_IN_DEVICE
+        return not in_tnc or in_tnc + len(frame) * self.byte_time <= self.longest_transmission
 
     def allow_for(self, heard: bytes) -> None:
         """Wait longer for the next confirmation, since this frame has kept the TNC from sending."""

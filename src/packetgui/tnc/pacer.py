@@ -3,6 +3,7 @@
 A KISS TNC or an AGWPE server sends all that it is given, back to back, and gives nothing back. So it must
 hold little, and it must run dry before its transmission grows too long. The rules:
 
+- A link's burst is given whole, or the peer would answer into it. Unproto is given a few seconds ahead.
 - A frame is expected to leave as soon as those before it have left.
 - A frame that is heard meanwhile has kept the device waiting, and so may a few around it that were lost.
 - A transmission is over when the device has had time to win the channel and to send it all, or when a
@@ -16,13 +17,15 @@ from collections import deque
 from dataclasses import dataclass
 
 from packetgui.ax25.frame import Frame, Kind, Role
-from packetgui.ports.airtime import MOST_IN_DEVICE, airtime
+from packetgui.ports.airtime import airtime
 from packetgui.ports.radio import Radio
 
 RESERVE = 0.5
 """Seconds of each transmission that are kept free for frames without data, such as a poll or a DISC."""
 _MOST_UNPROTO = 5.0
 """Seconds of airtime in the device. No link waits for an answer here, so less costs no throughput."""
+_REKEYING = 1.15
+"""Dire Wolf may key anew for frames that come while it sends, so unproto takes longer than its airtime."""
 _NEARLY_DRY = 1.0
 _UNKEYING = 0.5
 _BAD_LUCK = 0.001
@@ -68,9 +71,8 @@ class Pacer:
         has_data = frame is None or bool(frame.info)
         if self._length + seconds > self._radio.longest_transmission - (RESERVE if has_data else 0):
             return False
-        most = _MOST_UNPROTO if frame is None or frame.kind is Kind.UI else MOST_IN_DEVICE
         in_device = self._end - now
-        return in_device <= _NEARLY_DRY or in_device + seconds <= most - (RESERVE if has_data else 0)
+        return not _is_unproto(frame) or in_device <= _NEARLY_DRY or in_device + seconds <= _MOST_UNPROTO
 
     def note_sent(self, data: bytes, frame: Frame | None, now: float) -> None:
         if self._is_over(now):
@@ -83,7 +85,8 @@ class Pacer:
         seconds = airtime(data, self._radio.air_rate)
         self._given.append(_Given(frame, seconds, now))
         self._length += seconds
-        self._end += seconds
+        is_fed_slowly = self._radio.needs_pacing and _is_unproto(frame)
+        self._end += seconds * (_REKEYING if is_fed_slowly else 1)
 
     def note_heard(self, data: bytes, frame: Frame | None, now: float) -> None:
         seconds = airtime(data, self._radio.air_rate) + self._keying
@@ -147,6 +150,10 @@ class Pacer:
             self._given.popleft()
         self._length = self._keying + sum(given.airtime for given in self._given)
         self._end = min(self._end, now + self._length) if self._given else -math.inf
+
+
+def _is_unproto(frame: Frame | None) -> bool:
+    return frame is None or frame.kind is Kind.UI
 
 
 def _acknowledges(heard: Frame, sent: Frame) -> bool:

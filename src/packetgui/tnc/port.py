@@ -15,7 +15,7 @@ from typing import Any
 
 from packetgui.ax25.frame import Frame
 from packetgui.ax25.medium import Medium
-from packetgui.ports.airtime import MOST_IN_DEVICE, airtime
+from packetgui.ports.airtime import SHORT_TRANSMISSION, airtime
 from packetgui.ports.radio import Access, Radio, TestableRadio
 from packetgui.tnc.channel import Channel
 from packetgui.tnc.outbox import MOST_WAITING, Outbox, Outgoing
@@ -148,7 +148,7 @@ class Port:
         """Keep one short transmission of the seat's waiting frames. Return how many were dropped."""
         waiting = self.held.of_seat(seat)
         ends = accumulate(airtime(item.data, self.radio.air_rate) for item in waiting)
-        surplus = {item for item, end in zip(waiting, ends, strict=True) if end > MOST_IN_DEVICE}
+        surplus = {item for item, end in zip(waiting, ends, strict=True) if end > SHORT_TRANSMISSION}
         self.held.drop(surplus.__contains__)
         return len(surplus)
 
