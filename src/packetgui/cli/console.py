@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import io
 import logging
 import os
 import sys
@@ -58,6 +59,10 @@ class Output:
         if sys.stdout is None:
             raise PacketError(tr("Standard output is closed."))
         self._error: OSError | None = None
+
+    def use_utf8(self) -> None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
 
     def write(self, data: bytes | str) -> None:
         try:

@@ -96,8 +96,9 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
             )
             if arguments.output:
                 write_text(arguments.output, "".join(parts))
+            output.use_utf8()  # An mbox says that it is UTF-8, whatever the locale.
             for part in parts:
-                output.write(part.encode())  # An mbox says that it is UTF-8, whatever the locale.
+                output.write(part)
     if not output.reader_has_left:
         output.check()
     return 0
