@@ -46,7 +46,8 @@ def man_page():
     page = Manpage(parser, facts, format="pretty")
     for heading, text in SECTIONS.items():
         page.add_section(heading, "=", text)
-    return str(page)
+    # groff reads Latin-1, unless a character is written as its code.
+    return "".join(each if each.isascii() else f"\\[u{ord(each):04X}]" for each in str(page))
 
 
 def completion(shell):
