@@ -195,7 +195,7 @@ def test_after_transmit_off_only_what_the_device_held_leaves(loop, monkeypatch, 
         assert keyed <= one_transmission(url, sender) + REACTION
 
         # Links go on afterwards, but nothing else has been waiting for the switch.
-        loop.wait(0.5)
+        loop.wait(6 if sender is digipeater else 0.5)  # The peer's last frame must be over by then.
         shack.change(transmit=True)
         on = loop.time()
         loop.wait(3)
