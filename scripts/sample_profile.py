@@ -61,6 +61,7 @@ def write_mail(database: Path) -> None:
     letter = Message(Folder.INBOX, sender="DL2BBB", to="DL1AAA", subject="Grüße", date=WHEN, box="DB0XYZ")
     store.receive(replace(letter, unread=True, text="The antenna is up.\n", raw=b"\x81\r", identity=b"1"))
     store.save(Message(Folder.OUTBOX, sender="DL1AAA", to="DL2BBB@DB0XYZ", subject="Re", text="Good.\n"))
+    store.save(Message(Folder.SENT, sender="DL1AAA", to="DL2BBB", subject="Sked", box="DB0XYZ", number=4711))
     account = Account("DB0XYZ", Route.parse("DB0NOD"), ("C DB0XYZ-8",), erase=True, topics=("TECH",))
     boxes.save_account(database, "", account)
 

@@ -60,6 +60,8 @@ def test_it_opens_whole(tmp_path, obtain, sample):
     assert [(each.to, each.text) for each in mail.outbox_for("DB0XYZ", True)] == [
         ("DL2BBB@DB0XYZ", "Good.\n")
     ]
+    sent = [] if sample.name in ("first", "second") else [("Sked", 4711)]
+    assert [(each.subject, each.number) for each in mail.heads(Folder.SENT)] == sent
     assert boxes.load_accounts(database) == [
         Account("DB0XYZ", node, ("C DB0XYZ-8",), erase=True, topics=("TECH",))
     ]
