@@ -49,7 +49,7 @@ def _repeats(seat: Seat, source: Callsign) -> bool:
 
 
 def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
-    """A program that shares the window's radio repeats no more than the operator, and only while it is there."""
+    """A program that shares the window's radio repeats only what the operator does, while it is there."""
     for seat in _entitled(seat for seat in tnc.seats if seat.channels[0].call == frame.next_digipeater):
         operator = seat.master or seat
         is_attended = seat.has_host if seat.master else seat.has_had_host
