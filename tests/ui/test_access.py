@@ -6,11 +6,13 @@ from PySide6.QtGui import QAccessible, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
+    QCheckBox,
     QComboBox,
     QDialog,
     QKeySequenceEdit,
     QLabel,
     QRadioButton,
+    QScrollArea,
     QWidget,
 )
 
@@ -60,7 +62,7 @@ def steps_back(order, top):
 
 
 def is_cut(label):
-    if label.wordWrap():
+    if isinstance(label, QLabel) and label.wordWrap():
         return label.height() < label.heightForWidth(label.width())
     return label.width() < label.minimumSizeHint().width()
 
@@ -76,8 +78,11 @@ def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window
             faults += [f"{view}: {each} has no name" for each in found if not name_of(each)]
             buttons = [each for each in top.findChildren(QAbstractButton) if each.isVisible()]
             faults += [f"{view}: {each} has no name" for each in buttons if not name_of(each)]
-            labels = [each for each in top.findChildren(QLabel) if each.isVisible() and each.text()]
+            captions = top.findChildren(QLabel) + top.findChildren(QCheckBox)
+            labels = [each for each in captions if each.isVisible() and each.text()]
             faults += [f"{view}: “{each.text()}” is cut" for each in labels if is_cut(each)]
+            if any(each.horizontalScrollBar().isVisible() for each in top.findChildren(QScrollArea)):
+                faults.append(f"{view} scrolls sideways")
             order = by_tab(top)
             missed = [each for each in found if each not in order and not isinstance(each, QRadioButton)]
             faults += [f"{view}: Tab misses {name_of(each)}" for each in missed]
