@@ -20,7 +20,7 @@ class DevicePicker(QObject):
         super().__init__(form)
         self._form, self._station = form, station
         self._editors: list[DeviceEditor] = []
-        self.ports = named(QComboBox(minimumContentsLength=20), tr("Radio port"))
+        self.ports = named(QComboBox(minimumContentsLength=12), tr("Radio port"))
         self.ports.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self._add_button = QPushButton(tr("Add"), autoDefault=False)
         self._remove_button = QPushButton(tr("Remove"), autoDefault=False)
