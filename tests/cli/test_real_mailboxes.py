@@ -50,6 +50,7 @@ def test_mail_is_fetched_sent_and_erased_on_fbb_in_french(tmp_path):
 
 
 @pytest.mark.peer("PACKETGUI_JNOS")
+@pytest.mark.timeout(400)
 def test_mail_is_fetched_sent_and_erased_on_jnos(tmp_path):
     texts = ["Hello\n\n73\n", "Area: dl1aaa (#1) >\nMessage #3 \nstill the text\n", "same\n", "same\n"]
     for text in (*texts, f"{ROUTING}\n\nRouted\n"):
