@@ -17,7 +17,16 @@ STAMPS = [
     ("  -  18:05:00 24.12.26", MINUTE),
     (" 24.12.26 18:05", MINUTE),
     (" [24.12.26 18:05]", MINUTE),
+    ("\t24.12.26 18:05", MINUTE),
+    ("\r\n24.12.26 18:05", MINUTE),
+    (" @ 24.12.26 18:05", MINUTE),
     (" - 18:05", None),
+    (" at 18:05", None),
+    (" Thu Dec 24 18:05:00 2026", None),
+    (" (Thu, 24 Dec 2026 18:05)", None),
+    (" 24 DEC 2026", None),
+    (" 24.12. 18:05", None),
+    (" 20261224 180500", None),
     (" - 24-Dec-26 18:05", None),
     (" - Thu Dec 24 18:05:00 2026", None),
     (" - 12/24/26 6:05 PM", None),
@@ -40,6 +49,10 @@ def test_nor_does_a_monitor_header_whose_callsigns_look_like_one(stamp, when):
     heard = Monitored.parse(header + stamp)
     assert heard.header() == header
     assert heard.when == when
+
+
+def test_without_via_there_is_no_path():
+    assert Status.parse("(1) CONNECTED to DB0XYZ 1805Z XMAS").route == Route.parse("DB0XYZ")
 
 
 def test_the_port_may_stand_before_the_channel():

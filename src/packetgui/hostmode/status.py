@@ -1,7 +1,7 @@
 """Link status texts (code 3), and the answer to L."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum
 from typing import Self
@@ -24,6 +24,7 @@ class Happening(Enum):
 
 
 _HAPPENINGS = {each.value.lower(): each for each in Happening}
+_VIA = re.compile(" v(?:ia)? ", re.IGNORECASE)
 _STATUS = re.compile(
     # The port may stand before or after the channel's number.
     rf"(?:\(\d+\) *)?(?:(?P<port>\d):)? *(?:\(\d+\) *)?(?P<what>{'|'.join(_HAPPENINGS)}) *(?P<route>.*?)"
@@ -52,6 +53,8 @@ class Status:
         if not found:
             return None
         route = Route.from_shown((f"{found['port']}:" if found["port"] else "") + found["route"])
+        if not _VIA.search(found["route"]):
+            route = replace(route, path=())  # Whatever else follows the station is a stamp of unknown form.
         return cls(_HAPPENINGS[found["what"].lower()], route, bytes.fromhex(found["report"] or ""), when)
 
 
