@@ -62,6 +62,17 @@ def test_nothing_is_repeated_for_a_guest_that_has_left(open_shack):
     assert not draws_a_frame(shack, header)
 
 
+@pytest.mark.parametrize("control", ["SABM+", "RR0+", "UI+ pid F0"])
+def test_nor_is_anybody_answered_under_its_callsign(open_shack, control):
+    header = f"fm DL2BBB to DL1AAA-5 ctl {control}"
+    shack = open_shack("kiss://COM1")
+    guest = hostmode_guest(shack, "I DL1AAA-5", "U 1 Welcome")
+    shack.do(guest.leave)
+    assert not draws_a_frame(shack, header)
+    hostmode_guest(shack)
+    assert draws_a_frame(shack, header)
+
+
 def test_a_hostmode_guest_that_comes_back_finds_its_link_and_what_arrived(open_shack):
     shack = open_shack("kiss://COM1")
     guest = hostmode_guest(shack, "I DL1AAA-5")

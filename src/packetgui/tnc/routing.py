@@ -49,7 +49,7 @@ def _repeats(seat: Seat, source: Callsign) -> bool:
 
 
 def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
-    """A program that shares the window's radio repeats only what the operator does, while it is there."""
+    """A guest of the window repeats no more than the operator, and only while it is there."""
     for seat in _entitled(seat for seat in tnc.seats if seat.channels[0].call == frame.next_digipeater):
         operator = seat.master or seat
         is_attended = seat.has_host if seat.master else seat.has_had_host
@@ -67,6 +67,8 @@ def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
 def _answering(tnc: "Tnc", port: int, called: Callsign, is_call: bool) -> list[Seat]:
     """The most entitled first."""
     hosts = [seat for seat in tnc.seats if port != LOCAL_PORT and not seat.owner]
+    # Beside the window, the operator would not see the links of a guest that has left.
+    hosts = [seat for seat in hosts if seat.has_host or not seat.master]
     seats = [seat for seat in hosts if called in seat.registered]
     seats += _entitled(seat for seat in hosts if any(each.call == called for each in seat.channels))
     # Under other SSIDs the operator may have other stations, whose links a DM would end.
