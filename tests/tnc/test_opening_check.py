@@ -47,6 +47,9 @@ STRANGERS = {
     "XMPP": b"<?xml version='1.0'?>",
     "JSON": b'{"id": 1}\n',
     "SOCKS 5": b"\x05\x01\x00\x05\x01\x00\x01\x7f\0\0\1\0\x50",
+    "the greeting of SOCKS 5": b"\x05\x01\x00",
+    "Modbus": b"\0\x07\0\0\0\x06\x01\x03\0\0\0\x01",
+    "STUN, as a browser sends it for WebRTC": b"\0\x01\0\0\x21\x12\xa4\x42" + b"random\rbytes",
     "RDP": b"\x03\x00\x00\x13\x0e\xe0\0\0\0\0\0\x01\0\x08\0\x03\0\0\0",
     "PostgreSQL": b"\0\0\0\x08\x04\xd2\x16\x2f",
     "SMB": b"\0\0\0\x85\xffSMBr\0\0\0\0\x18\x53\xc8",
@@ -58,6 +61,8 @@ CLIENTS = [
     ("kiss", b"\xc0\x80" + FRAME + b"\x12\x34\xc0"),  # Linux tries SMACK first.
     ("kiss", b"\0" + FRAME + b"\xc0"),
     ("kiss", b"\r\r"),
+    ("kiss", b"\x01\x1e\xc0"),
+    ("kiss", b"\0\0\0\x03\x11\x18\r\n"),
     ("kiss", b"\x1b@K\r"),
     ("kiss", b"\x11\x18\x1b@K"),
     ("kiss", b"\x01\x01\x05JHOST0\xc0\xff\xc0"),

@@ -24,11 +24,14 @@ _OTHER_PROTOCOLS = re.compile(
     rb"|(?i:EHLO |HELO \S+\.\S|STARTTLS|AUTH TLS|CAP LS)|(?:HELO|USER|NICK) \S|PING\r\n|\*\d+\r\n\$"
     rb"|<\?xml|<stream|\{\s*\""
     rb")"
+    rb"|(?s:.{4})\x21\x12\xa4\x42"  # STUN, which a web page can send through WebRTC
     rb"|\x16\x03|\x03\0\0|\r\n\r\n\0"  # TLS, RDP, a proxy's header
 )
 
 _TNC_COMMANDS = re.compile(rb"[\0-\x20*]*(?:[A-Za-z@#][\x01-\x7f]*)?")
 _ENTERS_KISS = re.compile(rb"(?i)KISS|@K|JHOST|RESTART|RESET|\bTNC? ?\d")
+_KEYS_OR_PARAMETER = re.compile(rb"[\0\x01\x03\b\n\r\x11-\x13\x15\x18\x1b *]*|[\x01-\x06][\0-\x20]")
+"""Filler and the control keys of a TNC's terminal mode, or a KISS parameter without its first FEND."""
 _FRAME_WITHOUT_FEND = re.compile(rb"\0[\x40-\xb4]{1,6}\Z|\0[\x40-\xb4]{6}")
 
 _TERMINAL_OPENING = re.compile(
@@ -57,7 +60,7 @@ def _opens_like_kiss(opening: bytes) -> bool:
         return len(before) < LONGEST_OPENING
     # A TNC's commands end in CR, and the lines of internet protocols in LF.
     is_commands = b"\n" not in before and before.rstrip(bytes(range(13))).endswith(b"\r")
-    return is_commands or bool(_ENTERS_KISS.search(before)) or not re.search(rb"[A-Za-z]", before)
+    return is_commands or bool(_ENTERS_KISS.search(before)) or bool(_KEYS_OR_PARAMETER.fullmatch(before))
 
 
 def _opens_like_hostmode(opening: bytes) -> bool:
