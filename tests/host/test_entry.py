@@ -64,6 +64,8 @@ def test_a_tnc_left_in_kiss_is_fetched_out(bench, chatter):
 @pytest.mark.parametrize(("state", "seconds"), [("terminal mode", 5), ("terminal mode without echo", 50)])
 def test_the_serial_speed_is_found(bench, loop, state, seconds):
     bench.speed = 9600
+    # At a wrong speed, the TNC's monitor is noise.
+    bench.inward = lambda data: data if bench.cable.speed == bench.speed else b"\xf8" * len(data)
     bench.to_tnc(LEFT_BEHIND[state])
     bench.start(USUAL_SPEEDS)
     assert bench.cable.speed == 9600
@@ -132,3 +134,10 @@ def test_a_tnc_that_was_reset_is_set_up_again(bench, loop):
         "9 bytes were not sent: “too late”",
     ]
     assert (bench.tell_tnc("I"), bench.tell_tnc("JHOST")) == ("DL1AAA", "2")
+
+
+@pytest.mark.parametrize("refusal", ["!INVALID COMMAND", "!Invalid channel number", "!?"])
+def test_the_last_channel_is_found_whatever_the_words_of_the_refusal(bench, refusal):
+    bench.answers[5, "L"] = refusal
+    assert bench.start().channel_count == 4
+    assert bench.notices == []

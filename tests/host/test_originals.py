@@ -291,3 +291,14 @@ def test_only_settings_that_are_safe_to_ask_for_are_read(command, settings):
 )
 def test_an_answer_that_is_not_understood_is_never_sent_back(setting, answer, value):
     assert value_in(answer, setting) == value
+
+
+def test_stamps_stay_as_they_are_where_the_tnc_shows_only_its_clock(bench):
+    bench.answers["K"] = "24.12.26 18:00:00"
+    bench.start()
+    bench.stop()
+    assert bench.tell_tnc("K").startswith("0 ")
+
+
+def test_the_links_in_use_may_follow_the_limit_without_a_blank():
+    assert value_in("4(1)", "Y") == "4"

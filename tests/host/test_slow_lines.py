@@ -8,7 +8,7 @@ from packetgui.host.entry import get_in_step
 from packetgui.host.finding import Finder
 from packetgui.host.knocking import knock
 from packetgui.host.line import Line
-from packetgui.hostmode.framing import ENTRY
+from packetgui.hostmode.framing import ENTRY, Code, Reply
 from packetgui.ports.stream import Stream
 from packetgui.tnc.face import Face
 from packetgui.tnc.firmware import TF27
@@ -39,6 +39,7 @@ class SlowTnc(Stream):
         self._sent_by = 0.0
         self.data_channels = set()
         self.drops_at_entry = 0
+        self.written = bytearray()
         desk = Desk(channels=50, firmware=TF27)
         self.seat = desk.seat
         self._face = Face(desk.tnc, self.seat, self._output.extend)
@@ -49,6 +50,7 @@ class SlowTnc(Stream):
         if not self._input:
             self._loop.call_later(self._key_time if self.seat.mode is Mode.TERMINAL else 0, self._work)
         self._input += data
+        self.written += data
 
     def close(self):
         pass
@@ -146,6 +148,25 @@ def test_the_words_of_the_refusal_do_not_matter(loop, state, refusal):
 @pytest.mark.parametrize("shown", [b"\1", b"^A", b"\a", b""])
 def test_nor_does_the_echo_of_a_control_byte(loop, shown):
     assert enter(loop, b"", key_time=0.1, edit=lambda data: shown if data == b"." else data)[2] == "10"
+
+
+@pytest.mark.parametrize("data", [b"plain text", b"\xffAAANOD\0\2", b"\xc0\xc4\xd9"])
+def test_a_monitor_may_print_any_bytes_into_the_echo(loop, data):
+    def print_frames(tnc):
+        if tnc.seat.mode is Mode.TERMINAL:
+            tnc.arrived(b"fm DB0AAA to NODES ctl UI^ pid CF\r\n" + data + b"\r\n")
+            loop.call_later(0.35, print_frames, tnc)
+
+    _, seconds, answer = enter(loop, b"", print_frames, key_time=0.1)
+    assert answer == "10"
+    assert seconds < 10
+
+
+def test_a_monitor_line_in_the_data_of_a_late_reply_is_no_terminal_mode(loop):
+    quote = Reply(1, Code.DATA, b"fm DB0AAA to ID ctl UI^ pid F0\r").encode()
+    tnc, _, answer = enter(loop, ENTRY + b"\1\1\xff", lambda tnc: tnc.arrived(quote))
+    assert answer == "10"
+    assert b"JHOST1" not in tnc.written
 
 
 @pytest.mark.parametrize("count", [1, 3, 5])

@@ -71,7 +71,9 @@ class Configurer:
         await session.run(commands, self._emit)
         if is_new and session.identity.dialect.has_clock:
             await self.set_clock(session)
-            await session.run(["K 2"], self._emit)
+            # Stamps are not worth a change that cannot be put back.
+            if not self._keeper or self._keeper.original("K") is not None:
+                await session.run(["K 2"], self._emit)
         is_on = setup.may_transmit and session.wants_to_transmit()
         if is_on:
             await self._unmute(session)

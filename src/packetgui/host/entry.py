@@ -36,6 +36,9 @@ _BINARY = re.compile(rb"[\0\x02-\x06\xc0]")
 """Hostmode's reply codes and end of text, and KISS's FEND. A terminal mode has no reason to send them."""
 _COMPLAINT = re.compile(rb"\* .*\*|INVALID|ERROR|\A\s*4\r|r:>|cmd:")
 """What TheFirmware, Hayes mode, the TNC3's prompt and an SCS modem say to an unknown command."""
+_MONITOR_LINE = re.compile(rb"fm \S+ to \S+ [ -~]*ctl [ -~]+\r")
+_FRAME_START = re.compile(rb".[\0-\x08]|\xc0", re.DOTALL)
+"""A reply of hostmode, or a frame of KISS. Its data may quote a monitor line."""
 _COMPLAINT_OR_REPLY = re.compile(_COMPLAINT.pattern + rb"|\0")
 
 _FILLER_CHUNK = 16
@@ -64,12 +67,20 @@ def is_echo(heard: bytes) -> bool:
 
 
 def _is_terminal(heard: bytes) -> bool:
-    return is_echo(heard) or (bool(_COMPLAINT.search(heard)) and not _BINARY.search(heard))
+    is_complaint = bool(_COMPLAINT.search(heard)) and not _BINARY.search(heard)
+    return is_complaint or is_echo(heard) or _is_monitor(heard)
+
+
+def _is_monitor(heard: bytes) -> bool:
+    """Tell whether a terminal mode is printing what it hears. The data of those frames may be any bytes."""
+    return bool(_MONITOR_LINE.search(heard)) and not _FRAME_START.match(heard)
 
 
 async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
     for _ in range(3):
         heard = await send_probe(line)
+        if _is_monitor(heard):
+            return await _enter(line)
         # Another reply of hostmode answers a request that was cut.
         if REFUSAL.search(heard) or b"\0" not in heard:
             break

@@ -40,6 +40,9 @@ class Line:
         reply = await self.command(channel, "L")
         if reply.code is Code.REFUSED and reply.text.startswith("INVALID CHANNEL"):
             return None
+        # Other words may be those of another firmware. A damaged request would not draw them twice.
+        if reply.code is Code.REFUSED and channel > 1 and reply == await self.command(channel, "L"):
+            return None
         if reply.code is Code.TEXT and (counts := Counts.parse(reply.text, channel)):
             return counts
         raise OutOfStep(f"L was answered with {reply}")

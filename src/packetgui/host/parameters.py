@@ -15,7 +15,7 @@ _NUMBERS = (
     *("@A1", "@A2", "@A3", "@F", "@I", "@M", "@T3", "@U", "@V"),
     *("#AP", "#AX25", "#DB", "#FLAGS", "#HTH", "#LPM", "#MPM", "#PORT"),
 )
-_NUMBER = r"(\d{1,9})(?: .*)?"
+_NUMBER = r"(\d{1,9})(?:[ (].*)?"
 """A second figure may follow, such as the links in use after Y, or the clock after K."""
 _CALL_LIST = r"(?: *[-+][ -~]*)?"
 _ANSWERS = {
