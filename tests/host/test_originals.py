@@ -302,3 +302,10 @@ def test_stamps_stay_as_they_are_where_the_tnc_shows_only_its_clock(bench):
 
 def test_the_links_in_use_may_follow_the_limit_without_a_blank():
     assert value_in("4(1)", "Y") == "4"
+
+
+def test_clearing_the_call_filter_may_clear_the_kinds_of_frame_too(bench):
+    prepare(bench)
+    bench.answers["M -"] = lambda request: bench.tell_tnc("M N -") or "="
+    bench.start()
+    assert bench.tell_tnc("M") == "IUSC"

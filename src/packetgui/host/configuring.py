@@ -59,7 +59,7 @@ class Configurer:
         is_new = not old or replace(old, transmit=setup.transmit, channel_calls=setup.channel_calls) != setup
         commands = []
         if is_new:
-            commands += setup.commands(session.identity) + await _commands_against_leftovers(session)
+            commands += await _commands_against_leftovers(session) + setup.commands(session.identity)
         if is_new or turn_away != self._turns_callers_away:
             commands += setup.answering_commands(channels, turn_away)
         if old and old.mailbox and not setup.mailbox and session.identity.dialect is BUNDLED:
