@@ -112,7 +112,7 @@ _SECRETS = {"positions": "secret", "md5": "secret", "flexnet": "12345", "diebox"
 def notice(data):
     heard = Frame(Callsign("FBB"), PEER, Kind.UI, pid=0xF0, info=data)
     assert not broadcasts.announces_mail(heard, "DL1AAA") or b"DL1AAA" in data.upper()
-    is_connected = nodes.answer_in(data, "C DB0XYZ") is nodes.Answer.CONNECTED
+    is_connected = nodes.NodeLine.parse(data).answer("DB0XYZ") is nodes.Answer.CONNECTED
     assert not is_connected or re.search(
         "CONNECTED TO|ESTABLISHED TO|LINK MADE", nodes.NodeLine.parse(data).body
     )

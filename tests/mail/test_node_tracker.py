@@ -225,13 +225,66 @@ def test_the_far_end_speaking_is_a_success_within_seconds(answer):
         (b"link setup...\r=>", 280),
         (b"Rufe DB0BOX...", 280),
         (NOD + b"Trying DB0BOX\r", 280),
-        (b"Idle users are disconnected after 10 min\r", 100),
+        (b"Verbindungsaufbau zu DB0BOX\r", 280),
+        (b"Idle users are disconnected after 10 min\r", 20),
         (b"NODE:DB0NOD} Conn", 40),
     ],
 )
 def test_a_slow_call_is_waited_for(meanwhile):
     link = Link("C DB0BOX").play(BPQ, 5, *meanwhile)
     assert link.outcome == "waiting"
+
+
+def test_the_late_rest_of_a_known_nodes_greeting_is_no_answer():
+    link = Link("C DB0BOX").play(
+        b"LinBPQ Node DB0NOD\r", 5, b"Idle users are disconnected after 10 min\r", 170
+    )
+    assert link.outcome == "waiting"
+
+
+GREETINGS = [BPQ, b"PC/FlexNet V3.3g\r=>", b"Knoten Ulm\r", b"Knoten\rNOD> ", b"Ulm\rdb0nod$ ", b"Ulm\rCMD:"]
+
+
+@pytest.mark.parametrize("greeting", GREETINGS)
+@pytest.mark.parametrize(
+    "answer",
+    [
+        b"Keine Verbindung\r",
+        b"Brak polaczenia z DB0BOX\r",
+        b"What?\r",
+        b"DB0NOD> ei yhteytta\r",
+        b"Trying DB0BOX...\rNo answer\r",
+        b"Cannot reach DB0BOX, try later...\r",
+        b"Calling DB0BOX failed\r",
+        b"Already connected to DB0BOX\r",
+        b"Sorry",
+    ],
+)
+def test_a_refusal_in_unknown_words_and_without_a_prompt_fails_within_half_a_minute(greeting, answer):
+    link = Link("C DB0BOX").play(greeting, 5, answer, 30)
+    assert link.outcome == answer.decode().strip().split("\r")[-1]
+
+
+@pytest.mark.parametrize("greeting", GREETINGS)
+@pytest.mark.parametrize(
+    "answer",
+    [
+        b"Verbunden mit DB0BOX\r",
+        b"*** LINKED to DB0BOX\r",
+        b"Link established\rNo mail for you\r",
+        b"Rufe DB0BOX\rGuten Abend, hier Bob\r",
+        b"Ok\rDB0BOX Chat Server\rType /h for help\r",
+    ],
+)
+def test_a_success_in_unknown_words_and_without_a_prompt_is_seen_within_half_a_minute(greeting, answer):
+    assert Link("C DB0BOX").play(greeting, 5, answer, 30).outcome == "reached"
+
+
+@pytest.mark.parametrize("greeting", [b"", *GREETINGS])
+@pytest.mark.parametrize("step", ["C DB0BOX", "BBS", "C DB0BOX | Mailbox"])
+@pytest.mark.parametrize("answer", [b"Ei yhteytta\r", b"DB0BOX ei vastaa\r", b"Yksi\rKaksi\r", b"Ei"])
+def test_any_other_answer_is_decided_within_half_a_minute(greeting, step, answer):
+    assert Link(step).play(greeting, 5, answer, 30).outcome != "waiting"
 
 
 @pytest.mark.parametrize(
@@ -305,7 +358,7 @@ def test_a_station_gets_a_new_name_only_from_its_own_alias():
 
 
 def test_an_expected_text_that_does_not_come_is_a_failure():
-    link = Link("C DB0BOX | Mailbox").play(BPQ, 5, NOD + b"Connected to DB0BOX\rOut of order\r", 59)
+    link = Link("C DB0BOX | Mailbox").play(BPQ, 5, NOD + b"Connected to DB0BOX\rOut of order\r", 30)
     assert str(link.tracker.failure) == "The answer to “C DB0BOX” was not “Mailbox”, but: Out of order"
 
 

@@ -83,7 +83,14 @@ def test_bpq_gets_the_home_mailbox_once_if_the_settings_hold_one(loop, tmp_path,
 
 
 @pytest.mark.parametrize(
-    "words", [b"de DB0TST>\r", b"[BPQ-6.0.25.23-B2FWIHJM$]\r", b"Returned to Node AAANOD:DB0AAA\r"]
+    "words",
+    [
+        b"de DB0TST>\r",
+        b"[BPQ-6.0.25.23-B2FWIHJM$]\r",
+        b"Returned to Node AAANOD:DB0AAA\r",
+        b"AAANOD:DB0AAA} Invalid command\r",
+        b"Wieder da\r=>",
+    ],
 )
 def test_a_box_that_leaves_its_editor_gets_no_end_mark(loop, tmp_path, words):
     model = BpqModel()

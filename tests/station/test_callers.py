@@ -6,7 +6,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.hostmode.monitor import Monitored
-from packetgui.mail.nodes import Answer, answer_in
+from packetgui.mail.nodes import Answer, NodeLine, step_target
 from packetgui.station.attendant import MOST_ANSWERS
 from packetgui.station.caller_language import language_of
 from packetgui.station.remote_commands import COMMANDS
@@ -232,7 +232,7 @@ def test_a_nodes_broadcast_gives_routes_for_a_day(pair):
     ],
 )
 def test_what_counts_as_a_nodes_answer(line, step, answer):
-    assert answer_in(line, step) is answer
+    assert NodeLine.parse(line).answer(step_target(step)) is answer
 
 
 def test_compression_ends_with_the_partner_who_agreed_to_it(node):

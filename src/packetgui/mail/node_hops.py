@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from packetgui.mail.node_steps import Step
-from packetgui.mail.nodes import Answer, NodeKind, NodeLine, base_of, is_callsign, names_in
+from packetgui.mail.nodes import NodeKind, NodeLine, base_of, is_callsign, names_in
 
 
 @dataclass(eq=False, slots=True)
@@ -70,7 +70,7 @@ def next_hop(node: Hop, steps: tuple[Step, ...], whom: list[str]) -> Hop:
 def way_back(hops: list[Hop], line: NodeLine) -> list[Hop] | None:
     """Return the hops that remain, if the line is from a node that has the link back."""
     *earlier, here = hops
-    if line.answer(None) is Answer.RECONNECTED:
+    if line.is_return:
         return _named_way_back(hops, line)
     if here.has_said(line):
         return None

@@ -4,6 +4,7 @@ Known words decide at once, in `node_tracker`. Where the words are unknown, what
 
 - The far end's system ID, greeting or prompt means success.
 - The node's own name or prompt means failure.
+- If neither has shown itself, the tone of the first line decides: "no", "sorry" or "established".
 - The node's own greeting, which may come after the command, and a report that it is calling mean nothing.
 
 More text may change such a verdict, so it holds only after a silence. The weaker the evidence, the
@@ -22,8 +23,8 @@ SETTLE = 4.0
 """This and the following are seconds of silence, from the clearest evidence to none."""
 _GREETING_FOLLOWS = 9.0
 _LIKELY = 15.0
-_UNCLEAR = 55.0
-_PERHAPS_NO_ANSWER = 110.0
+_UNCLEAR = 25.0
+_MORE_IS_DUE = 55.0
 _NO_ANSWER = 180.0
 _STILL_CALLING = 300.0
 
@@ -105,7 +106,8 @@ class Reply:
         if self.holds_expected(unfinished) and answer not in (Answer.REFUSED, Answer.CALLING):
             return Verdict(True, SETTLE)
         if self.has_arrived:
-            return Verdict(False, _UNCLEAR)
+            has_far_end_spoken = len(self.lines) > 1 or unfinished.text
+            return Verdict(False, _UNCLEAR if has_far_end_spoken else _MORE_IS_DUE)
         if self.is_command_lost and not unfinished.text:
             return Verdict(False, _LIKELY)
         if answer is Answer.CALLING:
@@ -121,12 +123,15 @@ class Reply:
         if self.step.expected:
             verdict = Verdict(False, _UNCLEAR if verdict.is_success else max(verdict.silence, _LIKELY))
         if unfinished.text and not unfinished.is_prompt:
-            # A frame has cut the line, and the next one may need several tries.
-            return Verdict(verdict.is_success, max(verdict.silence, _UNCLEAR))
+            # A frame may have cut the line, and the next one may need several tries. A node that names
+            # itself always ends its lines.
+            least = _MORE_IS_DUE if unfinished.speaker else _UNCLEAR
+            return Verdict(verdict.is_success, max(verdict.silence, least))
         return verdict
 
     def _judge(self, lines: list[NodeLine]) -> Verdict:
         node = self.node
+        first = lines[0]
         last = lines[-1]
         name = self.step.name
         if any(line.is_welcome and line.names(name) and not self._is_own(line) for line in lines):
@@ -134,28 +139,45 @@ class Reply:
         is_refused = any(line.answer(name) is Answer.REFUSED for line in lines)
         if is_refused or (last.is_prompt and self._is_own(last)):
             return Verdict(False, SETTLE if node.has_greeted else _LIKELY)
-        if last.is_prompt and (node.prompt or last.names(name) or last.names(base_of(name))):
+        is_other_prompt = last.is_prompt and not last.sounds_negative
+        if is_other_prompt and (node.prompt or last.names(name) or last.names(base_of(name))):
             return Verdict(True, SETTLE)
+        if first.sounds_positive and first.names(name) and not any(map(self._is_own, lines[1:])):
+            return Verdict(True, _GREETING_FOLLOWS)
         if any(map(self._is_own, lines)):
             # The node's unknown words may be those of success, and then the far end greets next.
             if not self._is_own(last) and (last.is_prompt or any(line.is_welcome for line in lines[1:])):
                 return Verdict(True, _GREETING_FOLLOWS)
             return Verdict(False, _GREETING_FOLLOWS if node.has_greeted else _LIKELY)
+        return self._judge_unsigned(lines)
+
+    def _judge_unsigned(self, lines: list[NodeLine]) -> Verdict:
+        """Judge text in which neither the node nor the far end has shown itself."""
+        node = self.node
+        first = lines[0]
+        last = lines[-1]
+        is_about_target = any(line.names(self.step.name) for line in lines)
+        is_inside_greeting = node.is_node and not (node.prompt or self.is_calling or is_about_target)
+        if self.step.target and is_inside_greeting:
+            # A node of a known kind reports a link, so this is the rest of its greeting and no answer.
+            return Verdict(False, _NO_ANSWER)
+        if first.sounds_negative and (first is last or not last.is_prompt):
+            return Verdict(False, _LIKELY if is_about_target or node.prompt else _UNCLEAR)
+        if first.sounds_positive and len(lines) > 1:
+            return Verdict(True, _LIKELY)
         if last.is_node_prompt or (last.is_prompt and not node.has_greeted):
             return Verdict(False, _UNCLEAR)
-        if self.step.target and node.is_node and not self.is_calling:
-            # A node of a known kind reports a link, so this is the rest of its greeting.
-            return Verdict(False, _PERHAPS_NO_ANSWER)
+        if self.step.target and node.is_node and not (self.is_calling or len(lines) > 1 or last.is_welcome):
+            return Verdict(False, _UNCLEAR)
         if node.prompt or node.speaker:
             # The node would have shown itself. But a single line may be its word that it is calling.
             is_greeting = len(lines) > 1 or last.is_welcome
             return Verdict(True, _LIKELY if is_greeting else _UNCLEAR)
         if last.is_prompt or (last.is_welcome and self.is_calling):
             return Verdict(True, _LIKELY)
-        if any(line.is_welcome for line in lines):
-            return Verdict(True, _UNCLEAR)
-        is_about_target = not self.step.target or any(line.names(name) for line in lines)
-        return Verdict(False, _UNCLEAR if is_about_target else _PERHAPS_NO_ANSWER)
+        # A refusal is short.
+        is_greeting = any(line.is_welcome for line in lines) or (is_about_target and len(lines) > 2)
+        return Verdict(is_greeting, _UNCLEAR)
 
     def _is_own(self, line: NodeLine) -> bool:
         node = self.node
@@ -170,7 +192,7 @@ class Reply:
             return node.prompt in ("", line.shape)
         if line.is_marked and not (line.speaker or line.is_welcome or line.text.endswith("*")):
             return True  # A node puts *** before its words. A banner has them behind as well.
-        first_word = re.match(r"\W*([\w#-]*):", line.body)
+        first_word = re.match(r"\W*([\w#-]*)[:>]", line.body)
         return node.has_said(line) or bool(first_word and first_word[1] in node.names)
 
     def _is_own_greeting(self, line: NodeLine) -> bool:
@@ -190,7 +212,7 @@ class Reply:
             return False
         if self._is_in_greeting:
             return line.is_welcome or not line.speaker
-        if self.lines or self.is_calling or answer:
+        if self.lines or self.is_calling or answer or line.sounds_negative:
             return False
         if node.has_greeted:
             return line.is_welcome and is_about_node and bool(self.step.target)

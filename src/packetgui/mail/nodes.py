@@ -102,12 +102,28 @@ _RETURNED = _any_kind("returned")
 _ACCEPTED = _any_kind("accepted")
 
 # These serve nodes that are not in the table.
-_ANY_CALLING = re.compile(r"(?:\.\.\.|…)$|\b(?:TRYING|CALLING|CONNECTING|ATTEMPTING|PLEASE WAIT|STAND ?BY)\b")
+_ANY_CALLING = re.compile(
+    r"(?:\.\.\.|…)$|\b(?:TRYING|CALLING|CONNECTING|ATTEMPTING|PLEASE WAIT|STAND ?BY|IN PROGRESS|SETTING UP"
+    r"|MOMENT|RUFE|VERBINDE|\w*AUFBAU|WARTEN|PATIENTEZ|CZEKAJ)\b"
+)
 _ANY_CONNECTED = re.compile(r"(?:YOU ARE (?:NOW )?|NOW |(?!NOT |NEVER |ALREADY )[\w#-]+ )CONNECTED TO")
 _ANY_REFUSAL = re.compile(r"BUSY FROM|FAILURE WITH|CAN.T ROUTE|NO ROUTE|NOT FOUND|INVALID|DISCONNECTED")
-_ANY_PROMPT = re.compile(r">$|[a-z] ?[:?]$")
+_ANY_PROMPT = re.compile(
+    r">$|[a-z] ?:$|[A-Za-z] ?\?$|^[\w@:~.-]{2,20} ?[$#]$|^(?:CMD|COMMAND|\w{1,3}\d[A-Z]+(?:-\d+)?) ?:$"
+)
+# These decide nothing at once. They tip the balance when nobody has shown who is speaking.
+_NEGATIVE = re.compile(
+    r"\b(?:NO|NOT|CANNOT|\w+N'T|SORRY|UNABLE|UNKNOWN|UNREACHABLE|UNAVAILABLE|FAIL\w*|REFUSED|REJECTED|DENIED"
+    r"|BUSY|ERROR|BAD|ALREADY|TIME(?:D )?OUT|KEINE?N?|NICHT|FEHL\w+|UNBEKANNT\w*|BESETZT|PAS|AUCUNE?|ECHEC"
+    r"|ERREUR|IMPOSSIBLE|NIE|BRAK|GEEN|NIET)\b|^(?:WHAT|WAS|QUOI)? ?\?+$"
+)
+_POSITIVE = re.compile(
+    r"\b(?:CONNECTED|LINKED|ESTABLISHED|(?:LINK|CIRCUIT) (?:IS )?(?:UP|OPEN)|VERBUNDEN|HERGESTELLT"
+    r"|CONNECT[EÉ]|[EÉ]TABLIE?|PO[LŁ][AĄ]CZON[OY]|VERBONDEN)\b"
+)
 _WELCOME = re.compile(
-    r"\b(?:WELCOME|HELLO|HI|WILLKOMMEN|HALLO|BIENVEN\w+|BONJOUR|WITA[JM]\w*|WELKOM)\b|^(?:THIS IS|HIER IST) "
+    r"\b(?:WELCOME|HELLO|HI|WILLKOMMEN|HALLO|BIENVEN\w+|BONJOUR|WITA[JM]\w*|WELKOM|CIAO|HOLA|MOIN|SERVUS"
+    r"|GOOD (?:MORNING|AFTERNOON|EVENING)|GUTEN (?:MORGEN|TAG|ABEND))\b|^(?:THIS IS|HIER IST) "
 )
 _SYSTEM_ID = re.compile(r"\[[A-Z][^\]-]*-[^\]]*\]$")
 
@@ -182,8 +198,21 @@ class NodeLine:
         return bool(_SYSTEM_ID.match(self.body))
 
     @property
+    def is_return(self) -> bool:
+        """Whether a node says that the link beyond it has ended."""
+        return self.answer(None) is Answer.RECONNECTED
+
+    @property
     def is_welcome(self) -> bool:
         return bool(_WELCOME.search(self.body) or self.introduces)
+
+    @property
+    def sounds_negative(self) -> bool:
+        return bool(_NEGATIVE.search(self.body)) and not self.is_welcome
+
+    @property
+    def sounds_positive(self) -> bool:
+        return bool(_POSITIVE.search(self.body)) and not _NEGATIVE.search(self.body)
 
     @property
     def introduces(self) -> NodeKind | None:
@@ -221,7 +250,9 @@ class NodeLine:
             return Answer.REFUSED if is_like_node or self.names(target) else None
         if _CONNECTED.match(body) or _ANY_CONNECTED.match(body):
             return Answer.CONNECTED if self._confirms(target) else None
-        if _CALLING.match(body) or (_ANY_CALLING.search(body) and not self.is_welcome):
+        if _CALLING.match(body) or (
+            _ANY_CALLING.search(body) and not (self.is_welcome or self.sounds_negative)
+        ):
             return Answer.CALLING
         return Answer.ACCEPTED if self.is_marked and _ACCEPTED.match(body) else None
 
@@ -235,11 +266,6 @@ class NodeLine:
         # Asked for an alias, a node may answer with the callsign.
         is_terse = len(_CONNECTED.sub("", self.body).split()) == 1
         return is_terse and not is_callsign(target or "") and any(map(is_callsign, self.whom))
-
-
-def answer_in(line: bytes, step: str) -> Answer | None:
-    """Return what a line says about a command, if its words are known."""
-    return NodeLine.parse(line).answer(step_target(step))
 
 
 def step_target(step: str) -> str | None:

@@ -12,7 +12,7 @@ from packetgui.mail import outgoing
 from packetgui.mail.dialect import LINE_START, Dialect, pattern
 from packetgui.mail.dialects import recognise
 from packetgui.mail.dialogue import SETTLE, Dialogue, MailError, ends_with, excerpt
-from packetgui.mail.nodes import Answer, answer_in
+from packetgui.mail.nodes import NodeLine
 from packetgui.mail.report import Report
 from packetgui.store.mail import MailStore
 from packetgui.store.mail_records import Folder, Message
@@ -189,9 +189,10 @@ class Sender:
 
 
 def _has_left_editor(output: bytes) -> bool:
-    """The box greets us anew, or a node on the way says that the link beyond it has ended."""
+    """The box greets us anew, or a node on the way speaks again and so reads what we write."""
+    lines = map(NodeLine.parse, output.split(b"\r"))
     return bool(recognise(output)) or any(
-        answer_in(line, "") is Answer.RECONNECTED for line in output.split(b"\r")
+        line.is_return or line.speaker or line.is_node_prompt for line in lines
     )
 
 
