@@ -162,6 +162,8 @@ def test_a_typed_command_is_followed_out_and_back(kind):
         ("CHAT S", NOD + b"Connected to CHAT\r", "DB0NOD CHAT"),
         ("WX", NOD + b"Connected to DB0WX-4\r", "DB0WX-4"),
         ("M", b"link setup...\r*** connected to DB0BOX-8\r", "DB0BOX-8"),
+        ("C DB0BOX", b"\x07*** connected to DB0BOX\r", "DB0BOX"),
+        ("C DB0BOX", b"ULM_1:DB0NOD} Connected to DB0BOX\r", "DB0BOX"),
         ("NC 1 DB0BOX", NOD + b"Connected to DB0BOX\r", "DB0BOX"),
         ("C AX0 DB0BOX", b"*** connected to DB0BOX\r", "DB0BOX"),
     ],
@@ -345,6 +347,11 @@ def test_an_expected_text_is_waited_for_beyond_the_nodes_word():
     assert link.place == ["DB0NOD", "DB0BOX"]
 
 
+def test_a_telnet_link_is_not_named_after_its_address():
+    link = Link("TELNET box").play(JNOS_PROMPT, b"*** connected to 44.1.1.1:telnet\r")
+    assert link.place == ["DB0NOD", "DB0NOD TELNET"]
+
+
 def test_a_password_names_no_place():
     link = Link("C DB0BOX | code\nsecret").play(BPQ, 5, NOD + b"Connected to DB0BOX\rcode: ", 10, MAILBOX)
     assert link.outcome == "reached"
@@ -419,6 +426,45 @@ def test_a_return_is_seen_without_its_words():
         BPQ, "C DB0FAR", NOD + b"Connected to DB0FAR\r", "B", "BBS", NOD + b"Connected to BBS\r"
     )
     assert link.place == ["DB0NOD", "DB0NOD BBS"]
+
+
+@pytest.mark.parametrize(
+    "back",
+    [
+        b"*** Disconnected from DB0BOX\r",
+        b"Returned to node\r",
+        b"Returned to Node NODE:DB0NOD",
+        b"Zurueck bei DB0NOD\r",
+        b"*** reconnected to ULM\r",
+        b"*** reconnected to DB0NOD\rType H for help\r",
+        BPQ,
+    ],
+)
+def test_after_a_goodbye_other_words_of_return_are_enough(back):
+    link = Link().play(BPQ, "C DB0BOX", b"*** connected to DB0BOX\r[FBB-7]\rBOX>\r", "b", b"73\r", back, 3)
+    assert link.place == ["DB0NOD"]
+    assert link.play("C DB0TWO", b"*** connected to DB0TWO\r").place == ["DB0NOD", "DB0TWO"]
+
+
+@pytest.mark.parametrize("words", [b"73 de DB0BOX\r", b"B is no command on DB0NOD\rBOX>\r"])
+def test_a_goodbye_alone_is_no_return(words):
+    link = Link().play(BPQ, "C DB0BOX", b"*** connected to DB0BOX\r[FBB-7]\rBOX>\r", "b", words, 9)
+    assert link.place == ["DB0NOD", "DB0BOX"]
+
+
+def test_words_of_return_may_follow_a_prompt_that_has_no_line_end():
+    link = Link().play(BPQ, "C DB0BOX", NOD + b"Connected to DB0BOX\r(DL1AAA)-->", 900)
+    assert link.play(b"Returned to Node NODE:DB0NOD\r", 3).place == ["DB0NOD"]
+
+
+@pytest.mark.parametrize("greeting", [BPQ, b"Hello from Ulm\rB C H\r"])
+def test_a_node_that_greets_again_has_failed(greeting):
+    assert Link("C DB0BOX").play(greeting, 5, b"Ei yhteytta\r" + greeting, 9).outcome == "Ei yhteytta"
+
+
+def test_a_typed_call_is_followed_through_a_node_in_unknown_words():
+    link = Link().play(b"Knoten Ulm\r", "C DB0BOX", b"Verbunden mit DB0BOX\r", "hallo")
+    assert link.place == ["DB0NOD", "DB0BOX"]
 
 
 def test_a_return_may_skip_nodes_or_name_one_that_was_called_by_its_alias():

@@ -1,10 +1,12 @@
 """The stations that a link passes, and how a node's words lead out to one or back from it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from packetgui.mail.node_steps import Step
 from packetgui.mail.nodes import NodeKind, NodeLine, base_of, is_callsign, names_in
+
+_GREETING_LINES = 8
 
 
 @dataclass(eq=False, slots=True)
@@ -23,6 +25,7 @@ class Hop:
     """The names with which it begins its lines."""
     prompt: str = ""
     has_greeted: bool = False
+    first_lines: list[str] = field(default_factory=list)
     is_service: bool = False
     """It is a mailbox or a chat, whose text is written by others and may quote any node."""
 
@@ -33,6 +36,8 @@ class Hop:
     def observe(self, line: NodeLine) -> None:
         """Learn from a line that this station has sent."""
         self.has_greeted = True
+        if len(self.first_lines) < _GREETING_LINES:
+            self.first_lines.append(line.text)
         if self.is_service:
             return
         self.kind = self.kind or line.introduces or line.prompts_for
@@ -51,6 +56,12 @@ class Hop:
         """Whether one of the names is this station's, with whatever SSID."""
         return not set(map(base_of, self.names)).isdisjoint(map(base_of, names))
 
+    def greets_again(self, line: NodeLine) -> bool:
+        """Whether the line repeats a part of this station's greeting that no other would share."""
+        if not (line.text in self.first_lines and line.is_welcome):
+            return False
+        return self.is_named_in(line) or (len(line.text.split()) > 2 and not line.introduces)
+
     def has_said(self, line: NodeLine) -> bool:
         """Whether the line bears this station's name or is its prompt."""
         return not self.names.isdisjoint(line.speaker) or (bool(self.prompt) and line.shape == self.prompt)
@@ -64,11 +75,31 @@ def next_hop(node: Hop, steps: tuple[Step, ...], whom: list[str]) -> Hop:
         return Hop(calls[0], {*calls, *whom[:-1], step.target or calls[0]}, steps)
     if step.target and (not whom or step.target in whom):
         return Hop(step.target, {step.target}, steps)
-    return Hop(node.call, set(), steps, application=step.target or (whom or [step.name])[0])
+    words = (name for name in whom if not name.isdigit())  # After TELNET, a node names an IP address.
+    return Hop(node.call, set(), steps, application=step.target or next(words, step.name))
 
 
-def way_back(hops: list[Hop], line: NodeLine) -> list[Hop] | None:
-    """Return the hops that remain, if the line is from a node that has the link back."""
+def way_back(hops: list[Hop], line: NodeLine, is_leaving: bool) -> list[Hop] | None:
+    """Return the hops that remain, if the line is from a node that has the link back.
+
+    `is_leaving` says that our last line was a goodbye. Then weaker signs are enough.
+    """
+    return _certain_way_back(hops, line) or (_likely_way_back(hops, line) if is_leaving else None)
+
+
+def _likely_way_back(hops: list[Hop], line: NodeLine) -> list[Hop] | None:
+    *earlier, here = hops
+    if here.has_said(line):
+        return None
+    # A node's own mailbox says goodbye under the node's callsign.
+    named = [hop for hop in earlier if hop.is_named_in(line) and not hop.has_base([here.call])]
+    if remaining := _up_to(hops, named or [hop for hop in earlier if hop.greets_again(line)]):
+        return remaining
+    has_ended = line.is_return or line.body.startswith("DISCONNECTED FROM")
+    return earlier if earlier and has_ended else None
+
+
+def _certain_way_back(hops: list[Hop], line: NodeLine) -> list[Hop] | None:
     *earlier, here = hops
     if line.is_return:
         return _named_way_back(hops, line)

@@ -134,6 +134,8 @@ class Reply:
         first = lines[0]
         last = lines[-1]
         name = self.step.name
+        if any(map(node.greets_again, lines)) and not (first.sounds_positive or last.names(name)):
+            return Verdict(False, _GREETING_FOLLOWS)
         if any(line.is_welcome and line.names(name) and not self._is_own(line) for line in lines):
             return Verdict(True, SETTLE)
         is_refused = any(line.answer(name) is Answer.REFUSED for line in lines)
@@ -143,7 +145,7 @@ class Reply:
         if is_other_prompt and (node.prompt or last.names(name) or last.names(base_of(name))):
             return Verdict(True, SETTLE)
         if first.sounds_positive and first.names(name) and not any(map(self._is_own, lines[1:])):
-            return Verdict(True, _GREETING_FOLLOWS)
+            return Verdict(True, SETTLE)
         if any(map(self._is_own, lines)):
             # The node's unknown words may be those of success, and then the far end greets next.
             if not self._is_own(last) and (last.is_prompt or any(line.is_welcome for line in lines[1:])):

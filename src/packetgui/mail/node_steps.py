@@ -17,6 +17,7 @@ _WRITTEN = re.compile(r"((?:[^|]|\|\|)*)(?:\|(.*))?", re.DOTALL)
 _APPLICATION = re.compile(
     r"P?BBS|M|MAIL|M?BOX|MAILBOX|[PR]MS|CHAT|CONV(?:ERS)?|TALK|DXC?|(?:DX)?CLUSTER|HOST"
 )
+_LEAVE = re.compile(r"(?i)/{0,2}(?:B|BYE|Q|QUIT|EXIT)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +68,10 @@ class Step:
     def leads_onward(self) -> bool:
         """Whether it is a connect command, or a usual name for a node's mailbox, chat or cluster."""
         return bool(self.target or _APPLICATION.fullmatch(self.name))
+
+    @property
+    def is_goodbye(self) -> bool:
+        return bool(_LEAVE.fullmatch(self.command))
 
     def __str__(self) -> str:
         command = self.command.replace("|", "||")

@@ -10,7 +10,8 @@ The autorouter, the mail login and every channel use this. Its driver does four 
 A planned step ends in success or in a `failure`. A typed command only moves the position, and only on
 good evidence, since most of what an operator types is no command to a node.
 
-Words of return may be quoted in a message. So they count only if a pause follows, or the node's prompt.
+Words of return may be quoted in a message. So they count only if a pause follows, or the node's prompt,
+or if they answer our goodbye.
 If the prompt of the station that was left comes after all, the return is undone.
 
 Limits: 300 bytes of a line, 200 lines of a reply, 32 hops, and the last 64 kB of a greeting.
@@ -79,6 +80,7 @@ class NodeTracker:
         self._return: tuple[list[Hop], NodeLine] | None = None
         self._before_return: list[Hop] = []
         self._words_of_return = ""
+        self._is_leaving = False
         self._is_fresh = False
         """Something has been received since the last pause or command."""
 
@@ -115,7 +117,10 @@ class NodeTracker:
     def feed(self, data: bytes) -> None:
         self._is_fresh = True
         is_planned = bool(self._plan)
-        for piece in _PIECE.findall(data):
+        pieces = _PIECE.findall(data)
+        if pieces and self._unfinished_line.is_prompt and NodeLine.parse(pieces[0]).is_return:
+            self._unfinished = b""  # A node does not know that the far end has left a line open.
+        for piece in pieces:
             if is_planned:
                 self.greeting = (self.greeting + piece)[-_LONGEST_GREETING:]
             self._unfinished = (self._unfinished + piece)[:LONGEST_LINE]
@@ -197,20 +202,23 @@ class NodeTracker:
         if (tail := self._tail).is_prompt:
             self._here.observe(tail)
             self._here.prompt = tail.shape
+        if tail.is_prompt or tail.is_return:
             self._unfinished = b""
+        self._is_leaving = False
         self._last_line = _NOTHING
         self._is_fresh = False
 
     def _begin(self, step: Step) -> None:
         if self._here.is_service:
             self._unanswered.clear()
+        self._is_leaving = step.is_goodbye
         self._unanswered.append(step)
         self._await_unanswered()
 
     def _on_line(self, line: NodeLine) -> None:
         self._last_line = line
         reply = self._reply
-        if hops := way_back(self.hops, line):
+        if hops := way_back(self.hops, line, self._is_leaving):
             self._return = (hops, line)
             is_answer = reply and not reply.lines and line.answer(reply.step.name) is Answer.CONNECTED
             if reply and is_answer and reply.step.leads_onward:
@@ -378,15 +386,16 @@ class NodeTracker:
     def _pending_return(self) -> tuple[list[Hop], NodeLine] | None:
         """Return the hops that would remain, and the words that say so. They may lack their line end."""
         unfinished = self._unfinished_line
-        if not self._return and self._is_fresh and (hops := way_back(self.hops, unfinished)):
-            return hops, unfinished
-        return self._return
+        if self._return or not self._is_fresh:
+            return self._return
+        hops = way_back(self.hops, unfinished, self._is_leaving)
+        return (hops, unfinished) if hops else None
 
     def _settle_return(self) -> None:
         tail = self._tail
         pending = self._pending_return()
         self._return = None
-        if pending and (tail == pending[1] or tail.is_node_prompt or pending[0][-1].has_said(tail)):
+        if pending and self._is_believed(*pending):
             is_asked_for = self._is_step_sent and not self._plan[0].leads_onward
             self._before_return = [] if is_asked_for else self.hops
             self._words_of_return = pending[1].text
@@ -399,8 +408,16 @@ class NodeTracker:
             self.hops = self._before_return
             self._before_return = []
 
+    def _is_believed(self, hops: list[Hop], words: NodeLine) -> bool:
+        """Whether what has followed these words of return leaves them standing."""
+        tail = self._tail
+        if tail == words or tail.is_node_prompt or hops[-1].has_said(tail):
+            return True
+        return self._is_leaving and not self._here.has_said(tail)
+
     def _go_back(self, hops: list[Hop]) -> None:
         self.hops = hops
+        self._is_leaving = False
         self._return = None
         self._reply = None
         self._unanswered.clear()

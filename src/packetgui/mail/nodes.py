@@ -127,13 +127,13 @@ _WELCOME = re.compile(
 )
 _SYSTEM_ID = re.compile(r"\[[A-Z][^\]-]*-[^\]]*\]$")
 
-_NAME = r"[A-Z0-9#]{1,6}(?:-\d\d?)?"
+_NAME = r"[A-Z0-9#_]{1,6}(?:-\d\d?)?"
 _SPEAKER = re.compile(
     # BPQ and TheNet end their name with }, TheNetNode with >, and JNOS with a blank.
     rf"(?:{_NAME}:)?{_NAME}(?=\}})|{_NAME}:{_NAME}(?=>| [A-Z]+ (?:TO|FROM|WITH) )"
 )
 _MARK = re.compile(r"[}>]? *(?:\*\*\*|###)? *")
-_COLOUR = re.compile(rb"\x1b\[[0-9;]*m")
+_COLOUR_OR_BELL = re.compile(rb"\x1b\[[0-9;]*m|[\x00\x07]")
 _WORD = re.compile(r"[A-Z0-9#]+(?:-[0-9]+)?")
 _CALLSIGN = re.compile(r"(?=[A-Z0-9]{3,6}(?:-|$))[A-Z0-9]{1,3}[0-9][A-Z0-9]*[A-Z](?:-(?:1[0-5]|[0-9]))?")
 _PORT_NAME = re.compile(r"(?i)[A-Z]{1,5}[0-9]|[0-9]+C?M?|[VU]?HF|RADIO|AXIP|AXUDP")
@@ -168,7 +168,7 @@ class NodeLine:
 
     @classmethod
     def parse(cls, line: bytes) -> "NodeLine":
-        text = frame_text(_COLOUR.sub(b"", line[:LONGEST_LINE])).strip()
+        text = frame_text(_COLOUR_OR_BELL.sub(b"", line[:LONGEST_LINE])).strip()
         rest = text.upper()
         # A prompt has no line end, so the next line follows straight after it.
         if not _SPEAKER.match(rest) and (prompt := _PROMPT.match(rest)) and prompt.end() < len(rest):
