@@ -1,6 +1,7 @@
 """The mail commands that need no mailbox."""
 
 import json
+import locale
 import os
 
 import pytest
@@ -17,6 +18,15 @@ def test_an_export_is_utf_8_in_any_locale(tmp_path, style):
     status, output, _ = run(tmp_path, "mail", "export", "--format", style, env=latin_1)
     assert status == 0
     assert "Grüße, Łódź".encode() in output
+
+
+@pytest.mark.parametrize(("charset", "status"), [("iso8859-1", 0), ("utf-8", 1), ("ascii", 1)])
+def test_a_letter_may_be_written_in_the_charset_of_the_locale(run_here, tmp_path, monkeypatch, charset, status):
+    monkeypatch.setattr(locale, "getencoding", lambda: charset)
+    arguments = ("mail", "send", "DL2BBB", "--subject", "Köln")
+    assert run_here(tmp_path, *arguments, input=b"Gr\xfc\xdfe\n")[0] == status
+    store = MailStore(tmp_path / "station.db")
+    assert [store.get(each.id).text for each in store.heads()] == ([] if status else ["Grüße\n"])
 
 
 def test_held_mail_is_released_one_by_one_or_all_at_once(tmp_path):

@@ -21,6 +21,7 @@ OWN_NAMES = [
     *("practice.db", "mailbox.db", "mailbox.db-wal", "practice-own-box.db", "practice-mail-box.db"),
     *("settings.toml", "window.ini", "passwords.json", "errors.log", "restore-unfinished"),
     *("in-use.lock", "window.lock", "tnc-turbo.json", "restore-unfinished/below"),
+    *("downloads", "7plus", "profiles"),
 ]
 
 

@@ -127,3 +127,8 @@ def test_a_part_without_its_end_is_completed_by_a_correction():
 def test_what_cannot_be_carried_is_refused(size, cause):
     with pytest.raises(InputError, match=cause):
         encode("file", bytes(size), STAMP)
+
+
+def test_text_without_7plus_is_not_looked_at_line_by_line(monkeypatch):
+    monkeypatch.setattr(Scanner, "_take", lambda self, row: pytest.fail("a line was looked at"))
+    assert Scanner().feed(b"y\n" * 1000) == []

@@ -13,7 +13,7 @@ import numpy as np
 
 from packetgui.ax25.modulo import ModuloTracker
 from packetgui.ax25.text_form import format_line, parse_line
-from packetgui.cli.console import Output, say
+from packetgui.cli.console import Output, read_whole_input, say
 from packetgui.errors import InputError
 from packetgui.i18n import tr, trn
 from packetgui.modem.hdlc import SHORTEST
@@ -22,7 +22,7 @@ from packetgui.modem.scanner import LONGEST
 from packetgui.modem.transmitter import transmission
 from packetgui.station import recordings
 from packetgui.store.audio_files import WavWriter, open_recording, to_pcm
-from packetgui.store.files import MAX_TEXT_BYTES, decode_text, read_limited, read_text, reading
+from packetgui.store.files import read_text
 
 _LEVEL, _GAP = 0.5, 0.1
 _PROGRESS_AFTER = 3.0
@@ -87,7 +87,7 @@ def encode(
 ) -> int:
     check_rate(baud, rate)
     name = str(source) if source else tr("the input")
-    text = read_text(source) if source else _read_standard_input(name)
+    text = read_text(source) if source else read_whole_input()
     if text is None:
         raise InputError(tr("There is no file {path}.", path=name))
     # All are read first, so that a bad line leaves no half-written file.
@@ -98,7 +98,8 @@ def encode(
     ]
     if not frames:
         raise InputError(tr("There are no frames in {path}.", path=name))
-    output, gap = Output(), np.zeros(int(_GAP * rate), np.float32)
+    output = Output(is_needed=not target)
+    gap = np.zeros(int(_GAP * rate), np.float32)
     with closing(WavWriter(target, rate)) if target else nullcontext() as file:
         for frame in frames:
             audio = np.concatenate((_LEVEL * transmission([frame], baud, rate, framing, tx_delay), gap))
@@ -106,13 +107,6 @@ def encode(
             output.check()
     say(trn("{n} frame", "{n} frames", len(frames)))
     return 0
-
-
-def _read_standard_input(name: str) -> str:
-    if not sys.stdin:
-        return ""
-    with reading(name):
-        return decode_text(read_limited(sys.stdin.buffer, MAX_TEXT_BYTES, name), name)
 
 
 def _read_frame(line: str, name: str, number: int) -> bytes:

@@ -3,6 +3,7 @@
 import asyncio
 import errno
 import io
+import locale
 import logging
 import os
 import sys
@@ -14,7 +15,7 @@ from functools import partial
 from pathlib import Path
 
 from packetgui.cli.process import discard, on_stop_signal
-from packetgui.errors import DeviceError, PacketError
+from packetgui.errors import DeviceError, InputError, PacketError
 from packetgui.i18n import tr
 from packetgui.ports.stream import call_from_thread, describe
 from packetgui.station.channel import Channel
@@ -22,7 +23,7 @@ from packetgui.station.logbook import Logbook
 from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice
-from packetgui.store.files import make_private, make_profile_folder
+from packetgui.store.files import MAX_TEXT_BYTES, decode_text, make_private, make_profile_folder, read_limited, reading
 from packetgui.text.stream import visible
 
 
@@ -55,8 +56,8 @@ class ErrorLog(logging.Handler):
 class Output:
     """Standard output. A failure to write is kept for the command, and not thrown at the TNC's driver."""
 
-    def __init__(self) -> None:
-        if sys.stdout is None:
+    def __init__(self, is_needed: bool = True) -> None:
+        if is_needed and sys.stdout is None:
             raise PacketError(tr("Standard output is closed."))
         self._error: OSError | None = None
 
@@ -89,6 +90,26 @@ class Output:
         if sys.platform == "win32" and self._error and self._error.errno == errno.EINVAL:
             return True  # Its word for a pipe that is closed.
         return isinstance(self._error, BrokenPipeError)
+
+
+def decode_input(data: bytes, name: str) -> str:
+    """Return text from the terminal, which is in UTF-8 or else in the character set of the locale."""
+    try:
+        return decode_text(data, name)
+    except InputError as error:
+        try:
+            return decode_text(data.decode(locale.getencoding()).encode(), name)
+        except UnicodeDecodeError:
+            raise error from None
+
+
+def read_whole_input() -> str:
+    """Return all of standard input as text. It is empty if the input is closed."""
+    if not sys.stdin:
+        return ""
+    name = tr("the input")
+    with reading(name):
+        return decode_input(read_limited(sys.stdin.buffer, MAX_TEXT_BYTES, name), name)
 
 
 def _read_some() -> bytes:

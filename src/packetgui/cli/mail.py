@@ -3,12 +3,11 @@
 import argparse
 import json
 import os
-import sys
 from dataclasses import replace
 from datetime import UTC, datetime
 
 from packetgui.ax25.address import Route
-from packetgui.cli.console import Output, run_until_stopped, running, say
+from packetgui.cli.console import Output, decode_input, read_whole_input, run_until_stopped, running, say
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.mail.attachments import attachments
@@ -29,7 +28,7 @@ from packetgui.station.purpose import Purpose
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.downloads import save_new
-from packetgui.store.files import MAX_TEXT_BYTES, decode_text, read_limited, write_text
+from packetgui.store.files import write_text
 from packetgui.store.mail import MailStore
 from packetgui.store.mail_records import Account, Folder, Message
 from packetgui.store.profile import Profile
@@ -40,7 +39,9 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
         return run_until_stopped(
             _fetch(Station(profile, settings, Purpose.ONE_CALL), arguments), if_stopped=1
         )
-    store, output = mail_store(profile, settings), Output()
+    store = mail_store(profile, settings)
+    is_to_file = arguments.action == "export" and arguments.output
+    output = Output(is_needed=arguments.action not in ("send", "release") and not is_to_file)
     match arguments.action:
         case "list":
             heads = _chosen(store, arguments)
@@ -69,15 +70,12 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
         case "release":
             _release(store, arguments.ids)
         case "send":
-            name = tr("the input")
-            text = decode_text(
-                read_limited(sys.stdin.buffer, MAX_TEXT_BYTES, name) if sys.stdin else b"", name
-            )
+            text = read_whole_input()
             box = arguments.box.base if arguments.box else ""
             draft = Message(
                 Folder.DRAFTS,
                 to=arguments.to,
-                subject=decode_text(os.fsencode(arguments.subject), "--subject"),
+                subject=decode_input(os.fsencode(arguments.subject), "--subject"),
                 is_bulletin=arguments.bulletin,
                 box=box,
                 text=text,

@@ -22,6 +22,7 @@ _PATTERNS = (
     "tnc-*.json",
 )
 _SEVEN_PLUS_FOLDER = "7plus"
+_FOLDER_NAMES = (_SEVEN_PLUS_FOLDER, "downloads", "profiles")
 
 _protected: set[Profile] = set()
 
@@ -33,7 +34,8 @@ def protect(profile: Profile) -> None:
 
 def is_own(path: Path) -> bool:
     """Tell whether writing to `path` would change a profile's own file, under whatever name."""
-    return is_reserved(path) or _is_collected_part(path) or _is_linked_to_own_file(path)
+    checks = (is_reserved, _is_folder_name, _is_collected_part, _is_linked_to_own_file)
+    return any(check(path) for check in checks)
 
 
 def is_reserved(path: Path) -> bool:
@@ -59,6 +61,11 @@ def _is_profile_folder(folder: Path) -> bool:
     if any(os.path.lexists(folder / name) for name in (*DATABASE_NAMES, *_LOCK_NAMES)):
         return True
     return any(_is_same(folder, known) for known in _known_folders())
+
+
+def _is_folder_name(path: Path) -> bool:
+    """A file of this name would keep the profile from making its folder."""
+    return path.name.casefold() in _FOLDER_NAMES and _is_profile_folder(path.parent)
 
 
 def _is_collected_part(path: Path) -> bool:

@@ -71,9 +71,11 @@ class Scanner:
         self._found: list[Found] = []
 
     def feed(self, data: bytes) -> list[Found]:
-        *rows, rest = (self._partial + data).replace(b"\n", b"\r").split(b"\r")
+        text, _, rest = (self._partial + data).replace(b"\n", b"\r").rpartition(b"\r")
         self._partial = rest[-_LONGEST_ROW:]
-        for row in rows:
+        # Looking at each of millions of short lines would take minutes.
+        may_matter = self._part or self._text or b"go_7+." in text or b"7PLUS" in text.upper()
+        for row in text.split(b"\r") if may_matter else ():
             if row := row.rstrip(b" \t\x1a")[-_LONGEST_ROW:]:
                 self._take(row)
         found, self._found = self._found, []
