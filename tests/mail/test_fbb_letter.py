@@ -21,6 +21,8 @@ def test_it_is_found_in_any_language(has_listed):
     [
         b"105    PNL   1071 DL1AAA@DB0TST DL2BBB 1221/0336 Long text",
         b"105    21-Dec-26 PN 1071 DL1AAA DL2BBB Long text",
+        b"105    PN DL1AAA        DL2BBB 1221/0336  1071 Long text",
+        b"105    PN  1071 DL1AAA        DL2BBB Long text",
         b"| 105 | PN | 1071 | DL1AAA | DL2BBB | 21-Dec 03:36 | Long text",
     ],
 )
@@ -33,3 +35,7 @@ def test_a_sysop_may_lay_out_the_list_in_other_ways(line):
         "DL2BBB",
         b"Long text",
     )
+
+
+def test_a_heading_with_a_date_is_no_skipped_row():
+    assert DIALECTS["FBB"].unread_lines(b"Liste fuer DL1AAA vom 24-Dec 21:04\r") == []

@@ -20,12 +20,21 @@ def asking(questions):
     return ScriptLine(SID + questions[0], respond), answers
 
 
-@pytest.mark.parametrize("end", [b":", b" ? ", b":\r", b" >"])
+@pytest.mark.parametrize("end", [b":", b" ? ", b":\r", b" >", b" "])
 def test_they_are_answered_in_fbbs_order(loop, tmp_path, end):
     line, answers = asking([b"\r" + word + end for word in (b"Nimi", b"Paikka", b"Koti", b"Posti")])
     _, report = visit(loop, line, tmp_path)
     assert answers == list(DETAILS.values())
     assert report.problems == []
+    assert sum(line.silences) < 60
+
+
+@pytest.mark.parametrize(("prompt", "paging"), [(b">\r", b"Ei sivutusta\r"), (PROMPT, b"0 rivia\r")])
+def test_a_bare_prompt_and_a_page_length_of_zero_are_understood(loop, tmp_path, prompt, paging):
+    line = ScriptLine(SID + prompt, lambda data: (paging if data.startswith(b"O") else b"") + prompt)
+    _, report = visit(loop, line, tmp_path)
+    assert report.problems == []
+    assert line.written == [b"O\r", b"LM\r", b"B\r"]
 
 
 def test_a_fifth_question_is_quoted_and_left_to_the_operator(loop, tmp_path):

@@ -15,6 +15,7 @@ from packetgui.store.mail_records import Row
 LINE_START = rb"(?:\A|(?<=\r))"
 CALLSIGN = rb"\b[A-Z0-9]?[A-Z]\d[A-Z]{1,4}\b"
 MAX_HEADER = 16384
+_DATE_OR_TIME = re.compile(rb"\b\d\d(?:-[A-Za-z]{3}(?:-\d{2,4})?|(?:[:./]\d{2,4}){1,2})\b")
 
 
 @cache
@@ -203,12 +204,13 @@ def letter_from(
 
 
 def _looks_like_row(line: bytes) -> bool:
-    """A row has columns of numbers and callsigns. A heading or a notice has one number at most."""
+    """A row has columns of numbers and callsigns. A heading or a notice has one number at most, or a date."""
     if line.startswith(b"***"):
         return False
     if pattern(rb"\W{0,3}\d+(?:  |\t| ?\|)").match(line.lstrip()):
         return True
-    has_numbers = len(pattern(rb"\b\d+\b").findall(line)) >= 2
+    number = pattern(rb"\b\d+\b")
+    has_numbers = len(number.findall(line)) >= 2 and bool(number.search(_DATE_OR_TIME.sub(b"", line)))
     return has_numbers and bool(pattern(rb"\A *\d|(?i:" + CALLSIGN + rb")").search(line))
 
 

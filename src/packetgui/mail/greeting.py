@@ -14,7 +14,7 @@ _WAKE_AFTER = 10.0
 _MAX_QUESTIONS = 10
 _DISCARDED_PASSWORD = rb"(?i)password ?: ?"
 _ENDS_LIKE_PROMPT = rb"> ?\r?"
-_QUESTION = rb"[^\r]*[:?] *\r?|(?![^\r]*" + CALLSIGN + rb")[^\r]+> *"
+_QUESTION = rb"[^\r]*[:?] *\r?|[^\r]*[^\r> ] +|(?![^\r]*" + CALLSIGN + rb")[^\r]+> *"
 """FBB's prompts end in `>` too, but they name the box and finish their line."""
 
 
@@ -81,6 +81,8 @@ class Greeting:
             return SETTLE
         if self._next_in_order() and ends_with(rb"[:?] *", output):
             return 1.0 if self._asked else SETTLE
+        if self._asked and self._question_in_order(output):
+            return SETTLE
         return _UNKNOWN_AFTER
 
     def _silence_before_waking(self) -> float | None:
@@ -149,7 +151,7 @@ class Greeting:
         return next(iter(order), None)
 
     def _learn_prompt(self, output: bytes) -> bool:
-        own = ends_with(rb"[^\r]+" + _ENDS_LIKE_PROMPT, output, whole_line=True)
+        own = ends_with(rb"[^\r]*" + _ENDS_LIKE_PROMPT, output, whole_line=True)
         if not (self._dialogue.dialect and own):
             return False
         # Counts and the current board change from prompt to prompt.

@@ -4,6 +4,8 @@ So these patterns go by shape and position. Where one holds words of the texts t
 they only save time: other words lead to the same result.
 """
 
+from itertools import permutations
+
 from packetgui.mail.dialect import CALLSIGN, LINE_START, Dialect
 from packetgui.mail.dialects import fbb_letter
 from packetgui.mail.letter import Letter
@@ -17,11 +19,9 @@ _TO = rb"(?P<to>[^@ |]{1,6})(?: *@(?P<at>[^\s|]+))?"
 _SENDER = rb"(?P<sender>[^@ |]{1,6})"
 _DATE = rb"(?P<date>\d{4}/\d{4}|\d\d-\w{3}(?:-\d\d)?(?: \d\d:\d\d)?|\d{6})"
 _SUBJECT = rb"(?:(?: *\|)? (?P<subject>.*))?"
-_COLUMN_ORDERS = (
-    (_NUMBER, _KIND, _SIZE, _TO, _SENDER, _DATE),
-    (_NUMBER, _DATE, _KIND, _SIZE, _TO, _SENDER),
-    (_NUMBER, _KIND, _DATE, _SIZE, _TO, _SENDER),
-)
+_CALLS = _TO + _GAP + _SENDER
+# The first one that fits is taken, so the usual order comes first.
+_COLUMN_ORDERS = (*permutations((_KIND, _SIZE, _CALLS, _DATE)), (_KIND, _SIZE, _CALLS))
 
 
 class Fbb(Dialect):
@@ -36,7 +36,7 @@ DIALECT = Fbb(
     name="FBB",
     greeting=rb"\[FBB-[^\]\r]*\]",
     prompt=rb"(?:\(\d+\) |\d+:" + CALLSIGN + rb")[^\r]*> ?\r",
-    rows=tuple(_GAP.join(columns) + _SUBJECT for columns in _COLUMN_ORDERS),
+    rows=tuple(_GAP.join((_NUMBER, *columns)) + _SUBJECT for columns in _COLUMN_ORDERS),
     header=b"",
     trailer=b"",
     # The program itself writes `Mid:` and `Bid:`, and begins a BID with the message's number.
@@ -59,7 +59,7 @@ DIALECT = Fbb(
     # `OP 0` would set four lines. The first line of the answer gives the page length, if there is one.
     paging_query="O",
     paging_off="OP",
-    paging_is_on=rb"\A\r*[^\r]*\d",
+    paging_is_on=rb"\A\r*[^\r]*[1-9]",
     questions=(
         (rb"(?i)(first name|vorname|prenom)[^\r]*:", "name"),
         (rb"(?i)(city|wohnort|qth|ville)[^\r]*:", "city"),
