@@ -147,6 +147,19 @@ def test_winlink_mail_whose_size_counts_hidden_lines_is_whole_at_once(loop, tmp_
     assert len(line.written) <= 6
 
 
+@pytest.mark.parametrize("kind", [BpqModel, JnosModel])
+@pytest.mark.parametrize("most", [1, 3])
+def test_a_box_may_take_fewer_numbers_at_once(loop, tmp_path, kind, most):
+    model = kind(*FIVE)
+    respond = model.respond
+    model.respond = lambda data: respond(b" ".join(data.split()[: most + 1]) + b"\r")
+    messages, report, line = call(loop, tmp_path, model, erase=True)
+    assert texts(messages) == FIVE
+    assert report.problems == []
+    assert model.posts == []
+    assert sum(line.waits) <= 10
+
+
 def test_winlink_mail_with_less_text_than_its_own_header_says_is_not_erased(loop, tmp_path):
     model = BpqModel()
     model.posts = [Post(1, PAT_HEADER + b"He\r", hidden=b"Mid: ABCDEFGHIJKL\rllo")]

@@ -18,7 +18,15 @@ def fetch(loop, folder, text, kind=BpqModel):
 
 @pytest.mark.parametrize("kind", [BpqModel, FbbModel, JnosModel])
 @pytest.mark.parametrize(
-    "oldest", [OLDEST, "R:261220/2210Z 7@DB0ZZZ.#BAY.DEU.EU", "R:261220/2210z @DB0ZZZ.#BAY.DEU.EU"]
+    "oldest",
+    [
+        OLDEST,
+        "R:261220/2210Z 7@DB0ZZZ.#BAY.DEU.EU",
+        "R:261220/2210z @DB0ZZZ.#BAY.DEU.EU",
+        "R:261220/2210z @DB0ZZZ.#BAY.DEU.EU (Ulm an der Donau) bcm1.42",
+        "R:20261220/221033Z @: DB0ZZZ.#BAY.DEU.EU #:1",
+        "R:261220/2210Z [sysop@example.org] @:DB0ZZZ.#BAY.DEU.EU",
+    ],
 )
 def test_a_reply_goes_to_the_mailbox_of_the_oldest_routing_line(loop, tmp_path, kind, oldest):
     message = fetch(loop, tmp_path, f"{NEWEST}\n{oldest}\n\nHello\n", kind)
@@ -36,8 +44,11 @@ def test_routing_lines_that_a_text_quotes_do_not_direct_the_reply(loop, tmp_path
     assert reply_to(fetch(loop, tmp_path, f"Look:\n{OLDEST}\n")).to == "DL2BBB"
 
 
-def test_a_sentence_that_begins_like_a_routing_line_is_text(loop, tmp_path):
-    text = "R:261224/1200Z @:DB0XYZ is this line normal?\nI saw it.\n"
+@pytest.mark.parametrize(
+    "words", ["@:DB0XYZ is this line normal?", "@:DB0XYZ.#NDS.DEU.EU why?", "@:DB0XYZ is odd"]
+)
+def test_a_sentence_that_begins_like_a_routing_line_is_text(loop, tmp_path, words):
+    text = f"R:261224/1200Z {words}\nI saw it.\n"
     message = fetch(loop, tmp_path, text)
     assert message.text == text
     assert reply_to(message).to == "DL2BBB"

@@ -139,8 +139,12 @@ class Reader:
             return self._silence_before_file(output, rows[0])
         if len(readings) == len(rows):
             return max(map(self._silence_after, readings))
-        # Among several messages, that prompt is probably a line of one that is still coming.
-        return TIMEOUT / 2 if len(rows) > 1 else SETTLE
+        reply = self._dialogue.before_prompt(output) or b""
+        rest = reply[sum(len(each.letter.raw) for each in readings if each.letter) :]
+        # A box that takes fewer numbers at once stops between two messages, or refuses in one line.
+        has_stopped = all(map(_is_settled, readings)) and b"\r" not in rest.strip()
+        # Otherwise that prompt is probably a line of a message that is still coming.
+        return SETTLE if has_stopped or len(rows) == 1 else TIMEOUT / 2
 
     def _silence_after(self, reading: Reading) -> float:
         extent = reading.letter.extent if reading.letter else Extent.EXACT

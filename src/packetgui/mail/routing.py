@@ -5,11 +5,15 @@ import re
 from packetgui.store.mail_records import Message
 from packetgui.text.charsets import decode_whole
 
-# Besides time and place, a box gives its message number, BID or town. A writer's sentence that only
-# begins like such a line has none of them, and is part of the text.
-_LINE = rb"R:\d{6}/\d{4}[A-Za-z]? +(?:(?=[^\r]*(?:#:|\$:|\d@|\[))[^\r]*|[^\r ]+(?: +[^\r ]+)? *)\r"
+# Besides time and callsign, a box gives its message number, BID, town or hierarchical address. A writer's
+# sentence that only begins like such a line has none of them or is a question, and is part of the text.
+_LINE = (
+    rb"R:\d{6,8}/\d{4,6}[A-Za-z]{0,3} +(?![^\r]*\? *\r)"
+    rb"(?:(?=[^\r]*(?:#:|\$:|\d@|\[)|@:? ?[\w-]+\.[#\w])[^\r]*|[^\r ]+(?: +[^\r ]+)? *)\r"
+)
 _BLOCK = re.compile(rb"(?<![^\r])(?:%s)+" % _LINE)
-_BOX = re.compile(r"@:?([A-Za-z0-9][A-Za-z0-9.#_-]{0,39})")
+_BOX = re.compile(r"@:? ?([A-Za-z0-9][A-Za-z0-9.#_-]{0,39})")
+_REMARK = re.compile(r"\[[^\]]*\]")
 _OPENBCM_ORIGIN = re.compile(rb"\rPath: [^\r]*\rSent: (\d{6}/[^\r]*)\r")
 
 
@@ -23,7 +27,7 @@ def routing_lines(message: Message) -> list[str]:
     if message.identity is None:
         return []
     # Any `R:` line counts here, since earlier releases took them all off.
-    block = re.search(rb"(?<![^\r])(?:R:\d{6}/[^\r]*\r)+", message.raw)
+    block = re.search(rb"(?<![^\r])(?:R:\d{6,8}/[^\r]*\r)+", message.raw)
     lines = [decode_whole(line) for line in block[0].split(b"\r")[:-1]] if block else []
     shown = message.text.split("\n")
     came = decode_whole(message.raw).split("\n") if lines else []
@@ -37,7 +41,7 @@ def reply_address(message: Message) -> str:
         origin := _OPENBCM_ORIGIN.search(message.raw.lstrip(b"\r").partition(b"\r\r")[0] + b"\r")
     ):
         lines = [decode_whole(origin[1])]
-    box = _BOX.search(lines[-1]) if lines else None
+    box = _BOX.search(_REMARK.sub("", lines[-1])) if lines else None
     # JNOS adds its own host name to every sender, and writes the mailbox behind a percent sign.
     call, _, host = message.sender.partition("@")
     if "%" in call:

@@ -172,12 +172,13 @@ class MailRun:
         reply = await self._dialogue.ask(command_for(dialect.erase, unchanged))
         confirmations = list(pattern(dialect.erased).finditer(reply)) if dialect.erased else []
         erased = {int(found.groupdict().get("number") or rows[0].number) for found in confirmations}
-        for row in unchanged:
-            if row.number not in erased:
-                lines = reply.split(b"\r")
-                others = (line for line in lines if not any(found[0] in line for found in confirmations))
-                unconfirmed[row] = b" ".join(others)
-        return unconfirmed
+        left = [row for row in unchanged if row.number not in erased]
+        lines = reply.split(b"\r")
+        others = b" ".join(line for line in lines if not any(found[0] in line for found in confirmations))
+        if 0 < len(left) < len(unchanged) and not others.strip():
+            # The box takes fewer numbers at once, and has ignored the rest.
+            return unconfirmed | await self._erase_group(dialect, left)
+        return unconfirmed | dict.fromkeys(left, others)
 
     async def _list_bulletins(self, dialect: Dialect) -> None:
         if not (self._account.lists_bulletins and dialect.list_bulletins):
