@@ -10,6 +10,9 @@ import pytest
 import serial
 
 from packetgui.station.doctor import device_files, installation, sound
+from packetgui.station.doctor.findings import Finding, Grade
+from packetgui.station.doctor.report import save_report
+from packetgui.station.settings import Settings
 from tests.support.machine import pretend_a_plain_machine
 from tests.support.processes import free_port, tnc_process
 
@@ -153,3 +156,9 @@ def test_a_report_has_no_secret(run_here, tmp_path, monkeypatch, is_broken):
     assert (
         "sesame" in text if is_broken else "tx_delay = 170" in report and "kiss://~/port?start=..." in report
     )
+
+
+def test_a_report_may_name_a_folder_that_is_not_in_the_locales_charset(tmp_path):
+    finding = Finding(Grade.GOOD, "/K\udcc3\udcb6ln")
+    save_report(tmp_path / "report.txt", [finding], Settings())
+    assert "/Köln" in (tmp_path / "report.txt").read_text("utf-8")

@@ -25,6 +25,19 @@ def break_a_step(window):
     window.finished.set()
 
 
+def break_a_listener(window):
+    """Tell on standard error what the window shows, and then quit."""
+
+    def on_notice(notice):
+        if "went wrong" in notice.text:
+            print("shown:", window.news.text, file=sys.stderr)
+            window.finished.set()
+
+    window.station.changed.connect(lambda: 1 / 0)
+    window.station.noticed.connect(on_notice)
+    window.station.changed.emit()
+
+
 def prepare(window, running):
     return {
         "quit": lambda: confirm(window, window.chrome.actions["quit"].trigger),
@@ -35,6 +48,7 @@ def prepare(window, running):
         "exit": QApplication.exit,
         "exception": lambda: running._fut_waiter.set_exception(ZeroDivisionError()),
         "failing step": lambda: break_a_step(window),
+        "failing listener": lambda: break_a_listener(window),
         "fatal": lambda: qFatal("made up"),
     }
 

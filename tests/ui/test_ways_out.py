@@ -87,6 +87,13 @@ def test_an_internal_error_loses_nothing_and_is_told(tmp_path, way, cause):
     assert cause in errors
 
 
+def test_a_listener_that_fails_is_logged_and_shown(tmp_path):
+    status, errors = leave_in_a_download(tmp_path, order("failing listener"))
+    assert status == 0
+    assert "Something went wrong inside packetgui" in errors.partition("shown:")[2]
+    assert "ZeroDivisionError" in (tmp_path / "errors.log").read_text()
+
+
 @pytest.fixture
 def x_server():
     if not shutil.which("Xvfb"):

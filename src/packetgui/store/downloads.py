@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from packetgui.store import own_files
-from packetgui.store.files import refuse_own_file, writing
+from packetgui.store.files import fits_file_system, refuse_own_file, writing
 from packetgui.store.scratch import scratch_in
 
 _LONGEST_NAME = 100
@@ -18,12 +18,16 @@ WINDOWS_DEVICE = re.compile(r"(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|(COM|LPT)[0-9Â¹Â
 def safe_name(name: str) -> str:
     """The last part of a path, such that it is an ordinary, visible file on any system."""
     name = re.split(r"[/\\:]", name)[-1]
-    name = "".join(letter if letter.isalnum() or letter in " ._-+(),=#" else "_" for letter in name)
+    name = "".join(letter if _is_safe(letter) else "_" for letter in name)
     stem, dot, suffix = name.strip(" .").lstrip("-. ").rpartition(".")
     name = (stem.encode()[:_LONGEST_NAME].decode(errors="ignore") + dot + suffix[: 20 if dot else 50]).strip(
         " ."
     )
     return ("_" + name if WINDOWS_DEVICE.match(name) else name) or "file"
+
+
+def _is_safe(letter: str) -> bool:
+    return (letter.isalnum() and fits_file_system(letter)) or letter in " ._-+(),=#"
 
 
 def check_writable(folder: Path) -> None:

@@ -73,6 +73,20 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str | None:
     return None
 
 
+def fits_file_system(name: str) -> bool:
+    """Tell whether the character set of file names, which follows the locale, has all these letters."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+def mend_name(text: str) -> str:
+    """Return text with file names in it as valid Unicode. Bytes that the locale lacks are read as UTF-8."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def refuse_own_file(path: Path) -> None:
     """Raise StoreError if `path` leads to a database, the settings or another own file of any profile."""
     if own_files.is_own(path):

@@ -15,7 +15,14 @@ from packetgui.i18n import tr
 from packetgui.store import backup_format, locks
 from packetgui.store.backup_format import DATABASES, FOLDERS, MANIFEST
 from packetgui.store.downloads import WINDOWS_DEVICE
-from packetgui.store.files import StoreError, make_private, make_profile_folder, write_bytes, writing
+from packetgui.store.files import (
+    StoreError,
+    fits_file_system,
+    make_private,
+    make_profile_folder,
+    write_bytes,
+    writing,
+)
 from packetgui.store.own_files import JOURNAL_SUFFIXES
 from packetgui.store.profile import Profile
 from packetgui.store.scratch import scratch_in
@@ -39,7 +46,7 @@ def restore(profile: Profile, path: Path, prepare: Callable[[Profile], None] = l
             make_profile_folder(profile.config)
             stages = {home: stack.enter_context(scratch_in(home)) for home in {profile.config, profile.data}}
             for entry, home in homes.items():
-                _unpack(archive, entry, stages[home] / entry.filename)
+                _unpack(archive, entry, stages[home] / _local_name(entry.filename))
         for copy in [each for stage in stages.values() for each in stage.iterdir()]:
             backup_format.check(copy, shown=path / copy.name)
         prepare(Profile(stages[profile.config], stages[profile.data]))
@@ -59,6 +66,11 @@ def _home_of(entry: ZipInfo, profile: Profile, backup: Path) -> Path:
     raise StoreError(
         tr("{path} holds “{name}”, which has no place in a profile.", path=backup, name=entry.filename)
     )
+
+
+def _local_name(name: str) -> str:
+    """A name with letters that the locale lacks is written in UTF-8."""
+    return name if fits_file_system(name) else os.fsdecode(name.encode())
 
 
 def _is_plain(name: str) -> bool:
