@@ -23,7 +23,14 @@ from packetgui.station.logbook import Logbook
 from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice
-from packetgui.store.files import MAX_TEXT_BYTES, decode_text, make_private, make_profile_folder, read_limited, reading
+from packetgui.store.files import (
+    MAX_TEXT_BYTES,
+    decode_text,
+    make_private,
+    make_profile_folder,
+    read_limited,
+    reading,
+)
 from packetgui.text.stream import visible
 
 
