@@ -25,10 +25,6 @@ class Outgoing:
     seat: Seat
     is_of_link: bool
 
-    @property
-    def is_unproto(self) -> bool:
-        return self.frame is None or self.frame.kind is Kind.UI
-
 
 class Outbox:
     def __init__(self) -> None:

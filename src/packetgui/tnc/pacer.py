@@ -72,7 +72,7 @@ class Pacer:
         if self._length + seconds > self._radio.longest_transmission - (RESERVE if has_data else 0):
             return False
         in_device = self._end - now
-        return not _is_unproto(frame) or in_device <= _NEARLY_DRY or in_device + seconds <= _MOST_UNPROTO
+        return not is_unproto(frame) or in_device <= _NEARLY_DRY or in_device + seconds <= _MOST_UNPROTO
 
     def note_sent(self, data: bytes, frame: Frame | None, now: float) -> None:
         if self._is_over(now):
@@ -85,7 +85,7 @@ class Pacer:
         seconds = airtime(data, self._radio.air_rate)
         self._given.append(_Given(frame, seconds, now))
         self._length += seconds
-        is_fed_slowly = self._radio.needs_pacing and _is_unproto(frame)
+        is_fed_slowly = self._radio.needs_pacing and is_unproto(frame)
         self._end += seconds * (_REKEYING if is_fed_slowly else 1)
 
     def note_heard(self, data: bytes, frame: Frame | None, now: float) -> None:
@@ -152,7 +152,8 @@ class Pacer:
         self._end = min(self._end, now + self._length) if self._given else -math.inf
 
 
-def _is_unproto(frame: Frame | None) -> bool:
+def is_unproto(frame: Frame | None) -> bool:
+    """Tell whether it is a UI frame. None, for data that is not AX.25, counts as one."""
     return frame is None or frame.kind is Kind.UI
 
 

@@ -19,7 +19,7 @@ from packetgui.ports.airtime import SHORT_TRANSMISSION, airtime
 from packetgui.ports.radio import Access, Radio, TestableRadio
 from packetgui.tnc.channel import Channel
 from packetgui.tnc.outbox import MOST_WAITING, Outbox, Outgoing
-from packetgui.tnc.pacer import RESERVE, Pacer
+from packetgui.tnc.pacer import RESERVE, Pacer, is_unproto
 from packetgui.tnc.seat import Seat
 
 LOOK_AGAIN = 0.05
@@ -208,7 +208,7 @@ class Port:
                 self._pacer.note_report(True, now)
             if not self._pacer.takes(item.data, item.frame, now):
                 return False
-        return self.radio.takes(item.data, item.is_unproto)
+        return self.radio.takes(item.data, is_unproto(item.frame))
 
     def _set_clock(self, now: float) -> None:
         # Where no carrier shows, a link allows for the airtime by itself, but not for the pauses.
