@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from packetgui.modem.receiver import Receiver
-from tests.support.direwolf import RATE
+from tests.support.peers.direwolf import RATE
 
 BLOCK, DROP_OUT = 0.02, 0.01
 _SIZE = round(BLOCK * RATE)

@@ -11,9 +11,9 @@ from benchmarks.modems import DireWolfModem, OurModem
 from packetgui.hostmode.framing import ENTRY, MAX_DATA, Code, Request, take_reply
 from packetgui.hostmode.status import Counts, Happening, Status
 from packetgui.ports.radio import Access
-from packetgui.tnc.face import Face
+from packetgui.tnc.frontend import Face
 from packetgui.tnc.runner import Runner
-from tests.support.direwolf import CALLS, KISS_PORTS, agwpe_client, connect_when_up, direwolves
+from tests.support.peers.direwolf import CALLS, KISS_PORTS, agwpe_client, connect_when_up, direwolves
 
 ACCESS = Access(tx_delay=0.3, persistence=63, slot_time=0.1, tx_tail=0.1)
 POLL = 0.04

@@ -16,7 +16,7 @@ import soundfile
 from benchmarks.air import BLOCK, DROP_OUT, Weather, at_unit_power
 from benchmarks.atest import atest
 from packetgui.hostmode.framing import MAX_DATA
-from tests.support.direwolf import RATE
+from tests.support.peers.direwolf import RATE
 
 LOSS = 0.1
 NOISE = {1200: 1.084, 9600: 0.501}

@@ -9,14 +9,14 @@ from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind
 from packetgui.ports.kiss import KissDevice, KissPort
 from packetgui.ports.kiss_switch import KissSwitch
-from packetgui.ports.listener import Listener
 from packetgui.ports.radio import Access
-from packetgui.ports.sound import SoundRadio
-from packetgui.ports.sound_options import SoundOptions
-from packetgui.ports.tcp import open_tcp
+from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound.radio import SoundRadio
+from packetgui.ports.sound.receiver import Listener
+from packetgui.ports.streams.tcp import open_tcp
 from packetgui.ports.url import DeviceUrl
 from packetgui.wire.kiss import Checksum
-from tests.support.direwolf import CALLS, KISS_PORTS, RATE
+from tests.support.peers.direwolf import CALLS, KISS_PORTS, RATE
 
 _FULL_SCALE = 32767
 

@@ -19,13 +19,13 @@ from pathlib import Path
 from benchmarks.neighbours import stranger
 from benchmarks.table import table
 from packetgui.cli.main import main as packetgui
-from packetgui.station import log_formats
-from packetgui.station.logbook import Logbook
+from packetgui.features.logbook import formats
+from packetgui.features.logbook import store as log
+from packetgui.features.logbook.service import Logbook
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.store import log
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
 from packetgui.store.profile import Profile
 
 ROUNDS, PAGE = 5, 500
@@ -67,7 +67,7 @@ def logbook(folder, size):
         return found
 
     def export(as_csv):
-        log_formats.export(folder / "export", search(), station.contacts.of, as_csv)
+        formats.export(folder / "export", search(), station.contacts.of, as_csv)
 
     return {
         "Log: list the newest": partial(search, "", PAGE),

@@ -12,14 +12,14 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.table import table
+from packetgui.app.features import Services
 from packetgui.ax25.frame import Kind
-from packetgui.station.logbook import Logbook
-from packetgui.station.lookout import Lookout
-from packetgui.station.post_office import PostOffice
-from packetgui.station.services import Services
-from packetgui.station.spy import Spies
-from packetgui.station.traffic import Traffic
-from packetgui.store import log
+from packetgui.features.alerts.watchlist import Lookout
+from packetgui.features.logbook import store as log
+from packetgui.features.logbook.service import Logbook
+from packetgui.features.mail.service import PostOffice
+from packetgui.features.watch.spy import Spies
+from packetgui.features.watch.traffic import Traffic
 from tests.support.air import ui
 from tests.support.bench import Bench
 from tests.support.simulation import SimulatedLoop

@@ -19,23 +19,23 @@ from unittest.mock import patch
 
 from benchmarks.neighbours import Callers, minute_of_frames
 from benchmarks.table import table
-from packetgui.host.finding import Finder
-from packetgui.ports.stream import PipeEnd
-from packetgui.practice.frequency import Frequency
-from packetgui.station.logbook import Logbook
-from packetgui.station.lookout import Lookout
-from packetgui.station.post_office import PostOffice
-from packetgui.station.services import Services
+from packetgui.app.features import Services
+from packetgui.features.alerts.watchlist import Lookout
+from packetgui.features.logbook.service import Logbook
+from packetgui.features.mail.service import PostOffice
+from packetgui.features.sevenplus.service import Collector
+from packetgui.features.watch.spy import Spies
+from packetgui.features.watch.traffic import Traffic
+from packetgui.host.autobaud import Finder
+from packetgui.ports.streams.base import PipeEnd
+from packetgui.practice.simulated_channel import Frequency
 from packetgui.station.settings import Settings
-from packetgui.station.seven_plus_collector import Collector
-from packetgui.station.spy import Spies
 from packetgui.station.station import Station
-from packetgui.station.traffic import Traffic
-from packetgui.station.wiring import _add_mailbox
-from packetgui.store.personal_box import BoxStore
+from packetgui.store.pms import BoxStore
 from packetgui.store.profile import Profile
-from packetgui.tnc.battery import Battery
+from packetgui.tnc.nvram import Battery
 from packetgui.tnc.runner import Runner
+from packetgui.transports.hostmode.build import _add_mailbox
 from tests.support.simulation import SimulatedLoop
 
 DAY, START = 24 * 3600, datetime(2026, 1, 5).timestamp()

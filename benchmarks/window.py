@@ -58,11 +58,11 @@ def with_window(work, device):
     import qasync
     from PySide6.QtWidgets import QApplication
 
+    from packetgui.app.gc_tuning import collect_gently
     from packetgui.station.settings import Settings
     from packetgui.station.station import Station
     from packetgui.store.profile import Profile
-    from packetgui.ui.garbage import collect_gently
-    from packetgui.ui.window import MainWindow
+    from packetgui.ui.shell.window import MainWindow
 
     async def run(folder):
         window = MainWindow(Station(Profile.at(Path(folder)), Settings(call="DL1AAA", devices=(device,))))

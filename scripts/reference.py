@@ -7,11 +7,11 @@ from datetime import datetime
 from pathlib import Path
 
 from packetgui import i18n
-from packetgui.station.presets import presets
+from packetgui.features.setup.presets import presets
 from packetgui.station.settings import Settings, options
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
-from packetgui.tnc.commands.order import Scope
+from packetgui.tnc.commands.invocation import Scope
 from packetgui.tnc.commands.table import COMMANDS, settings, usage
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.firmware import TF27, TURBO
@@ -89,7 +89,7 @@ def main():
     import qasync
     from PySide6.QtWidgets import QApplication
 
-    from packetgui.ui.window import MainWindow
+    from packetgui.ui.shell.window import MainWindow
 
     async def key_rows(folder):
         window = MainWindow(Station(Profile.at(Path(folder)), Settings()))

@@ -16,20 +16,22 @@ from datetime import datetime
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
+from packetgui.features.logbook import store as log
+from packetgui.features.sevenplus.part_store import Shelf
+from packetgui.mail import bbs_lists
+from packetgui.mail.records import Account, Folder, Message
+from packetgui.mail.store import MailStore
 from packetgui.station.settings import Settings, save_changes
-from packetgui.store import boxes, contacts, downloads, heard, log, routes, secrets
+from packetgui.store import contacts, downloads, heard, routes, secrets
 from packetgui.store.backup import back_up
 from packetgui.store.files import write_text
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Account, Folder, Message
-from packetgui.store.personal_box import BoxStore
+from packetgui.store.pms import BoxStore
 from packetgui.store.profile import Profile
-from packetgui.store.seven_plus_shelf import Shelf
-from packetgui.tnc.battery import Battery
 from packetgui.tnc.commands.dispatch import run
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.firmware import TURBO
-from packetgui.transfer import seven_plus
+from packetgui.tnc.nvram import Battery
+from packetgui.transfer.sevenplus import blocks
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support.air import RecordingRadio
@@ -63,7 +65,7 @@ def write_mail(database: Path) -> None:
     store.save(Message(Folder.OUTBOX, sender="DL1AAA", to="DL2BBB@DB0XYZ", subject="Re", text="Good.\n"))
     store.save(Message(Folder.SENT, sender="DL1AAA", to="DL2BBB", subject="Sked", box="DB0XYZ", number=4711))
     account = Account("DB0XYZ", Route.parse("DB0NOD"), ("C DB0XYZ-8",), erase=True, topics=("TECH",))
-    boxes.save_account(database, "", account)
+    bbs_lists.save_account(database, "", account)
 
 
 def write_personal_box(store: BoxStore) -> None:
@@ -75,7 +77,7 @@ def write_personal_box(store: BoxStore) -> None:
 
 def write_files(profile: Profile) -> None:
     downloads.save_new(profile.downloads, "map.bin", bytes(range(256)))
-    first, _ = seven_plus.encode("photo.jpg", bytes(range(248)), 0x57000000, lines_per_part=2)
+    first, _ = blocks.encode("photo.jpg", bytes(range(248)), 0x57000000, lines_per_part=2)
     Shelf(profile.data / "7plus").add(first, "DL2BBB")
 
 

@@ -15,12 +15,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from packetgui.ax25.address import Route
-from packetgui.host.events import Phase
+from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.station.transcript import Voice
 from packetgui.store.profile import Profile
-from packetgui.ui.window import MainWindow
+from packetgui.ui.shell.window import MainWindow
 
 
 async def say(window: MainWindow, text: str) -> None:

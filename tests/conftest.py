@@ -21,7 +21,7 @@ except ImportError as error:
     NO_QT = f"Qt cannot be loaded: {error}"
 else:
     NO_QT = None
-    pytest_plugins = ["pytestqt.plugin"]
+    pytest_plugins = ["pytestqt.plugin", "tests.support.window.fixtures"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -35,7 +35,7 @@ class WithoutQt(pytest.Module):
 
 
 def pytest_pycollect_makemodule(module_path, parent):
-    needs_qt = module_path.parent.name == "ui"
+    needs_qt = {"app", "ui"} & set(module_path.relative_to(Path(__file__).parent).parts)
     return WithoutQt.from_parent(parent, path=module_path) if NO_QT and needs_qt else None
 
 
@@ -52,7 +52,7 @@ def pytest_xdist_auto_num_workers(config):
 def pytest_xdist_setupnodes():
     """Compile the modem once, or the workers would each do it, and race for numba's cache."""
     from packetgui.modem.modes import BAUD_RATES
-    from packetgui.ports.listener import warm_up
+    from packetgui.ports.sound.receiver import warm_up
 
     warm_up(BAUD_RATES)
 

@@ -11,7 +11,7 @@ import serial
 
 from packetgui.errors import PacketError
 from packetgui.hostmode.stamp import split_stamp
-from packetgui.ports import serial_line
+from packetgui.ports.streams import serial as serial_line
 from packetgui.store import files, restore
 from packetgui.store.audio_files import open_recording
 from packetgui.store.downloads import safe_name

@@ -4,7 +4,7 @@ from packetgui.assets import AS_PTT_GUARD
 
 # A transmitter may be keyed while a new guard starts, so it does not wait for the command line to load.
 if len(sys.argv) == 3 and sys.argv[1] == AS_PTT_GUARD:
-    from packetgui.ports import ptt_guard
+    from packetgui.ports.sound import ptt_guard
 
     ptt_guard.main(sys.argv[2])
 else:

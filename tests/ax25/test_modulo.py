@@ -8,10 +8,11 @@ import pytest
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.modulo import MAX_LINKS, ModuloTracker
+from packetgui.features.soundmodem import recordings
+from packetgui.features.watch import pcap_files
 from packetgui.modem.modes import Framing
 from packetgui.modem.transmitter import transmission
-from packetgui.station import pcap_files, recordings
-from packetgui.station.monitor import control, summary
+from packetgui.station.monitor_text import control, summary
 from packetgui.store.audio_files import WavWriter
 from packetgui.wire import pcap
 from tests.support.air import Desk, frame

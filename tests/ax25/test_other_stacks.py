@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from packetgui.ax25.classic import ClassicLink
 from packetgui.ax25.events import Connected, FrameRejected
 from packetgui.ax25.frame import Kind, Role
 from packetgui.ax25.link import Link
 from packetgui.ax25.settings import LinkSettings
-from packetgui.ax25.terms import VERSION_2_0, VERSION_2_2, answer_without_link
-from packetgui.tnc.switchboard import Switchboard
+from packetgui.ax25.tf27_link import ClassicLink
+from packetgui.ax25.xid import VERSION_2_0, VERSION_2_2, answer_without_link
+from packetgui.tnc.service_host import Switchboard
 from tests.support.air import Desk
 from tests.support.link_bench import PEER, US, Bench, got
 

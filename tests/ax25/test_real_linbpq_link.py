@@ -5,10 +5,10 @@ import time
 import pytest
 
 from packetgui.ax25.frame import Frame, Kind
-from tests.support.linbpq import USER, linbpq
+from tests.support.peers.linbpq import USER, linbpq
 from tests.support.processes import free_port, tnc_process
 
-direwolf = pytest.importorskip("tests.support.direwolf")
+direwolf = pytest.importorskip("tests.support.peers.direwolf")
 pytestmark = pytest.mark.peer("PACKETGUI_LINBPQ")
 LINES = [b"%03d " % number + b"x" * 150 for number in range(40)]
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from packetgui.ax25.events import Connected, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.segments import Joiner, split
-from packetgui.ax25.terms import VERSION_2_2, Terms
+from packetgui.ax25.xid import VERSION_2_2, Terms
 from tests.support.link_bench import Bench, got
 
 DIRE_WOLF_XID = bytes.fromhex("8280001702022100030386a8020602080008010709020bb80a010a")

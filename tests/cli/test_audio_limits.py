@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from packetgui.errors import InputError
-from packetgui.station import pcap_files
+from packetgui.features.watch import pcap_files
 from tests.support.processes import command, run
 
 ENDLESS = Path("/dev/zero")

@@ -9,9 +9,9 @@ from contextlib import suppress
 import pytest
 import serial
 
-from packetgui.station.doctor import device_files, installation, sound
-from packetgui.station.doctor.findings import Finding, Grade
-from packetgui.station.doctor.report import save_report
+from packetgui.features.setup.doctor import device_files, installation, sound
+from packetgui.features.setup.doctor.findings import Finding, Grade
+from packetgui.features.setup.doctor.report import save_report
 from packetgui.station.settings import Settings
 from tests.support.machine import pretend_a_plain_machine
 from tests.support.processes import free_port, tnc_process

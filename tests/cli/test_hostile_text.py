@@ -10,13 +10,14 @@ from packetgui.ax25.address import Route
 from packetgui.ax25.text_form import format_line
 from packetgui.cli.console import say
 from packetgui.errors import InputError
+from packetgui.features.logbook import formats
+from packetgui.features.logbook import store as log
 from packetgui.hostmode.monitor import Monitored
-from packetgui.station import log_formats, monitor
-from packetgui.store import log
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
+from packetgui.station import monitor_text
 from packetgui.store.contacts import Contact
 from packetgui.store.downloads import save_new
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
 from tests.support import hostile
 from tests.support.hostile import CALLS, MARK, TEXT
 
@@ -25,8 +26,8 @@ def test_frames_and_notices(capsys):
     for frame in hostile.frames():
         heard = Monitored(frame, when=datetime.now())
         for line in (
-            monitor.as_line(heard),
-            json.dumps(monitor.as_record(heard)),
+            monitor_text.as_line(heard),
+            json.dumps(monitor_text.as_record(heard)),
             format_line(frame.encode()),
         ):
             assert not hostile.acts(line) and "\n" not in line
@@ -50,12 +51,12 @@ def test_the_log_and_its_exports(tmp_path):
     assert log.search(tmp_path / "a.db", {"';--": ["';--"]})[0] == [entries[3]]
     contact = Contact("A", TEXT, TEXT)
     for name in ("csv", "adi"):
-        log_formats.export(tmp_path / name, entries, lambda _: contact, as_csv=name == "csv")
+        formats.export(tmp_path / name, entries, lambda _: contact, as_csv=name == "csv")
         text = (tmp_path / name).read_text(encoding="utf-8-sig")
         assert MARK in text and not hostile.acts(text)
     rows = csv.reader((tmp_path / "csv").read_text(encoding="utf-8-sig").splitlines())
     assert not [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))]
-    assert not hostile.acts(log_formats.as_text(log_formats.cells(each, contact) for each in entries))
+    assert not hostile.acts(formats.as_text(formats.cells(each, contact) for each in entries))
 
 
 def test_file_names(tmp_path):

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from packetgui.errors import InputError
-from packetgui.station import dos_config, transfers
+from packetgui.features.dos_import import dos_config
+from packetgui.features.files import service as transfers
 from packetgui.store import secrets, settings_file, text_file
 from packetgui.store.audio_files import open_recording
 from packetgui.store.files import StoreError

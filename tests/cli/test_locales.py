@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
 from tests.support.processes import run
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only there do file names follow the locale")

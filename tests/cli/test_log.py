@@ -1,4 +1,4 @@
-from packetgui.store import log
+from packetgui.features.logbook import store as log
 from tests.support.processes import run
 
 

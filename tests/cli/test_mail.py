@@ -3,14 +3,14 @@ import random
 
 import pytest
 
-from packetgui.mail.seven_plus_mail import as_messages
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
-from packetgui.transfer.seven_plus import encode
-from packetgui.transfer.seven_plus_lines import payload_of
+from packetgui.features.sevenplus.messages import as_messages
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
+from packetgui.transfer.sevenplus.blocks import encode
+from packetgui.transfer.sevenplus.lines import payload_of
 from tests.support.processes import free_port, run, tnc_process
 
-fbb = pytest.importorskip("tests.support.fbb", reason="needs Linux")
+fbb = pytest.importorskip("tests.support.peers.fbb", reason="needs Linux")
 BODIES = {
     b"Prompt inside": (
         b"before\r(1) DB0TST BBS (H for help) >\r\r         --- End of message#: 101 from DL2BBB to "

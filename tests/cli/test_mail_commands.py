@@ -6,8 +6,8 @@ import os
 
 import pytest
 
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
 from tests.support.processes import run
 
 

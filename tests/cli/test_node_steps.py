@@ -2,9 +2,9 @@
 
 import pytest
 
-from packetgui.store import log
+from packetgui.features.logbook import store as log
 from packetgui.store.profile import Profile
-from tests.support.linbpq import linbpq
+from tests.support.peers.linbpq import linbpq
 from tests.support.processes import run
 
 STATION = ("--call", "DL1AAA", "--device", "practice:?air=115200")

@@ -12,14 +12,14 @@ import pytest
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.mail.export import reply_to
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
 from packetgui.wire.kiss import Command, Packet
 from tests.support.processes import free_port, run
 
-fbb = pytest.importorskip("tests.support.fbb", reason="needs Linux")
-jnos = pytest.importorskip("tests.support.jnos", reason="needs Linux")
-linbpq = pytest.importorskip("tests.support.linbpq", reason="needs Linux")
+fbb = pytest.importorskip("tests.support.peers.fbb", reason="needs Linux")
+jnos = pytest.importorskip("tests.support.peers.jnos", reason="needs Linux")
+linbpq = pytest.importorskip("tests.support.peers.linbpq", reason="needs Linux")
 ROUTING = "R:261220/2210Z @:DB0ZZZ.#BAY.DEU.EU #:4711 [Beispieldorf]"
 
 

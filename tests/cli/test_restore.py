@@ -10,12 +10,12 @@ from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile
 
 import pytest
 
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
 from packetgui.station.settings import load_settings
 from packetgui.store import backup_format
 from packetgui.store.backup_format import MANIFEST
 from packetgui.store.files import MEGABYTE
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
 from packetgui.store.profile import Profile
 from tests.support.profiles import FIRST, files_of, unpack_sample
 

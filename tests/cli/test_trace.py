@@ -6,16 +6,16 @@ import subprocess
 import pytest
 
 from packetgui.ax25.address import Route
-from packetgui.station import wiring
-from packetgui.station.purpose import Purpose
+from packetgui.station.run_mode import Purpose
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
+from packetgui.transports.hostmode import build
 from tests.support.bench import received
-from tests.support.kiss_air import kiss_air
+from tests.support.peers.kiss_air import kiss_air
+from tests.support.peers.tfkiss import hostmode, tfkiss
 from tests.support.processes import command, free_port, run, tnc_process
 from tests.support.replay import Replay, bytes_in, read_trace
-from tests.support.tfkiss import hostmode, tfkiss
 
 
 @pytest.mark.peer("PACKETGUI_TFKISS")
@@ -33,7 +33,7 @@ def test_a_qso_through_tfkiss_is_replayed_without_it(tmp_path_factory, tmp_path,
         arguments = ("connect", "DB0XYZ", "--call", "DL1AAA", "--device", device, "--trace", file)
         assert run(tmp_path / "first", *arguments, input=b"hello\n")[:2] == (0, b"Welcome\n")
     replay = Replay(file)
-    monkeypatch.setattr(wiring, "open_stream", replay.open)
+    monkeypatch.setattr(build, "open_stream", replay.open)
     station = Station(Profile.at(tmp_path / "second"), Settings("DL1AAA", (device,)), Purpose.ONE_CALL)
     loop.run_until_complete(station.start())
     loop.until(lambda: station.is_ready)

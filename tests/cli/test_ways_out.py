@@ -9,8 +9,8 @@ from subprocess import DEVNULL, PIPE
 
 import pytest
 
+from packetgui.features.logbook import store as log
 from packetgui.station.shutdown import shut_down
-from packetgui.store import log
 from tests.support.far_end import far_end, started, status_of
 from tests.support.processes import command
 from tests.support.profiles import unpack_sample

@@ -6,7 +6,7 @@ import pytest
 from packetgui.ax25.address import Callsign
 from packetgui.explain.netrom import NodeEntry, node_entries
 from packetgui.explain.protocols import explain
-from tests.explain.test_aprs import WORDED, frame
+from tests.explain.aprs.test_reports import WORDED, frame
 from tests.support.traffic import ARP, CALL, NETROM, NODES, PING, TCP, carrying
 
 LINES = [

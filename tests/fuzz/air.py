@@ -4,18 +4,18 @@ from contextlib import suppress
 from dataclasses import replace
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.ax25.classic import ClassicLink
+from packetgui.ax25.airtime import Medium
 from packetgui.ax25.events import Ended
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.ax25.link import Link
-from packetgui.ax25.medium import Medium
 from packetgui.ax25.modulo import ModuloTracker
-from packetgui.ax25.overhearing import OverheardLink
+from packetgui.ax25.passive_link import OverheardLink
 from packetgui.ax25.settings import LinkSettings
-from packetgui.ax25.terms import VERSION_2_0, VERSION_2_2, answer_without_link
 from packetgui.ax25.text_form import format_line, parse_line
+from packetgui.ax25.tf27_link import ClassicLink
+from packetgui.ax25.xid import VERSION_2_0, VERSION_2_2, answer_without_link
 from packetgui.errors import InputError
-from packetgui.explain import aprs
+from packetgui.explain.aprs import reports
 from packetgui.explain.protocols import explain
 from packetgui.hostmode.monitor import Monitored
 from packetgui.text.charsets import charset_names
@@ -155,7 +155,7 @@ def _check_explanation(heard):
 def aprs_report(data):
     heard = Frame(Callsign(data[:6].decode("latin-1")), PEER, Kind.UI, pid=0xF0, info=data[6:])
     _check_explanation(heard)
-    if place := aprs.place_of_sender(heard):
+    if place := reports.place_of_sender(heard):
         assert abs(place.latitude) <= 90 and abs(place.longitude) <= 180
 
 

@@ -6,20 +6,20 @@ from io import BytesIO
 from types import SimpleNamespace
 
 from packetgui.errors import InputError, PacketError
+from packetgui.features.dos_import import dos_config
 from packetgui.ports.kinds import DEVICES
 from packetgui.ports.url import LISTENERS, DeviceUrl
-from packetgui.station import dos_config
 from packetgui.station.settings import check, load_settings
-from packetgui.transfer import seven_plus
 from packetgui.transfer.autobin import AutoBinReceiver, AutoBinSender
 from packetgui.transfer.autobin_header import ABORT, Header
 from packetgui.transfer.autobin_in_mail import is_intact, offered, split_file
 from packetgui.transfer.common import crc, from_stamp
 from packetgui.transfer.compression import LONGEST_PLAIN, compress, expand
 from packetgui.transfer.protocol import Offer, Stage
-from packetgui.transfer.seven_plus_assembly import assemble, corrections_for, what_is_missing
-from packetgui.transfer.seven_plus_lines import LINE, PLAIN, control_line
-from packetgui.transfer.seven_plus_scanner import Unreadable, scan
+from packetgui.transfer.sevenplus import blocks as seven_plus
+from packetgui.transfer.sevenplus.assembly import assemble, corrections_for, what_is_missing
+from packetgui.transfer.sevenplus.lines import LINE, PLAIN, control_line
+from packetgui.transfer.sevenplus.scanner import Unreadable, scan
 from packetgui.transfer.yapp import YappReceiver, YappSender
 from packetgui.wire import pcap
 from tests.fuzz.target import from_peer, joined, pieces, setting

@@ -10,21 +10,21 @@ from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
+from packetgui.app.features import Services
 from packetgui.ax25.address import Route
 from packetgui.ax25.fcs import fcs
 from packetgui.errors import DeviceError
+from packetgui.features.remote.commands import COMMANDS
 from packetgui.host.crc_line import CrcLine
 from packetgui.host.driver import Host
-from packetgui.host.events import Data, Offline, Opened, Origin, Phase, Progress
 from packetgui.host.line import Line
 from packetgui.host.parameters import changed_by, commands_to_restore, is_readable, value_in
 from packetgui.host.setup import Setup
 from packetgui.hostmode.framing import MAX_DATA, Code, Reply, take_request
 from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
 from packetgui.ports.axudp import AxudpDevice, AxudpPort
-from packetgui.ports.stream import Stream
-from packetgui.station.remote_commands import COMMANDS
-from packetgui.station.services import Services
+from packetgui.ports.streams.base import Stream
+from packetgui.session.events import Data, Offline, Opened, Origin, Phase, Progress
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store import tnc_originals

@@ -9,18 +9,20 @@ from pathlib import Path
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.errors import InputError
-from packetgui.mail import broadcasts, nodes, passwords
+from packetgui.mail import bbs_lists, broadcasts, passwords
+from packetgui.mail import store as mail
 from packetgui.mail.dialects import DIALECTS, recognise
-from packetgui.mail.dialogue import MailError, ends_with
+from packetgui.mail.expect import MailError, ends_with
 from packetgui.mail.export import as_mbox, as_received, reply_to
-from packetgui.mail.filing import to_message
+from packetgui.mail.nodes import kinds
 from packetgui.mail.reading import split
+from packetgui.mail.records import Account
 from packetgui.mail.report import Report
-from packetgui.mail.run import MailRun, Visitor
-from packetgui.store import boxes, database, mail
-from packetgui.store.mail_records import Account
+from packetgui.mail.session import MailRun, Visitor
+from packetgui.mail.to_message import to_message
+from packetgui.store import database
 from tests.fuzz.target import PEER, in_memory, joined, loop, pieces, setting
-from tests.support.boxes import DETAILS
+from tests.support.models.scripted_bbs import DETAILS
 
 _DIALECTS = list(DIALECTS.values())
 _BOARD = b"  1 DL2BBB 02.01.26 10:00    3 Hi\r  2 DL2BBB > ALL..... 7 02.01.26 WW 3 30 Hi\r"
@@ -95,7 +97,7 @@ VISITS = [
 def visit(data):
     account = Account("DB0XYZ", Route(PEER), scheme="positions", erase=True, lists_bulletins=True)
     visitor, report, store = Visitor("DL1AAA", DETAILS, "secret"), Report(), mail.MailStore(Path())
-    with in_memory(database.MIGRATIONS, mail, boxes):
+    with in_memory(database.MIGRATIONS, mail, bbs_lists):
         with suppress(MailError, InputError):
             loop().run_until_complete(MailRun(_Box(pieces(data)), store, account, visitor, len, report).run())
         assert len(store.heads()) == report.received + report.bulletins
@@ -112,9 +114,9 @@ _SECRETS = {"positions": "secret", "md5": "secret", "flexnet": "12345", "diebox"
 def notice(data):
     heard = Frame(Callsign("FBB"), PEER, Kind.UI, pid=0xF0, info=data)
     assert not broadcasts.announces_mail(heard, "DL1AAA") or b"DL1AAA" in data.upper()
-    is_connected = nodes.NodeLine.parse(data).answer("DB0XYZ") is nodes.Answer.CONNECTED
+    is_connected = kinds.NodeLine.parse(data).answer("DB0XYZ") is kinds.Answer.CONNECTED
     assert not is_connected or re.search(
-        "CONNECTED TO|ESTABLISHED TO|LINK MADE", nodes.NodeLine.parse(data).body
+        "CONNECTED TO|ESTABLISHED TO|LINK MADE", kinds.NodeLine.parse(data).body
     )
     for scheme, secret in _SECRETS.items():
         passwords.is_challenged(scheme, data)

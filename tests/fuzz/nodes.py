@@ -1,7 +1,7 @@
 """What nodes answer to planned and to typed commands."""
 
-from packetgui.mail.node_steps import check_steps
-from packetgui.mail.node_tracker import MOST_HOPS, NodeTracker
+from packetgui.mail.nodes.steps import check_steps
+from packetgui.mail.nodes.tracker import MOST_HOPS, NodeTracker
 from tests.fuzz.target import PEER, joined, pieces, setting
 
 _PLANS = ["", "BBS", "C DB0FAR\nCHAT", "ATTACH 2\nC DB0FAR | code\nsecret | >", "C DB0FAR\nB\nM"]

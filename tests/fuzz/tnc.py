@@ -9,18 +9,18 @@ from types import SimpleNamespace
 
 from packetgui.ax25.frame import Kind, Role
 from packetgui.ax25.service import Sighting
-from packetgui.box.box import Box
-from packetgui.box.commands import COMMANDS as BOX_COMMANDS
 from packetgui.errors import DeviceError
 from packetgui.hostmode.framing import Request, take_reply
+from packetgui.pms.commands import COMMANDS as BOX_COMMANDS
+from packetgui.pms.mailbox import Box
 from packetgui.ports.radio import Radio
-from packetgui.store import personal_box
+from packetgui.store import pms
+from packetgui.tnc.client import Mode
 from packetgui.tnc.commands.table import COMMANDS
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.face import Face
 from packetgui.tnc.firmware import TF27, TURBO
+from packetgui.tnc.frontend import Face
 from packetgui.tnc.opening_check import OpeningCheck
-from packetgui.tnc.seat import Mode
 from packetgui.wire import kiss
 from packetgui.wire.agwpe import Message
 from tests.fuzz.air import FRAMES
@@ -144,8 +144,8 @@ def box(data):
     link = SimpleNamespace(local=US, peer=PEER, port=1 - choice % 2, is_congested=False, send=len)
     link.hang_up = lambda: None
     exchange = SimpleNamespace(now=_EPOCH, heard={PEER: Sighting(_EPOCH, 1, 0)}, dial=lambda *_: None)
-    with in_memory(personal_box.MIGRATIONS, personal_box):
-        visit = Box(personal_box.BoxStore(Path()), random.Random(1)).answer(link, exchange)
+    with in_memory(pms.MIGRATIONS, pms):
+        visit = Box(pms.BoxStore(Path()), random.Random(1)).answer(link, exchange)
         visit.connected()
         for piece in pieces(data):
             visit.received(piece)

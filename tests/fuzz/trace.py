@@ -1,6 +1,6 @@
 """The search for passwords in what passes a device line."""
 
-from packetgui.ports.password_mask import PasswordMask, Secrets
+from packetgui.ports.streams.password_mask import PasswordMask, Secrets
 from packetgui.station.tracing import asks_for_password
 from tests.fuzz.target import joined, pieces
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from packetgui.host.finding import Finder
+from packetgui.host.autobaud import Finder
 from packetgui.hostmode.framing import ENTRY
 from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_PLEASE, TOGGLE, unwrap, wrap
 from tests.support import bench as bench_module

@@ -5,7 +5,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind
-from packetgui.station.purpose import Purpose
+from packetgui.station.run_mode import Purpose
 from tests.support.air import frame
 from tests.support.bench import FIRMWARES, notes, received
 

@@ -2,17 +2,17 @@
 
 import pytest
 
-from packetgui.host.dialect import THE_FIRMWARE, Identity, identify
-from packetgui.host.entry import Found, get_in_step
-from packetgui.host.events import CallerRefused, Closed, Data, Disturbed, Opened, Said
+from packetgui.host.context import Session
+from packetgui.host.firmware import THE_FIRMWARE, Identity, identify
 from packetgui.host.line import Line
 from packetgui.host.link_channel import LinkChannel
 from packetgui.host.monitor_channel import MonitorChannel
-from packetgui.host.session import Session
+from packetgui.host.sync import Found, get_in_step
 from packetgui.hostmode.framing import ENTRY, Code
 from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.status import Counts
-from packetgui.ports.stream import Stream
+from packetgui.ports.streams.base import Stream
+from packetgui.session.events import CallerRefused, Closed, Data, Disturbed, Opened, Said
 from tests.support.shared import recordings
 
 

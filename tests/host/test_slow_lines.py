@@ -4,16 +4,16 @@ import math
 
 import pytest
 
-from packetgui.host.entry import get_in_step
-from packetgui.host.finding import Finder
-from packetgui.host.knocking import knock
+from packetgui.host.autobaud import Finder
+from packetgui.host.detect import knock
 from packetgui.host.line import Line
+from packetgui.host.sync import get_in_step
 from packetgui.hostmode.framing import ENTRY, Code, Reply
-from packetgui.ports.stream import Stream
-from packetgui.tnc.face import Face
+from packetgui.ports.streams.base import Stream
+from packetgui.tnc.client import Mode
 from packetgui.tnc.firmware import TF27
-from packetgui.tnc.seat import Mode
-from tests.host.test_entry import LEFT_BEHIND
+from packetgui.tnc.frontend import Face
+from tests.host.test_sync import LEFT_BEHIND
 from tests.support.air import Desk
 from tests.support.lines import Recorder
 

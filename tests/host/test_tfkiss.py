@@ -10,13 +10,13 @@ from contextlib import contextmanager
 import pytest
 
 from packetgui.ax25.address import Route
-from packetgui.host.events import Phase
+from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
-from tests.support.kiss_air import kiss_air
+from tests.support.peers.kiss_air import kiss_air
+from tests.support.peers.tfkiss import hostmode, tfkiss, wait_for
 from tests.support.processes import command, free_port, run, tnc_process
-from tests.support.tfkiss import hostmode, tfkiss, wait_for
 
 pytestmark = pytest.mark.peer("PACKETGUI_TFKISS")
 

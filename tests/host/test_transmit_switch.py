@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from packetgui.ax25.frame import Kind
-from packetgui.station.purpose import Purpose
+from packetgui.station.run_mode import Purpose
 from tests.support.bench import notes
 
 NO_X = dict.fromkeys(("X", "X 0", "X 1"), "!INVALID COMMAND: X")

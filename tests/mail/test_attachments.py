@@ -1,5 +1,5 @@
 from packetgui.mail.attachments import attachments, readable
-from packetgui.transfer.seven_plus import as_bytes, encode
+from packetgui.transfer.sevenplus.blocks import as_bytes, encode
 
 PART = as_bytes(encode("a b.txt", bytes(200), 1)[0], b"\r")
 

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from packetgui.store import boxes, database, mail
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
+from packetgui.mail import bbs_lists
+from packetgui.mail import store as mail
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
+from packetgui.store import database
 from tests.fuzz.target import in_memory
-from tests.support.box_models import BpqModel, FbbModel, JnosModel, ModelLine, Post
-from tests.support.boxes import visit
+from tests.support.models.bbs import BpqModel, FbbModel, JnosModel, ModelLine, Post
+from tests.support.models.scripted_bbs import visit
 
 MODELS = pytest.mark.parametrize("kind", [BpqModel, FbbModel, JnosModel])
 FIVE = [b"Text %d\r\r73\r" % number for number in range(5)]
@@ -93,12 +95,12 @@ def test_a_box_that_is_only_slow_to_greet_stays_in_step(loop, tmp_path):
 def test_a_link_that_ends_at_any_point_loses_nothing_and_doubles_nothing(loop, kind, step):
     model = kind()
     wanted = [b"same\r", b"a\r" + imitations(model, model.first_number + 1)[2] + b"b\r", b"same\r"]
-    with in_memory(database.MIGRATIONS, mail, boxes):
+    with in_memory(database.MIGRATIONS, mail, bbs_lists):
         MailStore(Path()).save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
         _, _, whole_call = call(loop, Path(), kind(*wanted), erase=True)
     for limit in range(0, whole_call.moved, step):
         model = kind(*wanted)
-        with in_memory(database.MIGRATIONS, mail, boxes):
+        with in_memory(database.MIGRATIONS, mail, bbs_lists):
             MailStore(Path()).save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
             messages, first, _ = call(loop, Path(), model, erase=True, limit=limit)
             assert len(texts(messages)) + len(model.posts) >= len(wanted), limit
@@ -126,7 +128,7 @@ def test_texts_that_imitate_end_marks_and_prompts_come_whole(loop, kind):
             for number in range(model.first_number, model.first_number + chance.randint(1, 3))
         ]
         model = kind(*wanted)
-        with in_memory(database.MIGRATIONS, mail, boxes):
+        with in_memory(database.MIGRATIONS, mail, bbs_lists):
             messages, report, _ = call(loop, Path(), model, erase=True, stall=chance.choice([0.0, 60.0]))
         assert texts(messages) == wanted, seed
         assert report.problems == [], seed

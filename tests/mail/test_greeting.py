@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.boxes import DETAILS, ScriptLine, visit
+from tests.support.models.scripted_bbs import DETAILS, ScriptLine, visit
 
 SID = b"[FBB-7.0.11-AB1FHMRX$]\r"
 PROMPT = b"(1) DB0TST BBS>\r"

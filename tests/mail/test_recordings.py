@@ -9,12 +9,12 @@ from packetgui.mail import passwords
 from packetgui.mail.attachments import attachments
 from packetgui.mail.dialect import pattern
 from packetgui.mail.dialects import DIALECTS
-from packetgui.mail.dialogue import ends_with
+from packetgui.mail.expect import ends_with
 from packetgui.mail.greeting import Greeting
+from packetgui.mail.records import Row
 from packetgui.mail.sending import ASKS_TEXT, ASKS_TITLE
-from packetgui.store.mail_records import Row
-from tests.support.boxes import DETAILS, ScriptLine, make_run
 from tests.support.cuts import ways_to_cut
+from tests.support.models.scripted_bbs import DETAILS, ScriptLine, make_run
 from tests.support.shared import MAILBOXES, recordings
 
 NAMES = {"fbb": "FBB", "bpq": "BPQ", "obcm": "OpenBCM"}

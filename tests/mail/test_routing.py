@@ -3,9 +3,9 @@
 import pytest
 
 from packetgui.mail.export import as_mbox, as_received, as_text, reply_to
-from packetgui.store.mail_records import Folder, Message
-from tests.support.box_models import BpqModel, FbbModel, JnosModel, ModelLine
-from tests.support.boxes import visit
+from packetgui.mail.records import Folder, Message
+from tests.support.models.bbs import BpqModel, FbbModel, JnosModel, ModelLine
+from tests.support.models.scripted_bbs import visit
 
 NEWEST = "R:261221/0100Z 812@DB0VIA.#NRW.DEU.EU BPQ6.0.25"
 OLDEST = "R:261220/2210Z @:DB0ZZZ.#BAY.DEU.EU #:4711 [Beispieldorf] $:4711_DB0ZZZ"

@@ -3,10 +3,10 @@
 import pytest
 
 from packetgui.mail.export import as_text
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
-from tests.support.box_models import BpqModel, FbbModel, JnosModel, ModelLine
-from tests.support.boxes import visit
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
+from tests.support.models.bbs import BpqModel, FbbModel, JnosModel, ModelLine
+from tests.support.models.scripted_bbs import visit
 
 NO_ROUTE = "@BBS specified, but no forwarding info is available - msg may not be delivered"
 

@@ -8,9 +8,10 @@ from functools import partial
 import pytest
 
 from packetgui.errors import DeviceError
-from packetgui.ports import axudp, reopening
+from packetgui.ports import axudp
 from packetgui.ports.axudp import AxudpDevice, AxudpPort
-from packetgui.ports.opening import open_stream
+from packetgui.ports.open_stream import open_stream
+from packetgui.ports.streams import reconnect
 from packetgui.ports.url import DeviceUrl
 from tests.support.simulation import until
 from tests.support.vectors import FRAME
@@ -89,7 +90,7 @@ def test_a_peer_whose_address_changes_is_found_again(new_socket, monkeypatch):
 
     monkeypatch.setattr(socket, "getaddrinfo", look_up)
     monkeypatch.setattr(axudp, "RESOLVE_INTERVAL", 0.01)
-    monkeypatch.setattr(reopening, "REOPEN_DELAY", 0)
+    monkeypatch.setattr(reconnect, "REOPEN_DELAY", 0)
 
     async def after_some_lookups():
         count = len(lookups)

@@ -2,14 +2,15 @@ from types import SimpleNamespace
 
 import pytest
 
+from packetgui.features.setup import probe
 from packetgui.ports import axudp
 from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind, Line
 from packetgui.ports.url import DeviceUrl
-from packetgui.station import probe, wiring
-from packetgui.station.device_names import name_of
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
+from packetgui.transports.hostmode import build
+from packetgui.transports.hostmode.device_names import name_of
 
 
 @pytest.mark.parametrize("scheme", DEVICES)
@@ -28,7 +29,7 @@ def test_a_new_kind_takes_one_row(loop, monkeypatch, tmp_path):
     devices, profile = [DeviceUrl.parse(url, tuple(KINDS)) for url in urls], Profile.at(tmp_path)
 
     async def try_it():
-        radios = wiring.build_tnc(devices, profile, lambda port, panel: None).tnc.radios
+        radios = build.build_tnc(devices, profile, lambda port, panel: None).tnc.radios
         assert isinstance(radios[2], axudp.AxudpPort) and (radios[1].number, radios[3].number) == (1, 0)
         return await probe.probe(devices[1], Station(profile, Settings()))
 

@@ -1,6 +1,6 @@
 import pytest
 
-from packetgui.station.presets import presets
+from packetgui.features.setup.presets import presets
 from packetgui.wire.kiss import LEAVE_KISS, Command, Decoder, Packet
 from tests.support.vectors import FRAME
 

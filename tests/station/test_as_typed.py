@@ -5,16 +5,16 @@ import unicodedata
 import pytest
 
 from packetgui.cli.arguments import build_parser
+from packetgui.features.dos_import import dos_config
+from packetgui.features.logbook import store as log
+from packetgui.features.logbook.service import Logbook
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail import outgoing
-from packetgui.mail.nodes import step_target
-from packetgui.station import dos_config
-from packetgui.station.logbook import Logbook
-from packetgui.station.monitor import Filter
+from packetgui.mail.nodes.kinds import step_target
+from packetgui.station.monitor_text import Filter
 from packetgui.station.routes import check_itinerary
 from packetgui.station.settings import Settings, check
 from packetgui.station.transcript import Transcript
-from packetgui.store import log
 from tests.support.air import Desk, ui
 
 CALLS = ["dl2bbb", "  Dl2bbb ", "DL2BBB-0", "\tdl2bbb-0 "]

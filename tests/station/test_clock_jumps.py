@@ -6,16 +6,16 @@ from datetime import datetime
 
 import pytest
 
+from packetgui.app.features import Services
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind
+from packetgui.features.logbook import store as log
+from packetgui.features.logbook.service import Logbook
+from packetgui.features.mail.service import PostOffice
 from packetgui.hostmode.monitor import Monitored
+from packetgui.mail.records import Account
 from packetgui.station import heard
-from packetgui.station.logbook import Logbook
-from packetgui.station.post_office import PostOffice
-from packetgui.station.services import Services
-from packetgui.store import log
 from packetgui.store.backup import back_up
-from packetgui.store.mail_records import Account
 from packetgui.store.profile import Profile
 from packetgui.store.restore import restore
 from tests.support.air import ui

@@ -4,8 +4,8 @@ import pytest
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import InputError
-from packetgui.station.commands import run_command
 from packetgui.station.settings import load_settings
+from packetgui.station.tnc_commands import run_command
 from tests.support.bench import notes, received
 
 

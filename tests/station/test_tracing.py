@@ -3,13 +3,13 @@
 import pytest
 
 from packetgui.ax25.address import Route
-from packetgui.ports.password_mask import Secrets
-from packetgui.ports.trace import TRACE, TracedLine
-from packetgui.station import wiring
+from packetgui.ports.streams.password_mask import Secrets
+from packetgui.ports.streams.trace import TRACE, TracedLine
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.station.tracing import start_trace
 from packetgui.store.profile import Profile
+from packetgui.transports.hostmode import build
 from tests.support.bench import Cable, notes, received
 from tests.support.replay import Replay, bytes_in, read_trace
 
@@ -59,7 +59,7 @@ def test_a_traced_qso_is_replayed_whenever_the_test_acts(traced, loop, monkeypat
     finish()
 
     replay = Replay(tmp_path / "trace")
-    monkeypatch.setattr(wiring, "open_stream", replay.open)
+    monkeypatch.setattr(build, "open_stream", replay.open)
     station = Station(Profile.at(tmp_path / "other"), Settings("DL1AAA", ("hostmode://cable?baud=9600",)))
     loop.run_until_complete(station.start())
     loop.until(lambda: station.is_ready)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from packetgui.station import mail_by_hand, transcript
+from packetgui.features.mail import manual
+from packetgui.station import transcript
 from packetgui.station.transcript import Entry, Transcript, Voice
 from tests.support.bench import received
 from tests.support.pair import Pair
@@ -54,4 +55,4 @@ def test_clearing_the_text_keeps_a_colour_and_half_a_character():
 def test_clearing_the_text_keeps_the_kind_of_mailbox(bench):
     ours, _ = Pair(bench, theirs={"connect_text": "[BPQ-6.0.25.23-B2FWIHJM$]"}).link()
     clear(ours.transcript)
-    assert mail_by_hand.read_command(ours, "2      24-Dec PN       4 DL1AAA         DL2BOB Hello") == "R 2"
+    assert manual.read_command(ours, "2      24-Dec PN       4 DL1AAA         DL2BOB Hello") == "R 2"

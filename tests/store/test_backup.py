@@ -10,7 +10,8 @@ from zipfile import ZipFile
 import pytest
 
 from packetgui.errors import PacketError
-from packetgui.store import locks, log
+from packetgui.features.logbook import store as log
+from packetgui.store import locks
 from packetgui.store.backup import back_up
 from packetgui.store.backup_format import MANIFEST
 from packetgui.store.files import StoreError

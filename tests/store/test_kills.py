@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from packetgui.features.sevenplus.part_store import Shelf
 from packetgui.store.files import write_text
 from packetgui.store.scratch import PREFIX, scratch_in
-from packetgui.store.seven_plus_shelf import Shelf
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and flock")
 

@@ -5,15 +5,17 @@ import shutil
 import pytest
 
 from packetgui.ax25.address import Callsign, Route
+from packetgui.features.logbook import store as log
+from packetgui.features.sevenplus.part_store import Shelf
+from packetgui.mail import bbs_lists
+from packetgui.mail.records import Account, Folder
+from packetgui.mail.store import MailStore
 from packetgui.station.settings import ChannelSettings, load_settings
-from packetgui.store import boxes, contacts, heard, log, routes, secrets
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Account, Folder
-from packetgui.store.personal_box import BoxStore
+from packetgui.store import contacts, heard, routes, secrets
+from packetgui.store.pms import BoxStore
 from packetgui.store.profile import Profile
 from packetgui.store.restore import restore
-from packetgui.store.seven_plus_shelf import Shelf
-from packetgui.tnc.battery import Battery
+from packetgui.tnc.nvram import Battery
 from tests.support.air import Desk
 from tests.support.profiles import SAMPLES, unpack_sample
 
@@ -62,7 +64,7 @@ def test_it_opens_whole(tmp_path, obtain, sample):
     ]
     sent = [] if sample.name in ("first", "second") else [("Sked", 4711)]
     assert [(each.subject, each.number) for each in mail.heads(Folder.SENT)] == sent
-    assert boxes.load_accounts(database) == [
+    assert bbs_lists.load_accounts(database) == [
         Account("DB0XYZ", node, ("C DB0XYZ-8",), erase=True, topics=("TECH",))
     ]
 

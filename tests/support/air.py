@@ -9,8 +9,8 @@ from packetgui.hostmode.monitor import Monitored
 from packetgui.ports.radio import Radio
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.face import Face
 from packetgui.tnc.firmware import TURBO
+from packetgui.tnc.frontend import Face
 
 
 class RecordingRadio(Radio):

@@ -7,26 +7,26 @@ from datetime import datetime
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Payload
 from packetgui.ax25.frame import Frame
-from packetgui.box.box import Box
 from packetgui.errors import DeviceError
-from packetgui.host.finding import Finder
+from packetgui.host.autobaud import Finder
 from packetgui.hostmode.framing import Code, Reply, Request
-from packetgui.ports.stream import Stream
-from packetgui.practice.frequency import Frequency
+from packetgui.pms.mailbox import Box
+from packetgui.ports.streams.base import Stream
 from packetgui.practice.mailbox import open_mailbox
+from packetgui.practice.simulated_channel import Frequency
 from packetgui.practice.stations import populate
-from packetgui.station.purpose import Purpose
+from packetgui.station.run_mode import Purpose
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.station.transcript import Voice
-from packetgui.store.personal_box import BoxStore
+from packetgui.store.pms import BoxStore
 from packetgui.store.profile import Profile
+from packetgui.tnc.client import Mode
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.face import Face
-from packetgui.tnc.faces.host import HostGuise
+from packetgui.tnc.frontend import Face
+from packetgui.tnc.frontends.host import HostGuise
 from packetgui.tnc.runner import Runner
-from packetgui.tnc.seat import Mode
 from tests.support.air import Desk
 
 

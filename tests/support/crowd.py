@@ -6,7 +6,7 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign
 from packetgui.hostmode.framing import Code, Request, cut
-from packetgui.practice.frequency import Frequency
+from packetgui.practice.simulated_channel import Frequency
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
 

@@ -15,10 +15,12 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from packetgui.features.files import partial_files
+from packetgui.features.logbook import store as log
+from packetgui.mail.records import Folder, Message
+from packetgui.mail.store import MailStore
 from packetgui.station.settings import Settings, load_settings, save_changes
-from packetgui.store import database, downloads, fragments, locks, log
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
+from packetgui.store import database, downloads, locks
 from packetgui.store.profile import Profile
 
 LONGEST_LIFE = 0.12
@@ -43,7 +45,7 @@ def writers(profile):
         "log": lambda n: log.save(path, [entry(n)]),
         "settings": lambda n: save_changes(profile.settings, Settings(), Settings(name=str(n), city=str(n))),
         "download": lambda n: downloads.save_new(profile.downloads, f"{n}.bin", content(n)),
-        "fragment": lambda n: fragments.keep(profile.downloads / "big.part", content(n), grows=True),
+        "fragment": lambda n: partial_files.keep(profile.downloads / "big.part", content(n), grows=True),
     }
 
 

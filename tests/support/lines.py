@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from packetgui.ports.stream import Stream
+from packetgui.ports.streams.base import Stream
 from packetgui.ports.url import parse_devices
-from packetgui.station import wiring
 from packetgui.store.profile import Profile
+from packetgui.transports.hostmode import build as wiring
 
 
 class Recorder(Stream):

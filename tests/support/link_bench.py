@@ -1,10 +1,10 @@
 """One link, for a test that plays its peer."""
 
 from packetgui.ax25.address import Callsign
+from packetgui.ax25.airtime import Medium
 from packetgui.ax25.events import Connected, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.link import Link
-from packetgui.ax25.medium import Medium
 from packetgui.ax25.settings import LinkSettings
 from packetgui.hostmode.monitor import control_mark, control_name
 

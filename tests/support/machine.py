@@ -1,6 +1,6 @@
 """Keeps what this computer has, or lacks, out of the doctor's findings."""
 
-from packetgui.station.doctor import device_files, installation, sound
+from packetgui.features.setup.doctor import device_files, installation, sound
 
 
 def pretend_a_plain_machine(monkeypatch, tmp_path):

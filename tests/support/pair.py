@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from packetgui.app.features import Services
 from packetgui.ax25.address import Route
-from packetgui.host.finding import Finder
-from packetgui.ports.stream import PipeEnd
-from packetgui.station.services import Services
+from packetgui.host.autobaud import Finder
+from packetgui.ports.streams.base import PipeEnd
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile

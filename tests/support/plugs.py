@@ -12,10 +12,10 @@ from packetgui.ax25.address import Callsign
 from packetgui.ax25.fcs import fcs
 from packetgui.errors import DeviceError
 from packetgui.modem.modes import Counters, Decoded, Framing
-from packetgui.ports.pty import PtyStream
 from packetgui.ports.radio import Radio
-from packetgui.ports.stream import call_from_thread
-from packetgui.ports.tcp import listen_tcp
+from packetgui.ports.streams.base import call_from_thread
+from packetgui.ports.streams.pty import PtyStream
+from packetgui.ports.streams.tcp import listen_tcp
 from packetgui.ports.url import DeviceUrl
 from packetgui.tnc.runner import Runner
 from packetgui.wire import agwpe, kiss, sixpack
@@ -190,7 +190,7 @@ class Sound(Plug):
     output_rate, counters = 48000, Counters()
 
     def __init__(self, scheme, folder, monkeypatch):
-        from packetgui.ports import sound
+        from packetgui.ports.sound import radio as sound
 
         def transmission(frames, *arguments):
             self.burst = frames
@@ -229,7 +229,7 @@ class Sound(Plug):
             call_from_thread(self.loop, partial(self.to_peer, frame))
 
     def to_us(self, frame):
-        from packetgui.ports.listener import Hearing
+        from packetgui.ports.sound.receiver import Hearing
 
         if self.is_in:
             loop, heard = self.heard

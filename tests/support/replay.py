@@ -11,8 +11,8 @@ from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
 from packetgui.errors import DeviceError
-from packetgui.ports.stream import Stream
-from packetgui.ports.trace import FORMAT, VERSION
+from packetgui.ports.streams.base import Stream
+from packetgui.ports.streams.trace import FORMAT, VERSION
 
 _POLL = re.compile(rb".\x01(?:\x00[GL]|\x01@B)", re.DOTALL)
 _SETS_THE_CLOCK = re.compile(rb"\x00\x01.K [0-9./:]{8}", re.DOTALL)

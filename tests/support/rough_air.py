@@ -5,12 +5,12 @@ from collections import deque
 from itertools import pairwise
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.classic import ClassicLink
+from packetgui.ax25.airtime import Medium
 from packetgui.ax25.events import Connected, Ended, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.link import Link, State
-from packetgui.ax25.medium import Medium
 from packetgui.ax25.settings import LinkSettings
+from packetgui.ax25.tf27_link import ClassicLink
 
 CALLS = (Kind.SABM, Kind.SABME)
 

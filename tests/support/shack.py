@@ -17,23 +17,23 @@ import numpy as np
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.fcs import fcs
 from packetgui.ax25.frame import Frame
-from packetgui.box.box import Box
-from packetgui.host.events import Phase
 from packetgui.modem.modes import Counters, Decoded, Framing
+from packetgui.pms.mailbox import Box
 from packetgui.ports import sixpack as sixpack_port
-from packetgui.ports import sound
-from packetgui.ports.listener import Hearing
 from packetgui.ports.radio import Radio
-from packetgui.ports.stream import PipeEnd, Stream
+from packetgui.ports.sound import radio as sound
+from packetgui.ports.sound.receiver import Hearing
+from packetgui.ports.streams.base import PipeEnd, Stream
 from packetgui.ports.url import DeviceUrl
-from packetgui.station import wiring
+from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.store.personal_box import BoxStore
+from packetgui.store.pms import BoxStore
 from packetgui.store.profile import Profile
 from packetgui.tnc import server
 from packetgui.tnc.firmware import TF27
 from packetgui.tnc.runner import Runner
+from packetgui.transports.hostmode import build as wiring
 from packetgui.wire import agwpe, kiss, sixpack
 from tests.support.air import Desk
 

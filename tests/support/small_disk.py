@@ -11,7 +11,8 @@ from pathlib import Path
 
 from packetgui.cli.main import main
 from packetgui.errors import PacketError
-from packetgui.store import downloads, log, secrets, settings_file
+from packetgui.features.logbook import store as log
+from packetgui.store import downloads, secrets, settings_file
 from tests.support.profiles import FIRST, files_of, unpack_sample
 
 UNSHARE = ["unshare", "--map-root-user", "--mount"]

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from packetgui.ax25.frame import Frame, Kind
-from tests.support.linbpq import USER, Hub
+from tests.support.peers.linbpq import USER, Hub
 from tests.support.processes import free_port, is_isolated, tnc_process
 
 pytestmark = pytest.mark.peer("PACKETGUI_PAT")

@@ -17,8 +17,9 @@ from PySide6.QtWidgets import (
 )
 
 from packetgui import i18n
-from packetgui.ui import actions, widgets
-from tests.support.tour import tour
+from packetgui.ui.shell import actions
+from packetgui.ui.widgets import basic
+from tests.support.window.tour import tour
 
 SMALL_SCREEN = QRect(0, 0, 1024, 600)
 
@@ -111,7 +112,7 @@ def test_a_screen_reader_hears_the_current_channel_only(open_window, monkeypatch
         isActive = staticmethod(lambda: True)
         updateAccessibility = staticmethod(lambda event: heard.append(event.message()))
 
-    monkeypatch.setattr(widgets, "QAccessible", Reader)
+    monkeypatch.setattr(basic, "QAccessible", Reader)
     operator = open_window(hints=False)
     operator.call("ECHO")
     operator.type("spoken")

@@ -7,7 +7,10 @@ from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QAbstractItemView, QLabel, QPlainTextEdit, QTabBar, QTextEdit, QWidget
 
 from packetgui.ax25.address import Route
-from packetgui.host.events import (
+from packetgui.features.mail.ui.folders import Place
+from packetgui.hostmode.monitor import Monitored
+from packetgui.mail.records import Folder, Message
+from packetgui.session.events import (
     CallerRefused,
     Closed,
     Data,
@@ -19,9 +22,6 @@ from packetgui.host.events import (
     Said,
     SetupRefused,
 )
-from packetgui.hostmode.monitor import Monitored
-from packetgui.store.mail_records import Folder, Message
-from packetgui.ui.mail_folders import Place
 from tests.support import hostile
 from tests.support.hostile import CALLS, DATA, MARK, TEXT
 

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLabel
 
-from packetgui.store.mail_records import Folder, Message
-from packetgui.ui.printing import Printer, Printout
-from tests.support.file_dialogs import choose_file
+from packetgui.features.texts.ui.printing import Printer, Printout
+from packetgui.mail.records import Folder, Message
+from tests.support.window.file_dialogs import choose_file
 
 
 def refusals(name):

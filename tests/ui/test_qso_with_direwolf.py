@@ -14,7 +14,7 @@ from tests.support.bench import received
 from tests.support.processes import free_port, tnc_process
 
 tty = pytest.importorskip("tty", reason="needs pseudo-terminals")
-direwolf = pytest.importorskip("tests.support.direwolf")
+direwolf = pytest.importorskip("tests.support.peers.direwolf")
 # One at a time: each pair takes half a core, and its timers do not wait for it.
 pytestmark = pytest.mark.xdist_group("dire wolf pair")
 THERE, BACK = (random.Random(seed).randbytes(10240) for seed in (1, 2))

@@ -20,14 +20,14 @@ UA is ignored, and I frames longer than agreed are accepted.
 from enum import Enum, auto
 
 from packetgui.ax25.address import Callsign
+from packetgui.ax25.airtime import Medium
+from packetgui.ax25.data_transfer import Transfer
 from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Output, Payload, Reset
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind, Role
-from packetgui.ax25.medium import Medium
 from packetgui.ax25.segments import split
 from packetgui.ax25.settings import ONLY_2_0, LinkSettings
-from packetgui.ax25.terms import LONGEST_INFO, VERSION_2_0, VERSION_2_2
 from packetgui.ax25.timers import Timer
-from packetgui.ax25.transfer import Transfer
+from packetgui.ax25.xid import LONGEST_INFO, VERSION_2_0, VERSION_2_2
 
 _TRIES_FOR_2_2 = 2
 # The reasons in a FRMR (AX.25 2.0, section 2.3.4.3.3).

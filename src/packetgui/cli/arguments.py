@@ -9,15 +9,15 @@ from packetgui import __version__
 from packetgui.ax25.address import Callsign
 from packetgui.cli.argument_types import path_or_dash, seconds, typed, whole
 from packetgui.i18n import tr
-from packetgui.mail.node_steps import Step
+from packetgui.mail.nodes.steps import Step
 from packetgui.mail.outgoing import tidy_address
+from packetgui.mail.records import Folder
 from packetgui.modem.modes import BAUD_RATES, Framing
 from packetgui.ports.url import LISTENERS, DeviceUrl
 from packetgui.station.settings import check
-from packetgui.store.mail_records import Folder
+from packetgui.tnc.client import MAX_CHANNELS
 from packetgui.tnc.firmware import FIRMWARES, TURBO
-from packetgui.tnc.seat import MAX_CHANNELS
-from packetgui.transfer.seven_plus import MAX_LINES, USUAL_LINES
+from packetgui.transfer.sevenplus.blocks import MAX_LINES, USUAL_LINES
 
 
 def _add_shared(parser: argparse.ArgumentParser, devices: str) -> None:

@@ -15,12 +15,12 @@ from packetgui.ax25.modulo import ModuloTracker
 from packetgui.ax25.text_form import format_line, parse_line
 from packetgui.cli.console import Output, read_whole_input, say
 from packetgui.errors import InputError
+from packetgui.features.soundmodem import recordings
 from packetgui.i18n import tr, trn
 from packetgui.modem.hdlc import SHORTEST
 from packetgui.modem.modes import Decoded, Framing, check_rate
 from packetgui.modem.scanner import LONGEST
 from packetgui.modem.transmitter import transmission
-from packetgui.station import recordings
 from packetgui.store.audio_files import WavWriter, open_recording, to_pcm
 from packetgui.store.files import read_text
 

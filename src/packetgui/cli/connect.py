@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from packetgui.ax25.address import Route
 from packetgui.cli.console import Output, read_input, running, say
 from packetgui.errors import DeviceError, InputError
-from packetgui.host.events import Closed, Ending, Phase
+from packetgui.features.autorouter.service import Autorouter
 from packetgui.i18n import tr
-from packetgui.mail.node_steps import Step
-from packetgui.station.autorouter import Autorouter
-from packetgui.station.purpose import Purpose
+from packetgui.mail.nodes.steps import Step
+from packetgui.session.events import Closed, Ending, Phase
+from packetgui.station.run_mode import Purpose
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown

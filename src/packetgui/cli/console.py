@@ -16,10 +16,10 @@ from pathlib import Path
 
 from packetgui.cli.process import discard, on_stop_signal
 from packetgui.errors import DeviceError, InputError, PacketError
+from packetgui.features.logbook.service import Logbook
 from packetgui.i18n import tr
-from packetgui.ports.stream import call_from_thread, describe
+from packetgui.ports.streams.base import call_from_thread, describe
 from packetgui.station.channel import Channel
-from packetgui.station.logbook import Logbook
 from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Station
 from packetgui.station.transcript import Shown, Voice

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from packetgui.cli.console import Output, say
+from packetgui.features.setup.doctor.checks import examine
+from packetgui.features.setup.doctor.findings import Finding, count_problems, summary
+from packetgui.features.setup.doctor.installation import check_settings
+from packetgui.features.setup.doctor.report import save_report
 from packetgui.i18n import tr
 from packetgui.ports.url import DeviceUrl
-from packetgui.station.doctor.examination import examine
-from packetgui.station.doctor.findings import Finding, count_problems, summary
-from packetgui.station.doctor.installation import check_settings
-from packetgui.station.doctor.report import save_report
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile

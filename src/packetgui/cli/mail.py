@@ -9,14 +9,7 @@ from datetime import UTC, datetime
 from packetgui.ax25.address import Route
 from packetgui.cli.console import Output, decode_input, read_whole_input, run_until_stopped, running, say
 from packetgui.errors import InputError
-from packetgui.i18n import tr
-from packetgui.mail.attachments import attachments
-from packetgui.mail.export import as_received, as_text, export, one_line
-from packetgui.mail.node_steps import last_station
-from packetgui.mail.outgoing import subject_warning
-from packetgui.mail.report import Report
-from packetgui.mail.routing import routing_lines
-from packetgui.station.post_office import (
+from packetgui.features.mail.service import (
     PostOffice,
     for_outbox,
     mail_charset,
@@ -24,13 +17,20 @@ from packetgui.station.post_office import (
     released_text,
     summary,
 )
-from packetgui.station.purpose import Purpose
+from packetgui.i18n import tr
+from packetgui.mail.attachments import attachments
+from packetgui.mail.export import as_received, as_text, export, one_line
+from packetgui.mail.nodes.steps import last_station
+from packetgui.mail.outgoing import subject_warning
+from packetgui.mail.records import Account, Folder, Message
+from packetgui.mail.report import Report
+from packetgui.mail.routing import routing_lines
+from packetgui.mail.store import MailStore
+from packetgui.station.run_mode import Purpose
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.downloads import save_new
 from packetgui.store.files import write_text
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Account, Folder, Message
 from packetgui.store.profile import Profile
 
 

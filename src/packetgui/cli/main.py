@@ -18,7 +18,7 @@ from packetgui.cli.process import guarded_process
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
 from packetgui.modem.modes import Framing
-from packetgui.ports.trace import TRACE
+from packetgui.ports.streams.trace import TRACE
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings, check, load_settings
 from packetgui.station.tracing import start_trace
@@ -64,11 +64,11 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile
     """Each command loads only what it needs."""
     match arguments.command:
         case None:
-            from packetgui.ui.launch import launch
+            from packetgui.app.launch import launch
 
             return launch(profile, lambda: _settings(parser, arguments, profile))
         case "7plus":
-            from packetgui.cli.seven_plus import seven_plus
+            from packetgui.cli.sevenplus import seven_plus
 
             return seven_plus(arguments)
         case "decode":

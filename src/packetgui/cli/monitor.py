@@ -4,8 +4,8 @@ import json
 
 from packetgui.cli.console import Output, running
 from packetgui.hostmode.monitor import Monitored
-from packetgui.station.monitor import as_line, as_record
-from packetgui.station.purpose import Purpose
+from packetgui.station.monitor_text import as_line, as_record
+from packetgui.station.run_mode import Purpose
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile

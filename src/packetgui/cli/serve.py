@@ -12,13 +12,13 @@ from packetgui.i18n import tr
 from packetgui.ports.radio import Feed, Panel
 from packetgui.ports.url import DeviceUrl, parse_devices
 from packetgui.station.settings import Settings
-from packetgui.station.sharing import check_not_own_device, warning_for
-from packetgui.station.wiring import build_tnc
 from packetgui.store.profile import Profile
-from packetgui.tnc.battery import Battery
+from packetgui.tnc.client import Seat
 from packetgui.tnc.firmware import Firmware
-from packetgui.tnc.seat import Seat
+from packetgui.tnc.nvram import Battery
 from packetgui.tnc.server import Server
+from packetgui.transports.hostmode.build import build_tnc
+from packetgui.transports.hostmode.sharing import check_not_own_device, warning_for
 
 
 async def serve(

@@ -1,7 +1,9 @@
 """Chooses the decoder for a frame."""
 
 from packetgui.ax25.frame import PID_IP, Frame
-from packetgui.explain import aprs, aprs_wording, flexnet, internet, netrom
+from packetgui.explain import flexnet, internet, netrom
+from packetgui.explain.aprs import reports
+from packetgui.explain.aprs import text as aprs_text
 from packetgui.explain.common import Explanation
 
 
@@ -17,5 +19,5 @@ def explain(frame: Frame) -> Explanation | None:
         return internet.explain_ip(frame.info)
     if frame.pid == internet.PID_ARP:
         return internet.explain_arp(frame.info)
-    report = aprs.report_of(frame)
-    return aprs_wording.explain(report) if report else None
+    report = reports.report_of(frame)
+    return aprs_text.explain(report) if report else None

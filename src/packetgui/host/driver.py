@@ -8,10 +8,20 @@ from contextlib import closing
 
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError
-from packetgui.host.configuring import Configurer
-from packetgui.host.dialect import BUNDLED, identify
-from packetgui.host.entry import Found, get_in_step
-from packetgui.host.events import (
+from packetgui.host.autobaud import Finder
+from packetgui.host.configurer import Configurer
+from packetgui.host.context import Session
+from packetgui.host.firmware import BUNDLED, identify
+from packetgui.host.line import Line
+from packetgui.host.link_channel import LinkChannel
+from packetgui.host.monitor_channel import MonitorChannel
+from packetgui.host.setup import Setup
+from packetgui.host.sync import Found, get_in_step
+from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep, Reply
+from packetgui.hostmode.status import IDLE
+from packetgui.i18n import tr
+from packetgui.ports.streams.reconnect import REOPEN_DELAY
+from packetgui.session.events import (
     CaughtUp,
     Caution,
     Emit,
@@ -23,16 +33,6 @@ from packetgui.host.events import (
     Said,
     Searching,
 )
-from packetgui.host.finding import Finder
-from packetgui.host.line import Line
-from packetgui.host.link_channel import LinkChannel
-from packetgui.host.monitor_channel import MonitorChannel
-from packetgui.host.session import Session
-from packetgui.host.setup import Setup
-from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep, Reply
-from packetgui.hostmode.status import IDLE
-from packetgui.i18n import tr
-from packetgui.ports.reopening import REOPEN_DELAY
 from packetgui.store.tnc_originals import OriginalsFile
 
 _log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ import re
 
 from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA, Code, OutOfStep, Reply, Request, take_reply
 from packetgui.hostmode.status import Counts
-from packetgui.ports.stream import Stream
+from packetgui.ports.streams.base import Stream
 
 REPLY_TIMEOUT = 2.0
 _STRAGGLER_WAIT = 0.05

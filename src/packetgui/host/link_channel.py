@@ -10,8 +10,14 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.host.dialect import BUNDLED
-from packetgui.host.events import (
+from packetgui.host.context import Session
+from packetgui.host.firmware import BUNDLED
+from packetgui.host.tx_queue import Ledger
+from packetgui.hostmode.framing import MAX_DATA, Code, OutOfStep, Reply
+from packetgui.hostmode.stamp import split_stamp
+from packetgui.hostmode.status import CALLING, IDLE, Counts, Happening, Status
+from packetgui.i18n import tr
+from packetgui.session.events import (
     Closed,
     Data,
     Disturbed,
@@ -24,12 +30,6 @@ from packetgui.host.events import (
     Said,
     SetupRefused,
 )
-from packetgui.host.ledger import Ledger
-from packetgui.host.session import Session
-from packetgui.hostmode.framing import MAX_DATA, Code, OutOfStep, Reply
-from packetgui.hostmode.stamp import split_stamp
-from packetgui.hostmode.status import CALLING, IDLE, Counts, Happening, Status
-from packetgui.i18n import tr
 
 _WATCH_INTERVAL = 0.1
 _ENDS = (Happening.DISCONNECTED, Happening.BUSY, Happening.FAILURE)

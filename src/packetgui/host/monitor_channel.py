@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from packetgui.ax25.address import Route
-from packetgui.host.dialect import BUNDLED
-from packetgui.host.events import CallerRefused, Dropped, Emit, Said
-from packetgui.host.session import Session
+from packetgui.host.context import Session
+from packetgui.host.firmware import BUNDLED
 from packetgui.hostmode.framing import Code, Reply
 from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.status import Happening, Status
+from packetgui.session.events import CallerRefused, Dropped, Emit, Said
 
 _RETRY_DELAY = 0.5
 

@@ -4,7 +4,7 @@ A TNC takes minutes of unproto frames at once, and none can be taken back. So th
 bursts, with a pause after each in which the TNC unkeys and its PTT watchdog starts anew.
 """
 
-from packetgui.ax25.medium import Medium
+from packetgui.ax25.airtime import Medium
 
 _BURST = 4.0
 _CHANNEL_ACCESS = 0.5

@@ -8,7 +8,7 @@ from datetime import datetime
 from packetgui.ax25.address import Callsign, split_port
 from packetgui.ax25.settings import AS_KNOWN
 from packetgui.errors import InputError
-from packetgui.host.dialect import BUNDLED, TURBO, Identity
+from packetgui.host.firmware import BUNDLED, TURBO, Identity
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.stamp import EUROPEAN, TIME
 from packetgui.i18n import tr

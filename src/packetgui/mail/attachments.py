@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from packetgui.i18n import tr, trn
-from packetgui.store.seven_plus_files import name_of
+from packetgui.store.sevenplus_files import name_of
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.autobin_in_mail import split_file
 from packetgui.transfer.common import from_stamp
-from packetgui.transfer.seven_plus import Block, Correction, Part, as_bytes
-from packetgui.transfer.seven_plus_scanner import Unreadable, scan
+from packetgui.transfer.sevenplus.blocks import Block, Correction, Part, as_bytes
+from packetgui.transfer.sevenplus.scanner import Unreadable, scan
 
 # Data lines have no blank. Without a footer only long ones count, so that no word of the writer is lost.
 _PART = (

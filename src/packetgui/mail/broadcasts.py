@@ -3,7 +3,7 @@
 import re
 
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind
-from packetgui.store.mail_records import Row
+from packetgui.mail.records import Row
 
 _HEADER = re.compile(
     rb"(?P<number>\d{1,9}) +(?P<kind>[A-Z]) +(?P<size>\d{1,9}) "

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
-from packetgui.mail.letter import Extent, Letter, inexact_extent
-from packetgui.store.mail_records import Row
+from packetgui.mail.raw_message import Extent, Letter, inexact_extent
+from packetgui.mail.records import Row
 
 LINE_START = rb"(?:\A|(?<=\r))"
 CALLSIGN = rb"\b[A-Z0-9]?[A-Z]\d[A-Z]{1,4}\b"

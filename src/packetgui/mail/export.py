@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
 from packetgui.i18n import tr
+from packetgui.mail.records import Folder, Message
 from packetgui.mail.routing import reply_address, routing_lines
-from packetgui.store.mail_records import Folder, Message
 from packetgui.text.charsets import decode_whole
 from packetgui.text.stream import visible
 

@@ -7,7 +7,7 @@ from packetgui.i18n import tr
 from packetgui.mail import passwords
 from packetgui.mail.dialect import CALLSIGN, LINE_START, pattern
 from packetgui.mail.dialects import recognise
-from packetgui.mail.dialogue import SETTLE, Dialogue, MailError, ends_with, excerpt
+from packetgui.mail.expect import SETTLE, Dialogue, MailError, ends_with, excerpt
 
 _UNKNOWN_AFTER = 30.0
 _WAKE_AFTER = 10.0

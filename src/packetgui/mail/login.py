@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from packetgui.mail import passwords
 from packetgui.mail.dialect import Dialect, pattern
 from packetgui.mail.dialects import DIALECTS
-from packetgui.mail.dialogue import Dialogue
+from packetgui.mail.expect import Dialogue
 from packetgui.mail.greeting import Greeting
 from packetgui.mail.node_login import pass_nodes
-from packetgui.store.mail_records import Account
+from packetgui.mail.records import Account
 
 
 async def log_in(dialogue: Dialogue, account: Account, secret: str, details: Mapping[str, bytes]) -> Dialect:

@@ -1,9 +1,9 @@
 """Leads the line of a mail run through its account's node steps."""
 
 from packetgui.errors import PacketError
-from packetgui.mail.dialogue import TIMEOUT, Line, MailError
-from packetgui.mail.node_tracker import NodeTracker
-from packetgui.store.mail_records import Account
+from packetgui.mail.expect import TIMEOUT, Line, MailError
+from packetgui.mail.nodes.tracker import NodeTracker
+from packetgui.mail.records import Account
 
 
 async def pass_nodes(line: Line, account: Account) -> bytes:

@@ -11,9 +11,9 @@ from itertools import takewhile
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.mail.dialect import Dialect, pattern
-from packetgui.mail.dialogue import MAX_REPLY, SETTLE, TIMEOUT, Dialogue, excerpt
-from packetgui.mail.letter import Extent, Letter
-from packetgui.store.mail_records import Row
+from packetgui.mail.expect import MAX_REPLY, SETTLE, TIMEOUT, Dialogue, excerpt
+from packetgui.mail.raw_message import Extent, Letter
+from packetgui.mail.records import Row
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.autobin_header import ACCEPT, REFUSE
 from packetgui.transfer.autobin_in_mail import is_intact, offered

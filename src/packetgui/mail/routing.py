@@ -2,7 +2,7 @@
 
 import re
 
-from packetgui.store.mail_records import Message
+from packetgui.mail.records import Message
 from packetgui.text.charsets import decode_whole
 
 # Besides time and callsign, a box gives its message number, BID, town or hierarchical address. A writer's

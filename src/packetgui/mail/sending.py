@@ -11,11 +11,11 @@ from packetgui.i18n import tr
 from packetgui.mail import outgoing
 from packetgui.mail.dialect import LINE_START, Dialect, pattern
 from packetgui.mail.dialects import recognise
-from packetgui.mail.dialogue import SETTLE, Dialogue, MailError, ends_with, excerpt
-from packetgui.mail.nodes import NodeLine
+from packetgui.mail.expect import SETTLE, Dialogue, MailError, ends_with, excerpt
+from packetgui.mail.nodes.kinds import NodeLine
+from packetgui.mail.records import Folder, Message
 from packetgui.mail.report import Report
-from packetgui.store.mail import MailStore
-from packetgui.store.mail_records import Folder, Message
+from packetgui.mail.store import MailStore
 from packetgui.text.charsets import decode_whole
 
 # These words only save the moment of silence after which any other question is answered too.

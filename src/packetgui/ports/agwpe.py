@@ -9,7 +9,7 @@ from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
 from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
 from packetgui.ports.radio import Panel
-from packetgui.ports.stream import Stream
+from packetgui.ports.streams.base import Stream
 from packetgui.wire.agwpe import Decoder, Message
 
 _LIST_PORTS, _TOGGLE_RAW, _RAW_FRAME = "G", "k", "K"

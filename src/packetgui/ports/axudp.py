@@ -9,7 +9,7 @@ from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
 from packetgui.ports.driver import Attached, Hookup, Trial
 from packetgui.ports.radio import Panel
-from packetgui.ports.stream import Opener, Stream
+from packetgui.ports.streams.base import Opener, Stream
 from packetgui.wire.kiss import Decoder
 
 _SHORTEST = 17

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from contextlib import closing
 
 from packetgui.ports.radio import Panel, Radio
-from packetgui.ports.reopening import keep_open
-from packetgui.ports.stream import Opener, Stream
+from packetgui.ports.streams.base import Opener, Stream
+from packetgui.ports.streams.reconnect import keep_open
 
 
 class Device(ABC):

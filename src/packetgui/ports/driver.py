@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM, SHORT_TRANSMISSION
 from packetgui.ports.radio import USUAL_AIR_RATE, Radio
-from packetgui.ports.stream import Opener, Stream
+from packetgui.ports.streams.base import Opener, Stream
 
 if TYPE_CHECKING:  # URLs are parsed with the table that names the drivers.
     from packetgui.ports.url import DeviceUrl

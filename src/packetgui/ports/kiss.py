@@ -11,7 +11,7 @@ from packetgui.ports.device import Device, DevicePort
 from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
 from packetgui.ports.kiss_switch import KissSwitch
 from packetgui.ports.radio import Panel
-from packetgui.ports.stream import Opener, Stream
+from packetgui.ports.streams.base import Opener, Stream
 from packetgui.wire.kiss import TAG_SIZE, Checksum, Codec, Command, Packet
 
 _DAMAGED_UNTIL_WARNING = 3

@@ -13,7 +13,7 @@ from typing import Self
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ports.radio import USUAL_AIR_RATE
-from packetgui.ports.stream import Stream
+from packetgui.ports.streams.base import Stream
 from packetgui.wire.kiss import FEND, LEAVE_KISS, Command
 
 _CANCEL = b"\x18"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from packetgui.ax25.medium import BITS_PER_BYTE
+from packetgui.ax25.airtime import BITS_PER_BYTE
 from packetgui.modem.modes import Counters, Probe
 from packetgui.ports.airtime import LONGEST_TRANSMISSION
 

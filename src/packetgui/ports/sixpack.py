@@ -7,10 +7,10 @@ from contextlib import closing, suppress
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.airtime import airtime
-from packetgui.ports.contention import ContendingRadio
+from packetgui.ports.csma import ContendingRadio
 from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
-from packetgui.ports.reopening import keep_open
-from packetgui.ports.stream import Opener, Stream
+from packetgui.ports.streams.base import Opener, Stream
+from packetgui.ports.streams.reconnect import keep_open
 from packetgui.wire.sixpack import ASK_ADDRESS, LAMPS_OFF, Decoder, Report, Status, encode
 
 _SILENCE = 3.0

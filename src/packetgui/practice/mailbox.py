@@ -4,12 +4,12 @@ from datetime import datetime
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign
-from packetgui.box.box import Box
 from packetgui.i18n import tr
-from packetgui.practice.frequency import Frequency
-from packetgui.store.personal_box import BoxStore
+from packetgui.pms.mailbox import Box
+from packetgui.practice.simulated_channel import Frequency
+from packetgui.store.pms import BoxStore
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.switchboard import Switchboard
+from packetgui.tnc.service_host import Switchboard
 
 CALL = "MAIL"
 

@@ -5,10 +5,10 @@ from datetime import datetime
 from packetgui.ax25.address import Callsign
 from packetgui.hostmode.framing import Code, Reply, Request
 from packetgui.i18n import tr
-from packetgui.practice.frequency import Frequency
+from packetgui.practice.simulated_channel import Frequency
+from packetgui.tnc.client import MAX_CHANNELS
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.seat import MAX_CHANNELS
 
 _ECHO_BACKLOG = 20
 

@@ -12,7 +12,9 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame
 from packetgui.errors import DeviceError, InputError
 from packetgui.host.driver import Host
-from packetgui.host.events import (
+from packetgui.hostmode.framing import MAX_DATA, cut
+from packetgui.i18n import tr
+from packetgui.session.events import (
     ChannelEvent,
     Closed,
     Data,
@@ -24,9 +26,7 @@ from packetgui.host.events import (
     Progress,
     Said,
 )
-from packetgui.hostmode.framing import MAX_DATA, cut
-from packetgui.i18n import tr
-from packetgui.station import wording
+from packetgui.station import event_text
 from packetgui.station.contacts import Contacts
 from packetgui.station.position import Position
 from packetgui.station.routes import Routes
@@ -269,21 +269,21 @@ class Channel:
                 self.transcript.begin_link()
                 self.set_partner(event.route.peer)
                 contact = self._owner.contacts.of(event.route.peer)
-                self.note(wording.opened(event, contact), when=event.when, boundary=True)
+                self.note(event_text.opened(event, contact), when=event.when, boundary=True)
                 self.opened.emit(event)
             case Closed():
                 self.note(
-                    wording.closed(event), event.ending not in _ORDINARY_ENDINGS, event.when, boundary=True
+                    event_text.closed(event), event.ending not in _ORDINARY_ENDINGS, event.when, boundary=True
                 )
-                for line in wording.undelivered(event):
+                for line in event_text.undelivered(event):
                     self.note(line, warning=True)
                 self.is_ours = self.compresses = False
                 self.position.close()
                 self.left_data_behind = bool(event.unconfirmed or event.unsent)
                 self.closed.emit(event)
             case Dropped(data=data):
-                self.note(wording.not_sent(data), warning=True)
+                self.note(event_text.not_sent(data), warning=True)
             case Disturbed(status=status):
-                self.warn_of_damage(wording.disturbed(status))
+                self.warn_of_damage(event_text.disturbed(status))
             case Said(text=text, refused=refused):
                 self.note(tr("TNC: {answer}", answer=text or tr("done")), warning=refused)

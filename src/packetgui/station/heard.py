@@ -8,7 +8,7 @@ from math import inf
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.explain.aprs import place_of_sender
+from packetgui.explain.aprs.reports import place_of_sender
 from packetgui.explain.places import Place
 from packetgui.hostmode.monitor import Monitored
 from packetgui.station.signal import Signal

@@ -4,9 +4,9 @@ import asyncio
 from collections.abc import Callable, Sequence
 
 from packetgui.ax25.address import Route
-from packetgui.host.events import Opened, Origin
-from packetgui.mail.node_hops import Hop
-from packetgui.mail.node_tracker import NodeTracker
+from packetgui.mail.nodes.hops import Hop
+from packetgui.mail.nodes.tracker import NodeTracker
+from packetgui.session.events import Opened, Origin
 from packetgui.station.signal import Signal
 
 

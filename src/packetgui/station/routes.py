@@ -9,8 +9,8 @@ from pathlib import Path
 from packetgui.ax25.address import Callsign, Route
 from packetgui.explain.netrom import node_entries
 from packetgui.hostmode.monitor import Monitored
-from packetgui.mail.node_hops import Hop
-from packetgui.mail.node_steps import check_steps, show_steps
+from packetgui.mail.nodes.hops import Hop
+from packetgui.mail.nodes.steps import check_steps, show_steps
 from packetgui.ports.url import MAX_RADIO_PORTS
 from packetgui.station.heard import HeardList
 from packetgui.station.signal import Signal

@@ -10,9 +10,15 @@ from pathlib import Path
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import PID_TEXT, Kind
 from packetgui.errors import DeviceError, InputError, PacketError
-from packetgui.host.dialect import BUNDLED, Identity
 from packetgui.host.driver import Host
-from packetgui.host.events import (
+from packetgui.host.firmware import BUNDLED, Identity
+from packetgui.hostmode.monitor import Monitored
+from packetgui.i18n import tr
+from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
+from packetgui.ports.streams.releasing import released
+from packetgui.ports.streams.trace import TRACE
+from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
+from packetgui.session.events import (
     CallerRefused,
     CaughtUp,
     Caution,
@@ -25,26 +31,20 @@ from packetgui.host.events import (
     Searching,
     SetupRefused,
 )
-from packetgui.hostmode.monitor import Monitored
-from packetgui.i18n import tr
-from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
-from packetgui.ports.releasing import released
-from packetgui.ports.trace import TRACE
-from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
-from packetgui.station import wording
+from packetgui.station import event_text
 from packetgui.station.channel import Channel
 from packetgui.station.clock_watch import ClockWatch
 from packetgui.station.contacts import Contacts
-from packetgui.station.device_names import name_ports
 from packetgui.station.heard import HeardList
-from packetgui.station.purpose import Purpose, setup_for
 from packetgui.station.routes import Routes
+from packetgui.station.run_mode import Purpose, setup_for
 from packetgui.station.settings import Settings, save_changes
 from packetgui.station.signal import Signal
 from packetgui.station.tracing import PasswordWatch
-from packetgui.station.wiring import Wiring, wire
 from packetgui.store.profile import Profile
 from packetgui.store.tnc_originals import OriginalsFile
+from packetgui.transports.hostmode.build import Wiring, wire
+from packetgui.transports.hostmode.device_names import name_ports
 
 _SAVE_INTERVAL = 3.0
 _LAST_FRAMES = 3.0
@@ -349,9 +349,9 @@ class Station:
             case Monitored():
                 self._monitor(event)
             case LostStep():
-                self.warn(wording.lost_step())
+                self.warn(event_text.lost_step())
                 for channel in self.busy_channels:
-                    channel.warn_of_damage(wording.lost_step())
+                    channel.warn_of_damage(event_text.lost_step())
             case SetupRefused(command, answer):
                 self.warn(tr("The TNC refused “{command}”: {answer}", command=command, answer=answer))
             case CallerRefused(route, when):

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from packetgui.mail import passwords
-from packetgui.ports.password_mask import PASSWORD_COMMAND
-from packetgui.ports.trace import TRACE
+from packetgui.ports.streams.password_mask import PASSWORD_COMMAND
+from packetgui.ports.streams.trace import TRACE
 from packetgui.station.channel import Channel
 from packetgui.station.transcript import Shown
 from packetgui.store.files import make_private, open_in_place

@@ -11,7 +11,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from packetgui.i18n import tr
-from packetgui.store import database, personal_box, settings_file
+from packetgui.store import database, pms, settings_file
 from packetgui.store.files import MEGABYTE, StoreError, reading
 from packetgui.store.profile import Profile
 
@@ -19,9 +19,9 @@ VERSION, MANIFEST = 1, "packetgui-backup.json"
 DATABASES = {
     "station.db": database.MIGRATIONS,
     "practice.db": database.MIGRATIONS,
-    "mailbox.db": personal_box.MIGRATIONS,
-    "practice-own-box.db": personal_box.MIGRATIONS,
-    "practice-mail-box.db": personal_box.MIGRATIONS,
+    "mailbox.db": pms.MIGRATIONS,
+    "practice-own-box.db": pms.MIGRATIONS,
+    "practice-mail-box.db": pms.MIGRATIONS,
 }
 FOLDERS = "downloads", "7plus"
 _SETTINGS = "settings.toml"

@@ -15,12 +15,12 @@ from packetgui.hostmode.monitor import Monitored
 from packetgui.ports.radio import Radio, Reception
 from packetgui.tnc import routing
 from packetgui.tnc.channel import Channel, StatusItem
+from packetgui.tnc.client import DEFAULT_CHANNELS, Seat
 from packetgui.tnc.firmware import TURBO, Firmware
 from packetgui.tnc.heard import Heard, remember
 from packetgui.tnc.loopback import LOCAL_PORT, Loopback
 from packetgui.tnc.outbox import Outgoing
 from packetgui.tnc.port import Port
-from packetgui.tnc.seat import DEFAULT_CHANNELS, Seat
 
 DAMA_TIMEOUT = 255
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from packetgui import __version__
-from packetgui.ax25.classic import ClassicLink
 from packetgui.ax25.link import Link
 from packetgui.ax25.settings import LinkSettings
+from packetgui.ax25.tf27_link import ClassicLink
 from packetgui.ports.radio import Access
 
 

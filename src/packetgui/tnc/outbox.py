@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from packetgui.ax25.frame import Frame, Kind
-from packetgui.tnc.seat import Seat
+from packetgui.tnc.client import Seat
 
 MOST_WAITING = 1000
 """Frames of one program. Further ones are lost as on the air, since KISS has no way to refuse them."""

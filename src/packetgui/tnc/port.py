@@ -13,14 +13,14 @@ from dataclasses import replace
 from itertools import accumulate, count
 from typing import Any
 
+from packetgui.ax25.airtime import Medium
 from packetgui.ax25.frame import Frame
-from packetgui.ax25.medium import Medium
 from packetgui.ports.airtime import SHORT_TRANSMISSION, airtime
 from packetgui.ports.radio import Access, Radio, TestableRadio
 from packetgui.tnc.channel import Channel
+from packetgui.tnc.client import Seat
 from packetgui.tnc.outbox import MOST_WAITING, Outbox, Outgoing
 from packetgui.tnc.pacer import RESERVE, Pacer, is_unproto
-from packetgui.tnc.seat import Seat
 
 LOOK_AGAIN = 0.05
 """A radio does not tell when it has finished sending."""

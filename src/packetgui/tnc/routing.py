@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind, Role, mark_repeated
 from packetgui.ax25.settings import ONLY_2_0
-from packetgui.ax25.terms import LONGEST_INFO, answer_without_link
+from packetgui.ax25.xid import LONGEST_INFO, answer_without_link
 from packetgui.hostmode.status import Happening, Status
 from packetgui.tnc.channel import StatusItem
+from packetgui.tnc.client import Seat
 from packetgui.tnc.loopback import LOCAL_PORT
-from packetgui.tnc.seat import Seat
 
 if TYPE_CHECKING:
     from packetgui.tnc.engine import Tnc

@@ -10,15 +10,15 @@ from packetgui.ax25.address import Callsign
 from packetgui.ax25.service import Service
 from packetgui.hostmode.framing import cut
 from packetgui.ports.radio import Radio
-from packetgui.ports.stream import Stream
-from packetgui.tnc import guests
+from packetgui.ports.streams.base import Stream
+from packetgui.tnc import client_cleanup
+from packetgui.tnc.client import Mode, Seat
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.face import Face
 from packetgui.tnc.firmware import TURBO, Firmware
+from packetgui.tnc.frontend import Face
 from packetgui.tnc.opening_check import OpeningCheck
 from packetgui.tnc.port import LOOK_AGAIN
-from packetgui.tnc.seat import Mode, Seat
-from packetgui.tnc.switchboard import Switchboard
+from packetgui.tnc.service_host import Switchboard
 
 LAST_FRAMES = 3.0
 _TURN = 4096
@@ -95,7 +95,7 @@ class Runner:
     def dismiss(self, seat: Seat) -> int:
         """Clear up after a guest that has left. Return how many of its frames were dropped."""
         self.tnc.now = self._loop.time()
-        dropped = guests.dismiss(self.tnc, seat)
+        dropped = client_cleanup.dismiss(self.tnc, seat)
         self._wake.set()
         return dropped
 

@@ -7,14 +7,14 @@ from functools import partial
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr, trn
-from packetgui.ports.pty import PtyStream
-from packetgui.ports.stream import Stream
-from packetgui.ports.tcp import listen_tcp
+from packetgui.ports.streams.base import Stream
+from packetgui.ports.streams.pty import PtyStream
+from packetgui.ports.streams.tcp import listen_tcp
 from packetgui.ports.url import DeviceUrl, Line
-from packetgui.tnc.faces import agwpe
+from packetgui.tnc.client import Mode, Seat
+from packetgui.tnc.frontends import agwpe
 from packetgui.tnc.opening_check import OpeningCheck
 from packetgui.tnc.runner import Runner
-from packetgui.tnc.seat import Mode, Seat
 
 MAX_HOSTS = 8
 """On one address."""

@@ -8,10 +8,10 @@ from contextlib import suppress
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
-from packetgui.ports.releasing import note_release, released
-from packetgui.ports.stream import PipeEnd, Stream, call_from_thread
+from packetgui.ports.streams.base import PipeEnd, Stream, call_from_thread
+from packetgui.ports.streams.releasing import note_release, released
+from packetgui.tnc.client import Seat
 from packetgui.tnc.runner import LAST_FRAMES, Runner
-from packetgui.tnc.seat import Seat
 
 _log = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ import re
 from dataclasses import replace
 
 from packetgui.mail.dialect import LINE_START, MAX_HEADER, Dialect, letter_from, pattern
-from packetgui.mail.letter import Extent, Letter, inexact_extent
-from packetgui.store.mail_records import Row
+from packetgui.mail.raw_message import Extent, Letter, inexact_extent
+from packetgui.mail.records import Row
 
 _END_MARK = rb"\r\r\[End of Message #%s\b[^\r]*\]\r"
 _B2_HEADER = re.compile(rb"Body: (?P<size>\d{1,9})\r(?:[^\r]+\r)*\r")

@@ -7,9 +7,9 @@ they only save time: other words lead to the same result.
 from itertools import permutations
 
 from packetgui.mail.dialect import CALLSIGN, LINE_START, Dialect
-from packetgui.mail.dialects import fbb_letter
-from packetgui.mail.letter import Letter
-from packetgui.store.mail_records import Row
+from packetgui.mail.dialects import fbb_message
+from packetgui.mail.raw_message import Letter
+from packetgui.mail.records import Row
 
 _GAP = rb"[ |]+"
 _NUMBER = rb"[ #|]*(?P<number>\d{1,9})"
@@ -26,10 +26,10 @@ _COLUMN_ORDERS = (*permutations((_KIND, _SIZE, _CALLS, _DATE)), (_KIND, _SIZE, _
 
 class Fbb(Dialect):
     def parse_letter(self, reply: bytes, row: Row | None = None) -> Letter | None:
-        return fbb_letter.parse_letter(reply, row)
+        return fbb_message.parse_letter(reply, row)
 
     def parse_first(self, output: bytes, row: Row) -> Letter | None:
-        return fbb_letter.parse_first(output, row)
+        return fbb_message.parse_first(output, row)
 
 
 DIALECT = Fbb(

@@ -8,8 +8,8 @@ import re
 from dataclasses import replace
 
 from packetgui.mail.dialect import LINE_START, MAX_HEADER, Dialect, letter_from, pattern
-from packetgui.mail.letter import Extent, Letter, inexact_extent
-from packetgui.store.mail_records import Row
+from packetgui.mail.raw_message import Extent, Letter, inexact_extent
+from packetgui.mail.records import Row
 
 _READ_MARK = b"Status: R\r"
 """JNOS adds this header line to a message some time after it was read."""

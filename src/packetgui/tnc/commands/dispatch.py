@@ -4,10 +4,10 @@ from packetgui.ax25.address import show_controls, split_port
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.hostmode.framing import BUSY_TEXT, EXTENDED_POLL, Code, Reply, Request
 from packetgui.tnc.channel import Channel
-from packetgui.tnc.commands.order import Answer, Order, Refusal, Scope, has_port_prefixes
+from packetgui.tnc.client import Seat
+from packetgui.tnc.commands.invocation import Answer, Order, Refusal, Scope, has_port_prefixes
 from packetgui.tnc.commands.table import COMMANDS
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.seat import Seat
 
 _BY_NAME = {command.name: command for command in COMMANDS}
 _LONGEST_NAME = max(map(len, _BY_NAME))

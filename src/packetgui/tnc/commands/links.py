@@ -6,7 +6,7 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.link import Link, State
 from packetgui.hostmode.status import Happening, Status
 from packetgui.tnc.channel import Channel
-from packetgui.tnc.commands.order import NOT_CONNECTED, Answer, Order, Refusal
+from packetgui.tnc.commands.invocation import NOT_CONNECTED, Answer, Order, Refusal
 from packetgui.tnc.routing import SERVICE_SSID
 
 

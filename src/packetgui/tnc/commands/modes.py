@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from packetgui.tnc.commands.order import Answer, Order, Refusal
+from packetgui.tnc.client import Mode
+from packetgui.tnc.commands.invocation import Answer, Order, Refusal
 from packetgui.tnc.engine import DAMA_TIMEOUT
-from packetgui.tnc.seat import Mode
 
 
 def hostmode(order: Order) -> Answer:

@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 from packetgui.modem.modes import Probe
 from packetgui.ports.radio import TestableRadio
-from packetgui.tnc.commands.order import Answer, Order, Refusal
+from packetgui.tnc.commands.invocation import Answer, Order, Refusal
 from packetgui.tnc.port import Port
 
 _LONGEST_PROBE = 30

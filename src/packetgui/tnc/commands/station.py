@@ -5,7 +5,7 @@ import re
 from packetgui.ax25.address import show_controls, split_port
 from packetgui.hostmode.stamp import AMERICAN, EUROPEAN, TIME
 from packetgui.tnc.call_list import CallList
-from packetgui.tnc.commands.order import Answer, Order, Refusal
+from packetgui.tnc.commands.invocation import Answer, Order, Refusal
 
 _MAX_GREETING = 72
 _MOST_IGNORED = 30

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from packetgui.ax25.address import show_controls
 from packetgui.tnc.channel import Channel
+from packetgui.tnc.client import Seat
 from packetgui.tnc.commands import links, modes, radio, station, values
-from packetgui.tnc.commands.order import Answer, Command, Order, Scope
+from packetgui.tnc.commands.invocation import Answer, Command, Order, Scope
 from packetgui.tnc.commands.values import LinkNumber, Meaningless, Number
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.firmware import Firmware
-from packetgui.tnc.seat import Seat
 
 NONE, SEAT, TNC, PORT, CHANNEL = Scope
 _SWITCH = (0, 1)

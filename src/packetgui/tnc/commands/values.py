@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from packetgui.ax25.settings import AS_KNOWN, ONLY_2_0, TRY_2_2, LinkSettings
-from packetgui.tnc.commands.order import Answer, Order, Refusal, Scope
+from packetgui.tnc.commands.invocation import Answer, Order, Refusal, Scope
 
 _SECONDS_BELOW = 16
 

@@ -1,0 +1,1 @@
+"""This package starts the station, its features and the window."""

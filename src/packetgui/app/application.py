@@ -1,0 +1,186 @@
+"""The Qt application, from its start to the shutdown in which every way out of it ends."""
+
+import asyncio
+import locale
+import logging
+import os
+import re
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+import qasync
+from PySide6.QtCore import (
+    QEvent,
+    QLibraryInfo,
+    QLocale,
+    QMessageLogContext,
+    QtMsgType,
+    QTranslator,
+    qInstallMessageHandler,
+)
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from packetgui.app.event_loop import run_to_end, run_without_display
+from packetgui.app.gc_tuning import collect_gently
+from packetgui.errors import PacketError
+from packetgui.i18n import language, tr
+from packetgui.ports.streams.trace import TRACE
+from packetgui.station.settings import Settings
+from packetgui.station.shutdown import STOP_SIGNALS
+from packetgui.station.station import Station
+from packetgui.store import layout_file, locks
+from packetgui.store.profile import Profile
+from packetgui.ui.shell.window import MainWindow
+from packetgui.ui.widgets import theme
+from packetgui.ui.widgets.basic import message_box, spawn
+
+_log = logging.getLogger(__name__)
+_AT_WORK = 120.0
+"""Seconds after the last line that was typed."""
+_DISPLAY_LOST = re.compile("The (X11|Wayland) connection (broke|experienced a fatal error)")
+_SHUTDOWN_TIMEOUT = 60.0
+
+
+class _Application(QApplication):
+    def __init__(self) -> None:
+        super().__init__(["packetgui"])
+        self.finished = asyncio.Event()
+        """Setting it starts the shutdown."""
+
+    def event(self, event: QEvent) -> bool:
+        # At a logout nobody is there to answer a question. On macOS this is also the Dock's Quit.
+        if event.type() is QEvent.Type.Quit and sys.platform != "darwin":
+            self.finished.set()
+            return True
+        return super().event(event)
+
+
+def run_application(
+    profile: Profile, load_settings: Callable[[], Settings], explain: Callable[[str], str]
+) -> int:
+    for number in STOP_SIGNALS:
+        # Nothing is open yet, and Python's handlers do not run while Qt shows a message.
+        signal.signal(number, signal.SIG_DFL)
+    application = _start_qt(explain)
+    with ExitStack() as held:
+        advice = ""
+        try:
+            held.enter_context(locks.in_use(profile))
+            held.enter_context(locks.only_window(profile))
+            advice = "\n\n" + tr("Mend the file or move it away, and start again.")
+            settings = load_settings()
+            layout_file.check(profile.layout)
+        except PacketError as error:
+            held.close()  # The message may stay open for long.
+            # Started from a desktop menu, nobody would see stderr. With no screen, nobody could click.
+            if application.platformName() != "offscreen":
+                print(f"packetgui: {error}", file=sys.stderr)
+                message_box(None, QMessageBox.Icon.Critical, f"{error}{advice}").exec()
+                return 1
+            raise
+        follow_language(application)
+        with qasync.QEventLoop(application) as loop:
+            asyncio.set_event_loop(loop)
+            task = loop.create_task(_operate(Station(profile, settings), application.finished))
+            with _every_way_out(application, loop, task):
+                run_to_end(loop, task, application.finished)
+    return 0
+
+
+@contextmanager
+def _every_way_out(
+    application: _Application, loop: qasync.QEventLoop, task: asyncio.Task[None]
+) -> Iterator[None]:
+    """Let signals, the loss of the display and the end of the session start the same shutdown as Quit."""
+
+    def shut_down_now() -> None:
+        """The process ends as soon as this returns."""
+        application.finished.set()
+        run_without_display(loop, task, _SHUTDOWN_TIMEOUT)
+        if task.done() and (error := task.exception()):
+            _log.error("the shutdown failed", exc_info=error)
+        TRACE.stop()  # Or its last seconds, with the DISC, would not reach the file.
+
+    def on_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
+        with suppress(OSError):  # The terminal may have gone with the display.
+            print(text, file=sys.stderr, flush=True)
+        is_fatal = kind is QtMsgType.QtFatalMsg
+        if (is_fatal or _DISPLAY_LOST.match(text)) and threading.current_thread() is threading.main_thread():
+            shut_down_now()
+            # Qt's own exit() would destroy its objects under the threads that still run.
+            os._exit(1 if is_fatal or not task.done() or task.exception() else 0)
+
+    if sys.platform == "win32":
+        for number in STOP_SIGNALS:
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(application.finished.set))
+        application.aboutToQuit.connect(shut_down_now)  # All that Windows sends at a logout.
+    else:
+        for number in STOP_SIGNALS:
+            loop.add_signal_handler(number, application.finished.set)
+    qInstallMessageHandler(on_message)
+    try:
+        yield
+    finally:
+        qInstallMessageHandler(None)
+
+
+def follow_language(application: QApplication) -> None:
+    """For Qt's own dialogs, buttons and names of keys."""
+    # Qt has taken the system's, in which Python would not know the months that mailboxes write.
+    locale.setlocale(locale.LC_TIME, "C")
+    if QLocale().name().partition("_")[0] != language():
+        QLocale.setDefault(QLocale(language()))
+    translator = QTranslator(application)
+    if translator.load(f"qtbase_{language()}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
+        application.installTranslator(translator)
+
+
+def _start_qt(explain: Callable[[str], str]) -> _Application:
+    complaints: list[str] = []
+
+    def on_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
+        complaints.append(text)
+        if kind is QtMsgType.QtFatalMsg:
+            # Qt aborts as soon as this returns.
+            print("packetgui:", explain("\n".join(complaints)), file=sys.stderr, flush=True)
+            os._exit(1)
+
+    # A warning is all that Qt tells of a lost display, so the user's logging rules must not silence it.
+    rules = os.environ.get("QT_LOGGING_RULES", "")
+    os.environ["QT_LOGGING_RULES"] = f"{rules};default.warning=true;qt.qpa.wayland.warning=true"
+    qInstallMessageHandler(on_message)
+    application = _Application()
+    qInstallMessageHandler(None)
+    for complaint in complaints:
+        print(complaint, file=sys.stderr)
+    application.setQuitOnLastWindowClosed(False)
+    application.setDesktopFileName("packetgui")
+    application.setWindowIcon(theme.icon("packetgui"))
+    return application
+
+
+class _BannerLog(logging.Handler):
+    def __init__(self, station: Station) -> None:
+        super().__init__(logging.ERROR)
+        self._station, self._loop = station, asyncio.get_running_loop()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text = tr("Something went wrong inside packetgui. See {path}.", path=self._station.profile.error_log)
+        self._loop.call_soon_threadsafe(self._station.warn, text)
+
+
+async def _operate(station: Station, finished: asyncio.Event) -> None:
+    sys.excepthook = lambda kind, error, trace: _log.error("a slot failed", exc_info=error)
+    logging.root.addHandler(banner_log := _BannerLog(station))
+    window = MainWindow(station, finished)
+    loop = asyncio.get_running_loop()
+    collector = spawn(collect_gently(lambda: loop.time() < station.last_activity + _AT_WORK))
+    try:
+        await window.run()
+    finally:
+        collector.cancel()
+        await asyncio.wait([collector])
+        logging.root.removeHandler(banner_log)

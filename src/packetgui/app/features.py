@@ -1,0 +1,38 @@
+"""All that the station does for its operator on the channels, while the window is open."""
+
+import asyncio
+
+from packetgui.ax25.address import Route
+from packetgui.features.autorouter.service import Autorouter
+from packetgui.features.files.service import Transfers
+from packetgui.features.remote import commands, macros
+from packetgui.features.remote.responder import Attendant
+from packetgui.station.channel import Channel
+from packetgui.station.station import Station
+from packetgui.station.tasks import Chores
+
+
+class Services:
+    def __init__(self, station: Station) -> None:
+        self._station, self._timed = station, Chores(station.warn)
+        self.transfers = Transfers(station)
+        self.attendants: dict[Channel, Attendant] = {}
+        self._routers: dict[Channel, Autorouter] = {}
+        station.for_each_channel(self._adopt)
+
+    def start(self) -> None:
+        self._station.last_activity = asyncio.get_running_loop().time()
+        self._timed.add(macros.keep_beaconing(self._station))
+
+    async def close(self) -> None:
+        """After the station, so that what its links have left is saved."""
+        await self._timed.cancel()
+        await self.transfers.chores.finish()
+
+    def call(self, channel: Channel, route: Route) -> None:
+        self._routers[channel].call(route)
+
+    def _adopt(self, channel: Channel) -> None:
+        self._routers[channel] = Autorouter(self._station.routes, channel)
+        if channel.number:
+            self.attendants[channel] = Attendant(self._station, channel, self.transfers, commands.obey)

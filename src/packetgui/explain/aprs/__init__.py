@@ -1,0 +1,1 @@
+"""This package reads APRS reports and puts them into words."""

@@ -1,0 +1,121 @@
+"""APRS reports (APRS 1.0.1). What does not keep to a report's form is not taken for APRS."""
+
+import re
+from dataclasses import dataclass
+
+from packetgui.ax25.frame import PID_TEXT, Frame, Kind
+from packetgui.explain.aprs.position import Position, read_mic_e, read_nmea, read_position
+from packetgui.explain.aprs.weather import Weather, read_weather
+from packetgui.explain.places import Place
+
+_TIME = rb"\d{6}[zh/]"
+_STATION = re.compile(rb"[!=]|[/@]" + _TIME)
+_OBJECT = re.compile(rb";([ -~]{9})([*_])" + _TIME + rb"|\)([ \"-^`-~]{3,9})([!_])")
+_MESSAGE = re.compile(rb":([ -~]{9}):(.*?)(?:\{(\w{1,5})(?:\}\w{0,5})?)?\s*", re.DOTALL)
+_ANSWER = re.compile(rb"(ack|rej)(\w{1,5})(?:\}\w{0,5})?")
+_STATUS = re.compile(rb">(?:\d{6}z)?(.*)", re.DOTALL)
+_WEATHER = re.compile(rb"_\d{8}(?=c)")
+_TELEMETRY = re.compile(rb"T#(\d{1,5}|MIC),?((?:-?[\d.]+,?)+)")
+_THIRD_PARTY = re.compile(rb"\}([\w-]{1,9})>([\w-]{1,9})((?:,[\w*-]+)*):")
+_MIC_E = b"`'\x1c\x1d"
+_DEEPEST = 3
+
+
+@dataclass(frozen=True, slots=True)
+class MicE:
+    position: Position
+    state: int
+    """0 is an emergency, and 7 to 1 are the messages M0 to M6."""
+    is_custom: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Thing:
+    """An object or an item: the position of something other than the sender."""
+
+    name: str
+    position: Position
+    is_item: bool
+    is_alive: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    addressee: str
+    text: bytes
+    number: str
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    addressee: str
+    number: str
+    is_accepted: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    text: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class WeatherReport:
+    weather: Weather
+    comment: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Telemetry:
+    number: str
+    values: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class ThirdParty:
+    source: str
+    path: str
+    data: bytes
+    report: "Report | None"
+
+
+Report = Position | MicE | Thing | Message | Answer | Status | WeatherReport | Telemetry | ThirdParty
+
+
+def report_of(frame: Frame) -> Report | None:
+    is_text = frame.kind is Kind.UI and frame.pid == PID_TEXT
+    return _read(frame.destination.base, frame.info, _DEEPEST) if is_text else None
+
+
+def place_of_sender(frame: Frame) -> Place | None:
+    report = report_of(frame)
+    position = report.position if isinstance(report, MicE) else report
+    # A tracker without a fix sends zeros.
+    return position.place if isinstance(position, Position) and position.place != Place(0, 0) else None
+
+
+def _read(destination: str, data: bytes, depth: int) -> Report | None:
+    if found := _STATION.match(data):
+        return read_position(data[found.end() :])
+    if data[:1] in _MIC_E and (position := read_mic_e(destination, data[1:])):
+        letters = destination[:3]
+        state = sum(4 >> at for at, letter in enumerate(letters) if letter >= "A" and letter != "L")
+        return MicE(position, state, any("A" <= letter <= "K" for letter in letters))
+    if (found := _OBJECT.match(data)) and (position := read_position(data[found.end() :])):
+        name, mark = filter(None, found.groups())
+        return Thing(name.decode().strip(), position, is_item=bool(found[3]), is_alive=mark != b"_")
+    if found := _MESSAGE.fullmatch(data):
+        addressee = found[1].decode().strip()
+        if answer := _ANSWER.fullmatch(found[2]):
+            return Answer(addressee, answer[2].decode(), answer[1] == b"ack")
+        return Message(addressee, found[2], (found[3] or b"").decode())
+    if found := _STATUS.match(data):
+        return Status(found[1].strip())
+    if found := _WEATHER.match(data):
+        return WeatherReport(*read_weather(data[found.end() :]))
+    if found := _TELEMETRY.match(data):
+        return Telemetry(found[1].decode(), tuple(found[2].decode().rstrip(",").split(",")))
+    if depth and (found := _THIRD_PARTY.match(data)):
+        source, target, path = (each.decode() for each in found.groups())
+        inner = data[found.end() :]
+        return ThirdParty(source, path[1:], inner, _read(target.partition("-")[0], inner, depth - 1))
+    return read_nmea(data)

@@ -1,0 +1,1 @@
+"""This package is the alerts feature's part of the window."""

@@ -1,0 +1,1 @@
+"""This feature leads a call through nodes."""

@@ -1,0 +1,110 @@
+"""Leads one channel through nodes to a destination, and tells the operator how that goes."""
+
+import asyncio
+from collections.abc import Sequence
+
+from packetgui.ax25.address import Route
+from packetgui.errors import PacketError
+from packetgui.i18n import tr
+from packetgui.mail.nodes.steps import Step, last_station
+from packetgui.mail.nodes.tracker import NodeTracker
+from packetgui.session.events import Closed, Opened, Origin
+from packetgui.station.channel import Channel
+from packetgui.station.routes import Routes, show_way
+from packetgui.store.routes import Itinerary, Source
+
+
+class Autorouter:
+    def __init__(self, routes: Routes, channel: Channel) -> None:
+        self._routes = routes
+        self._channel = channel
+        self._plan: Itinerary | None = None
+        self._tracker: NodeTracker | None = None
+        self._is_reached = True
+        self._is_over = asyncio.Event()
+        channel.opened.connect(self._on_opened)
+        channel.closed.connect(self._on_closed)
+        channel.typed.connect(lambda text: self._finish(is_reached=False))
+        channel.position.updated.connect(self._go_on)
+
+    def call(self, route: Route) -> None:
+        """Call a station by the best way that is known."""
+        self._follow(self._routes.resolve(route))
+
+    def call_through(self, first: Route, steps: Sequence[Step]) -> None:
+        """Call by exactly this way."""
+        stored = tuple(step.stored for step in steps)
+        name = steps[-1].name if steps and steps[-1].leads_onward else str(last_station(first, stored))
+        self._follow(Itinerary(name, first, stored))
+
+    async def arrival(self) -> bool:
+        """Wait until the steps of the latest call are over. Return false if they have not all succeeded."""
+        if self._plan:
+            await self._is_over.wait()
+        return self._is_reached
+
+    def _follow(self, plan: Itinerary) -> None:
+        self._channel.connect(plan.first, plan.steps)
+        self._is_reached = not plan.steps
+        if plan.steps:
+            self._is_over.clear()
+            self._plan = plan
+            self._tracker = None
+            self._channel.note(tr("The way to {name}: {way}", name=plan.destination, way=show_way(plan)))
+
+    def _on_opened(self, event: Opened) -> None:
+        if event.origin is not Origin.OUTGOING:
+            return
+        self._tracker = self._channel.position.tracker
+        name = str(event.route.peer)
+        if event.route.path:
+            self._routes.put(Itinerary(name, event.route, source=Source.MADE))
+        elif (old := self._routes.known.get(name)) and old.source is not Source.EDITED:
+            self._routes.remove(name)
+
+    def _on_closed(self, event: Closed) -> None:
+        if self._plan and self._tracker and self._tracker.failure:
+            self._go_on()
+        elif self._plan and self._tracker:
+            self._fail(self._plan, tr("The link has ended."))
+        self._finish(is_reached=False)
+
+    def _go_on(self) -> None:
+        plan = self._plan
+        tracker = self._tracker
+        if not (plan and tracker):
+            return
+        if failure := tracker.failure:
+            self._fail(plan, failure.words if failure.words and not failure.step.expected else str(failure))
+        elif not tracker.steps_left:
+            self._channel.note(tr("{name} is reached.", name=plan.destination))
+            self._finish(is_reached=True)
+        elif step := tracker.due:
+            count = len(plan.steps)
+            self._channel.note(
+                tr("Step {number} of {count}", number=count - tracker.steps_left + 1, count=count)
+            )
+            self._send(plan, step)
+
+    def _send(self, plan: Itinerary, step: Step) -> None:
+        try:
+            self._channel.check_free()
+            self._channel.send(step.data)
+        except PacketError as error:
+            self._fail(plan, str(error))
+        else:
+            self._channel.show_own(step.command + "\n")
+
+    def _fail(self, plan: Itinerary, cause: str) -> None:
+        text = tr("{name} was not reached: {cause}", name=plan.destination, cause=cause)
+        self._channel.note(text, warning=True)
+        self._finish(is_reached=False)
+
+    def _finish(self, is_reached: bool) -> None:
+        if not self._plan:
+            return
+        if self._tracker:
+            self._tracker.abandon()
+        self._plan = None
+        self._is_reached = is_reached
+        self._is_over.set()

@@ -1,0 +1,1 @@
+"""This package is the autorouter feature's part of the window."""

@@ -1,0 +1,82 @@
+"""The autorouter's routes: look at them, change them, add one."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPlainTextEdit,
+    QPushButton,
+    QWidget,
+)
+
+from packetgui.ax25.address import without_zero_ssid
+from packetgui.i18n import tr
+from packetgui.mail.nodes.steps import show_steps, steps_hint
+from packetgui.station.routes import Routes, check_itinerary, show_way
+from packetgui.store.routes import Source
+from packetgui.ui.widgets import theme
+from packetgui.ui.widgets.basic import filter_field, label, named, row
+from packetgui.ui.widgets.dialog import Dialog
+
+
+class RoutesDialog(Dialog):
+    def __init__(self, parent: QWidget, routes: Routes) -> None:
+        self._routes = routes
+        self.filter, self.list = filter_field(tr("Filter")), named(QListWidget(), tr("Routes"))
+        self.destination = QLineEdit(placeholderText=tr("such as DB0XYZ-8"))
+        self.first = QLineEdit(placeholderText=tr("such as DB0NOD via DB0AAA"))
+        self.steps = QPlainTextEdit(tabChangesFocus=True, placeholderText=tr("such as C DB0XYZ-8"))
+        self.steps.setFixedHeight(5 * self.steps.fontMetrics().lineSpacing())
+        self._remove = QPushButton(tr("Remove"), autoDefault=False)
+        page = QWidget()
+        form = QFormLayout(page, horizontalSpacing=14)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.addRow(row(self.filter, self._remove, margins=(0, 0, 0, 0)))
+        form.addRow(self.list)
+        form.addRow(tr("Destination"), self.destination)
+        form.addRow(tr("First call"), self.first)
+        form.addRow(tr("Node steps"), self.steps)
+        form.addRow("", label(steps_hint(), "muted", wrap=True))
+        intro = tr(
+            "A call to a destination takes its route. Routes are learned from "
+            "your links and from what is heard."
+        )
+        super().__init__(parent, tr("Routes"), tr("Save"), self._save, label(intro, "muted", wrap=True), page)
+        self.list.setFont(theme.radio_font())
+        self.filter.textChanged.connect(self._fill)
+        self.list.currentItemChanged.connect(self._show)
+        self._remove.clicked.connect(self._remove_chosen)
+        self._fill()
+
+    def _fill(self) -> None:
+        sources = {Source.EDITED: tr("yours"), Source.MADE: tr("learned"), Source.HEARD: tr("heard")}
+        self.list.clear()
+        for name, way in sorted(self._routes.known.items()):
+            if without_zero_ssid(self.filter.text()).strip().upper() in (
+                text := f"{name:10} {show_way(way)}"
+            ):
+                item = QListWidgetItem(f"{text}  ({sources[way.source]})", self.list)
+                item.setData(Qt.ItemDataRole.UserRole, name)
+        self._remove.setEnabled(False)
+
+    def _show(self, item: QListWidgetItem | None) -> None:
+        way = self._routes.known.get(item.data(Qt.ItemDataRole.UserRole)) if item else None
+        self._remove.setEnabled(bool(way))
+        if way:
+            self.destination.setText(way.destination)
+            self.first.setText(str(way.first))
+            self.steps.setPlainText(show_steps(way.steps))
+
+    def _remove_chosen(self) -> None:
+        self._routes.remove(self.list.currentItem().data(Qt.ItemDataRole.UserRole))
+        self._fill()
+        for field in (self.destination, self.first, self.steps):
+            field.clear()
+
+    def _save(self) -> None:
+        if self.destination.text().strip() or self.first.text().strip():
+            self._routes.put(
+                check_itinerary(self.destination.text(), self.first.text(), self.steps.toPlainText())
+            )

@@ -1,0 +1,1 @@
+"""This feature imports the configuration of GP and SP."""

@@ -1,0 +1,1 @@
+"""This package is the DOS import feature's part of the window."""

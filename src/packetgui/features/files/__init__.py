@@ -1,0 +1,1 @@
+"""This feature sends and receives files on a channel."""

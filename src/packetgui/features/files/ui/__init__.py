@@ -1,0 +1,1 @@
+"""This package is the files feature's part of the window."""

@@ -1,0 +1,143 @@
+"""The files that are on their way, and those that have been."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer, QUrl
+from PySide6.QtGui import QColor, QDesktopServices, QPainter
+from PySide6.QtWidgets import QPushButton, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from packetgui.features.files.file_transfer import Transfer
+from packetgui.features.files.service import Transfers
+from packetgui.i18n import tr
+from packetgui.text.stream import visible
+from packetgui.transfer.protocol import Stage
+from packetgui.ui.monitor.model import Index
+from packetgui.ui.widgets import theme
+from packetgui.ui.widgets.basic import Table, pass_focus, row, stack
+
+_TOP = QModelIndex()
+PROGRESS = 3
+
+
+def _state(transfer: Transfer) -> str:
+    if transfer.outcome:
+        return transfer.outcome if transfer.has_failed else tr("Sent") if transfer.is_sending else tr("Saved")
+    if transfer.is_offered:
+        return tr("Waiting for you to accept it")
+    return tr("Waiting for the other station") if transfer.protocol.stage is Stage.WAITING else tr("Running")
+
+
+def _cells(transfer: Transfer) -> tuple[str, ...]:
+    left, peer = transfer.seconds_left, transfer.peer
+    moved = (
+        tr("{n} of {size}", n=transfer.moved, size=transfer.size) if transfer.size else str(transfer.moved)
+    )
+    return (
+        transfer.name,
+        tr("to {peer}", peer=peer) if transfer.is_sending else tr("from {peer}", peer=peer),
+        {"text": tr("Text"), "binary": tr("Binary")}.get(transfer.protocol.name, transfer.protocol.name),
+        moved,
+        tr("{n} B/s", n=round(transfer.rate)) if transfer.rate else "",
+        "" if left is None else "{}:{:02}".format(*divmod(round(left), 60)),
+        visible(_state(transfer)),
+    )
+
+
+class TransfersModel(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[Transfer] = []
+        self._titles = (
+            tr("File"),
+            tr("Station"),
+            tr("Protocol"),
+            tr("Bytes"),
+            tr("Rate"),
+            tr("Time left"),
+            tr("State"),
+        )
+
+    def show(self, rows: list[Transfer]) -> None:
+        if rows[: len(self.rows)] != self.rows:
+            self.beginResetModel()
+            self.rows = list(rows)
+            self.endResetModel()
+        elif len(rows) > len(self.rows):
+            self.beginInsertRows(_TOP, len(self.rows), len(rows) - 1)
+            self.rows = list(rows)
+            self.endInsertRows()
+        if rows:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(self._titles) - 1))
+
+    def rowCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _TOP) -> int:
+        return len(self._titles)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        return self._titles[section] if role == Qt.ItemDataRole.DisplayRole else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        transfer = self.rows[index.row()]
+        if role == Qt.ItemDataRole.ForegroundRole and transfer.has_failed:
+            return QColor(theme.current().warning)
+        if role == Qt.ItemDataRole.UserRole:
+            return transfer.moved / transfer.size if transfer.size else 0.0
+        return _cells(transfer)[index.column()] if role == Qt.ItemDataRole.DisplayRole else None
+
+
+class _Bar(QStyledItemDelegate):
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        bar = option.rect.adjusted(6, option.rect.height() - 4, -12, -1)
+        painter.fillRect(bar, QColor(theme.current().border))
+        bar.setWidth(round(bar.width() * index.data(Qt.ItemDataRole.UserRole)))
+        painter.fillRect(bar, QColor(theme.current().accent))
+
+
+class TransfersPane(QWidget):
+    def __init__(self, transfers: Transfers) -> None:
+        super().__init__()
+        self._transfers, self.model = transfers, TransfersModel()
+        self.table = Table(
+            tr("Transfers"), lambda: tr("Files that you send or receive appear here.\nDrop one on a channel.")
+        )
+        self.table.setModel(self.model)
+        self.table.setItemDelegateForColumn(PROGRESS, _Bar(self))
+        for column, sample in enumerate(
+            ("a-long-name.jpeg", "from DB0XYZ-15", "AutoBIN", "1000000 of 1000000", "9999 B/s", "99:99")
+        ):
+            self.table.setColumnWidth(column, 1)
+            self.table.widen(column, sample)
+        self._cancel, self._folder, clear = map(
+            QPushButton, (tr("Cancel"), tr("Show the folder"), tr("Clear finished"))
+        )
+        stack(self, row(self._cancel, self._folder, None, clear), self.table)
+        pass_focus(self, self.table)
+        self._soon = QTimer(self, singleShot=True, interval=200)
+        self._soon.timeout.connect(self._refresh)
+        transfers.changed.connect(lambda: self._soon.isActive() or self._soon.start())
+        self.table.selectionModel().selectionChanged.connect(self._refresh)
+        self._cancel.clicked.connect(lambda: self._chosen.cancel() if self._chosen else None)
+        self._folder.clicked.connect(self._show_folder)
+        clear.clicked.connect(transfers.clear_finished)
+        self._refresh()
+
+    @property
+    def _chosen(self) -> Transfer | None:
+        """The selected one, or else the newest."""
+        selected = self.table.selectionModel().selectedRows()
+        return self.model.rows[selected[0].row() if selected else -1] if self.model.rows else None
+
+    def _show_folder(self) -> None:
+        if self._chosen and self._chosen.saved:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(self._chosen.saved.parent))
+
+    def _refresh(self) -> None:
+        count = len(self.model.rows)
+        self.model.show(self._transfers.listed)
+        if len(self.model.rows) > count:
+            self.table.scrollToBottom()
+        self._cancel.setEnabled(bool(self._chosen and self._chosen.holds_channel))
+        self._folder.setEnabled(bool(self._chosen and self._chosen.saved))

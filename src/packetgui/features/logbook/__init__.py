@@ -1,0 +1,1 @@
+"""This feature keeps the log of all links."""

@@ -1,0 +1,1 @@
+"""This package is the logbook feature's part of the window."""

@@ -1,0 +1,1 @@
+"""This feature fetches, sends and shows mail."""

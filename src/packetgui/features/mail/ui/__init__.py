@@ -1,0 +1,1 @@
+"""This package is the mail feature's part of the window."""

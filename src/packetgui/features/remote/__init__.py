@@ -1,0 +1,1 @@
+"""This feature greets callers, runs their remote commands and sends the beacon."""

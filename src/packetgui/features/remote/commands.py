@@ -1,0 +1,181 @@
+"""The remote commands. In a name, the capitals are its shortest form."""
+
+import asyncio
+import re
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+from packetgui import __version__
+from packetgui.errors import InputError
+from packetgui.features.files.service import Way
+from packetgui.features.remote import file_commands
+from packetgui.features.remote.responder import Attendant
+from packetgui.i18n import tr
+from packetgui.station.settings import check_locator
+from packetgui.station.station import Notice
+
+_HEARD = 20
+_LONGEST_DETAIL, _MOST_CONTACTS = 30, 10_000
+_TIME_TOKEN = re.compile(r"//rtt +\$?[0-9A-F]{1,16}", re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class RemoteCommand:
+    names: str
+    run: Callable[[Attendant, str], object]
+    help: Callable[[], str]
+    needs_files: bool = False
+
+    def is_named(self, word: str) -> bool:
+        return any(
+            name.upper().startswith(word.upper())
+            and len(word) >= len(name.rstrip("abcdefghijklmnopqrstuvwxyz"))
+            for name in self.names.split()
+        )
+
+
+def obey(attendant: Attendant, line: str) -> None:
+    word, _, argument = line.partition(" ")
+    command = next((each for each in COMMANDS if each.is_named(word)), None)
+    if command is None:
+        attendant.answer(lambda: tr("Unknown command. Try //HELP"))
+    elif command.needs_files and not file_commands.folder_for(attendant):
+        attendant.answer(lambda: tr("File commands are switched off."))
+    else:
+        command.run(attendant, argument.strip())
+
+
+def _help(attendant: Attendant, argument: str) -> None:
+    allowed = (each for each in COMMANDS if not each.needs_files or file_commands.folder_for(attendant))
+    attendant.answer(lambda: "\n".join(f" //{each.names.split()[0]:11}{each.help()}" for each in allowed))
+
+
+def _text(setting: str, attendant: Attendant, argument: str) -> None:
+    if text := getattr(attendant.station.settings, setting):
+        attendant.say_text(text)
+    else:
+        attendant.answer(lambda: tr("There is no such text."))
+
+
+def _detail(field: str, attendant: Attendant, argument: str) -> None:
+    contacts, peer = attendant.station.contacts, str(attendant.channel.partner)
+    value = "".join(filter(str.isprintable, argument))[:_LONGEST_DETAIL].strip()
+    if value and (contacts.of(peer).call in contacts.known or len(contacts.known) < _MOST_CONTACTS):
+        with suppress(InputError):  # The answer shows that it was not taken.
+            contacts.update(peer, **{field: check_locator(value) if field == "locator" else value})
+
+    def words() -> str:
+        known = getattr(contacts.of(peer), field) or tr("not known")
+        return {
+            "name": tr("Your name here: {text}", text=known),
+            "qth": tr("Your QTH here: {text}", text=known),
+            "locator": tr("Your locator here: {text}", text=known),
+        }[field]
+
+    attendant.answer(words)
+
+
+def _bell(attendant: Attendant, argument: str) -> None:
+    station, channel = attendant.station, attendant.channel
+    text = tr(
+        "{peer} rings for you on channel {number}.",
+        peer=station.contacts.label(str(channel.partner)),
+        number=channel.number,
+    )
+    station.noticed.emit(Notice(text, channel=channel.number, is_alert=not station.settings.away))
+    attendant.answer(
+        lambda: tr("The operator is away.") if station.settings.away else tr("The operator has been called.")
+    )
+
+
+def _echo(attendant: Attendant, argument: str) -> None:
+    if _TIME_TOKEN.fullmatch(argument):
+        attendant.say_raw(argument.encode() + b"\r")  # It is answered with a time, and no further command.
+    else:
+        attendant.say("".join(filter(str.isprintable, argument)))
+
+
+def _round_trip(attendant: Attendant, argument: str) -> None:
+    now = asyncio.get_running_loop().time()
+    if not argument:
+        attendant.timed = secrets.token_hex(4).upper(), now
+        attendant.say_raw(f"//ECHO //RTT {attendant.timed[0]}\r".encode())
+    elif attendant.timed and argument.upper() == attendant.timed[0]:
+        seconds, attendant.timed = now - attendant.timed[1], None
+        attendant.answer(lambda: tr("Round trip: {n} s", n=round(seconds, 1)))
+
+
+def say_farewell(attendant: Attendant, argument: str = "") -> None:
+    attendant.say_text(attendant.station.settings.farewell_text)
+    attendant.channel.disconnect()
+
+
+def _heard(attendant: Attendant, argument: str) -> None:
+    newest = islice(reversed(attendant.station.heard.stations.values()), _HEARD)
+    ages = ((each.key[0], f"{max(0, time.time() - each.last) // 60:5.0f}") for each in newest)
+    lines = (f"{call:10} " + tr("{n} min ago", n=age) for call, age in ages)
+    attendant.answer(lambda: "\n".join(lines) or tr("Nobody has been heard."))
+
+
+def _users(attendant: Attendant, argument: str) -> None:
+    busy = attendant.station.busy_channels
+    attendant.answer(
+        lambda: "\n".join(tr("Channel {number}", number=each.number) + f": {each.partner}" for each in busy)
+    )
+
+
+def _activity(attendant: Attendant, argument: str) -> None:
+    station = attendant.station
+    minutes = (asyncio.get_running_loop().time() - station.last_activity) // 60
+    if station.settings.away:
+        attendant.answer(lambda: tr("The operator is away."))
+    else:
+        attendant.answer(lambda: tr("The operator typed {n} min ago.", n=int(minutes)))
+
+
+def _compress(attendant: Attendant, argument: str) -> None:
+    if argument.upper() in ("ON", "OFF"):
+        attendant.say_raw(b"\r//COMP %d\r" % (argument.upper() == "ON"))
+        attendant.channel.set_compression(argument.upper() == "ON")
+    else:
+        is_on = attendant.channel.compresses
+        attendant.answer(lambda: tr("Compression is on.") if is_on else tr("Compression is off."))
+
+
+COMMANDS = (
+    RemoteCommand("Help ?", _help, lambda: tr("this list")),
+    RemoteCommand("Info", partial(_text, "info_text"), lambda: tr("about this station")),
+    RemoteCommand("NEws", partial(_text, "news_text"), lambda: tr("the news")),
+    RemoteCommand("Name", partial(_detail, "name"), lambda: tr("tell me your name")),
+    RemoteCommand("QTH", partial(_detail, "qth"), lambda: tr("tell me your town")),
+    RemoteCommand("LOCator", partial(_detail, "locator"), lambda: tr("tell me your locator")),
+    RemoteCommand("Bell RIng", _bell, lambda: tr("call the operator")),
+    RemoteCommand("Activity", _activity, lambda: tr("when the operator last typed")),
+    RemoteCommand("MHeard", _heard, lambda: tr("the stations heard")),
+    RemoteCommand("Usage USERs CStatus", _users, lambda: tr("who is connected")),
+    RemoteCommand("Echo", _echo, lambda: tr("send a text back")),
+    RemoteCommand("RTt", _round_trip, lambda: tr("measure the round trip")),
+    RemoteCommand("COMP", _compress, lambda: tr("compression ON or OFF")),
+    RemoteCommand(
+        "VERsion", lambda attendant, _: attendant.say(f"packetgui {__version__}"), lambda: tr("the program")
+    ),
+    RemoteCommand("Quit", say_farewell, lambda: tr("leave")),
+    RemoteCommand(
+        "DISConnect", lambda attendant, _: attendant.channel.disconnect(), lambda: tr("leave at once")
+    ),
+    RemoteCommand("DIRectory CATalog", file_commands.list_files, lambda: tr("list the files"), True),
+    RemoteCommand("Read", partial(file_commands.fetch, Way.TEXT), lambda: tr("fetch a text"), True),
+    RemoteCommand(
+        "RPrg", partial(file_commands.fetch, Way.AUTOBIN), lambda: tr("fetch a file by AutoBIN"), True
+    ),
+    RemoteCommand("RYapp", partial(file_commands.fetch, Way.YAPP), lambda: tr("fetch a file by YAPP"), True),
+    RemoteCommand("Write", file_commands.store_text, lambda: tr("store a text, up to //END"), True),
+    RemoteCommand(
+        "WPrg WYapp", file_commands.store_file, lambda: tr("store a file by AutoBIN or YAPP"), True
+    ),
+)

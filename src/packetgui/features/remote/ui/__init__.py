@@ -1,0 +1,1 @@
+"""This package is the remote feature's part of the window."""

@@ -1,0 +1,1 @@
+"""This feature holds the settings dialogs, the doctor, profiles and backups."""

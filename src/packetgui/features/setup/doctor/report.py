@@ -1,0 +1,31 @@
+"""The findings as a file for a bug report. Of the settings it takes only what cannot hold a secret."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from packetgui.features.setup.doctor.findings import Finding, summary
+from packetgui.i18n import tr
+from packetgui.ports.open_stream import without_free_texts
+from packetgui.ports.url import DeviceUrl
+from packetgui.station.settings import Settings, options
+from packetgui.store.files import mend_name, write_text
+
+
+def save_report(path: Path, findings: list[Finding], settings: Settings) -> None:
+    lines = [str(replace(each, quote="")) for each in findings]
+    lines += ["", summary(findings), "", tr("Settings")]
+    lines += [f"  device = {without_free_texts(DeviceUrl.parse(url))}" for url in settings.devices]
+    for name, option in options().items():
+        if isinstance(value := getattr(settings, name), int) or option.choices:
+            lines.append(f"  {name} = {value}")
+    write_text(path, mend_name(_without_home("\n".join(lines).lstrip() + "\n")))
+
+
+def _without_home(text: str) -> str:
+    home = os.path.expanduser("~")  # noqa: PTH111 (Path.home raises where there is none.)
+    for name in (home, os.path.realpath(home)):
+        if Path(name).name:
+            text = re.sub(re.escape(name) + r"(?![\w-])", "~", text)
+    return text

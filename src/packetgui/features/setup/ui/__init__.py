@@ -1,0 +1,1 @@
+"""This package is the setup feature's part of the window."""

@@ -1,0 +1,118 @@
+"""The device picker's rows for a sound card."""
+
+import asyncio
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
+
+from packetgui.i18n import tr
+from packetgui.modem.modes import BAUD_RATES, Framing
+from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound.ptt import RIGCTLD_DATA, VOX, PttChoice
+from packetgui.ports.streams.serial import find_serial_ports
+from packetgui.ui.widgets.basic import choice_box, named, row
+
+_USUAL_PLACES = {"rigctld": "127.0.0.1:4532", RIGCTLD_DATA: "127.0.0.1:4532", "cm108": "/dev/hidraw0"}
+
+
+def _look_around() -> tuple[list[str], list[str], list[str]]:
+    from packetgui.ports.sound.card import find_sound_devices
+
+    return list(find_sound_devices("input")), list(find_sound_devices("output")), find_serial_ports()
+
+
+class SoundPicker:
+    def __init__(self, form: QFormLayout, options: SoundOptions) -> None:
+        self._form, self._options = form, options
+        self._serial_ports: list[str] = []
+        speeds = {str(baud): tr("{n} Bd", n=baud) for baud in BAUD_RATES} | {
+            "1200,9600": tr("1200 and 9600 Bd")
+        }
+        framings = {
+            "ax25": tr("Plain AX.25"),
+            "fx25": "FX.25",
+            "il2p": "IL2P",
+            "il2p-crc": tr("IL2P with CRC"),
+        }
+        ways = {
+            VOX: "VOX",
+            "rts": "RTS",
+            "-rts": tr("RTS, inverted"),
+            "dtr": "DTR",
+            "-dtr": tr("DTR, inverted"),
+            "rigctld": "rigctld (Hamlib)",
+            RIGCTLD_DATA: tr("rigctld, data input"),
+            "cm108": "CM108 GPIO",
+        }
+        if sys.platform != "linux":
+            del ways["cm108"]
+        sides = {"both": tr("Both sides"), "left": tr("Left"), "right": tr("Right")}
+        waits = {"packet": tr("Packets"), "sound": tr("Any sound (close the squelch)")}
+        self.input = choice_box(tr("Audio in"), {"": tr("The system’s default")}, options.input)
+        self.output = choice_box(tr("Audio out"), {"": tr("The system’s default")}, options.output)
+        self.side = choice_box(tr("Stereo side"), sides, options.side)
+        self.speed = choice_box(tr("Speed"), speeds, ",".join(map(str, options.bauds)))
+        self.framing = choice_box(tr("Send as"), framings, options.framing.value)
+        self.ptt = choice_box("PTT", ways, options.ptt.way)
+        self.waits = choice_box(tr("Wait for"), waits, "sound" if options.waits_for_any_sound else "packet")
+        self.ptt_place = named(QComboBox(editable=True), tr("PTT port or address"))
+        self._rows = [
+            self._add(tr("Audio in"), self.input, self.side),
+            self._add(tr("Audio out"), self.output),
+            self._add(tr("Speed"), self.speed, self.framing),
+            self._add("PTT", self.ptt, self.ptt_place),
+            self._add(tr("Wait for"), self.waits),
+        ]
+        self._offer_places()
+        self.ptt_place.setEditText(str(options.ptt).partition(":")[2])
+        self._way = options.ptt.way
+        self.ptt.currentIndexChanged.connect(self._on_way_changed)
+
+    def _add(self, title: str, *boxes: QComboBox) -> Callable[[bool], None]:
+        holder = QWidget()
+        holder.setLayout(row(*boxes, margins=(0, 0, 0, 0)))
+        self._form.addRow(title, holder)
+        return lambda visible: self._form.setRowVisible(holder, visible)
+
+    def set_visible(self, visible: bool) -> None:
+        for show in self._rows:
+            show(visible)
+
+    def value(self) -> SoundOptions:
+        kind = self.ptt.currentData()
+        return replace(
+            self._options,
+            input=self.input.currentData(),
+            output=self.output.currentData(),
+            side=self.side.currentData(),
+            bauds=tuple(map(int, self.speed.currentData().split(","))),
+            framing=Framing(self.framing.currentData()),
+            ptt=PttChoice.parse(kind if kind == VOX else f"{kind}:{self.ptt_place.currentText().strip()}"),
+            waits_for_any_sound=self.waits.currentData() == "sound",
+        )
+
+    async def list_devices(self) -> None:
+        inputs, outputs, self._serial_ports = await asyncio.to_thread(_look_around)
+        for box, names in ((self.input, inputs), (self.output, outputs)):
+            for name in names:
+                if box.findData(name) < 0:
+                    box.addItem(name, name)
+        if not self.ptt_place.currentText():
+            self._offer_places()
+            self.ptt_place.setEditText("")  # The wrong one could key another radio.
+
+    def _on_way_changed(self) -> None:
+        before = self._way
+        self._way = self.ptt.currentData()
+        # The usual address could be the rigctld of another radio, so one that was typed stays.
+        if {before, self._way} != {"rigctld", RIGCTLD_DATA}:
+            self._offer_places()
+
+    def _offer_places(self) -> None:
+        kind = self.ptt.currentData()
+        self.ptt_place.clear()
+        self.ptt_place.setEnabled(kind != VOX)
+        if kind != VOX:
+            self.ptt_place.addItems([_USUAL_PLACES[kind]] if kind in _USUAL_PLACES else self._serial_ports)

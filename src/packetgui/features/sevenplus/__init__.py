@@ -1,0 +1,1 @@
+"""This feature collects and sends 7plus."""

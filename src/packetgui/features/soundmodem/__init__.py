@@ -1,0 +1,1 @@
+"""This feature sets up the sound modem and records its audio."""

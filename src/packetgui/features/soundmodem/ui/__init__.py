@@ -1,0 +1,1 @@
+"""This package is the sound modem feature's part of the window."""

@@ -1,0 +1,63 @@
+"""The waterfall pane, with the level and what to do about it."""
+
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
+
+from packetgui.features.soundmodem.calibration import LevelAdvisor, Verdict
+from packetgui.i18n import tr
+from packetgui.modem.modes import TONES
+from packetgui.ports.radio import Audio
+from packetgui.ports.sound.options import SoundOptions
+from packetgui.station.signal import Signal
+from packetgui.station.station import Station
+from packetgui.ui.widgets.basic import label, named, restyle, row, stack
+from packetgui.ui.widgets.scopes import Waterfall
+
+_TONES = {Verdict.GOOD: "good", Verdict.POOR: "warning", Verdict.UNKNOWN: "muted"}
+
+
+class RadioPane(QWidget):
+    def __init__(self, station: Station) -> None:
+        super().__init__()
+        self._station = station
+        self.audio: Signal[Audio] = Signal()
+        """Of the chosen port."""
+        self.advisor = LevelAdvisor()
+        self.waterfall, self.advice = Waterfall(), label(tone="muted", wrap=True)
+        self.advice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._ports = named(QComboBox(), tr("Port"))
+        footer = row(self.advice, self._ports)
+        footer.setStretchFactor(self.advice, 1)
+        stack(self, self.waterfall, footer).setStretchFactor(self.waterfall, 1)
+        self._ports.currentIndexChanged.connect(self._choose_port)
+        station.audio.connect(self._add)
+
+    @property
+    def port(self) -> int:
+        """0 if there is no sound port."""
+        return self._ports.currentData() or 0
+
+    def show_devices(self) -> None:
+        self._ports.clear()
+        for port in self._station.sound_ports:
+            self._ports.addItem(tr("Port {number}", number=port), port)
+        self._ports.setVisible(self._ports.count() > 1)
+        self._choose_port()
+
+    def _choose_port(self) -> None:
+        self.advisor = LevelAdvisor()
+        self.advice.setText(
+            "" if self.port else tr("With a sound card as the device, its audio appears here.")
+        )
+        if self.port in self._station.sound_ports:
+            baud = max(SoundOptions.parse(self._station.devices[self.port - 1].options).bauds)
+            self.waterfall.set_band(3400 if baud in TONES else baud, TONES.get(baud, (baud // 2,)))
+
+    def _add(self, port: int, audio: Audio) -> None:
+        if port == self.port:
+            self.advisor.add(audio)
+            verdict, text = self.advisor.advice()
+            self.advice.setText(text)
+            restyle(self.advice, "tone", _TONES[verdict])
+            if self.isVisible():
+                self.waterfall.add(audio)
+            self.audio.emit(audio)

@@ -1,0 +1,1 @@
+"""This feature edits, captures and prints texts."""

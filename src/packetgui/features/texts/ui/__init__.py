@@ -1,0 +1,1 @@
+"""This package is the texts feature's part of the window."""

@@ -1,0 +1,1 @@
+"""This feature guides a newcomer on the practice frequency."""

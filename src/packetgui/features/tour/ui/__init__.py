@@ -1,0 +1,1 @@
+"""This package is the tour feature's part of the window."""

@@ -1,0 +1,68 @@
+"""The monitor's frames into a capture file, and out of one. Both block, and belong in a thread."""
+
+import sys
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from packetgui.ax25.modulo import ModuloTracker
+from packetgui.errors import InputError
+from packetgui.hostmode.monitor import Monitored
+from packetgui.i18n import tr
+from packetgui.station.monitor_text import port_of, time_of
+from packetgui.store.files import reading, write_bytes
+from packetgui.wire import pcap
+
+MAX_MEGABYTES = 100
+_KISS_PORTS = 16
+
+
+@dataclass(slots=True)
+class Capture:
+    frames: deque[Monitored]
+    left_out: int = 0
+    """They are no AX.25, or older than those that were kept."""
+    damage: str = ""
+    """Why the frames end before the file does."""
+    _tracker: ModuloTracker = field(default_factory=ModuloTracker)
+
+    def add(self, captured: pcap.Captured) -> None:
+        frame = self._tracker.read(captured.frame)
+        self.left_out += not frame or len(self.frames) == self.frames.maxlen
+        if not frame:
+            return
+        # Made-up captures start at 0, and Windows cannot work out local times in the first days of 1970.
+        seconds = max(captured.time, 3 * 86400) if sys.platform == "win32" else captured.time
+        port, when = (captured.port + 1) % _KISS_PORTS, datetime.fromtimestamp(seconds)
+        self.frames.append(Monitored(frame, port, captured.frame, when=when, recorded=True))
+
+
+def save(path: Path, frames: Iterable[Monitored]) -> None:
+    """Repaired frames are left out, since the file cannot mark them."""
+    data = pcap.encode(
+        pcap.Captured(
+            time_of(heard).timestamp(), (port_of(heard) - 1) % _KISS_PORTS, heard.raw or heard.frame.encode()
+        )
+        for heard in frames
+        if not heard.repaired
+    )
+    write_bytes(path, data)
+
+
+def load(path: Path, most: int) -> Capture:
+    """The last `most` frames."""
+    with reading(path), path.open("rb") as file:
+        data = file.read(MAX_MEGABYTES * 10**6 + 1)
+    if len(data) > MAX_MEGABYTES * 10**6:
+        raise InputError(tr("{path} is larger than {n} MB. Split it first.", path=path, n=MAX_MEGABYTES))
+    capture = Capture(deque(maxlen=most))
+    try:
+        for captured in pcap.decode(data):
+            capture.add(captured)
+    except InputError as error:
+        if not capture.frames:
+            raise InputError(tr("Cannot open {path}. {cause}", path=path, cause=error)) from error
+        capture.damage = str(error)
+    return capture

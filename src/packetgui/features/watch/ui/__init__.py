@@ -1,0 +1,1 @@
+"""This package is the watch feature's part of the window."""

@@ -1,0 +1,177 @@
+"""A picture of the frequency: who hears whom, and its load over time."""
+
+import math
+import time
+from datetime import datetime
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
+from PySide6.QtGui import QColor, QHideEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QShowEvent
+from PySide6.QtWidgets import QComboBox, QSplitter, QWidget
+
+from packetgui.features.watch.traffic import DAY, Frequency, Traffic
+from packetgui.i18n import tr, trn
+from packetgui.station.station import Station
+from packetgui.ui.widgets import theme
+from packetgui.ui.widgets.basic import label, named, pass_focus, row, stack
+
+_MOST_STATIONS, _BARS = 14, 60
+_SCALES = (0.02, 0.1, 0.2, 0.5, 1.0)
+_MARGIN, _ARROW = 10, 9
+_CENTRED = Qt.AlignmentFlag.AlignCenter
+
+
+class _Picture(QWidget):
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.caption = title
+        self.setAccessibleName(title)
+        self.setMinimumSize(200, 80)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, area = theme.current(), QRectF(self.rect()).adjusted(_MARGIN, 6, -_MARGIN, -6)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours.base))
+            painter.setPen(QColor(colours.muted))
+            caption = self.fontMetrics().elidedText(
+                self.caption, Qt.TextElideMode.ElideRight, int(area.width())
+            )
+            painter.drawText(area, Qt.AlignmentFlag.AlignLeft, caption)
+            self.draw(painter, area.adjusted(0, self.fontMetrics().height() + 6, 0, 0), colours)
+
+    def draw(self, painter: QPainter, area: QRectF, colours: theme.Palette) -> None:
+        raise NotImplementedError
+
+
+class Network(_Picture):
+    """Our station is in the middle, and the others around it."""
+
+    def __init__(self) -> None:
+        super().__init__(tr("Who hears whom: an arrow points to the listener"))
+        self._own = ""
+        self._calls: list[str] = []
+        self._hears: set[tuple[str, str]] = set()
+
+    def show_network(self, own: str, calls: list[str], hears: set[tuple[str, str]]) -> None:
+        self._own, self._calls, self._hears = own, [call for call in calls if call], hears
+        told = (tr("{one} hears {other}.", one=to or own, other=of or own) for to, of in sorted(hears))
+        self.setAccessibleDescription(" ".join(told))
+        self.update()
+
+    def draw(self, painter: QPainter, area: QRectF, colours: theme.Palette) -> None:
+        if not self._calls:
+            painter.drawText(area, _CENTRED, tr("Stations appear here as they are heard."))
+            return
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        boxes = self._boxes(area)
+        for listener, sender in self._hears:
+            colour = QColor(colours.muted if listener and sender else colours.accent)
+            _draw_arrow(painter, boxes[sender], boxes[listener], area.center(), colour)
+        for call, box in boxes.items():
+            painter.setPen(QColor(colours.border if call else colours.accent))
+            painter.setBrush(QColor(colours.base if call else colours.selection))
+            painter.drawRoundedRect(box, 6, 6)
+            painter.setPen(colours.of_station(call) if call else QColor(colours.accent))
+            painter.drawText(box, _CENTRED, call or self._own)
+
+    def _boxes(self, area: QRectF) -> dict[str, QRectF]:
+        metrics = self.fontMetrics()
+        boxes = {
+            call: QRectF(0, 0, metrics.horizontalAdvance(call or self._own) + 14, metrics.height() + 4)
+            for call in ("", *self._calls)
+        }
+        across = (area.width() - max(box.width() for box in boxes.values())) / 2
+        down = (area.height() - boxes[""].height()) / 2
+        boxes[""].moveCenter(area.center())
+        # With an odd number of places no two are opposite, so no arrow runs through the middle.
+        places = len(self._calls) | 1
+        for number, call in enumerate(self._calls):
+            angle = math.tau * number / places
+            boxes[call].moveCenter(area.center() - QPointF(across * math.cos(angle), down * math.sin(angle)))
+        return boxes
+
+
+def _draw_arrow(painter: QPainter, start: QRectF, end: QRectF, middle: QPointF, colour: QColor) -> None:
+    """It bends towards the middle, so that it does not pass behind the stations in between."""
+    curve = QPainterPath(start.center())
+    curve.quadTo((start.center() + end.center()) * 0.2 + middle * 0.6, end.center())
+    parts = (step / 200 for step in range(200, 0, -1))
+    part = next((each for each in parts if not end.contains(curve.pointAtPercent(each))), 0.0)
+    tip, angle = curve.pointAtPercent(part), curve.angleAtPercent(part)
+    barbs = [QLineF.fromPolar(_ARROW, angle + turn).translated(tip).p2() for turn in (158, 202)]
+    painter.strokePath(curve, QPen(colour, 1))
+    painter.setPen(colour)
+    painter.setBrush(colour)
+    painter.drawPolygon(QPolygonF([tip, *barbs]))
+
+
+class LoadChart(_Picture):
+    def __init__(self) -> None:
+        super().__init__(tr("Channel load"))
+        self.shares = [0.0]
+        self._minutes = 0
+
+    def show_load(self, shares: list[float], minutes: int, speed: int) -> None:
+        self.shares, self._minutes = shares, minutes
+        mean, peak = (f"{100 * share:.1f}" for share in (sum(shares) / len(shares), max(shares)))
+        self.caption = tr("Load at {n} Bd: mean {mean} %, peak {peak} %", n=speed, mean=mean, peak=peak)
+        self.setAccessibleDescription(self.caption)
+        self.update()
+
+    def draw(self, painter: QPainter, area: QRectF, colours: theme.Palette) -> None:
+        line, margin = self.fontMetrics().height(), self.fontMetrics().horizontalAdvance("100 % ")
+        plot = area.adjusted(margin + 4, line / 2, 0, -line - 4)
+        top = next(scale for scale in _SCALES if scale >= max(self.shares))
+        align, now = Qt.AlignmentFlag, time.time()
+        for part, side in ((0, align.AlignLeft), (0.5, align.AlignHCenter), (1, align.AlignRight)):
+            y = plot.bottom() - part * plot.height()
+            painter.fillRect(QRectF(plot.left(), y, plot.width(), 1), QColor(colours.border))
+            mark = tr("{n} %", n=round(100 * top * part))
+            painter.drawText(QRectF(area.left(), y - line / 2, margin, line), align.AlignRight, mark)
+            moment = datetime.fromtimestamp(now - 60 * self._minutes * (1 - part))
+            painter.drawText(
+                QRectF(plot.left(), plot.bottom() + 4, plot.width(), line), side, f"{moment:%H:%M}"
+            )
+        width = plot.width() / len(self.shares)
+        for number, share in enumerate(self.shares):
+            height = math.ceil(plot.height() * share / top)
+            bar = QRectF(plot.left() + number * width, plot.bottom() - height, max(1, width - 1), height)
+            painter.fillRect(bar, QColor(colours.accent))
+
+
+class FrequencyPane(QWidget):
+    def __init__(self, station: Station, traffic: Traffic) -> None:
+        super().__init__()
+        self._station, self._traffic = station, traffic
+        self.network, self.load = Network(), LoadChart()
+        self.span, self.port = named(QComboBox(), tr("Time shown")), named(QComboBox(), tr("Port"))
+        self.port.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        for minutes in (60, 6 * 60, DAY):
+            self.span.addItem(trn("{n} hour", "{n} hours", minutes // 60), minutes)
+        splitter = QSplitter(handleWidth=1)
+        splitter.addWidget(self.network)
+        splitter.addWidget(self.load)
+        splitter.setSizes([1400, 1000])
+        tools = row(label(tr("Time shown"), "muted"), self.span, self.port, None)
+        stack(self, tools, splitter).setStretchFactor(splitter, 1)
+        pass_focus(self, self.span)
+        self._timer = QTimer(self, interval=2000)
+        for signal in (self._timer.timeout, self.span.activated, self.port.activated):
+            signal.connect(self.refresh)
+
+    def refresh(self) -> None:
+        for number in sorted(self._traffic.ports):
+            if self.port.findData(number) < 0:
+                self.port.addItem(tr("Port {number}", number=number), number)
+        self.port.setVisible(self.port.count() > 1)
+        port, minutes, now = self.port.currentData() or 1, self.span.currentData(), time.time()
+        frequency, speed = self._traffic.ports.get(port, Frequency()), self._traffic.speed(port)
+        own = self._station.settings.call or tr("You")
+        self.network.show_network(own, *frequency.network(now - 60 * minutes, _MOST_STATIONS))
+        self.load.show_load(frequency.load(now, minutes, _BARS, speed), minutes, speed)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+        self._timer.start()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._timer.stop()

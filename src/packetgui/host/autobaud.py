@@ -1,0 +1,67 @@
+"""Opens the line to a TNC, and finds its serial speed."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import ExitStack, closing
+from itertools import product
+
+from packetgui.errors import DeviceError
+from packetgui.host.crc_line import CrcLine
+from packetgui.host.line import Line
+from packetgui.host.sync import get_in_step
+from packetgui.i18n import tr
+from packetgui.ports.streams.base import Stream
+from packetgui.ports.url import DeviceUrl
+from packetgui.ports.url import Line as LineKind
+
+# Fastest first: to a slower TNC a probe looks like an invalid channel, to a faster one like unproto data.
+USUAL_SPEEDS = (115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200)
+_SEARCH_PATIENCE = 0.7
+"""Most speeds of a search are wrong, so a silence is not waited out in full."""
+
+
+def speeds_to_try(device: DeviceUrl) -> Sequence[int | None]:
+    baud = device.number("baud") or None
+    return USUAL_SPEEDS if device.line is LineKind.SERIAL and not baud else (baud,)
+
+
+class Finder:
+    def __init__(
+        self,
+        opener: Callable[[int | None], Awaitable[Stream]],
+        speeds: Sequence[int | None] = (None,),
+        wants_crc: bool = False,
+    ) -> None:
+        self._opener, self._speeds = opener, speeds
+        self._make_line = CrcLine if wants_crc else Line
+        self.speed: int | None = None
+        """Where the TNC answered last."""
+        self.on_attempt: Callable[[str], None] = lambda text: None
+        """It is told, in the operator's words, where the TNC is looked for."""
+
+    async def find(self) -> Line:
+        known = [self.speed] if self.speed else []
+        speeds = [*known, *(each for each in self._speeds if each not in known)]
+        # A quick round first: most TNCs answer at once, and they are spared the garbage of the long one.
+        for thorough, speed in product((False, True) if len(speeds) > 1 else (True,), speeds):
+            with ExitStack() as unless_found:
+                stream = unless_found.enter_context(closing(await self._opener(speed)))
+                line = self._make_line(stream, speed)
+                self.on_attempt(_describe_attempt(stream.name, speed))
+                if len(speeds) > 1:
+                    line.patience = _SEARCH_PATIENCE
+                if await get_in_step(line, thorough):
+                    unless_found.pop_all()
+                    self.speed = speed
+                    return line
+        raise DeviceError(
+            tr(
+                "No hostmode TNC answers on {name}. Check its power, the cable and the speed.",
+                name=stream.name,
+            )
+        )
+
+
+def _describe_attempt(name: str, speed: int | None) -> str:
+    if speed:
+        return tr("Looking for a TNC on {name} at {baud} baud…", name=name, baud=speed)
+    return tr("Looking for a TNC on {name}…", name=name)

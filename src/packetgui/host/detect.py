@@ -1,0 +1,48 @@
+"""Asks who is on a line, and leaves a TNC in hostmode or terminal mode, as it was.
+
+Unlike `entry`, it forces nothing: no filler, no way out of KISS or a link. A TAPR TNC in converse mode echoes
+the probe too, and would send the entry string as text. So a CR is typed only behind the `* ` with which
+hostmode firmware answers an ESC.
+"""
+
+import re
+
+from packetgui.errors import DeviceError
+from packetgui.host.firmware import identify
+from packetgui.host.line import Line
+from packetgui.host.sync import CANCEL_LINE, REFUSAL, align, is_echo, send_probe, try_entry
+from packetgui.hostmode.framing import OutOfStep
+from packetgui.i18n import tr
+from packetgui.ports.streams.base import Stream
+
+_ESCAPE = b"\x1b"
+_PROMPT = re.compile(rb"\* \Z")
+
+
+async def knock(stream: Stream, baud: int | None) -> str | None:
+    """The firmware's name, or None if no hostmode TNC answers."""
+    line = Line(stream, baud)
+    heard = await send_probe(line)
+    if b"\0" in heard and not REFUSAL.search(heard):
+        heard = await send_probe(line)  # That may have answered a request that was cut.
+    if REFUSAL.search(heard):
+        return await name_firmware(line) if await align(line) else None
+    if not is_echo(heard):
+        return None
+    stream.write(CANCEL_LINE + _ESCAPE)
+    has_prompt = _PROMPT.search(await line.expect(_PROMPT))
+    stream.write(CANCEL_LINE)
+    if has_prompt and REFUSAL.search(await try_entry(line)):
+        name = await name_firmware(line)
+        await line.leave_hostmode()
+        return name
+    raise DeviceError(
+        tr("A device on {name} echoes, but has no hostmode. It may work as a KISS TNC.", name=stream.name)
+    )
+
+
+async def name_firmware(line: Line) -> str:
+    try:
+        return (await identify(line, allow_events=False)).name
+    except OutOfStep as error:
+        raise DeviceError(tr("A TNC answers, but bytes get lost. Check the cable.")) from error

@@ -1,0 +1,158 @@
+"""Remembers what a TNC held before we changed it, and puts that back.
+
+The values reach the disk before the first change, so the run after a crash finds them. A TNC has no serial
+number. A record is therefore used only at the same address, with the same firmware, and while the TNC still
+holds our callsign and most of our changes.
+"""
+
+import asyncio
+from collections.abc import Iterable
+
+from packetgui.errors import PacketError
+from packetgui.host.context import Session
+from packetgui.host.firmware import TURBO
+from packetgui.host.parameters import changed_by, commands_to_restore
+from packetgui.i18n import tr
+from packetgui.session.events import Caution, Emit
+from packetgui.store.tnc_originals import Originals, OriginalsFile, Values
+
+_ALWAYS_READ = ("X", "R", "Y", "I", "M", "U", "C")
+_CHANGING_IN_USE = ("X", "C")
+"""They change without a write to the file, so a TNC cannot be known by them."""
+_OF_A_CHANNEL = ("I", "F", "N", "O")
+"""TheFirmware resets all four on every idle channel when one of them is set on channel 0."""
+_LAST = ("R", "Y", "X")
+"""They let the TNC transmit, so they are put back when all else is as it was."""
+
+
+class Keeper:
+    def __init__(self, file: OriginalsFile, emit: Emit) -> None:
+        self._file = file
+        self._emit = emit
+        self._records: list[Originals] | None = None
+        self._record = Originals("")
+        self._has_warned = False
+        self._knows_channels = False
+        self.was_left_mute = False
+        """An earlier run ended with transmitting off, so the TNC's links may hold its frames."""
+
+    @property
+    def has_changes(self) -> bool:
+        return any(record is self._record for record in self._records or ())
+
+    def original(self, setting: str) -> str | None:
+        return self._record.channels.get(0, {}).get(setting)
+
+    async def begin(self, session: Session) -> None:
+        """Find this TNC's record, or make one. Call it before anything is changed."""
+        if self._records is None:
+            self._records = await self._load()
+        for record in reversed(self._records):
+            if await _recognise(session, record):
+                if record is not self._record:
+                    self._record = record
+                    self._knows_channels = bool(record.ours) or len(record.channels) > 1
+                    self.was_left_mute = await session.read("X") == "0"
+                return
+        self._record = Originals(session.identity.name, {0: await _read(session, _ALWAYS_READ)})
+        self._knows_channels = False
+        self.was_left_mute = False
+        self._records.append(self._record)
+        await self._save()
+
+    async def before_change(self, session: Session, commands: list[str], idle_channels: list[int]) -> None:
+        """Read what these commands would overwrite, and write it down."""
+        known = self._record.channels.setdefault(0, {})
+        settings = [name for command in commands for name in changed_by(command) if name not in known]
+        known |= await _read(session, dict.fromkeys(settings))
+        if not self._knows_channels:
+            await self._read_channels(session, idle_channels)
+        self._record.ours = {}
+        await self._save()
+
+    async def after_change(self, session: Session) -> None:
+        """Write down what the TNC holds now, by which the run after a crash will know it."""
+        settings = [name for name in self._record.channels[0] if name not in _CHANGING_IN_USE]
+        ours = await _read(session, settings)
+        if ours != self._record.ours:
+            self._record.ours = ours
+            await self._save()
+
+    async def put_back(self, session: Session) -> None:
+        self._record.ours = {}
+        await self._save()
+        of_tnc = self._record.channels[0]
+        # Newest first: `T` that was read after `T 1:` had been changed is not the original.
+        for name in reversed(of_tnc):
+            if name not in (*_LAST, "I"):
+                await self._restore(session, 0, name)
+        # This also takes our callsigns off the channels. No command can empty a TNC's callsign.
+        if call := of_tnc.get("I") or await session.read("I"):
+            await session.run([f"I {call}"], self._emit)
+        for channel, values in self._record.channels.items():
+            for name in _OF_A_CHANNEL:
+                if channel and name in values:
+                    await self._restore(session, channel, name)
+        for name in _LAST:
+            if name in of_tnc:
+                await self._restore(session, 0, name)
+        self._records = [record for record in self._records or () if record is not self._record]
+        await self._save()
+
+    async def _read_channels(self, session: Session, channels: list[int]) -> None:
+        """Keep what differs from channel 0."""
+        # On a TNC3, which has up to 200 channels, I sets nothing but the callsigns.
+        settings = ("I",) if session.identity.dialect is TURBO else _OF_A_CHANNEL
+        usual = await _read(session, settings)
+        for channel in channels:
+            values = await _read(session, usual, channel)
+            if own := {name: value for name, value in values.items() if value and value != usual[name]}:
+                self._record.channels[channel] = own
+        self._knows_channels = True
+
+    async def _restore(self, session: Session, channel: int, setting: str) -> None:
+        original = self._record.channels[channel][setting]
+        # A second round is for a TNC that forgets the text of U when it is switched off.
+        for _ in range(2 if setting == "U" else 1):
+            current = await session.read(setting, channel)
+            await session.run(commands_to_restore(setting, original, current), self._emit, channel)
+
+    async def _load(self) -> list[Originals]:
+        try:
+            return await asyncio.to_thread(self._file.load)
+        except PacketError as error:
+            self._warn(error)
+            return []
+
+    async def _save(self) -> None:
+        try:
+            await asyncio.to_thread(self._file.save, self._records or [])
+        except PacketError as error:
+            self._warn(error)
+
+    def _warn(self, error: PacketError) -> None:
+        if not self._has_warned:
+            self._emit(
+                Caution(tr("{cause} After a crash the TNC’s settings cannot be put back.", cause=error))
+            )
+        self._has_warned = True
+
+
+async def _read(session: Session, settings: Iterable[str], channel: int = 0) -> Values:
+    return {name: value for name in settings if (value := await session.read(name, channel)) is not None}
+
+
+async def _recognise(session: Session, record: Originals) -> bool:
+    """Tell whether the record is this TNC's. If so, what someone else has set since becomes the original."""
+    if record.firmware != session.identity.name or 0 not in record.channels:
+        return False
+    if not record.ours:
+        return True
+    originals = record.channels[0]
+    current = await _read(session, record.ours)
+    changed = [name for name, value in record.ours.items() if value != originals.get(name)] or [*record.ours]
+    still_ours = [name for name in changed if current.get(name) == record.ours[name]]
+    if current.get("I") != record.ours.get("I") or 2 * len(still_ours) <= len(changed):
+        return False
+    originals |= {name: value for name, value in current.items() if value != record.ours[name]}
+    return True

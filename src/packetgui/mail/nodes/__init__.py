@@ -1,0 +1,1 @@
+"""This package follows a link through nodes. It does no I/O."""

@@ -1,0 +1,259 @@
+"""One visit to a mailbox: send the outbox, fetch what is new, leave.
+
+The link may drop at any point, so the order matters: a message is stored before it counts as seen,
+and is erased only in the run that has read and stored all of it. Whatever the run leaves undone
+is a problem in its report.
+"""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from packetgui.i18n import tr
+from packetgui.mail.bbs_lists import BoxLists
+from packetgui.mail.dialect import Dialect, pattern
+from packetgui.mail.expect import Dialogue, Line, excerpt
+from packetgui.mail.login import log_in
+from packetgui.mail.raw_message import Extent, Letter
+from packetgui.mail.reading import Reader, command_for, groups
+from packetgui.mail.records import Account, Row
+from packetgui.mail.report import Report
+from packetgui.mail.sending import Sender, doubt_text
+from packetgui.mail.store import MailStore
+from packetgui.mail.to_message import to_message
+from packetgui.text.charsets import decode_whole
+
+_MAX_QUOTED_LINES = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Visitor:
+    call: str
+    """Without SSID, as boxes know their users."""
+    details: Mapping[str, bytes]
+    """The name, and whichever of city, home_box and zip_code the operator has given."""
+    secret: str = ""
+    charset: str = "utf-8"
+
+
+class MailRun:
+    def __init__(
+        self,
+        line: Line,
+        store: MailStore,
+        account: Account,
+        visitor: Visitor,
+        progress: Callable[[str], object],
+        report: Report,
+    ) -> None:
+        self._dialogue = Dialogue(line)
+        self._store = store
+        self._lists = BoxLists(store.path, account.box)
+        self._account = account
+        self._visitor = visitor
+        self._progress = progress
+        self._report = report
+
+    async def run(self) -> None:
+        self._progress(tr("Logging in to {box}…", box=self._account.box))
+        dialect = await log_in(self._dialogue, self._account, self._visitor.secret, self._visitor.details)
+        await self._send_outbox(dialect)
+        await self._fetch_own(dialect)
+        await self._list_bulletins(dialect)
+        await self._fetch_bulletins(dialect)
+        self._dialogue.say(dialect.leave)
+
+    async def _send_outbox(self, dialect: Dialect) -> None:
+        box = self._account.box
+        sender = Sender(self._dialogue, dialect, self._store, box, self._visitor.charset, self._report)
+        for message in await asyncio.to_thread(self._store.outbox_for, box, not self._account.is_own):
+            if message.in_doubt:
+                self._report.problems.append(doubt_text(message))
+            else:
+                self._progress(tr("Sending “{subject}”…", subject=message.subject))
+                await sender.send(message)
+
+    async def _fetch_own(self, dialect: Dialect) -> None:
+        self._progress(tr("Listing your mail…"))
+        rows = await self._list_own(dialect, self._dialogue.greeting)
+        alike = Counter(_key(dialect, row) for row in rows)
+        listed = {_key(dialect, form) for row in rows for form in dialect.forms(row)}
+        seen = await asyncio.to_thread(self._lists.keep_seen, listed)
+        # Rows that look alike can be told apart only by reading them.
+        wanted = [
+            row
+            for row in rows
+            if self._account.erase or _key(dialect, row) not in seen or alike[_key(dialect, row)] > 1
+        ]
+        erasable = []
+        async for row, letter in self._read(dialect, wanted, are_bulletins=False):
+            if not letter:
+                continue
+            for form in dialect.forms(row):
+                await asyncio.to_thread(self._lists.add_seen, _key(dialect, form))
+            if self._account.erase and self._may_erase(dialect, row, letter):
+                erasable.append(row)
+        await self._erase(dialect, erasable, rows)
+
+    async def _list_own(self, dialect: Dialect, greeting: bytes = b"") -> list[Row]:
+        """Return the rows of our mail, lowest number first. The greeting may say how many there are."""
+        call = self._visitor.call
+        listing = await self._dialogue.ask(dialect.list_mine.format(call=call))
+        rows = self._rows(dialect, listing, call)
+        if dialect.list_refused and any(map(pattern(dialect.list_refused).match, listing.split(b"\r"))):
+            self._report.problems.append(
+                tr("The mailbox did not list your mail: {answer}", answer=excerpt(listing))
+            )
+        stated = max(dialect.stated_count(listing), dialect.stated_count(greeting))
+        if stated > len(rows):
+            self._report.problems.append(
+                tr(
+                    "The mailbox counts {stated} for you, but its list shows {listed}. Look there by hand.",
+                    stated=stated,
+                    listed=len(rows),
+                )
+            )
+        own = [row for row in rows if not row.is_bulletin or row.to.upper() == call]
+        return sorted(own, key=lambda row: row.number)
+
+    def _rows(self, dialect: Dialect, listing: bytes, board: str = "") -> list[Row]:
+        for line in dialect.unread_lines(listing)[:_MAX_QUOTED_LINES]:
+            problem = tr(
+                "This line of the mailbox’s list was not understood, so mail may have been skipped: {line}",
+                line=excerpt(line),
+            )
+            if problem not in self._report.problems:
+                self._report.problems.append(problem)
+        return dialect.parse_rows(listing, board)
+
+    def _may_erase(self, dialect: Dialect, row: Row, letter: Letter) -> bool:
+        if letter.has_hidden_file:
+            return False
+        if letter.extent in (Extent.EXACT, Extent.PLAUSIBLE):
+            return True
+        if letter.extent is Extent.UNCHECKED and not dialect.states_exact_size:
+            return True
+        self._report.problems.append(
+            tr("Message {n} is not erased, since its size is not what the mailbox said.", n=row.number)
+        )
+        return False
+
+    async def _erase(self, dialect: Dialect, rows: Sequence[Row], listed: Sequence[Row]) -> None:
+        """Erase these of the listed rows, and report each that is still there afterwards."""
+        # From the top, since some boxes close the gap at once.
+        from_top = sorted(rows, key=lambda row: row.number, reverse=True)
+        unconfirmed: dict[Row, bytes] = {}
+        for start in range(0, len(from_top), dialect.erase_at_once):
+            unconfirmed |= await self._erase_group(dialect, from_top[start : start + dialect.erase_at_once])
+        if not unconfirmed:
+            return
+        left = Counter(_key(dialect, row) for row in await self._list_own(dialect))
+        left.subtract(_key(dialect, row) for row in listed if row not in rows)
+        for row, reply in unconfirmed.items():
+            key = next((key for form in dialect.forms(row) if left[key := _key(dialect, form)] > 0), None)
+            if key:
+                left[key] -= 1
+                problem = tr("Message {n} is stored here, but is still on the mailbox.", n=row.number)
+                self._report.problems.append(f"{problem} {excerpt(reply)}".rstrip())
+
+    async def _erase_group(self, dialect: Dialect, rows: Sequence[Row]) -> dict[Row, bytes]:
+        """Return the rows whose erasing the box has not confirmed, each with what it said instead."""
+        self._progress(tr("Erasing message {n}…", n=", ".join(str(row.number) for row in rows)))
+        unchanged = list(rows)
+        if dialect.recheck:
+            listing = await self._dialogue.ask(command_for(dialect.recheck, rows))
+            current = dialect.parse_rows(listing, rows[0].board)
+            unchanged = [row for row in rows if any(form in current for form in dialect.forms(row))]
+        unconfirmed = {row: b"" for row in rows if row not in unchanged}
+        if not unchanged:
+            return unconfirmed
+        reply = await self._dialogue.ask(command_for(dialect.erase, unchanged))
+        confirmations = list(pattern(dialect.erased).finditer(reply)) if dialect.erased else []
+        erased = {int(found.groupdict().get("number") or rows[0].number) for found in confirmations}
+        left = [row for row in unchanged if row.number not in erased]
+        lines = reply.split(b"\r")
+        others = b" ".join(line for line in lines if not any(found[0] in line for found in confirmations))
+        if 0 < len(left) < len(unchanged) and not others.strip():
+            # The box takes fewer numbers at once, and has ignored the rest.
+            return unconfirmed | await self._erase_group(dialect, left)
+        return unconfirmed | dict.fromkeys(left, others)
+
+    async def _list_bulletins(self, dialect: Dialect) -> None:
+        if not (self._account.lists_bulletins and dialect.list_bulletins):
+            return
+        self._progress(tr("Listing bulletins…"))
+        newest = await asyncio.to_thread(self._lists.listed_up_to) if dialect.list_bulletins_since else 0
+        command = dialect.list_bulletins_since.format(number=newest + 1) if newest else dialect.list_bulletins
+        rows = self._rows(dialect, await self._dialogue.ask(command))
+        newest = max((row.number for row in rows), default=newest)
+        await asyncio.to_thread(self._lists.add_bulletins, rows, not dialect.recheck, newest)
+
+    async def _fetch_bulletins(self, dialect: Dialect) -> None:
+        wanted = await asyncio.to_thread(self._lists.wanted_bulletins, self._account.topics)
+        keys = {row: key for key, row in wanted}
+        async for row, letter in self._read(dialect, list(keys), are_bulletins=True):
+            # Lists cut subjects short, and OpenBCM's mark those with a file.
+            listed = row.subject.removeprefix(b"(BIN) ")[:20].rstrip()
+            is_another = bool(letter and dialect.recheck and not letter.subject.startswith(listed))
+            if is_another:
+                self._report.problems.append(
+                    tr(
+                        "“{subject}” has a new number on the mailbox. Fetch the list again.",
+                        subject=decode_whole(row.subject),
+                    )
+                )
+            record = self._lists.mark_fetched if letter and not is_another else self._lists.forget
+            await asyncio.to_thread(record, keys[row])
+
+    async def _read(
+        self, dialect: Dialect, rows: Sequence[Row], are_bulletins: bool
+    ) -> AsyncIterator[tuple[Row, Letter | None]]:
+        """Read and store each message. Yield its row with the letter, or with None unless it is whole."""
+        reader = Reader(self._dialogue, dialect)
+        count = 1
+        for group in groups(rows, dialect.read_at_once):
+            numbers = str(count) if len(group) == 1 else f"{count}–{count + len(group) - 1}"
+            count += len(group)
+            if are_bulletins:
+                self._progress(tr("Reading bulletin {n} of {total}…", n=numbers, total=len(rows)))
+            else:
+                self._progress(tr("Reading {n} of {total}…", n=numbers, total=len(rows)))
+            async for reading in reader.read(group):
+                if reading.letter:
+                    is_whole = await self._keep(dialect, reading.letter, are_bulletins)
+                    yield reading.row, reading.letter if is_whole else None
+                else:
+                    self._report.problems.append(reading.problem)
+                    yield reading.row, None
+
+    async def _keep(self, dialect: Dialect, letter: Letter, is_bulletin: bool) -> bool:
+        """Store the letter, and return whether it is taken for whole."""
+        is_whole = not (letter.extent is Extent.SHORT and dialect.states_exact_size)
+        message = to_message(letter, self._account.box, is_bulletin, datetime.now(UTC), is_whole)
+        if id := await asyncio.to_thread(self._store.receive, message):
+            self._report.stored.append(id)
+            if is_bulletin:
+                self._report.bulletins += 1
+            else:
+                self._report.received += 1
+        if not is_whole:
+            self._report.problems.append(
+                tr(
+                    "“{subject}” is shorter than the mailbox said. It stays there too.",
+                    subject=message.subject,
+                )
+            )
+        elif letter.has_hidden_file:
+            self._report.problems.append(
+                tr(
+                    "“{subject}” has an attachment that the mailbox does not show. It stays there too.",
+                    subject=message.subject,
+                )
+            )
+        return is_whole
+
+
+def _key(dialect: Dialect, row: Row) -> bytes:
+    return row.key(by_number=not dialect.recheck)

@@ -1,0 +1,203 @@
+"""A sound card, through PortAudio. These calls block, and belong in a thread.
+
+Input and output are separate streams: a duplex stream puts breaks into the transmit audio. Both have deep
+buffers, so that they outlast a window that holds the interpreter. Output is started for each transmission, so
+its buffer adds no delay.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.modem.kernel import Samples
+from packetgui.ports.sound.alsa_cards import Address, parse_address
+from packetgui.ports.sound.names import address_in, fitting_names, is_one_of_several, name_devices
+from packetgui.ports.sound.names import lasting_name as lasting_name
+from packetgui.ports.sound.options import SoundOptions
+
+_BUFFER = 0.6
+_PERIOD = 0.01
+_STALL = 2.0
+_BEYOND_THE_BUFFER = 0.05
+"""A sound server has taken audio about so long before it is heard."""
+_RATES = (48000, 44100, 96000)
+_library_lock = threading.RLock()
+_open_cards: set["SoundCard"] = set()
+
+
+def _library() -> Any:
+    try:
+        import sounddevice
+    except OSError as error:
+        raise DeviceError(
+            tr(
+                "The sound modem needs the PortAudio library. On Debian and Ubuntu: sudo apt "
+                "install libportaudio2"
+            )
+        ) from error
+    return sounddevice
+
+
+def find_sound_devices(way: str) -> dict[str, int | None]:
+    """Return the names and numbers of the devices for "input" or "output". One in use has no number."""
+    with _library_lock:
+        library = _library()
+        if not _open_cards:
+            # PortAudio looks for devices only when it starts, and starting it again ends every stream.
+            library._terminate()
+            library._initialize()
+        return {name: device.number for name, device in name_devices(library.query_devices(), way).items()}
+
+
+def choose_device(wanted: str, devices: Mapping[str, int | None]) -> int | None:
+    """Find a device by its name, a part that fits no other, or its ALSA address. None is the default one."""
+    if not devices:
+        raise DeviceError(tr("There is no sound device. Check that the sound card is plugged in."))
+    if not wanted:
+        return None
+    fitting = fitting_names(wanted, devices)
+    if address := parse_address(wanted):
+        fitting = _names_at(address, devices)
+    elif (address := address_in(wanted)) and any(map(is_one_of_several, fitting)):
+        # Among identical cards, the card number is all that says which one is meant.
+        model = lasting_name(wanted).casefold()
+        fitting = [name for name in _names_at(address, devices) if model in name.casefold()]
+    if len(fitting) != 1:
+        names = ", ".join(fitting or devices)
+        raise DeviceError(
+            tr(
+                "The name “{name}” does not pick one sound device. There are: {list}.",
+                name=wanted,
+                list=names,
+            )
+        )
+    number = devices[fitting[0]]
+    if number is None:
+        raise DeviceError(tr("The sound device “{name}” is in use by another program.", name=fitting[0]))
+    return number
+
+
+def _names_at(address: Address, names: Iterable[str]) -> list[str]:
+    with _library_lock:
+        listed = _library().query_devices()
+    known = name_devices(listed, "input") | name_devices(listed, "output")
+    return [name for name in names if name in known and known[name].address == address]
+
+
+def _exact_name(wanted: str, devices: Mapping[str, int | None]) -> str:
+    """Return a name that fits the same device, and no identical card when that device is unplugged."""
+    if wanted and not parse_address(wanted):
+        chosen = choose_device(wanted, devices)
+        return next(name for name, number in devices.items() if number == chosen)
+    return wanted
+
+
+class SoundCard:
+    def __init__(self, options: SoundOptions, only_listens: bool = False) -> None:
+        self._side = {"left": 0, "right": 1}.get(options.side)
+        self._streams = ExitStack()
+        with _library_lock, ExitStack() as unless_open:
+            unless_open.callback(self.close)
+            # Both are looked up first, since looking restarts the library.
+            inputs, outputs = find_sound_devices("input"), find_sound_devices("output")
+            library = _library()
+            self._input = self._open(library.InputStream, options.input, inputs)
+            if not only_listens:
+                self._output = self._open(library.OutputStream, options.output, outputs)
+                self.output_rate = int(self._output.samplerate)
+                options = replace(options, output=_exact_name(options.output, outputs))
+            self.exact_options = replace(options, input=_exact_name(options.input, inputs))
+            """The options, with names that fit only the devices that were opened."""
+            with self._reporting():
+                self._input.start()
+            _open_cards.add(self)
+            unless_open.pop_all()
+        self.input_rate = int(self._input.samplerate)
+
+    def _open(self, kind: Any, name: str, devices: Mapping[str, int | None]) -> Any:
+        device = choose_device(name, devices)
+        for rate in _RATES:
+            for channels in (1, 2) if self._side is None else (2,):
+                try:
+                    stream = kind(rate, int(rate * _PERIOD), device, channels, "float32", _BUFFER)
+                except _library().PortAudioError as error:
+                    cause = error.args[0]
+                else:
+                    self._streams.callback(stream.close)
+                    return stream
+        raise DeviceError(
+            tr("Cannot open {name}: {cause}", name=name or tr("the default sound device"), cause=f"{cause}.")
+        )
+
+    def close(self) -> None:
+        with _library_lock:
+            self._streams.close()
+            _open_cards.discard(self)
+
+    def read(self) -> Samples:
+        """Some mono audio, as soon as there is any."""
+        with self._reporting():
+            audio: Samples = self._input.read(self._await(lambda: self._input.read_available))[0]
+        return np.asarray(audio.mean(axis=1) if self._side is None else audio[:, self._side])
+
+    def play(self, audio: Samples, stop: threading.Event) -> None:
+        """Returns when the last sample has left the card, or soon after `stop`."""
+        with self._reporting():
+            self._output.start()
+            try:
+                self._feed(audio, stop)
+            finally:
+                self._output.abort()
+
+    def _feed(self, audio: Samples, stop: threading.Event) -> None:
+        """The audio, and then silence. The room in the buffer tells how far the card has come."""
+        stream, rate = self._output, self.output_rate
+        room = self._await(lambda: stream.write_available)
+        size = max(room, int(stream.latency * rate))
+        room = min(room, size // 2)  # Filled at one stroke, ALSA's buffer for PulseAudio counts as empty.
+        written, soonest, end = 0, time.monotonic() + len(audio) / rate, math.inf
+        sides = slice(None) if self._side is None else slice(self._side, self._side + 1)
+        while room and not stop.is_set():
+            piece, frames = audio[written : written + room], np.zeros((room, stream.channels), np.float32)
+            frames[: len(piece), sides] = piece[:, None]
+            stream.write(frames)
+            written += room
+            room = self._await(lambda: stream.write_available, until=end)
+            if (taken := written + room - size) > 0:
+                end = max(soonest, time.monotonic() + (len(audio) - taken) / rate) + _BEYOND_THE_BUFFER
+
+    def _await(self, available: Callable[[], int], until: float = math.inf) -> int:
+        """Polls, since a blocking call never returns from a card that has stalled. 0 when the time is up."""
+        for _ in range(int(_STALL / _PERIOD)):
+            time.sleep(_PERIOD)
+            if time.monotonic() >= until:
+                return 0
+            if count := available():
+                return count
+        raise DeviceError(tr("The sound card has stalled."))
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except _library().PortAudioError as error:
+            raise DeviceError(
+                tr("Lost {name}: {cause}.", name=tr("the sound card"), cause=error.args[0])
+            ) from error
+
+
+def record(options: SoundOptions, seconds: float) -> Samples:
+    """The output stays shut."""
+    with closing(SoundCard(options, only_listens=True)) as card:
+        pieces = [card.read()]
+        while sum(map(len, pieces)) < seconds * card.input_rate:
+            pieces.append(card.read())
+    return np.concatenate(pieces)

@@ -1,0 +1,35 @@
+"""The driver of `sound://`. The modem is imported late, since numpy and numba take a second to load."""
+
+import asyncio
+from contextlib import closing
+
+from packetgui.i18n import tr
+from packetgui.ports.driver import Attached, Hookup, Trial
+from packetgui.ports.sound.options import SoundOptions
+
+
+def attach(hookup: Hookup) -> Attached:
+    from packetgui.ports.sound.radio import SoundRadio
+
+    radio = SoundRadio(SoundOptions.parse(hookup.line.options))
+    return radio.run, [radio]
+
+
+async def probe(trial: Trial) -> str:
+    from packetgui.ports.sound.keyer import Keyer
+
+    options = SoundOptions.parse(trial.device.options)
+    held = [SoundOptions.parse(each.options) for each in trial.held if trial.held_are_open]
+    if not any((each.input, each.output) == (options.input, options.output) for each in held):
+        await asyncio.to_thread(_try_card, options)
+    if not any(each.ptt == options.ptt for each in held):
+        with closing(Keyer(options.ptt)) as keyer:
+            await keyer.open()
+    return tr("The sound card and the PTT open. The radio was not keyed.")
+
+
+def _try_card(options: SoundOptions) -> None:
+    from packetgui.ports.sound.card import SoundCard
+
+    with closing(SoundCard(options)) as card:
+        card.read()

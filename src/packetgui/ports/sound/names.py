@@ -1,0 +1,113 @@
+"""Names for sound devices that outlast a reboot, and never lead to another radio's card.
+
+ALSA may number the cards differently at each start, so a name leaves the number out. Identical cards are told
+apart by their order and their count, as in "USB Audio Device: - (1/2)". Such a name fits nothing while one of
+the cards is unplugged, since nobody can tell which one is left.
+
+PortAudio leaves out a card that is in use. It is listed here all the same, so that it keeps its name.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from packetgui.ports.sound.alsa_cards import Address, alsa_devices
+
+_CARD_NUMBER = re.compile(r" ?\((?:plug)?hw:([0-9]+),([0-9]+)\)$")
+_PLACE_AMONG_IDENTICAL = re.compile(r" \(([0-9]+)/[0-9]+\)$")
+
+
+@dataclass(frozen=True, slots=True)
+class SoundDevice:
+    model: str
+    """Its lasting name, which identical cards share."""
+    number: int | None
+    """PortAudio's number for it. None if it cannot be opened at present."""
+    address: Address | None
+
+
+def lasting_name(name: str) -> str:
+    """Return PortAudio's name for a device without the card number."""
+    return _CARD_NUMBER.sub(lambda found: "" if found[2] == "0" else f" #{found[2]}", name)
+
+
+def address_in(name: str) -> Address | None:
+    """Return the address at the end of PortAudio's name for a device."""
+    found = _CARD_NUMBER.search(name)
+    return (int(found[1]), int(found[2])) if found else None
+
+
+def is_one_of_several(name: str) -> bool:
+    return bool(_PLACE_AMONG_IDENTICAL.search(name))
+
+
+def name_devices(listed: Sequence[Mapping[str, Any]], way: str) -> dict[str, SoundDevice]:
+    """Name the devices for "input" or "output", given PortAudio's list."""
+    devices = []
+    for number, entry in enumerate(listed):
+        if entry[f"max_{way}_channels"]:
+            devices.append(SoundDevice(lasting_name(entry["name"]), number, address_in(entry["name"])))
+    devices += _busy_devices(devices, listed, way)
+    devices.sort(key=lambda device: (device.address is None, device.address))
+    cards = Counter(device.model for device in devices if device.address)
+    seen: Counter[str] = Counter()
+    named = {}
+    for device in devices:
+        seen[device.model] += 1
+        if device.address and cards[device.model] > 1:
+            named[f"{device.model} ({seen[device.model]}/{cards[device.model]})"] = device
+        else:
+            named[_counted(device.model, seen[device.model])] = device
+    return named
+
+
+def fitting_names(wanted: str, names: Iterable[str]) -> list[str]:
+    """Return the name that is `wanted`, or else all that contain it.
+
+    The count may be left out: "USB Audio Device: -" is the first of several, and "... (2)" the second.
+    """
+    wanted = lasting_name(wanted)
+    short = {name: _without_count(name) for name in names}
+    exact = [name for name in short if wanted in (name, short[name])]
+    part = wanted.casefold()
+    return exact or [name for name in short if part in name.casefold() or part in short[name].casefold()]
+
+
+def _counted(model: str, place: int) -> str:
+    return model if place == 1 else f"{model} ({place})"
+
+
+def _without_count(name: str) -> str:
+    found = _PLACE_AMONG_IDENTICAL.search(name)
+    return _counted(name[: found.start()], int(found[1])) if found else name
+
+
+def _busy_devices(
+    free: list[SoundDevice], listed: Sequence[Mapping[str, Any]], way: str
+) -> list[SoundDevice]:
+    """Return the devices that exist but cannot be opened, and could be mistaken for one that can."""
+    free_models = {device.address: device.model for device in free if device.address}
+    # A card whose other direction is free stays in PortAudio's list, with no channels for this one.
+    busy = {
+        address: lasting_name(entry["name"])
+        for entry in listed
+        if (address := address_in(entry["name"])) and lasting_name(entry["name"]) in free_models.values()
+    }
+    known = alsa_devices(way)
+    model_of = {
+        (each.card_name, each.address[1]): free_models[each.address]
+        for each in known
+        if each.address in free_models
+    }
+    free_cards = {card for card, _ in free_models}
+    for each in known:
+        card, device = each.address
+        if model := model_of.get((each.card_name, device)):
+            busy[each.address] = model
+        elif card not in free_cards:
+            busy[each.address] = lasting_name(f"{each.card_name}: {each.name} (hw:{card},{device})")
+    return [
+        SoundDevice(model, None, address) for address, model in busy.items() if address not in free_models
+    ]

@@ -1,0 +1,112 @@
+"""A stream of datagrams to and from one peer."""
+
+import asyncio
+import ipaddress
+import socket
+from contextlib import ExitStack
+from typing import Any
+
+from packetgui.errors import DeviceError
+from packetgui.i18n import tr
+from packetgui.ports.streams.base import Stream, describe
+from packetgui.ports.url import DeviceUrl
+from packetgui.wire.kiss import Command, Packet
+
+
+class UdpStream(Stream, asyncio.DatagramProtocol):
+    """Each write is one datagram. Each that arrives is read as a KISS packet, which keeps them apart.
+
+    An empty packet says that nothing listens at the other end.
+    """
+
+    transport: asyncio.DatagramTransport
+
+    def __init__(self, url: DeviceUrl, own_host: str, peer: Any) -> None:
+        super().__init__(url.address)
+        self._url = url
+        self._own_host = own_host
+        self._peer = peer
+
+    async def has_moved(self) -> bool:
+        """Return whether the peer's name, or the way to it, now leads through another address."""
+        try:
+            found = await _resolve(self._url)
+            if not any(peer == self._peer for _, peer in found):
+                return True
+            return bool(
+                _own_address(self.transport.get_extra_info("socket").family, self._peer)[0] != self._own_host
+            )
+        except OSError:
+            return False  # A name server that is away is no reason to give up an address that works.
+
+    def pause_writing(self) -> None:
+        self.has_room = False
+
+    def resume_writing(self) -> None:
+        self.has_room = True
+        self.on_room()
+
+    def datagram_received(self, data: bytes, addr: object) -> None:
+        if data:
+            self.arrived(Packet(Command.DATA, data).encode())
+
+    def error_received(self, exc: Exception) -> None:
+        # The peer may start later, and must then find us at the same port.
+        if isinstance(exc, ConnectionError):
+            self.arrived(Packet(Command.DATA, b"").encode())
+        else:
+            self.fail(describe(exc) if isinstance(exc, OSError) else str(exc))
+
+    def write(self, data: bytes) -> None:
+        self.trace_sent(data)
+        self.transport.sendto(data)
+
+    def close(self) -> None:
+        self.transport.close()
+        self.trace_closed()
+
+
+async def _resolve(url: DeviceUrl) -> list[tuple[socket.AddressFamily, Any]]:
+    found = await asyncio.get_running_loop().getaddrinfo(*url.host_and_port, type=socket.SOCK_DGRAM)
+    return [(family, address) for family, _, _, _, address in found]
+
+
+def _own_address(family: socket.AddressFamily, peer: Any) -> Any:
+    with socket.socket(family, socket.SOCK_DGRAM) as scout:
+        scout.connect(peer)  # This sends nothing. It picks our address on the way to the peer.
+        return scout.getsockname()
+
+
+async def open_udp(url: DeviceUrl) -> UdpStream:
+    loop = asyncio.get_running_loop()
+    try:
+        # Nothing tells which address a peer listens on, and AXUDP programs mostly know only IPv4.
+        family, peer = min(await _resolve(url), key=lambda each: each[0] != socket.AF_INET)
+        own_host, _, *scope = _own_address(family, peer)
+    except OSError as error:
+        raise DeviceError(
+            tr("Cannot reach {name}: {cause}. Check the address.", name=url.address, cause=describe(error))
+        ) from error
+    # Both ends use the same port by custom, which two programs on one computer cannot.
+    is_here = own_host == peer[0] or ipaddress.ip_address(own_host).is_loopback
+    own_port = url.number("local", 0 if is_here else url.host_and_port[1])
+    if (own_host, own_port) == peer[:2]:
+        raise DeviceError(tr("The peer is on this computer, so our own UDP port must differ from its port."))
+    with ExitStack() as unless_open:
+        try:
+            line = unless_open.enter_context(socket.socket(family, socket.SOCK_DGRAM))
+            line.bind((own_host, own_port, *scope))
+            line.connect(peer)  # From now on the system drops what anyone else sends.
+        except OSError as error:
+            raise DeviceError(
+                tr(
+                    "Cannot use UDP port {n} of this computer: {cause}. Choose another.",
+                    n=own_port,
+                    cause=describe(error),
+                )
+            ) from error
+        stream = UdpStream(url, own_host, peer)
+        stream.transport, _ = await loop.create_datagram_endpoint(lambda: stream, sock=line)
+        stream.transport.set_write_buffer_limits(0)  # type: ignore[attr-defined]
+        unless_open.pop_all()
+    return stream

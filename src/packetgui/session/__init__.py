@@ -1,0 +1,1 @@
+"""This package defines what a station and its transports say to each other."""

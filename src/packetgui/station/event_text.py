@@ -1,0 +1,85 @@
+"""Events, in the operator's words."""
+
+from packetgui.hostmode.status import Happening, Status
+from packetgui.i18n import tr, trn
+from packetgui.session.events import Closed, Ending, Opened, Origin
+from packetgui.store.contacts import Contact
+from packetgui.text.stream import frame_text
+from packetgui.transfer.protocol import Failure
+
+_EXCERPT = 60
+
+
+def opened(event: Opened, contact: Contact) -> str:
+    known = ", ".join(filter(None, (contact.name, contact.qth, contact.locator)))
+    route = f"{event.route} ({known})" if known else event.route
+    match event.origin:
+        case Origin.OUTGOING:
+            return tr("Connected to {route}", route=route)
+        case Origin.INCOMING:
+            return tr("Connected: called by {route}", route=route)
+        case Origin.FOUND:
+            return tr("Still connected to {route}", route=route)
+
+
+def closed(event: Closed) -> str:
+    peer = event.route.peer
+    return {
+        Ending.CLOSED_BY_US: tr("Disconnected from {peer}", peer=peer),
+        Ending.CLOSED_BY_PEER: tr("Disconnected by {peer}", peer=peer),
+        Ending.CANCELLED: tr("The call to {peer} was cancelled", peer=peer),
+        Ending.BUSY: tr("{peer} is busy, or takes no calls", peer=peer),
+        Ending.NO_ANSWER: tr("No answer from {route}", route=event.route),
+        Ending.FAILED: tr("Link failure: {peer} has stopped answering", peer=peer),
+        Ending.REFUSED_BY_TNC: tr("The TNC would not call {peer}: {answer}", peer=peer, answer=event.detail),
+        Ending.VANISHED: tr("The TNC no longer has the link with {peer}", peer=peer),
+    }[event.ending]
+
+
+def undelivered(event: Closed) -> list[str]:
+    lines = []
+    if data := event.unconfirmed:
+        lines.append(
+            trn(
+                "{n} byte may not have arrived: {text}",
+                "{n} bytes may not have arrived: {text}",
+                len(data),
+                text=_excerpt(data),
+            )
+        )
+    return lines + [not_sent(event.unsent)] * bool(event.unsent)
+
+
+def not_sent(data: bytes) -> str:
+    return trn(
+        "{n} byte was not sent: {text}", "{n} bytes were not sent: {text}", len(data), text=_excerpt(data)
+    )
+
+
+def disturbed(status: Status) -> str:
+    peer, report = status.route.peer, status.report.hex(" ").upper()
+    if status.what is Happening.REJECT_BY_PEER:
+        return tr("{peer} rejected a frame as invalid ({report})", peer=peer, report=report)
+    if status.what is Happening.REJECT_BY_US:
+        return tr("{peer} sent an invalid frame ({report})", peer=peer, report=report)
+    return tr("The link with {peer} was reset. Text may be doubled or missing here.", peer=peer)
+
+
+def lost_step() -> str:
+    return tr("Bytes were lost on the line to the TNC. Data sent or received just now may be damaged.")
+
+
+def transfer_failure(failure: Failure | None, reason: bytes) -> str:
+    cause = {
+        Failure.REFUSED_BY_PEER: tr("the other station has refused it"),
+        Failure.CANCELLED_BY_PEER: tr("the other station has cancelled it"),
+        Failure.BAD_SUM: tr("its checksum is wrong"),
+        Failure.BAD_SIZE: tr("its size is not the announced one"),
+        Failure.OUT_OF_STEP: tr("the other station has sent something else"),
+    }.get(failure or Failure.CANCELLED, tr("you have cancelled it"))
+    return f"{cause} ({_excerpt(reason)})" if reason else cause
+
+
+def _excerpt(data: bytes) -> str:
+    text = frame_text(data[:_EXCERPT]).strip().replace("\n", " ⏎ ")
+    return tr("“{text}”", text=text + "…" * (len(data) > _EXCERPT))

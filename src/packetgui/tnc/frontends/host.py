@@ -1,0 +1,47 @@
+"""Hostmode, with and without events."""
+
+from packetgui.hostmode.framing import BUSY_TEXT, Code, Reply, Request, take_request
+from packetgui.tnc.client import Mode
+from packetgui.tnc.commands import answer
+from packetgui.tnc.frontends.base import Guise
+
+_STALL = 1.0
+_HEADER = 3
+
+
+class HostGuise(Guise):
+    def start(self) -> None:
+        self._seat.selected = 0
+        self._request = bytearray()
+        self._last_input = 0.0
+        self._stalled = self._may_announce = False
+        self._announced = 0
+
+    def take(self, data: bytearray) -> None:
+        self._stalled |= bool(self._request) and self._tnc.now - self._last_input > _STALL
+        self._last_input = self._tnc.now
+        lacking = (
+            (self._request[2] + 1 if len(self._request) >= _HEADER else 0) + _HEADER - len(self._request)
+        )
+        self._request += data[:lacking]
+        del data[:lacking]
+        if request := take_request(self._request):
+            reply = self.reply(request)
+            self._stalled, self._may_announce = False, True
+            if not self._seat.has_restarted:
+                self._write(reply.encode())
+
+    def reply(self, request: Request) -> Reply:
+        # A data frame that stalled half way was finished by resync filler, which must not reach the air.
+        # A host that was merely slow sends the frame again when it reads this text.
+        is_data = not request.is_command and request.channel < len(self._seat.channels)
+        if self._stalled and is_data and (request.channel == 0 or self._seat.channels[request.channel].link):
+            return Reply(request.channel, Code.REFUSED, BUSY_TEXT.encode())
+        return answer(self._tnc, self._seat, request)
+
+    def push(self) -> None:
+        if self._may_announce and self._seat.mode is Mode.EVENTS and (waiting := self._seat.waiting()):
+            # Channels take turns, so that a busy monitor starves no link.
+            self._announced = next((number for number in waiting if number > self._announced), waiting[0])
+            self._may_announce = False
+            self._write(Reply(self._announced, Code.EVENT).encode())

@@ -1,0 +1,70 @@
+"""SLIP: IP datagrams for the selected channel's link. Between them, ESC or TAB begins a command."""
+
+from collections.abc import Callable
+
+from packetgui.ax25.frame import PID_IP
+from packetgui.tnc.channel import Channel
+from packetgui.tnc.client import Seat
+from packetgui.tnc.engine import Tnc
+from packetgui.tnc.frontends.terminal import ESCAPE, TerminalGuise
+from packetgui.wire.kiss import FEND, Decoder, Packet
+
+_SHORTEST_DATAGRAM = 20
+_FIRST_IP_BYTE = 0x40
+"""A datagram begins with its version, 4 or 6."""
+
+
+class Datagrams:
+    """SLIP is framed as KISS is, so a datagram's first byte stands where KISS has its type."""
+
+    def __init__(
+        self, tnc: Tnc, seat: Seat, write: Callable[[bytes], None], has_room: Callable[[], bool]
+    ) -> None:
+        self._tnc, self._seat, self._write, self._has_room = tnc, seat, write, has_room
+        self._decoder = Decoder()
+        self._decoder.feed(FEND)
+
+    def feed(self, data: bytes, channel: Channel) -> None:
+        # IP expects to lose what a link cannot take.
+        for datagram in (packet.body for packet in self._decoder.feed(data)):
+            if channel.link and self._seat.free_buffers and len(datagram) >= _SHORTEST_DATAGRAM:
+                self._tnc.send(channel, datagram, PID_IP)
+
+    def write(self, datagram: bytes) -> None:
+        if datagram and self._has_room():
+            self._write(Packet(datagram[0] & 15, datagram[1:], datagram[0] >> 4).encode())
+
+
+class SlipGuise(TerminalGuise):
+    def start(self) -> None:
+        super().start()
+        self._datagrams = Datagrams(self._tnc, self._seat, self._write, self._has_room)
+        self._seat.on_datagram = self._on_datagram
+        self._in_datagram = False
+
+    def stop(self) -> None:
+        super().stop()
+        self._seat.on_datagram = None
+
+    def _on_datagram(self, channel: Channel, datagram: bytes) -> None:
+        if channel.number == self._seat.selected:
+            self._datagrams.write(datagram)
+
+    def take(self, data: bytearray) -> None:
+        if self._typed:
+            super().take(data)
+        elif not self._in_datagram and data[0] < _FIRST_IP_BYTE:
+            if data.pop(0) in b"\t" + ESCAPE:
+                super().take(bytearray(ESCAPE))
+        else:
+            self._take_datagram(data)
+
+    def _take_datagram(self, data: bytearray) -> None:
+        end = data.find(FEND) + 1
+        self._in_datagram = not end
+        self._datagrams.feed(bytes(data[: end or None]), self._seat.channels[self._seat.selected])
+        del data[: end or None]
+
+    def push(self) -> None:
+        """Text would only confuse the IP stack, so it waits for terminal mode."""
+        self._quiet_until = None

@@ -1,0 +1,153 @@
+"""What a TNC keeps in its battery-backed RAM: the settings, the heard list, and who speaks AX.25 2.2.
+
+A setting is kept as the command that restores it, together with the default that it replaced. If the
+operator has since changed that default, with `--call` say, the new one holds.
+"""
+
+import asyncio
+import json
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from packetgui.ax25.address import Callsign
+from packetgui.errors import PacketError
+from packetgui.i18n import tr
+from packetgui.store.files import read_text, write_text
+from packetgui.tnc.client import Seat
+from packetgui.tnc.commands.dispatch import run
+from packetgui.tnc.commands.invocation import Refusal, Scope
+from packetgui.tnc.commands.table import settings
+from packetgui.tnc.engine import Tnc
+from packetgui.tnc.heard import HeardStation
+
+VERSION = 1
+_SETTLING, _HEARD_INTERVAL = 0.2, 300.0
+_SHARED = "ports"
+Change = tuple[int, str, str, str]
+"""Channel, command, default, value."""
+
+
+def _still_applies(seat: Seat, defaults: dict[str, str], change: Change) -> bool:
+    number, command, default, _ = change
+    if number == 0:
+        return defaults.get(command) == default
+    # A channel's own callsign belongs to the station's callsign under which it was set.
+    is_outdated = command == "I" and default != str(seat.channels[0].call or "")
+    return number < len(seat.channels) and not is_outdated
+
+
+class Battery:
+    def __init__(self, tnc: Tnc, path: Path, report: Callable[[str], None]) -> None:
+        self._tnc, self._path, self._report = tnc, path, report
+        self._changes: dict[str, list[Change]] = {}
+        self._seats: dict[str, tuple[Seat, dict[str, str]]] = {}
+        self._is_usable = True
+        self._is_dirty = asyncio.Event()
+        try:
+            self._load()
+        except (PacketError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
+            self._is_usable, self._changes = False, {}
+            cause = str(error) if isinstance(error, PacketError) else tr("{path} is damaged.", path=path)
+            report(tr("{cause} The TNC starts with its defaults, and leaves that file alone.", cause=cause))
+        self._written, self._has_failed = self._text(), False
+        tnc.on_setting = self._is_dirty.set
+
+    def keep(self, name: str, seat: Seat) -> None:
+        """Give a new seat the settings of the one that had this name, and keep them from now on."""
+        for key in (name,) if self._seats else (name, _SHARED):
+            defaults = self._values(key, seat, 0)
+            self._seats[key] = seat, defaults
+            for number, command, default, value in self._changes.get(key, ()):
+                if _still_applies(seat, defaults, (number, command, default, value)):
+                    try:
+                        run(self._tnc, seat, seat.channels[number], f"{command} {value}")
+                    except (Refusal, UnicodeError) as refusal:
+                        text = f"{command} {value}"
+                        self._report(
+                            tr("The TNC refused “{command}”: {answer}", command=text, answer=refusal)
+                        )
+
+    async def run(self) -> None:
+        """Until cancelled."""
+        try:
+            while True:
+                try:
+                    async with asyncio.timeout(_HEARD_INTERVAL):
+                        await self._is_dirty.wait()
+                    await asyncio.sleep(_SETTLING)
+                except TimeoutError:
+                    pass
+                self._is_dirty.clear()
+                await asyncio.to_thread(self._write, self._text())
+        finally:
+            self._write(self._text())
+
+    def _values(self, key: str, seat: Seat, number: int) -> dict[str, str]:
+        own = (Scope.CHANNEL,) if number else (Scope.SEAT, Scope.CHANNEL)
+        scopes = (Scope.TNC, Scope.PORT) if key == _SHARED else own
+        return dict(settings(self._tnc, seat, seat.channels[number], *scopes))
+
+    def _changes_of(self, key: str, seat: Seat, defaults: dict[str, str]) -> list[Change]:
+        first = self._values(key, seat, 0)
+        changes = [
+            (0, name, defaults[name], value) for name, value in first.items() if value != defaults[name]
+        ]
+        # A channel with a link returns to channel 0's values when that ends.
+        for channel in (each for each in seat.channels[1:] if key != _SHARED and not each.link):
+            own = self._values(key, seat, channel.number)
+            changes += (
+                (channel.number, name, first[name], own[name]) for name in own if own[name] != first[name]
+            )
+        # The callsign check would refuse what was set before it was switched on.
+        return sorted(changes, key=lambda change: (change[1] == "@V", change[1] != "#AP"))
+
+    def _text(self) -> str:
+        heard = self._tnc.heard
+        self._changes |= {key: self._changes_of(key, *kept) for key, kept in self._seats.items()}
+        stations = [
+            [
+                call.base,
+                call.ssid,
+                each.when.isoformat(),
+                each.port,
+                each.size,
+                each.first.isoformat(),
+                each.frames,
+            ]
+            for call, each in heard.stations.items()
+            if self._seats or self._changes
+        ]
+        known = [[call.base, call.ssid] for call in heard.speak_2_2]
+        return json.dumps(
+            {"version": VERSION, "settings": self._changes, "heard": stations, "speak_2_2": known}
+        )
+
+    def _write(self, text: str) -> None:
+        if self._is_usable and text != self._written:
+            try:
+                write_text(self._path, text, own=True)
+            except PacketError as error:
+                if not self._has_failed:
+                    self._report(str(error))
+                self._has_failed = True
+            else:
+                self._written, self._has_failed = text, False
+
+    def _load(self) -> None:
+        text = read_text(self._path)
+        stored: dict[str, Any] = json.loads(text) if text else {"version": VERSION}
+        if stored["version"] > VERSION:
+            raise PacketError(tr("{path} is from a newer packetgui.", path=self._path))
+        for key, changes in stored.get("settings", {}).items():
+            self._changes[key] = [
+                (abs(int(n)), str(name), str(old), str(new)) for n, name, old, new in changes
+            ]
+        heard, moment = self._tnc.heard, datetime.fromisoformat
+        heard.speak_2_2 = {Callsign(str(base), int(ssid)): None for base, ssid in stored.get("speak_2_2", ())}
+        for base, ssid, when, port, size, first, (i, rr, rej, rnr) in stored.get("heard", ()):
+            frames = int(i), int(rr), int(rej), int(rnr)
+            heard.stations[Callsign(str(base), int(ssid))] = HeardStation(
+                moment(when), int(port), int(size), moment(first), frames
+            )

@@ -1,0 +1,202 @@
+"""What 7plus sends: parts, corrections and error reports, and how a file becomes parts.
+
+Lines are kept as they are sent, under their index in the whole file.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import groupby
+
+from packetgui.errors import InputError
+from packetgui.i18n import tr
+from packetgui.transfer.common import crc
+from packetgui.transfer.sevenplus.lines import LONG_NAMES, PAYLOAD, PLAIN, control_line, data_line
+
+MAX_PARTS, MAX_LINES, USUAL_LINES = 255, 512, 138
+MAX_SIZE = MAX_PARTS * MAX_LINES * PAYLOAD
+_LONGEST_NAME = 60
+_LINES_IN_A_CORRECTION, _NUMBERS_IN_A_ROW = 128, 18
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """There is no checksum over a whole file, so only this tells which pieces belong together."""
+
+    name: bytes
+    """In the 8.3 form."""
+    size: int
+    lines_per_part: int
+    stamp: int | None
+
+    @property
+    def line_count(self) -> int:
+        return -(-self.size // PAYLOAD)
+
+    @property
+    def part_count(self) -> int:
+        return -(-self.line_count // self.lines_per_part)
+
+    @property
+    def is_possible(self) -> bool:
+        return 0 < self.lines_per_part <= MAX_LINES and 0 < self.part_count <= MAX_PARTS
+
+    @property
+    def stem(self) -> bytes:
+        return self.name.partition(b".")[0]
+
+    def indexes(self, part: int) -> range:
+        return range((part - 1) * self.lines_per_part, min(part * self.lines_per_part, self.line_count))
+
+    def by_part(self, indexes: Iterable[int]) -> dict[int, list[int]]:
+        grouped = groupby(sorted(indexes), lambda index: index // self.lines_per_part + 1)
+        return {part: list(members) for part, members in grouped}
+
+    def may_be(self, other: "Identity") -> bool:
+        """They are equal, but one may lack its stamp."""
+        return (self.name, self.size, self.lines_per_part) == (
+            other.name,
+            other.size,
+            other.lines_per_part,
+        ) and (self.stamp == other.stamp or None in (self.stamp, other.stamp))
+
+    def written_stamp(self, before: bytes = b"") -> bytes:
+        return b"" if self.stamp is None else before + b"[%08X]" % self.stamp
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    identity: Identity
+    number: int
+    lines: Mapping[int, bytes]
+    long_name: bytes = b""
+
+    @property
+    def file_name(self) -> bytes:
+        return self.identity.stem + (b".P%02X" % self.number if self.identity.part_count > 1 else b".7PL")
+
+    @property
+    def title(self) -> bytes:
+        count = self.identity.part_count
+        return self.file_name + (b"/%02X" % count if count > 1 else b"")
+
+    def rows(self) -> list[bytes]:
+        file = self.identity
+        header = b" go_7+. %03d of %03d %-12s %07d %04X %03X (7PLUS v2.2) " % (
+            self.number,
+            file.part_count,
+            file.name,
+            file.size,
+            len(file.indexes(self.number)) * 64,
+            file.lines_per_part,
+        )
+        has_name_line = bool(self.long_name) and self.number == 1
+        return [
+            control_line(header, LONG_NAMES if self.long_name else PLAIN),
+            *[control_line(b"/" + self.long_name, LONG_NAMES, b"/")] * has_name_line,
+            *(self.lines[index] for index in sorted(self.lines)),
+            control_line(b" stop_7+. (%s)%s" % (self.title, file.written_stamp(b" ")), PLAIN),
+        ]
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    identity: Identity
+    lines: Mapping[int, bytes]
+    serial: int = 0
+
+    @property
+    def file_name(self) -> bytes:
+        return self.identity.stem + (b".C%02X" % self.serial if self.serial else b".COR")
+
+    def rows(self) -> list[bytes]:
+        file = self.identity
+        rows = [b"7PLUS correction: %s %d %03X" % (file.name, file.size, file.lines_per_part)]
+        rows[0] += file.written_stamp(b" ")
+        for part, indexes in file.by_part(self.lines).items():
+            rows.append(b" P%02X:" % part)
+            for index in indexes:
+                rows += [b" L%03X:" % (index % file.lines_per_part), self.lines[index]]
+        return _framed(self.file_name, [*rows, b" P00:"])
+
+
+@dataclass(frozen=True, slots=True)
+class ErrorReport:
+    identity: Identity
+    missing: tuple[int, ...]
+
+    @property
+    def file_name(self) -> bytes:
+        return self.identity.stem + b".ERR"
+
+    def rows(self) -> list[bytes]:
+        file = self.identity
+        rows = [b"7PLUS error report: %s %03X %d" % (file.name, file.lines_per_part, file.size)]
+        for part, indexes in file.by_part(self.missing).items():
+            words = [b"%03X" % (index % file.lines_per_part) for index in indexes] + [b"FFF"]
+            rows.append(b"%02X" % part)
+            rows += (
+                b" ".join(words[at : at + _NUMBERS_IN_A_ROW])
+                for at in range(0, len(words), _NUMBERS_IN_A_ROW)
+            )
+        return _framed(self.file_name, [*rows, *filter(None, [file.written_stamp()]), b"00"])
+
+    def answer(self, lines: Mapping[int, bytes], stamp: int | None) -> list[Correction]:
+        """`lines` holds all that is missing."""
+        file = Identity(self.identity.name, self.identity.size, self.identity.lines_per_part, stamp)
+        starts = range(0, len(self.missing), _LINES_IN_A_CORRECTION)
+        return [
+            Correction(file, {n: lines[n] for n in self.missing[at : at + _LINES_IN_A_CORRECTION]}, serial)
+            for serial, at in enumerate(starts)
+        ]
+
+
+Block = Part | Correction | ErrorReport
+
+
+def as_bytes(block: Block, line_end: bytes = b"\n") -> bytes:
+    return line_end.join(block.rows()) + line_end
+
+
+def check_row(rows: list[bytes]) -> bytes:
+    return b"CRC %04X" % crc(b"\n".join(rows) + b"\n")
+
+
+def _framed(name: bytes, rows: list[bytes]) -> list[bytes]:
+    return [b" go_text. " + name, *rows, check_row(rows), b" stop_text."]
+
+
+def _split(name: str) -> tuple[str, str]:
+    stem, _, suffix = name.rpartition(".")
+    return (stem, suffix) if stem else (name, "")
+
+
+def _short_name(name: str) -> bytes:
+    stem, suffix = (re.sub(r"[^A-Za-z0-9_-]", "_", each).upper() for each in _split(name))
+    return f"{stem[:8]}.{suffix[:3]}".removesuffix(".").encode()
+
+
+def _long_name(name: str) -> bytes:
+    stem, suffix = _split(re.sub(r"[\x00-\x1f\x7f/\ud800-\udfff]", "_", name))
+    ending = f".{suffix[:10]}".removesuffix(".").encode()
+    return stem.encode()[: _LONGEST_NAME - len(ending)].decode(errors="ignore").encode() + ending
+
+
+def encode(name: str, data: bytes, stamp: int, lines_per_part: int = USUAL_LINES) -> list[Part]:
+    """Parts grow beyond `lines_per_part` if there would be too many."""
+    if not data:
+        raise InputError(tr("{name} is empty, and 7plus cannot carry an empty file.", name=name))
+    if len(data) > MAX_SIZE:
+        raise InputError(tr("{name} is too large. 7plus carries up to {n} bytes.", name=name, n=MAX_SIZE))
+    count = -(-len(data) // PAYLOAD)
+    each = min(count, max(lines_per_part, -(-count // MAX_PARTS)))
+    file = Identity(_short_name(name), len(data), each, stamp)
+    return [
+        Part(
+            file,
+            number,
+            {n: data_line(n % each, data[n * PAYLOAD : (n + 1) * PAYLOAD]) for n in file.indexes(number)},
+            _long_name(name),
+        )
+        for number in range(1, file.part_count + 1)
+    ]

@@ -1,0 +1,1 @@
+"""Each subpackage is one kind of device that carries links."""

@@ -1,0 +1,69 @@
+"""Lets other programs use the radio."""
+
+import ipaddress
+import logging
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from packetgui.errors import InputError, PacketError
+from packetgui.i18n import tr
+from packetgui.ports.url import DeviceUrl, Line
+from packetgui.tnc.client import DEFAULT_CHANNELS, Seat
+from packetgui.tnc.runner import Runner
+from packetgui.tnc.server import Server
+
+_log = logging.getLogger(__name__)
+
+
+def is_local(url: DeviceUrl) -> bool:
+    if url.line is not Line.TCP:
+        return True
+    host = url.host_and_port[0]
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def check_not_own_device(listener: DeviceUrl, devices: Sequence[DeviceUrl]) -> None:
+    """While the modem program is not running, we would connect to ourselves."""
+    own = (each for each in devices if each.line is Line.TCP and is_local(each))
+    if listener.line is Line.TCP and any(each.host_and_port[1] == listener.host_and_port[1] for each in own):
+        raise InputError(
+            tr("{name} is the address of the device. Share on another port.", name=listener.address)
+        )
+
+
+def warning_for(url: DeviceUrl) -> str:
+    if is_local(url):
+        return ""
+    return tr("Warning: whoever can reach {name} can transmit with your radio.", name=url.address)
+
+
+def share(
+    runner: Runner,
+    window: Seat,
+    devices: Sequence[DeviceUrl],
+    listeners: Sequence[DeviceUrl],
+    report: Callable[[str], None],
+) -> None:
+    """Beside the window, whose transmit switch holds for all. An address that fails takes no other
+    with it.
+    """
+
+    def add_seat(host: int) -> Seat:
+        seat = runner.add_seat(DEFAULT_CHANNELS)
+        seat.master = window
+        return seat
+
+    async def serve(url: DeviceUrl, server: Server) -> None:
+        try:
+            check_not_own_device(url, devices)
+            await server.run()
+        except* PacketError as errors:
+            report(str(errors.exceptions[0]))
+
+    for url in listeners:
+        runner.jobs.append(partial(serve, url, Server(runner, url, add_seat, _log.info, window)))
+        if warning := warning_for(url):
+            report(warning)

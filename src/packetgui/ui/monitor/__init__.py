@@ -1,0 +1,1 @@
+"""This package shows the monitor and the heard list."""

@@ -1,0 +1,1 @@
+"""This package is the main window: menus, keys, docks, and the interface that features use."""

@@ -1,0 +1,170 @@
+"""One channel: its text, the input line, and the state of its link."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
+
+from packetgui.app.features import Services
+from packetgui.features.files.ui.bar import TransferBar
+from packetgui.features.mail.manual import read_command
+from packetgui.i18n import tr
+from packetgui.session.events import Phase
+from packetgui.station.channel import Channel
+from packetgui.station.settings import check
+from packetgui.station.station import Station
+from packetgui.station.tnc_commands import run_command
+from packetgui.text.charsets import charset_names
+from packetgui.ui.terminal.input_line import InputLine
+from packetgui.ui.terminal.long_send import send_or_ask
+from packetgui.ui.terminal.scrollback import Scrollback
+from packetgui.ui.terminal.search_bar import SearchBar
+from packetgui.ui.widgets.basic import Attempt, choice_box, label, named, pass_focus, restyle, row, stack
+
+
+class ChannelPage(QWidget):
+    file_dropped = Signal(Channel, Path)
+
+    def __init__(
+        self,
+        station: Station,
+        services: Services,
+        channel: Channel,
+        attempt: Attempt,
+        key_of: Callable[[str], str],
+    ) -> None:
+        super().__init__()
+        self._station, self.channel, self._attempt = station, channel, attempt
+        self._services, self._key_of = services, key_of
+        self.transfer = TransferBar(self, station, services.transfers, channel)
+        self.scrollback = Scrollback(channel.transcript, self._empty_hint)
+        self.input = InputLine(self._submit)
+        self.search = SearchBar(self.scrollback, after=self.input)
+        self.state, self.counts = label(), label(tone="muted", shrink=True)
+        self.destination = named(QLineEdit(), tr("Unproto to"))
+        self.charset = choice_box(tr("Character set"), charset_names(), channel.charset)
+        footer = row(self.state, self.destination, self.counts, self.charset, margins=(12, 0, 8, 6))
+        footer.setStretchFactor(self.counts, 1)
+        footer.setSpacing(12)
+        self.destination.setVisible(channel.number == 0)
+        composer = QFrame()
+        composer.setObjectName("composer")
+        stack(composer, row(self.input, margins=(8, 8, 8, 6)), footer)
+        stack(self, self.search, self.scrollback, self.transfer, composer).setStretchFactor(
+            self.scrollback, 1
+        )
+        pass_focus(self, self.input)
+        self.setAcceptDrops(True)
+        for view in (self.scrollback, self.input):
+            view.setAcceptDrops(False)
+
+        self._clock = QTimer(self, interval=1000)
+        self._clock.timeout.connect(self._show_state)
+        self.input.paged.connect(self._page)
+        self.scrollback.line_chosen.connect(self._read_row)
+        self.charset.activated.connect(self._choose_charset)
+        self.destination.editingFinished.connect(self._choose_destination)
+        channel.changed.connect(self._show_state)
+        self.show_settings()
+
+    def show_settings(self) -> None:
+        self.charset.setCurrentIndex(self.charset.findData(self.channel.charset))
+        if not self.destination.hasFocus():
+            self.destination.setText(self._station.settings.unproto)
+        self.scrollback.viewport().update()
+        self._show_state()
+
+    def escape(self) -> None:
+        if self.search.isVisible():
+            self.search.dismiss()
+        else:
+            self.input.setFocus()
+            self.input.toggle_command()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        event.setAccepted(len(urls) == 1 and urls[0].isLocalFile())
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self.file_dropped.emit(self.channel, Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def _empty_hint(self) -> str:
+        if self.channel.number == 0:
+            return tr("What you type here is sent without a connection, for anyone who listens.")
+        if self._station.is_practice:
+            return tr(
+                "This channel is free.\nPress {key} and call ECHO: it sends back what you type.",
+                key=self._key_of("connect"),
+            )
+        return tr(
+            "This channel is free.\nPress {key} to call a station, or double-click one in the heard list.",
+            key=self._key_of("connect"),
+        )
+
+    def _submit(self, text: str, is_command: bool) -> None:
+        self.scrollback.go_to_end()
+        if is_command:
+            self._attempt(lambda: run_command(self._station, self.channel, text, self._services.call))
+        elif self.channel.number or (text and self._choose_destination()):
+            send_or_ask(self, self._station, self.channel, text, self._attempt, self.input.clear_sent_text)
+
+    def _read_row(self, line: str) -> None:
+        if command := read_command(self.channel, line):
+            self.scrollback.go_to_end()
+            self._attempt(lambda: self.channel.send_text(command + "\n"))
+
+    def _page(self, direction: int) -> None:
+        bar = self.scrollback.verticalScrollBar()
+        bar.setValue(bar.value() + direction * bar.pageStep())
+
+    def _choose_charset(self) -> None:
+        station = self._station
+        station.change(station.settings.with_channel(self.channel.number, charset=self.charset.currentData()))
+        self.input.setFocus()
+
+    def _choose_destination(self) -> bool:
+        station, text = self._station, self.destination.text()
+        return self._attempt(
+            lambda: station.change(replace(station.settings, unproto=check("unproto", text)))
+        )
+
+    def _show_state(self) -> None:
+        channel, progress = self.channel, self.channel.progress
+        minutes, seconds = divmod(int(channel.seconds_connected), 60)
+        elapsed = f"{minutes:02}:{seconds:02}"
+        state = {
+            Phase.IDLE: tr("Not connected") if channel.number else tr("To"),
+            Phase.CALLING: tr("Calling {route}…", route=progress.route),
+            Phase.CONNECTED: tr("Connected {time}", time=elapsed),
+            Phase.CLOSING: tr("Disconnecting…"),
+        }
+        self.state.setText(state[progress.phase])
+        restyle(self.state, "tone", "good" if progress.phase is Phase.CONNECTED else "muted")
+        facts = [tr("as {call}", call=channel.call)] * (channel.call != self._station.settings.call)
+        if not channel.is_idle:
+            facts += [tr("compressed")] * channel.compresses + [
+                tr("unsent {n}", n=progress.unsent),
+                tr("unacked {n}", n=progress.unacknowledged),
+                tr("retries {n}", n=progress.retries),
+                tr("{n} B/s", n=round(channel.bytes_per_second)),
+            ]
+        self.counts.setText("    ".join(facts))
+        can_send = not channel.is_idle or channel.number == 0
+        self.input.set_hint(
+            tr("Type here. Enter sends.")
+            if can_send
+            else tr(
+                "{key} connects. {other} takes a TNC command.",
+                key=self._key_of("connect"),
+                other=self._key_of("command"),
+            )
+        )
+        if channel.is_idle:
+            self._clock.stop()
+        elif not self._clock.isActive():
+            self._clock.start()

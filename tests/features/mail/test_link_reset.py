@@ -1,0 +1,54 @@
+"""A link that is reset while a letter is being written."""
+
+import asyncio
+
+import pytest
+
+from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.frame import Frame, Kind, Role
+from packetgui.features.mail.channel_stream import MAX_OPEN_FRAMES
+from packetgui.features.mail.service import PostOffice
+from packetgui.mail.expect import MailError
+from packetgui.mail.records import Account, Folder, Message
+from packetgui.mail.report import Report
+from packetgui.store.pms import BoxStore
+
+LETTER = "".join(f"K {number}: this is a line of a long letter\n" for number in range(300))
+
+
+def text_sent(bench):
+    return b"".join(frame.info for frame in bench.sent_by() if frame.kind is Kind.I)
+
+
+@pytest.mark.parametrize("firmware", ["bundled", "tf"])
+def test_writing_stops_at_once_and_the_letter_stays_in_the_outbox(make_bench, loop, firmware):
+    bench = make_bench(firmware)
+    office = PostOffice(bench.start())
+    id = office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LETTER))
+    loop.wait(8)
+    run = asyncio.ensure_future(office.fetch(Account("MAIL", Route.parse("MAIL")), Report()), loop=loop)
+    loop.until(lambda: b"K 21:" in text_sent(bench), 200)
+    reset = Frame(Callsign("DL1AAA"), Callsign("MAIL"), Kind.SABM, Role.COMMAND, poll=True)
+    bench.frequency.add_radio().transmit(reset.encode(), loop.time())
+    loop.until(lambda: any(frame.kind is Kind.UA for frame in bench.sent_by()), 200)
+    before = text_sent(bench)
+    with pytest.raises(MailError, match="damaged"):
+        loop.run_until_complete(run)
+    loop.wait(120)
+
+    # The TNC repeats what was open together with its answer to the reset, as TheFirmware does.
+    assert len(text_sent(bench)) - len(before) <= MAX_OPEN_FRAMES * 256
+    assert b"K 60:" not in text_sent(bench)
+    assert b"***END" not in text_sent(bench)
+    letter = office.store.get(id)
+    assert letter.folder is Folder.OUTBOX
+    assert not letter.in_doubt
+
+
+def test_a_long_letter_arrives_whole_on_a_link_that_holds(bench, loop):
+    office = PostOffice(bench.start())
+    office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LETTER))
+    loop.run_until_complete(office.fetch(Account("MAIL", Route.parse("MAIL")), Report()))
+    box = BoxStore(bench.folder / "mail.db")
+    [post] = box.posts("DL2BBB")
+    assert box.body(post) == LETTER.replace("\n", "\r").encode()
