@@ -136,10 +136,10 @@ class Air:
     def frames_in(self, transmission, baud):
         """Read from the unspoilt audio, so that every contender is watched in the same way."""
         receiver, heard = Receiver(baud, RATE, repair=False), self._modems[1 - transmission.station].heard
-        rivals = [each for each in self.transmissions if each.station != transmission.station]
+        interlocked_ports = [each for each in self.transmissions if each.station != transmission.station]
         for frame in receiver.feed(np.concatenate(transmission.blocks)) + receiver.flush():
             end = transmission.start + frame.time
             was_heard = any(data == frame.data and -0.05 < at - end < _SLOWEST_DECODER for at, data in heard)
             start = end - (len(frame.data) + _FCS_AND_FLAG) * 8 / baud
-            collided = any(each.start < end and start < each.end for each in rivals)
+            collided = any(each.start < end and start < each.end for each in interlocked_ports)
             yield Sent(frame.data, end, was_heard, collided)

@@ -9,13 +9,13 @@ from pathlib import Path
 from benchmarks.air import Air
 from benchmarks.modems import DireWolfModem, OurModem
 from packetgui.hostmode.framing import ENTRY, MAX_DATA, Code, Request, take_reply
-from packetgui.hostmode.status import Counts, Happening, Status
-from packetgui.ports.radio import Access
-from packetgui.tnc.frontend import Face
+from packetgui.hostmode.status import ChannelStatus, LinkStatus, LinkStatusKind
+from packetgui.ports.radio import CsmaParams
+from packetgui.tnc.frontend import Frontend
 from packetgui.tnc.runner import Runner
 from tests.support.peers.direwolf import CALLS, KISS_PORTS, agwpe_client, connect_when_up, direwolves
 
-ACCESS = Access(tx_delay=0.3, persistence=63, slot_time=0.1, tx_tail=0.1)
+ACCESS = CsmaParams(tx_delay=0.3, persistence=63, slot_time=0.1, tx_tail=0.1)
 POLL = 0.04
 WINDOWS = {"2.0": 7, "2.2": 32}
 _PATIENCE = 120
@@ -55,7 +55,7 @@ class HostmodeHost:
     def __init__(self, runner, station, row, commands):
         self._is_connected, self._received = False, b""
         self._window, self._replies = WINDOWS[row.version], bytearray()
-        self._face = Face(runner.tnc, runner.add_seat(1), self._replies.extend)
+        self._face = Frontend(runner.tnc, runner.add_client(1), self._replies.extend)
         self._feed(ENTRY)
         self._replies.clear()
         for command in (
@@ -72,7 +72,7 @@ class HostmodeHost:
 
     def offer(self, data):
         """Takes as much as fills two windows."""
-        counts, taken = Counts.parse(self._ask("L"), 1), 0
+        counts, taken = ChannelStatus.parse(self._ask("L"), 1), 0
         for _ in range(2 * self._window - counts.unsent - counts.unacknowledged):
             if not (piece := data[taken : taken + int(self._ask("#paclen") or MAX_DATA)]):
                 break
@@ -95,7 +95,7 @@ class HostmodeHost:
             if reply.code is Code.DATA:
                 self._received += reply.body
             else:
-                self._is_connected = Status.parse(reply.text).what is Happening.CONNECTED
+                self._is_connected = LinkStatus.parse(reply.text).what is LinkStatusKind.CONNECTED
 
     def _ask(self, command, channel=1):
         reply = self._exchange(Request(channel, True, command.encode()))

@@ -20,7 +20,7 @@ from benchmarks.table import table
 from packetgui.modem.modes import BAUD_RATES
 from packetgui.modem.transmitter import transmission
 from packetgui.ports.sound.options import SoundOptions
-from packetgui.ports.sound.receiver import Listener, warm_up
+from packetgui.ports.sound.receiver import AudioReceiver, warm_up
 
 RECORDINGS = Path(__file__).resolve().parents[2] / "shared" / "data" / "recordings"
 _BLOCK = 0.01
@@ -30,7 +30,7 @@ def listen(audio, baud, rate=RATE):
     """As from the sound card, in blocks of 10 ms: each frame with the time of its
     delivery, and the CPU seconds.
     """
-    listener, size, heard = Listener(SoundOptions(bauds=(baud,)), rate), int(_BLOCK * rate), []
+    listener, size, heard = AudioReceiver(SoundOptions(bauds=(baud,)), rate), int(_BLOCK * rate), []
     audio = np.concatenate((audio, np.zeros(rate, np.float32)))
     start = time.process_time()
     for at in range(0, len(audio), size):

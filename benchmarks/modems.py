@@ -9,10 +9,10 @@ from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind
 from packetgui.ports.kiss import KissDevice, KissPort
 from packetgui.ports.kiss_switch import KissSwitch
-from packetgui.ports.radio import Access
+from packetgui.ports.radio import CsmaParams
 from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.sound.radio import SoundRadio
-from packetgui.ports.sound.receiver import Listener
+from packetgui.ports.sound.receiver import AudioReceiver
 from packetgui.ports.streams.tcp import open_tcp
 from packetgui.ports.url import DeviceUrl
 from packetgui.wire.kiss import Checksum
@@ -30,7 +30,7 @@ class OurModem:
         options = SoundOptions(bauds=(baud,))
         self.radio = SoundRadio(options, self._open, rng)
         self.heard = []
-        self._listener = Listener(options, RATE)
+        self._listener = AudioReceiver(options, RATE)
         self._on_hearing = lambda hearing: None
         self._unplayed, self._played = np.zeros(0, np.float32), asyncio.Event()
 
@@ -99,6 +99,6 @@ class DireWolfModem:
 
     def roll_dice(self):
         """Dire Wolf never seeds the dice of its channel access. This frame costs it some 256 throws."""
-        self.set_access(Access(tx_delay=0.1, persistence=0, slot_time=0))
+        self.set_access(CsmaParams(tx_delay=0.1, persistence=0, slot_time=0))
         frame = Frame(Callsign("CQ"), Callsign.parse(CALLS[self._station]), Kind.UI, pid=PID_TEXT)
         self.watcher.transmit(frame.encode(), asyncio.get_running_loop().time())

@@ -57,7 +57,7 @@ class Callers:
 
     def __init__(self, radio):
         self.tnc = Tnc([radio], datetime.min)
-        self._seat = self.tnc.add_seat(1, Callsign(_REGULARS[0]))
+        self._client = self.tnc.add_client(1, Callsign(_REGULARS[0]))
         self._ask("M N", channel=0)
 
     async def keep_calling(self, chance):
@@ -84,7 +84,7 @@ class Callers:
     def _ask(self, body, channel=1):
         self.tnc.now, is_command = asyncio.get_running_loop().time(), isinstance(body, str)
         reply = answer(
-            self.tnc, self._seat, Request(channel, is_command, body.encode() if is_command else body)
+            self.tnc, self._client, Request(channel, is_command, body.encode() if is_command else body)
         )
         self.tnc.settle()
         return reply

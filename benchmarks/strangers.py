@@ -14,10 +14,10 @@ from pathlib import Path
 from benchmarks.table import table
 from packetgui.app.features import Services
 from packetgui.ax25.frame import Kind
-from packetgui.features.alerts.watchlist import Lookout
+from packetgui.features.alerts.watchlist import WatchList
 from packetgui.features.logbook import store as log
 from packetgui.features.logbook.service import Logbook
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.features.watch.spy import Spies
 from packetgui.features.watch.traffic import Traffic
 from tests.support.air import ui
@@ -55,10 +55,10 @@ def resident_megabytes():
 
 
 async def switch_on(station):
-    parts = Services(station), PostOffice(station)
+    parts = Services(station), MailService(station)
     for each in parts:
         each.start()
-    return *parts, Logbook(station), Traffic(station), Spies(station), Lookout(station)
+    return *parts, Logbook(station), Traffic(station), Spies(station), WatchList(station)
 
 
 def lines(loop, folder, total):

@@ -20,20 +20,20 @@ from unittest.mock import patch
 from benchmarks.neighbours import Callers, minute_of_frames
 from benchmarks.table import table
 from packetgui.app.features import Services
-from packetgui.features.alerts.watchlist import Lookout
+from packetgui.features.alerts.watchlist import WatchList
 from packetgui.features.logbook.service import Logbook
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.features.sevenplus.service import Collector
 from packetgui.features.watch.spy import Spies
 from packetgui.features.watch.traffic import Traffic
-from packetgui.host.autobaud import Finder
+from packetgui.host.autobaud import Autobaud
 from packetgui.ports.streams.base import PipeEnd
-from packetgui.practice.simulated_channel import Frequency
+from packetgui.practice.simulated_channel import SimulatedChannel
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
-from packetgui.tnc.nvram import Battery
+from packetgui.tnc.nvram import Nvram
 from packetgui.tnc.runner import Runner
 from packetgui.transports.hostmode.build import _add_mailbox
 from tests.support.simulation import SimulatedLoop
@@ -57,8 +57,8 @@ class Scene:
         station.monitored.connect(self._count)
         station.noticed.connect(lambda notice: notice.is_warning and self.warnings.append(notice.text))
         self.logbook, services = Logbook(station), Services(station)
-        collector = Collector(station, PostOffice(station))
-        Spies(station), Traffic(station), Lookout(station)  # The station's signals keep them alive.
+        collector = Collector(station, MailService(station))
+        Spies(station), Traffic(station), WatchList(station)  # The station's signals keep them alive.
         await station.start()
         await station.wait_until(lambda: station.is_ready)
         services.start(), collector.start()
@@ -66,20 +66,20 @@ class Scene:
 
     def _wire(self, devices, channels, profile, show_panel, listeners):
         """As `wiring.wire`, but without a thread, which could not share the clock."""
-        frequency = Frequency(1200, 0)
+        frequency = SimulatedChannel(1200, 0)
         self.others, self.callers = frequency.add_radio(), Callers(frequency.add_radio())
         self.runner = runner = Runner([frequency.add_radio()], [self.callers.tnc, frequency])
         self.callers.tnc.on_settled = runner.tnc.on_settled
         _add_mailbox(runner, profile.mailbox(practice=False), show_panel)
-        seat, near, far = runner.add_seat(channels), PipeEnd("host"), PipeEnd("TNC")
-        runner.jobs.append(Battery(runner.tnc, profile.battery("bundled"), self.warnings.append).run)
+        client, near, far = runner.add_client(channels), PipeEnd("host"), PipeEnd("TNC")
+        runner.jobs.append(Nvram(runner.tnc, profile.nvram("bundled"), self.warnings.append).run)
         near.join(far)
-        self._tasks = list(map(asyncio.create_task, (runner.run(), runner.serve(far, seat))))
+        self._tasks = list(map(asyncio.create_task, (runner.run(), runner.serve(far, client))))
 
         async def open_line(speed):
             return near
 
-        return Finder(open_line)
+        return Autobaud(open_line)
 
     def _count(self, heard):
         self.frames += 1
@@ -97,7 +97,7 @@ class Scene:
         assert not self.warnings, self.warnings
         station = self.station
         calls = (await self.logbook.search(limit=1))[1]
-        mails = BoxStore(station.profile.mailbox(practice=False)).usage()[0]
+        mails = PmsStore(station.profile.mailbox(practice=False)).usage()[0]
         entries = sum(len(channel.transcript.entries) for channel in station.channels)
         return self.frames, calls, mails, len(station.heard.stations), entries
 

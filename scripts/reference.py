@@ -22,8 +22,10 @@ MANUAL = Path(__file__).parents[1] / "docs"
 
 def defaults(firmware):
     tnc = Tnc([Loopback()], datetime.min, firmware)
-    seat = tnc.add_seat()
-    return dict(settings(tnc, seat, seat.channels[0], *(scope for scope in Scope if scope is not Scope.NONE)))
+    client = tnc.add_client()
+    return dict(
+        settings(tnc, client, client.channels[0], *(scope for scope in Scope if scope is not Scope.NONE))
+    )
 
 
 def commands():

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.features.logbook import store as log
-from packetgui.features.sevenplus.part_store import Shelf
+from packetgui.features.sevenplus.part_store import PartStore
 from packetgui.mail import bbs_lists
 from packetgui.mail.records import Account, Folder, Message
 from packetgui.mail.store import MailStore
@@ -25,12 +25,12 @@ from packetgui.station.settings import Settings, save_changes
 from packetgui.store import contacts, downloads, heard, routes, secrets
 from packetgui.store.backup import back_up
 from packetgui.store.files import write_text
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
 from packetgui.tnc.commands.dispatch import run
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.firmware import TURBO
-from packetgui.tnc.nvram import Battery
+from packetgui.tnc.nvram import Nvram
 from packetgui.transfer.sevenplus import blocks
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -53,7 +53,7 @@ def write_lists(database: Path) -> None:
     route = Route.parse("DL2BBB-7 via DB0DIG")
     heard.save(database, [heard.Heard(route, WHEN, WHEN + 60, 12, quality=18.5)], {route: WHEN + 30})
     contacts.save(database, [contacts.Contact("DL2BBB", "Käthe", "Bonn", "JO30NR", is_trusted=True)])
-    routes.save(database, [routes.Itinerary("DB0FAR", Route.parse("DB0NOD"), ("C DB0FAR",), last=WHEN)], [])
+    routes.save(database, [routes.NodePath("DB0FAR", Route.parse("DB0NOD"), ("C DB0FAR",), last=WHEN)], [])
     entry = log.LogEntry(1, WHEN, WHEN + 90, "DL2BBB-7", "DB0DIG", 1, "DL1AAA", received=300, sent=200)
     log.save(database, [entry._replace(note="First QSO")])
 
@@ -68,7 +68,7 @@ def write_mail(database: Path) -> None:
     bbs_lists.save_account(database, "", account)
 
 
-def write_personal_box(store: BoxStore) -> None:
+def write_personal_box(store: PmsStore) -> None:
     store.log_in("DL2BBB", WHEN)
     store.add_post("DL1AAA", "DL2BBB", WHEN, b"Sked", b"Sunday at ten?\r")
     store.set_board("TECH", True)
@@ -78,15 +78,15 @@ def write_personal_box(store: BoxStore) -> None:
 def write_files(profile: Profile) -> None:
     downloads.save_new(profile.downloads, "map.bin", bytes(range(256)))
     first, _ = blocks.encode("photo.jpg", bytes(range(248)), 0x57000000, lines_per_part=2)
-    Shelf(profile.data / "7plus").add(first, "DL2BBB")
+    PartStore(profile.data / "7plus").add(first, "DL2BBB")
 
 
 async def write_battery(path: Path) -> None:
     tnc = Tnc([RecordingRadio()], datetime.fromtimestamp(WHEN), TURBO)
-    battery, seat = Battery(tnc, path, sys.exit), tnc.add_seat(10, Callsign("DL1AAA"))
-    battery.keep("host 0.0", seat)
-    running = asyncio.create_task(battery.run())
-    run(tnc, seat, seat.channels[0], "N 7")
+    nvram, client = Nvram(tnc, path, sys.exit), tnc.add_client(10, Callsign("DL1AAA"))
+    nvram.keep("host 0.0", client)
+    running = asyncio.create_task(nvram.run())
+    run(tnc, client, client.channels[0], "N 7")
     tnc.heard.speak_2_2[Callsign("DL2BBB", 7)] = None
     await asyncio.sleep(0.1)
     running.cancel()
@@ -101,9 +101,9 @@ def main(output: Path) -> None:
         write_settings(profile)
         write_lists(profile.database(practice=False))
         write_mail(profile.database(practice=False))
-        write_personal_box(BoxStore(profile.mailbox(practice=False)))
+        write_personal_box(PmsStore(profile.mailbox(practice=False)))
         write_files(profile)
-        asyncio.run(write_battery(profile.battery(TURBO.name)))
+        asyncio.run(write_battery(profile.nvram(TURBO.name)))
         back_up(profile, output / "backup.zip")
         shutil.copyfile(profile.secrets, output / profile.secrets.name)
 

@@ -18,7 +18,7 @@ from packetgui.ax25.address import Route
 from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.station.transcript import Voice
+from packetgui.station.transcript import EntryKind
 from packetgui.store.profile import Profile
 from packetgui.ui.shell.window import MainWindow
 
@@ -27,7 +27,7 @@ async def say(window: MainWindow, text: str) -> None:
     page = window.tabs.page
     page.input.setPlainText(text)
     QTest.keyClick(page.input, Qt.Key.Key_Return)
-    await window.station.wait_until(lambda: page.channel.transcript.entries[-1].voice is Voice.REMOTE, 60)
+    await window.station.wait_until(lambda: page.channel.transcript.entries[-1].voice is EntryKind.REMOTE, 60)
 
 
 async def call(window: MainWindow, route: str) -> None:

@@ -15,7 +15,7 @@ from packetgui.modem.transmitter import transmission
 from packetgui.station.monitor_text import control, summary
 from packetgui.store.audio_files import WavWriter
 from packetgui.wire import pcap
-from tests.support.air import Desk, frame
+from tests.support.air import TncHarness, frame
 from tests.support.processes import run
 
 SABME = frame("fm A to B ctl SABME+")
@@ -67,11 +67,11 @@ def test_a_capture_shows_a_2_2_qso(tmp_path):
 
 
 def test_the_live_monitor_shows_a_2_2_qso():
-    desk = Desk()
+    desk = TncHarness()
     desk.ask("M IUSC")
     for each in QSO:
         desk.radios[0].on_frame(each.encode(), 0)
-    assert shown(desk.seat.monitor.unread) == SHOWN
+    assert shown(desk.client.monitor.unread) == SHOWN
 
 
 @pytest.mark.parametrize(

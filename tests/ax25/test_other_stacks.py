@@ -8,10 +8,10 @@ from packetgui.ax25.events import Connected, FrameRejected
 from packetgui.ax25.frame import Kind, Role
 from packetgui.ax25.link import Link
 from packetgui.ax25.settings import LinkSettings
-from packetgui.ax25.tf27_link import ClassicLink
+from packetgui.ax25.tf27_link import Tf27Link
 from packetgui.ax25.xid import VERSION_2_0, VERSION_2_2, answer_without_link
-from packetgui.tnc.service_host import Switchboard
-from tests.support.air import Desk
+from packetgui.tnc.service_host import ServiceHost
+from tests.support.air import TncHarness
 from tests.support.link_bench import PEER, US, Bench, got
 
 LINBPQ_XID = bytes.fromhex("8280 0010 02020021 030322a486 06020800 080107")
@@ -30,7 +30,7 @@ def answer_to_a_gap(bench):
 
 
 def test_linbpq_opens_with_xid_and_asks_with_srej_modulo_8():
-    desk = Desk()
+    desk = TncHarness()
     desk.hear("fm DB0AAA to DL1AAA ctl XID+", LINBPQ_XID)
     desk.hear("fm DB0AAA to DL1AAA ctl SABM+")
     for text in (b"a", b"b", b"c"):
@@ -39,7 +39,7 @@ def test_linbpq_opens_with_xid_and_asks_with_srej_modulo_8():
     desk.hear("fm DB0AAA to DL1AAA ctl SREJ1-")
     assert [each.info for each in desk.frames() if each.kind is not Kind.RR] == [b"b"]
     desk.hear("fm DB0AAA to DL1AAA ctl RR3-")
-    assert desk.seat.channels[1].link.unacknowledged == 0
+    assert desk.client.channels[1].link.unacknowledged == 0
 
 
 def test_an_xid_before_the_call_is_answered_in_the_modulo_that_it_offers():
@@ -81,7 +81,7 @@ def test_we_send_no_srej_modulo_8_ourselves():
 
 
 def test_thefirmware_still_rejects_srej():
-    bench = called_with(Kind.SABM, ClassicLink)
+    bench = called_with(Kind.SABM, Tf27Link)
     assert bench.hear(Kind.SREJ) == [FrameRejected(False, bytes.fromhex("0d1001")), "FRMRv"]
 
 
@@ -120,15 +120,15 @@ def test_a_caller_gets_srej_once_it_has_shown_that_it_knows_it(kind, fields, ans
 
 
 def test_without_2_2_an_xid_gets_dm_so_that_linbpq_goes_on_to_call():
-    desk = Desk()
+    desk = TncHarness()
     desk.ask("#ax25 0")
     desk.hear("fm DB0AAA to DL1AAA ctl XID+", LINBPQ_XID)
     assert desk.sent() == ["fm DL1AAA to DB0AAA ctl DM-"]
 
 
 def test_the_mailbox_answers_an_xid_under_every_ssid_that_it_serves():
-    desk = Desk()
-    Switchboard(desk.tnc, desk.seat, service=None)
-    desk.seat.has_service = 1
+    desk = TncHarness()
+    ServiceHost(desk.tnc, desk.client, service=None)
+    desk.client.has_service = 1
     desk.hear("fm DB0AAA to DL1AAA-3 ctl XID+", LINBPQ_XID)
     assert [each.kind for each in desk.frames()] == [Kind.XID]

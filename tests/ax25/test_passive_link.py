@@ -5,7 +5,7 @@ import pytest
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Kind
-from packetgui.ax25.passive_link import Gap, OverheardLink, Piece
+from packetgui.ax25.passive_link import Gap, PassiveLink, Piece
 from tests.support.traffic import between
 
 
@@ -20,7 +20,7 @@ def expects(number, **fields):
 
 
 def overhear(*frames, flush=False):
-    link = OverheardLink(Callsign("A"), Callsign("B"))
+    link = PassiveLink(Callsign("A"), Callsign("B"))
     events = [event for each in frames for event in link.hear(each.encode())]
     events += link.flush() if flush else []
     return " ".join(

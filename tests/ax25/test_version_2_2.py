@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from packetgui.ax25.events import Connected, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.segments import Joiner, split
-from packetgui.ax25.xid import VERSION_2_2, Terms
+from packetgui.ax25.xid import VERSION_2_2, LinkParams
 from tests.support.link_bench import Bench, got
 
 DIRE_WOLF_XID = bytes.fromhex("8280001702022100030386a8020602080008010709020bb80a010a")
@@ -26,7 +26,7 @@ def linked(terms=VERSION_2_2, **settings):
 
 
 def test_a_recorded_xid_is_read():
-    assert VERSION_2_2.limited_by(DIRE_WOLF_XID) == Terms(128, window=7, info_length=256, selective=True)
+    assert VERSION_2_2.limited_by(DIRE_WOLF_XID) == LinkParams(128, window=7, info_length=256, selective=True)
     assert VERSION_2_2.encode()[4:17] == DIRE_WOLF_XID[4:17]
 
 
@@ -94,7 +94,7 @@ def test_only_the_frames_named_are_sent_again(listed, resent):
 
 
 def test_the_peers_limits_hold():
-    bench = linked(Terms(128, window=3, info_length=64, selective=True), auto=1)
+    bench = linked(LinkParams(128, window=3, info_length=64, selective=True), auto=1)
     assert (bench.link.frame_length, bench.send(FULL)) == (64, ["I0,0^", "I0,1^", "I0,2+"])
 
 

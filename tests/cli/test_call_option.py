@@ -5,7 +5,7 @@ import subprocess
 
 from packetgui.ax25.frame import Frame
 from packetgui.station.settings import ChannelSettings, load_settings, save_changes
-from packetgui.wire.kiss import Command, Decoder
+from packetgui.wire.kiss import KissCommand, KissDecoder
 from tests.support.processes import command
 
 STORED = """call = "DL1AAA"
@@ -22,11 +22,11 @@ def test_it_outranks_the_stored_callsigns(tmp_path):
         device = f"kiss+tcp://127.0.0.1:{modem.getsockname()[1]}"
         arguments = command(tmp_path, "connect", "DB0XYZ", "--call", "DK0CLB", "--device", device)
         with subprocess.Popen(arguments, stdin=subprocess.PIPE) as process, modem.accept()[0] as line:
-            decoder = Decoder()
+            decoder = KissDecoder()
             frames = []
             while not frames:
                 packets = decoder.feed(line.recv(100))
-                frames = [Frame.decode(each.payload) for each in packets if each.command == Command.DATA]
+                frames = [Frame.decode(each.payload) for each in packets if each.command == KissCommand.DATA]
             process.kill()
     assert str(frames[0].source) == "DK0CLB"
     assert (tmp_path / "settings.toml").read_text() == STORED

@@ -14,7 +14,7 @@ from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.mail.export import reply_to
 from packetgui.mail.records import Folder, Message
 from packetgui.mail.store import MailStore
-from packetgui.wire.kiss import Command, Packet
+from packetgui.wire.kiss import KissCommand, KissPacket
 from tests.support.processes import free_port, run
 
 fbb = pytest.importorskip("tests.support.peers.fbb", reason="needs Linux")
@@ -131,7 +131,7 @@ def test_a_link_to_linbpq_that_is_reset_in_the_middle_of_a_letter(tmp_path):
 
         def reset_both_ends(sender, frame):
             while b"Line 22:" in frame and resets:
-                radio.sendall(Packet(Command.DATA, resets.pop().encode()).encode())
+                radio.sendall(KissPacket(KissCommand.DATA, resets.pop().encode()).encode())
 
         network.hub.drop = reset_both_ends
         status, _, errors = run(

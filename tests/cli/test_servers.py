@@ -9,8 +9,8 @@ from contextlib import contextmanager
 import pytest
 
 from packetgui.hostmode.framing import ENTRY, Request, take_reply
-from packetgui.wire.agwpe import Message
-from packetgui.wire.kiss import Decoder, Packet
+from packetgui.wire.agwpe import AgwpeMessage
+from packetgui.wire.kiss import KissDecoder, KissPacket
 from tests.support.air import ui
 from tests.support.processes import free_port, run, tnc_process
 
@@ -82,7 +82,9 @@ def test_pyham_pe_holds_a_qso_while_kiss_programs_listen(tmp_path):
             client.stop()
         read_until(listener.recv, b"\0hello\xff")
         with os.fdopen(os.open(tmp_path / "kiss", os.O_RDWR | os.O_NOCTTY), "r+b", buffering=0) as pty:
-            pty.write(Packet(0, ui("DL2BBB", b"by pty", path=(ui("DIGI", b"").source,)).encode()).encode())
+            pty.write(
+                KissPacket(0, ui("DL2BBB", b"by pty", path=(ui("DIGI", b"").source,)).encode()).encode()
+            )
             read_until(pty.read, b"by pty")
 
 
@@ -102,18 +104,24 @@ def test_programs_that_never_read_or_talk_nonsense_stall_nobody(tmp_path):
             connect(kiss) as sound,
         ):
             confused.sendall(b"\xff" * 36)
-            browser.sendall(b"POST / HTTP/1.1\r\n\r\n" + Packet(0, ui("WEB", b"forged").encode()).encode())
+            browser.sendall(
+                b"POST / HTTP/1.1\r\n\r\n" + KissPacket(0, ui("WEB", b"forged").encode()).encode()
+            )
             assert confused.recv(1) == b"" and "browser" in "".join(next(tnc.stderr) for _ in range(4))
             flooding.settimeout(1)
             with pytest.raises(TimeoutError):
                 for _ in range(10_000):
-                    flooding.sendall(Message("H").encode() * 1000)
-            batch, decoder, heard = Packet(0, ui("A", bytes(250)).encode()).encode() * 100, Decoder(), 0
+                    flooding.sendall(AgwpeMessage("H").encode() * 1000)
+            batch, decoder, heard = (
+                KissPacket(0, ui("A", bytes(250)).encode()).encode() * 100,
+                KissDecoder(),
+                0,
+            )
             for sent in range(100, count + 1, 100):
                 modem.sendall(batch)
                 while heard < sent:
                     heard += len(decoder.feed(sound.recv(1 << 16)))
-            sound.sendall(Packet(0, ui("DL2BBB", b"still here").encode()).encode())
+            sound.sendall(KissPacket(0, ui("DL2BBB", b"still here").encode()).encode())
             assert b"forged" not in read_until(modem.recv, b"still here")
             # What the deaf one missed was dropped, and not piled up. It is still served.
             deaf.settimeout(1)
@@ -121,7 +129,7 @@ def test_programs_that_never_read_or_talk_nonsense_stall_nobody(tmp_path):
             with pytest.raises(TimeoutError):
                 while True:
                     late += deaf.recv(1 << 20)
-            assert 0 < len(Decoder().feed(bytes(late))) < count * 0.9
+            assert 0 < len(KissDecoder().feed(bytes(late))) < count * 0.9
 
 
 def test_settings_outlast_a_restart_and_each_firmware_has_its_own(tmp_path):

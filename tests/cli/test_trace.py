@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from packetgui.ax25.address import Route
-from packetgui.station.run_mode import Purpose
+from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
@@ -34,7 +34,7 @@ def test_a_qso_through_tfkiss_is_replayed_without_it(tmp_path_factory, tmp_path,
         assert run(tmp_path / "first", *arguments, input=b"hello\n")[:2] == (0, b"Welcome\n")
     replay = Replay(file)
     monkeypatch.setattr(build, "open_stream", replay.open)
-    station = Station(Profile.at(tmp_path / "second"), Settings("DL1AAA", (device,)), Purpose.ONE_CALL)
+    station = Station(Profile.at(tmp_path / "second"), Settings("DL1AAA", (device,)), RunMode.ONE_CALL)
     loop.run_until_complete(station.start())
     loop.until(lambda: station.is_ready)
     channel = station.channels[1]

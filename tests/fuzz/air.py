@@ -4,15 +4,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.ax25.airtime import Medium
+from packetgui.ax25.airtime import AirtimeClock
 from packetgui.ax25.events import Ended
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.ax25.link import Link
 from packetgui.ax25.modulo import ModuloTracker
-from packetgui.ax25.passive_link import OverheardLink
+from packetgui.ax25.passive_link import PassiveLink
 from packetgui.ax25.settings import LinkSettings
 from packetgui.ax25.text_form import format_line, parse_line
-from packetgui.ax25.tf27_link import ClassicLink
+from packetgui.ax25.tf27_link import Tf27Link
 from packetgui.ax25.xid import VERSION_2_0, VERSION_2_2, answer_without_link
 from packetgui.errors import InputError
 from packetgui.explain.aprs import reports
@@ -87,8 +87,8 @@ def _on_the_air(step):
 
 def link(data):
     choice, data = setting(data)
-    kind = ClassicLink if choice & 3 == 2 else Link
-    ours, now = kind(US, PEER, (), LinkSettings(tries=3, auto=choice >> 2 & 1), Medium()), 0.0
+    kind = Tf27Link if choice & 3 == 2 else Link
+    ours, now = kind(US, PEER, (), LinkSettings(tries=3, auto=choice >> 2 & 1), AirtimeClock()), 0.0
     ours.connect(now, version_2_2=bool(choice & 1))
 
     def has_ended(output):
@@ -113,7 +113,7 @@ def link(data):
 
 
 def overheard(data):
-    spied = OverheardLink(US, PEER)
+    spied = PassiveLink(US, PEER)
     tracker = ModuloTracker()
     for step in pieces(data[1:]):
         if Frame.parse(heard := _on_the_air(step)):

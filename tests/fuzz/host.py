@@ -17,9 +17,9 @@ from packetgui.errors import DeviceError
 from packetgui.features.remote.commands import COMMANDS
 from packetgui.host.crc_line import CrcLine
 from packetgui.host.driver import Host
-from packetgui.host.line import Line
+from packetgui.host.line import HostmodeLine
 from packetgui.host.parameters import changed_by, commands_to_restore, is_readable, value_in
-from packetgui.host.setup import Setup
+from packetgui.host.setup import StationSetup
 from packetgui.hostmode.framing import MAX_DATA, Code, Reply, take_request
 from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
 from packetgui.ports.axudp import AxudpDevice, AxudpPort
@@ -80,9 +80,9 @@ def driver(data):
 
     async def drive():
         async def find():
-            return (CrcLine if choice & 1 else Line)(_ScriptedTnc(pieces(data), choice & 1))
+            return (CrcLine if choice & 1 else HostmodeLine)(_ScriptedTnc(pieces(data), choice & 1))
 
-        host = Host(SimpleNamespace(find=find), Setup(US), events.append)
+        host = Host(SimpleNamespace(find=find), StationSetup(US), events.append)
         await asyncio.sleep(0.35)
         host._task.cancel()
         await asyncio.wait([host._task])
@@ -160,14 +160,14 @@ DATAGRAMS = [joined(_FRAME + fcs(_FRAME), b"Keepalive")]
 
 def axudp(data):
     device, datagrams = AxudpDevice(None), pieces(data)
-    heard = _heard(device, AxudpPort(device), [kiss.Packet(0, each).encode() for each in datagrams])
+    heard = _heard(device, AxudpPort(device), [kiss.KissPacket(0, each).encode() for each in datagrams])
     assert all(frame + fcs(frame) in datagrams for frame in heard)
 
 
 AGWPE_SERVERS = [
     joined(
-        agwpe.Message("G", payload=b"2;Port1 first;Port2 INVALID;\0").encode(),
-        agwpe.Message("K", payload=b"\0" + _FRAME).encode(),
+        agwpe.AgwpeMessage("G", payload=b"2;Port1 first;Port2 INVALID;\0").encode(),
+        agwpe.AgwpeMessage("K", payload=b"\0" + _FRAME).encode(),
     )
 ]
 

@@ -17,8 +17,8 @@ from packetgui.mail.export import as_mbox, as_received, reply_to
 from packetgui.mail.nodes import kinds
 from packetgui.mail.reading import split
 from packetgui.mail.records import Account
-from packetgui.mail.report import Report
-from packetgui.mail.session import MailRun, Visitor
+from packetgui.mail.report import MailReport
+from packetgui.mail.session import LoginInfo, MailRun
 from packetgui.mail.to_message import to_message
 from packetgui.store import database
 from tests.fuzz.target import PEER, in_memory, joined, loop, pieces, setting
@@ -96,7 +96,7 @@ VISITS = [
 
 def visit(data):
     account = Account("DB0XYZ", Route(PEER), scheme="positions", erase=True, lists_bulletins=True)
-    visitor, report, store = Visitor("DL1AAA", DETAILS, "secret"), Report(), mail.MailStore(Path())
+    visitor, report, store = LoginInfo("DL1AAA", DETAILS, "secret"), MailReport(), mail.MailStore(Path())
     with in_memory(database.MIGRATIONS, mail, bbs_lists):
         with suppress(MailError, InputError):
             loop().run_until_complete(MailRun(_Box(pieces(data)), store, account, visitor, len, report).run())
@@ -114,7 +114,7 @@ _SECRETS = {"positions": "secret", "md5": "secret", "flexnet": "12345", "diebox"
 def notice(data):
     heard = Frame(Callsign("FBB"), PEER, Kind.UI, pid=0xF0, info=data)
     assert not broadcasts.announces_mail(heard, "DL1AAA") or b"DL1AAA" in data.upper()
-    is_connected = kinds.NodeLine.parse(data).answer("DB0XYZ") is kinds.Answer.CONNECTED
+    is_connected = kinds.NodeLine.parse(data).answer("DB0XYZ") is kinds.NodeAnswer.CONNECTED
     assert not is_connected or re.search(
         "CONNECTED TO|ESTABLISHED TO|LINK MADE", kinds.NodeLine.parse(data).body
     )

@@ -12,17 +12,17 @@ from packetgui.ax25.service import Sighting
 from packetgui.errors import DeviceError
 from packetgui.hostmode.framing import Request, take_reply
 from packetgui.pms.commands import COMMANDS as BOX_COMMANDS
-from packetgui.pms.mailbox import Box
+from packetgui.pms.mailbox import Pms
 from packetgui.ports.radio import Radio
 from packetgui.store import pms
 from packetgui.tnc.client import Mode
 from packetgui.tnc.commands.table import COMMANDS
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.firmware import TF27, TURBO
-from packetgui.tnc.frontend import Face
+from packetgui.tnc.frontend import Frontend
 from packetgui.tnc.opening_check import OpeningCheck
 from packetgui.wire import kiss
-from packetgui.wire.agwpe import Message
+from packetgui.wire.agwpe import AgwpeMessage
 from tests.fuzz.air import FRAMES
 from tests.fuzz.target import PEER, US, from_peer, in_memory, joined, pieces, setting
 
@@ -45,8 +45,8 @@ def _talk(choice, steps, mode, only=None):
     """Returns what the TNC has written."""
     radio, written = _Silent(), bytearray()
     tnc = Tnc([radio], _EPOCH, TF27 if choice & 1 else TURBO)
-    seat = tnc.add_seat(2, US)
-    face = Face(tnc, seat, written.extend, only=only)
+    client = tnc.add_client(2, US)
+    face = Frontend(tnc, client, written.extend, only=only)
     face.feed(mode, 0.0)
     written.clear()
     for number, step in enumerate(steps, 1):
@@ -112,8 +112,8 @@ HAYES = [
     b"\2" + joined(b"ATS31=1S22=3\r", _CALL, b"\xc0\x45\0\xdb\xdc\xc0"),
 ]
 KISS_LINES = [
-    b"\0" + joined(kiss.Packet(command, FRAMES[0]).encode(), _CALL, kiss.LEAVE_KISS)
-    for command in kiss.Command
+    b"\0" + joined(kiss.KissPacket(command, FRAMES[0]).encode(), _CALL, kiss.LEAVE_KISS)
+    for command in kiss.KissCommand
 ]
 SLIP_LINES = [
     b"\0" + joined(_CALL, b"\xc0\x45\0\xdb\xdc\xc0", _AIR + from_peer(pid=0xCC, info=b"E").encode())
@@ -121,7 +121,7 @@ SLIP_LINES = [
 
 
 def _message(kind, payload=b""):
-    return Message(kind, 0, 0xF0, str(US), str(PEER), payload).encode()
+    return AgwpeMessage(kind, 0, 0xF0, str(US), str(PEER), payload).encode()
 
 
 AGWPE_LINES = [
@@ -145,7 +145,7 @@ def box(data):
     link.hang_up = lambda: None
     exchange = SimpleNamespace(now=_EPOCH, heard={PEER: Sighting(_EPOCH, 1, 0)}, dial=lambda *_: None)
     with in_memory(pms.MIGRATIONS, pms):
-        visit = Box(pms.BoxStore(Path()), random.Random(1)).answer(link, exchange)
+        visit = Pms(pms.PmsStore(Path()), random.Random(1)).answer(link, exchange)
         visit.connected()
         for piece in pieces(data):
             visit.received(piece)

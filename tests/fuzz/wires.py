@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from packetgui.ax25.frame import Frame
 from packetgui.errors import DeviceError
-from packetgui.hostmode.framing import Code, OutOfStep, Reply, Request, take_reply, take_request
+from packetgui.hostmode.framing import Code, Reply, Request, SyncError, take_reply, take_request
 from packetgui.hostmode.monitor import Monitored
-from packetgui.hostmode.status import Counts, Status
+from packetgui.hostmode.status import ChannelStatus, LinkStatus
 from packetgui.wire import agwpe, crc_hostmode, kiss, sixpack
 from tests.fuzz.target import fed_alike, from_peer, setting
 
@@ -15,9 +15,9 @@ _FRAME = from_peer(info=b"\xc0\xdb\xaa").encode()
 _CHECKSUMS = list(kiss.Checksum)
 
 KISS = [
-    bytes([choice]) + kiss.Codec(checksum).encode(kiss.Packet(command, _FRAME))
+    bytes([choice]) + kiss.Codec(checksum).encode(kiss.KissPacket(command, _FRAME))
     for choice, checksum in enumerate(_CHECKSUMS)
-    for command in (kiss.Command.DATA, kiss.Command.ACKMODE)
+    for command in (kiss.KissCommand.DATA, kiss.KissCommand.ACKMODE)
 ]
 
 
@@ -25,7 +25,7 @@ def kiss_stream(data):
     choice, data = setting(data)
     checksum = _CHECKSUMS[choice % len(_CHECKSUMS)]
     fed_alike(lambda: kiss.Codec(checksum), data)
-    packet = kiss.Packet(kiss.Command.DATA, data)
+    packet = kiss.KissPacket(kiss.KissCommand.DATA, data)
     assert kiss.Codec(checksum).feed(kiss.Codec(checksum).encode(packet)) == [packet]
 
 
@@ -33,19 +33,22 @@ SIXPACK = [sixpack.encode(_FRAME, 0.25) + b"\xe9\x88\x48"]
 
 
 def sixpack_stream(data):
-    fed_alike(sixpack.Decoder, data)
-    assert not data or sixpack.Decoder().feed(sixpack.encode(data, 0.25))[1:] == [data]
+    fed_alike(sixpack.SixPackDecoder, data)
+    assert not data or sixpack.SixPackDecoder().feed(sixpack.encode(data, 0.25))[1:] == [data]
 
 
-AGWPE = [agwpe.Message("K", 1, 0xF0, "DL1AAA", "DB0XYZ-15", _FRAME).encode() + agwpe.Message("R").encode()]
+AGWPE = [
+    agwpe.AgwpeMessage("K", 1, 0xF0, "DL1AAA", "DB0XYZ-15", _FRAME).encode()
+    + agwpe.AgwpeMessage("R").encode()
+]
 
 
 def agwpe_stream(data):
     try:
-        messages = fed_alike(agwpe.Decoder, data)
+        messages = fed_alike(agwpe.AgwpeDecoder, data)
     except DeviceError:
         return
-    again = agwpe.Decoder().feed(b"".join(each.encode() for each in messages))
+    again = agwpe.AgwpeDecoder().feed(b"".join(each.encode() for each in messages))
     assert [(each.kind, each.payload) for each in again] == [(each.kind, each.payload) for each in messages]
 
 
@@ -54,7 +57,7 @@ HOSTMODE = [b"".join(Reply(1, code, b"text").encode() for code in Code), Request
 
 def hostmode(data):
     replies, requests = bytearray(data), bytearray(data)
-    with suppress(OutOfStep):
+    with suppress(SyncError):
         taken = list(iter(lambda: take_reply(replies), None))
         assert b"".join(reply.encode() for reply in taken) + replies == data
         for reply in taken:
@@ -89,7 +92,7 @@ def tnc_text(data):
     if heard := Monitored.parse(text):
         assert heard.port in (None, *range(10)) and math.isfinite(heard.quality or 0)
         assert Frame.parse(heard.frame.encode())
-    if status := Status.parse(text):
-        assert Status.parse(status.format(1)).what is status.what
-    if counts := Counts.parse(text, 1):
-        assert Counts.parse(counts.format(1), 1) == counts
+    if status := LinkStatus.parse(text):
+        assert LinkStatus.parse(status.format(1)).what is status.what
+    if counts := ChannelStatus.parse(text, 1):
+        assert ChannelStatus.parse(counts.format(1), 1) == counts

@@ -5,11 +5,11 @@ from functools import partial
 
 import pytest
 
-from packetgui.host.autobaud import Finder
+from packetgui.host.autobaud import Autobaud
 from packetgui.hostmode.framing import ENTRY
 from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_PLEASE, TOGGLE, unwrap, wrap
 from tests.support import bench as bench_module
-from tests.support.bench import Costume, received
+from tests.support.bench import FakeFirmware, received
 
 TEXT = b"\xaa\xaa\xaa\x55\xaa\0" + random.Random(1).randbytes(1500)
 
@@ -21,7 +21,7 @@ class Envelope:
         bench.to_tnc = self._take
         bench.to_host = lambda data: self._keep(data) if self.is_on else self._to_host(data)
         bench.face.close()
-        bench.face = Costume(bench)
+        bench.face = FakeFirmware(bench)
 
     def _keep(self, reply):
         self._reply = wrap(reply)
@@ -42,7 +42,7 @@ class Envelope:
 
 @pytest.fixture
 def bench(make_bench, monkeypatch):
-    monkeypatch.setattr(bench_module, "Finder", partial(Finder, wants_crc=True))
+    monkeypatch.setattr(bench_module, "Autobaud", partial(Autobaud, wants_crc=True))
     return make_bench("tracker")
 
 

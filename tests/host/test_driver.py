@@ -5,7 +5,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind
-from packetgui.station.run_mode import Purpose
+from packetgui.station.run_mode import RunMode
 from tests.support.air import frame
 from tests.support.bench import FIRMWARES, notes, received
 
@@ -212,7 +212,7 @@ def test_quitting_closes_links_runs_the_exit_list_and_leaves_terminal_mode(bench
 
 
 def test_a_listener_cannot_transmit_and_puts_the_tnc_back(bench, loop):
-    bench.start(purpose=Purpose.LISTEN, init_commands=("X 1",))
+    bench.start(purpose=RunMode.LISTEN, init_commands=("X 1",))
     bench.tell_peer("C DL1AAA")
     loop.wait(30)
     bench.stop()
@@ -223,7 +223,7 @@ def test_a_vanished_device_is_reopened_and_its_link_goes_on(bench, loop):
     station = bench.start()
     channel = bench.call("ECHO")
     channel.send(DATA)
-    loop.until(lambda: received(channel) and bench.seat.waiting() == [])
+    loop.until(lambda: received(channel) and bench.client.waiting() == [])
     bench.unplug()
     loop.wait(30)
     assert (station.is_ready, station.trouble) == (False, "The cable is out.")
@@ -254,7 +254,7 @@ def test_what_the_tnc_stored_is_shown_with_its_times_and_live_links_are_picked_u
         "2025-12-24 18:00",
         "2025-12-24 19:00",
     ]
-    assert abs(bench.runner.tnc.clock(bench.seat) - datetime.now()) < timedelta(minutes=1)
+    assert abs(bench.runner.tnc.clock(bench.client) - datetime.now()) < timedelta(minutes=1)
     assert notes(live) == ["Still connected to ECHO"]
     live.send(b"hello")
     loop.until(lambda: received(live) == b"hello")

@@ -7,7 +7,7 @@ import pytest
 
 from packetgui.ax25.frame import Kind
 from packetgui.host.parameters import changed_by, value_in
-from packetgui.station.run_mode import Purpose
+from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import ChannelSettings
 from packetgui.store.profile import Profile
 
@@ -42,7 +42,7 @@ def bench(make_bench):
 
 
 @pytest.mark.parametrize("firmware", ["tf", "wa8ded", "bundled"])
-@pytest.mark.parametrize("purpose", Purpose)
+@pytest.mark.parametrize("purpose", RunMode)
 @pytest.mark.parametrize("transmit", [True, False])
 def test_everything_is_put_back(make_bench, firmware, purpose, transmit):
     bench = make_bench(firmware)
@@ -105,11 +105,11 @@ def test_callers_get_no_old_connect_text(bench, loop):
 
 def test_a_connect_text_that_the_tnc_forgot_is_typed_again(bench):
     prepare(bench, ["U 2 Off\rair"])
-    bench.answers["U 0"] = lambda request: setattr(bench.seat, "greeting", b"")
+    bench.answers["U 0"] = lambda request: setattr(bench.client, "greeting", b"")
     bench.start()
     bench.stop()
-    assert bench.seat.greeting == b"Off\rair"
-    assert bench.seat.greet == 2
+    assert bench.client.greeting == b"Off\rair"
+    assert bench.client.greet == 2
 
 
 @pytest.mark.parametrize("call_filter", ["M + DB0ZZZ", "M IU - DB0XYZ"])
@@ -123,7 +123,7 @@ def test_the_monitor_shows_all(bench, loop, call_filter):
 
 
 def test_a_listener_gives_no_callsign_to_a_tnc_that_has_none(bench):
-    bench.start(purpose=Purpose.LISTEN)
+    bench.start(purpose=RunMode.LISTEN)
     bench.stop()
     assert bench.tell_tnc("I") == ""
 
@@ -137,7 +137,7 @@ def test_after_a_crash_the_next_run_puts_back_the_originals(bench, loop, crashes
         loop.wait(1)
         bench.crash()
     assert bench.tell_tnc("X") == "0"
-    bench.start(purpose=Purpose.LISTEN)
+    bench.start(purpose=RunMode.LISTEN)
     bench.stop()
     assert settings_in(bench) == before
 

@@ -2,17 +2,17 @@
 
 import pytest
 
-from packetgui.host.context import Session
-from packetgui.host.firmware import THE_FIRMWARE, Identity, identify
-from packetgui.host.line import Line
+from packetgui.host.context import HostContext
+from packetgui.host.firmware import THE_FIRMWARE, TncInfo, identify
+from packetgui.host.line import HostmodeLine
 from packetgui.host.link_channel import LinkChannel
 from packetgui.host.monitor_channel import MonitorChannel
-from packetgui.host.sync import Found, get_in_step
+from packetgui.host.sync import Found, resync
 from packetgui.hostmode.framing import ENTRY, Code
 from packetgui.hostmode.monitor import Monitored
-from packetgui.hostmode.status import Counts
+from packetgui.hostmode.status import ChannelStatus
 from packetgui.ports.streams.base import Stream
-from packetgui.session.events import CallerRefused, Closed, Data, Disturbed, Opened, Said
+from packetgui.session.events import CallerRefused, Closed, Data, LinkFault, Opened, TncMessage
 from tests.support.shared import recordings
 
 
@@ -56,13 +56,13 @@ def test_every_hostmode_reply_is_understood(loop):
     async def replay():
         channels = {}
         for name, asked, recorded in hostmode:
-            line = Line(Player(lambda _, recorded=recorded: recorded))
+            line = HostmodeLine(Player(lambda _, recorded=recorded: recorded))
             line.overruns_monitor = True
             reply = await line.command(recorded[0], "G" if recorded[1] > Code.REFUSED else "L")
             assert reply.body in recorded and len(recorded) - len(reply.body) in (2, 3), name
             codes.append(reply.code)
             if asked[1:] == b"\1\0L" and reply.code is Code.TEXT:
-                assert Counts.parse(reply.text, reply.channel).format(reply.channel) == reply.text
+                assert ChannelStatus.parse(reply.text, reply.channel).format(reply.channel) == reply.text
             elif reply.code > Code.REFUSED:
                 fresh = (
                     LinkChannel(reply.channel, events.append)
@@ -70,17 +70,17 @@ def test_every_hostmode_reply_is_understood(loop):
                     else MonitorChannel(events.append)
                 )
                 channel = channels.setdefault((name, reply.channel), fresh)
-                await channel.take(Session(line, Identity(THE_FIRMWARE)), reply)
+                await channel.take(HostContext(line, TncInfo(THE_FIRMWARE)), reply)
 
     loop.run_until_complete(replay())
 
     def count(*kinds):
         return sum(isinstance(event, kinds) for event in events)
 
-    assert len(codes) > 1600 and count(Said) == 0
+    assert len(codes) > 1600 and count(TncMessage) == 0
     assert count(Data) == codes.count(Code.DATA)
     assert count(Monitored) == codes.count(Code.HEADER) + codes.count(Code.HEADER_WITH_DATA)
-    assert count(Opened, Closed, Disturbed, CallerRefused) == codes.count(Code.STATUS)
+    assert count(Opened, Closed, LinkFault, CallerRefused) == codes.count(Code.STATUS)
     assert any(isinstance(event, Monitored) and len(event.frame.info) == 257 for event in events)
 
 
@@ -96,7 +96,7 @@ def test_no_terminal_text_keeps_the_host_from_entering(loop, echo):
                 return b"\1\2INVALID COMMAND: ^A\0" * (data == b"\1" * 5)
             return text if data == ENTRY else text * was_first + echo * len(data)
 
-        return await get_in_step(Line(Player(script)))
+        return await resync(HostmodeLine(Player(script)))
 
     texts = {text for _, _, text in answers()[1]}
     assert len(texts) > 20
@@ -108,6 +108,6 @@ def test_the_recorded_firmware_is_identified(loop):
     table[b"\0\1\1%B"] = table[b"\0\1\1%V"]
 
     async def ask():
-        return await identify(Line(Player(table.__getitem__)), allow_events=True)
+        return await identify(HostmodeLine(Player(table.__getitem__)), allow_events=True)
 
-    assert loop.run_until_complete(ask()) == Identity(THE_FIRMWARE, "2.7b", has_extended_poll=True)
+    assert loop.run_until_complete(ask()) == TncInfo(THE_FIRMWARE, "2.7b", has_extended_poll=True)

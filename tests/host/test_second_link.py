@@ -10,7 +10,7 @@ def bench(make_bench):
     bench = make_bench("tf")
 
     def refuse_a_taken_pair(request):
-        own = bench.seat.channels[request.channel].call
+        own = bench.client.channels[request.channel].call
         is_taken = any(call == own for _, call, _ in bench.runner.tnc.links)
         return "!STATION ALREADY CONNECTED" if is_taken else None
 

@@ -4,17 +4,17 @@ import math
 
 import pytest
 
-from packetgui.host.autobaud import Finder
-from packetgui.host.detect import knock
-from packetgui.host.line import Line
-from packetgui.host.sync import get_in_step
+from packetgui.host.autobaud import Autobaud
+from packetgui.host.detect import detect_tnc
+from packetgui.host.line import HostmodeLine
+from packetgui.host.sync import resync
 from packetgui.hostmode.framing import ENTRY, Code, Reply
 from packetgui.ports.streams.base import Stream
 from packetgui.tnc.client import Mode
 from packetgui.tnc.firmware import TF27
-from packetgui.tnc.frontend import Face
+from packetgui.tnc.frontend import Frontend
 from tests.host.test_sync import LEFT_BEHIND
-from tests.support.air import Desk
+from tests.support.air import TncHarness
 from tests.support.lines import Recorder
 
 RECORDED_REFUSAL = b"\1\2INVALID COMMAND: ^A\0"
@@ -40,15 +40,15 @@ class SlowTnc(Stream):
         self.data_channels = set()
         self.drops_at_entry = 0
         self.written = bytearray()
-        desk = Desk(channels=50, firmware=TF27)
-        self.seat = desk.seat
-        self._face = Face(desk.tnc, self.seat, self._output.extend)
+        desk = TncHarness(channels=50, firmware=TF27)
+        self.client = desk.client
+        self._face = Frontend(desk.tnc, self.client, self._output.extend)
         self._face.feed(state, 0.0)
         self._output.clear()
 
     def write(self, data):
         if not self._input:
-            self._loop.call_later(self._key_time if self.seat.mode is Mode.TERMINAL else 0, self._work)
+            self._loop.call_later(self._key_time if self.client.mode is Mode.TERMINAL else 0, self._work)
         self._input += data
         self.written += data
 
@@ -57,7 +57,7 @@ class SlowTnc(Stream):
 
     def _work(self):
         while self._input:
-            was_terminal = self.seat.mode is Mode.TERMINAL
+            was_terminal = self.client.mode is Mode.TERMINAL
             byte = bytes([self._input.pop(0)])
             if self.drops_at_entry and not was_terminal:
                 self.drops_at_entry -= 1
@@ -99,8 +99,8 @@ def enter(loop, state, prepare=lambda tnc: None, **line_options):
     async def run():
         tnc = SlowTnc(state, **line_options)
         prepare(tnc)
-        line = Line(tnc)
-        assert await get_in_step(line)
+        line = HostmodeLine(tnc)
+        assert await resync(line)
         return tnc, loop.time(), (await line.command(0, "N")).text
 
     return loop.run_until_complete(run())
@@ -153,7 +153,7 @@ def test_nor_does_the_echo_of_a_control_byte(loop, shown):
 @pytest.mark.parametrize("data", [b"plain text", b"\xffAAANOD\0\2", b"\xc0\xc4\xd9"])
 def test_a_monitor_may_print_any_bytes_into_the_echo(loop, data):
     def print_frames(tnc):
-        if tnc.seat.mode is Mode.TERMINAL:
+        if tnc.client.mode is Mode.TERMINAL:
             tnc.arrived(b"fm DB0AAA to NODES ctl UI^ pid CF\r\n" + data + b"\r\n")
             loop.call_later(0.35, print_frames, tnc)
 
@@ -181,8 +181,8 @@ def test_a_tnc_may_lose_bytes_while_it_changes_modes(loop, count):
 def test_the_doctor_names_it_on_any_line_and_keeps_its_mode(loop, state, line):
     async def ask():
         tnc = SlowTnc(state, **line)
-        mode = tnc.seat.mode
-        return await knock(tnc, None), tnc.seat.mode is mode
+        mode = tnc.client.mode
+        return await detect_tnc(tnc, None), tnc.client.mode is mode
 
     name, is_same_mode = loop.run_until_complete(ask())
     assert name == "TheFirmware 2.7b"
@@ -205,7 +205,7 @@ def test_a_search_names_each_speed(loop):
     async def open_silent(speed):
         return Recorder(lambda data: b"")
 
-    finder = Finder(open_silent, (9600, 1200))
+    finder = Autobaud(open_silent, (9600, 1200))
     attempts = []
     finder.on_attempt = attempts.append
     loop.create_task(finder.find())

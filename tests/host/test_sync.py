@@ -7,7 +7,7 @@ import pytest
 from packetgui.host.autobaud import USUAL_SPEEDS
 from packetgui.hostmode.framing import ENTRY
 from packetgui.wire.kiss import LEAVE_KISS
-from tests.support.bench import Costume, notes, received
+from tests.support.bench import FakeFirmware, notes, received
 
 LEFT_BEHIND = {
     "terminal mode": b"",
@@ -123,9 +123,9 @@ def test_a_tnc_that_was_reset_is_set_up_again(bench, loop):
     station = bench.start()
     channel = bench.call()
     bench.face.close()
-    bench.runner.tnc.seats.clear(), bench.runner.tnc.links.clear()
-    bench.seat = bench.runner.tnc.add_seat()
-    bench.face = Costume(bench)
+    bench.runner.tnc.clients.clear(), bench.runner.tnc.links.clear()
+    bench.client = bench.runner.tnc.add_client()
+    bench.face = FakeFirmware(bench)
     bench.to_host(b"\r\nTURBO-FIRMWARE\r\n")
     channel.send(b"too late\r")
     loop.until(lambda: channel.is_idle and station.is_ready)

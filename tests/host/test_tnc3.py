@@ -113,7 +113,7 @@ def test_the_ports_of_a_tnc3s(make_bench, loop):
         station.channels[1].connect(Route.parse("3:DB0XYZ"))
 
     monitored = []
-    bench.seat.monitor.unread.append("2:fm DL1XYZ to DB0XYZ ctl SABM+")
+    bench.client.monitor.unread.append("2:fm DL1XYZ to DB0XYZ ctl SABM+")
     station.monitored.connect(monitored.append)
     loop.until(lambda: monitored)
     assert monitored[0].port == 2

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from packetgui.ax25.frame import Kind
-from packetgui.station.run_mode import Purpose
+from packetgui.station.run_mode import RunMode
 from tests.support.bench import notes
 
 NO_X = dict.fromkeys(("X", "X 0", "X 1"), "!INVALID COMMAND: X")
@@ -78,7 +78,7 @@ def test_no_frame_follows_the_switch_whatever_question_it_crosses(make_bench, lo
     assert given == [len(data_given(bench))]
 
 
-@pytest.mark.parametrize("purpose", [Purpose.OPERATE, Purpose.ONE_CALL])
+@pytest.mark.parametrize("purpose", [RunMode.OPERATE, RunMode.ONE_CALL])
 def test_nothing_of_ours_goes_out_when_x_is_put_back(make_bench, loop, purpose):
     bench = make_bench("tf")
     bench.start(purpose=purpose)
@@ -88,7 +88,7 @@ def test_nothing_of_ours_goes_out_when_x_is_put_back(make_bench, loop, purpose):
     switch(bench, False)
     loop.wait(2)
     bench.air.clear()
-    bench.stop(patience=0)
+    bench.stop(timeout=0)
     assert bench.tell_tnc("X") == "1"
     assert not bench.runner.tnc.links
     loop.wait(60)
@@ -105,7 +105,7 @@ def test_nor_when_a_listener_puts_it_back_after_a_crash(make_bench, loop):
     loop.wait(2)
     bench.crash()
     bench.air.clear()
-    bench.start(purpose=Purpose.LISTEN)
+    bench.start(purpose=RunMode.LISTEN)
     bench.stop()
     loop.wait(60)
     assert bench.tell_tnc("X") == "1"
@@ -117,7 +117,7 @@ def test_a_listener_leaves_the_links_of_others_alone(make_bench, loop):
     bench.tell_tnc("I DL1AAA")
     bench.tell_peer("C DL1AAA")
     loop.wait(5)
-    bench.start(purpose=Purpose.LISTEN)
+    bench.start(purpose=RunMode.LISTEN)
     bench.stop()
     assert bench.runner.tnc.links
 

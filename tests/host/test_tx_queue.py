@@ -1,8 +1,8 @@
-from packetgui.host.tx_queue import Ledger
+from packetgui.host.tx_queue import TxQueue
 
 
 def test_a_frame_that_was_on_a_broken_line_keeps_its_place_among_the_unconfirmed():
-    ledger = Ledger()
+    ledger = TxQueue()
     ledger.queued += [b"a", b"b", b"c", b"d", b"e"]
     for is_answered in (True, True, False, True):
         frame = ledger.begin_write()

@@ -6,7 +6,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.hostmode.monitor import Monitored
-from packetgui.hostmode.status import Status
+from packetgui.hostmode.status import LinkStatus
 
 MINUTE = datetime(2026, 12, 24, 18, 5)
 STAMPS = [
@@ -38,7 +38,7 @@ STAMPS = [
 @pytest.mark.parametrize(("stamp", "when"), STAMPS)
 @pytest.mark.parametrize("route", ["DB0XYZ", "2:DB0XYZ via DB0AAA", "1:23"])
 def test_a_route_gains_nothing_from_a_stamp(route, stamp, when):
-    status = Status.parse(f"(1) CONNECTED to {route}{stamp}")
+    status = LinkStatus.parse(f"(1) CONNECTED to {route}{stamp}")
     assert status.route == Route.parse(route)
     assert status.when == when
 
@@ -52,8 +52,8 @@ def test_nor_does_a_monitor_header_whose_callsigns_look_like_one(stamp, when):
 
 
 def test_without_via_there_is_no_path():
-    assert Status.parse("(1) CONNECTED to DB0XYZ 1805Z XMAS").route == Route.parse("DB0XYZ")
+    assert LinkStatus.parse("(1) CONNECTED to DB0XYZ 1805Z XMAS").route == Route.parse("DB0XYZ")
 
 
 def test_the_port_may_stand_before_the_channel():
-    assert Status.parse("2:(1) CONNECTED to DB0XYZ").route == Route.parse("2:DB0XYZ")
+    assert LinkStatus.parse("2:(1) CONNECTED to DB0XYZ").route == Route.parse("2:DB0XYZ")

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Frame, FrameError
-from packetgui.hostmode.framing import Code, OutOfStep, Reply, Request, take_reply, take_request
+from packetgui.hostmode.framing import Code, Reply, Request, SyncError, take_reply, take_request
 from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.stamp import split_stamp
-from packetgui.hostmode.status import Counts, Happening, Status
+from packetgui.hostmode.status import ChannelStatus, LinkStatus, LinkStatusKind
 from tests.support.cuts import ways_to_cut
 from tests.support.shared import recordings
 
@@ -42,29 +42,33 @@ def test_framing_however_the_bytes_are_cut(take, items, line):
 
 @pytest.mark.parametrize("line", [b"* JHOST", b"\0\1" + b"x" * 30_000])
 def test_what_is_no_reply_is_lost_step(line):
-    with pytest.raises(OutOfStep):
+    with pytest.raises(SyncError):
         take_reply(bytearray(line))
 
 
 @pytest.mark.parametrize(
     ("text", "what", "route"),
     [
-        ("(2) CONNECTED to DL2BBB-7 via DB0BBB DB0AAA", Happening.CONNECTED, "DL2BBB-7 via DB0BBB DB0AAA"),
-        ("DISCONNECTED fm DB0XYZ", Happening.DISCONNECTED, "DB0XYZ"),
-        ("(1) LINK FAILURE with 1:DB0XYZ", Happening.FAILURE, "1:DB0XYZ"),
-        ("(1) DISCONNECTED fm 0:SWITCH\r", Happening.DISCONNECTED, "0:SWITCH"),
-        ("(12) 2:BUSY fm DB0XYZ - 00/00/00 00:00:00", Happening.BUSY, "2:DB0XYZ"),
-        ("FRAME REJECT fm DB0XYZ via A (21 42 08)", Happening.REJECT_BY_PEER, "DB0XYZ via A"),
+        (
+            "(2) CONNECTED to DL2BBB-7 via DB0BBB DB0AAA",
+            LinkStatusKind.CONNECTED,
+            "DL2BBB-7 via DB0BBB DB0AAA",
+        ),
+        ("DISCONNECTED fm DB0XYZ", LinkStatusKind.DISCONNECTED, "DB0XYZ"),
+        ("(1) LINK FAILURE with 1:DB0XYZ", LinkStatusKind.FAILURE, "1:DB0XYZ"),
+        ("(1) DISCONNECTED fm 0:SWITCH\r", LinkStatusKind.DISCONNECTED, "0:SWITCH"),
+        ("(12) 2:BUSY fm DB0XYZ - 00/00/00 00:00:00", LinkStatusKind.BUSY, "2:DB0XYZ"),
+        ("FRAME REJECT fm DB0XYZ via A (21 42 08)", LinkStatusKind.REJECT_BY_PEER, "DB0XYZ via A"),
     ],
 )
 def test_status_texts_of_every_dialect(text, what, route):
-    status = Status.parse(text)
+    status = LinkStatus.parse(text)
     assert (status.what, status.route, status.when) == (what, Route.parse(route), None)
 
 
 @pytest.mark.parametrize("stamp", ["21.12.26 17:36:02", "12/21/26 17:36:02"])
 def test_stamps_in_both_styles(stamp):
-    assert Status.parse(f"(1) CONNECTED to A - {stamp}").when == datetime(2026, 12, 21, 17, 36, 2)
+    assert LinkStatus.parse(f"(1) CONNECTED to A - {stamp}").when == datetime(2026, 12, 21, 17, 36, 2)
 
 
 def test_a_header_with_a_port_stars_the_digipeater_that_has_repeated():
@@ -90,8 +94,8 @@ def test_a_header_that_no_frame_can_have_is_declined(form, sound, impossible):
 @given(st.sampled_from(["", "fm ", "fm A to B ctl ", "#raw hex=", "(1) BUSY fm "]), st.text(max_size=30))
 def test_any_text_is_read_or_declined(start, rest):
     assert isinstance(Monitored.parse(start + rest), Monitored | None)
-    assert isinstance(Status.parse(start + rest), Status | None)
-    assert isinstance(Counts.parse(rest, 1), Counts | None)
+    assert isinstance(LinkStatus.parse(start + rest), LinkStatus | None)
+    assert isinstance(ChannelStatus.parse(rest, 1), ChannelStatus | None)
 
 
 def test_recorded_headers_are_those_that_we_print_for_the_recorded_frames():

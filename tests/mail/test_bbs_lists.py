@@ -1,9 +1,9 @@
-from packetgui.mail.bbs_lists import BoxLists
+from packetgui.mail.bbs_lists import BbsLists
 from packetgui.mail.records import Row
 
 
 def test_wanted_bulletins_are_this_boxs_marked_ones_and_topics_oldest_first(tmp_path):
-    ours, other = BoxLists(tmp_path / "a.db", "DB0AAA"), BoxLists(tmp_path / "a.db", "DB0BBB")
+    ours, other = BbsLists(tmp_path / "a.db", "DB0AAA"), BbsLists(tmp_path / "a.db", "DB0BBB")
     topics = "dx", "SALE", "SALE", "DX", "bücher"
     rows = [Row(number, "", True, to, "DL2BBB", "", 9, b"Hi") for number, to in enumerate(topics)]
     keys = [row.key(by_number=True) for row in rows]

@@ -37,7 +37,7 @@ def test_stuffing_and_line_code_undo_themselves(data, scrambled):
 
 
 def test_the_vector_of_the_il2p_draft():
-    assert read_il2p(VECTOR) == il2p.Packet(VECTOR_FRAME, len(VECTOR), has_crc=True, is_doubtful=False)
+    assert read_il2p(VECTOR) == il2p.Il2pPacket(VECTOR_FRAME, len(VECTOR), has_crc=True, is_doubtful=False)
     # Our header differs by the FEC bit.
     assert il2p.encode(VECTOR_FRAME, with_crc=True)[3 + 15 :] == VECTOR[15:]
 
@@ -59,7 +59,7 @@ def test_the_vector_of_the_il2p_draft():
 def test_il2p_gives_back_every_byte(header, size, is_short, with_crc):
     data = frame(header, random.Random(size).randbytes(size)).encode()
     line = il2p.encode(data, with_crc)[3:]
-    assert read_il2p(line) == il2p.Packet(data, len(line), with_crc, is_doubtful=False)
+    assert read_il2p(line) == il2p.Il2pPacket(data, len(line), with_crc, is_doubtful=False)
     assert (sum(size for size, _ in il2p.layouts(line[:15])[0].blocks) == size) == is_short
 
 

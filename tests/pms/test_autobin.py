@@ -3,11 +3,11 @@
 import pytest
 
 from packetgui.ax25.address import Route
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.mail.attachments import attachments
 from packetgui.mail.records import Account, Folder
 from packetgui.mail.session import Report
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from packetgui.transfer.autobin_header import ABORT, Header
 from packetgui.transfer.common import crc
 from tests.support.bench import received
@@ -41,12 +41,12 @@ def test_a_file_is_stored_returned_and_fetched(bench, say, tmp_path):
     bench.station.channels[1].disconnect()
     bench.loop.wait(15)
 
-    office, report = PostOffice(bench.station), Report()
+    office, report = MailService(bench.station), Report()
     bench.loop.run_until_complete(office.fetch(Account("MAIL", Route.parse("MAIL"), erase=True), report))
     [message] = office.store.whole([each.id for each in office.store.heads(Folder.INBOX, search="file")])
     [file] = attachments(message.raw)
     assert (message.text, file.name, file.data, report.problems) == ("Text first.\n", "A.BIN", FILE, [])
-    assert not BoxStore(tmp_path / "mail.db").posts("DL1AAA")
+    assert not PmsStore(tmp_path / "mail.db").posts("DL1AAA")
 
 
 @pytest.mark.parametrize(

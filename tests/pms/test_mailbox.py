@@ -147,7 +147,7 @@ def test_limits_are_refused_in_words_and_the_text_never_runs_as_commands(bench, 
 
 
 def test_ten_users_at_once_and_the_idle_limit(bench, station, loop):
-    bench.peer.seat = bench.peer.tnc.add_seat(11)
+    bench.peer.client = bench.peer.tnc.add_client(11)
     greetings = [Caller(bench, f"DL{number}X", number).greeting for number in range(1, 12)]
     assert sum("TNC3BOX" in each for each in greetings) == 10 and "BUSY" in greetings[-1]
     loop.wait(3400)

@@ -1,23 +1,27 @@
 import pytest
 
-from packetgui.wire.agwpe import Decoder, Message
+from packetgui.wire.agwpe import AgwpeDecoder, AgwpeMessage
 from tests.support.vectors import FRAME
 
 DIRE_WOLF = b"2;Port1 first soundcard mono;Port2 INVALID CHANNEL;Port3 second soundcard mono;\0"
 
 
 def server(ports):
-    return lambda data: Message("G", payload=ports).encode() * (data[4:5] == b"G")
+    return lambda data: AgwpeMessage("G", payload=ports).encode() * (data[4:5] == b"G")
 
 
 def test_raw_frames_pass_on_the_ports_that_the_server_has(open_lines):
     lines = open_lines(*(f"agwpe://host:8000?port={port}" for port in (2, 1, 0)), respond=server(DIRE_WOLF))
     for port in (1, 2):
         lines.transmit(FRAME, port)
-    heard = Message("K", 0, payload=b"\0" + FRAME), Message("T", 2, payload=b" text"), Message("K", 5)
+    heard = (
+        AgwpeMessage("K", 0, payload=b"\0" + FRAME),
+        AgwpeMessage("T", 2, payload=b" text"),
+        AgwpeMessage("K", 5),
+    )
     lines.receive(b"".join(each.encode() for each in heard))
-    sent = Decoder().feed(lines.stream.written)
-    assert sent == [Message("G"), Message("k"), Message("K", 2, payload=b"\x20" + FRAME)]
+    sent = AgwpeDecoder().feed(lines.stream.written)
+    assert sent == [AgwpeMessage("G"), AgwpeMessage("k"), AgwpeMessage("K", 2, payload=b"\x20" + FRAME)]
     assert lines.frames == [(3, FRAME)]
     assert [panel.trouble for panel in lines.panels] == [
         "",

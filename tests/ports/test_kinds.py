@@ -4,7 +4,7 @@ import pytest
 
 from packetgui.features.setup import probe
 from packetgui.ports import axudp
-from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind, Line
+from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind, LineKind
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
@@ -24,7 +24,7 @@ def test_a_new_kind_takes_one_row(loop, monkeypatch, tmp_path):
         return f"A pigeon at {trial.device.address}"
 
     driver = SimpleNamespace(attach=axudp.attach, probe=answer)
-    monkeypatch.setitem(KINDS, "pigeon", DeviceKind(Line.TCP, "pigeon://loft:1", (), driver, "Pigeon"))
+    monkeypatch.setitem(KINDS, "pigeon", DeviceKind(LineKind.TCP, "pigeon://loft:1", (), driver, "Pigeon"))
     urls = ("kiss://COM1?port=1", "pigeon://loft:1", "kiss://COM1")
     devices, profile = [DeviceUrl.parse(url, tuple(KINDS)) for url in urls], Profile.at(tmp_path)
 

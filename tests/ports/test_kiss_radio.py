@@ -1,7 +1,7 @@
 import pytest
 
 from packetgui.features.setup.presets import presets
-from packetgui.wire.kiss import LEAVE_KISS, Command, Decoder, Packet
+from packetgui.wire.kiss import LEAVE_KISS, KissCommand, KissDecoder, KissPacket
 from tests.support.vectors import FRAME
 
 ACCESS = "c00119c0" + "c00240c0" + "c0030ac0" + "c00403c0" + "c00500c0"
@@ -61,7 +61,9 @@ def test_ackmode_is_busy_until_the_last_confirmation(open_lines, loop):
     assert (lines.busy, lines.radios[1].shows_carrier, lines.frames) == ([(True, 0), (False, 26)], True, [])
 
 
-@pytest.mark.parametrize(("has_confirmed", "command"), [(True, Command.ACKMODE), (False, Command.DATA)])
+@pytest.mark.parametrize(
+    ("has_confirmed", "command"), [(True, KissCommand.ACKMODE), (False, KissCommand.DATA)]
+)
 def test_ackmode_survives_a_confirmation_that_never_comes(open_lines, loop, has_confirmed, command):
     lines = open_lines("kiss://COM1?ackmode=1")
     lines.receive(b"\xc0\x0c\7\7\xc0" * has_confirmed)
@@ -69,7 +71,7 @@ def test_ackmode_survives_a_confirmation_that_never_comes(open_lines, loop, has_
     loop.wait(30)
     assert lines.busy == [(True, 0), (False, 20)]
     lines.transmit(FRAME)
-    assert Decoder().feed(lines.stream.written)[-1].command == command
+    assert KissDecoder().feed(lines.stream.written)[-1].command == command
     assert bool(lines.panels[-1].warning) != lines.radios[1].shows_carrier == has_confirmed
 
 
@@ -87,7 +89,7 @@ class Terminal:
     def __init__(self, kind, mode):
         self.kind, self.mode = kind, mode
         self.on_air, self._line, self._armed = [], b"", False
-        self._decoder = Decoder()
+        self._decoder = KissDecoder()
         self._decoder.feed(b"\xc0")
 
     def __call__(self, data):
@@ -96,8 +98,8 @@ class Terminal:
     def _take(self, byte):
         if self.mode in ("kiss", "only kiss"):
             for packet in self._decoder.feed(byte):
-                self.on_air += [packet.payload] * (packet.command == Command.DATA)
-                if packet == Packet(15, b"", 15) and self.mode == "kiss":
+                self.on_air += [packet.payload] * (packet.command == KissCommand.DATA)
+                if packet == KissPacket(15, b"", 15) and self.mode == "kiss":
                     self.mode = "terminal"
         elif self.mode == "hostmode":
             self._line += byte

@@ -1,6 +1,6 @@
 import pytest
 
-from packetgui.wire.sixpack import Decoder, encode
+from packetgui.wire.sixpack import SixPackDecoder, encode
 from tests.support.vectors import FRAME
 
 
@@ -17,7 +17,7 @@ def lines(open_lines):
 
 
 def sent(lines):
-    return [item for item in Decoder().feed(lines.stream.take()) if isinstance(item, bytes)]
+    return [item for item in SixPackDecoder().feed(lines.stream.take()) if isinstance(item, bytes)]
 
 
 def test_it_waits_for_the_carrier_to_end_and_is_busy_until_its_frames_have_left(lines, loop):

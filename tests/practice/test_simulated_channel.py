@@ -1,10 +1,10 @@
 import pytest
 
-from packetgui.practice.simulated_channel import Frequency
+from packetgui.practice.simulated_channel import SimulatedChannel
 
 
 def test_frames_take_their_airtime_and_stations_take_turns():
-    frequency = Frequency(1200, 0)
+    frequency = SimulatedChannel(1200, 0)
     first, second, listener = (frequency.add_radio() for _ in range(3))
     heard, busy = [], []
     listener.on_frame = lambda data, now: heard.append((data[:1], now))

@@ -15,14 +15,14 @@ from packetgui.station.monitor_text import Filter
 from packetgui.station.routes import check_itinerary
 from packetgui.station.settings import Settings, check
 from packetgui.station.transcript import Transcript
-from tests.support.air import Desk, ui
+from tests.support.air import TncHarness, ui
 
 CALLS = ["dl2bbb", "  Dl2bbb ", "DL2BBB-0", "\tdl2bbb-0 "]
 ROUTES = ["dl2bbb a b-1", " dl2bbb-0  VIA a-0, b-1 ", "dl2bbb,a,b-1", "dl2bbb v a,b-1,"]
 
 
 def tnc_shows(command, value):
-    desk = Desk()
+    desk = TncHarness()
     assert desk.ask(f"{command} {value}") is None
     return desk.ask(command)
 

@@ -11,7 +11,7 @@ from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind
 from packetgui.features.logbook import store as log
 from packetgui.features.logbook.service import Logbook
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail.records import Account
 from packetgui.station import heard
@@ -59,7 +59,7 @@ def jump(loop, monkeypatch):
 def test_the_operator_is_told_and_the_work_goes_on(jump, make_bench, loop, firmware, wall, both, words):
     bench = make_bench(firmware)
     station = bench.start(beacon_text="beacon", beacon_interval=2, mail_interval=2)
-    office, logbook = PostOffice(station), Logbook(station)
+    office, logbook = MailService(station), Logbook(station)
     loop.run_until_complete(office.save_account("", Account("MAIL", Route.parse("MAIL"))))
     loop.call_soon(Services(station).start), loop.call_soon(office.start)
     channel = bench.call("ECHO")
@@ -75,7 +75,7 @@ def test_the_operator_is_told_and_the_work_goes_on(jump, make_bench, loop, firmw
     [entry] = log.search(station.database, {})[0]
     assert 30 <= entry.end - entry.start - both <= 40
     assert station.heard.stations["ECHO", 1].last == pytest.approx(time.time(), abs=20)
-    for clock in (bench.runner.tnc.clock(), bench.runner.tnc.clock(bench.seat)):
+    for clock in (bench.runner.tnc.clock(), bench.runner.tnc.clock(bench.client)):
         assert clock.timestamp() == pytest.approx(time.time(), abs=2)
 
     loop.wait(120)

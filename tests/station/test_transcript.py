@@ -4,7 +4,7 @@ import pytest
 
 from packetgui.features.mail import manual
 from packetgui.station import transcript
-from packetgui.station.transcript import Entry, Transcript, Voice
+from packetgui.station.transcript import Entry, EntryKind, Transcript
 from tests.support.bench import received
 from tests.support.pair import Pair
 
@@ -22,11 +22,11 @@ def test_clearing_the_text_keeps_the_peers_character_set(bench):
     assert received(theirs) == b"\x81\r"
 
 
-@pytest.mark.parametrize("forget", [clear, lambda text: text.add(Entry(Voice.OWN, "x"))])
+@pytest.mark.parametrize("forget", [clear, lambda text: text.add(Entry(EntryKind.OWN, "x"))])
 def test_the_character_set_outlives_the_text_that_showed_it(monkeypatch, forget):
     monkeypatch.setattr(transcript, "MAX_ENTRIES", 1)
     text = Transcript("auto")
-    text.add(Entry(Voice.REMOTE, b"Gr\x81\xe1e\r"))
+    text.add(Entry(EntryKind.REMOTE, b"Gr\x81\xe1e\r"))
     forget(text)
     list(text.replay())
     assert text.encode("ü") == b"\x81"
@@ -34,7 +34,7 @@ def test_the_character_set_outlives_the_text_that_showed_it(monkeypatch, forget)
 
 def test_the_character_set_is_found_again_after_another_was_tried():
     text = Transcript("auto")
-    text.add(Entry(Voice.REMOTE, b"Gr\x81\xe1e\r"))
+    text.add(Entry(EntryKind.REMOTE, b"Gr\x81\xe1e\r"))
     clear(text)
     text.set_charset("latin-1")
     text.set_charset("auto")
@@ -45,9 +45,9 @@ def test_clearing_the_text_keeps_a_colour_and_half_a_character():
     text = Transcript("auto")
     live = []
     text.shown.connect(live.append)
-    text.add(Entry(Voice.REMOTE, b"\x1b[31mGr\xc3"))
+    text.add(Entry(EntryKind.REMOTE, b"\x1b[31mGr\xc3"))
     clear(text)
-    text.add(Entry(Voice.REMOTE, b"\xbc"))
+    text.add(Entry(EntryKind.REMOTE, b"\xbc"))
     assert [(span.text, span.style.foreground) for span in live[-1].spans] == [("ü", 1)]
     assert list(text.replay()) == live[-1:]
 

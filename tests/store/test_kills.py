@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from packetgui.features.sevenplus.part_store import Shelf
+from packetgui.features.sevenplus.part_store import PartStore
 from packetgui.store.files import write_text
 from packetgui.store.scratch import PREFIX, scratch_in
 
@@ -29,5 +29,5 @@ def test_a_dead_draft_is_swept_but_never_a_living_one(tmp_path):
 def test_a_7plus_folder_that_never_got_its_first_part_goes(tmp_path):
     (tmp_path / "0123" / f"{PREFIX}dead").mkdir(parents=True)
     (tmp_path / "mine").mkdir(), (tmp_path / "mine" / "notes").touch()
-    Shelf(tmp_path).load()
+    PartStore(tmp_path).load()
     assert [each.name for each in tmp_path.iterdir()] == ["mine"]

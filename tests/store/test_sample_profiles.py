@@ -6,17 +6,17 @@ import pytest
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.features.logbook import store as log
-from packetgui.features.sevenplus.part_store import Shelf
+from packetgui.features.sevenplus.part_store import PartStore
 from packetgui.mail import bbs_lists
 from packetgui.mail.records import Account, Folder
 from packetgui.mail.store import MailStore
 from packetgui.station.settings import ChannelSettings, load_settings
 from packetgui.store import contacts, heard, routes, secrets
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
 from packetgui.store.restore import restore
-from packetgui.tnc.nvram import Battery
-from tests.support.air import Desk
+from packetgui.tnc.nvram import Nvram
+from tests.support.air import TncHarness
 from tests.support.profiles import SAMPLES, unpack_sample
 
 WHEN = 1_700_000_000.0
@@ -49,7 +49,7 @@ def test_it_opens_whole(tmp_path, obtain, sample):
         {route: WHEN + 30},
     )
     assert contacts.load(database) == [contacts.Contact("DL2BBB", "Käthe", "Bonn", "JO30NR", is_trusted=True)]
-    assert routes.load(database) == [routes.Itinerary("DB0FAR", node, ("C DB0FAR",), last=WHEN)]
+    assert routes.load(database) == [routes.NodePath("DB0FAR", node, ("C DB0FAR",), last=WHEN)]
     assert log.search(database, {})[0] == [
         (1, WHEN, WHEN + 90, "DL2BBB-7", "DB0DIG", 1, "DL1AAA", "outgoing", "", 300, 200, "First QSO")
     ]
@@ -68,17 +68,17 @@ def test_it_opens_whole(tmp_path, obtain, sample):
         Account("DB0XYZ", node, ("C DB0XYZ-8",), erase=True, topics=("TECH",))
     ]
 
-    box = BoxStore(profile.mailbox(practice=False))
+    box = PmsStore(profile.mailbox(practice=False))
     [post] = box.posts("DL1AAA")
     assert (post.sender, post.subject, box.body(post)) == ("DL2BBB", b"Sked", b"Sunday at ten?\r")
     assert (box.boards(), box.user("DL2BBB").login) == ({"ALL", "TECH"}, WHEN)
     assert box.files() == {"INFO.TXT": (WHEN, b"\x00\xff")}
 
     assert (profile.downloads / "map.bin").read_bytes() == bytes(range(256))
-    shelf = Shelf(profile.data / "7plus")
+    shelf = PartStore(profile.data / "7plus")
     shelf.load()
     assert [(each.name, each.source, each.percent) for each in shelf.items()] == [("photo.jpg", "DL2BBB", 50)]
 
-    desk = Desk()
-    Battery(desk.tnc, profile.battery("turbo"), pytest.fail).keep("host 0.0", desk.seat)
+    desk = TncHarness()
+    Nvram(desk.tnc, profile.nvram("turbo"), pytest.fail).keep("host 0.0", desk.client)
     assert (desk.ask("N"), list(desk.tnc.heard.speak_2_2)) == ("7", [Callsign("DL2BBB", 7)])

@@ -10,7 +10,7 @@ from packetgui.ports.radio import Radio
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.firmware import TURBO
-from packetgui.tnc.frontend import Face
+from packetgui.tnc.frontend import Frontend
 
 
 class RecordingRadio(Radio):
@@ -39,23 +39,23 @@ def ui(source, info, destination="CQ", **fields):
     )
 
 
-class Desk:
+class TncHarness:
     def __init__(self, ports=1, channels=10, call="DL1AAA", firmware=TURBO):
         self.radios = [RecordingRadio() for _ in range(ports)]
         self.tnc = Tnc(self.radios, datetime(2026, 1, 2, 3, 4, 5), firmware)
-        self.seat = self.tnc.add_seat(channels, call and Callsign.parse(call))
+        self.client = self.tnc.add_client(channels, call and Callsign.parse(call))
 
-    def ask(self, text, channel=0, seat=None):
+    def ask(self, text, channel=0, client=None):
         """The reply's text, or its data; a refusal begins with `!`."""
         is_command = isinstance(text, str)
         body = text.encode("latin-1") if is_command else text
-        reply = answer(self.tnc, seat or self.seat, Request(channel, is_command, body))
+        reply = answer(self.tnc, client or self.client, Request(channel, is_command, body))
         if reply.code in (Code.DATA, Code.MONITOR_DATA):
             return reply.body
         return None if reply.code is Code.DONE else "!" * (reply.code is Code.REFUSED) + reply.text
 
-    def drain(self, channel, seat=None):
-        return list(iter(lambda: self.ask("G", channel, seat), None))
+    def drain(self, channel, client=None):
+        return list(iter(lambda: self.ask("G", channel, client), None))
 
     def hear(self, header, info=b"", port=1):
         self.radios[port - 1].on_frame(frame(header, info).encode(), self.tnc.now)
@@ -74,11 +74,11 @@ class Desk:
         self.tnc.now = end
 
 
-class Terminal(Desk):
+class Terminal(TncHarness):
     def __init__(self, only=None, **options):
         super().__init__(**options)
         self.output, self.has_room = bytearray(), True
-        self.face = Face(self.tnc, self.seat, self.output.extend, lambda: self.has_room, only)
+        self.face = Frontend(self.tnc, self.client, self.output.extend, lambda: self.has_room, only)
 
     def type(self, data=b""):
         """What the TNC has written since the last call."""

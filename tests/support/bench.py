@@ -8,38 +8,38 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Payload
 from packetgui.ax25.frame import Frame
 from packetgui.errors import DeviceError
-from packetgui.host.autobaud import Finder
+from packetgui.host.autobaud import Autobaud
 from packetgui.hostmode.framing import Code, Reply, Request
-from packetgui.pms.mailbox import Box
+from packetgui.pms.mailbox import Pms
 from packetgui.ports.streams.base import Stream
 from packetgui.practice.mailbox import open_mailbox
-from packetgui.practice.simulated_channel import Frequency
+from packetgui.practice.simulated_channel import SimulatedChannel
 from packetgui.practice.stations import populate
-from packetgui.station.run_mode import Purpose
+from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.station.transcript import Voice
-from packetgui.store.pms import BoxStore
+from packetgui.station.transcript import EntryKind
+from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
 from packetgui.tnc.client import Mode
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.frontend import Face
-from packetgui.tnc.frontends.host import HostGuise
+from packetgui.tnc.frontend import Frontend
+from packetgui.tnc.frontends.host import HostmodeProtocol
 from packetgui.tnc.runner import Runner
-from tests.support.air import Desk
+from tests.support.air import TncHarness
 
 
-class Costume(Face):
+class FakeFirmware(Frontend):
     """Our TNC, answering as another firmware would. The answers follow the manuals.
 
     In `bench.answers`, a text that begins with `!` is a refusal, and `=` is a bare code 0.
     """
 
     def __init__(self, bench):
-        super().__init__(bench.runner.tnc, bench.seat, bench.to_host)
+        super().__init__(bench.runner.tnc, bench.client, bench.to_host)
 
-        class Disguised(HostGuise):
+        class Disguised(HostmodeProtocol):
             def reply(self, request):
                 bench.requests.append(request)
                 text = request.body.decode("latin-1") if request.is_command else None
@@ -52,7 +52,7 @@ class Costume(Face):
                 code = Code.REFUSED if said[0] == "!" else Code.TEXT
                 return Reply(request.channel, code, said.lstrip("!").encode())
 
-        self.guises = {**Face.guises, Mode.HOST: Disguised, Mode.EVENTS: Disguised}
+        self.guises = {**Frontend.guises, Mode.HOST: Disguised, Mode.EVENTS: Disguised}
 
 
 NO_HASH = {"#ver": "!INVALID COMMAND: #"}
@@ -88,20 +88,20 @@ class Bench:
         self.outward = self.inward = lambda data: data
         self.cable = self.speed = self.station = None
         self.plugged, self.delay = True, 0.001
-        self.frequency = Frequency(rate, 0)
+        self.frequency = SimulatedChannel(rate, 0)
         self.frequency.add_radio().on_frame = lambda data, now: self.air.append(Frame.decode(data))
         loop.run_until_complete(self._build(channels))
 
     async def _build(self, channels):
-        self.peer = Desk()
-        self.peer.tnc = Tnc([self.frequency.add_radio()], self.peer.tnc.clock(self.peer.seat))
-        self.peer.seat = self.peer.tnc.add_seat(10, Callsign("DB0XYZ"))
+        self.peer = TncHarness()
+        self.peer.tnc = Tnc([self.frequency.add_radio()], self.peer.tnc.clock(self.peer.client))
+        self.peer.client = self.peer.tnc.add_client(10, Callsign("DB0XYZ"))
         mail_tnc, mailbox = open_mailbox(self.frequency, self.folder / "mail.db", datetime(2026, 1, 2))
         timed = [*populate(self.frequency, 0), mailbox, mail_tnc, self.peer.tnc, self.frequency]
         self.runner = Runner([self.frequency.add_radio()], timed)
-        self.box = self.runner.service = Box(BoxStore(self.folder / "own.db"), random.Random(1))
-        self.seat = self.runner.add_seat(channels)
-        self.face = Costume(self)
+        self.box = self.runner.service = Pms(PmsStore(self.folder / "own.db"), random.Random(1))
+        self.client = self.runner.add_client(channels)
+        self.face = FakeFirmware(self)
         self.loop.create_task(self.runner.run())
 
     def to_tnc(self, data):
@@ -114,7 +114,7 @@ class Bench:
     def tell_tnc(self, text, channel=0):
         """Behind the host's back."""
         self.runner.tnc.now = self.loop.time()
-        reply = answer(self.runner.tnc, self.seat, Request(channel, True, text.encode()))
+        reply = answer(self.runner.tnc, self.client, Request(channel, True, text.encode()))
         self.runner.tnc.settle()
         return reply.text
 
@@ -126,7 +126,7 @@ class Bench:
 
     def peer_received(self, channel=1):
         return b"".join(
-            item.data for item in self.peer.seat.channels[channel].unread if isinstance(item, Payload)
+            item.data for item in self.peer.client.channels[channel].unread if isinstance(item, Payload)
         )
 
     async def open(self, speed):
@@ -139,10 +139,10 @@ class Bench:
         self.plugged = False
         self.cable.fail()
 
-    def start(self, speeds=(None,), purpose=Purpose.OPERATE, wait=True, **changes):
+    def start(self, speeds=(None,), purpose=RunMode.OPERATE, wait=True, **changes):
         settings = replace(Settings(call="DL1AAA", devices=("hostmode://cable",)), **changes)
         self.station = Station(
-            Profile.at(self.folder), settings, purpose, lambda *_: Finder(self.open, speeds)
+            Profile.at(self.folder), settings, purpose, lambda *_: Autobaud(self.open, speeds)
         )
         self.station.noticed.connect(lambda notice: self.notices.append(notice.text))
         self.loop.run_until_complete(self.station.start())
@@ -150,8 +150,8 @@ class Bench:
             self.loop.until(lambda: self.station.is_ready)
         return self.station
 
-    def stop(self, patience=30):
-        self.loop.run_until_complete(self.station.close(patience))
+    def stop(self, timeout=30):
+        self.loop.run_until_complete(self.station.close(timeout))
 
     def crash(self):
         """End the station as kill -9 does: the TNC and the profile get no further byte."""
@@ -174,10 +174,12 @@ class Bench:
 
 
 def received(channel):
-    return b"".join(entry.content for entry in channel.transcript.entries if entry.voice is Voice.REMOTE)
+    return b"".join(entry.content for entry in channel.transcript.entries if entry.voice is EntryKind.REMOTE)
 
 
 def notes(channel):
     return [
-        entry.content for entry in channel.transcript.entries if entry.voice in (Voice.NOTE, Voice.WARNING)
+        entry.content
+        for entry in channel.transcript.entries
+        if entry.voice in (EntryKind.NOTE, EntryKind.WARNING)
     ]

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign
 from packetgui.hostmode.framing import Code, Request, cut
-from packetgui.practice.simulated_channel import Frequency
+from packetgui.practice.simulated_channel import SimulatedChannel
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
 
@@ -22,20 +22,20 @@ class Outcome:
 
 
 def run_crowd(links, size=10_240, rate=9600, loss=0.0, shows_carrier=True, seed=1):
-    rng, frequency, frames = random.Random(seed), Frequency(rate, 0.0), []
+    rng, frequency, frames = random.Random(seed), SimulatedChannel(rate, 0.0), []
     frequency.loses = lambda frame: frames.append(None) or rng.random() < loss * len(frame) / 272
     radios = [frequency.add_radio() for _ in range(2)]
     for radio in radios:
         radio.shows_carrier = shows_carrier
     tncs = [Tnc([radio], datetime.min) for radio in radios]
-    seats = [tnc.add_seat(links, Callsign("NODE")) for tnc in tncs]
+    clients = [tnc.add_client(links, Callsign("NODE")) for tnc in tncs]
     for radio in radios if not shows_carrier else ():
         radio.on_busy = lambda busy, now: None
 
     def ask(end, channel, body):
         is_command = isinstance(body, str)
         return answer(
-            tncs[end], seats[end], Request(channel, is_command, body.encode() if is_command else body)
+            tncs[end], clients[end], Request(channel, is_command, body.encode() if is_command else body)
         )
 
     for end in (0, 1):
@@ -51,10 +51,10 @@ def run_crowd(links, size=10_240, rate=9600, loss=0.0, shows_carrier=True, seed=
         now = max(now, min(times))
         for each in (frequency, *tncs):
             each.expire(now)
-        for number in seats[1].waiting():
+        for number in clients[1].waiting():
             while (reply := ask(1, number, "G")).code is not Code.DONE:
                 if reply.code is Code.DATA:
-                    call = str(seats[1].channels[number].link.peer)
+                    call = str(clients[1].channels[number].link.peer)
                     received[call] += reply.body
                     left -= len(reply.body)
                     longest, last[call] = max(longest, now - last.get(call, 0.0)), now

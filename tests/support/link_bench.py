@@ -1,7 +1,7 @@
 """One link, for a test that plays its peer."""
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.airtime import Medium
+from packetgui.ax25.airtime import AirtimeClock
 from packetgui.ax25.events import Connected, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.link import Link
@@ -15,7 +15,7 @@ class Bench:
     """Each step returns what the link did: frames by their monitor names, events as they are."""
 
     def __init__(self, path=(), kiss_rate=None, up=True, version_2_2=False, **settings):
-        self.medium = Medium(kiss_rate or 1200, shows_carrier=not kiss_rate)
+        self.medium = AirtimeClock(kiss_rate or 1200, shows_carrier=not kiss_rate)
         self.link = Link(US, PEER, path, LinkSettings(**settings), self.medium)
         self.now = 0.0
         assert [each.kind for each in self.link.connect(0, version_2_2)] == [

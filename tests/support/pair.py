@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from packetgui.app.features import Services
 from packetgui.ax25.address import Route
-from packetgui.host.autobaud import Finder
+from packetgui.host.autobaud import Autobaud
 from packetgui.ports.streams.base import PipeEnd
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
@@ -23,16 +23,16 @@ class Pair:
     async def _start_theirs(self, changes):
         runner = Runner([self.bench.frequency.add_radio()])
         runner.tnc.observers.append(self.bench.runner.tnc.on_settled)
-        seat, near, far = runner.add_seat(10), PipeEnd("near"), PipeEnd("far")
+        client, near, far = runner.add_client(10), PipeEnd("near"), PipeEnd("far")
         near.join(far)
-        self.loop.create_task(runner.run()), self.loop.create_task(runner.serve(far, seat))
+        self.loop.create_task(runner.run()), self.loop.create_task(runner.serve(far, client))
 
         async def open_line(speed):
             return near
 
         settings = replace(Settings(call="DL2BBB", devices=("hostmode://cable",)), **changes)
         self.them = Station(
-            Profile.at(self.bench.folder / "them"), settings, wiring=lambda *_: Finder(open_line)
+            Profile.at(self.bench.folder / "them"), settings, wiring=lambda *_: Autobaud(open_line)
         )
         await self.them.start()
 

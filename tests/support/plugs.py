@@ -19,7 +19,7 @@ from packetgui.ports.streams.tcp import listen_tcp
 from packetgui.ports.url import DeviceUrl
 from packetgui.tnc.runner import Runner
 from packetgui.wire import agwpe, kiss, sixpack
-from tests.support.air import Desk
+from tests.support.air import TncHarness
 from tests.support.processes import free_port
 
 RATE = 1_000_000
@@ -49,9 +49,9 @@ class Plug:
         self.pulls_at = None
         """Bytes in the frame that is the last to get through."""
         self.is_in = False
-        self.radio, self.peer = Wire(self.to_us), Desk()
+        self.radio, self.peer = Wire(self.to_us), TncHarness()
         runner = Runner([self.radio])
-        self.peer.tnc, self.peer.seat = runner.tnc, runner.add_seat(1, Callsign("DB0XYZ"))
+        self.peer.tnc, self.peer.client = runner.tnc, runner.add_client(1, Callsign("DB0XYZ"))
         self.peer.ask("@T2 1")
         self.start(runner.run())
 
@@ -108,12 +108,12 @@ class Hostmode(Plug):
         super().__init__(*arguments)
         self.own_radio = Wire(self.to_peer)
         self.runner = Runner([self.own_radio])
-        self.seat = self.runner.add_seat(2)
+        self.client = self.runner.add_client(2)
         self.start(self.runner.run())
 
     async def serve(self, line):
         line.close = partial(_once, [line.close])
-        await self.runner.serve(line, self.seat)
+        await self.runner.serve(line, self.client)
 
     def to_peer(self, frame):
         super().to_peer(frame) if self.is_in else self.radio.hear(frame)
@@ -129,36 +129,36 @@ def _once(actions):
 
 class Kiss(Plug):
     async def serve(self, line):
-        decoder = kiss.Decoder()
+        decoder = kiss.KissDecoder()
         while True:
             for packet in decoder.feed(await line.read()):
-                if packet.command == kiss.Command.DATA:
+                if packet.command == kiss.KissCommand.DATA:
                     self.to_peer(packet.payload)
 
     def wrap(self, frame):
-        return kiss.Packet(kiss.Command.DATA, frame).encode()
+        return kiss.KissPacket(kiss.KissCommand.DATA, frame).encode()
 
 
 class Agwpe(Plug):
     async def serve(self, line):
-        decoder = agwpe.Decoder()
+        decoder = agwpe.AgwpeDecoder()
         while True:
             for message in decoder.feed(await line.read()):
                 if message.kind == "G":
-                    line.write(agwpe.Message("G", payload=b"1;Port1 radio;").encode())
+                    line.write(agwpe.AgwpeMessage("G", payload=b"1;Port1 radio;").encode())
                 elif message.kind == "K":
                     self.to_peer(message.payload[1:])
 
     def wrap(self, frame):
-        return agwpe.Message("K", payload=b"\0" + frame).encode()
+        return agwpe.AgwpeMessage("K", payload=b"\0" + frame).encode()
 
 
 class SixPack(Plug):
     async def serve(self, line):
-        decoder = sixpack.Decoder()
+        decoder = sixpack.SixPackDecoder()
         while data := await line.read():
             if self.is_in and sixpack.ASK_ADDRESS in data:
-                line.write(bytes([sixpack.Report.PRESENT.value]))
+                line.write(bytes([sixpack.SixPackReport.PRESENT.value]))
             for item in decoder.feed(data):
                 if isinstance(item, bytes) and self.is_in:
                     line.write(b"\xa0")  # It has left.
@@ -229,12 +229,12 @@ class Sound(Plug):
             call_from_thread(self.loop, partial(self.to_peer, frame))
 
     def to_us(self, frame):
-        from packetgui.ports.sound.receiver import Hearing
+        from packetgui.ports.sound.receiver import RxResult
 
         if self.is_in:
             loop, heard = self.heard
             call_from_thread(
-                loop, partial(heard, Hearing([Decoded(frame, 0, 9600, Framing.AX25, 20)], False, None))
+                loop, partial(heard, RxResult([Decoded(frame, 0, 9600, Framing.AX25, 20)], False, None))
             )
 
 

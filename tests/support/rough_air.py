@@ -5,12 +5,12 @@ from collections import deque
 from itertools import pairwise
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.airtime import Medium
+from packetgui.ax25.airtime import AirtimeClock
 from packetgui.ax25.events import Connected, Ended, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.link import Link, State
 from packetgui.ax25.settings import LinkSettings
-from packetgui.ax25.tf27_link import ClassicLink
+from packetgui.ax25.tf27_link import Tf27Link
 
 CALLS = (Kind.SABM, Kind.SABME)
 
@@ -21,8 +21,8 @@ class End:
         settings = LinkSettings(
             window=rng.randint(1, 7), ack_delay=rng.choice([0, 1, 3]), auto=kind == "auto"
         )
-        medium = Medium(1200, shows_carrier=rng.random() < 0.5)
-        self.link = (ClassicLink if kind == "classic" else Link)(
+        medium = AirtimeClock(1200, shows_carrier=rng.random() < 0.5)
+        self.link = (Tf27Link if kind == "classic" else Link)(
             Callsign(local), Callsign(peer), (), settings, medium
         )
         # Few different contents, or many: the collector must be right with both.

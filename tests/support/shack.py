@@ -18,24 +18,24 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.fcs import fcs
 from packetgui.ax25.frame import Frame
 from packetgui.modem.modes import Counters, Decoded, Framing
-from packetgui.pms.mailbox import Box
+from packetgui.pms.mailbox import Pms
 from packetgui.ports import sixpack as sixpack_port
 from packetgui.ports.radio import Radio
 from packetgui.ports.sound import radio as sound
-from packetgui.ports.sound.receiver import Hearing
+from packetgui.ports.sound.receiver import RxResult
 from packetgui.ports.streams.base import PipeEnd, Stream
 from packetgui.ports.url import DeviceUrl
 from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
 from packetgui.tnc import server
 from packetgui.tnc.firmware import TF27
 from packetgui.tnc.runner import Runner
 from packetgui.transports.hostmode import build as wiring
 from packetgui.wire import agwpe, kiss, sixpack
-from tests.support.air import Desk
+from tests.support.air import TncHarness
 
 TX_DELAY = 0.25
 TX_TAIL = 0.03
@@ -145,18 +145,18 @@ class KissTnc:
         self.shack = shack
         self.transmitter = Transmitter(shack, shack.to_peer, self.contends)
         self.line = Line(self.take, 38400 if shack.url.address == "COM1" else None)
-        self._decoder = kiss.Decoder()
+        self._decoder = kiss.KissDecoder()
 
     def take(self, data):
         for packet in self._decoder.feed(data):
-            if packet.command == kiss.Command.DATA:
+            if packet.command == kiss.KissCommand.DATA:
                 self.transmitter.give(packet.payload)
-            elif packet.command == kiss.Command.ACKMODE:
-                receipt = kiss.Packet(packet.command, packet.payload[:2]).encode()
+            elif packet.command == kiss.KissCommand.ACKMODE:
+                receipt = kiss.KissPacket(packet.command, packet.payload[:2]).encode()
                 self.transmitter.give(packet.payload[2:], partial(self.line.arrived, receipt))
 
     def hear(self, frame):
-        self.line.arrived(kiss.Packet(kiss.Command.DATA, frame).encode())
+        self.line.arrived(kiss.KissPacket(kiss.KissCommand.DATA, frame).encode())
 
     def show_carrier(self, is_on):
         pass
@@ -164,14 +164,14 @@ class KissTnc:
 
 class AgwpeServer(KissTnc):
     def take(self, data):
-        for message in agwpe.Decoder().feed(data):
+        for message in agwpe.AgwpeDecoder().feed(data):
             if message.kind == "G":
-                self.line.arrived(agwpe.Message("G", payload=b"1;Port1 radio;").encode())
+                self.line.arrived(agwpe.AgwpeMessage("G", payload=b"1;Port1 radio;").encode())
             elif message.kind == "K":
                 self.transmitter.give(message.payload[1:])
 
     def hear(self, frame):
-        self.line.arrived(agwpe.Message("K", payload=b"\0" + frame).encode())
+        self.line.arrived(agwpe.AgwpeMessage("K", payload=b"\0" + frame).encode())
 
 
 class AxudpNode(KissTnc):
@@ -190,8 +190,8 @@ class SixPackTnc(KissTnc):
 
     def take(self, data):
         if data == sixpack.ASK_ADDRESS:
-            self.line.arrived(bytes([sixpack.Report.PRESENT.value]))
-        for item in sixpack.Decoder().feed(data):
+            self.line.arrived(bytes([sixpack.SixPackReport.PRESENT.value]))
+        for item in sixpack.SixPackDecoder().feed(data):
             if isinstance(item, bytes):
                 self.transmitter.give(item, partial(self.line.arrived, b"\xa0"))
 
@@ -211,7 +211,7 @@ class HostmodeTnc(KissTnc):
         runner = Runner([self._radio], firmware=TF27)
         self._far_end = Line(self.line.arrived)
         shack.loop.create_task(runner.run())
-        shack.loop.create_task(runner.serve(self._far_end, runner.add_seat(2)))
+        shack.loop.create_task(runner.serve(self._far_end, runner.add_client(2)))
 
     def take(self, data):
         self._far_end.arrived(data)
@@ -266,11 +266,11 @@ class SoundCard(KissTnc):
                 self.shack.to_peer(frame)
 
     def hear(self, frame):
-        self._heard(Hearing([Decoded(frame, 0, 1200, Framing.AX25, 20)], self._has_carrier, None))
+        self._heard(RxResult([Decoded(frame, 0, 1200, Framing.AX25, 20)], self._has_carrier, None))
 
     def show_carrier(self, is_on):
         self._has_carrier = is_on
-        self._heard(Hearing([], is_on, None))
+        self._heard(RxResult([], is_on, None))
 
 
 MODELS = {
@@ -325,12 +325,12 @@ class Shack:
         self.theirs = Transmitter(self, self.device.hear)
         self._peer_radio = ModelRadio(self, self.theirs)
         runner = Runner([self._peer_radio])
-        runner.service = Box(BoxStore(self.folder / "peer.db"))
-        self.peer = Desk()
+        runner.service = Pms(PmsStore(self.folder / "peer.db"))
+        self.peer = TncHarness()
         self.peer.tnc = runner.tnc
-        self.peer.seat = runner.add_seat(10, Callsign("DB0XYZ"))
-        self.peer.seat.has_service = 1
-        self.peer.seat.caller_limit = 10
+        self.peer.client = runner.add_client(10, Callsign("DB0XYZ"))
+        self.peer.client.has_service = 1
+        self.peer.client.caller_limit = 10
         self.loop.create_task(runner.run())
         self.station = Station(Profile.at(self.folder), settings)
         self.station.noticed.connect(lambda notice: self.notices.append(notice.text))
@@ -343,10 +343,10 @@ class Shack:
         near = PipeEnd("the bundled TNC")
         far = PipeEnd("the window")
         near.join(far)
-        runner, seat = build()
+        runner, client = build()
         self.tnc = runner.tnc
         self.loop.create_task(runner.run())
-        self.loop.create_task(runner.serve(far, seat))
+        self.loop.create_task(runner.serve(far, client))
         return near
 
     async def _listen(self, url, admit):

@@ -3,8 +3,8 @@ import asyncio
 import pytest
 
 from packetgui.tnc.firmware import FIRMWARES, TURBO
-from packetgui.tnc.nvram import Battery
-from tests.support.air import Desk
+from packetgui.tnc.nvram import Nvram
+from tests.support.air import TncHarness
 
 SETTINGS = [
     "I CB/1",
@@ -23,11 +23,11 @@ SETTINGS = [
 @pytest.fixture
 def power_up(tmp_path, loop):
     def run(use=lambda desk: None, **options):
-        desk = Desk(ports=2, **options)
+        desk = TncHarness(ports=2, **options)
         desk.reports = []
-        battery = Battery(desk.tnc, tmp_path / "ram.json", desk.reports.append)
-        battery.keep("host", desk.seat)
-        running = loop.create_task(battery.run())
+        nvram = Nvram(desk.tnc, tmp_path / "ram.json", desk.reports.append)
+        nvram.keep("host", desk.client)
+        running = loop.create_task(nvram.run())
         loop.wait(0), use(desk), loop.wait(1)
         desk.saved_while_running = (tmp_path / "ram.json").exists()
         running.cancel(), loop.run_until_complete(asyncio.wait([running]))
@@ -49,7 +49,7 @@ def test_settings_and_the_heard_list_outlast_a_restart(power_up, firmware):
 
     first, second = power_up(use, firmware=firmware), power_up(firmware=firmware)
     assert first.saved_while_running and not second.reports
-    assert shown(first) == shown(second) != shown(Desk(ports=2, firmware=firmware))
+    assert shown(first) == shown(second) != shown(TncHarness(ports=2, firmware=firmware))
     assert second.tnc.heard.stations == first.tnc.heard.stations != {}
 
 

@@ -8,16 +8,16 @@ import pytest
 from packetgui.errors import DeviceError
 from packetgui.hostmode.framing import ENTRY, Request
 from packetgui.tnc.opening_check import OpeningCheck
-from packetgui.wire.agwpe import Message
-from packetgui.wire.kiss import Command, Packet
+from packetgui.wire.agwpe import AgwpeMessage
+from packetgui.wire.kiss import KissCommand, KissPacket
 from tests.support.air import ui
 from tests.support.shack import Shack
 
 FRAME = ui("DL1AAA-5", b"hello").encode()
 SENDS = {
-    "kiss": Packet(Command.DATA, FRAME).encode(),
+    "kiss": KissPacket(KissCommand.DATA, FRAME).encode(),
     "hostmode": b"\r\x18\x1bI DL1AAA-5\rhello\r",
-    "agwpe": Message("K", payload=b"\0" + FRAME).encode(),
+    "agwpe": AgwpeMessage("K", payload=b"\0" + FRAME).encode(),
 }
 
 
@@ -84,8 +84,8 @@ CLIENTS = [
     ("hostmode", b"ATZ\r"),
     ("hostmode", "Grüß Gott\r".encode()),
     ("agwpe", b""),
-    ("agwpe", Message("R").encode()),
-    ("agwpe", Message("P", payload=bytes(510)).encode()),
+    ("agwpe", AgwpeMessage("R").encode()),
+    ("agwpe", AgwpeMessage("P", payload=bytes(510)).encode()),
     ("agwpe", b"\0\xcc\xcc\xccG\xcc\0\xcc" + b"\0\xcc" * 10 + bytes(4) + b"\xcc" * 4),
 ]
 

@@ -6,12 +6,12 @@ import pytest
 
 from packetgui.ax25.frame import Kind
 from packetgui.tnc.firmware import TF27
-from tests.support.air import Desk, Terminal, frame
+from tests.support.air import Terminal, TncHarness, frame
 
 
 @pytest.fixture
 def desk():
-    return Desk(ports=2)
+    return TncHarness(ports=2)
 
 
 def test_a_call_leaves_where_it_is_told_or_the_station_was_heard_or_the_channel_says(desk):
@@ -65,7 +65,7 @@ def test_with_duo_baud_one_port_waits_for_the_other(desk):
 
 
 def test_a_second_link_to_a_station_gets_a_free_ssid():
-    desk = Desk(call="DL1AAA-6")
+    desk = TncHarness(call="DL1AAA-6")
     for channel in (1, 2, 3):
         desk.ask("C DB0XYZ", channel)
     assert [str(each.source) for each in desk.frames()] == ["DL1AAA-6", "DL1AAA-7", "DL1AAA-9"]
@@ -161,21 +161,21 @@ def test_a_dama_slave_sends_only_when_polled_and_then_at_once(desk, shows_carrie
 
 
 def test_tf27_takes_port_prefixes_once_it_has_several():
-    desk = Desk(ports=2, firmware=TF27)
+    desk = TncHarness(ports=2, firmware=TF27)
     desk.ask("C 2:DB0XYZ", 1), desk.ask("T 2:10")
     assert (desk.sent(2), desk.radios[1].access.tx_delay) == (["fm DL1AAA to DB0XYZ ctl SABM+"], 0.1)
 
 
 def test_a_seat_without_a_program_does_not_overrule_one_with_it():
     terminal = Terminal()
-    terminal.tnc.add_seat(call=terminal.seat.channels[0].call)
+    terminal.tnc.add_client(call=terminal.client.channels[0].call)
     terminal.type(b"\x1bX 0\r")
     terminal.hear("fm A to DL1AAA ctl SABM+"), terminal.hear("fm A to B via DL1AAA ctl UI^ pid F0")
     assert terminal.sent() == []
 
 
 def test_what_waits_for_a_poll_is_sent_once_and_not_after_x_0(desk):
-    desk.tnc.add_seat().is_taken = True
+    desk.tnc.add_client().is_taken = True
     desk.hear("fm DB0XYZ to DL1AAA ctl SABM+ [DAMA]"), desk.sent()
     desk.ask("C OTHER", 2), desk.wait(30), desk.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
     assert [header.split("ctl ")[1] for header in desk.sent()] == ["SABM^", "RR0-"]

@@ -7,20 +7,20 @@ from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QAbstractItemView, QLabel, QPlainTextEdit, QTabBar, QTextEdit, QWidget
 
 from packetgui.ax25.address import Route
-from packetgui.features.mail.ui.folders import Place
+from packetgui.features.mail.ui.folders import MailFolder
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail.records import Folder, Message
 from packetgui.session.events import (
     CallerRefused,
     Closed,
     Data,
-    Ending,
+    DisconnectReason,
     Opened,
     Origin,
     Phase,
     Progress,
-    Said,
     SetupRefused,
+    TncMessage,
 )
 from tests.support import hostile
 from tests.support.hostile import CALLS, DATA, MARK, TEXT
@@ -63,8 +63,8 @@ def test_all_of_it_stays_text(open_window):
         route = Route(call, (call,))
         events += [Progress(number, Phase.CONNECTED, route), Opened(number, route, Origin.INCOMING)]
         events += [Data(number, b"//NAME " + DATA + b"\r"), Data(number, b"#BIN#9#|1#$0#" + DATA + b"\r")]
-        events += [Said(number, TEXT), CallerRefused(route, datetime.now())]
-    events += [Closed(2, Route(CALLS[1]), Ending.REFUSED_BY_TNC, DATA, DATA, TEXT), Progress(2)]
+        events += [TncMessage(number, TEXT), CallerRefused(route, datetime.now())]
+    events += [Closed(2, Route(CALLS[1]), DisconnectReason.REFUSED_BY_TNC, DATA, DATA, TEXT), Progress(2)]
     station.host().send = lambda *_: None  # The TNC does not have these links.
     shown = []
 
@@ -87,7 +87,7 @@ def test_all_of_it_stays_text(open_window):
     look()
     window.toggle_mail()
     for folder in (Folder.INBOX, None):
-        window.mail.view.folders.go_to(Place(folder))
+        window.mail.view.folders.go_to(MailFolder(folder))
         operator.run(window.mail.view.open_newest())
         operator.until(lambda folder=folder: window.mail.view.message or not folder)
         look()

@@ -1,10 +1,10 @@
 import pytest
 
 from packetgui.errors import DeviceError
-from packetgui.wire.agwpe import Decoder, Message
+from packetgui.wire.agwpe import AgwpeDecoder, AgwpeMessage
 from tests.support.cuts import ways_to_cut
 
-DATA = Message("D", 1, 0xF0, "N0CALL-1", "CQ", b"hi\0")
+DATA = AgwpeMessage("D", 1, 0xF0, "N0CALL-1", "CQ", b"hi\0")
 
 
 def test_the_header():
@@ -13,12 +13,12 @@ def test_the_header():
 
 
 def test_decoding_ignores_junk_behind_a_callsign():
-    line = DATA.encode().replace(b"CQ\0\0\0", b"CQ\0xy") + Message("k").encode()
+    line = DATA.encode().replace(b"CQ\0\0\0", b"CQ\0xy") + AgwpeMessage("k").encode()
     for pieces in ways_to_cut(line):
-        decoder = Decoder()
-        assert [each for piece in pieces for each in decoder.feed(piece)] == [DATA, Message("k")]
+        decoder = AgwpeDecoder()
+        assert [each for piece in pieces for each in decoder.feed(piece)] == [DATA, AgwpeMessage("k")]
 
 
 def test_another_protocol_is_refused_at_once():
     with pytest.raises(DeviceError, match="does not speak AGWPE"):
-        Decoder().feed(b"HTTP/1.1 400 Bad Request\r\nContent-Length: 0\r\n\r\n")
+        AgwpeDecoder().feed(b"HTTP/1.1 400 Bad Request\r\nContent-Length: 0\r\n\r\n")

@@ -2,23 +2,23 @@ import pytest
 
 from packetgui.ax25.fcs import fcs
 from packetgui.wire import checksums
-from packetgui.wire.kiss import Checksum, Codec, Command, Decoder, Packet
+from packetgui.wire.kiss import Checksum, Codec, KissCommand, KissDecoder, KissPacket
 from tests.support.cuts import ways_to_cut
 from tests.support.vectors import FRAME
 
-DATA = Packet(Command.DATA, FRAME)
+DATA = KissPacket(KissCommand.DATA, FRAME)
 
 
 def test_c0_and_db_are_escaped():
-    assert Packet(Command.DATA, b"\xc0\xdb\xdc").encode().hex() == "c000dbdcdbdddcc0"
-    assert Packet(Command.DATA, b"", port=12).encode().hex() == "c0dbdcc0"
+    assert KissPacket(KissCommand.DATA, b"\xc0\xdb\xdc").encode().hex() == "c000dbdcdbdddcc0"
+    assert KissPacket(KissCommand.DATA, b"", port=12).encode().hex() == "c0dbdcc0"
 
 
 def test_decoding_skips_a_cut_frame_empty_frames_and_an_endless_one():
-    packets = [Packet(0, bytes(range(256))), Packet(9, b"\xdb\xdc\xdb\xdd", port=3)]
+    packets = [KissPacket(0, bytes(range(256))), KissPacket(9, b"\xdb\xdc\xdb\xdd", port=3)]
     line = b"tail of a frame\xc0\xc0" + packets[0].encode() + bytes(9000) + packets[1].encode()
     for pieces in ways_to_cut(line):
-        decoder = Decoder()
+        decoder = KissDecoder()
         assert [packet for piece in pieces for packet in decoder.feed(piece)] == packets
 
 
@@ -34,7 +34,7 @@ def test_check_values():
 def test_the_bytes_that_other_programs_send(checksum, head, tail):
     line = bytes.fromhex(f"c0{head}{FRAME.hex()}{tail}c0")
     codec = Codec(Checksum(checksum))
-    assert codec.encode(Packet(Command.TX_DELAY, b"\x1e")).hex() == "c0011ec0"
+    assert codec.encode(KissPacket(KissCommand.TX_DELAY, b"\x1e")).hex() == "c0011ec0"
     assert codec.encode(DATA) == line
     for pieces in ways_to_cut(line):
         assert [packet for piece in pieces for packet in codec.feed(piece)] == [DATA]
@@ -48,7 +48,7 @@ def test_the_bytes_that_other_programs_send(checksum, head, tail):
 @pytest.mark.parametrize("checksum", Checksum)
 def test_every_sum_is_escaped_and_every_port_kept(checksum):
     for byte in range(256):
-        packet = Packet(Command.DATA, FRAME + bytes([byte]), byte % checksum.ports)
+        packet = KissPacket(KissCommand.DATA, FRAME + bytes([byte]), byte % checksum.ports)
         assert Codec(checksum).feed(Codec(checksum).encode(packet)) == [packet]
 
 
@@ -62,11 +62,13 @@ def test_smack_begins_plain_and_both_ends_change_over_at_the_first_crc():
 
 
 def test_bpq_leaves_the_ackmode_tag_out_of_its_sum():
-    codec, packet = Codec(Checksum.BPQ), Packet(Command.ACKMODE, b"\x01\x00" + FRAME)
+    codec, packet = Codec(Checksum.BPQ), KissPacket(KissCommand.ACKMODE, b"\x01\x00" + FRAME)
     assert codec.encode(packet).hex() == f"c00c0100{FRAME.hex()}8bc0"
-    confirmation = Packet(Command.ACKMODE, b"\x01\x00")
+    confirmation = KissPacket(KissCommand.ACKMODE, b"\x01\x00")
     assert codec.feed(codec.encode(packet) + confirmation.encode()) == [packet, confirmation]
 
 
 def test_a_tnc_x_may_send_c1_for_a_sum_of_c0():
-    assert Codec(Checksum.BPQ).feed(b"\xc0\x00\x80\x40\xc1\xc0") == [Packet(Command.DATA, b"\x80\x40")]
+    assert Codec(Checksum.BPQ).feed(b"\xc0\x00\x80\x40\xc1\xc0") == [
+        KissPacket(KissCommand.DATA, b"\x80\x40")
+    ]

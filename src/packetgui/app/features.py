@@ -6,17 +6,17 @@ from packetgui.ax25.address import Route
 from packetgui.features.autorouter.service import Autorouter
 from packetgui.features.files.service import Transfers
 from packetgui.features.remote import commands, macros
-from packetgui.features.remote.responder import Attendant
+from packetgui.features.remote.responder import AutoResponder
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
-from packetgui.station.tasks import Chores
+from packetgui.station.tasks import BackgroundTasks
 
 
 class Services:
     def __init__(self, station: Station) -> None:
-        self._station, self._timed = station, Chores(station.warn)
+        self._station, self._timed = station, BackgroundTasks(station.warn)
         self.transfers = Transfers(station)
-        self.attendants: dict[Channel, Attendant] = {}
+        self.responders: dict[Channel, AutoResponder] = {}
         self._routers: dict[Channel, Autorouter] = {}
         station.for_each_channel(self._adopt)
 
@@ -27,7 +27,7 @@ class Services:
     async def close(self) -> None:
         """After the station, so that what its links have left is saved."""
         await self._timed.cancel()
-        await self.transfers.chores.finish()
+        await self.transfers.tasks.finish()
 
     def call(self, channel: Channel, route: Route) -> None:
         self._routers[channel].call(route)
@@ -35,4 +35,6 @@ class Services:
     def _adopt(self, channel: Channel) -> None:
         self._routers[channel] = Autorouter(self._station.routes, channel)
         if channel.number:
-            self.attendants[channel] = Attendant(self._station, channel, self.transfers, commands.obey)
+            self.responders[channel] = AutoResponder(
+                self._station, channel, self.transfers, commands.run_remote_command
+            )

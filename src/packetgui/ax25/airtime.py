@@ -11,7 +11,7 @@ _MOST_BUSY = 0.9
 """Of the time, by our reckoning. The rate may be set too low."""
 
 
-class Medium:
+class AirtimeClock:
     def __init__(self, rate: int = 1200, shows_carrier: bool = True) -> None:
         self.rate = rate
         self.shows_carrier = shows_carrier

@@ -1,6 +1,6 @@
 """Autoparameters: the window and the frame length that carry the most, at the loss that a link has seen."""
 
-from packetgui.ax25.airtime import Medium
+from packetgui.ax25.airtime import AirtimeClock
 
 LONGEST_BURST = 58.0
 """With TX delay and tail, a transmission stays under a minute."""
@@ -19,8 +19,8 @@ _LOSSY = 0.02
 _DOUBTS = 2
 
 
-class Tuner:
-    def __init__(self, medium: Medium, digipeaters: int) -> None:
+class AutoParams:
+    def __init__(self, medium: AirtimeClock, digipeaters: int) -> None:
         self._medium, self._digipeaters = medium, digipeaters
         self._bytes, self._losses = float(_TRUST), 0.0
         self._has_collected = False

@@ -19,8 +19,8 @@ from collections import deque
 from dataclasses import dataclass
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.airtime import Medium
-from packetgui.ax25.autoparams import Tuner
+from packetgui.ax25.airtime import AirtimeClock
+from packetgui.ax25.autoparams import AutoParams
 from packetgui.ax25.events import Output, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ax25.segments import Joiner, split_anew
@@ -37,7 +37,7 @@ _CROWD = 8
 
 
 @dataclass(slots=True)
-class Tally:
+class LinkStats:
     """I frames."""
 
     sent: int = 0
@@ -54,24 +54,24 @@ class _Checkpoint:
     """Both in frames since the link began."""
 
 
-class Transfer:
+class DataTransfer:
     def __init__(
         self,
         local: Callsign,
         peer: Callsign,
         path: tuple[Callsign, ...],
         settings: LinkSettings,
-        medium: Medium,
+        medium: AirtimeClock,
     ) -> None:
         self.local, self.peer, self.path = local, peer, path
         self.settings, self.terms = settings, VERSION_2_0
         self.round_trip = RoundTrip(settings, len(path))
-        self.tally = Tally()
+        self.tally = LinkStats()
         self.retries = 0
         self.own_busy = False
         self.is_slave = False
         """Of a DAMA master: it asks no questions."""
-        self._medium, self._tuner = medium, Tuner(medium, len(path))
+        self._medium, self._tuner = medium, AutoParams(medium, len(path))
         self._sending, self._timers = SendWindow(), Timers()
         self._output: list[Output] = []
         self._answer_possible_at = self._reckoned = 0.0

@@ -20,8 +20,8 @@ UA is ignored, and I frames longer than agreed are accepted.
 from enum import Enum, auto
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.airtime import Medium
-from packetgui.ax25.data_transfer import Transfer
+from packetgui.ax25.airtime import AirtimeClock
+from packetgui.ax25.data_transfer import DataTransfer
 from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Output, Payload, Reset
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind, Role
 from packetgui.ax25.segments import split
@@ -48,7 +48,7 @@ def _looks_wide(frame: Frame) -> bool:
     return frame.pid in (0, 1) if frame.kind is Kind.I else frame.info in (b"\0", b"\1")
 
 
-class Link(Transfer):
+class Link(DataTransfer):
     """One AX.25 connection. Feed it frames and the time; it says what to send and what happened."""
 
     def __init__(
@@ -57,7 +57,7 @@ class Link(Transfer):
         peer: Callsign,
         path: tuple[Callsign, ...],
         settings: LinkSettings,
-        medium: Medium,
+        medium: AirtimeClock,
     ) -> None:
         super().__init__(local, peer, path, settings, medium)
         self.state = State.DISCONNECTED

@@ -127,7 +127,7 @@ class _Direction:
         return settled
 
 
-class OverheardLink:
+class PassiveLink:
     """Feed it the bytes of each frame between the two stations."""
 
     def __init__(self, one: Callsign, other: Callsign) -> None:

@@ -26,7 +26,7 @@ class Connection(Protocol):
         """Once all is delivered."""
 
 
-class Party(Protocol):
+class ConnectionHandler(Protocol):
     @property
     def wants_data(self) -> bool: ...
 
@@ -45,7 +45,7 @@ class Sighting:
     """Bytes of data, in all."""
 
 
-class Exchange(Protocol):
+class ServiceContext(Protocol):
     """What the TNC offers."""
 
     @property
@@ -55,9 +55,9 @@ class Exchange(Protocol):
     def heard(self) -> Mapping[Callsign, Sighting]:
         """The oldest first."""
 
-    def dial(self, call: Callsign, route: Route, party: Party) -> Connection | None:
+    def dial(self, call: Callsign, route: Route, party: ConnectionHandler) -> Connection | None:
         """None if the operator does not allow it, or no line is free."""
 
 
 class Service(Protocol):
-    def answer(self, connection: Connection, exchange: Exchange) -> Party: ...
+    def answer(self, connection: Connection, exchange: ServiceContext) -> ConnectionHandler: ...

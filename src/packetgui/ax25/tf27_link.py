@@ -16,7 +16,7 @@ _SHORTEST, _LONGEST = 0.1, 40.95
 """Of a round trip."""
 
 
-class ClassicLink(Link):
+class Tf27Link(Link):
     _peer_is_marked = False
 
     def _start_numbering(self) -> None:

@@ -16,7 +16,7 @@ _WIDEST = 63
 
 
 @dataclass(frozen=True, slots=True)
-class Terms:
+class LinkParams:
     modulo: int = 8
     window: int = 7
     info_length: int = LONGEST_INFO
@@ -53,10 +53,10 @@ class Terms:
         )
 
 
-VERSION_2_0, VERSION_2_2 = Terms(), Terms(modulo=128, window=32, selective=True)
+VERSION_2_0, VERSION_2_2 = LinkParams(), LinkParams(modulo=128, window=32, selective=True)
 
 
-def answer_without_link(info: bytes) -> Terms:
+def answer_without_link(info: bytes) -> LinkParams:
     """Return the terms that answer an XID before the call. LinBPQ sends one, and offers modulo 8 only."""
     terms = VERSION_2_2.limited_by(info)
     if _parameters(info).get(_FUNCTIONS, _MODULO_128) & _MODULO_128:

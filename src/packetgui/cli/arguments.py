@@ -9,7 +9,7 @@ from packetgui import __version__
 from packetgui.ax25.address import Callsign
 from packetgui.cli.argument_types import path_or_dash, seconds, typed, whole
 from packetgui.i18n import tr
-from packetgui.mail.nodes.steps import Step
+from packetgui.mail.nodes.steps import NodeStep
 from packetgui.mail.outgoing import tidy_address
 from packetgui.mail.records import Folder
 from packetgui.modem.modes import BAUD_RATES, Framing
@@ -54,7 +54,7 @@ def _add_route(parser: argparse.ArgumentParser, name: str, summary: str) -> None
     parser.add_argument("path", nargs="*", default=[], metavar="DIGI", help=tr("digipeaters on the way"))
     parser.add_argument(
         "--step",
-        type=typed(Step.parse),
+        type=typed(NodeStep.parse),
         action="append",
         default=[],
         metavar="STEP",

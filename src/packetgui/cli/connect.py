@@ -10,12 +10,12 @@ from packetgui.cli.console import Output, read_input, running, say
 from packetgui.errors import DeviceError, InputError
 from packetgui.features.autorouter.service import Autorouter
 from packetgui.i18n import tr
-from packetgui.mail.nodes.steps import Step
-from packetgui.session.events import Closed, Ending, Phase
-from packetgui.station.run_mode import Purpose
+from packetgui.mail.nodes.steps import NodeStep
+from packetgui.session.events import Closed, DisconnectReason, Phase
+from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.station.transcript import Shown
+from packetgui.station.transcript import RenderedEntry
 from packetgui.store.files import encoding_of
 from packetgui.store.profile import Profile
 
@@ -25,10 +25,15 @@ _DEVICE_PATIENCE = 60.0
 
 
 async def connect(
-    profile: Profile, settings: Settings, route: Route, binary: bool, wait: float, steps: Sequence[Step] = ()
+    profile: Profile,
+    settings: Settings,
+    route: Route,
+    binary: bool,
+    wait: float,
+    steps: Sequence[NodeStep] = (),
 ) -> int:
     output = Output()
-    station = Station(profile, settings, Purpose.ONE_CALL)
+    station = Station(profile, settings, RunMode.ONE_CALL)
     async with running(station):
         return await _Call(station, output, binary).run(route, wait, steps)
 
@@ -46,7 +51,7 @@ class _Call:
         self._holds_input = self._input_has_ended = False
         self._decoder: _LineEnds | None = None
 
-    async def run(self, route: Route, wait: float, steps: Sequence[Step]) -> int:
+    async def run(self, route: Route, wait: float, steps: Sequence[NodeStep]) -> int:
         self._channel.transcript.shown.connect(self._show)
         self._channel.closed.connect(self._on_closed)
         self._router.call_through(route, steps)
@@ -69,7 +74,12 @@ class _Call:
         elif not (self._input_has_ended or os.isatty(0)):
             say(tr("The input had not ended. The rest of it is not read."))
         lost = self._channel.left_data_behind or self._holds_input or self._channel.may_be_damaged
-        return 1 if lost or self._end.ending not in (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER) else 0
+        return (
+            1
+            if lost
+            or self._end.ending not in (DisconnectReason.CLOSED_BY_US, DisconnectReason.CLOSED_BY_PEER)
+            else 0
+        )
 
     async def _watch(self) -> None:
         station = self._station
@@ -128,7 +138,7 @@ class _Call:
     def _on_closed(self, event: Closed) -> None:
         self._end = self._end or event
 
-    def _show(self, shown: Shown) -> None:
+    def _show(self, shown: RenderedEntry) -> None:
         if isinstance(shown.entry.content, bytes) and self._channel.is_ours:
             self._frames_received += 1
             self._undecided = "" if self._binary else shown.undecided

@@ -22,7 +22,7 @@ from packetgui.ports.streams.base import call_from_thread, describe
 from packetgui.station.channel import Channel
 from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Station
-from packetgui.station.transcript import Shown, Voice
+from packetgui.station.transcript import EntryKind, RenderedEntry
 from packetgui.store.files import (
     MAX_TEXT_BYTES,
     decode_text,
@@ -198,14 +198,14 @@ async def running(station: Station) -> AsyncIterator[None]:
         await shut_down(station.close, logbook.close)
 
 
-def _report(channel: Channel, shown: Shown) -> None:
+def _report(channel: Channel, shown: RenderedEntry) -> None:
     """A real TNC may hold calls and text on any channel. Once fetched they are nowhere else, so say them."""
     text = "".join(span.text for span in shown.spans).removesuffix("\n")
-    if shown.entry.voice in (Voice.NOTE, Voice.WARNING):
+    if shown.entry.voice in (EntryKind.NOTE, EntryKind.WARNING):
         say(
             f"*** {text}"
             if channel.is_ours
             else f"({channel.number}) {shown.entry.when:%Y-%m-%d %H:%M} *** {text}"
         )
-    elif shown.entry.voice is Voice.REMOTE and channel.number and not channel.is_ours:
+    elif shown.entry.voice is EntryKind.REMOTE and channel.number and not channel.is_ours:
         say(f"({channel.number}) {text}")

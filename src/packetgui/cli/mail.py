@@ -10,7 +10,7 @@ from packetgui.ax25.address import Route
 from packetgui.cli.console import Output, decode_input, read_whole_input, run_until_stopped, running, say
 from packetgui.errors import InputError
 from packetgui.features.mail.service import (
-    PostOffice,
+    MailService,
     for_outbox,
     mail_charset,
     mail_store,
@@ -23,10 +23,10 @@ from packetgui.mail.export import as_received, as_text, export, one_line
 from packetgui.mail.nodes.steps import last_station
 from packetgui.mail.outgoing import subject_warning
 from packetgui.mail.records import Account, Folder, Message
-from packetgui.mail.report import Report
+from packetgui.mail.report import MailReport
 from packetgui.mail.routing import routing_lines
 from packetgui.mail.store import MailStore
-from packetgui.station.run_mode import Purpose
+from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.downloads import save_new
@@ -37,7 +37,7 @@ from packetgui.store.profile import Profile
 def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) -> int:
     if arguments.action == "fetch":
         return run_until_stopped(
-            _fetch(Station(profile, settings, Purpose.ONE_CALL), arguments), if_stopped=1
+            _fetch(Station(profile, settings, RunMode.ONE_CALL), arguments), if_stopped=1
         )
     store = mail_store(profile, settings)
     is_to_file = arguments.action == "export" and arguments.output
@@ -152,7 +152,7 @@ def _as_record(message: Message) -> dict[str, object]:
 
 
 async def _fetch(station: Station, arguments: argparse.Namespace) -> int:
-    office, report = PostOffice(station), Report()
+    office, report = MailService(station), MailReport()
     route: Route = arguments.route
     office.progressed.connect(lambda: say(office.progress))
     async with running(station):

@@ -9,27 +9,27 @@ from packetgui.ax25.address import Callsign
 from packetgui.cli.console import say
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
-from packetgui.ports.radio import Feed, Panel
+from packetgui.ports.radio import PortEvent, PortStatus
 from packetgui.ports.url import DeviceUrl, parse_devices
 from packetgui.station.settings import Settings
 from packetgui.store.profile import Profile
-from packetgui.tnc.client import Seat
-from packetgui.tnc.firmware import Firmware
-from packetgui.tnc.nvram import Battery
+from packetgui.tnc.client import Client
+from packetgui.tnc.firmware import Emulation
+from packetgui.tnc.nvram import Nvram
 from packetgui.tnc.server import Server
 from packetgui.transports.hostmode.build import build_tnc
 from packetgui.transports.hostmode.sharing import check_not_own_device, warning_for
 
 
 async def serve(
-    profile: Profile, settings: Settings, listeners: Sequence[DeviceUrl], firmware: Firmware
+    profile: Profile, settings: Settings, listeners: Sequence[DeviceUrl], firmware: Emulation
 ) -> int:
     told: dict[int, str] = {}
 
-    def show_panel(port: int, panel: Feed) -> None:
+    def show_panel(port: int, panel: PortEvent) -> None:
         if isinstance(panel, str):
             say(panel)
-        if not isinstance(panel, Panel):
+        if not isinstance(panel, PortStatus):
             return
         text = panel.trouble or panel.status or panel.warning or tr("Radio port {port} is open.", port=port)
         if told.get(port) != text:
@@ -46,21 +46,21 @@ async def serve(
     if not settings.transmit:
         runner.tnc.is_locked = True
         say(tr("Transmitting is switched off."))
-    battery = Battery(runner.tnc, profile.battery(firmware.name), say)
+    nvram = Nvram(runner.tnc, profile.nvram(firmware.name), say)
     call = Callsign.parse(settings.call) if settings.call else None
 
-    def add_seat(address: int, host: int) -> Seat:
-        seat = runner.add_seat(settings.channels, call)
-        seat.has_service, seat.has_had_host = int(settings.mailbox), settings.digipeat
-        battery.keep(f"host {address}.{host}", seat)
-        return seat
+    def add_client(address: int, host: int) -> Client:
+        client = runner.add_client(settings.channels, call)
+        client.has_service, client.has_had_host = int(settings.mailbox), settings.digipeat
+        nvram.keep(f"host {address}.{host}", client)
+        return client
 
     # Only hostmode addresses are counted, so that a KISS address in front of one does not change its name.
     ordered = sorted(listeners, key=lambda url: url.protocol != "hostmode")
-    servers = [Server(runner, url, partial(add_seat, index), say) for index, url in enumerate(ordered)]
+    servers = [Server(runner, url, partial(add_client, index), say) for index, url in enumerate(ordered)]
     if runner.service and settings.mailbox:
-        add_seat(0, 0).caller_limit = 0  # The mailbox needs an owner, and no program will be it.
-    runner.jobs.append(battery.run)
+        add_client(0, 0).caller_limit = 0  # The mailbox needs an owner, and no program will be it.
+    runner.jobs.append(nvram.run)
     running = asyncio.create_task(runner.run())
     try:
         async with asyncio.TaskGroup() as tasks:

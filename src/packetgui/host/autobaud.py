@@ -6,12 +6,12 @@ from itertools import product
 
 from packetgui.errors import DeviceError
 from packetgui.host.crc_line import CrcLine
-from packetgui.host.line import Line
-from packetgui.host.sync import get_in_step
+from packetgui.host.line import HostmodeLine
+from packetgui.host.sync import resync
 from packetgui.i18n import tr
 from packetgui.ports.streams.base import Stream
 from packetgui.ports.url import DeviceUrl
-from packetgui.ports.url import Line as LineKind
+from packetgui.ports.url import LineKind as LineKind
 
 # Fastest first: to a slower TNC a probe looks like an invalid channel, to a faster one like unproto data.
 USUAL_SPEEDS = (115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200)
@@ -24,7 +24,7 @@ def speeds_to_try(device: DeviceUrl) -> Sequence[int | None]:
     return USUAL_SPEEDS if device.line is LineKind.SERIAL and not baud else (baud,)
 
 
-class Finder:
+class Autobaud:
     def __init__(
         self,
         opener: Callable[[int | None], Awaitable[Stream]],
@@ -32,13 +32,13 @@ class Finder:
         wants_crc: bool = False,
     ) -> None:
         self._opener, self._speeds = opener, speeds
-        self._make_line = CrcLine if wants_crc else Line
+        self._make_line = CrcLine if wants_crc else HostmodeLine
         self.speed: int | None = None
         """Where the TNC answered last."""
         self.on_attempt: Callable[[str], None] = lambda text: None
         """It is told, in the operator's words, where the TNC is looked for."""
 
-    async def find(self) -> Line:
+    async def find(self) -> HostmodeLine:
         known = [self.speed] if self.speed else []
         speeds = [*known, *(each for each in self._speeds if each not in known)]
         # A quick round first: most TNCs answer at once, and they are spared the garbage of the long one.
@@ -48,8 +48,8 @@ class Finder:
                 line = self._make_line(stream, speed)
                 self.on_attempt(_describe_attempt(stream.name, speed))
                 if len(speeds) > 1:
-                    line.patience = _SEARCH_PATIENCE
-                if await get_in_step(line, thorough):
+                    line.timeout = _SEARCH_PATIENCE
+                if await resync(line, thorough):
                     unless_found.pop_all()
                     self.speed = speed
                     return line

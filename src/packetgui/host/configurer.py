@@ -3,11 +3,11 @@
 from dataclasses import replace
 from datetime import datetime
 
-from packetgui.host.context import Session
+from packetgui.host.context import HostContext
 from packetgui.host.firmware import BUNDLED
-from packetgui.host.original_settings import Keeper
+from packetgui.host.original_settings import SettingsRestorer
 from packetgui.host.parameters import has_call_list
-from packetgui.host.setup import Setup, clock_commands
+from packetgui.host.setup import StationSetup, clock_commands
 from packetgui.hostmode.framing import Code
 from packetgui.i18n import tr
 from packetgui.session.events import Caution, Emit, SetupRefused
@@ -17,8 +17,8 @@ from packetgui.store.tnc_originals import OriginalsFile
 class Configurer:
     def __init__(self, originals: OriginalsFile | None, emit: Emit) -> None:
         """Without a file of originals the TNC is ours alone and ends with us, so nothing is put back."""
-        self.applied: Setup | None = None
-        self._keeper = Keeper(originals, emit) if originals else None
+        self.applied: StationSetup | None = None
+        self._keeper = SettingsRestorer(originals, emit) if originals else None
         self._emit = emit
         self._is_muted = False
         self._refuses_x = False
@@ -39,7 +39,7 @@ class Configurer:
     def was_left_mute(self) -> bool:
         return bool(self._keeper and self._keeper.was_left_mute)
 
-    async def begin(self, session: Session, setup: Setup) -> None:
+    async def begin(self, session: HostContext, setup: StationSetup) -> None:
         """Meet a TNC that may be another one than before, or have been reset."""
         self.applied = None
         self._is_muted = False
@@ -48,7 +48,9 @@ class Configurer:
         if not setup.may_transmit:
             await self._mute(session)
 
-    async def apply(self, session: Session, setup: Setup, channels: int, idle_channels: list[int]) -> bool:
+    async def apply(
+        self, session: HostContext, setup: StationSetup, channels: int, idle_channels: list[int]
+    ) -> bool:
         """Bring the TNC to this setup. Return whether it has been allowed to transmit."""
         if not setup.may_transmit:
             await self._mute(session)
@@ -83,14 +85,14 @@ class Configurer:
         self.applied = setup
         return is_on
 
-    async def note_changes(self, session: Session) -> None:
+    async def note_changes(self, session: HostContext) -> None:
         if self._keeper:
             await self._keeper.after_change(session)
 
-    async def set_clock(self, session: Session) -> None:
+    async def set_clock(self, session: HostContext) -> None:
         await session.run(clock_commands(datetime.now()), self._emit)
 
-    async def leave(self, session: Session, setup: Setup) -> None:
+    async def leave(self, session: HostContext, setup: StationSetup) -> None:
         """Put back what we changed, and then run the exit list."""
         if session.identity.dialect is BUNDLED:
             await session.run(["#raw 0"], self._emit)
@@ -101,7 +103,7 @@ class Configurer:
                 await session.run(setup.mailbox_commands(session.identity, tnc_call), self._emit)
         await session.run(setup.allowed(setup.exit_commands), self._emit)
 
-    async def _mute(self, session: Session) -> None:
+    async def _mute(self, session: HostContext) -> None:
         self._refuses_x = (await session.command("X 0")).code is Code.REFUSED
         if self._refuses_x and not self._is_muted:
             text = tr(
@@ -112,7 +114,7 @@ class Configurer:
             self._emit(Caution(text))
         self._is_muted = True
 
-    async def _unmute(self, session: Session) -> None:
+    async def _unmute(self, session: HostContext) -> None:
         reply = await session.command("X 1")
         self._is_muted = False
         # An early TNC3 has no X, and may always transmit.
@@ -120,7 +122,7 @@ class Configurer:
             self._emit(SetupRefused("X 1", reply.text))
 
 
-async def _commands_against_leftovers(session: Session) -> list[str]:
+async def _commands_against_leftovers(session: HostContext) -> list[str]:
     """Switch off a call filter and a connect text. Not every firmware has them, so it is asked first."""
     commands = []
     if has_call_list(await session.read("M") or ""):

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from packetgui.ax25.address import Route
 from packetgui.host import scs
-from packetgui.host.firmware import BUNDLED, PTC, TRACKER, Identity
-from packetgui.host.line import Line
+from packetgui.host.firmware import BUNDLED, PTC, TRACKER, TncInfo
+from packetgui.host.line import HostmodeLine
 from packetgui.host.pacing import Pace
 from packetgui.host.parameters import PORT_COMMAND, is_readable, value_in
 from packetgui.hostmode.framing import Code, Reply
@@ -20,9 +20,9 @@ _RESERVE = 260
 
 
 @dataclass(slots=True)
-class Session:
-    line: Line
-    identity: Identity
+class HostContext:
+    line: HostmodeLine
+    identity: TncInfo
     may_transmit: bool = False
     catching_up: bool = True
     """What is fetched now was stored while we were away."""

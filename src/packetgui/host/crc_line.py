@@ -4,8 +4,8 @@ import asyncio
 import re
 
 from packetgui.errors import DeviceError
-from packetgui.host.line import Line
-from packetgui.hostmode.framing import ENTRY, ENTRY_ECHO, EXTENDED_POLL, OutOfStep, Reply, Request, take_reply
+from packetgui.host.line import HostmodeLine
+from packetgui.hostmode.framing import ENTRY, ENTRY_ECHO, EXTENDED_POLL, Reply, Request, SyncError, take_reply
 from packetgui.i18n import tr
 from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_PLEASE, TOGGLE, unwrap, wrap
 
@@ -17,7 +17,7 @@ _LONGEST_REPLY = 8192
 _SIGN_ON = re.compile(rb"[ -~]{8}")
 
 
-class CrcLine(Line):
+class CrcLine(HostmodeLine):
     _flags = FORCE
 
     async def switch_over(self) -> None:
@@ -29,7 +29,7 @@ class CrcLine(Line):
         self._flags = FORCE
         try:
             await self.command(EXTENDED_POLL, "G")
-        except OutOfStep as error:
+        except SyncError as error:
             self.stream.write(b"\x18")  # Terminal mode has taken our tries for typing.
             raise DeviceError(
                 tr("The TNC on {name} does not speak CRC hostmode.", name=self.stream.name)
@@ -37,13 +37,13 @@ class CrcLine(Line):
 
     async def leave_hostmode(self) -> None:
         self.stream.write(LEAVE_CRC_HOSTMODE)
-        await self.listen(self.patience, self.pause)
+        await self.listen(self.timeout, self.pause)
 
     async def idle(self, timeout: float) -> None:
         self._buffer += await self.stream.read(timeout)
         # Noise does no harm here. But a TNC that was reset would take our requests for typing.
         if HEADER not in self._buffer and _SIGN_ON.search(self._buffer):
-            raise OutOfStep("a text that nobody asked for")
+            raise SyncError("a text that nobody asked for")
         del self._buffer[:-_LONGEST_REPLY]
 
     async def _exchange(self, request: Request) -> Reply:
@@ -62,7 +62,7 @@ class CrcLine(Line):
                 self._buffer.clear()
                 return reply
             copies_may_follow |= not self._buffer.endswith(REPEAT_PLEASE)
-        raise OutOfStep("no sound reply")
+        raise SyncError("no sound reply")
 
     async def _await_reply(self, silence: float) -> Reply | None:
         while await self._read_more(silence):

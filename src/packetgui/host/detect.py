@@ -9,9 +9,9 @@ import re
 
 from packetgui.errors import DeviceError
 from packetgui.host.firmware import identify
-from packetgui.host.line import Line
+from packetgui.host.line import HostmodeLine
 from packetgui.host.sync import CANCEL_LINE, REFUSAL, align, is_echo, send_probe, try_entry
-from packetgui.hostmode.framing import OutOfStep
+from packetgui.hostmode.framing import SyncError
 from packetgui.i18n import tr
 from packetgui.ports.streams.base import Stream
 
@@ -19,9 +19,9 @@ _ESCAPE = b"\x1b"
 _PROMPT = re.compile(rb"\* \Z")
 
 
-async def knock(stream: Stream, baud: int | None) -> str | None:
+async def detect_tnc(stream: Stream, baud: int | None) -> str | None:
     """The firmware's name, or None if no hostmode TNC answers."""
-    line = Line(stream, baud)
+    line = HostmodeLine(stream, baud)
     heard = await send_probe(line)
     if b"\0" in heard and not REFUSAL.search(heard):
         heard = await send_probe(line)  # That may have answered a request that was cut.
@@ -41,8 +41,8 @@ async def knock(stream: Stream, baud: int | None) -> str | None:
     )
 
 
-async def name_firmware(line: Line) -> str:
+async def name_firmware(line: HostmodeLine) -> str:
     try:
         return (await identify(line, allow_events=False)).name
-    except OutOfStep as error:
+    except SyncError as error:
         raise DeviceError(tr("A TNC answers, but bytes get lost. Check the cable.")) from error

@@ -8,30 +8,30 @@ from contextlib import closing
 
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError
-from packetgui.host.autobaud import Finder
+from packetgui.host.autobaud import Autobaud
 from packetgui.host.configurer import Configurer
-from packetgui.host.context import Session
+from packetgui.host.context import HostContext
 from packetgui.host.firmware import BUNDLED, identify
-from packetgui.host.line import Line
+from packetgui.host.line import HostmodeLine
 from packetgui.host.link_channel import LinkChannel
 from packetgui.host.monitor_channel import MonitorChannel
-from packetgui.host.setup import Setup
-from packetgui.host.sync import Found, get_in_step
-from packetgui.hostmode.framing import EXTENDED_POLL, Code, OutOfStep, Reply
+from packetgui.host.setup import StationSetup
+from packetgui.host.sync import Found, resync
+from packetgui.hostmode.framing import EXTENDED_POLL, Code, Reply, SyncError
 from packetgui.hostmode.status import IDLE
 from packetgui.i18n import tr
 from packetgui.ports.streams.reconnect import REOPEN_DELAY
 from packetgui.session.events import (
     CaughtUp,
     Caution,
+    DisconnectReason,
     Emit,
-    Ending,
-    LostStep,
     Offline,
     Online,
     Phase,
-    Said,
     Searching,
+    SyncLost,
+    TncMessage,
 )
 from packetgui.store.tnc_originals import OriginalsFile
 
@@ -46,8 +46,8 @@ _MAX_FAILED_STARTS = 5
 class Host:
     def __init__(
         self,
-        finder: Finder,
-        setup: Setup,
+        finder: Autobaud,
+        setup: StationSetup,
         emit: Emit,
         allow_events: bool = True,
         originals: OriginalsFile | None = None,
@@ -63,13 +63,13 @@ class Host:
         self._configurer = Configurer(originals, emit)
         if originals:
             finder.on_attempt = lambda text: emit(Searching(text))
-        self._session: Session | None = None
-        self._line: Line | None = None
+        self._session: HostContext | None = None
+        self._line: HostmodeLine | None = None
         self._woken = self._stopping = self._clock_is_stale = False
         self._failed_starts = 0
         self._task = asyncio.create_task(self._run())
 
-    def configure(self, setup: Setup) -> None:
+    def configure(self, setup: StationSetup) -> None:
         self._setup = setup
         if self._session and not setup.may_transmit:
             self._session.may_transmit = False
@@ -125,7 +125,7 @@ class Host:
         self._drop_questions()
         for link in self._links.values():
             if link.phase is not Phase.IDLE:
-                link.end(Ending.CLOSED_BY_US)
+                link.end(DisconnectReason.CLOSED_BY_US)
         if self._configurer.has_changes:
             self._emit(
                 Caution(tr("The TNC does not answer, so its settings are put back after the next run."))
@@ -148,7 +148,7 @@ class Host:
                     and self._line.carries_data
                     and any(each.phase is not Phase.IDLE for each in self._links.values())
                 ):
-                    self._emit(LostStep())
+                    self._emit(SyncLost())
                 self._emit(Offline(str(error)))
             except Exception as error:
                 _log.exception("the host driver failed")
@@ -159,7 +159,7 @@ class Host:
             if not self._stopping:
                 await asyncio.sleep(REOPEN_DELAY)
 
-    async def _find(self) -> Line:
+    async def _find(self) -> HostmodeLine:
         try:
             return await self._finder.find()
         finally:
@@ -167,7 +167,7 @@ class Host:
             self._finder.on_attempt = lambda text: None
             self._emit(Searching(""))
 
-    async def _stay_in_step(self, line: Line) -> None:
+    async def _stay_in_step(self, line: HostmodeLine) -> None:
         self._failed_starts = 0
         while True:
             try:
@@ -175,26 +175,26 @@ class Host:
                 await self._serve(session)
                 await self._leave(session)
                 return
-            except OutOfStep as error:
+            except SyncError as error:
                 _log.info("lost step: %s", error)
             line.carries_data = False
             self._drop_questions()
-            self._emit(LostStep())
+            self._emit(SyncLost())
             self._failed_starts += 1
-            found = await get_in_step(line) if self._failed_starts <= _MAX_FAILED_STARTS else None
+            found = await resync(line) if self._failed_starts <= _MAX_FAILED_STARTS else None
             if not found:
                 raise DeviceError(tr("The TNC on {name} has stopped answering.", name=line.stream.name))
             if found is Found.ENTERED:
                 self._configurer.applied = None
 
-    async def _start(self, line: Line) -> Session:
+    async def _start(self, line: HostmodeLine) -> HostContext:
         if self._session and self._configurer.applied:
             for number, link in self._links.items():
                 link.due, link.unverified = 0.0, True
                 line.announced.add(number)
             return self._session
         line.overruns_monitor = False
-        session = self._session = Session(line, await identify(line, self._allow_events))
+        session = self._session = HostContext(line, await identify(line, self._allow_events))
         line.overruns_monitor = not session.identity.uses_events and session.identity.dialect is not BUNDLED
         session.wants_to_transmit = lambda: self._setup.may_transmit
         await self._configurer.begin(session, self._setup)
@@ -203,7 +203,7 @@ class Host:
         self._emit(Online(session.identity, len(self._links)))
         return session
 
-    async def _survey(self, line: Line) -> None:
+    async def _survey(self, line: HostmodeLine) -> None:
         """Count the channels, and see which of them need a look."""
         line.announced.add(0)
         self._idle_at_start = []
@@ -223,9 +223,9 @@ class Host:
                 link.due = 0.0
         for gone in [self._links.pop(each) for each in list(self._links) if each >= number]:
             if gone.phase is not Phase.IDLE:
-                gone.end(Ending.VANISHED)
+                gone.end(DisconnectReason.VANISHED)
 
-    async def _apply_setup(self, session: Session) -> None:
+    async def _apply_setup(self, session: HostContext) -> None:
         setup = self._setup
         self._renew_channel_calls()
         is_on = await self._configurer.apply(session, setup, len(self._links), self._idle_at_start)
@@ -241,13 +241,13 @@ class Host:
             if call or link.call:
                 link.call, link.call_is_set, link.due = call, False, 0.0
 
-    async def _serve(self, session: Session) -> None:
+    async def _serve(self, session: HostContext) -> None:
         line = session.line
         interval = _POLL_INTERVAL_WITH_EVENTS if session.identity.uses_events else _POLL_INTERVAL
         next_poll = self._clock() + interval
         while not self._stopping:
             self._woken = False
-            await self._do_orders(session)
+            await self._run_pending_commands(session)
             channels: dict[int, MonitorChannel | LinkChannel] = {0: self._monitor, **self._links}
             for channel in channels.values():
                 if channel.due is not None and channel.due <= self._clock():
@@ -269,7 +269,7 @@ class Host:
                     continue
                 await line.idle(max(0.0, due - self._clock()))
 
-    async def _do_orders(self, session: Session) -> None:
+    async def _run_pending_commands(self, session: HostContext) -> None:
         if self._configurer.applied != self._setup or session.may_transmit != self._setup.may_transmit:
             await self._apply_setup(session)
         if self._clock_is_stale and session.identity.dialect.has_clock:
@@ -284,14 +284,14 @@ class Host:
         while self._commands:
             number, text = self._commands.popleft()
             reply = await session.command(text, number)
-            self._emit(Said(number, reply.text, refused=reply.code is Code.REFUSED))
+            self._emit(TncMessage(number, reply.text, refused=reply.code is Code.REFUSED))
             if link := self._links.get(number):
                 link.due, link.call_is_set = 0.0, link.call_is_set and link.call is None
             else:
                 self._renew_channel_calls()
                 await self._configurer.note_changes(session)
 
-    async def _poll(self, session: Session) -> None:
+    async def _poll(self, session: HostContext) -> None:
         if session.identity.has_extended_poll:
             reply = await session.line.command(EXTENDED_POLL, "G")
             if reply.code in (Code.DONE, Code.TEXT):
@@ -300,26 +300,26 @@ class Host:
         # Also where it is refused only now: the manual does not say whether it works in JHOST2.
         session.line.announced.update([0, *self._links])
 
-    async def _fetch(self, session: Session, number: int) -> None:
+    async def _fetch(self, session: HostContext, number: int) -> None:
         reply = await session.line.command(number, "G")
         if reply.code is not Code.DONE:
             session.line.announced.add(number)
             await self._links.get(number, self._monitor).take(session, reply)
 
-    async def _fetch_all(self, session: Session, number: int) -> None:
+    async def _fetch_all(self, session: HostContext, number: int) -> None:
         session.line.announced.add(number)
         while number in session.line.announced:
             session.line.announced.discard(number)
             await self._fetch(session, number)
 
-    async def _leave(self, session: Session) -> None:
-        await self._do_orders(session)
+    async def _leave(self, session: HostContext) -> None:
+        await self._run_pending_commands(session)
         if self._configurer.will_unmute:
             await self._clear_transmit_queues(session)
         await self._configurer.leave(session, self._setup)
         await session.line.leave_hostmode()
 
-    async def _clear_transmit_queues(self, session: Session) -> None:
+    async def _clear_transmit_queues(self, session: HostContext) -> None:
         """Transmit is off, so nothing of ours may be left for the TNC to send when it gets `X 1` back."""
         # A command that only listens or calls does not touch the links that it has found.
         owns_all = self._setup.answer_calls or self._configurer.was_left_mute

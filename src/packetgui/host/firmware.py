@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from packetgui.ax25.address import Route
 from packetgui.host import scs
 from packetgui.host.crc_line import CrcLine
-from packetgui.host.line import Line
+from packetgui.host.line import HostmodeLine
 from packetgui.hostmode.framing import EXTENDED_POLL, Code
 from packetgui.ports.url import MAX_RADIO_PORTS
 
@@ -17,7 +17,7 @@ _TURBO = re.compile(r"\s*TURBO-FIRMWARE +V?(\d\.?\d{0,5})(?:.*packetgui +(\S+))?
 
 
 @dataclass(frozen=True, slots=True)
-class Dialect:
+class Firmware:
     name: str
     time_unit: float = 0.01
     has_ports: bool = False
@@ -31,19 +31,19 @@ class Dialect:
         return str(route if self.has_ports else replace(route, port=None))
 
 
-WA8DED = Dialect("WA8DED", has_clock=False)
-THE_FIRMWARE = Dialect("TheFirmware")
-TURBO = Dialect("TNC3 Turbo", time_unit=0.001, has_ports=True)
+WA8DED = Firmware("WA8DED", has_clock=False)
+THE_FIRMWARE = Firmware("TheFirmware")
+TURBO = Firmware("TNC3 Turbo", time_unit=0.001, has_ports=True)
 BUNDLED = replace(TURBO, name="packetgui TNC")
-TFPCX = Dialect("TFPCX", has_ports=True, has_clock=False)
-TRACKER = Dialect("SCS Tracker")
-PTC = Dialect("SCS PTC-II", time_unit=0.001, has_ports=True)
+TFPCX = Firmware("TFPCX", has_ports=True, has_clock=False)
+TRACKER = Firmware("SCS Tracker")
+PTC = Firmware("SCS PTC-II", time_unit=0.001, has_ports=True)
 PTC_IIE = replace(PTC, name="SCS PTC-IIe", has_ports=False)
 
 
 @dataclass(frozen=True, slots=True)
-class Identity:
-    dialect: Dialect
+class TncInfo:
+    dialect: Firmware
     version: str = ""
     has_extended_poll: bool = False
     uses_events: bool = False
@@ -62,7 +62,7 @@ class Identity:
         return "JHOST4" if self.uses_crc else "JHOST2" if self.uses_events else "JHOST1"
 
 
-async def identify(line: Line, allow_events: bool) -> Identity:
+async def identify(line: HostmodeLine, allow_events: bool) -> TncInfo:
     """Ask only what changes nothing, then choose JHOST1 or JHOST2."""
 
     async def ask(query: str, channel: int = 0) -> str | None:
@@ -80,16 +80,16 @@ async def identify(line: Line, allow_events: bool) -> Identity:
         # JHOST 1 too is said aloud, since the last program may have left the TNC in JHOST2.
         events &= not crc and (await line.command(0, f"JHOST {1 + events}")).code is Code.DONE
         dialect, version = (BUNDLED, turbo[2]) if turbo[2] else (TURBO, f"{number / 100:.2f}")
-        return Identity(dialect, version, extended, events, crc, await _find_ports(line, dialect))
+        return TncInfo(dialect, version, extended, events, crc, await _find_ports(line, dialect))
     if not text and (ports := await _find_ports(line, TURBO)):
         # The first TNC3 firmware tells no version, but it counts in milliseconds too.
-        return Identity(TURBO, "", extended, uses_crc=crc, ports=ports)
+        return TncInfo(TURBO, "", extended, uses_crc=crc, ports=ports)
     version = found[0] if (found := re.search(r"\d\.\d+[a-z]?", text)) else ""
     if "PTC-II" in text.upper():
         dialect = PTC if await scs.has_ports(line) else PTC_IIE
         ports = await scs.find_ports(line) if dialect is PTC else {}
         pactor = await scs.find_pactor_channel(line)
-        return Identity(dialect, version, extended, uses_crc=crc, ports=ports, pactor_channel=pactor)
+        return TncInfo(dialect, version, extended, uses_crc=crc, ports=ports, pactor_channel=pactor)
     if re.search("DSP|TRACKER", text, re.IGNORECASE) or await ask("%B") is not None:
         dialect = TRACKER
     elif "TFPC" in text.upper() or (not version and await ask("@C") is not None):
@@ -97,10 +97,10 @@ async def identify(line: Line, allow_events: bool) -> Identity:
     else:
         # WA8DED's V is no version text: it chooses AX.25 version 1 or 2.
         dialect = THE_FIRMWARE if version or extended else WA8DED
-    return Identity(dialect, version, extended, uses_crc=crc)
+    return TncInfo(dialect, version, extended, uses_crc=crc)
 
 
-async def _find_ports(line: Line, dialect: Dialect) -> dict[int, int]:
+async def _find_ports(line: HostmodeLine, dialect: Firmware) -> dict[int, int]:
     ports = {}
     for port in range(1, 1 + (MAX_RADIO_PORTS if dialect is BUNDLED else _TNC3_MODEMS)):
         # A real TNC might read `T 2:` as a TX delay of zero. The bundled one does not know every speed.

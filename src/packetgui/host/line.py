@@ -3,8 +3,8 @@
 import asyncio
 import re
 
-from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA, Code, OutOfStep, Reply, Request, take_reply
-from packetgui.hostmode.status import Counts
+from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA, Code, Reply, Request, SyncError, take_reply
+from packetgui.hostmode.status import ChannelStatus
 from packetgui.ports.streams.base import Stream
 
 REPLY_TIMEOUT = 2.0
@@ -14,11 +14,11 @@ _CHATTER_BYTES = 100
 _REPLY_END = re.compile(rb"\0[\0\x01\x02]")
 
 
-class Line:
+class HostmodeLine:
     def __init__(self, stream: Stream, baud: int | None = None) -> None:
         self.stream = stream
         self.byte_time = 10 / baud if baud else 0.0
-        self.patience = REPLY_TIMEOUT
+        self.timeout = REPLY_TIMEOUT
         """How long a silence may last while we get in step. The search for a speed shortens it."""
         self.announced: set[int] = set()
         """The channels that have something to fetch."""
@@ -35,7 +35,7 @@ class Line:
     async def send(self, channel: int, data: bytes) -> Reply:
         return await self._request(Request(channel, False, data))
 
-    async def counts(self, channel: int) -> Counts | None:
+    async def counts(self, channel: int) -> ChannelStatus | None:
         """None if the TNC has no such channel."""
         reply = await self.command(channel, "L")
         if reply.code is Code.REFUSED and reply.text.startswith("INVALID CHANNEL"):
@@ -43,9 +43,9 @@ class Line:
         # Other words may be those of another firmware. A damaged request would not draw them twice.
         if reply.code is Code.REFUSED and channel > 1 and reply == await self.command(channel, "L"):
             return None
-        if reply.code is Code.TEXT and (counts := Counts.parse(reply.text, channel)):
+        if reply.code is Code.TEXT and (counts := ChannelStatus.parse(reply.text, channel)):
             return counts
-        raise OutOfStep(f"L was answered with {reply}")
+        raise SyncError(f"L was answered with {reply}")
 
     async def idle(self, timeout: float) -> None:
         """Sleep until an event, the timeout, or an interrupt of the stream."""
@@ -62,31 +62,31 @@ class Line:
         """Long enough to know that an answer is over. USB adapters hold bytes back for 16 ms."""
         return 0.03 + 4 * self.byte_time
 
-    async def listen(self, patience: float, pause: float) -> bytes:
-        """Raw bytes: waits `patience` for the first, and stops at a `pause`. For getting in step."""
+    async def listen(self, timeout: float, pause: float) -> bytes:
+        """Raw bytes: waits `timeout` for the first, and stops at a `pause`. For getting in step."""
         self._buffer.clear()
         # A TNC in terminal mode or KISS may never pause on a busy frequency.
-        end = self._clock() + patience + 1.0 + MAX_DATA * self.byte_time
-        while await self._read_more(pause if self._buffer else patience) and self._clock() < end:
+        end = self._clock() + timeout + 1.0 + MAX_DATA * self.byte_time
+        while await self._read_more(pause if self._buffer else timeout) and self._clock() < end:
             pass
         heard, self._buffer = bytes(self._buffer), bytearray()
         return heard
 
-    async def expect(self, answer: re.Pattern[bytes], patience: float | None = None) -> bytes:
+    async def expect(self, answer: re.Pattern[bytes], timeout: float | None = None) -> bytes:
         """Return raw bytes, read until a pause after `answer`, or a longer silence. For getting in step.
 
-        It waits for `patience`, and longer while bytes trickle in, but not for a flood of other text.
+        It waits for `timeout`, and longer while bytes trickle in, but not for a flood of other text.
         """
         self._buffer.clear()
         start = self._clock()
-        patience = self.patience if patience is None else patience
-        timeout = patience
-        while await self._read_more(timeout):
+        timeout = self.timeout if timeout is None else timeout
+        wait = timeout
+        while await self._read_more(wait):
             elapsed = self._clock() - start
-            if elapsed > (patience if len(self._buffer) > _CHATTER_BYTES else _LONGEST_WAIT):
+            if elapsed > (timeout if len(self._buffer) > _CHATTER_BYTES else _LONGEST_WAIT):
                 break
             is_whole = answer.search(self._buffer)
-            timeout = self.pause if is_whole else max(patience - elapsed, self.patience / 2)
+            wait = self.pause if is_whole else max(timeout - elapsed, self.timeout / 2)
         heard = bytes(self._buffer)
         self._buffer.clear()
         return heard
@@ -108,11 +108,11 @@ class Line:
             reply = take_reply(self._buffer)
             if reply is None:
                 if not await self._read_more(timeout):
-                    raise OutOfStep("no reply")
+                    raise SyncError("no reply")
             elif reply.code is Code.EVENT:
                 self.announced.add(reply.channel)
             elif not request.is_answered_by(reply):
-                raise OutOfStep(f"{request} was answered with {reply}")
+                raise SyncError(f"{request} was answered with {reply}")
             elif self.overruns_monitor and reply.code is Code.MONITOR_DATA and len(reply.body) == 1:
                 return await self._with_overrun(reply)
             else:
@@ -129,7 +129,7 @@ class Line:
     def _take_events(self) -> None:
         while len(self._buffer) > 1:
             if self._buffer[1] != Code.EVENT:
-                raise OutOfStep("bytes that nobody asked for")
+                raise SyncError("bytes that nobody asked for")
             self.announced.add(self._buffer[0])
             del self._buffer[:2]
 

@@ -10,29 +10,29 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.host.context import Session
+from packetgui.host.context import HostContext
 from packetgui.host.firmware import BUNDLED
-from packetgui.host.tx_queue import Ledger
-from packetgui.hostmode.framing import MAX_DATA, Code, OutOfStep, Reply
+from packetgui.host.tx_queue import TxQueue
+from packetgui.hostmode.framing import MAX_DATA, Code, Reply, SyncError
 from packetgui.hostmode.stamp import split_stamp
-from packetgui.hostmode.status import CALLING, IDLE, Counts, Happening, Status
+from packetgui.hostmode.status import CALLING, IDLE, ChannelStatus, LinkStatus, LinkStatusKind
 from packetgui.i18n import tr
 from packetgui.session.events import (
     Closed,
     Data,
-    Disturbed,
+    DisconnectReason,
     Emit,
-    Ending,
+    LinkFault,
     Opened,
     Origin,
     Phase,
     Progress,
-    Said,
     SetupRefused,
+    TncMessage,
 )
 
 _WATCH_INTERVAL = 0.1
-_ENDS = (Happening.DISCONNECTED, Happening.BUSY, Happening.FAILURE)
+_ENDS = (LinkStatusKind.DISCONNECTED, LinkStatusKind.BUSY, LinkStatusKind.FAILURE)
 _WIDEST_WINDOW = 32
 _SSIDS = 16
 _MAILBOX_SSID = 8
@@ -70,8 +70,8 @@ class LinkChannel:
         self._undialled = self._was_up = self._abandoned = False
         self._hang_ups_sent = self._hang_ups_wanted = 0
         self._window, self._frame_length, self._asked_at = 0, MAX_DATA, 0
-        self._ledger = Ledger()
-        self._counts = Counts()
+        self._ledger = TxQueue()
+        self._counts = ChannelStatus()
 
     def connect(self, route: Route) -> None:
         self.phase, self._route, self._undialled = Phase.CALLING, route, True
@@ -88,7 +88,7 @@ class LinkChannel:
     def disconnect(self) -> None:
         """Deliver first, then hang up. Asked again, hang up at once."""
         if self._undialled:
-            self.end(Ending.CANCELLED)
+            self.end(DisconnectReason.CANCELLED)
         elif self.phase is not Phase.IDLE:
             if self.phase is not Phase.CONNECTED:
                 self._abandoned = True
@@ -96,7 +96,7 @@ class LinkChannel:
             self.phase = Phase.CLOSING
             self._changed()
 
-    def end(self, ending: Ending, detail: str = "", when: datetime | None = None) -> None:
+    def end(self, ending: DisconnectReason, detail: str = "", when: datetime | None = None) -> None:
         assert self._route
         ledger = self._ledger
         if ledger.delivered != self._shown.delivered:
@@ -108,46 +108,46 @@ class LinkChannel:
         self._changed()
         self._emit(closed)
 
-    async def drop(self, session: Session) -> None:
+    async def drop(self, session: HostContext) -> None:
         """Make the TNC forget the link and its frames, without waiting for the other station."""
         self.phase = Phase.CLOSING
         self._abandoned = True
-        counts = await session.line.counts(self.number) or Counts()
+        counts = await session.line.counts(self.number) or ChannelStatus()
         for _ in range(counts.unacknowledged):
             await self._count_airtime(session, MAX_DATA)
         for _ in range(_HANG_UPS_TO_DROP):
             if counts.state == IDLE:
                 return
             await self._hang_up(session)
-            counts = await session.line.counts(self.number) or Counts()
+            counts = await session.line.counts(self.number) or ChannelStatus()
 
-    async def _hang_up(self, session: Session) -> None:
+    async def _hang_up(self, session: HostContext) -> None:
         await session.line.command(self.number, "D")
         self._hang_ups_sent += 1
         await self._count_airtime(session, 0)
 
-    async def _count_airtime(self, session: Session, length: int) -> None:
+    async def _count_airtime(self, session: HostContext, length: int) -> None:
         """The bundled TNC discards its queue at `X 0`. A real one may work it off with the PTT held back."""
         if session.identity.dialect is not BUNDLED and not session.may_transmit:
             rate = await session.air_rate(self._route.port if self._route else None)
             session.pace.add(asyncio.get_running_loop().time(), rate, length)
 
-    async def take(self, session: Session, reply: Reply) -> None:
+    async def take(self, session: HostContext, reply: Reply) -> None:
         """Act on what G brought."""
         self.due = 0.0
         if reply.code is Code.DATA:
             self._emit(Data(self.number, reply.body))
-        elif reply.code is Code.STATUS and (status := Status.parse(reply.text)):
+        elif reply.code is Code.STATUS and (status := LinkStatus.parse(reply.text)):
             await self._on_status(session, status)
         else:
-            self._emit(Said(self.number, reply.text))
+            self._emit(TncMessage(self.number, reply.text))
 
-    async def _on_status(self, session: Session, status: Status) -> None:
+    async def _on_status(self, session: HostContext, status: LinkStatus) -> None:
         when = status.when if session.catching_up else None
-        if status.what is Happening.CONNECTED:
+        if status.what is LinkStatusKind.CONNECTED:
             self._on_connected(status.route, when)
         elif status.what not in _ENDS:
-            self._emit(Disturbed(self.number, status))
+            self._emit(LinkFault(self.number, status))
         elif not self._undialled:
             if session.identity.dialect is BUNDLED and self._ledger.written and not session.catching_up:
                 await self._ask_what_was_left(session)
@@ -157,9 +157,12 @@ class LinkChannel:
     def _on_connected(self, route: Route, when: datetime | None) -> None:
         if self._route and (self._undialled or self._route.peer != route.peer):
             # A caller took the channel first. What was typed for the other station must not reach them.
-            self.end(Ending.VANISHED if self._was_up else Ending.REFUSED_BY_TNC, "CHANNEL ALREADY CONNECTED")
+            self.end(
+                DisconnectReason.VANISHED if self._was_up else DisconnectReason.REFUSED_BY_TNC,
+                "CHANNEL ALREADY CONNECTED",
+            )
         if self._was_up:
-            self._emit(Disturbed(self.number, Status(Happening.RESET_BY_US, route)))
+            self._emit(LinkFault(self.number, LinkStatus(LinkStatusKind.RESET_BY_US, route)))
         else:
             self._open(route, Origin.OUTGOING if self._route else Origin.INCOMING, when)
 
@@ -170,25 +173,25 @@ class LinkChannel:
         self._publish()
         self._emit(Opened(self.number, route, origin, when))
 
-    def _ending(self, what: Happening) -> Ending:
+    def _ending(self, what: LinkStatusKind) -> DisconnectReason:
         if self.phase is Phase.CLOSING and (self._hang_ups_sent or self._abandoned):
-            return Ending.CLOSED_BY_US if self._was_up else Ending.CANCELLED
-        if what is Happening.FAILURE:
-            return Ending.FAILED if self._was_up else Ending.NO_ANSWER
-        return Ending.BUSY if what is Happening.BUSY else Ending.CLOSED_BY_PEER
+            return DisconnectReason.CLOSED_BY_US if self._was_up else DisconnectReason.CANCELLED
+        if what is LinkStatusKind.FAILURE:
+            return DisconnectReason.FAILED if self._was_up else DisconnectReason.NO_ANSWER
+        return DisconnectReason.BUSY if what is LinkStatusKind.BUSY else DisconnectReason.CLOSED_BY_PEER
 
-    async def _ask_what_was_left(self, session: Session) -> None:
+    async def _ask_what_was_left(self, session: HostContext) -> None:
         """A peer may acknowledge and hang up between two of our L. Only the bundled TNC can tell us."""
         match (await session.line.command(self.number, "#left")).text.split():
             case [unsent, unconfirmed] if (unsent + unconfirmed).isdecimal():
                 self._ledger.confirm_all_but(int(unsent) + int(unconfirmed))
                 self._ledger.take_back(int(unsent))
 
-    async def service(self, session: Session, now: float) -> None:
+    async def service(self, session: HostContext, now: float) -> None:
         self.due, self._ledger.is_writing = None, False
         counts = await session.line.counts(self.number)
         if counts is None:
-            raise OutOfStep(f"channel {self.number} is gone")
+            raise SyncError(f"channel {self.number} is gone")
         if counts.unread_status or counts.unread_data:
             session.line.announced.add(self.number)
         if counts.unread_status or (counts.unread_data and counts.state == IDLE):
@@ -204,21 +207,21 @@ class LinkChannel:
             self.due = now + _WATCH_INTERVAL
         self._publish()
 
-    async def _reconcile(self, session: Session) -> None:
+    async def _reconcile(self, session: HostContext) -> None:
         """Make our picture agree with the TNC's, where a status was lost or never meant for us."""
         counts = self._counts
         if counts.state == IDLE:
             if self._route and not self._undialled:
-                self.end(Ending.VANISHED)
+                self.end(DisconnectReason.VANISHED)
         elif self._undialled:
-            self.end(Ending.REFUSED_BY_TNC, "CHANNEL ALREADY CONNECTED")
+            self.end(DisconnectReason.REFUSED_BY_TNC, "CHANNEL ALREADY CONNECTED")
         elif self.unverified or not self._route or (counts.state != CALLING and not self._was_up):
             answer = (await session.line.command(self.number, "C")).text
             if "NOT CONNECTED" in answer:
                 return  # It has ended this moment, and its status is on the way.
             route = Route.from_shown(split_stamp(answer)[0])
             if self._route and self._route.peer != route.peer:
-                self.end(Ending.VANISHED)
+                self.end(DisconnectReason.VANISHED)
             self._counts = counts
             if counts.state == CALLING and not self._route:
                 self.phase, self._route = Phase.CALLING, route
@@ -226,7 +229,7 @@ class LinkChannel:
                 self._open(route, Origin.OUTGOING if self._route else Origin.FOUND)
         self.unverified = False
 
-    async def _while_idle(self, session: Session) -> None:
+    async def _while_idle(self, session: HostContext) -> None:
         line = session.line
         if not self.call_is_set:
             command = f"I {self.call or (await line.command(0, 'I')).text}"
@@ -235,14 +238,16 @@ class LinkChannel:
             if reply.code is Code.REFUSED:
                 self._emit(SetupRefused(command, reply.text))
                 if self._undialled:
-                    self.end(Ending.REFUSED_BY_TNC, reply.text)
+                    self.end(DisconnectReason.REFUSED_BY_TNC, reply.text)
                     self.call_is_set = True
         if self._undialled and self._route and session.may_send(self._route):
             await self._dial(session, self._route)
 
-    async def _dial(self, session: Session, route: Route) -> None:
+    async def _dial(self, session: HostContext, route: Route) -> None:
         if self.number == session.identity.pactor_channel:
-            self.end(Ending.REFUSED_BY_TNC, tr("This is the modem’s PACTOR channel. Use another one."))
+            self.end(
+                DisconnectReason.REFUSED_BY_TNC, tr("This is the modem’s PACTOR channel. Use another one.")
+            )
             return
         command = f"C {session.identity.dialect.route(route)}"
         self._undialled = False
@@ -254,15 +259,15 @@ class LinkChannel:
             if (await session.line.command(self.number, f"I {call}")).code is Code.REFUSED:
                 break
             if self._abandoned or not session.may_send(route):
-                self.end(Ending.CANCELLED)
+                self.end(DisconnectReason.CANCELLED)
                 return
             reply = await session.line.command(self.number, command)
             if not _is_taken(reply):
                 break
         if reply.code is Code.REFUSED:
-            self.end(Ending.REFUSED_BY_TNC, reply.text)
+            self.end(DisconnectReason.REFUSED_BY_TNC, reply.text)
 
-    async def _other_calls(self, session: Session, route: Route) -> list[Callsign]:
+    async def _other_calls(self, session: HostContext, route: Route) -> list[Callsign]:
         """Return this channel's callsign with each further SSID, the next one first."""
         shown = await session.read("I", self.number)
         if not shown:
@@ -271,7 +276,7 @@ class LinkChannel:
         calls = [Callsign(own.base, (own.ssid + step) % _SSIDS) for step in range(1, _SSIDS)]
         return [call for call in calls if call.ssid != _MAILBOX_SSID and call != route.peer]
 
-    async def _while_linked(self, session: Session) -> None:
+    async def _while_linked(self, session: HostContext) -> None:
         counts, ledger = self._counts, self._ledger
         in_tnc = counts.unsent + counts.unacknowledged
         ledger.confirm_all_but(in_tnc)
@@ -288,7 +293,7 @@ class LinkChannel:
         while self._hang_ups_sent < self._hang_ups_wanted:
             await self._hang_up(session)
 
-    async def _ask_for_terms(self, session: Session) -> None:
+    async def _ask_for_terms(self, session: HostContext) -> None:
         """Those of the bundled TNC follow the link, so it is asked again whenever data has arrived."""
         is_bundled = session.identity.dialect is BUNDLED
         if self._window and not (is_bundled and self._asked_at != self._ledger.delivered):
@@ -301,7 +306,7 @@ class LinkChannel:
             )
             self._frame_length = _number(answer.text, MAX_DATA) or MAX_DATA
 
-    async def _feed(self, session: Session, in_tnc: int) -> None:
+    async def _feed(self, session: HostContext, in_tnc: int) -> None:
         """Stay one window ahead. The rest waits here, where it can still be withdrawn."""
         if in_tnc >= 2 * self._window or not session.may_send(self._route) or not await session.room():
             return
@@ -315,7 +320,7 @@ class LinkChannel:
         if reply.code is Code.DONE:
             self.due = 0.0
         elif not reply.is_busy:
-            self._emit(Said(self.number, reply.text, refused=True))
+            self._emit(TncMessage(self.number, reply.text, refused=True))
             self.phase = Phase.CLOSING
             self.disconnect()
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from packetgui.ax25.address import Route
-from packetgui.host.context import Session
+from packetgui.host.context import HostContext
 from packetgui.host.firmware import BUNDLED
 from packetgui.hostmode.framing import Code, Reply
 from packetgui.hostmode.monitor import Monitored
-from packetgui.hostmode.status import Happening, Status
-from packetgui.session.events import CallerRefused, Dropped, Emit, Said
+from packetgui.hostmode.status import LinkStatus, LinkStatusKind
+from packetgui.session.events import CallerRefused, Dropped, Emit, TncMessage
 
 _RETRY_DELAY = 0.5
 
@@ -32,7 +32,7 @@ class MonitorChannel:
             self._emit(Dropped(0, b"".join(frame for _, frame in self._queue)))
             self._queue.clear()
 
-    async def take(self, session: Session, reply: Reply) -> None:
+    async def take(self, session: HostContext, reply: Reply) -> None:
         """Act on what G brought."""
         header, self._header = self._header, None
         if header:
@@ -40,8 +40,8 @@ class MonitorChannel:
         if reply.code is Code.MONITOR_DATA:
             return
         if reply.code is Code.STATUS:
-            status = Status.parse(reply.text)
-            if status and status.what is Happening.REFUSED_CALLER:
+            status = LinkStatus.parse(reply.text)
+            if status and status.what is LinkStatusKind.REFUSED_CALLER:
                 self._emit(CallerRefused(status.route, status.when if session.catching_up else None))
                 return
         elif heard := Monitored.parse(reply.text):
@@ -51,9 +51,9 @@ class MonitorChannel:
             else:
                 self._emit(heard)
             return
-        self._emit(Said(0, reply.text))
+        self._emit(TncMessage(0, reply.text))
 
-    async def service(self, session: Session, now: float) -> None:
+    async def service(self, session: HostContext, now: float) -> None:
         self.due = now + _RETRY_DELAY if self._queue else None
         if not (self._queue and session.may_transmit and await session.room()):
             return
@@ -72,7 +72,7 @@ class MonitorChannel:
             self._queue.appendleft((route, frame))
             return
         if reply.code is Code.REFUSED:
-            self._emit(Said(0, reply.text, refused=True))
+            self._emit(TncMessage(0, reply.text, refused=True))
         elif session.identity.dialect is not BUNDLED:  # That one paces us itself, by saying that it is busy.
             session.pace.add(now, rate, len(frame), len(route.path))
         self.due = 0.0 if self._queue else None

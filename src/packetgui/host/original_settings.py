@@ -9,7 +9,7 @@ import asyncio
 from collections.abc import Iterable
 
 from packetgui.errors import PacketError
-from packetgui.host.context import Session
+from packetgui.host.context import HostContext
 from packetgui.host.firmware import TURBO
 from packetgui.host.parameters import changed_by, commands_to_restore
 from packetgui.i18n import tr
@@ -25,7 +25,7 @@ _LAST = ("R", "Y", "X")
 """They let the TNC transmit, so they are put back when all else is as it was."""
 
 
-class Keeper:
+class SettingsRestorer:
     def __init__(self, file: OriginalsFile, emit: Emit) -> None:
         self._file = file
         self._emit = emit
@@ -43,7 +43,7 @@ class Keeper:
     def original(self, setting: str) -> str | None:
         return self._record.channels.get(0, {}).get(setting)
 
-    async def begin(self, session: Session) -> None:
+    async def begin(self, session: HostContext) -> None:
         """Find this TNC's record, or make one. Call it before anything is changed."""
         if self._records is None:
             self._records = await self._load()
@@ -60,7 +60,9 @@ class Keeper:
         self._records.append(self._record)
         await self._save()
 
-    async def before_change(self, session: Session, commands: list[str], idle_channels: list[int]) -> None:
+    async def before_change(
+        self, session: HostContext, commands: list[str], idle_channels: list[int]
+    ) -> None:
         """Read what these commands would overwrite, and write it down."""
         known = self._record.channels.setdefault(0, {})
         settings = [name for command in commands for name in changed_by(command) if name not in known]
@@ -70,7 +72,7 @@ class Keeper:
         self._record.ours = {}
         await self._save()
 
-    async def after_change(self, session: Session) -> None:
+    async def after_change(self, session: HostContext) -> None:
         """Write down what the TNC holds now, by which the run after a crash will know it."""
         settings = [name for name in self._record.channels[0] if name not in _CHANGING_IN_USE]
         ours = await _read(session, settings)
@@ -78,7 +80,7 @@ class Keeper:
             self._record.ours = ours
             await self._save()
 
-    async def put_back(self, session: Session) -> None:
+    async def put_back(self, session: HostContext) -> None:
         self._record.ours = {}
         await self._save()
         of_tnc = self._record.channels[0]
@@ -99,7 +101,7 @@ class Keeper:
         self._records = [record for record in self._records or () if record is not self._record]
         await self._save()
 
-    async def _read_channels(self, session: Session, channels: list[int]) -> None:
+    async def _read_channels(self, session: HostContext, channels: list[int]) -> None:
         """Keep what differs from channel 0."""
         # On a TNC3, which has up to 200 channels, I sets nothing but the callsigns.
         settings = ("I",) if session.identity.dialect is TURBO else _OF_A_CHANNEL
@@ -110,7 +112,7 @@ class Keeper:
                 self._record.channels[channel] = own
         self._knows_channels = True
 
-    async def _restore(self, session: Session, channel: int, setting: str) -> None:
+    async def _restore(self, session: HostContext, channel: int, setting: str) -> None:
         original = self._record.channels[channel][setting]
         # A second round is for a TNC that forgets the text of U when it is switched off.
         for _ in range(2 if setting == "U" else 1):
@@ -138,11 +140,11 @@ class Keeper:
         self._has_warned = True
 
 
-async def _read(session: Session, settings: Iterable[str], channel: int = 0) -> Values:
+async def _read(session: HostContext, settings: Iterable[str], channel: int = 0) -> Values:
     return {name: value for name in settings if (value := await session.read(name, channel)) is not None}
 
 
-async def _recognise(session: Session, record: Originals) -> bool:
+async def _recognise(session: HostContext, record: Originals) -> bool:
     """Tell whether the record is this TNC's. If so, what someone else has set since becomes the original."""
     if record.firmware != session.identity.name or 0 not in record.channels:
         return False

@@ -4,7 +4,7 @@ A TNC takes minutes of unproto frames at once, and none can be taken back. So th
 bursts, with a pause after each in which the TNC unkeys and its PTT watchdog starts anew.
 """
 
-from packetgui.ax25.airtime import Medium
+from packetgui.ax25.airtime import AirtimeClock
 
 _BURST = 4.0
 _CHANNEL_ACCESS = 0.5
@@ -35,7 +35,7 @@ class Pace:
 
     def add(self, now: float, rate: int, length: int, digipeaters: int = 0) -> None:
         """Count a frame with `length` bytes of data. Each digipeater takes the channel for as long again."""
-        airtime = Medium(rate, False).airtime(length, digipeaters) * (1 + digipeaters)
+        airtime = AirtimeClock(rate, False).airtime(length, digipeaters) * (1 + digipeaters)
         self.sent_by = max(self.sent_by, now + _CHANNEL_ACCESS) + airtime
         self._burst += airtime
 

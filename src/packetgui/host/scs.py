@@ -4,7 +4,7 @@ import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from packetgui.host.line import Line
+from packetgui.host.line import HostmodeLine
 from packetgui.hostmode.framing import Code
 
 _PORTS = (1, 2)
@@ -12,19 +12,19 @@ _MOST_CHANNELS = 31
 
 
 @asynccontextmanager
-async def port_selected(line: Line, port: int) -> AsyncIterator[bool]:
+async def port_selected(line: HostmodeLine, port: int) -> AsyncIterator[bool]:
     """Select a port for a while. Yield whether the modem has it."""
     before = await line.command(0, "%P")
     yield (await line.command(0, f"%P{port}")).code is not Code.REFUSED
     await line.command(0, f"%P{before.text if before.text in map(str, _PORTS) else _PORTS[0]}")
 
 
-async def has_ports(line: Line) -> bool:
+async def has_ports(line: HostmodeLine) -> bool:
     """A PTC-IIe has one packet modem. It takes any port number, and ignores it."""
     return (await line.command(0, "%P9")).code is Code.REFUSED
 
 
-async def find_ports(line: Line) -> dict[int, int]:
+async def find_ports(line: HostmodeLine) -> dict[int, int]:
     """Return each port that has a modem, with its speed on the air or 0."""
     ports = {}
     for port in _PORTS:
@@ -36,7 +36,7 @@ async def find_ports(line: Line) -> dict[int, int]:
     return ports
 
 
-async def find_pactor_channel(line: Line) -> int | None:
+async def find_pactor_channel(line: HostmodeLine) -> int | None:
     """Only that channel answers `%T` with a count of bytes."""
     for channel in range(1, _MOST_CHANNELS + 1):
         code = (await line.command(channel, "%T")).code

@@ -8,7 +8,7 @@ from datetime import datetime
 from packetgui.ax25.address import Callsign, split_port
 from packetgui.ax25.settings import AS_KNOWN
 from packetgui.errors import InputError
-from packetgui.host.firmware import BUNDLED, TURBO, Identity
+from packetgui.host.firmware import BUNDLED, TURBO, TncInfo
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.stamp import EUROPEAN, TIME
 from packetgui.i18n import tr
@@ -34,7 +34,7 @@ def clock_commands(now: datetime) -> list[str]:
 
 
 @dataclass(frozen=True, slots=True)
-class Setup:
+class StationSetup:
     call: Callsign | None = None
     channel_calls: Mapping[int, Callsign] = field(default_factory=dict)
     transmit: bool = True
@@ -52,7 +52,7 @@ class Setup:
     def may_transmit(self) -> bool:
         return self.transmit and self.call is not None
 
-    def commands(self, identity: Identity) -> list[str]:
+    def commands(self, identity: TncInfo) -> list[str]:
         """Return the commands that do not depend on the transmit switch."""
         dialect = identity.dialect
         has_other_ports = any(port != 1 for port in identity.ports)
@@ -80,7 +80,7 @@ class Setup:
         """Return the rest of the operator's list for the start."""
         return [each for each in self.allowed(self.init_commands) if not _ANSWERING.match(each)]
 
-    def mailbox_commands(self, identity: Identity, tnc_call: str | None) -> list[str]:
+    def mailbox_commands(self, identity: TncInfo, tnc_call: str | None) -> list[str]:
         """Hand callers to the TNC's mailbox. A TNC3BOX takes every call for which Y leaves no channel."""
         commands = [f"I {self.call}"] if self.call and tnc_call in _NO_CALLSIGN else []
         if identity.dialect is BUNDLED:

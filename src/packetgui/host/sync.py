@@ -17,7 +17,7 @@ from enum import Enum, auto
 
 from packetgui.host import tnc3
 from packetgui.host.crc_line import LEAVE_CRC_HOSTMODE, CrcLine
-from packetgui.host.line import REPLY_TIMEOUT, Line
+from packetgui.host.line import REPLY_TIMEOUT, HostmodeLine
 from packetgui.hostmode.framing import ENTRY, ENTRY_ECHO, MAX_DATA
 from packetgui.wire.kiss import LEAVE_KISS
 
@@ -54,7 +54,7 @@ class Found(Enum):
     """It was in another mode, so it may have been reset."""
 
 
-async def get_in_step(line: Line, thorough: bool = True) -> Found | None:
+async def resync(line: HostmodeLine, thorough: bool = True) -> Found | None:
     """Return None if no TNC answers. Unless `thorough`, it gets nothing but a few probes."""
     found = await _reach_hostmode(line, thorough)
     if found and isinstance(line, CrcLine):
@@ -76,7 +76,7 @@ def _is_monitor(heard: bytes) -> bool:
     return bool(_MONITOR_LINE.search(heard)) and not _FRAME_START.match(heard)
 
 
-async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
+async def _reach_hostmode(line: HostmodeLine, thorough: bool) -> Found | None:
     for _ in range(3):
         heard = await send_probe(line)
         if _is_monitor(heard):
@@ -101,12 +101,12 @@ async def _reach_hostmode(line: Line, thorough: bool) -> Found | None:
     return await _enter(line, has_answered=False)
 
 
-async def send_probe(line: Line) -> bytes:
+async def send_probe(line: HostmodeLine) -> bytes:
     line.stream.write(_ONE * _PROBE)
     return await line.expect(_PROBE_ANSWER)
 
 
-async def _draw_an_answer(line: Line) -> bytes:
+async def _draw_an_answer(line: HostmodeLine) -> bytes:
     """Make a terminal mode speak, though its echo is off. Stop as soon as a cut hostmode frame is whole."""
     heard = await tnc3.escape_from_link(line)
     if b"\0" not in heard:
@@ -118,7 +118,7 @@ async def _draw_an_answer(line: Line) -> bytes:
     return heard
 
 
-async def _finish_cut_frame(line: Line) -> bool:
+async def _finish_cut_frame(line: HostmodeLine) -> bool:
     heard = b""
     for _ in range(0, MAX_DATA + 2 * _PROBE, _FILLER_CHUNK):
         line.stream.write(_ONE * _FILLER_CHUNK)
@@ -129,13 +129,13 @@ async def _finish_cut_frame(line: Line) -> bool:
     return bool(REFUSAL.search(heard + await line.expect(REFUSAL)))
 
 
-async def align(line: Line) -> Found | None:
+async def align(line: HostmodeLine) -> Found | None:
     """Bring a TNC that holds up to four of our 01 bytes to the start of a frame.
 
     Four more draw an answer unless it held none, and leave it holding one fewer. So silence after four
     proves that exactly one is missing, however late or bunched the answers to earlier bytes have come.
     """
-    line.patience = REPLY_TIMEOUT
+    line.timeout = REPLY_TIMEOUT
     await line.listen(line.pause, line.pause)
     for _ in range(_MOST_STALE_REPLIES):
         line.stream.write(_ONE * (_PROBE - 1))
@@ -145,11 +145,11 @@ async def align(line: Line) -> Found | None:
     return None
 
 
-async def _enter(line: Line, has_answered: bool = True) -> Found | None:
+async def _enter(line: HostmodeLine, has_answered: bool = True) -> Found | None:
     rescue = tnc3.Rescue(line)
     if has_answered:
-        line.patience = REPLY_TIMEOUT
-    while not REFUSAL.search(heard := await try_entry(line, line.patience if has_answered else _SHORT_WAIT)):
+        line.timeout = REPLY_TIMEOUT
+    while not REFUSAL.search(heard := await try_entry(line, line.timeout if has_answered else _SHORT_WAIT)):
         # With a 00 in it, the answer may be a damaged one of hostmode, where any text would be data.
         if b"\0" in heard or not (has_answered or is_echo(heard)) or not await rescue.step():
             return None
@@ -157,14 +157,14 @@ async def _enter(line: Line, has_answered: bool = True) -> Found | None:
     return Found.ENTERED
 
 
-async def try_entry(line: Line, patience: float = REPLY_TIMEOUT) -> bytes:
+async def try_entry(line: HostmodeLine, timeout: float = REPLY_TIMEOUT) -> bytes:
     """Type the entry string and probe. What is returned holds a refusal if the TNC is in step."""
     line.stream.write(ENTRY)
-    if ENTRY_ECHO.search(await line.expect(ENTRY_ECHO, patience)):
-        patience = line.patience
+    if ENTRY_ECHO.search(await line.expect(ENTRY_ECHO, timeout)):
+        timeout = line.timeout
     line.stream.write(_ONE * _PROBE)
-    heard = await line.expect(REFUSAL, patience)
-    if heard or patience < line.patience:
+    heard = await line.expect(REFUSAL, timeout)
+    if heard or timeout < line.timeout:
         return heard
     # The TNC may have dropped some bytes while it changed modes, or still be working through our typing.
     heard = await send_probe(line)

@@ -4,7 +4,7 @@ import asyncio
 import re
 
 from packetgui.errors import DeviceError
-from packetgui.host.line import Line
+from packetgui.host.line import HostmodeLine
 from packetgui.i18n import tr
 
 _GUARD_TIME = 1.1
@@ -19,24 +19,24 @@ _PROGRAMS = (b"tf", b"tnc3box", b"tnc3boxd")
 """Each holds the Turbo firmware. A small TNC31 has only the last."""
 
 
-async def escape_from_link(line: Line) -> bytes:
+async def escape_from_link(line: HostmodeLine) -> bytes:
     """Put a TNC on a Hayes link into command mode, and return what was heard meanwhile.
 
     Until then, all that we write goes on the air.
     """
-    heard = await line.listen(max(0.0, _GUARD_TIME - line.patience), line.pause)  # The probe waited too.
-    for patience in (KEY_INTERVAL, KEY_INTERVAL, _GUARD_TIME):
+    heard = await line.listen(max(0.0, _GUARD_TIME - line.timeout), line.pause)  # The probe waited too.
+    for timeout in (KEY_INTERVAL, KEY_INTERVAL, _GUARD_TIME):
         if b"\0" in heard:
             break  # A cut hostmode frame is whole, and the next byte would begin one.
         line.stream.write(b"+")
-        heard += await line.listen(patience, line.pause)
+        heard += await line.listen(timeout, line.pause)
     return heard
 
 
 class Rescue:
     """Each command is typed only to a mode that has just shown itself, and only once."""
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: HostmodeLine) -> None:
         self._line = line
         self._ways_out_of_hayes, self._programs = [b"AT&Q"], list(_PROGRAMS)
 

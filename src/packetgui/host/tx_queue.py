@@ -3,7 +3,7 @@
 from collections import deque
 
 
-class Ledger:
+class TxQueue:
     def __init__(self) -> None:
         self.queued: deque[bytes] = deque()
         """Not yet given to the TNC."""

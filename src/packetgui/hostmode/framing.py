@@ -15,7 +15,7 @@ BUSY_TEXT = "TNC BUSY - LINE IGNORED"
 _MAX_TEXT = 20_000
 
 
-class OutOfStep(PacketError):
+class SyncError(PacketError):
     """The two ends no longer agree where a frame begins."""
 
 
@@ -96,7 +96,7 @@ def take_reply(buffer: bytearray) -> Reply | None:
     if len(buffer) < 2:
         return None
     if buffer[1] > Code.EVENT:
-        raise OutOfStep(f"code {buffer[1]}")
+        raise SyncError(f"code {buffer[1]}")
     code = Code(buffer[1])
     if code in _BARE:
         body, end = bytearray(), 2
@@ -107,7 +107,7 @@ def take_reply(buffer: bytearray) -> Reply | None:
     elif (end := buffer.find(0, 2) + 1) > 0:
         body = buffer[2 : end - 1]
     elif len(buffer) > _MAX_TEXT:
-        raise OutOfStep("a text without end")
+        raise SyncError("a text without end")
     else:
         return None
     reply = Reply(buffer[0], code, bytes(body))

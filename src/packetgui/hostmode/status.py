@@ -11,7 +11,7 @@ from packetgui.ax25.link import Link, State
 from packetgui.hostmode.stamp import split_stamp
 
 
-class Happening(Enum):
+class LinkStatusKind(Enum):
     CONNECTED = "CONNECTED to"
     DISCONNECTED = "DISCONNECTED fm"
     BUSY = "BUSY fm"
@@ -23,7 +23,7 @@ class Happening(Enum):
     REFUSED_CALLER = "CONNECT REQUEST fm"
 
 
-_HAPPENINGS = {each.value.lower(): each for each in Happening}
+_HAPPENINGS = {each.value.lower(): each for each in LinkStatusKind}
 _VIA = re.compile(" v(?:ia)? ", re.IGNORECASE)
 _STATUS = re.compile(
     # The port may stand before or after the channel's number.
@@ -34,8 +34,8 @@ _STATUS = re.compile(
 
 
 @dataclass(frozen=True, slots=True)
-class Status:
-    what: Happening
+class LinkStatus:
+    what: LinkStatusKind
     route: Route
     report: bytes = b""
     """The three bytes of a frame reject."""
@@ -78,7 +78,7 @@ def state_number(link: Link) -> int:
 
 
 @dataclass(frozen=True, slots=True)
-class Counts:
+class ChannelStatus:
     """The answer to L. Channel 0 has the first two figures only."""
 
     unread_status: int = 0

@@ -13,7 +13,7 @@ _ROW = 'number, board, is_bulletin, "to", sender, date, size, subject'
 
 
 @dataclass(frozen=True, slots=True)
-class Offer:
+class ListedBulletin:
     """A bulletin that a box has, and we have not."""
 
     box: str
@@ -58,16 +58,16 @@ def save_account(path: Path, old_box: str, account: Account | None) -> None:
             database.execute("REPLACE INTO accounts VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
 
 
-def load_offers(path: Path) -> list[Offer]:
+def load_offers(path: Path) -> list[ListedBulletin]:
     with reader(path) as database:
         rows = database.execute(
             f"SELECT box, key, wanted, {_ROW} FROM offers WHERE NOT fetched ORDER BY rowid DESC"
         )
-        return [Offer(box, key, bool(wanted), Row(*row)) for box, key, wanted, *row in rows]
+        return [ListedBulletin(box, key, bool(wanted), Row(*row)) for box, key, wanted, *row in rows]
 
 
 @dataclass(frozen=True, slots=True)
-class BoxLists:
+class BbsLists:
     path: Path
     box: str
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
-from packetgui.mail.raw_message import Extent, Letter, inexact_extent
+from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
 from packetgui.mail.records import Row
 
 LINE_START = rb"(?:\A|(?<=\r))"
@@ -142,7 +142,7 @@ class Dialect:
         """Return the rows that may stand for this message in a later list."""
         return [row]
 
-    def parse_letter(self, reply: bytes, row: Row | None = None) -> Letter | None:
+    def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         """Parse a reply, without its prompt, that holds one message. `row` is its line in the list."""
         header = pattern(LINE_START + self.header).search(reply, 0, MAX_HEADER)
         if not header:
@@ -160,7 +160,7 @@ class Dialect:
         missing = max(0, (size or 0) - self.counted_size(reply[start:end]))
         return letter_from(header, reply, end, size, inexact_extent(missing), missing)
 
-    def parse_first(self, output: bytes, row: Row) -> Letter | None:
+    def parse_first(self, output: bytes, row: Row) -> RawMessage | None:
         """Parse the first of several messages. Return None unless it is clear where it ends.
 
         Only a box that marks the end of each message can do this.
@@ -185,10 +185,10 @@ class Dialect:
 
 def letter_from(
     header: re.Match[bytes], raw: bytes, end: int, size: int | None, extent: Extent, missing: int = 0
-) -> Letter:
+) -> RawMessage:
     """Make the letter whose body runs from the end of this match of `Dialect.header` to `end`."""
     fields = _words(header)
-    return Letter(
+    return RawMessage(
         sender=fields.get("sender", "").replace(" ", ""),
         to=fields.get("to", "").replace(" ", ""),
         date=fields.get("date", ""),

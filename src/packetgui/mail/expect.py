@@ -25,7 +25,7 @@ class MailError(PacketError):
     """The run cannot go on."""
 
 
-class Line(Protocol):
+class ByteStream(Protocol):
     """The link to a box. Its methods raise a PacketError once it has ended and all is read."""
 
     async def read(self, timeout: float) -> bytes:
@@ -48,8 +48,8 @@ def excerpt(reply: bytes) -> str:
     return " ".join(decode_whole(reply).split())[:200]
 
 
-class Dialogue:
-    def __init__(self, line: Line) -> None:
+class Expect:
+    def __init__(self, line: ByteStream) -> None:
         self.line = line
         self.dialect: Dialect | None = None
         self.greeting = b""
@@ -106,22 +106,22 @@ class Dialogue:
         output, self.carried = self.carried, b""
         pages: Counter[int] = Counter()
         while True:
-            patience = judge(output)  # First, because a judge may recognise the dialect.
+            timeout = judge(output)  # First, because a judge may recognise the dialect.
             pager = self._pager(output)
             if pager and pages[len(output[: pager.start()].rstrip())] >= _MAX_PAGER_REPEATS:
                 pager = None  # An empty line brings no new page, so this is some other question.
             if pager:
                 # With paging off, it is much more likely a line of a message that a frame has cut just there.
-                patience = TIMEOUT / 2 if self.paging_is_off else 2.0
-            if patience == 0:
+                timeout = TIMEOUT / 2 if self.paging_is_off else 2.0
+            if timeout == 0:
                 return output
-            if more := await self.line.read(TIMEOUT if patience is None else patience):
+            if more := await self.line.read(TIMEOUT if timeout is None else timeout):
                 output = self._extend(output, more)
             elif pager:
                 output, self.paging_is_off = output[: pager.start()], False
                 pages[len(output.rstrip())] += 1
                 self.say("")
-            elif patience is None:
+            elif timeout is None:
                 raise MailError(tr("The mailbox has stopped answering."))
             else:
                 return output

@@ -7,7 +7,7 @@ from packetgui.i18n import tr
 from packetgui.mail import passwords
 from packetgui.mail.dialect import CALLSIGN, LINE_START, pattern
 from packetgui.mail.dialects import recognise
-from packetgui.mail.expect import SETTLE, Dialogue, MailError, ends_with, excerpt
+from packetgui.mail.expect import SETTLE, Expect, MailError, ends_with, excerpt
 
 _UNKNOWN_AFTER = 30.0
 _WAKE_AFTER = 10.0
@@ -18,7 +18,7 @@ _QUESTION = rb"[^\r]*[:?] *\r?|[^\r]*[^\r> ] +|(?![^\r]*" + CALLSIGN + rb")[^\r]
 """FBB's prompts end in `>` too, but they name the box and finish their line."""
 
 
-class UnknownBox(MailError):
+class UnknownBbs(MailError):
     """We do not know how to talk to it, so we have not tried."""
 
 
@@ -26,7 +26,7 @@ class Greeting:
     """Reads the greeting into `dialogue.greeting`, and sets `dialogue.dialect` once the box is known."""
 
     def __init__(
-        self, dialogue: Dialogue, box: str, scheme: str, secret: str, details: Mapping[str, bytes]
+        self, dialogue: Expect, box: str, scheme: str, secret: str, details: Mapping[str, bytes]
     ) -> None:
         self._dialogue = dialogue
         self._scheme = scheme
@@ -55,11 +55,11 @@ class Greeting:
             raise self._giving_up()
         await self._set_details()
 
-    def _giving_up(self) -> UnknownBox:
+    def _giving_up(self) -> UnknownBbs:
         if not self._dialogue.dialect:
-            return UnknownBox(tr("This kind of mailbox is not known, so no command was sent."))
+            return UnknownBbs(tr("This kind of mailbox is not known, so no command was sent."))
         question = excerpt(_last_line(self._dialogue.greeting))
-        return UnknownBox(
+        return UnknownBbs(
             tr("The mailbox asks something that packetgui cannot answer: “{question}”", question=question)
         )
 

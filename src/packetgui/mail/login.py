@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from packetgui.mail import passwords
 from packetgui.mail.dialect import Dialect, pattern
 from packetgui.mail.dialects import DIALECTS
-from packetgui.mail.expect import Dialogue
+from packetgui.mail.expect import Expect
 from packetgui.mail.greeting import Greeting
 from packetgui.mail.node_login import pass_nodes
 from packetgui.mail.records import Account
 
 
-async def log_in(dialogue: Dialogue, account: Account, secret: str, details: Mapping[str, bytes]) -> Dialect:
+async def log_in(dialogue: Expect, account: Account, secret: str, details: Mapping[str, bytes]) -> Dialect:
     dialogue.put_back(await pass_nodes(dialogue.line, account))
     dialogue.dialect = DIALECTS.get(account.dialect)
     await Greeting(dialogue, account.box, account.scheme if secret else "", secret, details).read()

@@ -1,12 +1,12 @@
 """Leads the line of a mail run through its account's node steps."""
 
 from packetgui.errors import PacketError
-from packetgui.mail.expect import TIMEOUT, Line, MailError
+from packetgui.mail.expect import TIMEOUT, ByteStream, MailError
 from packetgui.mail.nodes.tracker import NodeTracker
 from packetgui.mail.records import Account
 
 
-async def pass_nodes(line: Line, account: Account) -> bytes:
+async def pass_nodes(line: ByteStream, account: Account) -> bytes:
     """Return what the mailbox has sent so far. Raise MailError, quoting the node, if a step fails."""
     tracker = NodeTracker(account.route.peer, account.steps)
     try:

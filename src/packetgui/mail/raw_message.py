@@ -18,7 +18,7 @@ class Extent(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Letter:
+class RawMessage:
     sender: str
     to: str
     date: str

@@ -11,8 +11,8 @@ from itertools import takewhile
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.mail.dialect import Dialect, pattern
-from packetgui.mail.expect import MAX_REPLY, SETTLE, TIMEOUT, Dialogue, excerpt
-from packetgui.mail.raw_message import Extent, Letter
+from packetgui.mail.expect import MAX_REPLY, SETTLE, TIMEOUT, Expect, excerpt
+from packetgui.mail.raw_message import Extent, RawMessage
 from packetgui.mail.records import Row
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.autobin_header import ACCEPT, REFUSE
@@ -27,7 +27,7 @@ class Reading:
     """The result for one row: a letter, or the reason why there is none."""
 
     row: Row
-    letter: Letter | None = None
+    letter: RawMessage | None = None
     problem: str = ""
     following: int = 0
     """How many bytes have come after the letter's body."""
@@ -89,7 +89,7 @@ def _unreadable(row: Row, reply: bytes) -> Reading:
 
 
 class Reader:
-    def __init__(self, dialogue: Dialogue, dialect: Dialect) -> None:
+    def __init__(self, dialogue: Expect, dialect: Dialect) -> None:
         self._dialogue = dialogue
         self._dialect = dialect
         self._output = b""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass(slots=True)
-class Report:
+class MailReport:
     received: int = 0
     bulletins: int = 0
     sent: int = 0

@@ -11,10 +11,10 @@ from packetgui.i18n import tr
 from packetgui.mail import outgoing
 from packetgui.mail.dialect import LINE_START, Dialect, pattern
 from packetgui.mail.dialects import recognise
-from packetgui.mail.expect import SETTLE, Dialogue, MailError, ends_with, excerpt
+from packetgui.mail.expect import SETTLE, Expect, MailError, ends_with, excerpt
 from packetgui.mail.nodes.kinds import NodeLine
 from packetgui.mail.records import Folder, Message
-from packetgui.mail.report import Report
+from packetgui.mail.report import MailReport
 from packetgui.mail.store import MailStore
 from packetgui.text.charsets import decode_whole
 
@@ -39,9 +39,9 @@ def doubt_text(message: Message) -> str:
     )
 
 
-class Sender:
+class OutboxSender:
     def __init__(
-        self, dialogue: Dialogue, dialect: Dialect, store: MailStore, box: str, charset: str, report: Report
+        self, dialogue: Expect, dialect: Dialect, store: MailStore, box: str, charset: str, report: MailReport
     ) -> None:
         self._dialogue = dialogue
         self._dialect = dialect

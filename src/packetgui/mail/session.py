@@ -12,15 +12,15 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from packetgui.i18n import tr
-from packetgui.mail.bbs_lists import BoxLists
+from packetgui.mail.bbs_lists import BbsLists
 from packetgui.mail.dialect import Dialect, pattern
-from packetgui.mail.expect import Dialogue, Line, excerpt
+from packetgui.mail.expect import ByteStream, Expect, excerpt
 from packetgui.mail.login import log_in
-from packetgui.mail.raw_message import Extent, Letter
+from packetgui.mail.raw_message import Extent, RawMessage
 from packetgui.mail.reading import Reader, command_for, groups
 from packetgui.mail.records import Account, Row
-from packetgui.mail.report import Report
-from packetgui.mail.sending import Sender, doubt_text
+from packetgui.mail.report import MailReport
+from packetgui.mail.sending import OutboxSender, doubt_text
 from packetgui.mail.store import MailStore
 from packetgui.mail.to_message import to_message
 from packetgui.text.charsets import decode_whole
@@ -29,7 +29,7 @@ _MAX_QUOTED_LINES = 3
 
 
 @dataclass(frozen=True, slots=True)
-class Visitor:
+class LoginInfo:
     call: str
     """Without SSID, as boxes know their users."""
     details: Mapping[str, bytes]
@@ -41,16 +41,16 @@ class Visitor:
 class MailRun:
     def __init__(
         self,
-        line: Line,
+        line: ByteStream,
         store: MailStore,
         account: Account,
-        visitor: Visitor,
+        visitor: LoginInfo,
         progress: Callable[[str], object],
-        report: Report,
+        report: MailReport,
     ) -> None:
-        self._dialogue = Dialogue(line)
+        self._dialogue = Expect(line)
         self._store = store
-        self._lists = BoxLists(store.path, account.box)
+        self._lists = BbsLists(store.path, account.box)
         self._account = account
         self._visitor = visitor
         self._progress = progress
@@ -67,7 +67,7 @@ class MailRun:
 
     async def _send_outbox(self, dialect: Dialect) -> None:
         box = self._account.box
-        sender = Sender(self._dialogue, dialect, self._store, box, self._visitor.charset, self._report)
+        sender = OutboxSender(self._dialogue, dialect, self._store, box, self._visitor.charset, self._report)
         for message in await asyncio.to_thread(self._store.outbox_for, box, not self._account.is_own):
             if message.in_doubt:
                 self._report.problems.append(doubt_text(message))
@@ -128,7 +128,7 @@ class MailRun:
                 self._report.problems.append(problem)
         return dialect.parse_rows(listing, board)
 
-    def _may_erase(self, dialect: Dialect, row: Row, letter: Letter) -> bool:
+    def _may_erase(self, dialect: Dialect, row: Row, letter: RawMessage) -> bool:
         if letter.has_hidden_file:
             return False
         if letter.extent in (Extent.EXACT, Extent.PLAUSIBLE):
@@ -209,7 +209,7 @@ class MailRun:
 
     async def _read(
         self, dialect: Dialect, rows: Sequence[Row], are_bulletins: bool
-    ) -> AsyncIterator[tuple[Row, Letter | None]]:
+    ) -> AsyncIterator[tuple[Row, RawMessage | None]]:
         """Read and store each message. Yield its row with the letter, or with None unless it is whole."""
         reader = Reader(self._dialogue, dialect)
         count = 1
@@ -228,7 +228,7 @@ class MailRun:
                     self._report.problems.append(reading.problem)
                     yield reading.row, None
 
-    async def _keep(self, dialect: Dialect, letter: Letter, is_bulletin: bool) -> bool:
+    async def _keep(self, dialect: Dialect, letter: RawMessage, is_bulletin: bool) -> bool:
         """Store the letter, and return whether it is taken for whole."""
         is_whole = not (letter.extent is Extent.SHORT and dialect.states_exact_size)
         message = to_message(letter, self._account.box, is_bulletin, datetime.now(UTC), is_whole)

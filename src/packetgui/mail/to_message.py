@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 
 from packetgui.mail.attachments import readable
-from packetgui.mail.raw_message import Letter
+from packetgui.mail.raw_message import RawMessage
 from packetgui.mail.records import Folder, Message
 from packetgui.mail.routing import without_routing
 from packetgui.text.charsets import decode_whole
@@ -58,7 +58,9 @@ def _separators(text: str) -> list[str]:
     return re.findall(r"[^\w\s%]", text)
 
 
-def to_message(letter: Letter, box: str, is_bulletin: bool, now: datetime, is_whole: bool = True) -> Message:
+def to_message(
+    letter: RawMessage, box: str, is_bulletin: bool, now: datetime, is_whole: bool = True
+) -> Message:
     # Boxes reuse their IDs and some have none, so the content counts too. Routing lines differ from box to
     # box.
     parts = (

@@ -159,8 +159,8 @@ class Deframer:
         horizon = min(self._time(lane, int(count)) for lane, count in enumerate(self._counts)) - 10
         frames = []
         while self._readings and (first := min(self._readings, key=lambda each: each.end)).end < horizon:
-            rivals = [each for each in self._readings if each is first or each.overlaps(first)]
-            best = max(rivals, key=lambda each: each.rank)
+            interlocked_ports = [each for each in self._readings if each is first or each.overlaps(first)]
+            best = max(interlocked_ports, key=lambda each: each.rank)
             if any(self._open_fx25) and best.rank < (True, True):
                 break  # The check bytes that are still to come may give the true frame.
             # Only what overlaps the winner is settled: a broken reading may span two frames.

@@ -127,7 +127,7 @@ def encode(frame: bytes, with_crc: bool) -> bytes | None:
 
 
 @dataclass(frozen=True, slots=True)
-class Packet:
+class Il2pPacket:
     frame: bytes
     size: int
     """Bytes on the air after the sync word."""
@@ -148,7 +148,7 @@ class Layout:
         """After the sync word, with room for a trailer: nothing announces whether there is one."""
         return HEADER_SIZE + sum(map(sum, self.blocks)) + TRAILER_SIZE
 
-    def decode(self, heard: bytes) -> Packet | None:
+    def decode(self, heard: bytes) -> Il2pPacket | None:
         payload, rest, strained = b"", heard[HEADER_SIZE:], False
         for size, check_bytes in self.blocks:
             if not (corrected := reed_solomon.correct(rest[: size + check_bytes], check_bytes, 0)):
@@ -162,7 +162,7 @@ class Layout:
             )
         frame = _rebuild(self.header, payload)
         if _distance(rest, trailer(frame)) <= 4:
-            return Packet(frame, self.size, has_crc=True, is_doubtful=False)
+            return Il2pPacket(frame, self.size, has_crc=True, is_doubtful=False)
         # Silence after a packet reads as four equal bytes, which may look like a trailer.
         is_trailer = (
             len(set(rest)) > 1
@@ -171,7 +171,7 @@ class Layout:
         doubtful = strained or (self.header_was_corrected and not self.blocks)
         if is_trailer and (doubtful or self.header_was_corrected):
             return None
-        return Packet(frame, self.size - TRAILER_SIZE, has_crc=False, is_doubtful=doubtful)
+        return Il2pPacket(frame, self.size - TRAILER_SIZE, has_crc=False, is_doubtful=doubtful)
 
 
 def layouts(heard: bytes) -> list[Layout]:

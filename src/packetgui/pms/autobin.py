@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from packetgui.pms.mailbox import Refused
-from packetgui.pms.user_session import Visit
+from packetgui.pms.user_session import UserSession
 from packetgui.transfer.autobin_header import ACCEPT, REFUSE, Header, is_abort
 from packetgui.transfer.autobin_in_mail import is_intact
 from packetgui.transfer.common import crc
@@ -12,7 +12,7 @@ from packetgui.transfer.common import crc
 _LONGEST_NAME = 100
 
 
-def receive_file(visit: Visit, header: Header, text: bytes, finish: Callable[[bytes], None]) -> bool:
+def receive_file(visit: UserSession, header: Header, text: bytes, finish: Callable[[bytes], None]) -> bool:
     """False if it is refused."""
     header, data = replace(header, name=header.name[-_LONGEST_NAME:]), bytearray()
 
@@ -43,7 +43,7 @@ def receive_file(visit: Visit, header: Header, text: bytes, finish: Callable[[by
     return True
 
 
-def offer_file(visit: Visit, header: Header, data: bytes, then: Callable[[bool], None]) -> None:
+def offer_file(visit: UserSession, header: Header, data: bytes, then: Callable[[bool], None]) -> None:
     """`then` is told whether the caller took it."""
 
     def take(line: bytes) -> None:

@@ -7,17 +7,17 @@ from packetgui.pms import message_commands as posts
 from packetgui.pms import sysop_commands as sysop
 from packetgui.pms import user_commands as user
 from packetgui.pms.mailbox import Refused
-from packetgui.pms.user_session import Visit
+from packetgui.pms.user_session import UserSession
 
 
-def _help(visit: Visit, argument: bytes) -> None:
+def _help(visit: UserSession, argument: bytes) -> None:
     topic = _find(visit, argument.split()[0]) if argument else None
     if not visit.show_file(f"{topic.upper()}.HLP" if topic else "HELP.TXT"):
         names = [topic] if topic else [name for name in COMMANDS if _is_open(visit, name)]
         visit.say("\r".join(f"{name:8}{COMMANDS[name][1]}" for name in names))
 
 
-COMMANDS: dict[str, tuple[Callable[[Visit, bytes], None], str]] = {
+COMMANDS: dict[str, tuple[Callable[[UserSession, bytes], None], str]] = {
     "Check": (posts.check, "[* | word]  new bulletins, all of them, or those with a word"),
     "COn": (user.connect, "[port:]call [digis]  connect onward"),
     "Dir": (posts.directory, "[USER]  the public boards, or the users' boards"),
@@ -58,18 +58,18 @@ _BY_SPELLING = _HABITS | {
 }
 
 
-def _is_open(visit: Visit, name: str) -> bool:
+def _is_open(visit: UserSession, name: str) -> bool:
     return visit.is_sysop or name[0] != "X" or name == "XSYs"
 
 
-def _find(visit: Visit, word: bytes) -> str:
+def _find(visit: UserSession, word: bytes) -> str:
     name = _BY_SPELLING.get(word.upper().decode("latin-1"))
     if name and _is_open(visit, name):
         return name
     raise Refused("Error: unknown command. H shows the commands.")
 
 
-def run_command(visit: Visit, line: bytes) -> None:
+def run_command(visit: UserSession, line: bytes) -> None:
     line = re.sub(rb"\A([A-Za-z]+)(?=[\d-])", rb"\1 ", line.strip().removeprefix(b"//").strip())  # L5 is L 5.
     word, _, argument = line.partition(b" ")
     if word:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 
-from packetgui.store.pms import Post
+from packetgui.store.pms import StoredMessage
 
 LIST_HEADING = b"  Nr From   Date     Time   Bytes  Subject"
 CHECK_HEADING = b"     # From     To           Nr Date     @      Bytes LT  Subject"
@@ -15,11 +15,11 @@ def stamp(time: float) -> str:
     return f"{datetime.fromtimestamp(time, UTC):%d.%m.%y %H:%M}"
 
 
-def list_row(post: Post) -> bytes:
+def list_row(post: StoredMessage) -> bytes:
     return f"{post.number:4} {post.sender:6} {stamp(post.time)} {post.size:6}  ".encode() + post.subject
 
 
-def check_row(count: int, post: Post, box: str) -> bytes:
+def check_row(count: int, post: StoredMessage, box: str) -> bytes:
     place = f"{post.board}.".ljust(15 - len(str(post.number)), ".") + str(post.number)
     return (
         f"{count:6} {post.sender:6} > {place} {stamp(post.time)[:8]} {box:6} {post.size:5} 999 ".encode()
@@ -27,7 +27,7 @@ def check_row(count: int, post: Post, box: str) -> bytes:
     )
 
 
-def message(post: Post, body: bytes, box: str) -> bytes:
+def message(post: StoredMessage, body: bytes, box: str) -> bytes:
     head = f"{post.board:9}@{box:7}de:{post.sender:7}{stamp(post.time)} 999 {post.size:6} Bytes\r".encode()
     return head + post.subject + f"\r*** Bulletin-ID: {post.id}_{box} ***\r\r".encode() + body
 

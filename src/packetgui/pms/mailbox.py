@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from packetgui.ax25.service import Connection, Exchange, Party
-from packetgui.store.pms import BoxStore, Post
+from packetgui.ax25.service import Connection, ConnectionHandler, ServiceContext
+from packetgui.store.pms import PmsStore, StoredMessage
 
 if TYPE_CHECKING:
-    from packetgui.pms.user_session import Visit
+    from packetgui.pms.user_session import UserSession
 
 MAX_MESSAGE = 100_000
 MAX_STORAGE = 20_000_000
@@ -20,19 +20,19 @@ class Refused(Exception):
     """The text goes to the caller."""
 
 
-class Box:
-    def __init__(self, store: BoxStore, rng: random.Random | None = None) -> None:
+class Pms:
+    def __init__(self, store: PmsStore, rng: random.Random | None = None) -> None:
         self.store, self.rng = store, rng or random.SystemRandom()
-        self.visits: list[Visit] = []
+        self.visits: list[UserSession] = []
         self.on_mail: Callable[[], None] = lambda: None
         """A message was stored, read or erased."""
         self.on_first_login: Callable[[str], None] = lambda call: None
         self.on_trouble: Callable[[str], None] = lambda text: None
 
-    def answer(self, connection: Connection, exchange: Exchange) -> Party:
-        from packetgui.pms.user_session import Visit
+    def answer(self, connection: Connection, exchange: ServiceContext) -> ConnectionHandler:
+        from packetgui.pms.user_session import UserSession
 
-        return Visit(self, connection, exchange)
+        return UserSession(self, connection, exchange)
 
     def private_boards(self, owner: str) -> set[str]:
         """Mail to a callsign is public until it has logged in. A topic stays public, whoever calls by
@@ -53,7 +53,7 @@ class Box:
                 f"Not stored: the box is full. It holds {MAX_POSTS} messages or {MAX_STORAGE} bytes."
             )
 
-    def post(self, author: "Visit", board: str, subject: bytes, body: bytes) -> int:
+    def post(self, author: "UserSession", board: str, subject: bytes, body: bytes) -> int:
         self.check_room(len(body))
         number = self.store.add_post(board, author.call, author.exchange.now.timestamp(), subject, body)
         for visit in self.visits:
@@ -62,6 +62,6 @@ class Box:
         self.on_mail()
         return number
 
-    def erase(self, posts: list[Post]) -> None:
+    def erase(self, posts: list[StoredMessage]) -> None:
         self.store.erase(posts)
         self.on_mail()

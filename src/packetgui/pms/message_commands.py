@@ -7,8 +7,8 @@ from functools import partial
 from packetgui.pms import layout
 from packetgui.pms.autobin import offer_file
 from packetgui.pms.mailbox import Refused
-from packetgui.pms.user_session import Visit
-from packetgui.store.pms import Post
+from packetgui.pms.user_session import UserSession
+from packetgui.store.pms import StoredMessage
 from packetgui.transfer.autobin_in_mail import split_file
 
 _MAX_SUBJECT = 79
@@ -23,7 +23,7 @@ def board_name(word: bytes) -> str:
     return found[1].decode()
 
 
-def _choose(visit: Visit, argument: bytes, may_be_board: bool = False) -> list[Post]:
+def _choose(visit: UserSession, argument: bytes, may_be_board: bool = False) -> list[StoredMessage]:
     """`[board] [n | -n | n- | n-m]`, of what this caller may see. A board that is named becomes the
     current one.
     """
@@ -57,19 +57,19 @@ def _choose(visit: Visit, argument: bytes, may_be_board: bool = False) -> list[P
     return chosen
 
 
-def list_posts(visit: Visit, argument: bytes) -> None:
+def list_posts(visit: UserSession, argument: bytes) -> None:
     posts = _choose(visit, argument, may_be_board=True)
     visit.say(
         b"\r".join([b"Board %s:" % visit.board.encode(), layout.LIST_HEADING, *map(layout.list_row, posts)])
     )
 
 
-def read(visit: Visit, argument: bytes) -> None:
+def read(visit: UserSession, argument: bytes) -> None:
     _show(visit, deque(_choose(visit, argument)), shown=0)
 
 
-def _show(visit: Visit, posts: deque[Post], shown: int) -> None:
-    def after_file(post: Post, was_taken: bool) -> None:
+def _show(visit: UserSession, posts: deque[StoredMessage], shown: int) -> None:
+    def after_file(post: StoredMessage, was_taken: bool) -> None:
         if was_taken:
             _mark_read(visit, post)
         _show(visit, posts, shown)
@@ -88,13 +88,13 @@ def _show(visit: Visit, posts: deque[Post], shown: int) -> None:
         _mark_read(visit, post)
 
 
-def _mark_read(visit: Visit, post: Post) -> None:
+def _mark_read(visit: UserSession, post: StoredMessage) -> None:
     if post.board == visit.call and not post.is_read:
         visit.store.mark_read(post)
         visit.box.on_mail()
 
 
-def erase(visit: Visit, argument: bytes) -> None:
+def erase(visit: UserSession, argument: bytes) -> None:
     posts = _choose(visit, argument)
     is_own = visit.board == visit.call and visit.board in visit.box.private_boards(visit.owner)
     if not (allowed := [post for post in posts if visit.is_sysop or is_own or post.sender == visit.call]):
@@ -103,7 +103,7 @@ def erase(visit: Visit, argument: bytes) -> None:
     visit.say(f"{len(allowed)} message{'s' * (len(allowed) > 1)} erased.")
 
 
-def check(visit: Visit, argument: bytes) -> None:
+def check(visit: UserSession, argument: bytes) -> None:
     user, private, posts = (
         visit.store.user(visit.call),
         visit.box.private_boards(visit.owner),
@@ -130,7 +130,7 @@ def check(visit: Visit, argument: bytes) -> None:
         visit.store.update_user(visit.call, checked=posts[-1].id)
 
 
-def directory(visit: Visit, argument: bytes) -> None:
+def directory(visit: UserSession, argument: bytes) -> None:
     counts, private = (
         Counter(post.board for post in visit.store.posts()),
         visit.box.private_boards(visit.owner),
@@ -143,14 +143,14 @@ def directory(visit: Visit, argument: bytes) -> None:
     visit.say("\r".join(f"{name:9}{counts[name]:4}" for name in sorted(names)) or "No boards.")
 
 
-def send(visit: Visit, argument: bytes) -> None:
+def send(visit: UserSession, argument: bytes) -> None:
     # The box forwards nothing, so a destination box and a lifetime mean nothing here.
     found = re.fullmatch(rb"([^\s@]*)\s*(?:@\s*\S+\s*)?(?:#\s*\d+\s*)?(.*)", argument, re.DOTALL)
     assert found
     _write(visit, board_name(found[1]), found[2])
 
 
-def reply(visit: Visit, argument: bytes) -> None:
+def reply(visit: UserSession, argument: bytes) -> None:
     if not (post := visit.last_read):
         raise Refused("Error: read a message first.")
     _write(
@@ -160,7 +160,7 @@ def reply(visit: Visit, argument: bytes) -> None:
     )
 
 
-def _write(visit: Visit, board: str, subject: bytes) -> None:
+def _write(visit: UserSession, board: str, subject: bytes) -> None:
     visit.box.check_room(1)
 
     def with_subject(line: bytes) -> None:

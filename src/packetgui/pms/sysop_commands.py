@@ -6,13 +6,13 @@ from fnmatch import fnmatchcase
 from packetgui.pms import layout
 from packetgui.pms.mailbox import MAX_STORAGE, Refused
 from packetgui.pms.message_commands import board_name
-from packetgui.pms.user_session import Visit
+from packetgui.pms.user_session import UserSession
 
 _SHORTEST_PASSWORD = 7
 _DONE = "Done."
 
 
-def become_sysop(visit: Visit, argument: bytes) -> None:
+def become_sysop(visit: UserSession, argument: bytes) -> None:
     """It never says whether it has worked, so a listener cannot tell a right answer from a decoy."""
     level, password = (
         visit.store.option("security level", "2"),
@@ -36,13 +36,13 @@ def _file_name(argument: bytes) -> str:
     return argument.decode().upper()
 
 
-def _existing(visit: Visit, argument: bytes) -> tuple[str, bytes]:
+def _existing(visit: UserSession, argument: bytes) -> tuple[str, bytes]:
     if not (file := visit.store.files().get(name := _file_name(argument))):
         raise Refused("Error: there is no such file.")
     return name, file[1]
 
 
-def add_board(visit: Visit, argument: bytes) -> None:
+def add_board(visit: UserSession, argument: bytes) -> None:
     name = board_name(argument)
     if name in visit.box.private_boards(visit.owner):
         raise Refused("Error: that is a user's private board.")
@@ -50,14 +50,14 @@ def add_board(visit: Visit, argument: bytes) -> None:
     visit.say(_DONE)
 
 
-def delete_board(visit: Visit, argument: bytes) -> None:
+def delete_board(visit: UserSession, argument: bytes) -> None:
     name = board_name(argument)
     visit.box.erase(visit.store.posts(name))
     visit.store.set_board(name, exists=False)
     visit.say(_DONE)
 
 
-def connect_rule(visit: Visit, argument: bytes) -> None:
+def connect_rule(visit: UserSession, argument: bytes) -> None:
     if argument:
         if argument[:1] not in b"+-":
             raise Refused("Error: write + or -, and callsigns.")
@@ -67,7 +67,7 @@ def connect_rule(visit: Visit, argument: bytes) -> None:
     visit.say("XCON " + visit.store.option("connect rule", "-"))
 
 
-def list_files(visit: Visit, argument: bytes) -> None:
+def list_files(visit: UserSession, argument: bytes) -> None:
     wanted = argument.decode("latin-1").upper().replace("*.*", "*") or "*"
     files = visit.store.files().items()
     rows = [
@@ -78,7 +78,7 @@ def list_files(visit: Visit, argument: bytes) -> None:
     visit.say("\r".join(rows) or "No files.")
 
 
-def edit_file(visit: Visit, argument: bytes) -> None:
+def edit_file(visit: UserSession, argument: bytes) -> None:
     name = _file_name(argument)
 
     def store(content: bytes) -> None:
@@ -89,16 +89,16 @@ def edit_file(visit: Visit, argument: bytes) -> None:
     visit.collect_text(store)
 
 
-def erase_file(visit: Visit, argument: bytes) -> None:
+def erase_file(visit: UserSession, argument: bytes) -> None:
     visit.store.set_file(_existing(visit, argument)[0], 0, None)
     visit.say(_DONE)
 
 
-def read_file(visit: Visit, argument: bytes) -> None:
+def read_file(visit: UserSession, argument: bytes) -> None:
     visit.connection.send(_existing(visit, argument)[1])
 
 
-def password(visit: Visit, argument: bytes) -> None:
+def password(visit: UserSession, argument: bytes) -> None:
     if argument:
         if len(argument) < _SHORTEST_PASSWORD or len(argument.split()) > 1:
             raise Refused(f"Error: a password has {_SHORTEST_PASSWORD} characters or more, and no blanks.")
@@ -106,7 +106,7 @@ def password(visit: Visit, argument: bytes) -> None:
     visit.say(f"The password has {len(visit.store.option('password'))} characters.")
 
 
-def _number_option(visit: Visit, argument: bytes, name: str, default: int, allowed: range) -> int:
+def _number_option(visit: UserSession, argument: bytes, name: str, default: int, allowed: range) -> int:
     if argument:
         if not (re.fullmatch(rb"\d{1,3}", argument) and int(argument) in allowed):
             raise Refused(f"Error: give a number from {allowed[0]} to {allowed[-1]}.")
@@ -116,19 +116,19 @@ def _number_option(visit: Visit, argument: bytes, name: str, default: int, allow
     return value
 
 
-def security_level(visit: Visit, argument: bytes) -> None:
+def security_level(visit: UserSession, argument: bytes) -> None:
     _number_option(visit, argument, "security level", 2, range(3))
 
 
-def packet_length(visit: Visit, argument: bytes) -> None:
+def packet_length(visit: UserSession, argument: bytes) -> None:
     visit.connection.packet_length = _number_option(visit, argument, "packet length", 256, range(16, 257))
 
 
-def window(visit: Visit, argument: bytes) -> None:
+def window(visit: UserSession, argument: bytes) -> None:
     visit.connection.window = _number_option(visit, argument, "window", 0, range(8))
 
 
-def statistics(visit: Visit, argument: bytes) -> None:
+def statistics(visit: UserSession, argument: bytes) -> None:
     posts, used = visit.store.usage()
     visit.say(
         f"{posts} messages, {len(visit.store.users())} users, {used} bytes "

@@ -10,30 +10,30 @@ from packetgui.errors import InputError
 from packetgui.pms import layout
 from packetgui.pms.mailbox import MAX_MESSAGE, MAX_POSTS, Refused
 from packetgui.pms.message_commands import board_name
-from packetgui.pms.user_session import Visit
+from packetgui.pms.user_session import UserSession
 
 _NO_ROUTE = "*** can't route"
 
 
-def info(visit: Visit, argument: bytes) -> None:
+def info(visit: UserSession, argument: bytes) -> None:
     if not visit.show_file("INFO.TXT"):
         visit.say(f"The personal mailbox of {visit.owner}. It forwards nothing.")
         visit.say(f"It holds {MAX_POSTS} messages, of up to {MAX_MESSAGE} bytes each.")
 
 
-def news(visit: Visit, argument: bytes) -> None:
+def news(visit: UserSession, argument: bytes) -> None:
     if not visit.show_file("NEWS.TXT"):
         visit.say("No news.")
 
 
-def leave(visit: Visit, argument: bytes) -> None:
+def leave(visit: UserSession, argument: bytes) -> None:
     visit.say_notes()
     if not visit.show_file("DTEXT.TXT"):
         visit.say(f"73 de {visit.owner}")
     visit.connection.hang_up()
 
 
-def name(visit: Visit, argument: bytes) -> None:
+def name(visit: UserSession, argument: bytes) -> None:
     if argument:
         visit.store.update_user(visit.call, name=re.sub(rb"[\x00-\x1f]", b"", argument)[:30])
     user = visit.store.user(visit.call)
@@ -42,7 +42,7 @@ def name(visit: Visit, argument: bytes) -> None:
     )
 
 
-def heard(visit: Visit, argument: bytes) -> None:
+def heard(visit: UserSession, argument: bytes) -> None:
     rows = [
         f"{call!s:10}{layout.stamp(each.when.timestamp())} {each.size:7} {each.port:4}"
         for call, each in visit.exchange.heard.items()
@@ -50,7 +50,7 @@ def heard(visit: Visit, argument: bytes) -> None:
     visit.say("\r".join(["Call      Date     Time    Bytes Port", *reversed(rows)]))
 
 
-def users(visit: Visit, argument: bytes) -> None:
+def users(visit: UserSession, argument: bytes) -> None:
     known = visit.store.users()
     if not argument:
         visit.say(
@@ -72,7 +72,7 @@ def users(visit: Visit, argument: bytes) -> None:
     visit.say(b"\r".join(rows) or "That user has never logged in.")
 
 
-def processes(visit: Visit, argument: bytes) -> None:
+def processes(visit: UserSession, argument: bytes) -> None:
     for each in visit.box.visits:
         doing = (
             f"linked to {each.onward.peer}"
@@ -84,7 +84,7 @@ def processes(visit: Visit, argument: bytes) -> None:
         visit.say(f"{each.connection.peer!s:10} {doing}")
 
 
-def message(visit: Visit, argument: bytes) -> None:
+def message(visit: UserSession, argument: bytes) -> None:
     word, _, text = argument.partition(b" ")
     to, text = board_name(word), re.sub(rb"[\x00-\x1f]", b" ", text).strip()
     if not text:
@@ -100,7 +100,7 @@ def message(visit: Visit, argument: bytes) -> None:
     visit.say("Message passed on." if present else f"{to} is not here. Message stored.")
 
 
-def connect(visit: Visit, argument: bytes) -> None:
+def connect(visit: UserSession, argument: bytes) -> None:
     sign, *listed = visit.store.option("connect rule", "-").split()
     try:
         route = Route.parse(argument.decode("latin-1"))
@@ -115,7 +115,7 @@ def connect(visit: Visit, argument: bytes) -> None:
 
 
 class _Onward:
-    def __init__(self, visit: Visit, route: Route) -> None:
+    def __init__(self, visit: UserSession, route: Route) -> None:
         self._visit, self._peer = visit, route.peer
         self._caller: Connection = visit.connection
         self._was_up = False

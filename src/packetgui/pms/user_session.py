@@ -5,19 +5,19 @@ from collections import deque
 from collections.abc import Callable
 
 from packetgui import __version__
-from packetgui.ax25.service import Connection, Exchange
+from packetgui.ax25.service import Connection, ServiceContext
 from packetgui.errors import PacketError
 from packetgui.pms import layout
-from packetgui.pms.mailbox import MAX_MESSAGE, Box, Refused
-from packetgui.store.pms import Post
+from packetgui.pms.mailbox import MAX_MESSAGE, Pms, Refused
+from packetgui.store.pms import StoredMessage
 from packetgui.transfer.autobin_header import Header
 
 MAX_COMMAND_LINE = 80
 _LINE_END = re.compile(rb"\r\n?|\n")
 
 
-class Visit:
-    def __init__(self, box: Box, connection: Connection, exchange: Exchange) -> None:
+class UserSession:
+    def __init__(self, box: Pms, connection: Connection, exchange: ServiceContext) -> None:
         self.box, self.store, self.connection, self.exchange = box, box.store, connection, exchange
         self.call, self.owner = (
             re.sub(r"[^A-Z0-9]", "_", connection.peer.base.upper()) or "_",
@@ -25,7 +25,7 @@ class Visit:
         )
         self.board = self.call
         self.is_sysop = False
-        self.last_read: Post | None = None
+        self.last_read: StoredMessage | None = None
         self.takes_line: Callable[[bytes], None] | None = None
         """Set by a command that asks something."""
         self.takes_frame: Callable[[bytes], bytes] | None = None

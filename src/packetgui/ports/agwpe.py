@@ -7,17 +7,17 @@ from contextlib import closing
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
-from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
-from packetgui.ports.radio import Panel
+from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest, air_rate_of, longest_transmission_of
+from packetgui.ports.radio import PortStatus
 from packetgui.ports.streams.base import Stream
-from packetgui.wire.agwpe import Decoder, Message
+from packetgui.wire.agwpe import AgwpeDecoder, AgwpeMessage
 
 _LIST_PORTS, _TOGGLE_RAW, _RAW_FRAME = "G", "k", "K"
 _PATIENCE = 10.0
 
 
-async def _ask_for_ports(stream: Stream, decoder: Decoder) -> list[int]:
-    stream.write(Message(_LIST_PORTS).encode())
+async def _ask_for_ports(stream: Stream, decoder: AgwpeDecoder) -> list[int]:
+    stream.write(AgwpeMessage(_LIST_PORTS).encode())
     try:
         async with asyncio.timeout(_PATIENCE):
             while True:
@@ -52,13 +52,13 @@ def _missing_port(name: str, number: int, offered: list[int]) -> str:
 
 class AgwpeDevice(Device):
     async def _serve(self, stream: Stream) -> None:
-        decoder = Decoder()
+        decoder = AgwpeDecoder()
         offered = await _ask_for_ports(stream, decoder)
-        stream.write(Message(_TOGGLE_RAW).encode())
+        stream.write(AgwpeMessage(_TOGGLE_RAW).encode())
         for number, port in self.ports.items():
             # Dire Wolf may take a port that it does not have for its first.
             trouble = "" if number in offered else _missing_port(stream.name, number, offered)
-            port.show(Panel(is_open=not trouble, trouble=trouble))
+            port.show(PortStatus(is_open=not trouble, trouble=trouble))
         while True:
             for message in decoder.feed(await stream.read()):
                 if message.kind == _RAW_FRAME:
@@ -75,11 +75,11 @@ class AgwpePort(DevicePort):
 
     def _send(self, frame: bytes, now: float) -> None:
         self._device.write(
-            Message(_RAW_FRAME, self.number, payload=bytes([self.number << 4]) + frame).encode()
+            AgwpeMessage(_RAW_FRAME, self.number, payload=bytes([self.number << 4]) + frame).encode()
         )
 
 
-def attach(hookup: Hookup) -> Attached:
+def attach(hookup: AttachRequest) -> Attached:
     device = AgwpeDevice(hookup.opener)
     radios = []
     for port in hookup.ports:
@@ -89,10 +89,10 @@ def attach(hookup: Hookup) -> Attached:
     return device.run, radios
 
 
-async def probe(trial: Trial) -> str:
+async def probe(trial: ProbeRequest) -> str:
     device = trial.device
     with closing(await trial.open(device)) as stream:
-        offered = await _ask_for_ports(stream, Decoder())
+        offered = await _ask_for_ports(stream, AgwpeDecoder())
     if device.number("port") not in offered:
         raise DeviceError(_missing_port(device.address, device.number("port"), offered))
     return tr("Found an AGWPE server. Its ports: {list}.", list=", ".join(map(str, offered)))

@@ -7,10 +7,10 @@ from typing import Protocol, runtime_checkable
 from packetgui.ax25.fcs import fcs
 from packetgui.i18n import tr
 from packetgui.ports.device import Device, DevicePort
-from packetgui.ports.driver import Attached, Hookup, Trial
-from packetgui.ports.radio import Panel
+from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest
+from packetgui.ports.radio import PortStatus
 from packetgui.ports.streams.base import Opener, Stream
-from packetgui.wire.kiss import Decoder
+from packetgui.wire.kiss import KissDecoder
 
 _SHORTEST = 17
 """Two addresses, a control byte and the FCS. LinBPQ's “Keepalive” is shorter."""
@@ -39,11 +39,11 @@ class AxudpDevice(Device):
 
     async def _serve(self, stream: Stream) -> None:
         """Return when the peer has another address, so that the line is opened anew."""
-        self._show(Panel(is_open=True))
+        self._show(PortStatus(is_open=True))
         keeping_alive = asyncio.create_task(self._keep_alive(stream))
         moved = asyncio.create_task(_until_moved(stream))
         moved.add_done_callback(lambda _: stream.interrupt())
-        decoder = Decoder()
+        decoder = KissDecoder()
         try:
             while not moved.done():
                 for packet in decoder.feed(await stream.read()):
@@ -60,7 +60,7 @@ class AxudpDevice(Device):
 
     def _take(self, datagram: bytes, name: str) -> None:
         warning = "" if datagram else tr("Nothing listens at {name}.", name=name)
-        self._show(Panel(is_open=True, warning=warning))
+        self._show(PortStatus(is_open=True, warning=warning))
         if len(datagram) >= _SHORTEST and fcs(datagram[:-2]) == datagram[-2:]:
             self._hear(0, datagram[:-2])
 
@@ -76,12 +76,12 @@ class AxudpPort(DevicePort):
         self._device.write(frame + fcs(frame))
 
 
-def attach(hookup: Hookup) -> Attached:
+def attach(hookup: AttachRequest) -> Attached:
     device = AxudpDevice(hookup.opener, hookup.line.number("keepalive"))
     return device.run, [AxudpPort(device)]
 
 
-async def probe(trial: Trial) -> str:
+async def probe(trial: ProbeRequest) -> str:
     device = trial.device
     # The station may hold our own port for another peer, and would give it up at the change.
     (await trial.open(replace(device, options={"local": 0}) if trial.held else device)).close()

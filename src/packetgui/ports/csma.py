@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from packetgui.i18n import tr
 from packetgui.ports.airtime import SHORT_TRANSMISSION
-from packetgui.ports.radio import Panel, Radio
+from packetgui.ports.radio import PortStatus, Radio
 
 _GATHER, _LONGEST_GATHER = 0.025, 10
 """A host writes a window frame by frame. We wait for a pause this long, so many times at most."""
@@ -21,7 +21,7 @@ class ContendingRadio(Radio):
         super().__init__()
         self._rng = rng or random.Random()
         self._queue: deque[bytes] = deque()
-        self._panel = Panel()
+        self._panel = PortStatus()
         self._was_busy = False
         self._changed = asyncio.Event()
 
@@ -69,7 +69,7 @@ class ContendingRadio(Radio):
         panel = replace(self._panel, **changes)  # type: ignore[arg-type]
         if panel != self._panel:
             self._panel = panel
-            self.on_panel(panel)
+            self.on_status(panel)
         busy = bool(self._queue or panel.ptt or (panel.dcd and not self.access.full_duplex))
         if busy != self._was_busy:
             self._was_busy = busy

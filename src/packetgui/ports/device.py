@@ -4,7 +4,7 @@ import asyncio
 from abc import ABC, abstractmethod
 from contextlib import closing
 
-from packetgui.ports.radio import Panel, Radio
+from packetgui.ports.radio import PortStatus, Radio
 from packetgui.ports.streams.base import Opener, Stream
 from packetgui.ports.streams.reconnect import keep_open
 
@@ -18,7 +18,7 @@ class Device(ABC):
         self._stream: Stream | None = None
 
     async def run(self) -> None:
-        await keep_open(self._open_and_serve, lambda cause: self._show(Panel(trouble=cause)))
+        await keep_open(self._open_and_serve, lambda cause: self._show(PortStatus(trouble=cause)))
 
     @property
     def has_room(self) -> bool:
@@ -49,7 +49,7 @@ class Device(ABC):
                 self._turns = [*(each for each in self._turns if each is not port), port]
                 return
 
-    def _show(self, panel: Panel) -> None:
+    def _show(self, panel: PortStatus) -> None:
         for port in self.ports.values():
             port.show(panel)
 
@@ -61,7 +61,7 @@ class Device(ABC):
 class DevicePort(Radio):
     def __init__(self, device: Device, number: int) -> None:
         super().__init__()
-        self.number, self.panel = number, Panel()
+        self.number, self.panel = number, PortStatus()
         self._line = device
         device.ports[number] = self
 
@@ -74,10 +74,10 @@ class DevicePort(Radio):
         if self.panel.is_open:
             self._send(frame, now)
 
-    def show(self, panel: Panel) -> None:
+    def show(self, panel: PortStatus) -> None:
         if panel != self.panel:
             self.panel = panel
-            self.on_panel(panel)
+            self.on_status(panel)
 
     @abstractmethod
     def _send(self, frame: bytes, now: float) -> None: ...

@@ -16,7 +16,7 @@ Attached = tuple[Callable[[], Coroutine[None, None, None]], Sequence[Radio]]
 
 
 @dataclass(frozen=True, slots=True)
-class Hookup:
+class AttachRequest:
     line: "DeviceUrl"
     """With the options that its ports share."""
     ports: Sequence["DeviceUrl"]
@@ -24,7 +24,7 @@ class Hookup:
 
 
 @dataclass(frozen=True, slots=True)
-class Trial:
+class ProbeRequest:
     device: "DeviceUrl"
     open: Callable[["DeviceUrl"], Awaitable[Stream]]
     held: Sequence["DeviceUrl"]
@@ -33,10 +33,10 @@ class Trial:
 
 
 class Driver(Protocol):
-    def attach(self, hookup: Hookup) -> Attached:
+    def attach(self, hookup: AttachRequest) -> Attached:
         """It opens nothing yet."""
 
-    async def probe(self, trial: Trial) -> str:
+    async def probe(self, trial: ProbeRequest) -> str:
         """What was found, in the operator's words. It must not transmit."""
 
 

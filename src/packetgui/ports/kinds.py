@@ -11,7 +11,7 @@ from packetgui.ports.sound import driver as sound_driver
 from packetgui.ports.sound import options as sound_options
 
 
-class Line(Enum):
+class LineKind(Enum):
     SERIAL = auto()
     TCP = auto()
     UDP = auto()
@@ -21,7 +21,7 @@ class Line(Enum):
 
 @dataclass(frozen=True, slots=True)
 class DeviceKind:
-    line: Line
+    line: LineKind
     example: str
     options: tuple[str, ...] = ()
     driver: Driver | None = None
@@ -31,7 +31,7 @@ class DeviceKind:
     title: Callable[[], str] = str
     hint: Callable[[], str] = str
     usual_address: str = ""
-    takes_guests: bool = False
+    allows_second_connection: bool = False
     """It can be tested on a second connection while the station uses it."""
 
 
@@ -42,48 +42,49 @@ _KISS = (*PORT_OPTIONS, "checksum", "tnc", "start", "stop")
 # fmt: off
 KINDS = {
     "practice": DeviceKind(
-        Line.NONE, "practice:", ("air",),
+        LineKind.NONE, "practice:", ("air",),
         title=lambda: tr("Practice frequency (simulated)"),
         hint=lambda: tr("No radio is needed, and nothing goes on the air.")),
     "sound": DeviceKind(
-        Line.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES,
-        sound_driver, takes_guests=True,
+        LineKind.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES,
+        sound_driver, allows_second_connection=True,
         title=lambda: tr("Sound card"),
         hint=lambda: tr("A radio on a sound card, with the modem of this program.")),
     "kiss": DeviceKind(
-        Line.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "rtscts", *_KISS), kiss, "KISS",
+        LineKind.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "rtscts", *_KISS), kiss, "KISS",
         title=lambda: tr("KISS TNC on a serial port"),
         hint=lambda: tr("NinoTNC, Mobilinkd, or a radio with a TNC built in.")),
     "kiss+tcp": DeviceKind(
-        Line.TCP, "kiss+tcp://127.0.0.1:8001", _KISS, kiss, "KISS", usual_address="127.0.0.1:8001",
+        LineKind.TCP, "kiss+tcp://127.0.0.1:8001", _KISS, kiss, "KISS", usual_address="127.0.0.1:8001",
         title=lambda: tr("KISS over the network"),
         hint=lambda: tr("A modem program such as Dire Wolf.")),
     "agwpe": DeviceKind(
-        Line.TCP, "agwpe://127.0.0.1:8000", ("air", "port", "maxtx"), agwpe, "AGWPE",
-        usual_address="127.0.0.1:8000", takes_guests=True,
+        LineKind.TCP, "agwpe://127.0.0.1:8000", ("air", "port", "maxtx"), agwpe, "AGWPE",
+        usual_address="127.0.0.1:8000", allows_second_connection=True,
         title=lambda: tr("AGWPE server"),
         hint=lambda: tr("A modem program such as the UZ7HO SoundModem or Dire Wolf.")),
     "axudp": DeviceKind(
-        Line.UDP, "axudp://host:10093", ("local", "keepalive"), axudp, "AXUDP",
+        LineKind.UDP, "axudp://host:10093", ("local", "keepalive"), axudp, "AXUDP",
         title=lambda: tr("AXUDP link"),
         hint=lambda: tr("A node that is reached over a network, and not by radio.")),
     "6pack": DeviceKind(
-        Line.SERIAL, "6pack:///dev/ttyS0?baud=38400", ("baud", "rtscts", "air", "maxtx"), sixpack, "6PACK",
+        LineKind.SERIAL, "6pack:///dev/ttyS0?baud=38400", ("baud", "rtscts", "air", "maxtx"),
+        sixpack, "6PACK",
         title=lambda: tr("6PACK TNC on a serial port"),
         hint=lambda: tr("A TNC2 or TNC3 that runs the 6PACK program.")),
     "hostmode": DeviceKind(
-        Line.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "rtscts", "jhost"), label="Hostmode",
+        LineKind.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "rtscts", "jhost"), label="Hostmode",
         title=lambda: tr("Hostmode TNC on a serial port"),
         hint=lambda: tr("TNC2 with TheFirmware, TNC3, or SCS Tracker.")),
     "hostmode+tcp": DeviceKind(
-        Line.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",), label="Hostmode",
+        LineKind.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",), label="Hostmode",
         usual_address="127.0.0.1:8100",
         title=lambda: tr("Hostmode TNC over the network"),
         hint=lambda: tr("For example “packetgui tnc” on another computer.")),
-    "hostmode+pty": DeviceKind(Line.PTY, "hostmode+pty:///tmp/tnc"),
-    "kiss+pty": DeviceKind(Line.PTY, "kiss+pty:///tmp/kiss"),
+    "hostmode+pty": DeviceKind(LineKind.PTY, "hostmode+pty:///tmp/tnc"),
+    "kiss+pty": DeviceKind(LineKind.PTY, "kiss+pty:///tmp/kiss"),
 }
 # fmt: on
 
-DEVICES = tuple(scheme for scheme, kind in KINDS.items() if kind.line is not Line.PTY)
+DEVICES = tuple(scheme for scheme, kind in KINDS.items() if kind.line is not LineKind.PTY)
 """A pseudo terminal is only listened on."""

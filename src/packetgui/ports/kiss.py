@@ -8,11 +8,11 @@ from itertools import cycle, product
 from packetgui.i18n import tr
 from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM
 from packetgui.ports.device import Device, DevicePort
-from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
+from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest, air_rate_of, longest_transmission_of
 from packetgui.ports.kiss_switch import KissSwitch
-from packetgui.ports.radio import Panel
+from packetgui.ports.radio import PortStatus
 from packetgui.ports.streams.base import Opener, Stream
-from packetgui.wire.kiss import TAG_SIZE, Checksum, Codec, Command, Packet
+from packetgui.wire.kiss import TAG_SIZE, Checksum, Codec, KissCommand, KissPacket
 
 _DAMAGED_UNTIL_WARNING = 3
 _CONFIRMATION_PATIENCE = 20.0
@@ -31,16 +31,16 @@ class KissDevice(Device):
     def speaks_smack(self) -> bool:
         return self._codec.speaks_smack
 
-    def send(self, packet: Packet) -> None:
+    def send(self, packet: KissPacket) -> None:
         self.write(self._codec.encode(packet))
 
     async def _serve(self, stream: Stream) -> None:
         self._codec = Codec(self._checksum)
         if self.switch.start:
-            self._show(Panel(status=tr("Putting the TNC into KISS…")))
+            self._show(PortStatus(status=tr("Putting the TNC into KISS…")))
         try:
             silence = tr("{name} shows no prompt. If nothing is heard, check the speed.", name=stream.name)
-            self._show(Panel(is_open=True, warning="" if await self.switch.enter(stream) else silence))
+            self._show(PortStatus(is_open=True, warning="" if await self.switch.enter(stream) else silence))
             while True:
                 self._take(await stream.read(), stream.name)
         finally:
@@ -51,15 +51,15 @@ class KissDevice(Device):
         damaged_before = self._codec.damaged_in_a_row
         for packet in self._codec.feed(data):
             port = self.ports.get(packet.port)
-            if packet.command == Command.DATA:
+            if packet.command == KissCommand.DATA:
                 if isinstance(port, AckmodePort):
                     port.allow_for(packet.payload)
                 self._hear(packet.port, packet.payload)
-            elif packet.command == Command.ACKMODE and isinstance(port, AckmodePort):
+            elif packet.command == KissCommand.ACKMODE and isinstance(port, AckmodePort):
                 port.confirm(packet.payload[:TAG_SIZE])
         if damaged_before < _DAMAGED_UNTIL_WARNING <= self._codec.damaged_in_a_row:
             warning = tr("Frames from {name} fail their checksum. Check its kind, and the cable.", name=name)
-            self._show(Panel(is_open=True, warning=warning))
+            self._show(PortStatus(is_open=True, warning=warning))
 
 
 class KissPort(DevicePort):
@@ -82,7 +82,7 @@ class KissPort(DevicePort):
         is_due = asyncio.get_running_loop().time() < self._sent_by
         return is_due and self.panel.is_open and bool(self._device.switch.stop)
 
-    def show(self, panel: Panel) -> None:
+    def show(self, panel: PortStatus) -> None:
         was_open = self.panel.is_open
         super().show(panel)
         if not was_open:
@@ -92,21 +92,21 @@ class KissPort(DevicePort):
         if not self.panel.is_open:
             return
         for command, value in (
-            (Command.TX_DELAY, self.access.tx_delay * 100),
-            (Command.PERSISTENCE, self.access.persistence),
-            (Command.SLOT_TIME, self.access.slot_time * 100),
-            (Command.TX_TAIL, self.access.tx_tail * 100),
-            (Command.FULL_DUPLEX, self.access.full_duplex),
+            (KissCommand.TX_DELAY, self.access.tx_delay * 100),
+            (KissCommand.PERSISTENCE, self.access.persistence),
+            (KissCommand.SLOT_TIME, self.access.slot_time * 100),
+            (KissCommand.TX_TAIL, self.access.tx_tail * 100),
+            (KissCommand.FULL_DUPLEX, self.access.full_duplex),
         ):
-            self._device.send(Packet(command, bytes([min(255, round(value))]), self.number))
+            self._device.send(KissPacket(command, bytes([min(255, round(value))]), self.number))
 
     def _send(self, frame: bytes, now: float) -> None:
         start = max(self._sent_by, now + _CHANNEL_ACCESS + self.access.tx_delay)
         self._sent_by = start + len(frame) * self.byte_time
         self._device.send(self._packet(frame))
 
-    def _packet(self, frame: bytes) -> Packet:
-        return Packet(Command.DATA, frame, self.number)
+    def _packet(self, frame: bytes) -> KissPacket:
+        return KissPacket(KissCommand.DATA, frame, self.number)
 
 
 class AckmodePort(KissPort):
@@ -122,7 +122,7 @@ class AckmodePort(KissPort):
         self._timer: asyncio.TimerHandle | None = None
         self._was_busy = self._has_confirmed = self._has_given_up = False
 
-    def show(self, panel: Panel) -> None:
+    def show(self, panel: PortStatus) -> None:
         super().show(panel)
         if not panel.is_open:
             self._has_confirmed = self._has_given_up = False
@@ -148,13 +148,13 @@ class AckmodePort(KissPort):
                 pass
         self._watch()
 
-    def _packet(self, frame: bytes) -> Packet:
+    def _packet(self, frame: bytes) -> KissPacket:
         if self._has_given_up:
             return super()._packet(frame)
         if not self._unconfirmed:
             asyncio.get_running_loop().call_soon(self._watch)
         self._unconfirmed.append((tag := next(self._tags), len(frame) * self.byte_time))
-        return Packet(Command.ACKMODE, tag + frame, self.number)
+        return KissPacket(KissCommand.ACKMODE, tag + frame, self.number)
 
     def _watch(self) -> None:
         loop = asyncio.get_running_loop()
@@ -177,7 +177,7 @@ class AckmodePort(KissPort):
         self._watch()
 
 
-def attach(hookup: Hookup) -> Attached:
+def attach(hookup: AttachRequest) -> Attached:
     line = hookup.line
     switch = KissSwitch.of(line.options, air_rate_of(hookup.ports[0]))
     device = KissDevice(hookup.opener, line.checksum, switch)
@@ -190,7 +190,7 @@ def attach(hookup: Hookup) -> Attached:
     return device.run, radios
 
 
-async def probe(trial: Trial) -> str:
+async def probe(trial: ProbeRequest) -> str:
     (await trial.open(trial.device)).close()
     return tr(
         "{name} is open. A KISS TNC answers no questions: watch the monitor.", name=trial.device.address

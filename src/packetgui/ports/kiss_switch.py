@@ -14,7 +14,7 @@ from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ports.radio import USUAL_AIR_RATE
 from packetgui.ports.streams.base import Stream
-from packetgui.wire.kiss import FEND, LEAVE_KISS, Command
+from packetgui.wire.kiss import FEND, LEAVE_KISS, KissCommand
 
 _CANCEL = b"\x18"
 """It empties a terminal's line. To a TNC that is still in KISS, it begins a frame of an unknown type."""
@@ -27,33 +27,43 @@ _LONGEST = 500
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class SwitchStep:
     text: bytes
     pause: float = _ANSWER
     prompt: bytes = b""
     """The step is left out unless the TNC's last words hold this."""
 
 
-def _at_cmd(*commands: bytes, last: bytes) -> tuple[Step, ...]:
+def _at_cmd(*commands: bytes, last: bytes) -> tuple[SwitchStep, ...]:
     return (
-        Step(LEAVE_KISS, _RESTART),
-        Step(_CANCEL + b"\x03*\r"),  # Ctrl+C ends converse mode. An AEA takes its serial speed from the star.
-        *(Step(command + b"\r", prompt=b"cmd:") for command in commands),
-        Step(last + b"\r", _RESTART, b"cmd:"),
+        SwitchStep(LEAVE_KISS, _RESTART),
+        SwitchStep(
+            _CANCEL + b"\x03*\r"
+        ),  # Ctrl+C ends converse mode. An AEA takes its serial speed from the star.
+        *(SwitchStep(command + b"\r", prompt=b"cmd:") for command in commands),
+        SwitchStep(last + b"\r", _RESTART, b"cmd:"),
     )
 
 
-def _kenwood(air_rate: int = USUAL_AIR_RATE) -> tuple[Step, ...]:
+def _kenwood(air_rate: int = USUAL_AIR_RATE) -> tuple[SwitchStep, ...]:
     # Its modem has these two speeds, and KISS cannot choose between them.
     speed = [b"HBAUD %d" % air_rate] if air_rate in (1200, 9600) else []
     return _at_cmd(*speed, b"KISS ON", last=b"RESTART")
 
 
-_FIRMWARE = (Step(_LEAVE_HOSTMODE), Step(LEAVE_KISS, _RESTART), Step(_CANCEL + b"\x11\x18\x1b@K\r", _RESTART))
+_FIRMWARE = (
+    SwitchStep(_LEAVE_HOSTMODE),
+    SwitchStep(LEAVE_KISS, _RESTART),
+    SwitchStep(_CANCEL + b"\x11\x18\x1b@K\r", _RESTART),
+)
 PRESETS = {
     "tf": _FIRMWARE,
     # Early Turbo firmware has no @K. Its KISS is a program, started at the operating system's prompt.
-    "tnc3": (*_FIRMWARE, Step(b"\x1bQUIT\r", _RESTART, b"INVALID"), Step(b"rskiss\r", _RESTART, b"r:>")),
+    "tnc3": (
+        *_FIRMWARE,
+        SwitchStep(b"\x1bQUIT\r", _RESTART, b"INVALID"),
+        SwitchStep(b"rskiss\r", _RESTART, b"r:>"),
+    ),
     "tapr": _at_cmd(b"AWLEN 8", b"PARITY 0", b"KISS ON", last=b"RESTART"),
     "kantronics": _at_cmd(b"INTFACE KISS", last=b"RESET"),
     "kenwood": _kenwood(),
@@ -78,13 +88,15 @@ def parse_string(text: str) -> bytes:
 
 def _unfit_for_the_air(text: bytes) -> bytes:
     """A TNC in KISS takes the first byte for a frame's type. A P or an @ would make it send the rest."""
-    looks_like_data = text and not text.startswith(FEND) and text[0] & 15 in (Command.DATA, Command.ACKMODE)
+    looks_like_data = (
+        text and not text.startswith(FEND) and text[0] & 15 in (KissCommand.DATA, KissCommand.ACKMODE)
+    )
     return _CANCEL + text if looks_like_data else text
 
 
 @dataclass(frozen=True, slots=True)
 class KissSwitch:
-    start: tuple[Step, ...] = ()
+    start: tuple[SwitchStep, ...] = ()
     stop: bytes = b""
 
     @classmethod
@@ -96,7 +108,9 @@ class KissSwitch:
             _unfit_for_the_air(parse_string(str(options.get(key, "")))) for key in ("start", "stop")
         )
         lines = re.findall(rb"[^\r]*\r|[^\r]+", start)
-        own = tuple(Step(line, _RESTART if n == len(lines) else _ANSWER) for n, line in enumerate(lines, 1))
+        own = tuple(
+            SwitchStep(line, _RESTART if n == len(lines) else _ANSWER) for n, line in enumerate(lines, 1)
+        )
         return cls(own or preset, stop or (LEAVE_KISS if preset else b""))
 
     async def enter(self, stream: Stream) -> bool:

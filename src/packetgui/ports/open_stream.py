@@ -7,7 +7,7 @@ from packetgui.ports.streams.serial import open_serial
 from packetgui.ports.streams.tcp import open_tcp
 from packetgui.ports.streams.trace import TracedLine
 from packetgui.ports.streams.udp import open_udp
-from packetgui.ports.url import DeviceUrl, Line
+from packetgui.ports.url import DeviceUrl, LineKind
 
 _USUAL_BAUD = 9600
 _LONGEST_CHECKSUM = 4
@@ -33,8 +33,8 @@ def _checksum_size(url: DeviceUrl) -> int:
 
 
 async def _open(url: DeviceUrl, baud: int | None) -> Stream:
-    if url.line is Line.TCP:
+    if url.line is LineKind.TCP:
         return await open_tcp(url)
-    if url.line is Line.UDP:
+    if url.line is LineKind.UDP:
         return await open_udp(url)
     return await open_serial(url.address, baud or url.number("baud", _USUAL_BAUD), bool(url.number("rtscts")))

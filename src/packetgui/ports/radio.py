@@ -16,7 +16,7 @@ USUAL_AIR_RATE = 1200
 
 
 @dataclass(slots=True)
-class Access:
+class CsmaParams:
     """How a port takes the channel."""
 
     tx_delay: float = 0.25
@@ -27,7 +27,7 @@ class Access:
 
 
 @dataclass(frozen=True, slots=True)
-class Panel:
+class PortStatus:
     """The front panel of one port. A lamp is None where the port cannot know it."""
 
     is_open: bool = False
@@ -68,7 +68,7 @@ class MailLamp:
     """Unread messages for the operator."""
 
 
-Feed = Panel | Audio | MailLamp | str
+PortEvent = PortStatus | Audio | MailLamp | str
 """A text is a warning for the operator."""
 
 
@@ -85,11 +85,11 @@ class Radio(ABC):
     longest_transmission = LONGEST_TRANSMISSION
 
     def __init__(self) -> None:
-        self.access = Access()
+        self.access = CsmaParams()
         self.on_frame: OnFrame = lambda *_: None
         self.on_busy: Callable[[bool, float], None] = lambda busy, now: None
         """A carrier is heard, or frames of ours have not left yet."""
-        self.on_panel: Callable[[Panel | Audio], None] = lambda panel: None
+        self.on_status: Callable[[PortStatus | Audio], None] = lambda panel: None
         self.on_room: Callable[[float], None] = lambda now: None
 
     @abstractmethod

@@ -8,10 +8,17 @@ from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.airtime import airtime
 from packetgui.ports.csma import ContendingRadio
-from packetgui.ports.driver import Attached, Hookup, Trial, air_rate_of, longest_transmission_of
+from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest, air_rate_of, longest_transmission_of
 from packetgui.ports.streams.base import Opener, Stream
 from packetgui.ports.streams.reconnect import keep_open
-from packetgui.wire.sixpack import ASK_ADDRESS, LAMPS_OFF, Decoder, Report, Status, encode
+from packetgui.wire.sixpack import (
+    ASK_ADDRESS,
+    LAMPS_OFF,
+    SixPackDecoder,
+    SixPackReport,
+    SixPackStatus,
+    encode,
+)
 
 _SILENCE = 3.0
 _SERIAL_DELAY = 1.0
@@ -29,7 +36,7 @@ async def _find_tnc(stream: Stream) -> None:
     stream.write(ASK_ADDRESS)
     try:
         async with asyncio.timeout(_SILENCE):
-            while Report.PRESENT not in Decoder().feed(await stream.read()):
+            while SixPackReport.PRESENT not in SixPackDecoder().feed(await stream.read()):
                 pass
     except TimeoutError as error:
         raise _no_answer(stream) from error
@@ -56,7 +63,7 @@ class SixPackRadio(ContendingRadio):
                 tasks.create_task(self._send(stream))
 
     async def _listen(self, stream: Stream) -> None:
-        decoder = Decoder()
+        decoder = SixPackDecoder()
         while True:
             if not (data := await stream.read(_SILENCE)):
                 stream.write(ASK_ADDRESS)
@@ -70,17 +77,17 @@ class SixPackRadio(ContendingRadio):
         """Our question may wait on the serial line behind frames."""
         return self.longest_transmission if self._panel.ptt else 0.0
 
-    def _take(self, item: bytes | Status | Report, stream: Stream) -> None:
+    def _take(self, item: bytes | SixPackStatus | SixPackReport, stream: Stream) -> None:
         match item:
             case bytes():
                 self.on_frame(item, asyncio.get_running_loop().time())
-            case Status(carrier, has_sent):
+            case SixPackStatus(carrier, has_sent):
                 stream.write(LAMPS_OFF)  # It feeds the TNC's watchdog.
                 self._set_carrier(carrier)
                 self._in_tnc -= has_sent
                 if self._in_tnc <= 0:
                     self._all_sent.set()
-            case Report.TX_UNDERRUN | Report.RX_OVERRUN | Report.RX_OVERFLOW:
+            case SixPackReport.TX_UNDERRUN | SixPackReport.RX_OVERRUN | SixPackReport.RX_OVERFLOW:
                 warning = tr("The TNC on {name} loses frames. Try a higher serial speed.", name=stream.name)
                 self._show(warning=warning)
 
@@ -118,13 +125,13 @@ class SixPackRadio(ContendingRadio):
         return keying + written
 
 
-def attach(hookup: Hookup) -> Attached:
+def attach(hookup: AttachRequest) -> Attached:
     radio = SixPackRadio(hookup.opener, air_rate_of(hookup.ports[0]))
     radio.longest_transmission = longest_transmission_of(hookup.ports[0], hookup.line)
     return radio.run, [radio]
 
 
-async def probe(trial: Trial) -> str:
+async def probe(trial: ProbeRequest) -> str:
     with closing(await trial.open(trial.device)) as stream:
         await _find_tnc(stream)
     return tr("Found {tnc}.", tnc=tr("a 6PACK TNC"))

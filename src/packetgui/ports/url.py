@@ -12,7 +12,7 @@ from packetgui.ports import kiss_switch
 from packetgui.ports.airtime import LONGEST_TRANSMISSION
 from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind
 from packetgui.ports.kinds import PORT_OPTIONS as PORT_OPTIONS
-from packetgui.ports.kinds import Line as Line
+from packetgui.ports.kinds import LineKind as LineKind
 from packetgui.ports.sound import options as sound_options
 from packetgui.wire.kiss import Checksum
 
@@ -54,9 +54,9 @@ class DeviceUrl:
             raise InputError(tr("“{text}” is not known here. Examples: {list}", text=text, list=examples))
         kind = KINDS[name.lower()]
         address = unquote(address.removeprefix("//"))
-        if kind.line in (Line.TCP, Line.UDP, Line.NONE):
+        if kind.line in (LineKind.TCP, LineKind.UDP, LineKind.NONE):
             address = address.removesuffix("/")
-        if schemes is LISTENERS and kind.line is Line.TCP and re.fullmatch(":?[0-9]+", address):
+        if schemes is LISTENERS and kind.line is LineKind.TCP and re.fullmatch(":?[0-9]+", address):
             address = f"{LOOPBACK}:{address.lstrip(':')}"
         if not _fits(kind.line, address):
             raise InputError(
@@ -78,7 +78,7 @@ class DeviceUrl:
         return KINDS[self.scheme]
 
     @property
-    def line(self) -> Line:
+    def line(self) -> LineKind:
         return self.kind.line
 
     @property
@@ -157,13 +157,13 @@ def _check_port(device: DeviceUrl, line: DeviceUrl) -> None:
         raise InputError(tr("ACKMODE cannot be used with the checksum “{kind}”.", kind=kind))
 
 
-def _fits(line: Line, address: str) -> bool:
-    if line in (Line.TCP, Line.UDP):
+def _fits(line: LineKind, address: str) -> bool:
+    if line in (LineKind.TCP, LineKind.UDP):
         found = re.fullmatch(
             r"(?:\[[0-9A-Za-z:.%]+\]|(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?):([0-9]{1,5})", address
         )
         return found is not None and 0 < int(found[1]) < 65536
-    return not address if line is Line.NONE else bool(address) and address.isprintable()
+    return not address if line is LineKind.NONE else bool(address) and address.isprintable()
 
 
 def _option(kind: DeviceKind, key: str, value: str) -> int | str:

@@ -5,18 +5,18 @@ from pathlib import Path
 
 from packetgui.ax25.address import Callsign
 from packetgui.i18n import tr
-from packetgui.pms.mailbox import Box
-from packetgui.practice.simulated_channel import Frequency
-from packetgui.store.pms import BoxStore
+from packetgui.pms.mailbox import Pms
+from packetgui.practice.simulated_channel import SimulatedChannel
+from packetgui.store.pms import PmsStore
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.service_host import Switchboard
+from packetgui.tnc.service_host import ServiceHost
 
 CALL = "MAIL"
 
 
-def open_mailbox(frequency: Frequency, file: Path, epoch: datetime) -> tuple[Tnc, Switchboard]:
-    tnc, box = Tnc([frequency.add_radio()], epoch), Box(BoxStore(file))
-    owner = tnc.add_seat(1, Callsign(CALL))
+def open_mailbox(frequency: SimulatedChannel, file: Path, epoch: datetime) -> tuple[Tnc, ServiceHost]:
+    tnc, box = Tnc([frequency.add_radio()], epoch), Pms(PmsStore(file))
+    owner = tnc.add_client(1, Callsign(CALL))
     owner.caller_limit, owner.digipeat, owner.has_service, owner.monitor.letters = 0, 0, 1, ""
 
     def post(board: str, subject: str, text: str) -> None:
@@ -43,4 +43,4 @@ def open_mailbox(frequency: Frequency, file: Path, epoch: datetime) -> tuple[Tnc
         )
 
     box.on_first_login = welcome
-    return tnc, Switchboard(tnc, owner, box)
+    return tnc, ServiceHost(tnc, owner, box)

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from packetgui.ports.radio import Panel, Radio
+from packetgui.ports.radio import PortStatus, Radio
 
 _FCS_AND_FLAG = 3
 _MAX_QUEUE = 5000
@@ -12,12 +12,12 @@ KEY_UP = 0.08
 
 
 class SimulatedRadio(Radio):
-    def __init__(self, frequency: "Frequency") -> None:
+    def __init__(self, frequency: "SimulatedChannel") -> None:
         super().__init__()
         self._frequency, self.air_rate = frequency, frequency.rate
         self.queue: deque[bytes] = deque()
         self._busy = False
-        self._panel = Panel()
+        self._panel = PortStatus()
 
     def transmit(self, frame: bytes, now: float) -> None:
         if len(self.queue) < _MAX_QUEUE:
@@ -32,17 +32,17 @@ class SimulatedRadio(Radio):
         self.queue.clear()
 
     def show(self, sender: "SimulatedRadio | None", now: float) -> None:
-        panel = Panel(is_open=True, dcd=sender not in (None, self), ptt=sender is self)
+        panel = PortStatus(is_open=True, dcd=sender not in (None, self), ptt=sender is self)
         if panel != self._panel:
             self._panel = panel
-            self.on_panel(panel)
+            self.on_status(panel)
         busy = sender is not None or bool(self.queue)
         if busy != self._busy:
             self._busy = busy
             self.on_busy(busy, now)
 
 
-class Frequency:
+class SimulatedChannel:
     def __init__(self, rate: int, now: float) -> None:
         self.loses: Callable[[bytes], bool] = lambda frame: False
         self.deadline: float | None = now

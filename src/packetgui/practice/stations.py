@@ -5,7 +5,7 @@ from datetime import datetime
 from packetgui.ax25.address import Callsign
 from packetgui.hostmode.framing import Code, Reply, Request
 from packetgui.i18n import tr
-from packetgui.practice.simulated_channel import Frequency
+from packetgui.practice.simulated_channel import SimulatedChannel
 from packetgui.tnc.client import MAX_CHANNELS
 from packetgui.tnc.commands import answer
 from packetgui.tnc.engine import Tnc
@@ -17,10 +17,16 @@ class Resident:
     """It sends a beacon, and returns what a caller sends."""
 
     def __init__(
-        self, frequency: Frequency, call: str, setup: list[str], beacon: str, first: float, interval: float
+        self,
+        frequency: SimulatedChannel,
+        call: str,
+        setup: list[str],
+        beacon: str,
+        first: float,
+        interval: float,
     ) -> None:
         self._tnc = Tnc([frequency.add_radio()], datetime.min)
-        self._seat = self._tnc.add_seat(MAX_CHANNELS, Callsign(call))
+        self._client = self._tnc.add_client(MAX_CHANNELS, Callsign(call))
         self._beacon, self._next_beacon, self._interval = beacon, first, interval
         for command in ["M N", *setup]:
             self._ask(0, command.encode())
@@ -38,8 +44,8 @@ class Resident:
             self._ask(0, self._beacon.encode() + b"\r", is_command=False)
 
     def _echo(self) -> None:
-        for number in self._seat.waiting():
-            channel = self._seat.channels[number]
+        for number in self._client.waiting():
+            channel = self._client.channels[number]
             while channel.unread and channel.counts().unsent < _ECHO_BACKLOG:
                 reply = self._ask(number, b"G")
                 # A status further on means that this data came from an earlier caller.
@@ -47,10 +53,10 @@ class Resident:
                     self._ask(number, reply.body, is_command=False)
 
     def _ask(self, channel: int, body: bytes, is_command: bool = True) -> Reply:
-        return answer(self._tnc, self._seat, Request(channel, is_command, body))
+        return answer(self._tnc, self._client, Request(channel, is_command, body))
 
 
-def populate(frequency: Frequency, now: float) -> list[Resident]:
+def populate(frequency: SimulatedChannel, now: float) -> list[Resident]:
     cq = tr("CQ CQ de BEACON on the simulated frequency")
     invitation = tr("Connect to ECHO: it sends back what you type.")
     digi = tr("DIGI repeats frames. Try: ECHO via DIGI")

@@ -6,10 +6,10 @@ from datetime import datetime
 from enum import Enum, auto
 
 from packetgui.ax25.address import Route
-from packetgui.host.firmware import Identity
+from packetgui.host.firmware import TncInfo
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.monitor import Monitored
-from packetgui.hostmode.status import Status
+from packetgui.hostmode.status import LinkStatus
 
 
 class Phase(Enum):
@@ -26,7 +26,7 @@ class Origin(Enum):
     """The link was in the TNC before we came."""
 
 
-class Ending(Enum):
+class DisconnectReason(Enum):
     CLOSED_BY_US = auto()
     CLOSED_BY_PEER = auto()
     CANCELLED = auto()
@@ -40,7 +40,7 @@ class Ending(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Online:
-    identity: Identity
+    identity: TncInfo
     channels: int
 
 
@@ -69,7 +69,7 @@ class Caution:
 
 
 @dataclass(frozen=True, slots=True)
-class LostStep:
+class SyncLost:
     """Bytes were lost on the line to the TNC. Hostmode has no checksum, so data may be damaged."""
 
 
@@ -101,18 +101,18 @@ class Data:
 
 
 @dataclass(frozen=True, slots=True)
-class Disturbed:
+class LinkFault:
     """A link reset or a frame reject."""
 
     channel: int
-    status: Status
+    status: LinkStatus
 
 
 @dataclass(frozen=True, slots=True)
 class Closed:
     channel: int
     route: Route
-    ending: Ending
+    ending: DisconnectReason
     unconfirmed: bytes = b""
     """Given to the TNC, but not known to have arrived."""
     unsent: bytes = b""
@@ -143,7 +143,7 @@ class Progress:
 
 
 @dataclass(frozen=True, slots=True)
-class Said:
+class TncMessage:
     """The TNC's answer to the operator's command, or a text of its own that has no event."""
 
     channel: int
@@ -151,7 +151,7 @@ class Said:
     refused: bool = False
 
 
-ChannelEvent = Opened | Data | Disturbed | Closed | Dropped | Progress | Said
-TncEvent = Searching | Online | CaughtUp | Offline | LostStep | SetupRefused | Caution
+ChannelEvent = Opened | Data | LinkFault | Closed | Dropped | Progress | TncMessage
+TncEvent = Searching | Online | CaughtUp | Offline | SyncLost | SetupRefused | Caution
 Event = TncEvent | CallerRefused | Monitored | ChannelEvent
 Emit = Callable[[Event], None]

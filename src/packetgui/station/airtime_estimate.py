@@ -3,7 +3,7 @@
 import math
 
 from packetgui.ax25.address import Route
-from packetgui.ax25.airtime import Medium
+from packetgui.ax25.airtime import AirtimeClock
 from packetgui.ports.driver import air_rate_of
 from packetgui.ports.sound.options import SoundOptions
 from packetgui.station.channel import Channel
@@ -26,5 +26,5 @@ def seconds_on_air(station: Station, channel: Channel, size: int) -> float:
         return 0.0
     rate = SoundOptions.parse(device.options).bauds[0] if device.protocol == "sound" else air_rate_of(device)
     frames = math.ceil(size / channel.frame_length)
-    each = Medium(rate).airtime(min(size, channel.frame_length), len(route.path))
+    each = AirtimeClock(rate).airtime(min(size, channel.frame_length), len(route.path))
     return frames * each * (1 + len(route.path))

@@ -18,27 +18,31 @@ from packetgui.session.events import (
     ChannelEvent,
     Closed,
     Data,
-    Disturbed,
+    DisconnectReason,
     Dropped,
-    Ending,
+    LinkFault,
     Opened,
     Phase,
     Progress,
-    Said,
+    TncMessage,
 )
 from packetgui.station import event_text
 from packetgui.station.contacts import Contacts
-from packetgui.station.position import Position
+from packetgui.station.position import NodePosition
 from packetgui.station.routes import Routes
 from packetgui.station.settings import Settings
 from packetgui.station.signal import Signal
-from packetgui.station.transcript import Entry, Transcript, Voice
+from packetgui.station.transcript import Entry, EntryKind, Transcript
 from packetgui.text.stream import END_OF_TEXT
 from packetgui.transfer.compression import LONGEST_PLAIN, compress, expand
 
 _RATE_WINDOW = 20.0
 _REPEAT_WINDOW = 20.0
-_ORDINARY_ENDINGS = (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER, Ending.CANCELLED)
+_ORDINARY_ENDINGS = (
+    DisconnectReason.CLOSED_BY_US,
+    DisconnectReason.CLOSED_BY_PEER,
+    DisconnectReason.CANCELLED,
+)
 
 
 class Owner(Protocol):
@@ -62,7 +66,7 @@ class Channel:
         """Whom the latest link has reached: its peer, or a station beyond that node."""
         self.transcript = Transcript(self.charset)
         self.progress = Progress(number)
-        self.position = Position(lambda: self.open_frames > 0)
+        self.position = NodePosition(lambda: self.open_frames > 0)
         self.position.moved.connect(self._on_moved)
         self.changed: Signal[[]] = Signal()
         self.opened: Signal[Opened] = Signal()
@@ -172,7 +176,7 @@ class Channel:
         """Whatever the packet length."""
         self._send([frame])
 
-    def send_last_word(self, frame: bytes) -> None:
+    def send_abort(self, frame: bytes) -> None:
         """While transmitting is off it waits in the TNC, behind the frames that it calls off."""
         if self.progress.phase is Phase.CONNECTED:
             self._owner.host().send(self.number, self._packed([frame]))
@@ -195,11 +199,11 @@ class Channel:
 
     def show(self, data: bytes) -> None:
         if data:
-            self.transcript.add(Entry(Voice.REMOTE, data))
+            self.transcript.add(Entry(EntryKind.REMOTE, data))
             self.position.received(data)
 
     def show_own(self, text: str) -> None:
-        self.transcript.add(Entry(Voice.OWN, text))
+        self.transcript.add(Entry(EntryKind.OWN, text))
 
     def _on_moved(self) -> None:
         self.set_partner(Callsign.from_shown(self.position.hops[-1].call))
@@ -228,7 +232,7 @@ class Channel:
         self, text: str, warning: bool = False, when: datetime | None = None, boundary: bool = False
     ) -> None:
         self.transcript.add(
-            Entry(Voice.WARNING if warning else Voice.NOTE, text, when or datetime.now(), boundary)
+            Entry(EntryKind.WARNING if warning else EntryKind.NOTE, text, when or datetime.now(), boundary)
         )
 
     def warn_of_damage(self, text: str) -> None:
@@ -241,7 +245,7 @@ class Channel:
         line = f"{frame.source}: ".encode() + frame.info.rstrip(b"\r\n") + b"\r"
         if line != self._overheard[0] or time.monotonic() - self._overheard[1] > _REPEAT_WINDOW:
             self._overheard = line, time.monotonic()
-            self.transcript.add(Entry(Voice.REMOTE, line, is_boundary=True))
+            self.transcript.add(Entry(EntryKind.REMOTE, line, is_boundary=True))
 
     def handle(self, event: ChannelEvent) -> None:
         match event:
@@ -283,7 +287,7 @@ class Channel:
                 self.closed.emit(event)
             case Dropped(data=data):
                 self.note(event_text.not_sent(data), warning=True)
-            case Disturbed(status=status):
+            case LinkFault(status=status):
                 self.warn_of_damage(event_text.disturbed(status))
-            case Said(text=text, refused=refused):
+            case TncMessage(text=text, refused=refused):
                 self.note(tr("TNC: {answer}", answer=text or tr("done")), warning=refused)

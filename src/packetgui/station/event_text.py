@@ -1,8 +1,8 @@
 """Events, in the operator's words."""
 
-from packetgui.hostmode.status import Happening, Status
+from packetgui.hostmode.status import LinkStatus, LinkStatusKind
 from packetgui.i18n import tr, trn
-from packetgui.session.events import Closed, Ending, Opened, Origin
+from packetgui.session.events import Closed, DisconnectReason, Opened, Origin
 from packetgui.store.contacts import Contact
 from packetgui.text.stream import frame_text
 from packetgui.transfer.protocol import Failure
@@ -25,14 +25,16 @@ def opened(event: Opened, contact: Contact) -> str:
 def closed(event: Closed) -> str:
     peer = event.route.peer
     return {
-        Ending.CLOSED_BY_US: tr("Disconnected from {peer}", peer=peer),
-        Ending.CLOSED_BY_PEER: tr("Disconnected by {peer}", peer=peer),
-        Ending.CANCELLED: tr("The call to {peer} was cancelled", peer=peer),
-        Ending.BUSY: tr("{peer} is busy, or takes no calls", peer=peer),
-        Ending.NO_ANSWER: tr("No answer from {route}", route=event.route),
-        Ending.FAILED: tr("Link failure: {peer} has stopped answering", peer=peer),
-        Ending.REFUSED_BY_TNC: tr("The TNC would not call {peer}: {answer}", peer=peer, answer=event.detail),
-        Ending.VANISHED: tr("The TNC no longer has the link with {peer}", peer=peer),
+        DisconnectReason.CLOSED_BY_US: tr("Disconnected from {peer}", peer=peer),
+        DisconnectReason.CLOSED_BY_PEER: tr("Disconnected by {peer}", peer=peer),
+        DisconnectReason.CANCELLED: tr("The call to {peer} was cancelled", peer=peer),
+        DisconnectReason.BUSY: tr("{peer} is busy, or takes no calls", peer=peer),
+        DisconnectReason.NO_ANSWER: tr("No answer from {route}", route=event.route),
+        DisconnectReason.FAILED: tr("Link failure: {peer} has stopped answering", peer=peer),
+        DisconnectReason.REFUSED_BY_TNC: tr(
+            "The TNC would not call {peer}: {answer}", peer=peer, answer=event.detail
+        ),
+        DisconnectReason.VANISHED: tr("The TNC no longer has the link with {peer}", peer=peer),
     }[event.ending]
 
 
@@ -56,16 +58,16 @@ def not_sent(data: bytes) -> str:
     )
 
 
-def disturbed(status: Status) -> str:
+def disturbed(status: LinkStatus) -> str:
     peer, report = status.route.peer, status.report.hex(" ").upper()
-    if status.what is Happening.REJECT_BY_PEER:
+    if status.what is LinkStatusKind.REJECT_BY_PEER:
         return tr("{peer} rejected a frame as invalid ({report})", peer=peer, report=report)
-    if status.what is Happening.REJECT_BY_US:
+    if status.what is LinkStatusKind.REJECT_BY_US:
         return tr("{peer} sent an invalid frame ({report})", peer=peer, report=report)
     return tr("The link with {peer} was reset. Text may be doubled or missing here.", peer=peer)
 
 
-def lost_step() -> str:
+def sync_lost() -> str:
     return tr("Bytes were lost on the line to the TNC. Data sent or received just now may be damaged.")
 
 

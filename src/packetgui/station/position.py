@@ -10,7 +10,7 @@ from packetgui.session.events import Opened, Origin
 from packetgui.station.signal import Signal
 
 
-class Position:
+class NodePosition:
     def __init__(self, is_sending: Callable[[], bool]) -> None:
         self.tracker: NodeTracker | None = None
         """That of the latest link. None if it was a caller's, whom we lead nowhere."""

@@ -15,7 +15,7 @@ from packetgui.ports.url import MAX_RADIO_PORTS
 from packetgui.station.heard import HeardList
 from packetgui.station.signal import Signal
 from packetgui.store import routes as route_store
-from packetgui.store.routes import Itinerary, Source
+from packetgui.store.routes import NodePath, Source
 
 MOST_LEARNED = 2000
 _MOST_UNSAVED = 10_000
@@ -27,27 +27,27 @@ _LONGEST_NAME = 6
 _TRUST = list(Source)
 
 
-def show_way(way: Itinerary) -> str:
+def show_way(way: NodePath) -> str:
     return " → ".join([str(way.first), *(show_steps([step]) for step in way.steps)])
 
 
-def check_itinerary(destination: str, first: str, steps: str) -> Itinerary:
-    return Itinerary(str(Callsign.parse(destination)), Route.parse(first), check_steps(steps))
+def check_itinerary(destination: str, first: str, steps: str) -> NodePath:
+    return NodePath(str(Callsign.parse(destination)), Route.parse(first), check_steps(steps))
 
 
 class Routes:
     def __init__(self, heard: HeardList) -> None:
         self._heard = heard
-        self.known: dict[str, Itinerary] = {}
+        self.known: dict[str, NodePath] = {}
         """The oldest first."""
         self.changed: Signal[[]] = Signal()
         self._unsaved: set[str] = set()
         self._file: Path | None = None
 
-    def resolve(self, route: Route) -> Itinerary:
+    def resolve(self, route: Route) -> NodePath:
         """A route that names a port or a digipeater is taken as it is."""
         name = str(route.peer)
-        as_given, stored = Itinerary(name, route), self.known.get(name)
+        as_given, stored = NodePath(name, route), self.known.get(name)
         if route.path or route.port is not None:
             return as_given
         if stored and stored.source is Source.HEARD and stored.last < time.time() - _STILL_THERE:
@@ -76,7 +76,7 @@ class Routes:
             if entry.quality and entry.call.is_plain:
                 names = {str(entry.call), entry.alias.upper()}
                 for name in filter(_NAME.fullmatch, sorted(names)):
-                    self.put(Itinerary(name, node, (f"C {entry.call}",), Source.HEARD))
+                    self.put(NodePath(name, node, (f"C {entry.call}",), Source.HEARD))
 
     def learn(self, first: Route, hops: list[Hop]) -> None:
         """Keep the way to the last of the hops, by its callsign and by the name that was asked for."""
@@ -88,9 +88,9 @@ class Routes:
         names = {last.application[:_LONGEST_NAME] or last.call, last.steps[-1].target or ""}
         for name in sorted(filter(_NAME.fullmatch, names)):
             if not any(name in hop.names for hop in earlier):  # That would be a way round in a circle.
-                self.put(Itinerary(name, first, steps, Source.MADE))
+                self.put(NodePath(name, first, steps, Source.MADE))
 
-    def put(self, itinerary: Itinerary) -> None:
+    def put(self, itinerary: NodePath) -> None:
         """It does not replace one from a more trusted source."""
         name = itinerary.destination
         if (old := self.known.get(name)) and _TRUST.index(old.source) < _TRUST.index(itinerary.source):

@@ -3,26 +3,26 @@
 from enum import Enum, auto
 
 from packetgui.ax25.address import Callsign
-from packetgui.host.setup import Setup
+from packetgui.host.setup import StationSetup
 from packetgui.station.settings import AX25_VERSIONS, Settings
 
 
-class Purpose(Enum):
+class RunMode(Enum):
     OPERATE = auto()
     ONE_CALL = auto()
     """Callers are refused, since nobody would answer them."""
     LISTEN = auto()
 
 
-def setup_for(purpose: Purpose, settings: Settings) -> Setup:
+def setup_for(purpose: RunMode, settings: Settings) -> StationSetup:
     calls = {number: Callsign.parse(each.call) for number, each in settings.channel.items() if each.call}
     # A listener needs no callsign, and one that is given to a TNC without any cannot be taken back.
-    is_named = purpose is not Purpose.LISTEN
-    return Setup(
+    is_named = purpose is not RunMode.LISTEN
+    return StationSetup(
         call=Callsign.parse(settings.call) if settings.call and is_named else None,
         channel_calls=calls if is_named else {},
-        transmit=settings.transmit and purpose is not Purpose.LISTEN,
-        answer_calls=purpose is Purpose.OPERATE,
+        transmit=settings.transmit and purpose is not RunMode.LISTEN,
+        answer_calls=purpose is RunMode.OPERATE,
         digipeat=settings.digipeat,
         mailbox=settings.mailbox,
         ax25=AX25_VERSIONS[settings.ax25],

@@ -11,10 +11,10 @@ from packetgui.ax25.address import Route
 from packetgui.ax25.frame import PID_TEXT, Kind
 from packetgui.errors import DeviceError, InputError, PacketError
 from packetgui.host.driver import Host
-from packetgui.host.firmware import BUNDLED, Identity
+from packetgui.host.firmware import BUNDLED, TncInfo
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
-from packetgui.ports.radio import Audio, Feed, MailLamp, Panel
+from packetgui.ports.radio import Audio, MailLamp, PortEvent, PortStatus
 from packetgui.ports.streams.releasing import released
 from packetgui.ports.streams.trace import TRACE
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
@@ -23,13 +23,13 @@ from packetgui.session.events import (
     CaughtUp,
     Caution,
     Event,
-    LostStep,
     Offline,
     Online,
     Opened,
     Origin,
     Searching,
     SetupRefused,
+    SyncLost,
 )
 from packetgui.station import event_text
 from packetgui.station.channel import Channel
@@ -37,7 +37,7 @@ from packetgui.station.clock_watch import ClockWatch
 from packetgui.station.contacts import Contacts
 from packetgui.station.heard import HeardList
 from packetgui.station.routes import Routes
-from packetgui.station.run_mode import Purpose, setup_for
+from packetgui.station.run_mode import RunMode, setup_for
 from packetgui.station.settings import Settings, save_changes
 from packetgui.station.signal import Signal
 from packetgui.station.tracing import PasswordWatch
@@ -62,13 +62,13 @@ class Notice:
 
 class Station:
     def __init__(
-        self, profile: Profile, settings: Settings, purpose: Purpose = Purpose.OPERATE, wiring: Wiring = wire
+        self, profile: Profile, settings: Settings, purpose: RunMode = RunMode.OPERATE, wiring: Wiring = wire
     ) -> None:
         self.profile, self.settings = profile, settings
         self.devices: tuple[DeviceUrl, ...] = ()
-        self.identity: Identity | None = None
+        self.identity: TncInfo | None = None
         """None while no TNC answers."""
-        self.panels: dict[int, Panel] = {}
+        self.panels: dict[int, PortStatus] = {}
         self.channel_count = settings.channels
         self.heard, self.contacts = HeardList(), Contacts()
         self.routes = Routes(self.heard)
@@ -179,7 +179,7 @@ class Station:
                 await self.routes.open(self.database)
             except PacketError as error:
                 self.warn(tr("{cause} The heard list, names and routes will not be kept.", cause=error))
-            shared = self.settings.listen if self._purpose is Purpose.OPERATE else ()
+            shared = self.settings.listen if self._purpose is RunMode.OPERATE else ()
             listeners = [DeviceUrl.parse(text, LISTENERS) for text in shared]
             finder = self._wiring(
                 self.devices, self.settings.channels, self.profile, self._show_panel, listeners
@@ -193,19 +193,19 @@ class Station:
             self._saver = asyncio.create_task(self._keep_saving())
             self.changed.emit()
 
-    async def close(self, patience: float = 0.0) -> None:
-        """Disconnect, giving what is queued `patience` seconds to arrive, and release the devices."""
-        for timeout in (patience, _LAST_FRAMES):
+    async def close(self, timeout: float = 0.0) -> None:
+        """Disconnect, giving what is queued `timeout` seconds to arrive, and release the devices."""
+        for seconds in (timeout, _LAST_FRAMES):
             if self.identity:
                 for channel in self.busy_channels:
-                    if self._purpose is Purpose.OPERATE or channel.is_ours:
+                    if self._purpose is RunMode.OPERATE or channel.is_ours:
                         channel.disconnect()
-                await self.wait_until(self._links_are_closed, timeout)
+                await self.wait_until(self._links_are_closed, seconds)
         async with self._switching:
             await self._stop()
 
     def _links_are_closed(self) -> bool:
-        return not any(self._purpose is Purpose.OPERATE or each.is_ours for each in self.busy_channels)
+        return not any(self._purpose is RunMode.OPERATE or each.is_ours for each in self.busy_channels)
 
     async def wait_until(self, condition: Callable[[], object], timeout: float | None = None) -> bool:
         """The condition is looked at after each event from the TNC."""
@@ -262,7 +262,7 @@ class Station:
         is_unknown = self.identity.dialect.has_ports and (not self.identity.ports or port == 0)
         if port not in (None, 1, *self.identity.ports) and not is_unknown:
             raise InputError(tr("There is no radio port {port}.", port=port))
-        panel = self.panels.get(port or 1, Panel())
+        panel = self.panels.get(port or 1, PortStatus())
         if panel.trouble or panel.status:
             raise DeviceError(panel.trouble or panel.status)
         if not (panel.is_open or self.devices[0].stands_alone):
@@ -306,7 +306,7 @@ class Station:
                 self.warn(str(error))
             self._save_failed = True
 
-    def _show_panel(self, port: int, panel: Feed) -> None:
+    def _show_panel(self, port: int, panel: PortEvent) -> None:
         if isinstance(panel, str):
             self.warn(panel)
         elif isinstance(panel, MailLamp):
@@ -348,10 +348,10 @@ class Station:
                 self.warn(text)
             case Monitored():
                 self._monitor(event)
-            case LostStep():
-                self.warn(event_text.lost_step())
+            case SyncLost():
+                self.warn(event_text.sync_lost())
                 for channel in self.busy_channels:
-                    channel.warn_of_damage(event_text.lost_step())
+                    channel.warn_of_damage(event_text.sync_lost())
             case SetupRefused(command, answer):
                 self.warn(tr("The TNC refused “{command}”: {answer}", command=command, answer=answer))
             case CallerRefused(route, when):

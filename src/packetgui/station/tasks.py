@@ -6,7 +6,7 @@ from collections.abc import Callable, Coroutine
 from packetgui.errors import PacketError
 
 
-class Chores:
+class BackgroundTasks:
     def __init__(self, report: Callable[[str], object]) -> None:
         self._report = report
         self._tasks: set[asyncio.Task[None]] = set()

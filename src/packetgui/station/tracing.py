@@ -7,7 +7,7 @@ from packetgui.mail import passwords
 from packetgui.ports.streams.password_mask import PASSWORD_COMMAND
 from packetgui.ports.streams.trace import TRACE
 from packetgui.station.channel import Channel
-from packetgui.station.transcript import Shown
+from packetgui.station.transcript import RenderedEntry
 from packetgui.store.files import make_private, open_in_place
 
 _PASSWORD_WORD = re.compile(
@@ -44,7 +44,7 @@ class PasswordWatch:
         channel.transcript.shown.connect(self._on_shown)
         channel.sending.connect(self._on_sending)
 
-    def _on_shown(self, shown: Shown) -> None:
+    def _on_shown(self, shown: RenderedEntry) -> None:
         if isinstance(shown.entry.content, bytes):
             self._received = (self._received + shown.entry.content)[-_PROMPT_LENGTH:]
 

@@ -13,7 +13,7 @@ from packetgui.text.stream import Span, TextDecoder, visible
 MAX_ENTRIES = 20_000
 
 
-class Voice(Enum):
+class EntryKind(Enum):
     REMOTE = auto()
     OWN = auto()
     NOTE = auto()
@@ -22,7 +22,7 @@ class Voice(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    voice: Voice
+    voice: EntryKind
     content: bytes | str
     when: datetime = field(default_factory=datetime.now)
     is_boundary: bool = False
@@ -30,7 +30,7 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
-class Shown:
+class RenderedEntry:
     entry: Entry
     spans: list[Span]
     undecided: str = ""
@@ -43,7 +43,7 @@ class Transcript:
         """What is shown."""
         self.history: deque[Entry] = deque(maxlen=MAX_ENTRIES)
         """The latest link from its start, and what has followed it. `clear` does not touch this."""
-        self.shown: Signal[Shown] = Signal()
+        self.shown: Signal[RenderedEntry] = Signal()
         self.reread: Signal[[]] = Signal()
         """What was shown is out of date: `replay` it."""
         self.charset = charset
@@ -81,7 +81,7 @@ class Transcript:
         self._decoder_at_start = deepcopy(self._decoder)
         self.reread.emit()
 
-    def replay(self) -> Iterator[Shown]:
+    def replay(self) -> Iterator[RenderedEntry]:
         decoder = deepcopy(self._decoder_at_start)
         for entry in self.entries:
             if entry.is_boundary:
@@ -89,7 +89,7 @@ class Transcript:
             yield _render(entry, decoder)
 
 
-def _render(entry: Entry, decoder: TextDecoder) -> Shown:
+def _render(entry: Entry, decoder: TextDecoder) -> RenderedEntry:
     if isinstance(entry.content, bytes):
-        return Shown(entry, decoder.feed(entry.content), decoder.undecided)
-    return Shown(entry, [Span(visible(entry.content))])
+        return RenderedEntry(entry, decoder.feed(entry.content), decoder.undecided)
+    return RenderedEntry(entry, [Span(visible(entry.content))])

@@ -9,7 +9,7 @@ from packetgui.errors import PacketError
 Item = TypeVar("Item")
 
 
-class Backlog(Generic[Item]):
+class WriteQueue(Generic[Item]):
     def __init__(
         self, write: Callable[[list[Item]], object], report: Callable[[PacketError | None], object]
     ) -> None:

@@ -31,7 +31,7 @@ _POST = "id, board, number, sender, time, subject, size, is_read"
 
 
 @dataclass(frozen=True, slots=True)
-class Post:
+class StoredMessage:
     id: int
     board: str
     number: int
@@ -55,22 +55,22 @@ class User:
 
 
 @dataclass(frozen=True, slots=True)
-class BoxStore:
+class PmsStore:
     path: Path
 
     def _run(self, statement: str, values: Sequence[object] = ()) -> list[Any]:
         with transaction(self.path, MIGRATIONS) as database:
             return database.execute(statement, values).fetchall()
 
-    def posts(self, board: str | None = None) -> list[Post]:
+    def posts(self, board: str | None = None) -> list[StoredMessage]:
         return [
-            Post(*row)
+            StoredMessage(*row)
             for row in self._run(
                 f"SELECT {_POST} FROM posts WHERE ?1 IS NULL OR board = ?1 ORDER BY id", [board]
             )
         ]
 
-    def body(self, post: Post) -> bytes:
+    def body(self, post: StoredMessage) -> bytes:
         return b"".join(body for (body,) in self._run("SELECT body FROM posts WHERE id = ?", [post.id]))
 
     def add_post(self, board: str, sender: str, time: float, subject: bytes, body: bytes) -> int:
@@ -87,10 +87,10 @@ class BoxStore:
             )[0][0]
         )
 
-    def mark_read(self, post: Post) -> None:
+    def mark_read(self, post: StoredMessage) -> None:
         self._run("UPDATE posts SET is_read = 1 WHERE id = ?", [post.id])
 
-    def erase(self, posts: Sequence[Post]) -> None:
+    def erase(self, posts: Sequence[StoredMessage]) -> None:
         with transaction(self.path, MIGRATIONS) as database:
             database.executemany("DELETE FROM posts WHERE id = ?", [(post.id,) for post in posts])
 

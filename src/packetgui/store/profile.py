@@ -52,7 +52,7 @@ class Profile:
         """Unless the operator names a folder."""
         return self.data / "downloads"
 
-    def battery(self, name: str) -> Path:
+    def nvram(self, name: str) -> Path:
         """What a software TNC keeps from one start to the next."""
         return self.data / f"tnc-{name}.json"
 

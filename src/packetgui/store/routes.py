@@ -18,7 +18,7 @@ class Source(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Itinerary:
+class NodePath:
     destination: str
     first: Route
     steps: tuple[str, ...] = ()
@@ -30,16 +30,16 @@ class Itinerary:
         return " → ".join([str(self.first), *self.steps])
 
 
-def load(path: Path) -> list[Itinerary]:
+def load(path: Path) -> list[NodePath]:
     with reader(path) as database:
         rows = database.execute("SELECT * FROM routes ORDER BY last")
         return [
-            Itinerary(name, Route.from_shown(first), tuple(steps.splitlines()), Source(source), last)
+            NodePath(name, Route.from_shown(first), tuple(steps.splitlines()), Source(source), last)
             for name, first, steps, source, last in rows
         ]
 
 
-def save(path: Path, itineraries: Iterable[Itinerary], removed: Iterable[str]) -> None:
+def save(path: Path, itineraries: Iterable[NodePath], removed: Iterable[str]) -> None:
     with transaction(path) as database:
         database.executemany("DELETE FROM routes WHERE destination = ?", [[name] for name in removed])
         database.executemany(

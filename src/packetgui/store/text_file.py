@@ -18,7 +18,7 @@ _LIKELY = re.compile("[äöüÄÖÜßéèêàáçñíóúåø°€]|[─-▓]{2}
 
 
 @dataclass(frozen=True, slots=True)
-class Form:
+class TextFormat:
     encoding: str = "utf-8"
     line_end: str = os.linesep
     has_mark: bool = False
@@ -26,7 +26,7 @@ class Form:
     """DOS programs close a file with Ctrl+Z."""
 
 
-def load(path: Path, encoding: str = "") -> tuple[str, Form]:
+def load(path: Path, encoding: str = "") -> tuple[str, TextFormat]:
     """The text's lines end in LF."""
     with reading(path):
         if path.is_fifo():  # Opening it would wait for a writer, perhaps for ever.
@@ -46,13 +46,13 @@ def load(path: Path, encoding: str = "") -> tuple[str, Form]:
         raise InputError(tr("{path} is not a text file.", path=path))
     text = whole.removeprefix(_MARK).rstrip(_DOS_END)
     ends = re.findall(r"\r\n?|\n", text) or [os.linesep]
-    form = Form(
+    form = TextFormat(
         encoding, max(LINE_ENDS, key=ends.count), whole.startswith(_MARK), _DOS_END * whole.endswith(_DOS_END)
     )
     return re.sub(r"\r\n?", "\n", text), form
 
 
-def save(path: Path, text: str, form: Form) -> None:
+def save(path: Path, text: str, form: TextFormat) -> None:
     mark = _MARK * (form.has_mark and form.encoding not in CODE_PAGES)
     try:
         data = (mark + text.replace("\n", form.line_end) + form.ending).encode(form.encoding)

@@ -9,14 +9,14 @@ from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Payloa
 from packetgui.ax25.frame import PID_TEXT
 from packetgui.ax25.link import Link
 from packetgui.ax25.settings import LinkSettings
-from packetgui.hostmode.status import Counts, Happening, Status, state_number
+from packetgui.hostmode.status import ChannelStatus, LinkStatus, LinkStatusKind, state_number
 
 BUSY_ABOVE = 1000
 """Unread frames at which the peer is told to wait. It may go on when half of them are read."""
 _ENDINGS = {
-    Cause.CLOSED: Happening.DISCONNECTED,
-    Cause.REFUSED: Happening.BUSY,
-    Cause.FAILED: Happening.FAILURE,
+    Cause.CLOSED: LinkStatusKind.DISCONNECTED,
+    Cause.REFUSED: LinkStatusKind.BUSY,
+    Cause.FAILED: LinkStatusKind.FAILURE,
 }
 
 LinkEvent = Connected | Reset | FrameRejected | Ended
@@ -30,31 +30,36 @@ class LeftOver:
 
 @dataclass(frozen=True, slots=True)
 class StatusItem:
-    status: Status
+    status: LinkStatus
     when: datetime
     ended: LeftOver | None = None
 
     @property
     def is_reset(self) -> bool:
         """Data may be doubled. Where a protocol cannot say so, the link must end."""
-        return self.status.what in (Happening.RESET_BY_PEER, Happening.RESET_BY_US)
+        return self.status.what in (LinkStatusKind.RESET_BY_PEER, LinkStatusKind.RESET_BY_US)
 
     @classmethod
     def of(cls, event: LinkEvent, route: Route, when: datetime) -> "StatusItem":
         match event:
             case Connected():
-                return cls(Status(Happening.CONNECTED, route), when)
+                return cls(LinkStatus(LinkStatusKind.CONNECTED, route), when)
             case Reset(by_peer):
-                return cls(Status(Happening.RESET_BY_PEER if by_peer else Happening.RESET_BY_US, route), when)
+                return cls(
+                    LinkStatus(
+                        LinkStatusKind.RESET_BY_PEER if by_peer else LinkStatusKind.RESET_BY_US, route
+                    ),
+                    when,
+                )
             case FrameRejected(by_peer, report):
-                what = Happening.REJECT_BY_PEER if by_peer else Happening.REJECT_BY_US
-                return cls(Status(what, route, report), when)
+                what = LinkStatusKind.REJECT_BY_PEER if by_peer else LinkStatusKind.REJECT_BY_US
+                return cls(LinkStatus(what, route, report), when)
             case Ended(cause, unsent, unconfirmed):
-                return cls(Status(_ENDINGS[cause], route), when, LeftOver(unsent, unconfirmed))
+                return cls(LinkStatus(_ENDINGS[cause], route), when, LeftOver(unsent, unconfirmed))
 
 
 @dataclass(slots=True, eq=False)
-class Channel:
+class TncChannel:
     number: int
     call: Callsign | None
     settings: LinkSettings
@@ -68,7 +73,7 @@ class Channel:
     """When its port will look at the link's timers."""
     is_held: bool = False
     """A frame of the link waits at the port."""
-    is_deserted: bool = False
+    is_orphaned: bool = False
     """Nobody will ever read it."""
     queued: int = 0
     """Frames that count against the seat's buffers."""
@@ -77,7 +82,7 @@ class Channel:
     last_end: LeftOver | None = None
     """How the link ended whose last status the host has read."""
 
-    def follow(self, template: "Channel") -> None:
+    def follow(self, template: "TncChannel") -> None:
         """An idle channel has channel 0's callsign and parameters."""
         self.call, self.settings = template.call, replace(template.settings)
 
@@ -89,7 +94,7 @@ class Channel:
     @property
     def is_full(self) -> bool:
         limit = BUSY_ABOVE // 2 if self.link and self.link.own_busy else BUSY_ABOVE
-        return self.is_deserted or len(self.unread) >= limit
+        return self.is_orphaned or len(self.unread) >= limit
 
     @property
     def unread_end(self) -> LeftOver | None:
@@ -102,7 +107,7 @@ class Channel:
         if isinstance(item, StatusItem):
             # A peer can cause the others without end, while nobody reads them.
             if self.unread_status >= BUSY_ABOVE and not (
-                item.ended or item.status.what is Happening.CONNECTED
+                item.ended or item.status.what is LinkStatusKind.CONNECTED
             ):
                 return
             self.unread_status += 1
@@ -121,9 +126,9 @@ class Channel:
                 return item
         return None
 
-    def counts(self) -> Counts:
+    def counts(self) -> ChannelStatus:
         unread = self.unread_status, len(self.unread) - self.unread_status
         if not (link := self.link):
-            return Counts(*unread)
+            return ChannelStatus(*unread)
         tries = link.retries + (link.awaits_answer and not self.is_held)
-        return Counts(*unread, link.unsent, link.unacknowledged, tries, state_number(link))
+        return ChannelStatus(*unread, link.unsent, link.unacknowledged, tries, state_number(link))

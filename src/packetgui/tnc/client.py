@@ -9,11 +9,11 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Payload
 from packetgui.ax25.frame import PID_IP, PID_TEXT
 from packetgui.hostmode.framing import MAX_DATA, Code, Reply, cut
-from packetgui.hostmode.status import Status
+from packetgui.hostmode.status import LinkStatus
 from packetgui.tnc.call_list import CallList
-from packetgui.tnc.channel import Channel, StatusItem
+from packetgui.tnc.channel import StatusItem, TncChannel
 from packetgui.tnc.clock import Clock
-from packetgui.tnc.firmware import Firmware
+from packetgui.tnc.firmware import Emulation
 from packetgui.tnc.loopback import LOCAL_PORT
 from packetgui.tnc.monitor import Monitor
 
@@ -34,12 +34,12 @@ class Mode(IntEnum):
     AGWPE = 6
 
 
-class Seat:
-    def __init__(self, firmware: Firmware, channel_count: int, call: Callsign | None, ports: int) -> None:
+class Client:
+    def __init__(self, firmware: Emulation, channel_count: int, call: Callsign | None, ports: int) -> None:
         self._waiting: set[int] = set()
         # `reset` gives each its own copy of the settings.
         self.channels = [
-            Channel(number, call, firmware.link, self._waiting) for number in range(channel_count + 1)
+            TncChannel(number, call, firmware.link, self._waiting) for number in range(channel_count + 1)
         ]
         self._firmware, self._first_call, self.has_ports = firmware, call, ports > 1
         self.is_taken = self.has_restarted = False
@@ -48,18 +48,18 @@ class Seat:
         self.has_had_host = True
         """R is 1 from the start, but nothing is repeated before a program has had the chance to say no."""
         self.mode = Mode.TERMINAL
-        self.owner: Seat | None = None
+        self.owner: Client | None = None
         """For the seat of a service: the host whose callsign it answers to."""
-        self.master: Seat | None = None
+        self.master: Client | None = None
         """The host whose transmit switch holds for this seat too."""
         self.registered: set[Callsign] = set()
         """Callsigns that any idle channel answers to."""
         self.has_service = 0
         self.queued = 0
-        self.on_status: Callable[[Channel, StatusItem], None] = lambda channel, item: None
+        self.on_status: Callable[[TncChannel, StatusItem], None] = lambda channel, item: None
         self.modem_lines: int | None = None
         """In Hayes mode: 1, or 0 if no call is answered."""
-        self.on_datagram: Callable[[Channel, bytes], None] | None = None
+        self.on_datagram: Callable[[TncChannel, bytes], None] | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -109,7 +109,7 @@ class Seat:
     def hears_call_of(self, caller: Callsign) -> bool:
         return self.callers.admits(caller) and self.ignored.admits(caller)
 
-    def spare_channel(self, call: Callsign, most: int | None = None) -> Channel | None:
+    def spare_channel(self, call: Callsign, most: int | None = None) -> TncChannel | None:
         """For a seat whose channels have no callsigns of their own."""
         spare = next((each for each in self.channels[1:][:most] if not (each.link or each.unread)), None)
         if spare:
@@ -117,7 +117,7 @@ class Seat:
             spare.call = call
         return spare
 
-    def channel_for_caller(self, called: Callsign) -> Channel | None:
+    def channel_for_caller(self, called: Callsign) -> TncChannel | None:
         if not self.is_a_station:
             return self.spare_channel(called, self.caller_limit)
         if self.links_in_use >= self.caller_limit:
@@ -127,7 +127,7 @@ class Seat:
             (each for each in usable if each.call == called and not (each.link or each.is_full)), None
         )
 
-    def deliver(self, channel: Channel, item: StatusItem | Payload) -> None:
+    def deliver(self, channel: TncChannel, item: StatusItem | Payload) -> None:
         if isinstance(item, StatusItem):
             channel.put(item)
             self.on_status(channel, item)
@@ -145,11 +145,11 @@ class Seat:
     def shown(self, route: Route) -> Route:
         return replace(route, port=self.shown_port(route.port))
 
-    def status_text(self, channel: Channel, item: StatusItem) -> str:
-        status = Status(item.status.what, self.shown(item.status.route), item.status.report)
+    def status_text(self, channel: TncChannel, item: StatusItem) -> str:
+        status = LinkStatus(item.status.what, self.shown(item.status.route), item.status.report)
         return status.format(channel.number) + self._stamp(item.when, level=1)
 
-    def get(self, channel: Channel, data: bool = True, status: bool = True) -> Reply:
+    def get(self, channel: TncChannel, data: bool = True, status: bool = True) -> Reply:
         """The G command."""
         monitor = self.monitor if data and channel.number == 0 else None
         if monitor and monitor.pending_data:

@@ -14,10 +14,10 @@ from packetgui.ax25.settings import AS_KNOWN, TRY_2_2
 from packetgui.hostmode.monitor import Monitored
 from packetgui.ports.radio import Radio, Reception
 from packetgui.tnc import routing
-from packetgui.tnc.channel import Channel, StatusItem
-from packetgui.tnc.client import DEFAULT_CHANNELS, Seat
-from packetgui.tnc.firmware import TURBO, Firmware
-from packetgui.tnc.heard import Heard, remember
+from packetgui.tnc.channel import StatusItem, TncChannel
+from packetgui.tnc.client import DEFAULT_CHANNELS, Client
+from packetgui.tnc.firmware import TURBO, Emulation
+from packetgui.tnc.heard import TncHeardList, remember
 from packetgui.tnc.loopback import LOCAL_PORT, Loopback
 from packetgui.tnc.outbox import Outgoing
 from packetgui.tnc.port import Port
@@ -35,7 +35,7 @@ def _is_of(link: Link, frame: Frame) -> bool:
 
 
 class Tnc:
-    def __init__(self, radios: Sequence[Radio], epoch: datetime, firmware: Firmware = TURBO) -> None:
+    def __init__(self, radios: Sequence[Radio], epoch: datetime, firmware: Emulation = TURBO) -> None:
         """`epoch` is the date and time at which `now` was zero."""
         self.firmware = firmware
         self._loopback = Loopback()
@@ -44,11 +44,11 @@ class Tnc:
             number: Port(number, radio, self.may_transmit, self._on_sent)
             for number, radio in self.radios.items()
         }
-        self.seats: list[Seat] = []
-        self.links: dict[LinkKey, tuple[Seat, Channel]] = {}
-        self.foreign_links: dict[LinkKey, Seat] = {}
+        self.clients: list[Client] = []
+        self.links: dict[LinkKey, tuple[Client, TncChannel]] = {}
+        self.foreign_links: dict[LinkKey, Client] = {}
         """Those that a program runs with its own AX.25, through us."""
-        self.heard = Heard()
+        self.heard = TncHeardList()
         self._tracker = ModuloTracker()
         self.taps: list[Tap] = []
         self.observers: list[Callable[[], None]] = []
@@ -63,7 +63,7 @@ class Tnc:
         """The operator's switch, which no host can turn."""
         self.dama_timeout = DAMA_TIMEOUT
         self.wall_clock: Callable[[], datetime] = lambda: epoch + timedelta(seconds=self.now)
-        self._is_stirred = False
+        self._dirty = False
         for port in self.ports.values():
             port.access, port.radio.access = replace(firmware.access), replace(firmware.access)
             port.radio.on_room = partial(self._on_room, port)
@@ -74,22 +74,23 @@ class Tnc:
     def radio_ports(self) -> list[Port]:
         return list(self.ports.values())[1:]
 
-    def may_transmit(self, seat: Seat, port: int = 1) -> bool:
+    def may_transmit(self, client: Client, port: int = 1) -> bool:
         switches = (
-            each.transmit_switch and port not in each.silent_ports for each in (seat, seat.master or seat)
+            each.transmit_switch and port not in each.silent_ports
+            for each in (client, client.master or client)
         )
         return port == LOCAL_PORT or (all(switches) and not self.is_locked)
 
-    def enforce_switches(self, thrown_by: Seat) -> None:
+    def enforce_switches(self, thrown_by: Client) -> None:
         """Take back every frame and tone that is not allowed now that this seat has turned its switch."""
         for port in self.radio_ports:
             port.enforce_switches(thrown_by, self.now)
-            if not any(self.may_transmit(seat, port.number) for seat in self.seats if seat.is_taken):
+            if not any(self.may_transmit(client, port.number) for client in self.clients if client.is_taken):
                 port.radio.discard_queue()
 
-    def add_seat(self, channels: int = DEFAULT_CHANNELS, call: Callsign | None = None) -> Seat:
-        self.seats.append(Seat(self.firmware, channels, call, len(self.radio_ports)))
-        return self.seats[-1]
+    def add_client(self, channels: int = DEFAULT_CHANNELS, call: Callsign | None = None) -> Client:
+        self.clients.append(Client(self.firmware, channels, call, len(self.radio_ports)))
+        return self.clients[-1]
 
     @property
     def deadline(self) -> float | None:
@@ -108,40 +109,40 @@ class Tnc:
         self._loopback.deliver(now)
         self.settle()
 
-    def hang_up(self, seat: Seat | None = None) -> None:
+    def hang_up(self, client: Client | None = None) -> None:
         """Tell every peer of this seat, or of all, at once that its link is over."""
         for holder, channel in list(self.links.values()):
-            if seat in (None, holder):
+            if client in (None, holder):
                 self.cut(channel)
 
-    def cut(self, channel: Channel) -> None:
+    def cut(self, channel: TncChannel) -> None:
         while channel.link:
             self.drive(channel, Link.close)
 
     def settle(self) -> None:
-        self._is_stirred = True
+        self._dirty = True
         # What one observer sends, another may have to show.
-        while self._is_stirred:
-            self._is_stirred = False
+        while self._dirty:
+            self._dirty = False
             for observer in list(self.observers):
                 observer()
         self.on_settled()
 
-    def clock(self, seat: Seat | None = None) -> datetime:
-        return self.wall_clock() + (seat.clock.offset if seat else timedelta())
+    def clock(self, client: Client | None = None) -> datetime:
+        return self.wall_clock() + (client.clock.offset if client else timedelta())
 
     def port_for(self, route: Route, default: int) -> int:
         """Intelligent connect: where the first station on the way was heard last."""
         known = route.port if route.port is not None else self.heard.port_of((*route.path, route.peer)[0])
         return known if known is not None and (known in self.ports or known == route.port) else default
 
-    def call(self, seat: Seat, channel: Channel, route: Route) -> None:
+    def call(self, client: Client, channel: TncChannel, route: Route) -> None:
         version = channel.settings.version
         tries_2_2 = version == TRY_2_2 or (version == AS_KNOWN and route.peer in self.heard.speak_2_2)
-        self.open_link(seat, channel, route, tries_2_2)
+        self.open_link(client, channel, route, tries_2_2)
         self.drive(channel, partial(Link.connect, version_2_2=tries_2_2))
 
-    def open_link(self, seat: Seat, channel: Channel, route: Route, version_2_2: bool) -> None:
+    def open_link(self, client: Client, channel: TncChannel, route: Route, version_2_2: bool) -> None:
         assert channel.call
         port, settings = self.ports[route.radio_port], channel.settings
         if port.number == LOCAL_PORT:
@@ -149,67 +150,67 @@ class Tnc:
         link_type = self.firmware.link_type(version_2_2)
         channel.link = link_type(channel.call, route.peer, route.path, settings, port.medium)
         channel.link.is_slave, channel.port, port.channels[channel] = port.is_dama, port.number, None
-        self.links[port.number, channel.call, route.peer] = seat, channel
+        self.links[port.number, channel.call, route.peer] = client, channel
         self.foreign_links.pop((port.number, channel.call, route.peer), None)
 
-    def send(self, channel: Channel, data: bytes, pid: int | None = None) -> None:
+    def send(self, channel: TncChannel, data: bytes, pid: int | None = None) -> None:
         self.drive(channel, lambda link, now: link.send(data, now, channel.pid if pid is None else pid))
 
-    def drive(self, channel: Channel, step: Callable[[Link, float], list[Output]]) -> None:
+    def drive(self, channel: TncChannel, step: Callable[[Link, float], list[Output]]) -> None:
         """Let a channel's link take a step, and carry out what it asks for."""
         link, port = channel.link, self.ports[channel.port]
         assert link
         key = port.number, link.local, link.peer
-        seat, before = self.links[key][0], replace(link.tally)
+        client, before = self.links[key][0], replace(link.tally)
         output = step(link, port.medium.quiet_time(self.now))
         port.counters["confirmed"] += link.tally.confirmed - before.confirmed
         port.counters["accepted"] += link.tally.accepted - before.accepted
         for item in output:
             if isinstance(item, Frame):
-                self._queue(port, Outgoing(item.encode(), item, seat, is_of_link=True))
+                self._queue(port, Outgoing(item.encode(), item, client, is_of_link=True))
                 port.note_link_frame(channel)
             elif isinstance(item, Payload):
-                seat.deliver(channel, item)
+                client.deliver(channel, item)
             else:
                 self._note_version(link)
-                seat.deliver(channel, StatusItem.of(item, channel.route, self.clock(seat)))
+                client.deliver(channel, StatusItem.of(item, channel.route, self.clock(client)))
         has_ended = any(isinstance(item, Ended) for item in output)
         queued = 0 if has_ended else link.unsent + link.unacknowledged
-        seat.queued, channel.queued = seat.queued + queued - channel.queued, queued
+        client.queued, channel.queued = client.queued + queued - channel.queued, queued
         if has_ended:
             del self.links[key], port.channels[channel]
             channel.link, channel.due, channel.is_held = None, None, False
-            channel.follow(seat.channels[0])
+            channel.follow(client.channels[0])
             port.drop_held(lambda held: held.kind is Kind.I and _is_of(link, held))
             if port.is_dama and not port.channels:
                 self._set_dama(port, None)
         port.schedule(channel)
         self.pace(channel)
 
-    def pace(self, channel: Channel) -> None:
+    def pace(self, channel: TncChannel) -> None:
         """Tell the peer to wait while the host does not read, and to go on when it has."""
         if channel.link and channel.link.own_busy != channel.is_full:
             self.drive(channel, lambda link, now: link.set_own_busy(channel.is_full, now))
 
-    def transmit(self, seat: Seat, port: int, data: bytes) -> None:
+    def transmit(self, client: Client, port: int, data: bytes) -> None:
         """Send a frame that belongs to no link of ours."""
-        self._queue(self.ports[port], Outgoing(data, Frame.parse(data), seat, is_of_link=False))
+        self._queue(self.ports[port], Outgoing(data, Frame.parse(data), client, is_of_link=False))
 
     def _queue(self, port: Port, item: Outgoing) -> None:
-        if self.may_transmit(item.seat, port.number):
+        if self.may_transmit(item.client, port.number):
             port.send(item, self.now)
 
-    def transmit_raw(self, seat: Seat, port: int, data: bytes) -> None:
+    def transmit_raw(self, client: Client, port: int, data: bytes) -> None:
         """For a program with an AX.25 of its own. We must not answer the peers of its links."""
         if (frame := Frame.parse(data)) and not frame.repeated:
             key = port, frame.source, frame.destination
             if frame.kind.is_numbered or frame.kind in (Kind.SABM, Kind.SABME):
-                remember(self.foreign_links, key, seat)
+                remember(self.foreign_links, key, client)
             elif frame.kind in (Kind.DISC, Kind.DM):
                 self.foreign_links.pop(key, None)
-        self.transmit(seat, port, data)
+        self.transmit(client, port, data)
 
-    def receive(self, channel: Channel, frame: Frame) -> None:
+    def receive(self, channel: TncChannel, frame: Frame) -> None:
         link, port = channel.link, self.ports[channel.port]
         assert link
         if len(port.channels) > 1:
@@ -280,7 +281,7 @@ class Tnc:
     def _show(
         self, port: Port, data: bytes, frame: Frame | None, own: bool, reception: Reception | None = None
     ) -> None:
-        self._is_stirred = True
+        self._dirty = True
         if port.number == LOCAL_PORT:
             return
         quality, is_repaired = (reception.quality, reception.repaired) if reception else (None, False)
@@ -289,16 +290,16 @@ class Tnc:
             port.counters.update([way, f"{way} {frame.monitor_letter}" if frame else "bad"])
             for tap in self.taps:
                 tap(port.number, data, frame, own)
-        for seat in self.seats if frame else ():
+        for client in self.clients if frame else ():
             assert frame
-            is_ignored = frame.kind is Kind.UI and not (own or seat.ignored.admits(frame.source))
+            is_ignored = frame.kind is Kind.UI and not (own or client.ignored.admits(frame.source))
             # Only a raw item can carry the mark that a frame was repaired.
             if (
-                seat.is_a_station
-                and seat.monitor.wants(frame)
+                client.is_a_station
+                and client.monitor.wants(frame)
                 and not is_ignored
-                and (seat.monitor.raw or not is_repaired)
+                and (client.monitor.raw or not is_repaired)
             ):
-                seat.monitor.unread.append(
-                    Monitored(frame, port.number, data, own, self.clock(seat), quality, is_repaired)
+                client.monitor.unread.append(
+                    Monitored(frame, port.number, data, own, self.clock(client), quality, is_repaired)
                 )

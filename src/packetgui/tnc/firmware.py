@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from packetgui import __version__
 from packetgui.ax25.link import Link
 from packetgui.ax25.settings import LinkSettings
-from packetgui.ax25.tf27_link import ClassicLink
-from packetgui.ports.radio import Access
+from packetgui.ax25.tf27_link import Tf27Link
+from packetgui.ports.radio import CsmaParams
 
 
 @dataclass(frozen=True, slots=True)
-class Firmware:
+class Emulation:
     name: str
     version: str
     time_unit: float
     link: LinkSettings
-    access: Access
+    access: CsmaParams
     monitor: str
     flow: int
     caller_limit: int
@@ -31,27 +31,27 @@ class Firmware:
         return not command.startswith(self.lacks)
 
     def link_type(self, version_2_2: bool) -> type[Link]:
-        return ClassicLink if self.is_classic and not version_2_2 else Link
+        return Tf27Link if self.is_classic and not version_2_2 else Link
 
 
-TURBO = Firmware(
+TURBO = Emulation(
     name="turbo",
     version=f"TURBO-FIRMWARE 182 packetgui {__version__}",
     time_unit=0.001,
     link=LinkSettings(auto=1),
-    access=Access(),
+    access=CsmaParams(),
     monitor="IUS",
     flow=0,
     caller_limit=4,
 )
-TF27 = Firmware(
+TF27 = Emulation(
     name="tf27",
     version=f"TF2.7b packetgui {__version__}",
     time_unit=0.01,
     link=LinkSettings(
         round_trip=5.0, window=2, ack_delay=1.5, ipoll_limit=60, rise_weight=10, fall_weight=10
     ),
-    access=Access(persistence=32, tx_tail=0.04),
+    access=CsmaParams(persistence=32, tx_tail=0.04),
     monitor="",
     flow=3,
     caller_limit=10,

@@ -30,7 +30,7 @@ class HeardStation(Sighting):
     """I, RR, REJ and RNR."""
 
 
-class Heard:
+class TncHeardList:
     def __init__(self) -> None:
         self.reset()
 

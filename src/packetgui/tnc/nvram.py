@@ -15,7 +15,7 @@ from packetgui.ax25.address import Callsign
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.store.files import read_text, write_text
-from packetgui.tnc.client import Seat
+from packetgui.tnc.client import Client
 from packetgui.tnc.commands.dispatch import run
 from packetgui.tnc.commands.invocation import Refusal, Scope
 from packetgui.tnc.commands.table import settings
@@ -29,20 +29,20 @@ Change = tuple[int, str, str, str]
 """Channel, command, default, value."""
 
 
-def _still_applies(seat: Seat, defaults: dict[str, str], change: Change) -> bool:
+def _still_applies(client: Client, defaults: dict[str, str], change: Change) -> bool:
     number, command, default, _ = change
     if number == 0:
         return defaults.get(command) == default
     # A channel's own callsign belongs to the station's callsign under which it was set.
-    is_outdated = command == "I" and default != str(seat.channels[0].call or "")
-    return number < len(seat.channels) and not is_outdated
+    is_outdated = command == "I" and default != str(client.channels[0].call or "")
+    return number < len(client.channels) and not is_outdated
 
 
-class Battery:
+class Nvram:
     def __init__(self, tnc: Tnc, path: Path, report: Callable[[str], None]) -> None:
         self._tnc, self._path, self._report = tnc, path, report
         self._changes: dict[str, list[Change]] = {}
-        self._seats: dict[str, tuple[Seat, dict[str, str]]] = {}
+        self._seats: dict[str, tuple[Client, dict[str, str]]] = {}
         self._is_usable = True
         self._is_dirty = asyncio.Event()
         try:
@@ -54,15 +54,15 @@ class Battery:
         self._written, self._has_failed = self._text(), False
         tnc.on_setting = self._is_dirty.set
 
-    def keep(self, name: str, seat: Seat) -> None:
+    def keep(self, name: str, client: Client) -> None:
         """Give a new seat the settings of the one that had this name, and keep them from now on."""
         for key in (name,) if self._seats else (name, _SHARED):
-            defaults = self._values(key, seat, 0)
-            self._seats[key] = seat, defaults
+            defaults = self._values(key, client, 0)
+            self._seats[key] = client, defaults
             for number, command, default, value in self._changes.get(key, ()):
-                if _still_applies(seat, defaults, (number, command, default, value)):
+                if _still_applies(client, defaults, (number, command, default, value)):
                     try:
-                        run(self._tnc, seat, seat.channels[number], f"{command} {value}")
+                        run(self._tnc, client, client.channels[number], f"{command} {value}")
                     except (Refusal, UnicodeError) as refusal:
                         text = f"{command} {value}"
                         self._report(
@@ -84,19 +84,19 @@ class Battery:
         finally:
             self._write(self._text())
 
-    def _values(self, key: str, seat: Seat, number: int) -> dict[str, str]:
-        own = (Scope.CHANNEL,) if number else (Scope.SEAT, Scope.CHANNEL)
+    def _values(self, key: str, client: Client, number: int) -> dict[str, str]:
+        own = (Scope.CHANNEL,) if number else (Scope.CLIENT, Scope.CHANNEL)
         scopes = (Scope.TNC, Scope.PORT) if key == _SHARED else own
-        return dict(settings(self._tnc, seat, seat.channels[number], *scopes))
+        return dict(settings(self._tnc, client, client.channels[number], *scopes))
 
-    def _changes_of(self, key: str, seat: Seat, defaults: dict[str, str]) -> list[Change]:
-        first = self._values(key, seat, 0)
+    def _changes_of(self, key: str, client: Client, defaults: dict[str, str]) -> list[Change]:
+        first = self._values(key, client, 0)
         changes = [
             (0, name, defaults[name], value) for name, value in first.items() if value != defaults[name]
         ]
         # A channel with a link returns to channel 0's values when that ends.
-        for channel in (each for each in seat.channels[1:] if key != _SHARED and not each.link):
-            own = self._values(key, seat, channel.number)
+        for channel in (each for each in client.channels[1:] if key != _SHARED and not each.link):
+            own = self._values(key, client, channel.number)
             changes += (
                 (channel.number, name, first[name], own[name]) for name in own if own[name] != first[name]
             )

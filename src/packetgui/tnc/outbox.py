@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from packetgui.ax25.frame import Frame, Kind
-from packetgui.tnc.client import Seat
+from packetgui.tnc.client import Client
 
 MOST_WAITING = 1000
 """Frames of one program. Further ones are lost as on the air, since KISS has no way to refuse them."""
@@ -22,25 +22,25 @@ class Outgoing:
     data: bytes
     frame: Frame | None
     """None if a KISS program has sent something that is not AX.25."""
-    seat: Seat
+    client: Client
     is_of_link: bool
 
 
 class Outbox:
     def __init__(self) -> None:
         self.of_links: deque[Outgoing] = deque()
-        self._of_seats: dict[Seat, deque[Outgoing]] = {}
+        self._of_seats: dict[Client, deque[Outgoing]] = {}
         """In the order of their turns. None of them is empty."""
 
     def __len__(self) -> int:
         return len(self.of_links) + sum(map(len, self._of_seats.values()))
 
-    def of_seat(self, seat: Seat) -> deque[Outgoing]:
+    def of_seat(self, client: Client) -> deque[Outgoing]:
         """Return the seat's frames that belong to no link of ours."""
-        return self._of_seats.get(seat, deque())
+        return self._of_seats.get(client, deque())
 
     def add(self, item: Outgoing) -> None:
-        queue = self.of_links if item.is_of_link else self._of_seats.setdefault(item.seat, deque())
+        queue = self.of_links if item.is_of_link else self._of_seats.setdefault(item.client, deque())
         # A link repeats its call while that waits.
         if item.frame and item.frame.kind in _REQUESTS and any(item.data == each.data for each in queue):
             return
@@ -54,15 +54,15 @@ class Outbox:
         if self.of_links:
             self.of_links.popleft()
             return
-        seat = next(iter(self._of_seats))
-        queue = self._of_seats.pop(seat)
+        client = next(iter(self._of_seats))
+        queue = self._of_seats.pop(client)
         queue.popleft()
         if queue:
-            self._of_seats[seat] = queue
+            self._of_seats[client] = queue
 
     def drop(self, is_unwanted: Callable[[Outgoing], bool]) -> None:
         def rest(queue: Iterable[Outgoing]) -> deque[Outgoing]:
             return deque(item for item in queue if not is_unwanted(item))
 
         self.of_links = rest(self.of_links)
-        self._of_seats = {seat: kept for seat, queue in self._of_seats.items() if (kept := rest(queue))}
+        self._of_seats = {client: kept for client, queue in self._of_seats.items() if (kept := rest(queue))}

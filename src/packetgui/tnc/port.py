@@ -13,12 +13,12 @@ from dataclasses import replace
 from itertools import accumulate, count
 from typing import Any
 
-from packetgui.ax25.airtime import Medium
+from packetgui.ax25.airtime import AirtimeClock
 from packetgui.ax25.frame import Frame
 from packetgui.ports.airtime import SHORT_TRANSMISSION, airtime
-from packetgui.ports.radio import Access, Radio, TestableRadio
-from packetgui.tnc.channel import Channel
-from packetgui.tnc.client import Seat
+from packetgui.ports.radio import CsmaParams, Radio, TestableRadio
+from packetgui.tnc.channel import TncChannel
+from packetgui.tnc.client import Client
 from packetgui.tnc.outbox import MOST_WAITING, Outbox, Outgoing
 from packetgui.tnc.pacer import RESERVE, Pacer, is_unproto
 
@@ -34,30 +34,30 @@ class Port:
         self,
         number: int,
         radio: Radio,
-        may_transmit: Callable[[Seat, int], bool],
+        may_transmit: Callable[[Client, int], bool],
         on_sent: Callable[["Port", bytes], Frame | None],
     ) -> None:
         """`on_sent` returns the frame, read with the modulo of its link."""
         self.number, self.radio = number, radio
-        self.medium = Medium(radio.air_rate, radio.shows_carrier)
-        self.channels: dict[Channel, None] = {}
+        self.medium = AirtimeClock(radio.air_rate, radio.shows_carrier)
+        self.channels: dict[TncChannel, None] = {}
         """Those with a link here."""
-        self.access = Access()
+        self.access = CsmaParams()
         """As the operator has set it."""
         self.guest_access: dict[str, Any] = {}
         """What a KISS program has set since. It is not kept."""
         self.counters = Counter[str]()
-        self.rivals: list[Port] = []
+        self.interlocked_ports: list[Port] = []
         self.dama_until: float | None = None
         self.held = Outbox()
-        self._held_channels: set[Channel] = set()
+        self._held_channels: set[TncChannel] = set()
         self._pacer = Pacer(radio)
         self._given: deque[Outgoing] = deque(maxlen=_RECALLABLE)
         self._is_polled = False
         """It is our turn under a DAMA master."""
         self._may_transmit = may_transmit
         self._on_sent = on_sent
-        self._due: list[tuple[float, int, Channel]] = []
+        self._due: list[tuple[float, int, TncChannel]] = []
         self._order = count()
         self._has_carrier = False
         self._next_look = 0.0
@@ -70,15 +70,15 @@ class Port:
         self.radio.access_changed()
         self._fit_bursts()
 
-    def reset(self, access: Access) -> None:
-        self.rivals, self.access, self.guest_access = [], access, {}
+    def reset(self, access: CsmaParams) -> None:
+        self.interlocked_ports, self.access, self.guest_access = [], access, {}
         self.access_changed()
 
-    def is_full_for(self, seat: Seat) -> bool:
+    def is_full_for(self, client: Client) -> bool:
         """Return whether this host's unproto must be refused for now."""
-        waiting = self.held.of_seat(seat)
+        waiting = self.held.of_seat(client)
         # Our own host keeps what is refused, and tells the operator if it is never sent.
-        if seat.monitor.raw and not self.is_dama:
+        if client.monitor.raw and not self.is_dama:
             return sum(airtime(item.data, self.radio.air_rate) for item in waiting) >= _BACKLOG
         return len(waiting) >= MOST_WAITING
 
@@ -105,7 +105,7 @@ class Port:
         self._next_look = now + LOOK_AGAIN
         while self.held and self._has_turn(now) and self.radio.has_room:
             item = self.held.peek()
-            is_allowed = self._may_transmit(item.seat, self.number)
+            is_allowed = self._may_transmit(item.client, self.number)
             if is_allowed and not self._takes(item, now):
                 self._is_polled = False
                 break
@@ -118,7 +118,7 @@ class Port:
             self._held_channels.pop().is_held = False
         self._set_clock(now)
 
-    def note_link_frame(self, channel: Channel) -> None:
+    def note_link_frame(self, channel: TncChannel) -> None:
         """Mark the channel for as long as the frame that its link has just sent may be waiting."""
         channel.is_held = bool(self.held.of_links)
         if channel.is_held:
@@ -131,11 +131,11 @@ class Port:
     def drop_held(self, is_unwanted: Callable[[Frame], bool]) -> None:
         self.held.drop(lambda item: item.frame is not None and is_unwanted(item.frame))
 
-    def enforce_switches(self, thrown_by: Seat, now: float) -> None:
+    def enforce_switches(self, thrown_by: Client, now: float) -> None:
         """Drop all that may no longer be transmitted, so that it cannot leave when the switch is on again."""
 
         def is_barred(item: Outgoing) -> bool:
-            return not self._may_transmit(item.seat, self.number)
+            return not self._may_transmit(item.client, self.number)
 
         self.held.drop(is_barred)
         if barred := {item.data for item in self._given if is_barred(item)}:
@@ -144,9 +144,9 @@ class Port:
             self.radio.stop_probe()
         self._set_clock(now)
 
-    def shorten_queue(self, seat: Seat) -> int:
+    def shorten_queue(self, client: Client) -> int:
         """Keep one short transmission of the seat's waiting frames. Return how many were dropped."""
-        waiting = self.held.of_seat(seat)
+        waiting = self.held.of_seat(client)
         ends = accumulate(airtime(item.data, self.radio.air_rate) for item in waiting)
         surplus = {item for item, end in zip(waiting, ends, strict=True) if end > SHORT_TRANSMISSION}
         self.held.drop(surplus.__contains__)
@@ -165,7 +165,7 @@ class Port:
             self._pacer.note_report(busy, now)
         self._set_clock(now)
 
-    def schedule(self, channel: Channel) -> None:
+    def schedule(self, channel: TncChannel) -> None:
         """A timer that has moved further off keeps its old entry, and is looked at in vain once."""
         due = channel.link.deadline if channel.link else None
         if due is not None and (channel.due is None or due < channel.due):
@@ -182,7 +182,7 @@ class Port:
         )
         return min((time for time in times if time is not None), default=None)
 
-    def expired(self, now: float) -> Iterator[Channel]:
+    def expired(self, now: float) -> Iterator[TncChannel]:
         if self.held:
             self.release(now)
         while self._due and self._due[0][0] <= self.medium.quiet_time(now) + 1e-6:
@@ -190,7 +190,7 @@ class Port:
                 entry[2].due = None
                 yield entry[2]
 
-    def _is_current(self, due: float, _: int, channel: Channel) -> bool:
+    def _is_current(self, due: float, _: int, channel: TncChannel) -> bool:
         return channel.due == due and channel in self.channels
 
     def _fit_bursts(self) -> None:
@@ -200,7 +200,7 @@ class Port:
     def _has_turn(self, now: float) -> bool:
         if self.is_dama:
             return self._is_polled
-        return not any(rival.is_sending(now) for rival in self.rivals)
+        return not any(rival.is_sending(now) for rival in self.interlocked_ports)
 
     def _takes(self, item: Outgoing, now: float) -> bool:
         if self.radio.needs_pacing:

@@ -9,9 +9,9 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind, Role, mark_repeated
 from packetgui.ax25.settings import ONLY_2_0
 from packetgui.ax25.xid import LONGEST_INFO, answer_without_link
-from packetgui.hostmode.status import Happening, Status
+from packetgui.hostmode.status import LinkStatus, LinkStatusKind
 from packetgui.tnc.channel import StatusItem
-from packetgui.tnc.client import Seat
+from packetgui.tnc.client import Client
 from packetgui.tnc.loopback import LOCAL_PORT
 
 if TYPE_CHECKING:
@@ -37,67 +37,75 @@ def route(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
         _without_link(tnc, port, frame)
 
 
-def _entitled(seats: Iterable[Seat]) -> list[Seat]:
+def _entitled(clients: Iterable[Client]) -> list[Client]:
     """Of the seats with one callsign. One without a program must not do what a program has ruled out."""
-    stations = [seat for seat in seats if seat.is_a_station]
+    stations = [client for client in clients if client.is_a_station]
     rank = attrgetter("has_host", "has_had_host")
-    return [seat for seat in stations if rank(seat) == max(map(rank, stations))]
+    return [client for client in stations if rank(client) == max(map(rank, stations))]
 
 
-def _repeats(seat: Seat, source: Callsign) -> bool:
-    return bool(seat.digipeat) and seat.digipeated.admits(source)
+def _repeats(client: Client, source: Callsign) -> bool:
+    return bool(client.digipeat) and client.digipeated.admits(source)
 
 
 def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
     """A guest of the window repeats no more than the operator, and only while it is there."""
-    for seat in _entitled(seat for seat in tnc.seats if seat.channels[0].call == frame.next_digipeater):
-        operator = seat.master or seat
-        is_attended = seat.has_host if seat.master else seat.has_had_host
-        if is_attended and _repeats(seat, frame.source) and _repeats(operator, frame.source):
-            if seat.digipeat == operator.digipeat == _CROSS:
+    for client in _entitled(
+        client for client in tnc.clients if client.channels[0].call == frame.next_digipeater
+    ):
+        operator = client.master or client
+        is_attended = client.has_host if client.master else client.has_had_host
+        if is_attended and _repeats(client, frame.source) and _repeats(operator, frame.source):
+            if client.digipeat == operator.digipeat == _CROSS:
                 ports = [each.number for each in tnc.radio_ports if each.number != port] or [port]
             else:
                 ports = [tnc.port_for(Route(frame.destination, frame.path[frame.repeated + 1 :]), port)]
-            if ports := [each for each in ports if tnc.may_transmit(seat, each) and port != LOCAL_PORT]:
+            if ports := [each for each in ports if tnc.may_transmit(client, each) and port != LOCAL_PORT]:
                 for each in ports:
-                    tnc.transmit(seat, each, mark_repeated(data, frame.repeated))
+                    tnc.transmit(client, each, mark_repeated(data, frame.repeated))
                 return
 
 
-def _answering(tnc: "Tnc", port: int, called: Callsign, is_call: bool) -> list[Seat]:
+def _answering(tnc: "Tnc", port: int, called: Callsign, is_call: bool) -> list[Client]:
     """The most entitled first."""
-    hosts = [seat for seat in tnc.seats if port != LOCAL_PORT and not seat.owner]
+    hosts = [client for client in tnc.clients if port != LOCAL_PORT and not client.owner]
     # Beside the window, the operator would not see the links of a guest that has left.
-    hosts = [seat for seat in hosts if seat.has_host or not seat.master]
-    seats = [seat for seat in hosts if called in seat.registered]
-    seats += _entitled(seat for seat in hosts if any(each.call == called for each in seat.channels))
+    hosts = [client for client in hosts if client.has_host or not client.master]
+    clients = [client for client in hosts if called in client.registered]
+    clients += _entitled(client for client in hosts if any(each.call == called for each in client.channels))
     # Under other SSIDs the operator may have other stations, whose links a DM would end.
     if is_call or called.ssid == SERVICE_SSID:
-        seats += (seat for seat in tnc.seats if seat.serves(called))
-    return seats
+        clients += (client for client in tnc.clients if client.serves(called))
+    return clients
 
 
 def _without_link(tnc: "Tnc", port: int, frame: Frame) -> None:
     is_call = frame.kind in _CALLS
     # LinBPQ's NC command opens with XID, and calls only once that is answered.
-    seats = _answering(tnc, port, frame.destination, is_call or frame.kind is Kind.XID)
-    seats = [seat for seat in seats if not is_call or (seat.owner or seat).hears_call_of(frame.source)]
-    if not seats:
+    clients = _answering(tnc, port, frame.destination, is_call or frame.kind is Kind.XID)
+    clients = [
+        client for client in clients if not is_call or (client.owner or client).hears_call_of(frame.source)
+    ]
+    if not clients:
         return
-    if is_call and frame.role is Role.COMMAND and any(_accept(tnc, seat, port, frame) for seat in seats):
+    if (
+        is_call
+        and frame.role is Role.COMMAND
+        and any(_accept(tnc, client, port, frame) for client in clients)
+    ):
         return
-    host = seats[0].owner or seats[0]
+    host = clients[0].owner or clients[0]
     if frame.kind is Kind.SABM and host.is_a_station and not host.channels[0].is_full:
-        refused = Status(Happening.REFUSED_CALLER, Route(frame.source, frame.path[::-1], port))
+        refused = LinkStatus(LinkStatusKind.REFUSED_CALLER, Route(frame.source, frame.path[::-1], port))
         host.deliver(host.channels[0], StatusItem(refused, tnc.clock(host)))
     if tnc.firmware.is_classic and frame.kind in (Kind.XID, Kind.TEST):
         return
     if answer := _answer(frame, knows_2_2=_takes_2_2(host)):
-        tnc.transmit(seats[0], port, answer.encode())
+        tnc.transmit(clients[0], port, answer.encode())
 
 
-def _takes_2_2(seat: Seat) -> bool:
-    return (seat.owner or seat.master or seat).channels[0].settings.version != ONLY_2_0
+def _takes_2_2(client: Client) -> bool:
+    return (client.owner or client.master or client).channels[0].settings.version != ONLY_2_0
 
 
 def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
@@ -117,13 +125,13 @@ def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
     return dm if frame.poll or frame.kind in _CALLS else None
 
 
-def _accept(tnc: "Tnc", seat: Seat, port: int, call: Frame) -> bool:
+def _accept(tnc: "Tnc", client: Client, port: int, call: Frame) -> bool:
     is_2_2 = call.kind is Kind.SABME
-    channel = seat.channel_for_caller(call.destination)
-    if not (channel and tnc.may_transmit(seat, port)) or (is_2_2 and channel.settings.version == ONLY_2_0):
+    channel = client.channel_for_caller(call.destination)
+    if not (channel and tnc.may_transmit(client, port)) or (is_2_2 and channel.settings.version == ONLY_2_0):
         return False
-    tnc.open_link(seat, channel, Route(call.source, call.path[::-1], port), is_2_2)
+    tnc.open_link(client, channel, Route(call.source, call.path[::-1], port), is_2_2)
     tnc.receive(channel, call)
-    if seat.greet:
-        tnc.send(channel, seat.greeting + b"\r")
+    if client.greet:
+        tnc.send(channel, client.greeting + b"\r")
     return True

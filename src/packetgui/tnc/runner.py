@@ -12,13 +12,13 @@ from packetgui.hostmode.framing import cut
 from packetgui.ports.radio import Radio
 from packetgui.ports.streams.base import Stream
 from packetgui.tnc import client_cleanup
-from packetgui.tnc.client import Mode, Seat
+from packetgui.tnc.client import Client, Mode
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.firmware import TURBO, Firmware
-from packetgui.tnc.frontend import Face
+from packetgui.tnc.firmware import TURBO, Emulation
+from packetgui.tnc.frontend import Frontend
 from packetgui.tnc.opening_check import OpeningCheck
 from packetgui.tnc.port import LOOK_AGAIN
-from packetgui.tnc.service_host import Switchboard
+from packetgui.tnc.service_host import ServiceHost
 
 LAST_FRAMES = 3.0
 _TURN = 4096
@@ -39,7 +39,7 @@ class Runner:
         radios: Sequence[Radio],
         timed: Sequence[Timed] = (),
         jobs: Sequence[Job] = (),
-        firmware: Firmware = TURBO,
+        firmware: Emulation = TURBO,
     ) -> None:
         """`timed` and `jobs` are what the radios need in order to run."""
         self._loop = asyncio.get_running_loop()
@@ -53,11 +53,11 @@ class Runner:
         self._timer: asyncio.TimerHandle | None = None
         self.tnc.on_settled = self._rearm
 
-    def add_seat(self, channels: int, call: Callsign | None = None) -> Seat:
-        seat, service, self.service = self.tnc.add_seat(channels, call), self.service, None
+    def add_client(self, channels: int, call: Callsign | None = None) -> Client:
+        client, service, self.service = self.tnc.add_client(channels, call), self.service, None
         if service:
-            self._timed.insert(0, Switchboard(self.tnc, seat, service))
-        return seat
+            self._timed.insert(0, ServiceHost(self.tnc, client, service))
+        return client
 
     async def run(self) -> None:
         """Until cancelled."""
@@ -71,11 +71,11 @@ class Runner:
                 await self._wake.wait()
 
     async def serve(
-        self, stream: Stream, seat: Seat, only: Mode | None = None, check: OpeningCheck | None = None
+        self, stream: Stream, client: Client, only: Mode | None = None, check: OpeningCheck | None = None
     ) -> None:
         """Be the TNC at the end of a stream, until that is lost or fails the check."""
         self.tnc.now, stream.on_room = self._loop.time(), self._wake.set
-        face = Face(self.tnc, seat, stream.write, lambda: stream.has_room, only)
+        face = Frontend(self.tnc, client, stream.write, lambda: stream.has_room, only)
         self._wake.set()
         try:
             with closing(stream):
@@ -92,10 +92,10 @@ class Runner:
             face.close()
             self._wake.set()
 
-    def dismiss(self, seat: Seat) -> int:
+    def dismiss(self, client: Client) -> int:
         """Clear up after a guest that has left. Return how many of its frames were dropped."""
         self.tnc.now = self._loop.time()
-        dropped = client_cleanup.dismiss(self.tnc, seat)
+        dropped = client_cleanup.dismiss(self.tnc, client)
         self._wake.set()
         return dropped
 

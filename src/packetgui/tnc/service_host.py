@@ -6,11 +6,11 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.link import Link
-from packetgui.ax25.service import Connection, Party, Service, Sighting
+from packetgui.ax25.service import Connection, ConnectionHandler, Service, Sighting
 from packetgui.hostmode.framing import MAX_DATA
-from packetgui.hostmode.status import Happening
-from packetgui.tnc.channel import Channel, StatusItem
-from packetgui.tnc.client import Seat
+from packetgui.hostmode.status import LinkStatusKind
+from packetgui.tnc.channel import StatusItem, TncChannel
+from packetgui.tnc.client import Client
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.loopback import LOCAL_PORT
 
@@ -45,12 +45,12 @@ class _Line:
         self.is_leaving = True
 
 
-class Switchboard:
-    def __init__(self, tnc: Tnc, owner: Seat, service: Service) -> None:
+class ServiceHost:
+    def __init__(self, tnc: Tnc, owner: Client, service: Service) -> None:
         self._tnc, self._owner, self._service = tnc, owner, service
-        self._seat = tnc.add_seat(CALLERS + ONWARD_LINKS)
-        self._seat.owner, self._seat.master, self._seat.caller_limit = owner, owner, CALLERS
-        self._lines: dict[Channel, tuple[_Line, Party]] = {}
+        self._client = tnc.add_client(CALLERS + ONWARD_LINKS)
+        self._client.owner, self._client.master, self._client.caller_limit = owner, owner, CALLERS
+        self._lines: dict[TncChannel, tuple[_Line, ConnectionHandler]] = {}
         tnc.observers.insert(0, self._work)
 
     @property
@@ -82,28 +82,28 @@ class Switchboard:
                 if channel.link and channel.link.unsent + channel.link.unacknowledged:
                     self._tnc.drive(channel, Link.close)
 
-    def dial(self, call: Callsign, route: Route, party: Party) -> Connection | None:
+    def dial(self, call: Callsign, route: Route, party: ConnectionHandler) -> Connection | None:
         tnc = self._tnc
         port = tnc.port_for(route, 1)
-        free = [each for each in self._seat.channels[CALLERS + 1 :] if each not in self._lines]
+        free = [each for each in self._client.channels[CALLERS + 1 :] if each not in self._lines]
         usable = port in tnc.radios and port != LOCAL_PORT and (port, call, route.peer) not in tnc.links
-        if not (free and usable and self._owner.digipeat and tnc.may_transmit(self._seat)):
+        if not (free and usable and self._owner.digipeat and tnc.may_transmit(self._client)):
             return None
         channel, line = free[0], _Line(call, route.peer, port, tnc.now)
         channel.call, self._lines[channel] = call, (line, party)
-        tnc.call(self._seat, channel, Route(route.peer, route.path, port))
+        tnc.call(self._client, channel, Route(route.peer, route.path, port))
         return line
 
     def _work(self) -> None:
         # Round again, since what one party says may be for another's line.
         while sum(
             self._serve(channel)
-            for channel in self._seat.channels[1:]
+            for channel in self._client.channels[1:]
             if channel.unread or channel in self._lines
         ):
             pass
 
-    def _serve(self, channel: Channel) -> bool:
+    def _serve(self, channel: TncChannel) -> bool:
         """Whether anything was read."""
         line, party = self._lines.get(channel, (None, None))
         may_read = not (party and channel.link and not channel.unread_status) or party.wants_data
@@ -118,16 +118,16 @@ class Switchboard:
             return self._feed(channel, line)
         return item is not None
 
-    def _on_status(self, channel: Channel, item: StatusItem) -> None:
+    def _on_status(self, channel: TncChannel, item: StatusItem) -> None:
         if item.ended and channel in self._lines:
             self._lines.pop(channel)[1].ended()
-        elif item.status.what is Happening.CONNECTED and channel.link:
+        elif item.status.what is LinkStatusKind.CONNECTED and channel.link:
             if channel not in self._lines:
                 line = _Line(channel.link.local, channel.link.peer, channel.port, self._tnc.now)
                 self._lines[channel] = line, self._service.answer(line, self)
             self._lines[channel][1].connected()
 
-    def _feed(self, channel: Channel, line: _Line) -> bool:
+    def _feed(self, channel: TncChannel, line: _Line) -> bool:
         """Whether that has relieved a congestion."""
         tnc, was_congested = self._tnc, line.is_congested
         while (

@@ -10,7 +10,7 @@ from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.streams.base import PipeEnd, Stream, call_from_thread
 from packetgui.ports.streams.releasing import note_release, released
-from packetgui.tnc.client import Seat
+from packetgui.tnc.client import Client
 from packetgui.tnc.runner import LAST_FRAMES, Runner
 
 _log = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ class _WorkerLine(PipeEnd):
         note_release(self.name, self.thread, LAST_FRAMES + 2.0)
 
 
-async def start_worker(build: Callable[[], tuple[Runner, Seat]]) -> Stream:
+async def start_worker(build: Callable[[], tuple[Runner, Client]]) -> Stream:
     """The line to a new TNC, which runs until that line is closed. `build` is called in its thread."""
     await released()  # The last TNC may still hold the same devices and addresses.
     loop = asyncio.get_running_loop()
@@ -36,11 +36,11 @@ async def start_worker(build: Callable[[], tuple[Runner, Seat]]) -> Stream:
         far_end = PipeEnd(name)
         far_end.join(line)
         call_from_thread(loop, joined.set)
-        runner, seat = build()
+        runner, client = build()
         async with asyncio.TaskGroup() as tasks:
             running = tasks.create_task(runner.run())
             with suppress(DeviceError):  # The host has closed the pipe: that is the signal to stop.
-                await runner.serve(far_end, seat)
+                await runner.serve(far_end, client)
             await runner.shut_down()
             running.cancel()
 

@@ -4,7 +4,7 @@ import re
 
 from packetgui.transfer.autobin_header import ABORT, ACCEPT, REFUSE, Header, is_abort
 from packetgui.transfer.common import crc
-from packetgui.transfer.protocol import Failure, Offer, Receiver, Sender, Stage, looks_like_text
+from packetgui.transfer.protocol import Failure, FileReceiver, FileSender, Offer, Stage, looks_like_text
 from packetgui.transfer.yapp import START
 
 _LONGEST_LINE = 300
@@ -12,7 +12,7 @@ _GOOD = re.compile(rb"BIN-RX OK *#?([0-9]{1,5})?|AutoBIN-receive finished|Autobi
 _BAD = re.compile(rb"CRC-Error|AutoBIN-receive not successful|CRC check FAILED")
 
 
-class AutoBinSender(Sender):
+class AutoBinSender(FileSender):
     name = "AutoBIN"
 
     def __init__(self, offer: Offer, data: bytes) -> None:
@@ -63,7 +63,7 @@ class AutoBinSender(Sender):
         self._fail(Failure.CANCELLED)
 
 
-class AutoBinReceiver(Receiver):
+class AutoBinReceiver(FileReceiver):
     name = "AutoBIN"
 
     def __init__(self, header: Header, reports: bool) -> None:

@@ -2,13 +2,13 @@
 
 import re
 
-from packetgui.transfer.protocol import Failure, Offer, Receiver, Sender, Stage
+from packetgui.transfer.protocol import Failure, FileReceiver, FileSender, Offer, Stage
 
 _END_OF_TEXT = re.compile(rb"\x1a\r?|(?<![^\r\n])//(?:END|CLOSE) *\r", re.IGNORECASE)
 _LONGEST_MARK = 20
 
 
-class PlainSender(Sender):
+class PlainSender(FileSender):
     def __init__(self, offer: Offer, data: bytes, is_text: bool) -> None:
         super().__init__(offer, data)
         self.name, self.stage = "text" if is_text else "binary", Stage.MOVING
@@ -26,7 +26,7 @@ class PlainSender(Sender):
         self._fail(Failure.CANCELLED)
 
 
-class PlainReceiver(Receiver):
+class PlainReceiver(FileReceiver):
     """Binary takes all until `finish`. A text also ends at Ctrl+Z or a line //END."""
 
     def __init__(self, name: bytes, is_text: bool, is_upload: bool = False) -> None:

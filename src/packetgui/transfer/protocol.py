@@ -68,7 +68,7 @@ class Protocol(ABC):
         self.stage, self.failure, self.reason = Stage.FAILED, failure, reason.strip()
 
 
-class Sender(Protocol):
+class FileSender(Protocol):
     needs_last_word = False
     """Without it, silence after the last byte means success."""
 
@@ -86,7 +86,7 @@ class Sender(Protocol):
         return piece
 
 
-class Receiver(Protocol):
+class FileReceiver(Protocol):
     can_resume = False
 
     def __init__(self) -> None:
@@ -99,7 +99,7 @@ class Receiver(Protocol):
     @abstractmethod
     def confirm(self) -> None: ...
 
-    def successor(self) -> "Receiver | None":
+    def successor(self) -> "FileReceiver | None":
         """What takes the link's data next."""
         return None
 

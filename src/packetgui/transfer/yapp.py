@@ -3,7 +3,15 @@
 import re
 from abc import abstractmethod
 
-from packetgui.transfer.protocol import Failure, Offer, Protocol, Receiver, Sender, Stage, looks_like_text
+from packetgui.transfer.protocol import (
+    Failure,
+    FileReceiver,
+    FileSender,
+    Offer,
+    Protocol,
+    Stage,
+    looks_like_text,
+)
 
 START, _READY, _ACCEPT, _ACCEPT_SUMS = b"\x05\x01", b"\x06\x01", b"\x06\x02", b"\x06\x06"
 _FILE_END, _FILE_END_OK, _END, _END_OK, _CANCEL_OK = (
@@ -93,7 +101,7 @@ class _Yapp(Protocol):
         """False if it has no place here."""
 
 
-class YappSender(_Yapp, Sender):
+class YappSender(_Yapp, FileSender):
     """An offer with a time stamp offers YAPP-C."""
 
     needs_last_word = True
@@ -145,7 +153,7 @@ class YappSender(_Yapp, Sender):
         return _FILE_END
 
 
-class YappReceiver(_Yapp, Receiver):
+class YappReceiver(_Yapp, FileReceiver):
     """It is made when Start has come. After a file, its successor takes the next header or the end."""
 
     can_resume = True
@@ -207,5 +215,5 @@ class YappReceiver(_Yapp, Receiver):
         else:
             super().cancel(reason)
 
-    def successor(self) -> Receiver | None:
+    def successor(self) -> FileReceiver | None:
         return YappReceiver(is_first=False) if self.stage is Stage.DONE and self.offer else None

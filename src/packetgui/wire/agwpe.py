@@ -11,7 +11,7 @@ _HEADER = struct.Struct("<B3xcxBx10s10sI4x")
 
 
 @dataclass(frozen=True, slots=True)
-class Message:
+class AgwpeMessage:
     kind: str
     """One letter. Its case matters."""
     port: int = 0
@@ -33,11 +33,11 @@ def _call(field: bytes) -> str:
     return field.partition(b"\0")[0].decode("latin-1")
 
 
-class Decoder:
+class AgwpeDecoder:
     def __init__(self) -> None:
         self._buffer = bytearray()
 
-    def feed(self, data: bytes) -> list[Message]:
+    def feed(self, data: bytes) -> list[AgwpeMessage]:
         """After a `DeviceError` the connection must be closed: the protocol cannot get back in step."""
         self._buffer += data
         messages = []
@@ -50,7 +50,7 @@ class Decoder:
                 break
             payload = bytes(self._buffer[_HEADER.size : end])
             messages.append(
-                Message(kind.decode("latin-1"), port, pid, _call(source), _call(destination), payload)
+                AgwpeMessage(kind.decode("latin-1"), port, pid, _call(source), _call(destination), payload)
             )
             del self._buffer[:end]
         return messages

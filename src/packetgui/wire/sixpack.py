@@ -13,7 +13,7 @@ _HAS_SENT, _CARRIER = 0x20, 0x08
 _MAX_SEXTETS = 8192
 
 
-class Report(Enum):
+class SixPackReport(Enum):
     TX_UNDERRUN = 0x48
     RX_OVERRUN = 0x50
     RX_OVERFLOW = 0x58
@@ -22,13 +22,13 @@ class Report(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Status:
+class SixPackStatus:
     carrier: bool
     has_sent: bool = False
     """One more of our frames has left."""
 
 
-_REPORTS = {each.value: each for each in Report}
+_REPORTS = {each.value: each for each in SixPackReport}
 
 
 def encode(frame: bytes, tx_delay: float) -> bytes:
@@ -55,14 +55,14 @@ def _unpack(sextets: bytes) -> bytes:
     return bytes(content)
 
 
-class Decoder:
+class SixPackDecoder:
     """One byte both opens and closes a frame, so the checksum decides what was one."""
 
     def __init__(self) -> None:
         self._sextets = bytearray()
 
-    def feed(self, data: bytes) -> list[bytes | Status | Report]:
-        items: list[bytes | Status | Report] = []
+    def feed(self, data: bytes) -> list[bytes | SixPackStatus | SixPackReport]:
+        items: list[bytes | SixPackStatus | SixPackReport] = []
         for byte in data:
             if byte < _DELIMITER and len(self._sextets) < _MAX_SEXTETS:
                 self._sextets.append(byte)
@@ -72,7 +72,7 @@ class Decoder:
                     items.append(content[1:-1])
                 self._sextets.clear()
             elif byte & 0xC7 == _PRIORITY:
-                items.append(Status(bool(byte & _CARRIER), bool(byte & _HAS_SENT)))
+                items.append(SixPackStatus(bool(byte & _CARRIER), bool(byte & _HAS_SENT)))
             elif byte in _REPORTS:
                 items.append(_REPORTS[byte])
         return items

@@ -170,17 +170,17 @@ def check(said, report):
                 "Off Duty",
             ]
             assert (f"Custom-{7 - state}" if is_custom else names[state]).lower() in said.lower()
-        case reports.Thing(name, position, is_item, is_alive):
+        case reports.AprsObject(name, position, is_item, is_alive):
             check_position(said, position)
             kind = "Killed " * (not is_alive) + ("Item" if is_item else "Object")
             assert said.startswith(f'{kind}, "{name}"')
         case reports.WeatherReport(weather, _):
             check_weather(said, weather)
-        case reports.Message(addressee, text, number):
+        case reports.AprsMessage(addressee, text, number):
             assert f'Message {number} for "{addressee}"' in said and text.decode() in said
-        case reports.Answer(addressee, number, is_accepted):
+        case reports.MessageAck(addressee, number, is_accepted):
             assert f'{"ACK" if is_accepted else "REJ"} message {number} for "{addressee}"' in said
-        case reports.Status(text):
+        case reports.StatusReport(text):
             assert said.startswith("Status") and f"\n{text.decode()}\n" in said
         case reports.Telemetry(number, values):
             assert f"Seq={int(number)}, A1={int(values[0])}, A2={int(values[1])}" in said

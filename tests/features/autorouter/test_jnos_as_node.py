@@ -6,7 +6,7 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.features.autorouter.service import Autorouter
-from packetgui.mail.nodes.steps import Step
+from packetgui.mail.nodes.steps import NodeStep
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
@@ -32,13 +32,13 @@ async def visit(folder, url):
         channel = us.channels[1]
         router = Autorouter(us.routes, channel)
 
-        router.call_through(Route.parse(jnos.CALL), [Step("C ax9 DL2BBB")])
+        router.call_through(Route.parse(jnos.CALL), [NodeStep("C ax9 DL2BBB")])
         assert not await router.arrival()
         assert "ax9" in notes(channel)[-1]
         channel.disconnect()
         assert await us.wait_until(lambda: channel.is_idle, 30)
 
-        router.call_through(Route.parse(jnos.CALL), [Step("C radio DL2BBB")])
+        router.call_through(Route.parse(jnos.CALL), [NodeStep("C radio DL2BBB")])
         assert await router.arrival()
         assert str(channel.partner) == "DL2BBB"
         moved = asyncio.Event()

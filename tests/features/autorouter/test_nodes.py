@@ -8,7 +8,7 @@ from packetgui.ax25.address import Route
 from packetgui.errors import PacketError
 from packetgui.features.logbook import formats
 from packetgui.features.logbook.service import Logbook
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.mail.nodes.steps import check_steps
 from packetgui.mail.records import Account
 from packetgui.mail.session import Report
@@ -19,7 +19,7 @@ from tests.support.models.scripted_bpq import Session, scripted_nodes
 REFUSAL = "AAANOD:DB0AAA} Downlink connect needs port number - C P CALLSIGN"
 
 
-class Visitor:
+class LoginInfo:
     def __init__(self, bench):
         self.pair = scripted_nodes(bench)
         self.station = self.pair.us
@@ -45,7 +45,7 @@ class Visitor:
     def fetch(self, steps, box="DB0AAA", first="DB0AAA"):
         report = Report()
         account = Account(box, Route.parse(first), check_steps(steps))
-        self.pair.do(lambda: PostOffice(self.station).fetch(account, report))
+        self.pair.do(lambda: MailService(self.station).fetch(account, report))
         return report
 
     @property
@@ -63,7 +63,7 @@ class Visitor:
 
 @pytest.fixture
 def visitor(bench):
-    return Visitor(bench)
+    return LoginInfo(bench)
 
 
 @pytest.mark.parametrize(

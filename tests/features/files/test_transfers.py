@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from packetgui.errors import InputError, PacketError
-from packetgui.features.files.service import Way
+from packetgui.features.files.service import TransferProtocol
 from tests.support.bench import notes, received
 from tests.support.pair import Pair
 
@@ -45,7 +45,10 @@ def test_files_move_on_several_channels_at_once(make_bench, file, firmware):
     pair = Pair(make_bench(firmware), theirs={"accept_files": True})
     (one, _), (two, theirs) = pair.link(1), pair.link(2)
     assert "//COMP 1" in pair.ask(two, "//COMP ON") and two.compresses and theirs.compresses
-    transfers = [*send(pair, one, file, Way.AUTOBIN), *send(pair, two, file, Way.YAPP)]
+    transfers = [
+        *send(pair, one, file, TransferProtocol.AUTOBIN),
+        *send(pair, two, file, TransferProtocol.YAPP),
+    ]
     pair.loop.wait(20)
     assert all(
         200 < each.rate < 1100 and 20 < each.seconds_left < 200 for each in transfers
@@ -58,7 +61,7 @@ def test_files_move_on_several_channels_at_once(make_bench, file, firmware):
     assert received(theirs) == b"//COMP ON\r" and "packetgui" in pair.ask(two, "//VER")
 
 
-@pytest.mark.parametrize("way", [Way.AUTOBIN, Way.YAPP])
+@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
 @pytest.mark.parametrize("canceller", [0, 1], ids=["sender", "receiver"])
 def test_cancel_keeps_the_link_and_a_fragment_and_yapp_resumes(pair, file, way, canceller):
     ours, theirs = pair.link()
@@ -69,28 +72,30 @@ def test_cancel_keeps_the_link_and_a_fragment_and_yapp_resumes(pair, file, way, 
     assert name.endswith(".part") and DATA.startswith(fragment) and theirs.bytes_received < 18_000
     assert "other station has cancelled" in both[1 - canceller].outcome and len(received(theirs)) < 60
     before = theirs.bytes_received
-    finish(pair, *send(pair, ours, file, Way.YAPP))
-    assert downloads(pair) == {"photo.jpg": DATA} | ({name: fragment} if way is Way.AUTOBIN else {})
-    assert (theirs.bytes_received - before < 31_000) == (way is Way.YAPP)
+    finish(pair, *send(pair, ours, file, TransferProtocol.YAPP))
+    assert downloads(pair) == {"photo.jpg": DATA} | (
+        {name: fragment} if way is TransferProtocol.AUTOBIN else {}
+    )
+    assert (theirs.bytes_received - before < 31_000) == (way is TransferProtocol.YAPP)
 
 
 def test_an_offer_waits_for_the_operator_and_a_large_one_is_refused(bench, file):
     pair = Pair(bench, theirs={"download_limit": 40})
     ours, _ = pair.link()
-    sending, offered = send(pair, ours, file, Way.AUTOBIN)
+    sending, offered = send(pair, ours, file, TransferProtocol.AUTOBIN)
     pair.loop.wait(60)
     assert offered.is_offered and not sending.moved
     pair.do(offered.cancel), finish(pair, sending)
     assert "has refused" in sending.outcome
     file.write_bytes(DATA + b"!"), pair.them.contacts.update("DL1AAA", is_trusted=True)
-    finish(pair, *(both := send(pair, ours, file, Way.YAPP)))
+    finish(pair, *(both := send(pair, ours, file, TransferProtocol.YAPP)))
     assert "Too large" in both[0].outcome and "limit of 40 kB" in both[1].outcome and not downloads(pair)
 
 
 @pytest.mark.parametrize(("mishap", "suffix"), [("fade", ".part"), ("reset", ".damaged")])
 def test_a_broken_transfer_is_never_called_whole(pair, bench, file, mishap, suffix):
     ours, theirs = pair.link()
-    both = send(pair, ours, file, Way.AUTOBIN)
+    both = send(pair, ours, file, TransferProtocol.AUTOBIN)
     pair.loop.until(lambda: both[1].moved > 5000)
     if mishap == "fade":
         bench.frequency.loses = lambda frame: True
@@ -105,15 +110,15 @@ def test_a_broken_transfer_is_never_called_whole(pair, bench, file, mishap, suff
 @pytest.mark.parametrize(
     ("way", "content", "saved"),
     [
-        (Way.TEXT, "Grüße\r\nzwei".encode("utf-16"), "Grüße\nzwei\n".encode()),
-        (Way.TEXT, b"Gr\x81\xe1e\r\n\x1a", b"Gr\x81\xe1e\n"),
-        (Way.BINARY, DATA[:3000], DATA[:3000]),
+        (TransferProtocol.TEXT, "Grüße\r\nzwei".encode("utf-16"), "Grüße\nzwei\n".encode()),
+        (TransferProtocol.TEXT, b"Gr\x81\xe1e\r\n\x1a", b"Gr\x81\xe1e\n"),
+        (TransferProtocol.BINARY, DATA[:3000], DATA[:3000]),
     ],
 )
 def test_plain_files(pair, file, way, content, saved):
     ours, theirs = pair.link()
     file.write_bytes(content)
-    pair.do(lambda: pair.their.transfers.receive_plain(theirs, "../got", way is Way.TEXT))
+    pair.do(lambda: pair.their.transfers.receive_plain(theirs, "../got", way is TransferProtocol.TEXT))
     pair.do(lambda: pair.our.transfers.send(ours, file, way)), finish(pair, *pair.our.transfers.listed)
     assert not downloads(pair)
     pair.do(pair.their.transfers.listed[0].finish), pair.loop.wait(1)
@@ -134,7 +139,7 @@ def under_way(pair, file, way):
     return ours, theirs, both
 
 
-@pytest.mark.parametrize("way", [Way.AUTOBIN, Way.YAPP])
+@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
 @pytest.mark.parametrize("how", ["switch", "disconnect"])
 def test_a_transfer_that_has_failed_sends_no_more(pair, file, way, how):
     ours, theirs, both = under_way(pair, file, way)
@@ -152,25 +157,25 @@ def test_a_fragment_serves_only_its_own_file(pair, tmp_path):
     one, other = tmp_path / "фото.jpg", tmp_path / "план.jpg"
     for path, data in ((one, DATA[::-1]), (other, DATA)):
         path.write_bytes(data), os.utime(path, (1e9, 1e9))
-    ours, _, both = under_way(pair, one, Way.YAPP)
+    ours, _, both = under_way(pair, one, TransferProtocol.YAPP)
     pair.do(both[0].cancel), finish(pair, *both), pair.loop.wait(5)
-    finish(pair, *(both := send(pair, ours, other, Way.YAPP)))
+    finish(pair, *(both := send(pair, ours, other, TransferProtocol.YAPP)))
     assert both[1].saved.read_bytes() == DATA
 
 
 def test_the_rest_of_a_cancelled_file_is_not_obeyed_and_does_not_block_the_next(pair, bench, file):
     file.write_bytes(b"some text\r//ECHO from the file\r" * 1500)
-    ours, _, both = under_way(pair, file, Way.AUTOBIN)
+    ours, _, both = under_way(pair, file, TransferProtocol.AUTOBIN)
     bench.frequency.loses = lambda frame: True
     pair.loop.wait(1), pair.do(both[1].cancel), pair.loop.wait(32)
     bench.frequency.loses = lambda frame: False
     finish(pair, *both), pair.loop.wait(15)
     assert b"from the file" not in received(ours)
-    finish(pair, *(both := send(pair, ours, file, Way.YAPP)))
+    finish(pair, *(both := send(pair, ours, file, TransferProtocol.YAPP)))
     assert both[1].saved.read_bytes() == file.read_bytes()
 
 
-@pytest.mark.parametrize("way", [Way.AUTOBIN, Way.YAPP])
+@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
 def test_compression_may_be_switched_without_waiting_for_the_answer(pair, file, way):
     ours, theirs = pair.link()
     file.write_bytes(b"hello world\n" * 300), pair.do(lambda: ours.send_text("//COMP ON\n"))
@@ -184,7 +189,7 @@ def test_compression_may_be_switched_without_waiting_for_the_answer(pair, file, 
 def test_names_and_an_offer_in_the_middle_of_a_line(pair, tmp_path, name, arrives):
     ours, _ = pair.link()
     (tmp_path / name).write_bytes(b"1"), pair.do(lambda: ours.send(b"no line end"))
-    finish(pair, *send(pair, ours, tmp_path / name, Way.AUTOBIN))
+    finish(pair, *send(pair, ours, tmp_path / name, TransferProtocol.AUTOBIN))
     assert downloads(pair) == {arrives: b"1"}
 
 
@@ -220,7 +225,7 @@ def test_an_upload_that_is_too_large_or_breaks_off_is_not_stored(sharing):
     assert [path.suffix for path in folder.iterdir()] == [".part"] * 3
 
 
-@pytest.mark.parametrize("way", [Way.AUTOBIN, Way.YAPP, Way.BINARY])
+@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP, TransferProtocol.BINARY])
 @pytest.mark.parametrize("firmware", ["bundled", "tf"])
 def test_a_tnc_that_is_reset_under_a_transfer_leaves_an_account_of_it(make_bench, file, firmware, way):
     pair = Pair(bench := make_bench(firmware), theirs={"accept_files": True})

@@ -109,7 +109,7 @@ def test_a_cell_never_becomes_a_formula(tmp_path, text, cell):
 
 
 def test_a_watched_station_is_told_once_in_a_while(bench, monkeypatch):
-    watchlist.Lookout(station := bench.start())
+    watchlist.WatchList(station := bench.start())
     monkeypatch.setattr(watchlist, "time", SimpleNamespace(monotonic=lambda: now))
     now, heard = 0, Monitored(Frame(source=Callsign("DL2BBB", 7), destination=Callsign("CQ"), kind=Kind.UI))
     station.monitored.emit(heard)

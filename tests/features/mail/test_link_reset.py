@@ -7,11 +7,11 @@ import pytest
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.features.mail.channel_stream import MAX_OPEN_FRAMES
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.mail.expect import MailError
 from packetgui.mail.records import Account, Folder, Message
-from packetgui.mail.report import Report
-from packetgui.store.pms import BoxStore
+from packetgui.mail.report import MailReport
+from packetgui.store.pms import PmsStore
 
 LETTER = "".join(f"K {number}: this is a line of a long letter\n" for number in range(300))
 
@@ -23,10 +23,10 @@ def text_sent(bench):
 @pytest.mark.parametrize("firmware", ["bundled", "tf"])
 def test_writing_stops_at_once_and_the_letter_stays_in_the_outbox(make_bench, loop, firmware):
     bench = make_bench(firmware)
-    office = PostOffice(bench.start())
+    office = MailService(bench.start())
     id = office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LETTER))
     loop.wait(8)
-    run = asyncio.ensure_future(office.fetch(Account("MAIL", Route.parse("MAIL")), Report()), loop=loop)
+    run = asyncio.ensure_future(office.fetch(Account("MAIL", Route.parse("MAIL")), MailReport()), loop=loop)
     loop.until(lambda: b"K 21:" in text_sent(bench), 200)
     reset = Frame(Callsign("DL1AAA"), Callsign("MAIL"), Kind.SABM, Role.COMMAND, poll=True)
     bench.frequency.add_radio().transmit(reset.encode(), loop.time())
@@ -46,9 +46,9 @@ def test_writing_stops_at_once_and_the_letter_stays_in_the_outbox(make_bench, lo
 
 
 def test_a_long_letter_arrives_whole_on_a_link_that_holds(bench, loop):
-    office = PostOffice(bench.start())
+    office = MailService(bench.start())
     office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LETTER))
-    loop.run_until_complete(office.fetch(Account("MAIL", Route.parse("MAIL")), Report()))
-    box = BoxStore(bench.folder / "mail.db")
+    loop.run_until_complete(office.fetch(Account("MAIL", Route.parse("MAIL")), MailReport()))
+    box = PmsStore(bench.folder / "mail.db")
     [post] = box.posts("DL2BBB")
     assert box.body(post) == LETTER.replace("\n", "\r").encode()

@@ -7,11 +7,11 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.errors import PacketError
-from packetgui.features.mail.service import PostOffice
-from packetgui.mail.bbs_lists import BoxLists, load_offers
+from packetgui.features.mail.service import MailService
+from packetgui.mail.bbs_lists import BbsLists, load_offers
 from packetgui.mail.records import Account, Folder, Message
-from packetgui.mail.report import Report
-from packetgui.store.pms import BoxStore
+from packetgui.mail.report import MailReport
+from packetgui.store.pms import PmsStore
 from tests.support.bench import Bench
 
 TRICKY = b"before\r(DL1AAA) DL1AAA de MAIL>\r\r" + b"x" * 300 + b"\r(DL1AAA) DL1AAA de MAIL>\r"
@@ -19,7 +19,7 @@ ACCOUNT = Account("MAIL", Route.parse("MAIL"), erase=True)
 
 
 def fetch(bench, office, account=ACCOUNT):
-    report = Report()
+    report = MailReport()
     with contextlib.suppress(PacketError):
         bench.loop.run_until_complete(office.fetch(account, report))
     return report
@@ -29,11 +29,11 @@ def fetch(bench, office, account=ACCOUNT):
 def test_a_link_that_drops_at_any_point_loses_nothing_and_doubles_nothing(
     loop, tmp_path, frames_until_the_cut
 ):
-    bench, box = Bench(loop, tmp_path), BoxStore(tmp_path / "mail.db")
+    bench, box = Bench(loop, tmp_path), PmsStore(tmp_path / "mail.db")
     box.log_in("DL1AAA", 0)
     for body in (TRICKY, b"same\r", b"same\r"):
         box.add_post("DL1AAA", "DL2BBB", 0, b"subject", body)
-    office = PostOffice(bench.start(init_commands=("N 3",)))
+    office = MailService(bench.start(init_commands=("N 3",)))
     sent = office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
     loop.wait(8)
     bench.air.clear()
@@ -54,22 +54,22 @@ def test_a_link_that_drops_at_any_point_loses_nothing_and_doubles_nothing(
 
 
 def test_the_cuts_above_span_a_whole_run(bench, loop):
-    office = PostOffice(bench.start())
+    office = MailService(bench.start())
     office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
     for body in (TRICKY, b"same\r"):
-        BoxStore(bench.folder / "mail.db").add_post("DL1AAA", "DL2BBB", 0, b"subject", body)
+        PmsStore(bench.folder / "mail.db").add_post("DL1AAA", "DL2BBB", 0, b"subject", body)
     loop.wait(8)
     bench.air.clear()
-    assert fetch(bench, office) == Report(received=3, sent=1)
+    assert fetch(bench, office) == MailReport(received=3, sent=1)
     assert len(bench.air) <= 41
 
 
 def test_bulletins_are_listed_then_fetched_by_tick_or_by_topic(bench):
-    office = PostOffice(bench.start())
+    office = MailService(bench.start())
     account = replace(ACCOUNT, lists_bulletins=True)
     assert fetch(bench, office, account).bulletins == 0
     offers = load_offers(office.store.path)
-    BoxLists(office.store.path, "MAIL").set_wanted(
+    BbsLists(office.store.path, "MAIL").set_wanted(
         next(each.key for each in offers if each.row.to == "ALL"), True
     )
     assert [
@@ -80,7 +80,7 @@ def test_bulletins_are_listed_then_fetched_by_tick_or_by_topic(bench):
 
 def test_the_timer_is_off_until_it_is_set(bench, loop):
     station = bench.start()
-    office = PostOffice(station)
+    office = MailService(station)
 
     async def start():
         await office.save_account("", ACCOUNT)
@@ -95,7 +95,7 @@ def test_the_timer_is_off_until_it_is_set(bench, loop):
 
 
 def test_broadcasts_fill_the_list_and_announce_mail_once_without_airtime(bench, loop):
-    office = PostOffice(bench.start())
+    office = MailService(bench.start())
     loop.call_soon(office.start)
     bench.tell_peer("C FBB", 0)
     for _ in range(2):
@@ -110,11 +110,11 @@ def test_broadcasts_fill_the_list_and_announce_mail_once_without_airtime(bench, 
 
 
 def test_our_own_box_takes_only_what_names_it_and_needs_no_transmitter(bench):
-    office = PostOffice(bench.start(mailbox=True, transmit=False))
+    office = MailService(bench.start(mailbox=True, transmit=False))
     for box in ("", "DL1AAA"):
         office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject=box or "real", text="x", box=box))
     bench.box.store.add_post("DL1AAA", "DL2BBB", 0, b"for the operator", b"hello\r")
-    assert fetch(bench, office, office.own_account) == Report(received=1, sent=1)
+    assert fetch(bench, office, office.own_account) == MailReport(received=1, sent=1)
     assert [each.subject for each in office.store.heads(Folder.OUTBOX)] == ["real"]
     assert [post.board for post in bench.box.store.posts()] == ["DL2BBB"]
     assert not any("DL1AAA" in str(frame.source) for frame in bench.air)

@@ -9,7 +9,7 @@ from packetgui.features.remote.commands import COMMANDS
 from packetgui.features.remote.language import language_of
 from packetgui.features.remote.responder import MOST_ANSWERS
 from packetgui.hostmode.monitor import Monitored
-from packetgui.mail.nodes.kinds import Answer, NodeLine, step_target
+from packetgui.mail.nodes.kinds import NodeAnswer, NodeLine, step_target
 from packetgui.station.routes import check_itinerary
 from packetgui.store.routes import Source
 from tests.support.bench import notes, received
@@ -218,17 +218,17 @@ def test_a_nodes_broadcast_gives_routes_for_a_day(pair):
 @pytest.mark.parametrize(
     ("line", "step", "answer"),
     [
-        (b"*** connected to DB0BOX-8", "C DB0BOX-8", Answer.CONNECTED),
-        (b"NOD:DB0NOD} Connected to BOX:DB0BOX-8", "c box", Answer.CONNECTED),
-        (b"Connected to DB0BLN-2", "C BERLIN", Answer.CONNECTED),
+        (b"*** connected to DB0BOX-8", "C DB0BOX-8", NodeAnswer.CONNECTED),
+        (b"NOD:DB0NOD} Connected to BOX:DB0BOX-8", "c box", NodeAnswer.CONNECTED),
+        (b"Connected to DB0BLN-2", "C BERLIN", NodeAnswer.CONNECTED),
         (b"You are connected to DB0BOX.", "C DB0BOX-8", None),
         (b"You are connected to DB0NOD.", "C BERLIN", None),
         (b"Connected to the Ulm node", "C DB0BOX", None),
         (b"wait, my TNC is connected to the new antenna", "c ya later", None),
         (b"Idle users are disconnected after 10 min", "C DB0BOX", None),
-        (b"NOD:DB0NOD} Failure with DB0BOX", "C DB0BOX", Answer.REFUSED),
-        (b"Sorry, there is no route to DB0BOX from here", "C DB0BOX", Answer.REFUSED),
-        (b"*** reconnected to DB0NOD", "", Answer.RECONNECTED),
+        (b"NOD:DB0NOD} Failure with DB0BOX", "C DB0BOX", NodeAnswer.REFUSED),
+        (b"Sorry, there is no route to DB0BOX from here", "C DB0BOX", NodeAnswer.REFUSED),
+        (b"*** reconnected to DB0NOD", "", NodeAnswer.RECONNECTED),
     ],
 )
 def test_what_counts_as_a_nodes_answer(line, step, answer):

@@ -7,7 +7,7 @@ import pytest
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind
 from packetgui.features.files import service as transfers
-from packetgui.features.files.service import Way
+from packetgui.features.files.service import TransferProtocol
 from packetgui.features.logbook import service as logbook
 from packetgui.features.logbook import store as log
 from packetgui.features.mail import service as post_office
@@ -103,7 +103,7 @@ def test_a_full_disk_does_not_move_the_flood_into_memory(pair, monkeypatch):
 
 def test_mail_without_end_stays_in_the_mailbox_whose_limits_hold(pair, monkeypatch):
     monkeypatch.setattr(post_office, "MOST_UNREAD", 2)
-    office, box = post_office.PostOffice(pair.us), pair.bench.box.store
+    office, box = post_office.MailService(pair.us), pair.bench.box.store
     for number in range(4):
         box.add_post("DL1AAA", "X", 0, b"%d" % number, b"text\r")
         pair.do(office.visit_own_box), pair.loop.wait(30)
@@ -142,5 +142,8 @@ def test_files_without_end_come_to_need_the_operator(pair, tmp_path, monkeypatch
     monkeypatch.setattr(transfers, "MOST_UNASKED", 300_000)
     theirs, _ = call_us(pair), (tmp_path / "tiny").write_bytes(b"1")
     for _ in range(4):
-        pair.do(lambda: pair.their.transfers.send(theirs, tmp_path / "tiny", Way.YAPP)), pair.loop.wait(10)
+        (
+            pair.do(lambda: pair.their.transfers.send(theirs, tmp_path / "tiny", TransferProtocol.YAPP)),
+            pair.loop.wait(10),
+        )
     assert len(list(pair.us.download_folder.iterdir())) == 3 and pair.our.transfers.listed[-1].is_offered

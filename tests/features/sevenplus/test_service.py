@@ -6,14 +6,14 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.errors import InputError
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.features.sevenplus import part_store
 from packetgui.features.sevenplus import service as seven_plus_collector
 from packetgui.features.sevenplus.messages import as_messages
 from packetgui.features.sevenplus.service import Collector
 from packetgui.mail.outgoing import can_go_unchanged
 from packetgui.mail.records import Account, Folder, Message
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from packetgui.transfer.sevenplus.assembly import assemble
 from packetgui.transfer.sevenplus.blocks import ErrorReport, as_bytes, encode
 from packetgui.transfer.sevenplus.lines import payload_of
@@ -25,7 +25,7 @@ ENVELOPE = Message(Folder.DRAFTS, to="DL2BBB")
 @pytest.fixture
 def spy(bench):
     station, news = bench.start(download_limit=1), []
-    collector = Collector(station, PostOffice(station))
+    collector = Collector(station, MailService(station))
     station.noticed.connect(lambda notice: news.append(notice.text))
 
     async def hear(blocks):
@@ -44,7 +44,7 @@ def spy(bench):
 
 def test_a_file_goes_through_a_mailbox_loses_a_part_and_is_corrected(bench, tmp_path):
     station, envelope = bench.start(charset="latin-1"), Message(Folder.DRAFTS, to="DL1AAA")
-    office, run, file = PostOffice(station), bench.loop.run_until_complete, random.Random(1).randbytes(9000)
+    office, run, file = MailService(station), bench.loop.run_until_complete, random.Random(1).randbytes(9000)
 
     async def get_mail():
         """The collector starts afresh each time, from what is on disk."""
@@ -61,7 +61,7 @@ def test_a_file_goes_through_a_mailbox_loses_a_part_and_is_corrected(bench, tmp_
     run(collector.send_file(tmp_path / "photo.jpg", envelope))
     second, first = office.store.whole([each.id for each in office.store.heads(Folder.OUTBOX)])
     office.store.update(second.id, folder=Folder.SENT)  # As if a mailbox on the way had lost it.
-    collector, box = run(get_mail()), BoxStore(tmp_path / "mail.db")
+    collector, box = run(get_mail()), PmsStore(tmp_path / "mail.db")
     assert box.body(box.posts("DL1AAA")[-1]) == first.raw
     for is_request in (False, True):
         item = collector.items[0]

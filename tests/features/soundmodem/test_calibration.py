@@ -5,7 +5,7 @@ from packetgui.errors import InputError
 from packetgui.features.soundmodem.calibration import LevelAdvisor, find_tx_delay
 from packetgui.ports.radio import Audio, Reception
 from packetgui.station.monitor_text import as_line
-from tests.support.air import Desk, frame
+from tests.support.air import TncHarness, frame
 from tests.support.bench import received
 
 
@@ -39,7 +39,7 @@ def test_level_advice(noise, packet, words):
 def test_a_repaired_frame_is_shown_marked_and_reaches_nothing_else(bench, loop):
     station, lines = bench.start(digipeat=True), []
     channel = bench.call()
-    other_program = bench.runner.tnc.add_seat()
+    other_program = bench.runner.tnc.add_client()
     station.monitored.connect(lambda heard: lines.append(as_line(heard)))
     for header in (
         "fm DB0XYZ to DL1AAA ctl I00+",
@@ -56,4 +56,4 @@ def test_a_repaired_frame_is_shown_marked_and_reaches_nothing_else(bench, loop):
 
 
 def test_a_port_without_a_modem_refuses_tests():
-    assert Desk().ask("#test low") == Desk().ask("#level 5") == "!NO MODEM ON THIS PORT"
+    assert TncHarness().ask("#test low") == TncHarness().ask("#level 5") == "!NO MODEM ON THIS PORT"

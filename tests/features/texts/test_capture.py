@@ -4,7 +4,7 @@ import pytest
 
 from packetgui.errors import PacketError
 from packetgui.features.texts.capture import Captures
-from packetgui.station.transcript import Entry, Voice
+from packetgui.station.transcript import Entry, EntryKind
 
 
 def test_a_capture_reads_as_the_channel_does(bench, loop, tmp_path):
@@ -14,7 +14,7 @@ def test_a_capture_reads_as_the_channel_does(bench, loop, tmp_path):
     with pytest.raises(PacketError, match="running already"):
         loop.run_until_complete(captures.start(None, path))
     for data in (b"\x1b[31mGr\xc3", b"\xbc\xc3\x9fe\r", b"\n\x07=> \xc4"):
-        loop.call_soon(channel.transcript.add, Entry(Voice.REMOTE, data))
+        loop.call_soon(channel.transcript.add, Entry(EntryKind.REMOTE, data))
     loop.call_soon(lambda: channel.note("Disconnected", boundary=True))
     loop.run_until_complete(captures.close())
     channel.note("too late")

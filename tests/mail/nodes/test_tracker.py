@@ -11,7 +11,7 @@ import pytest
 from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import InputError
 from packetgui.mail.nodes.kinds import NODE_KINDS, step_target
-from packetgui.mail.nodes.steps import Step, check_steps, last_station, show_steps
+from packetgui.mail.nodes.steps import NodeStep, check_steps, last_station, show_steps
 from packetgui.mail.nodes.tracker import MOST_HOPS, NodeTracker
 from tests.support.cuts import ways_to_cut
 from tests.support.shared import DATA
@@ -416,7 +416,7 @@ def test_ordinary_typing_leads_nowhere(events):
 def test_commands_typed_ahead_are_matched_with_their_answers():
     link = Link().play("C DB0OFF", "C DB0FAR", "CHAT", BPQ, NOD + b"Connected to FAR:DB0FAR\r")
     link.play(b"Welcome to DB0FAR.\rFAR:DB0FAR} Connected to CHAT\r")
-    assert [hop.steps for hop in link.tracker.hops[1:]] == [(Step("C DB0FAR"),), (Step("CHAT"),)]
+    assert [hop.steps for hop in link.tracker.hops[1:]] == [(NodeStep("C DB0FAR"),), (NodeStep("CHAT"),)]
 
 
 def test_a_return_is_seen_without_its_words():
@@ -520,13 +520,13 @@ def test_the_recorded_evening_on_two_bpq_nodes():
 
 @pytest.mark.parametrize("stored", ["C DB0XYZ-8", "C DB0XYZ | x", "PW a||b|", "C 1 DB0XYZ => y"])
 def test_a_step_from_before_expected_texts_is_all_command(stored):
-    assert Step.from_stored(stored) == Step(stored)
+    assert NodeStep.from_stored(stored) == NodeStep(stored)
     assert check_steps(show_steps([stored])) == (stored,)
 
 
 def test_a_step_as_it_is_written():
     stored = check_steps(" bbs \n\nC DB0XYZ|Grüße | 73\n")
-    assert list(map(Step.from_stored, stored)) == [Step("bbs"), Step("C DB0XYZ", "Grüße | 73")]
+    assert list(map(NodeStep.from_stored, stored)) == [NodeStep("bbs"), NodeStep("C DB0XYZ", "Grüße | 73")]
     assert check_steps(show_steps(stored)) == stored
 
 

@@ -138,7 +138,7 @@ def test_devices_of_other_systems_are_counted_by_name(machine):
 
 def test_a_card_that_drops_off_the_bus_is_waited_for(machine, monkeypatch):
     monkeypatch.setattr(hardware, "warm_up", lambda bauds: None)
-    monkeypatch.setattr(hardware, "Listener", lambda options, rate: None)
+    monkeypatch.setattr(hardware, "AudioReceiver", lambda options, rate: None)
     monkeypatch.setattr(hardware.sys, "setswitchinterval", lambda seconds: None)
     opener = hardware.HardwareOpener()
 

@@ -14,7 +14,7 @@ from packetgui.modem.modes import Counters, Decoded, Framing, Probe
 from packetgui.ports.sound.card import choose_device, find_sound_devices, lasting_name
 from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.sound.radio import SoundRadio
-from packetgui.ports.sound.receiver import Hearing, Listener
+from packetgui.ports.sound.receiver import AudioReceiver, RxResult
 from packetgui.ports.url import DeviceUrl
 from tests.support.air import frame, ui
 
@@ -29,7 +29,7 @@ class Bench:
         self.fault = None
         self.radio = SoundRadio(SoundOptions(**options), self.open, random.Random(seed))
         self.radio.access.persistence = 255
-        self.radio.on_panel = self.panels.append
+        self.radio.on_status = self.panels.append
         self.radio.on_busy = lambda busy, now: self.busy.append(busy)
         self.running = loop.create_task(self.radio.run())
         loop.wait(0)
@@ -64,7 +64,7 @@ class Bench:
             self.radio.transmit(data, self.loop.time())
 
     def carrier(self, is_on):
-        self.hear(Hearing([], is_on, None))
+        self.hear(RxResult([], is_on, None))
 
     @property
     def steps(self):
@@ -137,7 +137,7 @@ def test_each_station_is_answered_at_its_speed(loop):
         ("fm SLOW to A", True),
     ):
         heard = Decoded(frame(header + " ctl UI^ pid F0").encode(), 0, 9600, Framing.AX25, 10, repaired)
-        bench.hear(Hearing([heard], False, None))
+        bench.hear(RxResult([heard], False, None))
     frames = [frame(f"fm A to {to} ctl UA-").encode() for to in ("FAST", "SLOW via DIGI", "SLOW")]
     bench.send(*frames)
     loop.wait(5)
@@ -183,7 +183,7 @@ def test_the_transmit_switch_cuts_a_transmission_off(loop):
 
 @pytest.mark.parametrize("any_sound", [False, True])
 def test_voice_holds_the_channel_only_when_asked(any_sound):
-    listener = Listener(SoundOptions(waits_for_any_sound=any_sound), 48000)
+    listener = AudioReceiver(SoundOptions(waits_for_any_sound=any_sound), 48000)
     word, pause = (
         np.random.default_rng(1).normal(0, 0.05, 4800).astype(np.float32),
         np.zeros(4800, np.float32),

@@ -15,7 +15,7 @@ from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
-from packetgui.wire.kiss import Command, Decoder
+from packetgui.wire.kiss import KissCommand, KissDecoder
 from tests.support.simulation import until
 
 termios = pytest.importorskip("termios", reason="these tests need pseudo-terminals")
@@ -105,5 +105,5 @@ def test_no_frame_waits_behind_the_switch_while_the_tnc_holds_cts_low(terminal, 
         await station.close()
 
     asyncio.run(run())
-    packets = Decoder().feed(os.read(terminal[0], 4096))
-    assert sum(packet.command == Command.DATA for packet in packets) <= 1
+    packets = KissDecoder().feed(os.read(terminal[0], 4096))
+    assert sum(packet.command == KissCommand.DATA for packet in packets) <= 1

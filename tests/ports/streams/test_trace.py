@@ -18,8 +18,11 @@ from tests.support.replay import read_trace
 
 FRAMINGS = {
     "hostmode": (lambda data: Request(1, False, data).encode(), 0),
-    "KISS": (lambda data: kiss.Packet(0, b"header" + data).encode(), 0),
-    "SMACK": (lambda data: kiss.Codec(kiss.Checksum.SMACK_PROBE).encode(kiss.Packet(0, b"head" + data)), 4),
+    "KISS": (lambda data: kiss.KissPacket(0, b"header" + data).encode(), 0),
+    "SMACK": (
+        lambda data: kiss.Codec(kiss.Checksum.SMACK_PROBE).encode(kiss.KissPacket(0, b"head" + data)),
+        4,
+    ),
     "CRC hostmode": (lambda data: crc_hostmode.wrap(Request(1, False, data).encode()), 4),
     "6PACK": (lambda data: sixpack.encode(b"header" + data, 0.3), 4),
     "6PACK, one later": (lambda data: sixpack.encode(b"header1" + data, 0.3), 4),

@@ -5,8 +5,8 @@ from collections import deque
 from packetgui.ax25.address import Callsign, Route
 from packetgui.mail.expect import MailError
 from packetgui.mail.records import Account
-from packetgui.mail.report import Report
-from packetgui.mail.session import MailRun, Visitor
+from packetgui.mail.report import MailReport
+from packetgui.mail.session import LoginInfo, MailRun
 from packetgui.mail.store import MailStore
 
 DETAILS = {"name": b"Anna", "city": b"Testheim", "home_box": b"DB0TST", "zip_code": b"12345"}
@@ -34,10 +34,10 @@ class ScriptLine:
 
 
 def make_run(line, folder, secret="", call="DL1AAA", details=DETAILS, **account):
-    store, report = MailStore(folder / "mail.db"), Report()
+    store, report = MailStore(folder / "mail.db"), MailReport()
     account = Account("DB0TST", Route(Callsign("DB0TST")), **account)
     return (
-        MailRun(line, store, account, Visitor(call, details, secret), lambda text: None, report),
+        MailRun(line, store, account, LoginInfo(call, details, secret), lambda text: None, report),
         store,
         report,
     )

@@ -17,8 +17,8 @@ import pytest
 from packetgui.ax25.address import Callsign
 from packetgui.ports.radio import Radio
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.service_host import Switchboard
-from packetgui.wire.kiss import Decoder, Packet
+from packetgui.tnc.service_host import ServiceHost
+from packetgui.wire.kiss import KissDecoder, KissPacket
 from tests.support.peers.direwolf import connect_when_up, need_isolation
 
 _PORT = 6300
@@ -102,25 +102,25 @@ class _Bridge(Radio):
         super().__init__()
         self.kiss, self.calls = kiss, {}
         self.tnc = Tnc([self], datetime(2026, 1, 1))
-        owner = self.tnc.add_seat(1, Callsign("DB0TST"))
+        owner = self.tnc.add_client(1, Callsign("DB0TST"))
         owner.caller_limit, owner.has_service, owner.channels[0].settings.ack_delay = 0, 1, 0.05
-        Switchboard(self.tnc, owner, self)
+        ServiceHost(self.tnc, owner, self)
 
     def transmit(self, frame, now):
-        self.kiss.sendall(Packet(0, frame).encode())
+        self.kiss.sendall(KissPacket(0, frame).encode())
 
     def answer(self, link, exchange):
         connection = telnet(link.peer.base)
         self.calls[connection] = link
 
-        class Party:
+        class ConnectionHandler:
             wants_data, received = True, staticmethod(connection.sendall)
             connected = ended = staticmethod(lambda: None)
 
-        return Party
+        return ConnectionHandler
 
     def run(self):
-        decoder = Decoder()
+        decoder = KissDecoder()
         while True:
             for ready in select.select([self.kiss, *self.calls], [], [], 0.02)[0]:
                 data = ready.recv(4096)

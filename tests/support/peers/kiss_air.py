@@ -6,16 +6,16 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 
-from packetgui.practice.simulated_channel import Frequency
-from packetgui.wire.kiss import Command, Decoder, Packet
+from packetgui.practice.simulated_channel import SimulatedChannel
+from packetgui.wire.kiss import KissCommand, KissDecoder, KissPacket
 
 
 def _carry(door, rate, stop):
-    frequency, stations = Frequency(rate, 0.0), {}
+    frequency, stations = SimulatedChannel(rate, 0.0), {}
 
     def hear(line, data):
         with suppress(OSError):  # It has left.
-            line.sendall(Packet(Command.DATA, data).encode())
+            line.sendall(KissPacket(KissCommand.DATA, data).encode())
 
     while not stop.is_set():
         for line in select.select([door, *stations], [], [], 0.002)[0]:
@@ -23,14 +23,14 @@ def _carry(door, rate, stop):
                 line, radio = door.accept()[0], frequency.add_radio()
                 radio.access.tx_delay, radio.access.slot_time = 0.08, 0.01
                 radio.on_frame = lambda data, now, line=line: hear(line, data)
-                stations[line] = radio, Decoder()
+                stations[line] = radio, KissDecoder()
                 continue
             data = b""
             with suppress(OSError):
                 data = line.recv(4096)
             radio, decoder = stations[line]
             for packet in decoder.feed(data):
-                if packet.command == Command.DATA:
+                if packet.command == KissCommand.DATA:
                     radio.transmit(packet.payload, time.monotonic())
             if not data:
                 del stations[line]

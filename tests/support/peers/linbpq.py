@@ -22,7 +22,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from packetgui.wire.kiss import Command, Decoder, Packet
+from packetgui.wire.kiss import KissCommand, KissDecoder, KissPacket
 from tests.support.processes import free_port, is_isolated
 
 USER = "user"
@@ -67,7 +67,7 @@ class Hub:
                 if ready in self._listeners:
                     connection = ready.accept()[0]
                     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    self._clients[connection] = (self._listeners[ready], Decoder())
+                    self._clients[connection] = (self._listeners[ready], KissDecoder())
                 else:
                     self._read(ready)
 
@@ -80,7 +80,7 @@ class Hub:
             del self._clients[connection]
             connection.close()
         for packet in decoder.feed(data):
-            if packet.command == Command.DATA:
+            if packet.command == KissCommand.DATA:
                 self.frames.append((sender, packet.payload))
                 if not self.drop(sender, packet.payload):
                     self._deliver(connection, sender, packet.payload)
@@ -89,7 +89,7 @@ class Hub:
         for connection, (name, _) in self._clients.items():
             if connection is not origin and name in _IN_RANGE[sender]:
                 with suppress(ConnectionError):  # The next read removes a client that has left.
-                    connection.sendall(Packet(Command.DATA, frame).encode())
+                    connection.sendall(KissPacket(KissCommand.DATA, frame).encode())
 
 
 class Telnet:

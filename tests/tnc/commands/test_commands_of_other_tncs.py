@@ -4,8 +4,8 @@ import pytest
 
 from packetgui.ax25.frame import Kind
 from packetgui.tnc.firmware import FIRMWARES
-from packetgui.wire.kiss import Checksum, Codec, Command, Packet
-from tests.support.air import Desk, Terminal, ui
+from packetgui.wire.kiss import Checksum, Codec, KissCommand, KissPacket
+from tests.support.air import Terminal, TncHarness, ui
 from tests.support.bench import received
 from tests.support.lines import Lines
 
@@ -13,7 +13,7 @@ from tests.support.lines import Lines
 @pytest.mark.parametrize("firmware", FIRMWARES)
 @pytest.mark.parametrize("name", ["@C", "@T4"])
 def test_the_settings_of_tfpcx_are_taken_and_shown(firmware, name):
-    desk = Desk(firmware=FIRMWARES[firmware])
+    desk = TncHarness(firmware=FIRMWARES[firmware])
     assert desk.ask(f"{name} 25") is None
     assert desk.ask(name) == "25"
 
@@ -28,10 +28,12 @@ def test_asking_for_the_protocol_does_not_leave_hostmode(firmware):
 
 def test_it_is_smack_once_the_tnc_has_spoken_it(loop, monkeypatch, tmp_path):
     lines = Lines(loop, monkeypatch, tmp_path, "kiss:///dev/example?checksum=smack")
-    desk = Desk()
+    desk = TncHarness()
     desk.tnc.ports[1].radio = lines.radios[1]
     assert desk.ask("@K ?") == "KISS"
-    lines.receive(Codec(Checksum.SMACK_PROBE).encode(Packet(Command.DATA, ui("DL2BBB", b"hi").encode())))
+    lines.receive(
+        Codec(Checksum.SMACK_PROBE).encode(KissPacket(KissCommand.DATA, ui("DL2BBB", b"hi").encode()))
+    )
     assert desk.ask("@K ?") == "SMACK"
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from packetgui.tnc.client import Mode
 from packetgui.tnc.frontends.agwpe import DATA_SPACING
-from packetgui.wire.agwpe import Decoder, Message
+from packetgui.wire.agwpe import AgwpeDecoder, AgwpeMessage
 from tests.support.air import Terminal, frame
 
 VIA_DIGI = b"\1DIGI\0junk\0"
@@ -18,10 +18,10 @@ class Client(Terminal):
         super().__init__(only=Mode.AGWPE, call=None, ports=2)
 
     def say(self, kind, payload=b"", port=0, pid=0xF0, own="DL1AAA-5", peer="DB0XYZ"):
-        return self.read(Message(kind, port, pid, own, peer, payload).encode())
+        return self.read(AgwpeMessage(kind, port, pid, own, peer, payload).encode())
 
     def read(self, data=b""):
-        return [(each.kind, each.payload) for each in Decoder().feed(self.type(data))]
+        return [(each.kind, each.payload) for each in AgwpeDecoder().feed(self.type(data))]
 
 
 @pytest.fixture
@@ -39,9 +39,9 @@ def test_a_call_through_a_digipeater_with_any_pid_and_a_clean_end(client):
     client.say("v", VIA_DIGI, port=1)
     client.hear("fm DB0XYZ to DL1AAA-5 via DIGI* ctl UA-", port=2)
     client.hear("fm DB0XYZ to DL1AAA-5 via DIGI* ctl I00^ pid CF", b"node", port=2)
-    assert Decoder().feed(client.type()) == [
-        Message("C", 1, 0, "DB0XYZ", "DL1AAA-5", b"*** CONNECTED With Station DB0XYZ\r\0"),
-        Message("D", 1, 0xCF, "DB0XYZ", "DL1AAA-5", b"node"),
+    assert AgwpeDecoder().feed(client.type()) == [
+        AgwpeMessage("C", 1, 0, "DB0XYZ", "DL1AAA-5", b"*** CONNECTED With Station DB0XYZ\r\0"),
+        AgwpeMessage("D", 1, 0xCF, "DB0XYZ", "DL1AAA-5", b"node"),
     ]
     client.say("D", bytes(300), port=1, pid=0), client.say("d", port=1)
     assert client.say("Y", port=1) == [("Y", struct.pack("<I", 2))]
@@ -152,13 +152,13 @@ def test_waiting_data_leaves_by_the_clock_and_holds_up_no_answer(client):
     client.has_room = True
     assert client.read() == [("D", b"1")]
     client.wait(DATA_SPACING)
-    assert [each.payload for each in Decoder().feed(bytes(client.output))] == [b"2"]
+    assert [each.payload for each in AgwpeDecoder().feed(bytes(client.output))] == [b"2"]
 
 
 def test_a_peer_that_outruns_the_spacing_is_told_to_wait_and_loses_nothing(client):
     answered(client, "SABME+")
     count = 0
-    while not client.seat.channels[1].link.own_busy:
+    while not client.client.channels[1].link.own_busy:
         hear_data(client, count, b"%d" % count, modulo=128)
         count += 1
         assert count < 2000
@@ -179,6 +179,8 @@ def test_open_frames_are_counted_with_the_callsigns_in_either_order(client):
     answered(client)
     client.say("D", bytes(300))
     assert client.say("Y") == [("Y", struct.pack("<I", 2))]
-    swapped = Message("Y", 0, 0, "DB0XYZ", "DL1AAA-5")
-    assert Decoder().feed(client.type(swapped.encode())) == [replace(swapped, payload=struct.pack("<I", 2))]
+    swapped = AgwpeMessage("Y", 0, 0, "DB0XYZ", "DL1AAA-5")
+    assert AgwpeDecoder().feed(client.type(swapped.encode())) == [
+        replace(swapped, payload=struct.pack("<I", 2))
+    ]
     assert client.say("Y", own="DB0XYZ", peer="DL1AAA-6") == [("Y", bytes(4))]

@@ -5,7 +5,7 @@ import pytest
 from packetgui.hostmode.framing import ENTRY
 from packetgui.tnc.client import Mode
 from packetgui.tnc.firmware import TF27
-from packetgui.wire.kiss import LEAVE_KISS, Packet
+from packetgui.wire.kiss import LEAVE_KISS, KissPacket
 from tests.support.air import Terminal, frame
 
 HI = bytes.fromhex("86a240404040e0889862828282 61 03f04869")
@@ -21,7 +21,7 @@ def test_at_k_makes_a_kiss_tnc_with_all_its_ports_until_the_return_frame():
     assert (terminal.sent(1), terminal.sent(2)) == ([], ["fm DL1AAA to CQ ctl UI^ pid F0"])
     terminal.hear("fm A to DL1AAA ctl SABM+")
     assert (terminal.type(), terminal.sent()) == (
-        Packet(0, frame("fm A to DL1AAA ctl SABM+").encode()).encode(),
+        KissPacket(0, frame("fm A to DL1AAA ctl SABM+").encode()).encode(),
         [],
     )
     assert terminal.radios[1].access.tx_delay == 0.1
@@ -46,8 +46,8 @@ def test_ackmode_confirms_when_the_frame_has_left():
 
 def test_the_link_of_a_kiss_program_is_left_alone_by_a_host_with_the_same_callsign():
     terminal = Terminal(only=Mode.KISS)
-    terminal.tnc.add_seat(call=frame("fm DL1AAA to A ctl SABM+").source)
-    terminal.type(Packet(0, frame("fm DL1AAA to A ctl SABM+").encode()).encode()), terminal.sent()
+    terminal.tnc.add_client(call=frame("fm DL1AAA to A ctl SABM+").source)
+    terminal.type(KissPacket(0, frame("fm DL1AAA to A ctl SABM+").encode()).encode()), terminal.sent()
     terminal.hear("fm A to DL1AAA ctl RR0+")
     assert terminal.sent() == []
     terminal.hear("fm A to DL1AAA ctl DISC+"), terminal.hear("fm A to DL1AAA ctl SABM+")

@@ -9,10 +9,10 @@ import pytest
 
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError, InputError
-from packetgui.features.files.service import Transfers, Way
+from packetgui.features.files.service import TransferProtocol, Transfers
 from packetgui.features.mail.channel_stream import ChannelLine
 from packetgui.host import driver
-from packetgui.ports.radio import Panel
+from packetgui.ports.radio import PortStatus
 from packetgui.ports.streams import reconnect
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
@@ -29,12 +29,12 @@ QUICK = ("P 255", "T 1", "F 100", "N 100", "@T2 1")
 
 def report_outage(pair, station, seconds):
     """The port is reported as lost, while acknowledgements that were on their way still come in."""
-    pair.do(lambda: station._show_panel(1, Panel(trouble="The modem has gone.")))
+    pair.do(lambda: station._show_panel(1, PortStatus(trouble="The modem has gone.")))
     pair.loop.wait(seconds)
-    pair.do(lambda: station._show_panel(1, Panel()))
+    pair.do(lambda: station._show_panel(1, PortStatus()))
 
 
-@pytest.mark.parametrize("way", Way)
+@pytest.mark.parametrize("way", TransferProtocol)
 def test_a_file_goes_on_after_an_outage(bench, tmp_path, way):
     (tmp_path / "file").write_bytes(DATA)
     pair = Pair(bench, theirs={"accept_files": True})
@@ -45,11 +45,11 @@ def test_a_file_goes_on_after_an_outage(bench, tmp_path, way):
     report_outage(pair, pair.us, 10)
     pair.loop.until(lambda: transfer.outcome, 600)
     assert not transfer.has_failed
-    is_plain = way in (Way.TEXT, Way.BINARY)
+    is_plain = way in (TransferProtocol.TEXT, TransferProtocol.BINARY)
     assert (received(theirs) if is_plain else (pair.them.download_folder / "file").read_bytes()) == DATA
 
 
-@pytest.mark.parametrize("way", [Way.AUTOBIN, Way.YAPP])
+@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
 def test_a_download_is_answered_in_spite_of_an_outage(bench, tmp_path, way):
     (tmp_path / "file").write_bytes(DATA[:500])
     pair = Pair(bench, ours={"accept_files": True})
@@ -81,7 +81,7 @@ def test_typed_text_mail_and_a_file_wait_for_a_connection_that_is_away(tmp_path,
         channel.send_text("typed\n")
         with closing(ChannelLine(station, channel)) as line:
             line.write(b"mail\r")
-        await Transfers(station).send(channel, tmp_path / "file", Way.TEXT)
+        await Transfers(station).send(channel, tmp_path / "file", TransferProtocol.TEXT)
         await far.plug.plug()
         await until(lambda: not channel.open_frames, 30)
         assert far.received == b"typed\rmail\rfile\r"

@@ -10,14 +10,14 @@ from packetgui.ax25.events import Payload
 from packetgui.ax25.frame import Kind
 from packetgui.ports.kiss import KissPort
 from packetgui.session.events import Phase
-from packetgui.wire.kiss import Command, Packet
+from packetgui.wire.kiss import KissCommand, KissPacket
 from tests.support.air import ui
 from tests.support.bench import notes
 from tests.support.shack import Shack
 
 DATA = random.Random(1).randbytes(10_240)
 HARDWARE = ("kiss://COM1?", "kiss://COM1?ackmode=1&", "6pack://COM1?")
-FLOOD = Packet(Command.DATA, ui("DL1AAA-5", b"x" * 256).encode()).encode() * 60
+FLOOD = KissPacket(KissCommand.DATA, ui("DL1AAA-5", b"x" * 256).encode()).encode() * 60
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def open_shack(loop, monkeypatch, tmp_path):
 
 
 def arrived(shack, number=1):
-    unread = shack.peer.seat.channels[number].unread
+    unread = shack.peer.client.channels[number].unread
     return b"".join(item.data for item in unread if isinstance(item, Payload))
 
 
@@ -66,7 +66,7 @@ def test_the_answer_to_a_2_2_caller_is_short_too(open_shack, url):
     shack.loop.until(lambda: channel.progress.phase is Phase.CONNECTED)
     shack.loop.wait(5)  # For the caller's XID.
     seconds_to_send(shack, channel, DATA[:5000])
-    assert shack.peer.seat.channels[1].link.terms.modulo == 128
+    assert shack.peer.client.channels[1].link.terms.modulo == 128
     assert shack.longest_transmission <= 15
 
 

@@ -12,7 +12,7 @@ from packetgui.tnc.client import Mode
 from packetgui.tnc.client_cleanup import dismiss
 from packetgui.tnc.runner import Runner
 from packetgui.tnc.server import Server
-from packetgui.wire.kiss import Command, Packet
+from packetgui.wire.kiss import KissCommand, KissPacket
 from tests.support.air import RecordingRadio, Terminal, frame, ui
 from tests.support.shack import Shack
 from tests.support.simulation import until
@@ -100,7 +100,7 @@ def test_a_guest_cannot_change_the_operators_radio(open_shack):
 def test_one_transmission_of_a_guests_frames_outlasts_it(open_shack, written, sent):
     shack = open_shack("kiss://COM1")
     guest = shack.guest("kiss")
-    guest.write(Packet(Command.DATA, ui("DL1AAA-5", b"x" * 256).encode()).encode() * written)
+    guest.write(KissPacket(KissCommand.DATA, ui("DL1AAA-5", b"x" * 256).encode()).encode() * written)
     shack.do(guest.leave)
     shack.loop.wait(60)
     assert len(shack.aired()) in sent
@@ -123,17 +123,17 @@ def test_a_guests_own_switch_takes_back_its_frames_and_no_others(open_shack, url
 
 def test_the_sound_modem_takes_a_frame_that_is_not_ax25(open_shack):
     shack = open_shack("sound://")
-    shack.guest("kiss").write(Packet(Command.DATA, bytes(20)).encode())
+    shack.guest("kiss").write(KissPacket(KissCommand.DATA, bytes(20)).encode())
     shack.loop.wait(10)
     assert shack.aired() == [bytes(20)]
 
 
 def test_a_kiss_programs_tx_delay_leaves_with_it():
     terminal = Terminal(only=Mode.KISS)
-    terminal.type(Packet(Command.TX_DELAY, b"\x01").encode())
+    terminal.type(KissPacket(KissCommand.TX_DELAY, b"\x01").encode())
     assert terminal.radios[0].access.tx_delay == 0.01
     terminal.face.close()
-    dismiss(terminal.tnc, terminal.seat)
+    dismiss(terminal.tnc, terminal.client)
     assert terminal.radios[0].access.tx_delay == 0.25
 
 
@@ -141,19 +141,19 @@ def test_a_kiss_programs_tx_delay_leaves_with_it():
 def test_a_guest_on_a_pseudo_terminal_is_seen_to_leave(tmp_path):
     async def run():
         runner = Runner([RecordingRadio()])
-        window = runner.add_seat(1)
+        window = runner.add_client(1)
         url = DeviceUrl.parse(f"hostmode+pty://{tmp_path}/tnc", LISTENERS)
-        runner.jobs.append(Server(runner, url, lambda _: runner.add_seat(1), print, window).run)
+        runner.jobs.append(Server(runner, url, lambda _: runner.add_client(1), print, window).run)
         running = asyncio.create_task(runner.run())
         await until((tmp_path / "tnc").exists, 5)
-        seat = runner.tnc.seats[-1]
+        client = runner.tnc.clients[-1]
         for call in ("DL1AAA-5", "DL1AAA-6"):
             line = os.open(tmp_path / "tnc", os.O_RDWR | os.O_NOCTTY)
             os.write(line, f"\x1bI {call}\r".encode())
-            await until(lambda call=call: str(seat.channels[0].call) == call, 5)
-            assert seat.has_host
+            await until(lambda call=call: str(client.channels[0].call) == call, 5)
+            assert client.has_host
             os.close(line)
-            await until(lambda: not seat.has_host, 5)
+            await until(lambda: not client.has_host, 5)
         running.cancel()
 
     asyncio.run(run())

@@ -10,8 +10,8 @@ from packetgui.app.features import Services
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.errors import PacketError
-from packetgui.features.files.service import Way
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.files.service import TransferProtocol
+from packetgui.features.mail.service import MailService
 from packetgui.features.remote import macros
 from packetgui.features.soundmodem import calibration
 from packetgui.hostmode.framing import ENTRY, Request
@@ -19,8 +19,8 @@ from packetgui.mail.records import Account, Folder, Message
 from packetgui.mail.session import Report
 from packetgui.modem.modes import Probe
 from packetgui.ports.kinds import DEVICES
-from packetgui.wire.agwpe import Message as AgwpeMessage
-from packetgui.wire.kiss import Command, Packet
+from packetgui.wire.agwpe import AgwpeMessage as AgwpeMessage
+from packetgui.wire.kiss import KissCommand, KissPacket
 from tests.support.air import ui
 from tests.support.shack import TONE, Shack
 
@@ -96,11 +96,11 @@ def file_transfer(shack):
     file = shack.folder / "photo.jpg"
     file.write_bytes(TEXT * 200)
     services = shack.do(lambda: Services(shack.station))
-    return repeatedly(shack, lambda: services.transfers.send(channel, file, Way.BINARY), 1000)
+    return repeatedly(shack, lambda: services.transfers.send(channel, file, TransferProtocol.BINARY), 1000)
 
 
 def mail(shack):
-    office = PostOffice(shack.station)
+    office = MailService(shack.station)
     text = f"{MARK.decode() * 9}\n" * 400
     office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="long", text=text))
     account = Account("DB0XYZ-8", Route.parse("DB0XYZ-8"))
@@ -117,7 +117,7 @@ def hostmode_guest(shack):
 
 def kiss_guest(shack):
     guest = shack.guest("kiss")
-    flood = Packet(Command.DATA, ui("DL1AAA-5", TEXT).encode()).encode() * 20
+    flood = KissPacket(KissCommand.DATA, ui("DL1AAA-5", TEXT).encode()).encode() * 20
     return repeatedly(shack, lambda: guest.write(flood), 5)
 
 

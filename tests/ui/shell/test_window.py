@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QLineEdit, QSpinBox
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.features.setup.ui.settings_form import Form
+from packetgui.features.setup.ui.settings_form import SettingsForm
 from packetgui.session.events import Phase, Progress
 from packetgui.station.settings import load_settings
 from packetgui.tnc.engine import Tnc
@@ -20,7 +20,7 @@ def own_frames(operator):
 
 
 def picker_of(dialog):
-    return next(form.picker for form in dialog.findChildren(Form) if form.picker)
+    return next(form.picker for form in dialog.findChildren(SettingsForm) if form.picker)
 
 
 def test_first_start_leads_to_a_practice_qso(open_window):

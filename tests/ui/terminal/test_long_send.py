@@ -4,13 +4,13 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
-from packetgui.station.transcript import Voice
+from packetgui.station.transcript import EntryKind
 
 PASTE = "a line of a text that was pasted\n" * 2000
 
 
 def sent(channel):
-    return [entry.content for entry in channel.transcript.entries if entry.voice is Voice.OWN]
+    return [entry.content for entry in channel.transcript.entries if entry.voice is EntryKind.OWN]
 
 
 @pytest.fixture

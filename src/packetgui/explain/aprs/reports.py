@@ -30,7 +30,7 @@ class MicE:
 
 
 @dataclass(frozen=True, slots=True)
-class Thing:
+class AprsObject:
     """An object or an item: the position of something other than the sender."""
 
     name: str
@@ -40,21 +40,21 @@ class Thing:
 
 
 @dataclass(frozen=True, slots=True)
-class Message:
+class AprsMessage:
     addressee: str
     text: bytes
     number: str
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
+class MessageAck:
     addressee: str
     number: str
     is_accepted: bool
 
 
 @dataclass(frozen=True, slots=True)
-class Status:
+class StatusReport:
     text: bytes
 
 
@@ -78,7 +78,17 @@ class ThirdParty:
     report: "Report | None"
 
 
-Report = Position | MicE | Thing | Message | Answer | Status | WeatherReport | Telemetry | ThirdParty
+Report = (
+    Position
+    | MicE
+    | AprsObject
+    | AprsMessage
+    | MessageAck
+    | StatusReport
+    | WeatherReport
+    | Telemetry
+    | ThirdParty
+)
 
 
 def report_of(frame: Frame) -> Report | None:
@@ -102,14 +112,14 @@ def _read(destination: str, data: bytes, depth: int) -> Report | None:
         return MicE(position, state, any("A" <= letter <= "K" for letter in letters))
     if (found := _OBJECT.match(data)) and (position := read_position(data[found.end() :])):
         name, mark = filter(None, found.groups())
-        return Thing(name.decode().strip(), position, is_item=bool(found[3]), is_alive=mark != b"_")
+        return AprsObject(name.decode().strip(), position, is_item=bool(found[3]), is_alive=mark != b"_")
     if found := _MESSAGE.fullmatch(data):
         addressee = found[1].decode().strip()
         if answer := _ANSWER.fullmatch(found[2]):
-            return Answer(addressee, answer[2].decode(), answer[1] == b"ack")
-        return Message(addressee, found[2], (found[3] or b"").decode())
+            return MessageAck(addressee, answer[2].decode(), answer[1] == b"ack")
+        return AprsMessage(addressee, found[2], (found[3] or b"").decode())
     if found := _STATUS.match(data):
-        return Status(found[1].strip())
+        return StatusReport(found[1].strip())
     if found := _WEATHER.match(data):
         return WeatherReport(*read_weather(data[found.end() :]))
     if found := _TELEMETRY.match(data):

@@ -21,18 +21,18 @@ def _worded(report: reports.Report) -> Explanation:
         case reports.MicE(position, state, is_custom):
             name = tr("custom state {n}", n=7 - state) if is_custom else _mic_e_states()[state]
             return _position(f"Mic-E ({name})", position)
-        case reports.Thing(name, position, is_item, is_alive):
+        case reports.AprsObject(name, position, is_item, is_alive):
             head = tr("item “{name}”", name=name) if is_item else tr("object “{name}”", name=name)
             return _position(head if is_alive else tr("{thing} (withdrawn)", thing=head), position)
-        case reports.Message(addressee, text, number):
+        case reports.AprsMessage(addressee, text, number):
             head = tr("message to {call}", call=addressee) + f" #{number}" * bool(number)
             head = tr("bulletin {name}", name=addressee) if addressee.startswith("BLN") else head
             return Explanation(with_text(head, one_line(text)))
-        case reports.Answer(addressee, number, is_accepted):
+        case reports.MessageAck(addressee, number, is_accepted):
             if is_accepted:
                 return Explanation(tr("message #{number} of {call} received", number=number, call=addressee))
             return Explanation(tr("message #{number} of {call} rejected", number=number, call=addressee))
-        case reports.Status(text):
+        case reports.StatusReport(text):
             return Explanation(with_text(tr("status"), one_line(text)))
         case reports.WeatherReport(weather, comment):
             return Explanation(with_text(", ".join([tr("weather"), *_weather(weather)]), one_line(comment)))

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from packetgui.ports.url import DeviceUrl, Line
+from packetgui.ports.url import DeviceUrl, LineKind
 
 
 def sounds_are_safe(devices: Sequence[DeviceUrl]) -> bool:
@@ -18,12 +18,12 @@ def sounds_are_safe(devices: Sequence[DeviceUrl]) -> bool:
 
 
 def _is_elsewhere(device: DeviceUrl) -> bool:
-    if device.line is Line.SERIAL:
+    if device.line is LineKind.SERIAL:
         if sys.platform == "win32":
             return True  # Resolving COM3 would open the port, and a virtual one cannot be told by its name.
         # Behind a pseudo terminal is a program, such as Dire Wolf.
         return not str(Path(device.address).resolve()).startswith(("/dev/pts/", "/dev/ttys", "/dev/tnt"))
-    if device.line in (Line.TCP, Line.UDP):
+    if device.line in (LineKind.TCP, LineKind.UDP):
         return _is_another_computer(device.host_and_port[0])
     # Our own modem; or the practice frequency, during which the radio is still plugged in.
     return False

@@ -10,7 +10,7 @@ from packetgui.station.station import Notice, Station
 _QUIET_TIME = 1800.0
 
 
-class Lookout:
+class WatchList:
     def __init__(self, station: Station) -> None:
         self._station = station
         self._told: dict[str, float] = {}

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from packetgui.ax25.address import Route
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
-from packetgui.mail.nodes.steps import Step, last_station
+from packetgui.mail.nodes.steps import NodeStep, last_station
 from packetgui.mail.nodes.tracker import NodeTracker
 from packetgui.session.events import Closed, Opened, Origin
 from packetgui.station.channel import Channel
 from packetgui.station.routes import Routes, show_way
-from packetgui.store.routes import Itinerary, Source
+from packetgui.store.routes import NodePath, Source
 
 
 class Autorouter:
     def __init__(self, routes: Routes, channel: Channel) -> None:
         self._routes = routes
         self._channel = channel
-        self._plan: Itinerary | None = None
+        self._plan: NodePath | None = None
         self._tracker: NodeTracker | None = None
         self._is_reached = True
         self._is_over = asyncio.Event()
@@ -31,11 +31,11 @@ class Autorouter:
         """Call a station by the best way that is known."""
         self._follow(self._routes.resolve(route))
 
-    def call_through(self, first: Route, steps: Sequence[Step]) -> None:
+    def call_through(self, first: Route, steps: Sequence[NodeStep]) -> None:
         """Call by exactly this way."""
         stored = tuple(step.stored for step in steps)
         name = steps[-1].name if steps and steps[-1].leads_onward else str(last_station(first, stored))
-        self._follow(Itinerary(name, first, stored))
+        self._follow(NodePath(name, first, stored))
 
     async def arrival(self) -> bool:
         """Wait until the steps of the latest call are over. Return false if they have not all succeeded."""
@@ -43,7 +43,7 @@ class Autorouter:
             await self._is_over.wait()
         return self._is_reached
 
-    def _follow(self, plan: Itinerary) -> None:
+    def _follow(self, plan: NodePath) -> None:
         self._channel.connect(plan.first, plan.steps)
         self._is_reached = not plan.steps
         if plan.steps:
@@ -58,7 +58,7 @@ class Autorouter:
         self._tracker = self._channel.position.tracker
         name = str(event.route.peer)
         if event.route.path:
-            self._routes.put(Itinerary(name, event.route, source=Source.MADE))
+            self._routes.put(NodePath(name, event.route, source=Source.MADE))
         elif (old := self._routes.known.get(name)) and old.source is not Source.EDITED:
             self._routes.remove(name)
 
@@ -86,7 +86,7 @@ class Autorouter:
             )
             self._send(plan, step)
 
-    def _send(self, plan: Itinerary, step: Step) -> None:
+    def _send(self, plan: NodePath, step: NodeStep) -> None:
         try:
             self._channel.check_free()
             self._channel.send(step.data)
@@ -95,7 +95,7 @@ class Autorouter:
         else:
             self._channel.show_own(step.command + "\n")
 
-    def _fail(self, plan: Itinerary, cause: str) -> None:
+    def _fail(self, plan: NodePath, cause: str) -> None:
         text = tr("{name} was not reached: {cause}", name=plan.destination, cause=cause)
         self._channel.note(text, warning=True)
         self._finish(is_reached=False)

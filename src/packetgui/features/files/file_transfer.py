@@ -9,15 +9,15 @@ from pathlib import Path
 from packetgui.errors import PacketError
 from packetgui.features.files import partial_files
 from packetgui.i18n import tr, trn
-from packetgui.session.events import Closed, Ending, Phase
+from packetgui.session.events import Closed, DisconnectReason, Phase
 from packetgui.station import event_text
 from packetgui.station.channel import Channel
-from packetgui.station.tasks import Chores
+from packetgui.station.tasks import BackgroundTasks
 from packetgui.store.downloads import safe_name, save_new
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.common import from_stamp
 from packetgui.transfer.plain import PlainReceiver
-from packetgui.transfer.protocol import Failure, Protocol, Receiver, Sender, Stage
+from packetgui.transfer.protocol import Failure, FileReceiver, FileSender, Protocol, Stage
 
 _AHEAD = 70
 """Frames: two of the widest windows, and a few."""
@@ -25,15 +25,15 @@ _SILENCE, _LAST_WORD, _LEFTOVERS = 300.0, 15.0, 30.0
 _RATE_WINDOW = 120.0
 
 
-class Transfer:
+class FileTransfer:
     def __init__(
         self,
         channel: Channel,
         protocol: Protocol,
         folder: Path,
         limit: int,
-        chores: Chores,
-        changed: Callable[["Transfer"], None],
+        tasks: BackgroundTasks,
+        changed: Callable[["FileTransfer"], None],
     ) -> None:
         """What is received goes to `folder`, and may have `limit` bytes."""
         self.channel, self.protocol, self.folder = channel, protocol, folder
@@ -44,7 +44,7 @@ class Transfer:
         self.saved: Path | None = None
         self.moved = 0
         """Bytes that have arrived at the other end, or here."""
-        self._limit, self._chores, self._changed = limit, chores, changed
+        self._limit, self._tasks, self._changed = limit, tasks, changed
         self._loop = asyncio.get_running_loop()
         self._positions: deque[int] = deque()
         """After each of our frames that is still open."""
@@ -55,7 +55,7 @@ class Transfer:
 
     @property
     def is_sending(self) -> bool:
-        return isinstance(self.protocol, Sender)
+        return isinstance(self.protocol, FileSender)
 
     @property
     def name(self) -> str:
@@ -104,11 +104,11 @@ class Transfer:
         return rest
 
     def accept(self) -> None:
-        if not (self.is_offered and isinstance(self.protocol, Receiver)):
+        if not (self.is_offered and isinstance(self.protocol, FileReceiver)):
             return
         if self.protocol.can_resume:
             self._is_on_disk = True
-            self._chores.add(self._resume(self.protocol))
+            self._tasks.add(self._resume(self.protocol))
         else:
             self.protocol.accept()
             self.work()
@@ -126,15 +126,18 @@ class Transfer:
             self.protocol.cancel(told)
             self.work()
 
-    def distrust(self) -> None:
+    def abort_on_link_reset(self) -> None:
         self._is_doubtful = self.protocol.stage is not Stage.RECEIVED
         self.cancel(tr("data may have been lost or doubled on the way"), b"Link reset")
 
     def link_ended(self, end: Closed) -> None:
-        if self.is_listening and end.ending in (Ending.CLOSED_BY_US, Ending.CLOSED_BY_PEER):
+        if self.is_listening and end.ending in (
+            DisconnectReason.CLOSED_BY_US,
+            DisconnectReason.CLOSED_BY_PEER,
+        ):
             self.finish()
         protocol, is_delivered = self.protocol, not (end.unconfirmed or end.unsent)
-        if isinstance(protocol, Sender) and is_delivered and self._awaits_only_courtesy(protocol):
+        if isinstance(protocol, FileSender) and is_delivered and self._awaits_final_ack(protocol):
             protocol.stage = Stage.DONE
             self._positions.clear()
         else:
@@ -142,7 +145,7 @@ class Transfer:
         protocol.expects_leftovers = False
         self.work()
 
-    def _awaits_only_courtesy(self, sender: Sender) -> bool:
+    def _awaits_final_ack(self, sender: FileSender) -> bool:
         return sender.stage is Stage.DONE or (sender.stage is Stage.CLOSING and not sender.needs_last_word)
 
     def work(self) -> None:
@@ -159,7 +162,7 @@ class Transfer:
     def _step(self) -> None:
         protocol = self.protocol
         if (
-            isinstance(protocol, Receiver)
+            isinstance(protocol, FileReceiver)
             and protocol.stage in (Stage.OFFERED, Stage.MOVING)
             and max(self.size or 0, protocol.position) > self._limit
         ):
@@ -185,13 +188,13 @@ class Transfer:
         if count:
             self.channel.withdraw(count)
         while self.protocol.outbox:
-            self.channel.send_last_word(self.protocol.outbox.pop(0))
+            self.channel.send_abort(self.protocol.outbox.pop(0))
 
     def _send(self) -> None:
         protocol, channel = self.protocol, self.channel
         while protocol.outbox:
             channel.send_frame(protocol.outbox.pop(0))
-        while isinstance(protocol, Sender) and channel.open_frames < _AHEAD and not channel.is_idle:
+        while isinstance(protocol, FileSender) and channel.open_frames < _AHEAD and not channel.is_idle:
             if not self._samples and protocol.stage is Stage.MOVING:
                 self.moved = protocol.position
                 self._samples.append((self._loop.time(), self.moved))
@@ -214,12 +217,12 @@ class Transfer:
         protocol = self.protocol
         if not self.holds_channel or (self._is_on_disk and protocol.stage is not Stage.FAILED):
             return
-        if protocol.stage is Stage.RECEIVED and isinstance(protocol, Receiver):
+        if protocol.stage is Stage.RECEIVED and isinstance(protocol, FileReceiver):
             self._is_on_disk = True
-            self._chores.add(self._save(protocol))
+            self._tasks.add(self._save(protocol))
         elif protocol.stage is Stage.FAILED:
             self._is_sealed = True
-            self._chores.add(self._fail())
+            self._tasks.add(self._fail())
         elif protocol.stage is Stage.DONE and not self._positions:
             self.moved = protocol.position
             sent = trn("{name} is sent: {n} byte.", "{name} is sent: {n} bytes.", self.moved, name=self.name)
@@ -236,14 +239,14 @@ class Transfer:
         if protocol.expects_leftovers:
             self._timer = self._loop.call_later(_LEFTOVERS, self._give_up)
         elif self.holds_channel and not self.is_listening:
-            is_courtesy = isinstance(protocol, Sender) and self._awaits_only_courtesy(protocol)
+            is_courtesy = isinstance(protocol, FileSender) and self._awaits_final_ack(protocol)
             self._timer = self._loop.call_later(_LAST_WORD if is_courtesy else _SILENCE, self._give_up)
 
     def _give_up(self) -> None:
         protocol = self.protocol
         if protocol.expects_leftovers:
             protocol.expects_leftovers = False
-        elif isinstance(protocol, Sender) and self._awaits_only_courtesy(protocol):
+        elif isinstance(protocol, FileSender) and self._awaits_final_ack(protocol):
             protocol.stage = Stage.DONE
         else:
             is_ours = protocol.stage is Stage.OFFERED
@@ -256,12 +259,12 @@ class Transfer:
     @property
     def _fragment(self) -> Path:
         # Without packets, text that followed a break would pass for data. Nothing is resumed from that.
-        can_resume = isinstance(self.protocol, Receiver) and self.protocol.can_resume
+        can_resume = isinstance(self.protocol, FileReceiver) and self.protocol.can_resume
         return partial_files.fragment_path(
             self.folder, self.name, self.peer, self.protocol.offer if can_resume else None
         )
 
-    async def _resume(self, receiver: Receiver) -> None:
+    async def _resume(self, receiver: FileReceiver) -> None:
         fragment = b""
         try:
             fragment = await asyncio.to_thread(partial_files.load, self._fragment, self.size or 0)
@@ -272,7 +275,7 @@ class Transfer:
                 receiver.accept(fragment)
             self.work()
 
-    async def _save(self, receiver: Receiver) -> None:
+    async def _save(self, receiver: FileReceiver) -> None:
         data, stamp = bytes(receiver.data), receiver.offer.stamp if receiver.offer else None
         if receiver.name == "text":
             data = data.replace(b"\r\n", b"\r").replace(b"\r", os.linesep.encode())
@@ -298,7 +301,7 @@ class Transfer:
                 "{text} {n} of its {size} bytes were acknowledged.", text=text, n=self.moved, size=self.size
             )
         try:
-            if isinstance(protocol, Receiver) and protocol.data:
+            if isinstance(protocol, FileReceiver) and protocol.data:
                 # A wrong CRC or size does not tell where the fault is, so nothing may be resumed from it.
                 is_sound = not self._is_doubtful and protocol.failure in (
                     Failure.CANCELLED,

@@ -11,19 +11,19 @@ from enum import Enum
 from pathlib import Path
 
 from packetgui.errors import InputError
-from packetgui.features.files.file_transfer import Transfer
+from packetgui.features.files.file_transfer import FileTransfer
 from packetgui.i18n import tr
 from packetgui.session.events import Closed, Phase
 from packetgui.station.channel import Channel
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
-from packetgui.station.tasks import Chores
+from packetgui.station.tasks import BackgroundTasks
 from packetgui.store.downloads import check_writable, safe_name
 from packetgui.store.files import decode_text, encoding_of, read_bytes, reading
 from packetgui.transfer.autobin import AutoBinSender
 from packetgui.transfer.common import to_stamp
 from packetgui.transfer.plain import PlainReceiver, PlainSender
-from packetgui.transfer.protocol import Offer, Protocol, Receiver, Sender
+from packetgui.transfer.protocol import FileReceiver, FileSender, Offer, Protocol
 from packetgui.transfer.yapp import YappSender
 
 _LARGEST_FILE = 100_000_000
@@ -32,7 +32,7 @@ MOST_UNASKED, _LEAST_COST = 200_000_000, 100_000
 """Bytes, from one start to the next. A small file counts for more, or there would be no end of them."""
 
 
-class Way(Enum):
+class TransferProtocol(Enum):
     AUTOBIN = "autobin"
     YAPP = "yapp"
     TEXT = "text"
@@ -42,21 +42,25 @@ class Way(Enum):
 class Transfers:
     def __init__(self, station: Station) -> None:
         self._station = station
-        self.listed: list[Transfer] = []
+        self.listed: list[FileTransfer] = []
         """The oldest first."""
         self.changed: Signal[[]] = Signal()
-        self.chores = Chores(station.warn)
-        self._current: dict[Channel, Transfer] = {}
+        self.tasks = BackgroundTasks(station.warn)
+        self._current: dict[Channel, FileTransfer] = {}
         self._taken_unasked = 0
         self._invitations: dict[Channel, Path] = {}
         station.for_each_channel(self._adopt)
 
-    def on(self, channel: Channel) -> Transfer | None:
+    def on(self, channel: Channel) -> FileTransfer | None:
         transfer = self._current.get(channel)
         return transfer if transfer and transfer.wants_frames else None
 
     async def send(
-        self, channel: Channel, path: Path, way: Way, tidy: Callable[[bytes], bytes] = lambda text: text
+        self,
+        channel: Channel,
+        path: Path,
+        way: TransferProtocol,
+        tidy: Callable[[bytes], bytes] = lambda text: text,
     ) -> None:
         """`tidy` may change a text, whose lines end in CR."""
         self.check_free(channel)
@@ -66,13 +70,13 @@ class Transfers:
         self.check_free(channel)
         if channel.link_number != link:
             raise InputError(tr("That link has ended, so nothing was sent."))
-        data = tidy(_as_radio_text(data, path, channel)) if way is Way.TEXT else data
+        data = tidy(_as_radio_text(data, path, channel)) if way is TransferProtocol.TEXT else data
         offer = Offer(_radio_name(path), len(data), to_stamp(when))
-        sender: Sender
-        if way in (Way.AUTOBIN, Way.YAPP):
-            sender = (AutoBinSender if way is Way.AUTOBIN else YappSender)(offer, data)
+        sender: FileSender
+        if way in (TransferProtocol.AUTOBIN, TransferProtocol.YAPP):
+            sender = (AutoBinSender if way is TransferProtocol.AUTOBIN else YappSender)(offer, data)
         else:
-            sender = PlainSender(offer, data, is_text=way is Way.TEXT)
+            sender = PlainSender(offer, data, is_text=way is TransferProtocol.TEXT)
         self.begin(channel, sender)
 
     def receive_plain(self, channel: Channel, name: str, is_text: bool, folder: Path | None = None) -> None:
@@ -90,7 +94,7 @@ class Transfers:
         station = self._station
         folder = self._invitations.get(channel, station.download_folder)
         limit = station.settings.download_limit * 1000
-        self._current[channel] = Transfer(channel, protocol, folder, limit, self.chores, self._on_change)
+        self._current[channel] = FileTransfer(channel, protocol, folder, limit, self.tasks, self._on_change)
         self._current[channel].work()
 
     def clear_finished(self) -> None:
@@ -105,7 +109,7 @@ class Transfers:
             raise InputError(tr("A file is being transferred on this channel. Wait for that, or cancel it."))
 
     def _adopt(self, channel: Channel) -> None:
-        def tell(act: Callable[[Transfer], None]) -> None:
+        def tell(act: Callable[[FileTransfer], None]) -> None:
             if transfer := self.on(channel):
                 act(transfer)
 
@@ -113,15 +117,19 @@ class Transfers:
             self._invitations.pop(channel, None)
             tell(lambda transfer: transfer.link_ended(end))
 
-        channel.changed.connect(lambda: tell(Transfer.work) if not channel.is_idle else None)
-        channel.damaged.connect(lambda: tell(Transfer.distrust))
+        channel.changed.connect(lambda: tell(FileTransfer.work) if not channel.is_idle else None)
+        channel.damaged.connect(lambda: tell(FileTransfer.abort_on_link_reset))
         channel.closed.connect(on_closed)
 
-    def _on_change(self, transfer: Transfer) -> None:
+    def _on_change(self, transfer: FileTransfer) -> None:
         channel, protocol = transfer.channel, transfer.protocol
         if self._current.get(channel) is transfer:
             channel.is_transferring = transfer.holds_channel and not transfer.is_listening
-            if transfer.outcome and isinstance(protocol, Receiver) and (following := protocol.successor()):
+            if (
+                transfer.outcome
+                and isinstance(protocol, FileReceiver)
+                and (following := protocol.successor())
+            ):
                 del self._current[channel]
                 if not channel.is_idle:
                     self.begin(channel, following)
@@ -140,7 +148,7 @@ class Transfers:
             self._taken_unasked += cost
         return has_room
 
-    def _decide(self, transfer: Transfer) -> None:
+    def _decide(self, transfer: FileTransfer) -> None:
         station = self._station
         is_welcome = station.settings.accept_files or station.contacts.of(transfer.peer).is_trusted
         is_invited = self._invitations.pop(transfer.channel, None)
@@ -152,7 +160,7 @@ class Transfers:
             )
 
 
-def offer_text(transfer: Transfer, station: Station) -> str:
+def offer_text(transfer: FileTransfer, station: Station) -> str:
     peer = station.contacts.label(transfer.peer)
     return tr("{peer} offers {name} ({size} bytes).", peer=peer, name=transfer.name, size=transfer.size)
 

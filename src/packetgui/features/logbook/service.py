@@ -21,7 +21,7 @@ from packetgui.session.events import Closed, Opened, Origin
 from packetgui.station.channel import Channel
 from packetgui.station.signal import Signal
 from packetgui.station.station import Station
-from packetgui.station.write_queue import Backlog
+from packetgui.station.write_queue import WriteQueue
 
 _CHECKPOINT = 10.0
 _MOST_WAITING = 10_000
@@ -62,7 +62,7 @@ class Logbook:
         self.changed: Signal[[]] = Signal()
         self._station = station
         self._links: dict[Channel, _Filed] = {}
-        self._backlog = Backlog(_write, self._on_written)
+        self._backlog = WriteQueue(_write, self._on_written)
         self._last_id = 0
         self._has_failed = False
         station.for_each_channel(self._follow)

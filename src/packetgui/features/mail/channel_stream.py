@@ -6,7 +6,7 @@ from packetgui.session.events import Closed, Phase
 from packetgui.station import event_text
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
-from packetgui.station.transcript import Shown
+from packetgui.station.transcript import RenderedEntry
 from packetgui.text.charsets import decode_whole
 
 _LONGEST_STALL = 600.0
@@ -105,7 +105,7 @@ class ChannelLine:
         if self._end:
             raise MailError(event_text.closed(self._end) + ".")
 
-    def _on_shown(self, shown: Shown) -> None:
+    def _on_shown(self, shown: RenderedEntry) -> None:
         if isinstance(shown.entry.content, bytes) and not self._end:
             self._received += shown.entry.content
 

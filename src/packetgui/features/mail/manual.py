@@ -6,16 +6,16 @@ import re
 from datetime import UTC, datetime
 
 from packetgui.errors import InputError
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.i18n import tr
 from packetgui.mail import passwords
 from packetgui.mail.dialect import Dialect
 from packetgui.mail.dialects import recognise
 from packetgui.mail.expect import ends_with
-from packetgui.mail.raw_message import Extent, Letter
+from packetgui.mail.raw_message import Extent, RawMessage
 from packetgui.mail.to_message import to_message
 from packetgui.station.channel import Channel
-from packetgui.station.transcript import Entry, Voice
+from packetgui.station.transcript import Entry, EntryKind
 
 
 def _answers(channel: Channel) -> list[bytes]:
@@ -24,7 +24,7 @@ def _answers(channel: Channel) -> list[bytes]:
     for entry in reversed(channel.transcript.history):
         if entry.is_boundary and entries:
             break
-        entries += [entry] * (entry.voice in (Voice.REMOTE, Voice.OWN))
+        entries += [entry] * (entry.voice in (EntryKind.REMOTE, EntryKind.OWN))
     answers = [bytearray()]
     for entry in reversed(entries):
         if isinstance(entry.content, bytes):
@@ -46,7 +46,7 @@ def read_command(channel: Channel, line: str) -> str | None:
     return " ".join(dialect.read.format(board=row.board, number=row.number).split())
 
 
-async def keep_last_message(office: PostOffice, channel: Channel) -> str:
+async def keep_last_message(office: MailService, channel: Channel) -> str:
     if not (letter := _last_letter(_answers(channel))):
         raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
     is_bulletin = letter.to.partition("@")[0] != channel.call.partition("-")[0]
@@ -58,7 +58,7 @@ async def keep_last_message(office: PostOffice, channel: Channel) -> str:
     return tr("“{subject}” is kept in Mail.", subject=message.subject)
 
 
-def _last_letter(answers: list[bytes]) -> Letter | None:
+def _last_letter(answers: list[bytes]) -> RawMessage | None:
     if not (dialect := _dialect(answers)):
         return None
     rows = [row for answer in answers for row in dialect.parse_rows(answer)]
@@ -76,7 +76,7 @@ def _last_letter(answers: list[bytes]) -> Letter | None:
     return None
 
 
-async def answer_challenge(office: PostOffice, channel: Channel) -> None:
+async def answer_challenge(office: MailService, channel: Channel) -> None:
     route, answers = channel.progress.route, _answers(channel)
     accounts = [
         each

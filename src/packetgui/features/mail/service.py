@@ -14,12 +14,12 @@ from packetgui.features.mail.channel_stream import ChannelLine
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr, trn
 from packetgui.mail import bbs_lists, broadcasts
-from packetgui.mail.bbs_lists import BoxLists
-from packetgui.mail.greeting import UnknownBox
+from packetgui.mail.bbs_lists import BbsLists
+from packetgui.mail.greeting import UnknownBbs
 from packetgui.mail.outgoing import tidy_address
 from packetgui.mail.records import Account, Folder, Message
-from packetgui.mail.report import Report
-from packetgui.mail.session import MailRun, Visitor
+from packetgui.mail.report import MailReport
+from packetgui.mail.session import LoginInfo, MailRun
 from packetgui.mail.store import MailStore
 from packetgui.practice.mailbox import CALL as PRACTICE_BOX
 from packetgui.session.events import Phase
@@ -27,7 +27,7 @@ from packetgui.station.channel import Channel
 from packetgui.station.settings import Settings
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
-from packetgui.station.tasks import Chores
+from packetgui.station.tasks import BackgroundTasks
 from packetgui.store import secrets
 from packetgui.store.profile import Profile
 from packetgui.text.charsets import AUTOMATIC
@@ -59,7 +59,7 @@ def mail_charset(settings: Settings) -> str:
     return "utf-8" if settings.charset == AUTOMATIC else settings.charset
 
 
-def summary(report: Report) -> str:
+def summary(report: MailReport) -> str:
     parts = [trn("{n} new message", "{n} new messages", report.received)]
     parts += [trn("{n} bulletin", "{n} bulletins", report.bulletins)] * bool(report.bulletins)
     return ", ".join(parts + [tr("{n} sent", n=report.sent)] * bool(report.sent)) + "."
@@ -75,7 +75,7 @@ def released_text(count: int) -> str:
     )
 
 
-class PostOffice:
+class MailService:
     def __init__(self, station: Station) -> None:
         self._station = station
         self.changed: Signal[[]] = Signal()
@@ -87,7 +87,7 @@ class PostOffice:
         """What the run is doing. Empty while there is none."""
         self.channel: Channel | None = None
         self._run: asyncio.Task[None] | None = None
-        self._chores = Chores(station.warn)
+        self._tasks = BackgroundTasks(station.warn)
         self._announced: dict[str, float] = {}
         self._own_box_is_due = False
 
@@ -162,11 +162,11 @@ class PostOffice:
         """What happens unasked while the window is open."""
         self._station.monitored.connect(self._overhear)
         self._station.mail_waits.connect(self.visit_own_box)
-        self._chores.add(self._keep_time())
+        self._tasks.add(self._keep_time())
 
     async def close(self) -> None:
         self.cancel()
-        await asyncio.gather(self._chores.cancel(), *filter(None, [self._run]), return_exceptions=True)
+        await asyncio.gather(self._tasks.cancel(), *filter(None, [self._run]), return_exceptions=True)
 
     def get_mail(self, accounts: Sequence[Account] | None = None) -> None:
         """From these, or from every account. The operator is told the result."""
@@ -183,7 +183,7 @@ class PostOffice:
             self._own_box_is_due = False
             self.get_mail([account])
 
-    async def fetch(self, account: Account, report: Report) -> None:
+    async def fetch(self, account: Account, report: MailReport) -> None:
         station = self._station
         await station.wait_until(lambda: station.is_ready or station.trouble or not station.devices)
         if account.is_own:
@@ -201,7 +201,7 @@ class PostOffice:
             try:
                 await MailRun(line, self.store, account, visitor, self._show, report).run()
                 await line.wait_for_end(_GOODBYE)
-            except UnknownBox:
+            except UnknownBbs:
                 hang_ups = 0
                 raise
             finally:
@@ -213,7 +213,7 @@ class PostOffice:
 
     async def _get_mail(self, accounts: Sequence[Account] | None) -> None:
         station = self._station
-        report = Report()
+        report = MailReport()
         has_given_up = False
         try:
             if accounts is None:
@@ -223,7 +223,7 @@ class PostOffice:
             for account in accounts:
                 try:
                     await self.fetch(account, report)
-                except UnknownBox as error:
+                except UnknownBbs as error:
                     assert self.channel
                     has_given_up = True
                     text = tr(
@@ -267,7 +267,7 @@ class PostOffice:
                 )
             )
 
-    def _visitor(self, secret: str) -> Visitor:
+    def _visitor(self, secret: str) -> LoginInfo:
         settings = self._station.settings
         details = {
             "name": settings.name or settings.base_call,
@@ -276,7 +276,7 @@ class PostOffice:
             "zip_code": settings.zip_code,
         }
         given = {key: text.encode(self.charset, "replace") for key, text in details.items() if text}
-        return Visitor(settings.base_call, given, secret, self.charset)
+        return LoginInfo(settings.base_call, given, secret, self.charset)
 
     def _secret_name(self, account: Account) -> str:
         return f"{self._station.settings.base_call} at {account.box}"
@@ -300,9 +300,9 @@ class PostOffice:
             return
         frame, call = heard.frame, self._station.settings.base_call
         box = frame.source.base
-        if (rows := broadcasts.header_rows(frame)) and frame.source.is_plain and len(self._chores) < 100:
-            self._chores.add(
-                self.write(lambda: BoxLists(self.store.path, box).add_bulletins(rows, by_number=True))
+        if (rows := broadcasts.header_rows(frame)) and frame.source.is_plain and len(self._tasks) < 100:
+            self._tasks.add(
+                self.write(lambda: BbsLists(self.store.path, box).add_bulletins(rows, by_number=True))
             )
         if call and broadcasts.announces_mail(frame, call):
             self._announced = {

@@ -12,9 +12,9 @@ from itertools import islice
 
 from packetgui import __version__
 from packetgui.errors import InputError
-from packetgui.features.files.service import Way
+from packetgui.features.files.service import TransferProtocol
 from packetgui.features.remote import file_commands
-from packetgui.features.remote.responder import Attendant
+from packetgui.features.remote.responder import AutoResponder
 from packetgui.i18n import tr
 from packetgui.station.settings import check_locator
 from packetgui.station.station import Notice
@@ -27,7 +27,7 @@ _TIME_TOKEN = re.compile(r"//rtt +\$?[0-9A-F]{1,16}", re.IGNORECASE)
 @dataclass(frozen=True, slots=True)
 class RemoteCommand:
     names: str
-    run: Callable[[Attendant, str], object]
+    run: Callable[[AutoResponder, str], object]
     help: Callable[[], str]
     needs_files: bool = False
 
@@ -39,31 +39,31 @@ class RemoteCommand:
         )
 
 
-def obey(attendant: Attendant, line: str) -> None:
+def run_remote_command(responder: AutoResponder, line: str) -> None:
     word, _, argument = line.partition(" ")
     command = next((each for each in COMMANDS if each.is_named(word)), None)
     if command is None:
-        attendant.answer(lambda: tr("Unknown command. Try //HELP"))
-    elif command.needs_files and not file_commands.folder_for(attendant):
-        attendant.answer(lambda: tr("File commands are switched off."))
+        responder.answer(lambda: tr("Unknown command. Try //HELP"))
+    elif command.needs_files and not file_commands.folder_for(responder):
+        responder.answer(lambda: tr("File commands are switched off."))
     else:
-        command.run(attendant, argument.strip())
+        command.run(responder, argument.strip())
 
 
-def _help(attendant: Attendant, argument: str) -> None:
-    allowed = (each for each in COMMANDS if not each.needs_files or file_commands.folder_for(attendant))
-    attendant.answer(lambda: "\n".join(f" //{each.names.split()[0]:11}{each.help()}" for each in allowed))
+def _help(responder: AutoResponder, argument: str) -> None:
+    allowed = (each for each in COMMANDS if not each.needs_files or file_commands.folder_for(responder))
+    responder.answer(lambda: "\n".join(f" //{each.names.split()[0]:11}{each.help()}" for each in allowed))
 
 
-def _text(setting: str, attendant: Attendant, argument: str) -> None:
-    if text := getattr(attendant.station.settings, setting):
-        attendant.say_text(text)
+def _text(setting: str, responder: AutoResponder, argument: str) -> None:
+    if text := getattr(responder.station.settings, setting):
+        responder.say_text(text)
     else:
-        attendant.answer(lambda: tr("There is no such text."))
+        responder.answer(lambda: tr("There is no such text."))
 
 
-def _detail(field: str, attendant: Attendant, argument: str) -> None:
-    contacts, peer = attendant.station.contacts, str(attendant.channel.partner)
+def _detail(field: str, responder: AutoResponder, argument: str) -> None:
+    contacts, peer = responder.station.contacts, str(responder.channel.partner)
     value = "".join(filter(str.isprintable, argument))[:_LONGEST_DETAIL].strip()
     if value and (contacts.of(peer).call in contacts.known or len(contacts.known) < _MOST_CONTACTS):
         with suppress(InputError):  # The answer shows that it was not taken.
@@ -77,74 +77,74 @@ def _detail(field: str, attendant: Attendant, argument: str) -> None:
             "locator": tr("Your locator here: {text}", text=known),
         }[field]
 
-    attendant.answer(words)
+    responder.answer(words)
 
 
-def _bell(attendant: Attendant, argument: str) -> None:
-    station, channel = attendant.station, attendant.channel
+def _bell(responder: AutoResponder, argument: str) -> None:
+    station, channel = responder.station, responder.channel
     text = tr(
         "{peer} rings for you on channel {number}.",
         peer=station.contacts.label(str(channel.partner)),
         number=channel.number,
     )
     station.noticed.emit(Notice(text, channel=channel.number, is_alert=not station.settings.away))
-    attendant.answer(
+    responder.answer(
         lambda: tr("The operator is away.") if station.settings.away else tr("The operator has been called.")
     )
 
 
-def _echo(attendant: Attendant, argument: str) -> None:
+def _echo(responder: AutoResponder, argument: str) -> None:
     if _TIME_TOKEN.fullmatch(argument):
-        attendant.say_raw(argument.encode() + b"\r")  # It is answered with a time, and no further command.
+        responder.say_raw(argument.encode() + b"\r")  # It is answered with a time, and no further command.
     else:
-        attendant.say("".join(filter(str.isprintable, argument)))
+        responder.say("".join(filter(str.isprintable, argument)))
 
 
-def _round_trip(attendant: Attendant, argument: str) -> None:
+def _round_trip(responder: AutoResponder, argument: str) -> None:
     now = asyncio.get_running_loop().time()
     if not argument:
-        attendant.timed = secrets.token_hex(4).upper(), now
-        attendant.say_raw(f"//ECHO //RTT {attendant.timed[0]}\r".encode())
-    elif attendant.timed and argument.upper() == attendant.timed[0]:
-        seconds, attendant.timed = now - attendant.timed[1], None
-        attendant.answer(lambda: tr("Round trip: {n} s", n=round(seconds, 1)))
+        responder.timed = secrets.token_hex(4).upper(), now
+        responder.say_raw(f"//ECHO //RTT {responder.timed[0]}\r".encode())
+    elif responder.timed and argument.upper() == responder.timed[0]:
+        seconds, responder.timed = now - responder.timed[1], None
+        responder.answer(lambda: tr("Round trip: {n} s", n=round(seconds, 1)))
 
 
-def say_farewell(attendant: Attendant, argument: str = "") -> None:
-    attendant.say_text(attendant.station.settings.farewell_text)
-    attendant.channel.disconnect()
+def say_farewell(responder: AutoResponder, argument: str = "") -> None:
+    responder.say_text(responder.station.settings.farewell_text)
+    responder.channel.disconnect()
 
 
-def _heard(attendant: Attendant, argument: str) -> None:
-    newest = islice(reversed(attendant.station.heard.stations.values()), _HEARD)
+def _heard(responder: AutoResponder, argument: str) -> None:
+    newest = islice(reversed(responder.station.heard.stations.values()), _HEARD)
     ages = ((each.key[0], f"{max(0, time.time() - each.last) // 60:5.0f}") for each in newest)
     lines = (f"{call:10} " + tr("{n} min ago", n=age) for call, age in ages)
-    attendant.answer(lambda: "\n".join(lines) or tr("Nobody has been heard."))
+    responder.answer(lambda: "\n".join(lines) or tr("Nobody has been heard."))
 
 
-def _users(attendant: Attendant, argument: str) -> None:
-    busy = attendant.station.busy_channels
-    attendant.answer(
+def _users(responder: AutoResponder, argument: str) -> None:
+    busy = responder.station.busy_channels
+    responder.answer(
         lambda: "\n".join(tr("Channel {number}", number=each.number) + f": {each.partner}" for each in busy)
     )
 
 
-def _activity(attendant: Attendant, argument: str) -> None:
-    station = attendant.station
+def _activity(responder: AutoResponder, argument: str) -> None:
+    station = responder.station
     minutes = (asyncio.get_running_loop().time() - station.last_activity) // 60
     if station.settings.away:
-        attendant.answer(lambda: tr("The operator is away."))
+        responder.answer(lambda: tr("The operator is away."))
     else:
-        attendant.answer(lambda: tr("The operator typed {n} min ago.", n=int(minutes)))
+        responder.answer(lambda: tr("The operator typed {n} min ago.", n=int(minutes)))
 
 
-def _compress(attendant: Attendant, argument: str) -> None:
+def _compress(responder: AutoResponder, argument: str) -> None:
     if argument.upper() in ("ON", "OFF"):
-        attendant.say_raw(b"\r//COMP %d\r" % (argument.upper() == "ON"))
-        attendant.channel.set_compression(argument.upper() == "ON")
+        responder.say_raw(b"\r//COMP %d\r" % (argument.upper() == "ON"))
+        responder.channel.set_compression(argument.upper() == "ON")
     else:
-        is_on = attendant.channel.compresses
-        attendant.answer(lambda: tr("Compression is on.") if is_on else tr("Compression is off."))
+        is_on = responder.channel.compresses
+        responder.answer(lambda: tr("Compression is on.") if is_on else tr("Compression is off."))
 
 
 COMMANDS = (
@@ -162,18 +162,25 @@ COMMANDS = (
     RemoteCommand("RTt", _round_trip, lambda: tr("measure the round trip")),
     RemoteCommand("COMP", _compress, lambda: tr("compression ON or OFF")),
     RemoteCommand(
-        "VERsion", lambda attendant, _: attendant.say(f"packetgui {__version__}"), lambda: tr("the program")
+        "VERsion", lambda responder, _: responder.say(f"packetgui {__version__}"), lambda: tr("the program")
     ),
     RemoteCommand("Quit", say_farewell, lambda: tr("leave")),
     RemoteCommand(
-        "DISConnect", lambda attendant, _: attendant.channel.disconnect(), lambda: tr("leave at once")
+        "DISConnect", lambda responder, _: responder.channel.disconnect(), lambda: tr("leave at once")
     ),
     RemoteCommand("DIRectory CATalog", file_commands.list_files, lambda: tr("list the files"), True),
-    RemoteCommand("Read", partial(file_commands.fetch, Way.TEXT), lambda: tr("fetch a text"), True),
     RemoteCommand(
-        "RPrg", partial(file_commands.fetch, Way.AUTOBIN), lambda: tr("fetch a file by AutoBIN"), True
+        "Read", partial(file_commands.fetch, TransferProtocol.TEXT), lambda: tr("fetch a text"), True
     ),
-    RemoteCommand("RYapp", partial(file_commands.fetch, Way.YAPP), lambda: tr("fetch a file by YAPP"), True),
+    RemoteCommand(
+        "RPrg",
+        partial(file_commands.fetch, TransferProtocol.AUTOBIN),
+        lambda: tr("fetch a file by AutoBIN"),
+        True,
+    ),
+    RemoteCommand(
+        "RYapp", partial(file_commands.fetch, TransferProtocol.YAPP), lambda: tr("fetch a file by YAPP"), True
+    ),
     RemoteCommand("Write", file_commands.store_text, lambda: tr("store a text, up to //END"), True),
     RemoteCommand(
         "WPrg WYapp", file_commands.store_file, lambda: tr("store a file by AutoBIN or YAPP"), True

@@ -5,9 +5,9 @@ from collections.abc import Callable, Coroutine
 from pathlib import Path
 
 from packetgui.features.files import partial_files
-from packetgui.features.files.service import Way
+from packetgui.features.files.service import TransferProtocol
 from packetgui.features.remote import macros
-from packetgui.features.remote.responder import Attendant
+from packetgui.features.remote.responder import AutoResponder
 from packetgui.i18n import tr, trn
 from packetgui.store import own_files
 from packetgui.store.contacts import REMOTE_FILES
@@ -16,9 +16,9 @@ from packetgui.store.files import reading
 _MOST_LISTED = 100
 
 
-def folder_for(attendant: Attendant) -> Path | None:
-    station = attendant.station
-    is_allowed = station.contacts.of(str(attendant.channel.partner)).remote == REMOTE_FILES
+def folder_for(responder: AutoResponder) -> Path | None:
+    station = responder.station
+    is_allowed = station.contacts.of(str(responder.channel.partner)).remote == REMOTE_FILES
     return (
         Path(station.settings.remote_folder).expanduser()
         if is_allowed and station.settings.remote_folder
@@ -38,48 +38,50 @@ def _files(folder: Path) -> dict[Path, int]:
         return {path: path.stat().st_size for path in files if not own_files.is_reserved(path)}
 
 
-def _with_files(attendant: Attendant, use: Callable[[dict[Path, int]], Coroutine[None, None, None]]) -> None:
+def _with_files(
+    responder: AutoResponder, use: Callable[[dict[Path, int]], Coroutine[None, None, None]]
+) -> None:
     async def work(folder: Path, link: int) -> None:
         files = await asyncio.to_thread(_files, folder)
-        if attendant.channel.link_number == link and not (
-            attendant.channel.is_idle or attendant.channel.is_transferring
+        if responder.channel.link_number == link and not (
+            responder.channel.is_idle or responder.channel.is_transferring
         ):
             await use(files)
 
-    if folder := folder_for(attendant):
-        attendant.transfers.chores.add(work(folder, attendant.channel.link_number))
+    if folder := folder_for(responder):
+        responder.transfers.tasks.add(work(folder, responder.channel.link_number))
 
 
-def list_files(attendant: Attendant, argument: str) -> None:
+def list_files(responder: AutoResponder, argument: str) -> None:
     async def show(files: dict[Path, int]) -> None:
         lines = [f"{size:9} {path.name}" for path, size in files.items()]
-        attendant.answer(lambda: "\n".join([*lines[:_MOST_LISTED], trn("{n} file", "{n} files", len(lines))]))
+        responder.answer(lambda: "\n".join([*lines[:_MOST_LISTED], trn("{n} file", "{n} files", len(lines))]))
 
-    _with_files(attendant, show)
+    _with_files(responder, show)
 
 
-def fetch(way: Way, attendant: Attendant, name: str) -> None:
+def fetch(way: TransferProtocol, responder: AutoResponder, name: str) -> None:
     async def send(files: dict[Path, int]) -> None:
         # The name is only compared, and never becomes part of a path.
         if found := [path for path in files if path.name.casefold() == name.casefold()]:
-            await attendant.transfers.send(
-                attendant.channel, min(found, key=lambda path: path.name != name), way, macros.defuse
+            await responder.transfers.send(
+                responder.channel, min(found, key=lambda path: path.name != name), way, macros.escape_triggers
             )
         else:
-            attendant.answer(lambda: tr("There is no such file. Try //DIR"))
+            responder.answer(lambda: tr("There is no such file. Try //DIR"))
 
-    _with_files(attendant, send)
+    _with_files(responder, send)
 
 
-def store_text(attendant: Attendant, name: str) -> None:
+def store_text(responder: AutoResponder, name: str) -> None:
     if name:
-        attendant.transfers.receive_plain(attendant.channel, name, is_text=True, folder=folder_for(attendant))
-    attendant.answer(
+        responder.transfers.receive_plain(responder.channel, name, is_text=True, folder=folder_for(responder))
+    responder.answer(
         lambda: tr("Send the text, and then a line //END") if name else tr("Give a name: //WRITE name")
     )
 
 
-def store_file(attendant: Attendant, name: str) -> None:
-    if folder := folder_for(attendant):
-        attendant.transfers.invite(attendant.channel, folder)
-        attendant.answer(lambda: tr("Send the file now."))
+def store_file(responder: AutoResponder, name: str) -> None:
+    if folder := folder_for(responder):
+        responder.transfers.invite(responder.channel, folder)
+        responder.answer(lambda: tr("Send the file now."))

@@ -14,7 +14,7 @@ from packetgui.station.station import Station
 _SETS_OFF = re.compile(rb"(?:\A|(?<=[\r\n]))(?=//|#(?:BIN|ABORT|OK|NO)#)|\x05(?=\x01)")
 
 
-def defuse(text: bytes) -> bytes:
+def escape_triggers(text: bytes) -> bytes:
     """What we send unasked must never make the other station's program act in turn."""
     return _SETS_OFF.sub(b" ", text)
 

@@ -32,13 +32,13 @@ _STROKES = str.maketrans("łŁ", "lL")
 _COMP = re.compile(r"//COMP +(ON|OFF|1|0) *", re.IGNORECASE)
 
 
-class Attendant:
+class AutoResponder:
     def __init__(
         self,
         station: Station,
         channel: Channel,
         transfers: Transfers,
-        obey: Callable[["Attendant", str], None],
+        obey: Callable[["AutoResponder", str], None],
     ) -> None:
         self.station, self.channel, self.transfers, self._obey = station, channel, transfers, obey
         self._reset()
@@ -75,7 +75,7 @@ class Attendant:
         return bool(own) or wish in (REMOTE_ON, REMOTE_FILES) or (station.settings.remote and self._is_caller)
 
     def say(self, text: str) -> None:
-        self.say_raw(macros.defuse(self._encoded(text)))
+        self.say_raw(macros.escape_triggers(self._encoded(text)))
 
     def answer(self, words: Callable[[], str]) -> None:
         """They are put in the caller's language."""

@@ -5,7 +5,7 @@ from contextlib import closing
 from packetgui.errors import DeviceError
 from packetgui.host.detect import name_firmware
 from packetgui.i18n import tr
-from packetgui.ports.driver import Trial
+from packetgui.ports.driver import ProbeRequest
 from packetgui.ports.open_stream import open_stream
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.station import Station
@@ -17,12 +17,14 @@ async def probe(device: DeviceUrl, station: Station) -> str:
     if device.protocol == "practice":
         return tr("The practice frequency needs no hardware. It is ready.")
     driver = device.kind.driver
-    if not device.kind.takes_guests and any(each.address == device.address for each in station.devices):
+    if not device.kind.allows_second_connection and any(
+        each.address == device.address for each in station.devices
+    ):
         return vouch_for(device, station)
     if not driver:
         return await _probe_hostmode(device, station)
     held = [each for each in station.devices if each.kind.driver is driver]
-    return await driver.probe(Trial(device, open_stream, held, station.is_ready))
+    return await driver.probe(ProbeRequest(device, open_stream, held, station.is_ready))
 
 
 def vouch_for(device: DeviceUrl, station: Station) -> str:

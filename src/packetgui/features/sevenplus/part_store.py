@@ -16,7 +16,7 @@ from packetgui.store.scratch import sweep
 from packetgui.store.sevenplus_files import name_of, save_joined
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.sevenplus.assembly import Assembly, home_of, what_is_missing
-from packetgui.transfer.sevenplus.blocks import Block, ErrorReport, Identity, as_bytes
+from packetgui.transfer.sevenplus.blocks import Block, ErrorReport, FileIdentity, as_bytes
 from packetgui.transfer.sevenplus.scanner import Unreadable, scan
 
 MAX_BYTES, MAX_ITEMS = 20_000_000, 100
@@ -29,7 +29,7 @@ class Item:
     """A file that is being collected, or another station's report about one of ours."""
 
     key: str
-    identity: Identity
+    identity: FileIdentity
     name: str
     source: str
     is_request: bool
@@ -40,7 +40,7 @@ class Item:
 
 
 class _Slot:
-    def __init__(self, identity: Identity) -> None:
+    def __init__(self, identity: FileIdentity) -> None:
         self.assembly = Assembly(identity)
         self.request: ErrorReport | None = None
         self.source = self.saved_as = ""
@@ -59,7 +59,7 @@ class _Slot:
             self.assembly.add(block)
 
 
-class Shelf:
+class PartStore:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._slots: dict[str, _Slot] = {}
@@ -172,7 +172,7 @@ class Shelf:
                 folder.rmdir()
 
 
-def _key(of: Identity | ErrorReport, source: str = "") -> str:
+def _key(of: FileIdentity | ErrorReport, source: str = "") -> str:
     file, missing = (of.identity, of.missing) if isinstance(of, ErrorReport) else (of, ())
     facts = file.name, file.size, file.lines_per_part, file.stamp, missing, source
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]

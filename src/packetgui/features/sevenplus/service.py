@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from packetgui.errors import InputError, PacketError
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.features.sevenplus.messages import as_messages, parts_sent
-from packetgui.features.sevenplus.part_store import Item, Shelf
+from packetgui.features.sevenplus.part_store import Item, PartStore
 from packetgui.i18n import tr
 from packetgui.mail.attachments import seven_plus_in
 from packetgui.mail.records import Message
@@ -17,11 +17,11 @@ from packetgui.mail.store import MailStore
 from packetgui.station.channel import Channel
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
-from packetgui.station.transcript import Shown, Voice
+from packetgui.station.transcript import EntryKind, RenderedEntry
 from packetgui.store.sevenplus_files import encode_file, scan_file
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.sevenplus.assembly import corrections_for
-from packetgui.transfer.sevenplus.blocks import Block, ErrorReport, Identity
+from packetgui.transfer.sevenplus.blocks import Block, ErrorReport, FileIdentity
 from packetgui.transfer.sevenplus.scanner import Found, Scanner, Unreadable
 
 Result = TypeVar("Result")
@@ -31,11 +31,11 @@ _MAX_STREAMS = 64
 
 
 class Collector:
-    def __init__(self, station: Station, office: PostOffice) -> None:
+    def __init__(self, station: Station, office: MailService) -> None:
         self._station, self._office = station, office
         self.items: list[Item] = []
         self.changed: Signal[[]] = Signal()
-        self._shelf = Shelf(station.profile.data / "7plus")
+        self._shelf = PartStore(station.profile.data / "7plus")
         self._streams: dict[Channel | str, tuple[Scanner, str]] = {}
         """With their senders. The one that was silent longest is first."""
         self._jobs: list[Callable[[], None]] = [self._shelf.load]
@@ -44,7 +44,7 @@ class Collector:
         self._news: list[Notice] = []
         self._touched: set[str] = set()
         self._saved_unasked = 0
-        self._too_large: Identity | None = None
+        self._too_large: FileIdentity | None = None
         station.for_each_channel(
             lambda channel: channel.transcript.shown.connect(partial(self._on_shown, channel))
         )
@@ -94,14 +94,14 @@ class Collector:
         subjects = messages[0].subject + f" … {messages[-1].subject}" * (len(messages) > 1)
         self._station.noticed.emit(Notice(tr("In the outbox: {subjects}", subjects=subjects)))
 
-    def _on_shown(self, channel: Channel, shown: Shown) -> None:
+    def _on_shown(self, channel: Channel, shown: RenderedEntry) -> None:
         entry, route = shown.entry, channel.progress.route
         if entry.is_boundary:
             self._end(channel)
         # What a mail run reads is collected from the stored message, which names its writer.
         if isinstance(entry.content, bytes) and entry.content and not channel.is_reserved:
             self._feed(channel, route.peer.base if route else "", entry.content)
-        elif entry.voice is Voice.WARNING and channel in self._streams:
+        elif entry.voice is EntryKind.WARNING and channel in self._streams:
             self._streams[channel][0].skip()
 
     def _on_spied(self, key: str, data: bytes) -> None:

@@ -27,7 +27,7 @@ _REST = 1.0
 """Between two tries: a radio that has just transmitted keys up faster than usual."""
 
 
-class Verdict(Enum):
+class LevelAdvice(Enum):
     GOOD = auto()
     POOR = auto()
     UNKNOWN = auto()
@@ -45,17 +45,17 @@ class LevelAdvisor:
         if audio.eye is not None:
             self._packets.append(audio.level)
 
-    def advice(self) -> tuple[Verdict, str]:
+    def advice(self) -> tuple[LevelAdvice, str]:
         if not self._packets:
             if max(self._recent, default=-90) < SILENT:
-                return Verdict.UNKNOWN, tr("Silence. Open the squelch, or wait for a signal.")
-            return Verdict.UNKNOWN, tr("There is sound, but no packet yet.")
+                return LevelAdvice.UNKNOWN, tr("Silence. Open the squelch, or wait for a signal.")
+            return LevelAdvice.UNKNOWN, tr("There is sound, but no packet yet.")
         level = sorted(self._packets)[len(self._packets) // 2]
         if level > CLIPPING:
-            return Verdict.POOR, tr("Too loud: packets are clipped. Turn the volume down.")
+            return LevelAdvice.POOR, tr("Too loud: packets are clipped. Turn the volume down.")
         if level < QUIET:
-            return Verdict.POOR, tr("Too quiet. Turn the volume up.")
-        return Verdict.GOOD, tr("The level is good.")
+            return LevelAdvice.POOR, tr("Too quiet. Turn the volume up.")
+        return LevelAdvice.GOOD, tr("The level is good.")
 
 
 async def _ask(station: Station, command: str) -> str:

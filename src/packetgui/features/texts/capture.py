@@ -10,8 +10,8 @@ from packetgui.station import monitor_text
 from packetgui.station.channel import Channel
 from packetgui.station.signal import Signal
 from packetgui.station.station import Station
-from packetgui.station.transcript import Shown, Voice
-from packetgui.station.write_queue import Backlog
+from packetgui.station.transcript import EntryKind, RenderedEntry
+from packetgui.station.write_queue import WriteQueue
 from packetgui.store.files import open_in_place, writing
 
 Source = Channel | None
@@ -27,7 +27,7 @@ class _Capture:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.failed: Signal[PacketError] = Signal()
-        self.backlog: Backlog[str] = Backlog(
+        self.backlog: WriteQueue[str] = WriteQueue(
             lambda texts: _write(path, "".join(texts)),
             lambda error: self.failed.emit(error) if error else None,
         )
@@ -37,13 +37,13 @@ class _Capture:
     def add_frame(self, heard: Monitored) -> None:
         self._add(monitor_text.as_line(heard) + "\n")
 
-    def add_text(self, shown: Shown) -> None:
+    def add_text(self, shown: RenderedEntry) -> None:
         entry, text = shown.entry, "".join(span.text for span in shown.spans)
         if entry.is_boundary:
             self.flush()
-        if entry.voice is Voice.REMOTE:
+        if entry.voice is EntryKind.REMOTE:
             self._undecided = shown.undecided
-        elif entry.voice is not Voice.OWN:
+        elif entry.voice is not EntryKind.OWN:
             text = "\n" * self._is_in_line + f"*** {text}  {entry.when:%Y-%m-%d %H:%M:%S}\n"
         self._add(text)
 

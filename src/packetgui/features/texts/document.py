@@ -7,7 +7,7 @@ from pathlib import Path
 from packetgui.i18n import tr
 from packetgui.station.settings import Settings, check, options
 from packetgui.store import text_file
-from packetgui.store.text_file import Form
+from packetgui.store.text_file import TextFormat
 
 
 def station_texts() -> dict[str, str]:
@@ -17,7 +17,7 @@ def station_texts() -> dict[str, str]:
 @dataclass(frozen=True, slots=True)
 class Document:
     path: Path | None = None
-    form: Form = field(default_factory=Form)
+    form: TextFormat = field(default_factory=TextFormat)
     setting: str = ""
 
     @property

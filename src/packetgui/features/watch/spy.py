@@ -7,14 +7,14 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import PID_TEXT
-from packetgui.ax25.passive_link import Gap, Overheard, OverheardLink, Piece, Turn
+from packetgui.ax25.passive_link import Gap, Overheard, PassiveLink, Piece, Turn
 from packetgui.errors import InputError
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.station.monitor_text import time_of
 from packetgui.station.signal import Signal
 from packetgui.station.station import Station
-from packetgui.station.transcript import Entry, Transcript, Voice
+from packetgui.station.transcript import Entry, EntryKind, Transcript
 from packetgui.text.stream import TextDecoder
 
 MAX_SPIES = 10
@@ -33,7 +33,7 @@ class Spy:
         self.key: Key = frozenset(self.ends), is_recorded
         self.transcript = Transcript(station.settings.charset)
         self._station = station
-        self._link = OverheardLink(one, other)
+        self._link = PassiveLink(one, other)
         self._decoders: dict[Callsign, TextDecoder] = {}
         self._in_mid_line: Callsign | None = None
         self._told_pids: set[int | None] = set()
@@ -50,7 +50,7 @@ class Spy:
     def as_text(self) -> str:
         parts = [""]
         for entry in self.transcript.entries:
-            if entry.voice in (Voice.NOTE, Voice.WARNING):
+            if entry.voice in (EntryKind.NOTE, EntryKind.WARNING):
                 start = "" if parts[-1][-1:] in "\n" else "\n"
                 parts.append(f"{start}*** {entry.content!s}  {entry.when:%Y-%m-%d %H:%M}\n")
             else:
@@ -68,10 +68,10 @@ class Spy:
                     pid = f"{payload.pid or 0:02X}"
                     self._note(tr("Frames with PID {pid} are no text: see the monitor.", pid=pid))
                 case Gap(sender):
-                    self._note(tr("Text from {call} is missing here.", call=sender), Voice.WARNING)
+                    self._note(tr("Text from {call} is missing here.", call=sender), EntryKind.WARNING)
                     self._break_off(sender)
                 case Turn.RESET:
-                    self._note(tr("The link was reset. Text may be missing or doubled."), Voice.WARNING)
+                    self._note(tr("The link was reset. Text may be missing or doubled."), EntryKind.WARNING)
                     self._break_off(*self.ends)
                 case Turn.CONNECTED | Turn.ENDED:
                     self._note(tr("Connected") if event is Turn.CONNECTED else tr("Disconnected"))
@@ -93,9 +93,11 @@ class Spy:
         ends_line = text.endswith("\n")
         text = start + text.removesuffix("\n").replace("\n", "\n" + name) + "\n" * ends_line
         self._in_mid_line = None if ends_line else sender
-        self.transcript.add(Entry(Voice.OWN if sender == self.ends[0] else Voice.REMOTE, text, self._when))
+        self.transcript.add(
+            Entry(EntryKind.OWN if sender == self.ends[0] else EntryKind.REMOTE, text, self._when)
+        )
 
-    def _note(self, text: str, voice: Voice = Voice.NOTE) -> None:
+    def _note(self, text: str, voice: EntryKind = EntryKind.NOTE) -> None:
         self._in_mid_line = None
         self.transcript.add(Entry(voice, text, self._when))
 

@@ -23,7 +23,7 @@ _Key = TypeVar("_Key")
 
 
 @dataclass(slots=True)
-class Frequency:
+class PortTraffic:
     """Both tables are oldest first."""
 
     hears: OrderedDict[tuple[str, str], float] = field(default_factory=OrderedDict)
@@ -49,7 +49,7 @@ class Frequency:
 
 class Traffic:
     def __init__(self, station: Station) -> None:
-        self.ports: dict[int, Frequency] = {}
+        self.ports: dict[int, PortTraffic] = {}
         self._links: OrderedDict[Pair, float] = OrderedDict()
         self._station = station
         station.monitored.connect(self._hear)
@@ -73,7 +73,7 @@ class Traffic:
         if heard.repaired or heard.recorded or heard.port == 0:
             return
         frame, when = heard.frame, time_of(heard).timestamp()
-        frequency = self.ports.setdefault(port_of(heard), Frequency())
+        frequency = self.ports.setdefault(port_of(heard), PortTraffic())
         minute, size = int(when // 60), len(heard.raw or frame.encode()) + _FRAMING
         _note(frequency.bits, minute, frequency.bits.get(minute, 0) + 8 * size, DAY)
         way = [frame.source, *frame.path[: frame.repeated]]

@@ -9,7 +9,7 @@ import re
 from dataclasses import replace
 
 from packetgui.mail.dialect import LINE_START, MAX_HEADER, Dialect, letter_from, pattern
-from packetgui.mail.raw_message import Extent, Letter, inexact_extent
+from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
 from packetgui.mail.records import Row
 
 _END_MARK = rb"\r\r\[End of Message #%s\b[^\r]*\]\r"
@@ -20,20 +20,20 @@ _MAX_HIDDEN_HEADER = 2000
 
 
 class Bpq(Dialect):
-    def parse_letter(self, reply: bytes, row: Row | None = None) -> Letter | None:
+    def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         letters = self._readings(reply, row)
         if not letters:
             return super().parse_letter(reply, row)
         letter = next((each for each in letters if each.is_exact), letters[-1])
         return replace(letter, raw=reply)
 
-    def parse_first(self, output: bytes, row: Row) -> Letter | None:
+    def parse_first(self, output: bytes, row: Row) -> RawMessage | None:
         letters = self._readings(output, row)
         if exact := next((each for each in letters if each.is_exact), None):
             return exact
         return letters[0] if len(letters) == 1 else None
 
-    def _readings(self, output: bytes, row: Row | None) -> list[Letter]:
+    def _readings(self, output: bytes, row: Row | None) -> list[RawMessage]:
         """Return the message as it would be if it ended at its last end mark, or at the exact one.
 
         A text can imitate the mark, so a result of two means that the end is not clear.
@@ -53,7 +53,7 @@ class Bpq(Dialect):
                 return [self._letter(header, mark, size)]
         return [self._letter(header, mark, size) for mark in marks[-2:]]
 
-    def _letter(self, header: re.Match[bytes], mark: re.Match[bytes], size: int | None) -> Letter:
+    def _letter(self, header: re.Match[bytes], mark: re.Match[bytes], size: int | None) -> RawMessage:
         body = header.string[header.end() : mark.start()]
         text = body
         missing = (size or 0) - self.counted_size(body)

@@ -8,7 +8,7 @@ from itertools import permutations
 
 from packetgui.mail.dialect import CALLSIGN, LINE_START, Dialect
 from packetgui.mail.dialects import fbb_message
-from packetgui.mail.raw_message import Letter
+from packetgui.mail.raw_message import RawMessage
 from packetgui.mail.records import Row
 
 _GAP = rb"[ |]+"
@@ -25,10 +25,10 @@ _COLUMN_ORDERS = (*permutations((_KIND, _SIZE, _CALLS, _DATE)), (_KIND, _SIZE, _
 
 
 class Fbb(Dialect):
-    def parse_letter(self, reply: bytes, row: Row | None = None) -> Letter | None:
+    def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         return fbb_message.parse_letter(reply, row)
 
-    def parse_first(self, output: bytes, row: Row) -> Letter | None:
+    def parse_first(self, output: bytes, row: Row) -> RawMessage | None:
         return fbb_message.parse_first(output, row)
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from packetgui.mail.dialect import MAX_HEADER
-from packetgui.mail.raw_message import Extent, Letter, inexact_extent
+from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
 from packetgui.mail.records import Row
 
 _MAX_HEADER_LINES = 24
@@ -45,7 +45,7 @@ class _Fit:
         return self.mark_has_number or self.mark_has_rule
 
 
-def parse_letter(reply: bytes, row: Row | None) -> Letter | None:
+def parse_letter(reply: bytes, row: Row | None) -> RawMessage | None:
     """Parse a reply, without its prompt, that holds one message."""
     if row is None:
         return _parse_unlisted(reply)
@@ -64,7 +64,7 @@ def parse_letter(reply: bytes, row: Row | None) -> Letter | None:
     return _letter(reply, row, start, end, inexact_extent(missing), missing)
 
 
-def parse_first(output: bytes, row: Row) -> Letter | None:
+def parse_first(output: bytes, row: Row) -> RawMessage | None:
     """Parse the first of several messages, if its size fits."""
     header_end = _least_header_end(output, row)
     best = max(_fits(output, row, header_end), default=None) if header_end else None
@@ -159,7 +159,7 @@ def _end_before_last_mark(reply: bytes, start: int, number: int | None) -> int:
     return len(reply)
 
 
-def _parse_unlisted(reply: bytes) -> Letter | None:
+def _parse_unlisted(reply: bytes) -> RawMessage | None:
     """Without a row, go by the order of the header lines in the texts that come with FBB."""
     header = _USUAL_HEADER.search(reply, 0, MAX_HEADER)
     if not header:
@@ -172,7 +172,7 @@ def _parse_unlisted(reply: bytes) -> Letter | None:
     return _letter(reply, row, start, end, Extent.UNCHECKED)
 
 
-def _letter(raw: bytes, row: Row, start: int, end: int, extent: Extent, missing: int = 0) -> Letter:
+def _letter(raw: bytes, row: Row, start: int, end: int, extent: Extent, missing: int = 0) -> RawMessage:
     header = raw[:start]
     lines = _LINE.findall(header)
     subject = next(filter(None, (_subject_field(line, row) for line in lines)), row.subject)
@@ -181,7 +181,7 @@ def _letter(raw: bytes, row: Row, start: int, end: int, extent: Extent, missing:
     bid = _BID.search(fields)
     # The names of the months are the sysop's too. The list has the date in figures.
     date = _DATE.search(fields)
-    return Letter(
+    return RawMessage(
         sender=row.sender,
         to=f"{row.to}@{route[1].decode()}" if route else row.to,
         date=date[0].decode() if date else row.date,

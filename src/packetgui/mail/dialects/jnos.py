@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 
 from packetgui.mail.dialect import LINE_START, MAX_HEADER, Dialect, letter_from, pattern
-from packetgui.mail.raw_message import Extent, Letter, inexact_extent
+from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
 from packetgui.mail.records import Row
 
 _READ_MARK = b"Status: R\r"
@@ -25,7 +25,7 @@ class Jnos(Dialect):
     def forms(self, row: Row) -> list[Row]:
         return [row, replace(row, size=row.size + len(_READ_MARK))]
 
-    def parse_letter(self, reply: bytes, row: Row | None = None) -> Letter | None:
+    def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         header = pattern(LINE_START + self.header).search(reply, 0, MAX_HEADER)
         if not header:
             return None

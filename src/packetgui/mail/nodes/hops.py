@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from packetgui.mail.nodes.kinds import NodeKind, NodeLine, base_of, is_callsign, names_in
-from packetgui.mail.nodes.steps import Step
+from packetgui.mail.nodes.steps import NodeStep
 
 _GREETING_LINES = 8
 
@@ -16,7 +16,7 @@ class Hop:
     call: str
     """Its callsign, or its alias if nothing else is known."""
     names: set[str]
-    steps: tuple[Step, ...] | None = ()
+    steps: tuple[NodeStep, ...] | None = ()
     """What leads here from the hop before. None if that is not known."""
     application: str = ""
     """BBS or CHAT, for a program that runs under its node's callsign."""
@@ -67,7 +67,7 @@ class Hop:
         return not self.names.isdisjoint(line.speaker) or (bool(self.prompt) and line.shape == self.prompt)
 
 
-def next_hop(node: Hop, steps: tuple[Step, ...], whom: list[str]) -> Hop:
+def next_hop(node: Hop, steps: tuple[NodeStep, ...], whom: list[str]) -> Hop:
     """Return the station to which the last of the steps has led. `whom` is what the node has called it."""
     step = steps[-1]
     calls = [name for name in (step.target or "", *whom) if is_callsign(name)]

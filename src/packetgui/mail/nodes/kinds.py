@@ -144,7 +144,7 @@ _CONNECT_COMMAND = re.compile(
 )
 
 
-class Answer(Enum):
+class NodeAnswer(Enum):
     CALLING = auto()
     CONNECTED = auto()
     ACCEPTED = auto()
@@ -200,7 +200,7 @@ class NodeLine:
     @property
     def is_return(self) -> bool:
         """Whether a node says that the link beyond it has ended."""
-        return self.answer(None) is Answer.RECONNECTED
+        return self.answer(None) is NodeAnswer.RECONNECTED
 
     @property
     def is_welcome(self) -> bool:
@@ -236,7 +236,7 @@ class NodeLine:
         """Whether a word is this name. A name without an SSID is found with any."""
         return any(name in (word, base_of(word)) for word in names_in(self.body))
 
-    def answer(self, target: str | None) -> Answer | None:
+    def answer(self, target: str | None) -> NodeAnswer | None:
         """Return what the line says about a call to the target, if its words are known.
 
         A greeting or a chat may hold the same words. A node puts them first, and it is terse, marks its
@@ -245,16 +245,16 @@ class NodeLine:
         body = self.body
         is_like_node = self.is_marked or len(body.split()) <= _TERSE
         if _RETURNED.match(body):
-            return Answer.RECONNECTED if is_like_node else None
+            return NodeAnswer.RECONNECTED if is_like_node else None
         if _REFUSED.match(body) or _ANY_REFUSAL.search(body):
-            return Answer.REFUSED if is_like_node or self.names(target) else None
+            return NodeAnswer.REFUSED if is_like_node or self.names(target) else None
         if _CONNECTED.match(body) or _ANY_CONNECTED.match(body):
-            return Answer.CONNECTED if self._confirms(target) else None
+            return NodeAnswer.CONNECTED if self._confirms(target) else None
         if _CALLING.match(body) or (
             _ANY_CALLING.search(body) and not (self.is_welcome or self.sounds_negative)
         ):
-            return Answer.CALLING
-        return Answer.ACCEPTED if self.is_marked and _ACCEPTED.match(body) else None
+            return NodeAnswer.CALLING
+        return NodeAnswer.ACCEPTED if self.is_marked and _ACCEPTED.match(body) else None
 
     def _confirms(self, target: str | None) -> bool:
         if self.names(target):

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 
 from packetgui.mail.dialects import recognise
 from packetgui.mail.nodes.hops import Hop
-from packetgui.mail.nodes.kinds import Answer, NodeLine, base_of, names_in
-from packetgui.mail.nodes.steps import Step
+from packetgui.mail.nodes.kinds import NodeAnswer, NodeLine, base_of, names_in
+from packetgui.mail.nodes.steps import NodeStep
 
 SETTLE = 4.0
 """This and the following are seconds of silence, from the clearest evidence to none."""
@@ -30,16 +30,16 @@ _STILL_CALLING = 300.0
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class StepResult:
     is_success: bool
     silence: float
     """It holds after so many seconds without more text."""
 
 
-class Reply:
+class NodeReply:
     """The text that follows one command, as far as no known words have decided it."""
 
-    def __init__(self, step: Step, node: Hop) -> None:
+    def __init__(self, step: NodeStep, node: Hop) -> None:
         self.step = step
         self.node = node
         self.lines: list[NodeLine] = []
@@ -92,68 +92,68 @@ class Reply:
         lines = [line for line in (*self.lines, unfinished) if line.text]
         if self.has_arrived:
             return lines[-1].text
-        refusals = [line for line in lines if line.answer(self.step.name) is Answer.REFUSED]
+        refusals = [line for line in lines if line.answer(self.step.name) is NodeAnswer.REFUSED]
         marked = [line for line in lines if line.speaker and line.body]
         named = [line for line in lines if line.names(self.step.target) and not line.is_prompt]
         said = [line for line in lines if not line.is_prompt]
         return (refusals or marked or named or said or lines or [unfinished])[0].text
 
-    def verdict(self, unfinished: NodeLine) -> Verdict:
+    def verdict(self, unfinished: NodeLine) -> StepResult:
         """Judge the reply as it stands. `unfinished` is the text after its last line end."""
         if self._is_in_greeting:
-            return Verdict(False, SETTLE)
+            return StepResult(False, SETTLE)
         answer = unfinished.answer(self.step.name)
-        if self.holds_expected(unfinished) and answer not in (Answer.REFUSED, Answer.CALLING):
-            return Verdict(True, SETTLE)
+        if self.holds_expected(unfinished) and answer not in (NodeAnswer.REFUSED, NodeAnswer.CALLING):
+            return StepResult(True, SETTLE)
         if self.has_arrived:
             has_far_end_spoken = len(self.lines) > 1 or unfinished.text
-            return Verdict(False, _UNCLEAR if has_far_end_spoken else _MORE_IS_DUE)
+            return StepResult(False, _UNCLEAR if has_far_end_spoken else _MORE_IS_DUE)
         if self.is_command_lost and not unfinished.text:
-            return Verdict(False, _LIKELY)
-        if answer is Answer.CALLING:
-            return Verdict(False, _STILL_CALLING)
+            return StepResult(False, _LIKELY)
+        if answer is NodeAnswer.CALLING:
+            return StepResult(False, _STILL_CALLING)
         if answer:
-            return Verdict(answer is Answer.CONNECTED and not self.step.expected, _LIKELY)
+            return StepResult(answer is NodeAnswer.CONNECTED and not self.step.expected, _LIKELY)
         lines = [*self.lines, unfinished] if unfinished.text else self.lines
         # Some nodes prompt again while they call.
         is_only_prompt = all(line.is_node_prompt or line.shape == self.node.prompt for line in lines)
         if not lines or (self.is_calling and is_only_prompt):
-            return Verdict(False, _STILL_CALLING if self.is_calling else _NO_ANSWER)
+            return StepResult(False, _STILL_CALLING if self.is_calling else _NO_ANSWER)
         verdict = self._judge(lines)
         if self.step.expected:
-            verdict = Verdict(False, _UNCLEAR if verdict.is_success else max(verdict.silence, _LIKELY))
+            verdict = StepResult(False, _UNCLEAR if verdict.is_success else max(verdict.silence, _LIKELY))
         if unfinished.text and not unfinished.is_prompt:
             # A frame may have cut the line, and the next one may need several tries. A node that names
             # itself always ends its lines.
             least = _MORE_IS_DUE if unfinished.speaker else _UNCLEAR
-            return Verdict(verdict.is_success, max(verdict.silence, least))
+            return StepResult(verdict.is_success, max(verdict.silence, least))
         return verdict
 
-    def _judge(self, lines: list[NodeLine]) -> Verdict:
+    def _judge(self, lines: list[NodeLine]) -> StepResult:
         node = self.node
         first = lines[0]
         last = lines[-1]
         name = self.step.name
         if any(map(node.greets_again, lines)) and not (first.sounds_positive or last.names(name)):
-            return Verdict(False, _GREETING_FOLLOWS)
+            return StepResult(False, _GREETING_FOLLOWS)
         if any(line.is_welcome and line.names(name) and not self._is_own(line) for line in lines):
-            return Verdict(True, SETTLE)
-        is_refused = any(line.answer(name) is Answer.REFUSED for line in lines)
+            return StepResult(True, SETTLE)
+        is_refused = any(line.answer(name) is NodeAnswer.REFUSED for line in lines)
         if is_refused or (last.is_prompt and self._is_own(last)):
-            return Verdict(False, SETTLE if node.has_greeted else _LIKELY)
+            return StepResult(False, SETTLE if node.has_greeted else _LIKELY)
         is_other_prompt = last.is_prompt and not last.sounds_negative
         if is_other_prompt and (node.prompt or last.names(name) or last.names(base_of(name))):
-            return Verdict(True, SETTLE)
+            return StepResult(True, SETTLE)
         if first.sounds_positive and first.names(name) and not any(map(self._is_own, lines[1:])):
-            return Verdict(True, SETTLE)
+            return StepResult(True, SETTLE)
         if any(map(self._is_own, lines)):
             # The node's unknown words may be those of success, and then the far end greets next.
             if not self._is_own(last) and (last.is_prompt or any(line.is_welcome for line in lines[1:])):
-                return Verdict(True, _GREETING_FOLLOWS)
-            return Verdict(False, _GREETING_FOLLOWS if node.has_greeted else _LIKELY)
+                return StepResult(True, _GREETING_FOLLOWS)
+            return StepResult(False, _GREETING_FOLLOWS if node.has_greeted else _LIKELY)
         return self._judge_unsigned(lines)
 
-    def _judge_unsigned(self, lines: list[NodeLine]) -> Verdict:
+    def _judge_unsigned(self, lines: list[NodeLine]) -> StepResult:
         """Judge text in which neither the node nor the far end has shown itself."""
         node = self.node
         first = lines[0]
@@ -162,24 +162,24 @@ class Reply:
         is_inside_greeting = node.is_node and not (node.prompt or self.is_calling or is_about_target)
         if self.step.target and is_inside_greeting:
             # A node of a known kind reports a link, so this is the rest of its greeting and no answer.
-            return Verdict(False, _NO_ANSWER)
+            return StepResult(False, _NO_ANSWER)
         if first.sounds_negative and (first is last or not last.is_prompt):
-            return Verdict(False, _LIKELY if is_about_target or node.prompt else _UNCLEAR)
+            return StepResult(False, _LIKELY if is_about_target or node.prompt else _UNCLEAR)
         if first.sounds_positive and len(lines) > 1:
-            return Verdict(True, _LIKELY)
+            return StepResult(True, _LIKELY)
         if last.is_node_prompt or (last.is_prompt and not node.has_greeted):
-            return Verdict(False, _UNCLEAR)
+            return StepResult(False, _UNCLEAR)
         if self.step.target and node.is_node and not (self.is_calling or len(lines) > 1 or last.is_welcome):
-            return Verdict(False, _UNCLEAR)
+            return StepResult(False, _UNCLEAR)
         if node.prompt or node.speaker:
             # The node would have shown itself. But a single line may be its word that it is calling.
             is_greeting = len(lines) > 1 or last.is_welcome
-            return Verdict(True, _LIKELY if is_greeting else _UNCLEAR)
+            return StepResult(True, _LIKELY if is_greeting else _UNCLEAR)
         if last.is_prompt or (last.is_welcome and self.is_calling):
-            return Verdict(True, _LIKELY)
+            return StepResult(True, _LIKELY)
         # A refusal is short.
         is_greeting = any(line.is_welcome for line in lines) or (is_about_target and len(lines) > 2)
-        return Verdict(is_greeting, _UNCLEAR)
+        return StepResult(is_greeting, _UNCLEAR)
 
     def _is_own(self, line: NodeLine) -> bool:
         node = self.node
@@ -202,9 +202,9 @@ class Reply:
         name = self.step.name
         answer = line.answer(name)
         is_about_node = not node.names.isdisjoint(names_in(line.body))
-        if answer is Answer.CONNECTED:
+        if answer is NodeAnswer.CONNECTED:
             return is_about_node and not line.names(name) and node.names.issuperset(line.whom[-1:])
-        if answer is Answer.CALLING or (answer and (line.is_marked or line.names(name))):
+        if answer is NodeAnswer.CALLING or (answer and (line.is_marked or line.names(name))):
             return False
         if line.is_system_id:
             # JNOS is both node and mailbox. After BBS its ID is the mailbox's.

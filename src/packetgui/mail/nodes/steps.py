@@ -21,12 +21,12 @@ _LEAVE = re.compile(r"(?i)/{0,2}(?:B|BYE|Q|QUIT|EXIT)")
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class NodeStep:
     command: str
     expected: str = ""
 
     @classmethod
-    def parse(cls, text: str) -> "Step":
+    def parse(cls, text: str) -> "NodeStep":
         """Read a step as the operator writes it. Raise InputError if it cannot be sent."""
         found = _WRITTEN.fullmatch(text)
         assert found
@@ -42,7 +42,7 @@ class Step:
         return step
 
     @classmethod
-    def from_stored(cls, text: str) -> "Step":
+    def from_stored(cls, text: str) -> "NodeStep":
         command, _, expected = text.partition("\t")
         return cls(command, expected)
 
@@ -80,12 +80,12 @@ class Step:
 
 def check_steps(text: str) -> tuple[str, ...]:
     """Turn the operator's steps, one on each line, into their stored form."""
-    return tuple(Step.parse(line).stored for line in text.splitlines() if line.strip())
+    return tuple(NodeStep.parse(line).stored for line in text.splitlines() if line.strip())
 
 
 def show_steps(steps: Iterable[str], separator: str = "\n") -> str:
     """Turn stored steps into the form that the operator writes."""
-    return separator.join(str(Step.from_stored(step)) for step in steps)
+    return separator.join(str(NodeStep.from_stored(step)) for step in steps)
 
 
 def steps_hint() -> str:
@@ -94,7 +94,7 @@ def steps_hint() -> str:
 
 def last_station(first: Route, steps: Sequence[str]) -> Callsign:
     """Return the station, without its SSID, that is named last on a way. `BBS` stays at its node."""
-    for step in map(Step.from_stored, reversed(steps)):
+    for step in map(NodeStep.from_stored, reversed(steps)):
         arguments = names_in(step.command.upper())[1:]
         if name := step.target or next(filter(is_callsign, arguments), None):
             return Callsign(base_of(name))

@@ -25,9 +25,9 @@ from dataclasses import dataclass
 from packetgui.ax25.address import Callsign
 from packetgui.i18n import tr
 from packetgui.mail.nodes.hops import Hop, next_hop, way_back
-from packetgui.mail.nodes.kinds import LONGEST_LINE, Answer, NodeLine, is_callsign
-from packetgui.mail.nodes.reply import SETTLE, Reply
-from packetgui.mail.nodes.steps import Step
+from packetgui.mail.nodes.kinds import LONGEST_LINE, NodeAnswer, NodeLine, is_callsign
+from packetgui.mail.nodes.reply import SETTLE, NodeReply
+from packetgui.mail.nodes.steps import NodeStep
 
 MOST_HOPS = 32
 _MOST_LINES = 200
@@ -42,8 +42,8 @@ _NOTHING = NodeLine.parse(b"")
 
 
 @dataclass(frozen=True, slots=True)
-class Failure:
-    step: Step
+class StepFailure:
+    step: NodeStep
     words: str
     """What the node has said. Empty if it has said nothing."""
 
@@ -65,15 +65,15 @@ class NodeTracker:
     def __init__(self, first: Callsign, steps: Iterable[str] = ()) -> None:
         self.hops = [Hop(str(first), {str(first)})]
         """From the station that was called to the one that reads what we send."""
-        self.failure: Failure | None = None
+        self.failure: StepFailure | None = None
         self.greeting = b""
         """What the station that the steps have reached has sent so far."""
-        self._plan = deque(map(Step.from_stored, steps))
+        self._plan = deque(map(NodeStep.from_stored, steps))
         self._is_ready = False
         self._is_step_sent = False
-        self._reply: Reply | None = None
-        self._unanswered: deque[Step] = deque(maxlen=_TYPED_AHEAD)
-        self._preparations: list[Step] = []
+        self._reply: NodeReply | None = None
+        self._unanswered: deque[NodeStep] = deque(maxlen=_TYPED_AHEAD)
+        self._preparations: list[NodeStep] = []
         """Steps that have worked at this hop without leading anywhere, such as BPQ's ATTACH."""
         self._unfinished = b""
         self._last_line = _NOTHING
@@ -97,7 +97,7 @@ class NodeTracker:
         return self._words_of_return if self._before_return and is_node_last else ""
 
     @property
-    def due(self) -> Step | None:
+    def due(self) -> NodeStep | None:
         """The planned step that is to be sent now."""
         if not self._plan or self._is_step_sent or self._return:
             return None
@@ -159,7 +159,7 @@ class NodeTracker:
         for line in text.splitlines()[-_TYPED_AHEAD:]:
             command = " ".join(line.upper().split())
             is_command = command.isascii() and command.isprintable() and len(command) <= _LONGEST_COMMAND
-            self._begin(Step(command if is_command else ""))
+            self._begin(NodeStep(command if is_command else ""))
 
     def abandon(self) -> None:
         """Give up the planned steps. An answer that is on its way still moves the position."""
@@ -208,7 +208,7 @@ class NodeTracker:
         self._last_line = _NOTHING
         self._is_fresh = False
 
-    def _begin(self, step: Step) -> None:
+    def _begin(self, step: NodeStep) -> None:
         if self._here.is_service:
             self._unanswered.clear()
         self._is_leaving = step.is_goodbye
@@ -220,7 +220,7 @@ class NodeTracker:
         reply = self._reply
         if hops := way_back(self.hops, line, self._is_leaving):
             self._return = (hops, line)
-            is_answer = reply and not reply.lines and line.answer(reply.step.name) is Answer.CONNECTED
+            is_answer = reply and not reply.lines and line.answer(reply.step.name) is NodeAnswer.CONNECTED
             if reply and is_answer and reply.step.leads_onward:
                 # An earlier node has obeyed our command, so its words of return were missed.
                 self._go_back(hops)
@@ -232,12 +232,12 @@ class NodeTracker:
         else:
             self._here.observe(line)
 
-    def _on_reply(self, reply: Reply, line: NodeLine) -> None:
+    def _on_reply(self, reply: NodeReply, line: NodeLine) -> None:
         if reply.has_arrived:
             self._on_other_words(reply, line)
         elif reply.skips_greeting(line):
             self._forget_greeting()
-        elif line.answer(reply.step.name) is Answer.CALLING and reply.step.leads_onward:
+        elif line.answer(reply.step.name) is NodeAnswer.CALLING and reply.step.leads_onward:
             reply.is_calling = True
             reply.lines.clear()
             self._forget_greeting()
@@ -254,29 +254,31 @@ class NodeTracker:
         else:
             self._on_node_words(reply, line)
 
-    def _on_arrival(self, reply: Reply, line: NodeLine) -> None:
+    def _on_arrival(self, reply: NodeReply, line: NodeLine) -> None:
         if self._is_step_sent and reply.step.expected and not reply.holds_expected(line):
             reply.has_arrived = True
             reply.lines = [line]
         else:
             self._finish_step()
 
-    def _on_node_words(self, reply: Reply, line: NodeLine) -> None:
+    def _on_node_words(self, reply: NodeReply, line: NodeLine) -> None:
         step = reply.step
         answer = line.answer(step.name)
-        if answer is Answer.REFUSED and (line.is_marked or line.names(step.target)):
+        if answer is NodeAnswer.REFUSED and (line.is_marked or line.names(step.target)):
             reply.node.observe(line)
             self._drop(step if self._is_step_sent else self._refused_by(line))
             self._fail(line.text)
-        elif answer is Answer.ACCEPTED and self._is_step_sent and not (step.leads_onward or step.expected):
+        elif (
+            answer is NodeAnswer.ACCEPTED and self._is_step_sent and not (step.leads_onward or step.expected)
+        ):
             self._succeed(reply)
-        elif answer is Answer.ACCEPTED and step.name.startswith("ATT"):
+        elif answer is NodeAnswer.ACCEPTED and step.name.startswith("ATT"):
             # Of typed commands, only BPQ's ATTACH is part of a way. Others may be a sysop's.
             self._succeed(reply)
         else:
             self._on_other_words(reply, line)
 
-    def _on_other_words(self, reply: Reply, line: NodeLine) -> None:
+    def _on_other_words(self, reply: NodeReply, line: NodeLine) -> None:
         reply.lines.append(line)
         if reply.has_arrived:
             self._here.observe(line)
@@ -289,10 +291,10 @@ class NodeTracker:
         elif len(reply.lines) >= _MOST_LINES:
             self._settle_reply(reply)
 
-    def _confirmed_by(self, reply: Reply, line: NodeLine) -> Step | None:
+    def _confirmed_by(self, reply: NodeReply, line: NodeLine) -> NodeStep | None:
         """Return the command that a line of "Connected to" answers."""
         node = reply.node
-        fitting = [step for step in self._unanswered if line.answer(step.name) is Answer.CONNECTED]
+        fitting = [step for step in self._unanswered if line.answer(step.name) is NodeAnswer.CONNECTED]
         if self._is_step_sent:
             return reply.step if reply.step in fitting else None
         named = [step for step in fitting if step.name and line.names(step.name)]
@@ -307,11 +309,11 @@ class NodeTracker:
         others = [step for step in fitting if step.name and is_node and not reply.lines]
         return next(reversed(onward or others), None)
 
-    def _refused_by(self, line: NodeLine) -> Step | None:
+    def _refused_by(self, line: NodeLine) -> NodeStep | None:
         named = (step for step in self._unanswered if line.names(step.name))
         return next(named, None) or next(iter(self._unanswered), None)
 
-    def _drop(self, step: Step | None) -> None:
+    def _drop(self, step: NodeStep | None) -> None:
         """Forget an unanswered command, and those before it."""
         while step in self._unanswered:
             self._unanswered.popleft()
@@ -320,7 +322,7 @@ class NodeTracker:
         if self._is_step_sent:
             self.greeting = b""
 
-    def _settle_reply(self, reply: Reply) -> None:
+    def _settle_reply(self, reply: NodeReply) -> None:
         unfinished = self._unfinished_line
         if unfinished.is_prompt and not reply.has_arrived and reply.skips_greeting(unfinished):
             self._unfinished = b""
@@ -343,13 +345,13 @@ class NodeTracker:
         self._fail(reply.quote(unfinished))
 
     @staticmethod
-    def _is_convincing(reply: Reply, silence: float) -> bool:
+    def _is_convincing(reply: NodeReply, silence: float) -> bool:
         """Whether unknown words show that a typed command has led somewhere."""
         node = reply.node
         is_command = is_callsign(reply.step.target or "") or node.is_node or bool(node.prompt)
         return silence <= SETTLE and reply.step.leads_onward and is_command and not node.is_service
 
-    def _succeed(self, reply: Reply, whom: list[str] | None = None) -> None:
+    def _succeed(self, reply: NodeReply, whom: list[str] | None = None) -> None:
         if not reply.has_arrived and (reply.step.leads_onward or whom):
             self._arrive(reply.step, whom or [])
             for line in reply.lines:
@@ -360,7 +362,7 @@ class NodeTracker:
             self._preparations = [*self._preparations, reply.step][-_TYPED_AHEAD:]
         self._finish_step()
 
-    def _arrive(self, step: Step, whom: list[str]) -> None:
+    def _arrive(self, step: NodeStep, whom: list[str]) -> None:
         if len(self.hops) < MOST_HOPS:
             self.hops = [*self.hops, next_hop(self._here, (*self._preparations, step), whom)]
         self._drop(step)
@@ -376,12 +378,12 @@ class NodeTracker:
 
     def _fail(self, words: str) -> None:
         if self._plan:
-            self.failure = Failure(self._plan[0], words)
+            self.failure = StepFailure(self._plan[0], words)
         self.abandon()
         self._await_unanswered()
 
     def _await_unanswered(self) -> None:
-        self._reply = Reply(self._unanswered[-1], self._here) if self._unanswered else None
+        self._reply = NodeReply(self._unanswered[-1], self._here) if self._unanswered else None
 
     def _pending_return(self) -> tuple[list[Hop], NodeLine] | None:
         """Return the hops that would remain, and the words that say so. They may lack their line end."""

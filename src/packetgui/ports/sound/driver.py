@@ -4,18 +4,18 @@ import asyncio
 from contextlib import closing
 
 from packetgui.i18n import tr
-from packetgui.ports.driver import Attached, Hookup, Trial
+from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest
 from packetgui.ports.sound.options import SoundOptions
 
 
-def attach(hookup: Hookup) -> Attached:
+def attach(hookup: AttachRequest) -> Attached:
     from packetgui.ports.sound.radio import SoundRadio
 
     radio = SoundRadio(SoundOptions.parse(hookup.line.options))
     return radio.run, [radio]
 
 
-async def probe(trial: Trial) -> str:
+async def probe(trial: ProbeRequest) -> str:
     from packetgui.ports.sound.keyer import Keyer
 
     options = SoundOptions.parse(trial.device.options)

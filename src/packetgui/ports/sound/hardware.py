@@ -15,7 +15,7 @@ from packetgui.modem.modes import Counters
 from packetgui.ports.sound.card import SoundCard
 from packetgui.ports.sound.keyer import Keyer
 from packetgui.ports.sound.options import SoundOptions
-from packetgui.ports.sound.receiver import Hearing, Listener, warm_up
+from packetgui.ports.sound.receiver import AudioReceiver, RxResult, warm_up
 from packetgui.ports.streams.base import call_from_thread
 
 Result = TypeVar("Result")
@@ -28,7 +28,7 @@ class Hardware(Protocol):
     @property
     def counters(self) -> Counters: ...
 
-    async def listen(self, heard: Callable[[Hearing], None]) -> None:
+    async def listen(self, heard: Callable[[RxResult], None]) -> None:
         """Until the card is lost."""
 
     async def key(self, at_most: float) -> None: ...
@@ -58,7 +58,7 @@ async def in_thread(work: Callable[[], Result]) -> Result:
 
 
 class _Real:
-    def __init__(self, card: SoundCard, keyer: Keyer, listener: Listener) -> None:
+    def __init__(self, card: SoundCard, keyer: Keyer, listener: AudioReceiver) -> None:
         self._card, self._listener = card, listener
         self.output_rate, self.key, self.unkey = card.output_rate, keyer.key, keyer.unkey
         self._closing, self._stop_playing = threading.Event(), threading.Event()
@@ -68,7 +68,7 @@ class _Real:
     def counters(self) -> Counters:
         return self._listener.counters
 
-    async def listen(self, heard: Callable[[Hearing], None]) -> None:
+    async def listen(self, heard: Callable[[RxResult], None]) -> None:
         loop = asyncio.get_running_loop()
 
         def work() -> None:
@@ -80,7 +80,7 @@ class _Real:
                         carrier = hearing.carrier
                         call_from_thread(loop, partial(deliver, hearing))
 
-        def deliver(hearing: Hearing) -> None:
+        def deliver(hearing: RxResult) -> None:
             if not self._closing.is_set():
                 heard(hearing)
 
@@ -134,7 +134,7 @@ class HardwareOpener:
             await in_thread(partial(warm_up, options.bauds))
             card = await in_thread(partial(SoundCard, options))
             try:
-                hardware = _Real(card, keyer, Listener(options, card.input_rate))
+                hardware = _Real(card, keyer, AudioReceiver(options, card.input_rate))
             except ValueError as error:
                 card.close()
                 raise DeviceError(str(error)) from error

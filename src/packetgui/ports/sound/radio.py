@@ -18,7 +18,7 @@ from packetgui.ports.csma import ContendingRadio
 from packetgui.ports.radio import Reception, TestableRadio
 from packetgui.ports.sound.hardware import Hardware, HardwareOpener
 from packetgui.ports.sound.options import SoundOptions
-from packetgui.ports.sound.receiver import Hearing
+from packetgui.ports.sound.receiver import RxResult
 from packetgui.ports.streams.reconnect import keep_open
 
 OpenHardware = Callable[[SoundOptions, Callable[[str], None]], AbstractAsyncContextManager[Hardware]]
@@ -93,14 +93,14 @@ class SoundRadio(ContendingRadio, TestableRadio):
                 tasks.create_task(hardware.listen(self._hear))
                 tasks.create_task(self._send(hardware))
 
-    def _hear(self, hearing: Hearing) -> None:
+    def _hear(self, hearing: RxResult) -> None:
         now = asyncio.get_running_loop().time()
         for each in hearing.frames:
             if not each.repaired and len(self._options.bauds) > 1:
                 self._remember_speed(each.data, each.baud)
             self.on_frame(each.data, now, Reception(each.quality, each.repaired))
         if hearing.audio:
-            self.on_panel(hearing.audio)
+            self.on_status(hearing.audio)
         self._set_carrier(hearing.carrier)
 
     async def _send(self, hardware: Hardware) -> None:

@@ -20,7 +20,7 @@ _SOUND_HOLD = 0.7
 
 
 @dataclass(frozen=True, slots=True)
-class Hearing:
+class RxResult:
     frames: list[Decoded]
     carrier: bool
     audio: Audio | None
@@ -35,7 +35,7 @@ def warm_up(bauds: tuple[int, ...]) -> None:
             receiver.flush()
 
 
-class Listener:
+class AudioReceiver:
     def __init__(self, options: SoundOptions, rate: int) -> None:
         self._receivers = [Receiver(baud, rate) for baud in options.bauds]
         self._meters = [BitErrorMeter(each.counters) for each in self._receivers]
@@ -48,7 +48,7 @@ class Listener:
     def counters(self) -> Counters:
         return Counters(*map(sum, zip(*(astuple(each.counters) for each in self._receivers), strict=True)))
 
-    def feed(self, samples: Samples) -> Hearing:
+    def feed(self, samples: Samples) -> RxResult:
         frames = [frame for each in self._receivers for frame in each.feed(samples)]
         busy = next((each for each in self._receivers if each.has_carrier), None)
         self._in_focus = busy or self._in_focus
@@ -56,7 +56,7 @@ class Listener:
             self._quiet = 0 if peak_level(samples) > _SOUND_LEVEL else self._quiet + len(samples) / self._rate
         self._unshown.append(samples)
         is_due = sum(map(len, self._unshown)) >= _SHOWN_EVERY * self._rate
-        return Hearing(frames, bool(busy) or self._quiet < _SOUND_HOLD, self._show() if is_due else None)
+        return RxResult(frames, bool(busy) or self._quiet < _SOUND_HOLD, self._show() if is_due else None)
 
     def _show(self) -> Audio:
         for receiver, meter in zip(self._receivers, self._meters, strict=True):

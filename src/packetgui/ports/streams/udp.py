@@ -10,7 +10,7 @@ from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.streams.base import Stream, describe
 from packetgui.ports.url import DeviceUrl
-from packetgui.wire.kiss import Command, Packet
+from packetgui.wire.kiss import KissCommand, KissPacket
 
 
 class UdpStream(Stream, asyncio.DatagramProtocol):
@@ -48,12 +48,12 @@ class UdpStream(Stream, asyncio.DatagramProtocol):
 
     def datagram_received(self, data: bytes, addr: object) -> None:
         if data:
-            self.arrived(Packet(Command.DATA, data).encode())
+            self.arrived(KissPacket(KissCommand.DATA, data).encode())
 
     def error_received(self, exc: Exception) -> None:
         # The peer may start later, and must then find us at the same port.
         if isinstance(exc, ConnectionError):
-            self.arrived(Packet(Command.DATA, b"").encode())
+            self.arrived(KissPacket(KissCommand.DATA, b"").encode())
         else:
             self.fail(describe(exc) if isinstance(exc, OSError) else str(exc))
 

@@ -3,9 +3,9 @@
 from packetgui.ax25.address import show_controls, split_port
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.hostmode.framing import BUSY_TEXT, EXTENDED_POLL, Code, Reply, Request
-from packetgui.tnc.channel import Channel
-from packetgui.tnc.client import Seat
-from packetgui.tnc.commands.invocation import Answer, Order, Refusal, Scope, has_port_prefixes
+from packetgui.tnc.channel import TncChannel
+from packetgui.tnc.client import Client
+from packetgui.tnc.commands.invocation import Answer, Invocation, Refusal, Scope, has_port_prefixes
 from packetgui.tnc.commands.table import COMMANDS
 from packetgui.tnc.engine import Tnc
 
@@ -14,29 +14,29 @@ _LONGEST_NAME = max(map(len, _BY_NAME))
 _TAKE_A_PORT = ("#BAUD", "X", "B")
 
 
-def answer(tnc: Tnc, seat: Seat, request: Request) -> Reply:
+def answer(tnc: Tnc, client: Client, request: Request) -> Reply:
     number, text = request.channel, request.body.decode("latin-1")
     if number == EXTENDED_POLL and request.is_command and text.strip().upper() in ("G", "G0", "G1"):
-        return Reply(number, Code.TEXT, bytes(waiting + 1 for waiting in seat.waiting()))
+        return Reply(number, Code.TEXT, bytes(waiting + 1 for waiting in client.waiting()))
     try:
-        if number >= len(seat.channels):
+        if number >= len(client.channels):
             raise Refusal("INVALID CHANNEL NUMBER")
         if not request.is_command:
-            send(tnc, seat, seat.channels[number], request.body)
+            send(tnc, client, client.channels[number], request.body)
             return Reply(number, Code.DONE)
-        result = run(tnc, seat, seat.channels[number], text)
+        result = run(tnc, client, client.channels[number], text)
     except Refusal as refusal:
         return Reply(number, Code.REFUSED, str(refusal).encode("latin-1"))
     if isinstance(result, str):
         # Old programs have room for one line. As on a TNC3, a list goes to the monitor.
         first, *rest = result.split("\r")
-        seat.monitor.unread += rest
+        client.monitor.unread += rest
         return Reply(number, Code.TEXT, first.encode("latin-1"))
     return result or Reply(number, Code.DONE)
 
 
-def run(tnc: Tnc, seat: Seat, channel: Channel, text: str) -> Answer:
-    order = parse(tnc, seat, channel, text)
+def run(tnc: Tnc, client: Client, channel: TncChannel, text: str) -> Answer:
+    order = parse(tnc, client, channel, text)
     if order and _is_overruled(order):
         return None
     result = order.command.run(order) if order else None
@@ -45,13 +45,13 @@ def run(tnc: Tnc, seat: Seat, channel: Channel, text: str) -> Answer:
     return result
 
 
-def _is_overruled(order: Order) -> bool:
+def _is_overruled(order: Invocation) -> bool:
     """Beside the window, the operator's settings of the radio hold. A refusal would stop some programs."""
     is_shared = order.command.scope in (Scope.TNC, Scope.PORT) or order.command.name == "#LEVEL"
-    return is_shared and bool(order.argument) and order.seat.master is not None
+    return is_shared and bool(order.argument) and order.client.master is not None
 
 
-def parse(tnc: Tnc, seat: Seat, channel: Channel, text: str) -> Order | None:
+def parse(tnc: Tnc, client: Client, channel: TncChannel, text: str) -> Invocation | None:
     """None for a blank line."""
     port, text = split_port(text) if has_port_prefixes(tnc) else (None, text)
     # To TheFirmware a CR is a value, which it reads as zero.
@@ -69,24 +69,24 @@ def parse(tnc: Tnc, seat: Seat, channel: Channel, text: str) -> Order | None:
     if has_port_prefixes(tnc) and (command.scope is Scope.PORT or command.name in _TAKE_A_PORT):
         named, rest = split_port(argument)
         port, argument = port if named is None else named, rest.lstrip(" ")
-    return Order(tnc, seat, channel, command, argument, port)
+    return Invocation(tnc, client, channel, command, argument, port)
 
 
-def send(tnc: Tnc, seat: Seat, channel: Channel, data: bytes) -> None:
-    if not seat.free_buffers and (channel.link or not channel.number):
+def send(tnc: Tnc, client: Client, channel: TncChannel, data: bytes) -> None:
+    if not client.free_buffers and (channel.link or not channel.number):
         raise Refusal(BUSY_TEXT)
     if channel.number == 0:
         if not channel.call:
             raise Refusal("NO SOURCE CALLSIGN")
-        route, poll = seat.unproto, bool(seat.polls_unproto)
+        route, poll = client.unproto, bool(client.polls_unproto)
         frame = Frame(
             route.peer, channel.call, Kind.UI, path=route.path, poll=poll, pid=channel.pid, info=data
         )
         port = tnc.ports[channel.default_port if route.port is None else route.port]
-        if port.is_full_for(seat):
+        if port.is_full_for(client):
             raise Refusal(BUSY_TEXT)
-        tnc.transmit(seat, port.number, frame.encode())
-    elif (end := channel.unread_end) and (seat.monitor.raw or not channel.link):
+        tnc.transmit(client, port.number, frame.encode())
+    elif (end := channel.unread_end) and (client.monitor.raw or not channel.link):
         # It was meant for the link that has just ended. Our own host asks `#left` what became of it.
         end.unsent += 1
     elif channel.link:

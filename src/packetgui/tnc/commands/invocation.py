@@ -9,10 +9,10 @@ from packetgui.ax25.address import Callsign, Route, show_controls, split_port
 from packetgui.errors import InputError
 from packetgui.hostmode.framing import Reply
 from packetgui.tnc.call_list import CallList
-from packetgui.tnc.channel import Channel
-from packetgui.tnc.client import Mode, Seat
+from packetgui.tnc.channel import TncChannel
+from packetgui.tnc.client import Client, Mode
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.firmware import Firmware
+from packetgui.tnc.firmware import Emulation
 from packetgui.tnc.port import Port
 
 NOT_CONNECTED = "CHANNEL NOT CONNECTED"
@@ -28,7 +28,7 @@ class Scope(Enum):
     """Whose setting it is. All but NONE outlast a restart."""
 
     NONE = ""
-    SEAT = "host"
+    CLIENT = "host"
     TNC = "TNC"
     PORT = "port"
     CHANNEL = "channel"
@@ -37,7 +37,7 @@ class Scope(Enum):
 
 Answer = Reply | str | None
 """A whole reply, a text for code 1, or None for code 0. CR parts the lines of a long text."""
-Handler = Callable[["Order"], Answer]
+Handler = Callable[["Invocation"], Answer]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,20 +50,20 @@ class Command:
     """Of its number. It is in the firmware's unit if it is a time."""
     takes: str = ""
     """Its other values, for the reference."""
-    kept: Callable[["Order"], str] | None = None
+    kept: Callable[["Invocation"], str] | None = None
     """The value that restores it, where that is not what the query shows."""
 
-    def limits_in(self, firmware: Firmware) -> tuple[int, int] | None:
+    def limits_in(self, firmware: Emulation) -> tuple[int, int] | None:
         return firmware.limits.get(self.name, self.limits)
 
 
 @dataclass(frozen=True, slots=True)
-class Order:
+class Invocation:
     """One command, and where it was given."""
 
     tnc: Tnc
-    seat: Seat
-    channel: Channel
+    client: Client
+    channel: TncChannel
     command: Command
     argument: str = ""
     named_port: int | None = None
@@ -74,7 +74,7 @@ class Order:
 
     @property
     def in_hostmode(self) -> bool:
-        return self.seat.mode in (Mode.HOST, Mode.EVENTS)
+        return self.client.mode in (Mode.HOST, Mode.EVENTS)
 
     @property
     def port(self) -> Port:
@@ -115,7 +115,7 @@ class Order:
         except InputError as error:
             raise Refusal("INVALID CALLSIGN") from error
         is_checked = (
-            self.is_classic and self.seat.checks_calls and (self.channel.number or self.command.name != "C")
+            self.is_classic and self.client.checks_calls and (self.channel.number or self.command.name != "C")
         )
         if is_checked and not _PLAUSIBLE_CALL.fullmatch(route.peer.base):
             raise Refusal("INVALID CALLSIGN")
@@ -130,7 +130,7 @@ class Order:
 
     def spread_to_idle_channels(self) -> None:
         if self.channel.number == 0:
-            for channel in self.seat.channels[1:]:
+            for channel in self.client.channels[1:]:
                 if not channel.link:
                     channel.follow(self.channel)
 

@@ -5,29 +5,29 @@ import re
 from packetgui.ax25.address import show_controls, split_port
 from packetgui.hostmode.stamp import AMERICAN, EUROPEAN, TIME
 from packetgui.tnc.call_list import CallList
-from packetgui.tnc.commands.invocation import Answer, Order, Refusal
+from packetgui.tnc.commands.invocation import Answer, Invocation, Refusal
 
 _MAX_GREETING = 72
 _MOST_IGNORED = 30
 
 
-def clock(order: Order) -> Answer:
-    seat = order.seat
+def clock(order: Invocation) -> Answer:
+    client = order.client
     if not order.argument:
-        return f"{seat.stamps} {seat.clock.show(order.tnc.clock(seat))}"
+        return f"{client.stamps} {client.clock.show(order.tnc.clock(client))}"
     for word in order.argument.split():
         style = next((style for style in (TIME, EUROPEAN, AMERICAN) if style[2] in word), None)
         if style is None:
-            seat.stamps = order.number(word)
-        elif not seat.clock.set(word, style, order.tnc.clock(seat)):
+            client.stamps = order.number(word)
+        elif not client.clock.set(word, style, order.tnc.clock(client)):
             if not (order.is_classic and style != TIME and re.fullmatch(r"[0-9]{2}([./][0-9]{2}){2}", word)):
                 raise Refusal("INVALID PARAMETER")
-            seat.clock.odd_date = word
+            client.clock.odd_date = word
     return None
 
 
-def monitor(order: Order) -> Answer:
-    state = order.seat.monitor
+def monitor(order: Invocation) -> Answer:
+    state = order.client.monitor
     if not order.argument:
         return f"{state.letters if state.letters.strip('C') else 'N'} {state.calls}".strip()
     found = re.fullmatch(r"(N *|[IUSC, ]*)([+-].*)?", order.argument.strip().upper())
@@ -40,90 +40,92 @@ def monitor(order: Order) -> Answer:
     return None
 
 
-def greeting(order: Order) -> Answer:
-    seat = order.seat
+def greeting(order: Invocation) -> Answer:
+    client = order.client
     if not order.argument:
         return show_controls(kept_greeting(order))
     found = re.fullmatch("([0-9]+) *(.*)", order.argument, re.DOTALL)
     if not found:
         raise Refusal("INVALID PARAMETER")
-    greet, text = order.number(found[1]), found[2].encode("latin-1") or seat.greeting
+    greet, text = order.number(found[1]), found[2].encode("latin-1") or client.greeting
     if len(text) > _MAX_GREETING:
         raise Refusal("MESSAGE TOO LONG")
     if greet and not text:
         raise Refusal("NO MESSAGE AVAILABLE")
-    seat.greet, seat.greeting = greet, text
+    client.greet, client.greeting = greet, text
     return None
 
 
-def kept_greeting(order: Order) -> str:
-    return f"{order.seat.greet} {order.seat.greeting.decode('latin-1')}".rstrip(" ")
+def kept_greeting(order: Invocation) -> str:
+    return f"{order.client.greet} {order.client.greeting.decode('latin-1')}".rstrip(" ")
 
 
-def transmitter(order: Order) -> Answer:
-    tnc, seat, port = order.tnc, order.seat, order.port.number
+def transmitter(order: Invocation) -> Answer:
+    tnc, client, port = order.tnc, order.client, order.port.number
     if not order.argument:
-        return f"{tnc.may_transmit(seat, port or 1):d}"
+        return f"{tnc.may_transmit(client, port or 1):d}"
     if order.named_port is None:
-        seat.transmit_switch, seat.silent_ports = order.number(), set()
+        client.transmit_switch, client.silent_ports = order.number(), set()
     else:
-        silent = set(seat.silent_ports if seat.transmit_switch else tnc.ports)
+        silent = set(client.silent_ports if client.transmit_switch else tnc.ports)
         for named, value in map(split_port, order.argument.split()):
             number = port if named is None else order.checked_port(named).number
             silent = silent - {number} if order.number(value) else silent | {number}
-        seat.transmit_switch, seat.silent_ports = 1, silent
-    tnc.enforce_switches(seat)
+        client.transmit_switch, client.silent_ports = 1, silent
+    tnc.enforce_switches(client)
     return None
 
 
-def kept_transmitter(order: Order) -> str:
-    seat = order.seat
-    return " ".join(f"{port}:0" for port in sorted(seat.silent_ports) if port) or str(seat.transmit_switch)
+def kept_transmitter(order: Invocation) -> str:
+    client = order.client
+    return " ".join(f"{port}:0" for port in sorted(client.silent_ports) if port) or str(
+        client.transmit_switch
+    )
 
 
-def caller_limit(order: Order) -> Answer:
-    seat = order.seat
+def caller_limit(order: Invocation) -> Answer:
+    client = order.client
     if not order.argument:
-        return f"{seat.caller_limit} ({seat.links_in_use})"
-    seat.caller_limit = order.number(limits=(0, len(seat.channels) - 1))
+        return f"{client.caller_limit} ({client.links_in_use})"
+    client.caller_limit = order.number(limits=(0, len(client.channels) - 1))
     return None
 
 
-def callers(order: Order) -> Answer:
+def callers(order: Invocation) -> Answer:
     if not order.argument:
-        return str(order.seat.callers) or "-"
-    order.seat.callers = order.call_list(order.argument)
+        return str(order.client.callers) or "-"
+    order.client.callers = order.call_list(order.argument)
     return None
 
 
-def ignored(order: Order) -> Answer:
-    seat = order.seat
+def ignored(order: Invocation) -> Answer:
+    client = order.client
     if not order.argument:
-        return " ".join([f"{seat.ignored.only_these:d}", *map(str, seat.ignored.calls)])
+        return " ".join([f"{client.ignored.only_these:d}", *map(str, client.ignored.calls)])
     found = re.fullmatch(r"(?:([01])(?![^ +-]))? *([+-]?)(.*)", order.argument.strip(), re.DOTALL)
     assert found
-    old, named = seat.ignored.calls, tuple(map(order.callsign, found[3].replace(",", " ").split()))
+    old, named = client.ignored.calls, tuple(map(order.callsign, found[3].replace(",", " ").split()))
     if found[2] == "-":
         calls = tuple(call for call in old if named and call not in named)
     else:
         calls = tuple(dict.fromkeys(old + named)) if found[2] or not named else named
     if len(calls) > _MOST_IGNORED:
         raise Refusal("MESSAGE TOO LONG")
-    seat.ignored = CallList(calls, found[1] == "1" if found[1] else seat.ignored.only_these)
+    client.ignored = CallList(calls, found[1] == "1" if found[1] else client.ignored.only_these)
     return None
 
 
-def digipeater(order: Order) -> Answer:
-    seat = order.seat
+def digipeater(order: Invocation) -> Answer:
+    client = order.client
     if not order.argument:
-        return f"{seat.digipeat} {seat.digipeated}".strip()
+        return f"{client.digipeat} {client.digipeated}".strip()
     mode, *listed = re.split(r" *(?=[+-])", order.argument, maxsplit=1)
-    calls = order.call_list(listed[0]) if listed else seat.digipeated
-    seat.digipeat, seat.digipeated = order.number(mode) if mode else seat.digipeat, calls
+    calls = order.call_list(listed[0]) if listed else client.digipeated
+    client.digipeat, client.digipeated = order.number(mode) if mode else client.digipeat, calls
     return None
 
 
-def heard_list(order: Order) -> Answer:
+def heard_list(order: Invocation) -> Answer:
     heard = order.tnc.heard
     match [order.number(word, (0, 999)) for word in order.argument.split()]:
         case []:
@@ -141,17 +143,17 @@ def heard_list(order: Order) -> Answer:
     return None
 
 
-def _heard_lines(order: Order) -> list[str]:
-    clock, lines = order.seat.clock, []
+def _heard_lines(order: Invocation) -> list[str]:
+    clock, lines = order.client.clock, []
     for call, station in sorted(order.tnc.heard.stations.items()):
-        port = f"{station.port}:" if order.seat.shows_ports else ""
+        port = f"{station.port}:" if order.client.shows_ports else ""
         times = " ".join(clock.show(when + clock.offset) for when in (station.first, station.when))
         frames = " ".join(f"{count:4}{letter}" for count, letter in zip(station.frames, "irjn", strict=True))
         lines.append(f"{port}{call!s:9} {times} {frames}")
     return lines
 
 
-def fixed_ports(order: Order) -> Answer:
+def fixed_ports(order: Invocation) -> Answer:
     known = order.tnc.heard.fixed_ports
     if not order.argument:
         return " ".join(f"{port}:{call}" for call, port in known.items()) or "-"
@@ -168,10 +170,10 @@ def fixed_ports(order: Order) -> Answer:
     return None
 
 
-def mailbox(order: Order) -> Answer:
-    if not any(seat.owner is order.seat for seat in order.tnc.seats):
+def mailbox(order: Invocation) -> Answer:
+    if not any(client.owner is order.client for client in order.tnc.clients):
         raise Refusal("NO MAILBOX FOR THIS HOST")
     if not order.argument:
-        return str(order.seat.has_service)
-    order.seat.has_service = order.number()
+        return str(order.client.has_service)
+    order.client.has_service = order.number()
     return None

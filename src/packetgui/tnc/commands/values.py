@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from packetgui.ax25.settings import AS_KNOWN, ONLY_2_0, TRY_2_2, LinkSettings
-from packetgui.tnc.commands.invocation import Answer, Order, Refusal, Scope
+from packetgui.tnc.commands.invocation import Answer, Invocation, Refusal, Scope
 
 _SECONDS_BELOW = 16
 
@@ -17,7 +17,7 @@ class Number:
     is_time: bool = False
     """In the firmware's unit for the host, in seconds inside."""
 
-    def __call__(self, order: Order) -> Answer:
+    def __call__(self, order: Invocation) -> Answer:
         holders, unit = self._holders(order), order.tnc.firmware.time_unit if self.is_time else 1
         if not order.argument:
             return str(round(getattr(holders[0], self.attribute) / unit))
@@ -27,10 +27,10 @@ class Number:
         self._changed(order)
         return None
 
-    def _holders(self, order: Order) -> Sequence[object]:
-        return [order.port.access if order.command.scope is Scope.PORT else order.seat]
+    def _holders(self, order: Invocation) -> Sequence[object]:
+        return [order.port.access if order.command.scope is Scope.PORT else order.client]
 
-    def _changed(self, order: Order) -> None:
+    def _changed(self, order: Invocation) -> None:
         if order.command.scope is Scope.PORT:
             order.port.guest_access.pop(self.attribute, None)
             order.port.access_changed()
@@ -41,11 +41,11 @@ class LinkNumber(Number):
     alone.
     """
 
-    def _holders(self, order: Order) -> list[LinkSettings]:
-        channels = [order.channel] if order.command.scope is Scope.CHANNEL else order.seat.channels
+    def _holders(self, order: Invocation) -> list[LinkSettings]:
+        channels = [order.channel] if order.command.scope is Scope.CHANNEL else order.client.channels
         return [channel.settings for channel in channels]
 
-    def _changed(self, order: Order) -> None:
+    def _changed(self, order: Invocation) -> None:
         for settings in self._holders(order):
             settings.pinned = frozenset() if self.attribute == "auto" else settings.pinned | {self.attribute}
         if order.command.scope is Scope.CHANNEL:
@@ -53,13 +53,13 @@ class LinkNumber(Number):
 
 
 @dataclass(frozen=True, slots=True)
-class Meaningless:
+class IgnoredSetting:
     """It is taken and shown back, so that an old program's start list runs without an error."""
 
     default: str
 
-    def __call__(self, order: Order) -> Answer:
-        values, name = order.seat.idle_values, order.command.name
+    def __call__(self, order: Invocation) -> Answer:
+        values, name = order.client.idle_values, order.command.name
         if not order.argument:
             return values.get(name, self.default)
         if not order.command.limits and order.argument.upper().strip("NCRM "):
@@ -68,7 +68,7 @@ class Meaningless:
         return None
 
 
-def round_trip(order: Order) -> Answer:
+def round_trip(order: Invocation) -> Answer:
     link = order.channel.link
     if link and not order.argument:
         return str(round(link.round_trip.smoothed / order.tnc.firmware.time_unit))
@@ -80,18 +80,18 @@ def round_trip(order: Order) -> Answer:
     return answer
 
 
-def window(order: Order) -> Answer:
+def window(order: Invocation) -> Answer:
     link = order.channel.link
     return str(link.window) if link and not order.argument else LinkNumber("window")(order)
 
 
-def unless_automatic(attribute: str, is_time: bool = False) -> Callable[[Order], str]:
+def unless_automatic(attribute: str, is_time: bool = False) -> Callable[[Invocation], str]:
     """A value that was set by hand must be told from an equal one that was not."""
     show = LinkNumber(attribute, is_time)
     return lambda order: "auto" if order.channel.settings.follows_link(attribute) else str(show(order))
 
 
-def protocol_version(order: Order) -> Answer:
+def protocol_version(order: Invocation) -> Answer:
     link = order.channel.link
     if link and not order.argument:
         return str(TRY_2_2 if link.terms.modulo == 128 else AS_KNOWN)
@@ -104,24 +104,24 @@ def protocol_version(order: Order) -> Answer:
     return None
 
 
-def default_port(order: Order) -> Answer:
+def default_port(order: Invocation) -> Answer:
     if not order.argument:
         return str(order.channel.default_port)
     port = order.checked_port(order.number(limits=(0, 9)))
-    for channel in [order.channel] if order.channel.number else order.seat.channels:
+    for channel in [order.channel] if order.channel.number else order.client.channels:
         channel.default_port = port.number
     return None
 
 
-def pid(order: Order) -> Answer:
+def pid(order: Invocation) -> Answer:
     if not order.argument:
         return str(order.channel.pid)
     order.channel.pid = order.number()
     return None
 
 
-def raw_monitor(order: Order) -> Answer:
+def raw_monitor(order: Invocation) -> Answer:
     if not order.argument:
-        return str(order.seat.monitor.raw)
-    order.seat.monitor.raw = order.number()
+        return str(order.client.monitor.raw)
+    order.client.monitor.raw = order.number()
     return None

@@ -4,8 +4,8 @@ import struct
 from datetime import datetime
 
 from packetgui.ax25.frame import Frame, Kind, Role
-from packetgui.hostmode.status import Happening
-from packetgui.tnc.heard import Heard
+from packetgui.hostmode.status import LinkStatusKind
+from packetgui.tnc.heard import TncHeardList
 from packetgui.tnc.port import Port
 
 _BAUD_CODES = {2400: 1, 4800: 2, 9600: 3}
@@ -26,7 +26,7 @@ def port_settings(port: Port, window: int) -> bytes:
     return bytes([_BAUD_CODES.get(port.medium.rate, 0), _NO_AUTOMATIC_LEVEL, *settings]) + bytes(4)
 
 
-def heard_list(heard: Heard, port: int) -> list[bytes]:
+def heard_list(heard: TncHeardList, port: int) -> list[bytes]:
     entries = [
         f"{call!s:9} {station.first:%a,%d%b%Y %H:%M:%S}  {station.when:%a,%d%b%Y %H:%M:%S}\0".encode()
         + _system_time(station.first)
@@ -43,11 +43,13 @@ def _system_time(when: datetime) -> bytes:
     )
 
 
-def link_text(what: Happening, peer: str, we_called: bool) -> bytes:
-    if what is Happening.CONNECTED:
+def link_text(what: LinkStatusKind, peer: str, we_called: bool) -> bytes:
+    if what is LinkStatusKind.CONNECTED:
         words = "CONNECTED With Station" if we_called else "CONNECTED To Station"
     else:
-        words = "DISCONNECTED RETRYOUT With" if what is Happening.FAILURE else "DISCONNECTED From Station"
+        words = (
+            "DISCONNECTED RETRYOUT With" if what is LinkStatusKind.FAILURE else "DISCONNECTED From Station"
+        )
     return f"*** {words} {peer}\r\0".encode("latin-1")
 
 

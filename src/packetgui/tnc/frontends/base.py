@@ -3,16 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from packetgui.tnc.client import Seat
+from packetgui.tnc.client import Client
 from packetgui.tnc.engine import Tnc
 
 
-class Guise(ABC):
+class LineProtocol(ABC):
     def __init__(
-        self, tnc: Tnc, seat: Seat, write: Callable[[bytes], None], has_room: Callable[[], bool]
+        self, tnc: Tnc, client: Client, write: Callable[[bytes], None], has_room: Callable[[], bool]
     ) -> None:
         """While the line has no room, link data waits in its channel, and what is only heard is dropped."""
-        self._tnc, self._seat, self._write, self._has_room = tnc, seat, write, has_room
+        self._tnc, self._client, self._write, self._has_room = tnc, client, write, has_room
         self.start()
 
     def start(self) -> None:  # noqa: B027

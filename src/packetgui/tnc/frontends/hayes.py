@@ -6,12 +6,12 @@ from enum import IntEnum
 from packetgui.ax25.events import Payload
 from packetgui.ax25.link import Link, State
 from packetgui.hostmode.framing import MAX_DATA, Code
-from packetgui.hostmode.status import Happening
-from packetgui.tnc.channel import Channel, StatusItem
+from packetgui.hostmode.status import LinkStatusKind
+from packetgui.tnc.channel import StatusItem, TncChannel
 from packetgui.tnc.client import Mode
 from packetgui.tnc.commands import dispatch
 from packetgui.tnc.commands.invocation import Refusal
-from packetgui.tnc.frontends.base import Guise
+from packetgui.tnc.frontends.base import LineProtocol
 from packetgui.tnc.frontends.slip import Datagrams
 
 _ESCAPE_LENGTH = 3
@@ -42,26 +42,26 @@ class Result(IntEnum):
     NO_ANSWER = 8
 
 
-class HayesGuise(Guise):
+class HayesProtocol(LineProtocol):
     def start(self) -> None:
-        seat = self._seat
-        self._channel = seat.channels[1]
+        client = self._client
+        self._channel = client.channels[1]
         self._registers = {number: default for number, (default, _, _) in _REGISTERS.items()}
         self._is_verbose, self._monitors = True, False
         self._is_online = self._is_dialling = False
         self._typed, self._outgoing = bytearray(), bytearray()
         self._escapes = 0
         self._last_input = self._tnc.now
-        self._datagrams = Datagrams(self._tnc, seat, self._write, self._has_room)
-        seat.modem_lines, seat.on_datagram = 1, self._on_datagram
+        self._datagrams = Datagrams(self._tnc, client, self._write, self._has_room)
+        client.modem_lines, client.on_datagram = 1, self._on_datagram
 
     def stop(self) -> None:
         self._send(everything=True)
-        self._seat.modem_lines = self._seat.on_datagram = None
+        self._client.modem_lines = self._client.on_datagram = None
 
     @property
     def wants_input(self) -> bool:
-        return bool(self._seat.free_buffers) if self._is_online else self._has_room()
+        return bool(self._client.free_buffers) if self._is_online else self._has_room()
 
     @property
     def _guard(self) -> float:
@@ -78,7 +78,7 @@ class HayesGuise(Guise):
             self._take_data(data, pause)
             return
         key = bytes([data.pop(0)])
-        self._write(key * self._seat.echo)
+        self._write(key * self._client.echo)
         if key == b"\r":
             # As bytes, since the capitals of ÿ and µ are not in Latin-1.
             line, self._typed = self._typed.upper().decode("latin-1"), bytearray()
@@ -116,7 +116,7 @@ class HayesGuise(Guise):
                 self._tnc.send(self._channel, bytes(self._outgoing[:length]))
             del self._outgoing[:length]
 
-    def _on_datagram(self, channel: Channel, datagram: bytes) -> None:
+    def _on_datagram(self, channel: TncChannel, datagram: bytes) -> None:
         if channel is self._channel and self._is_online and self._registers[_SLIP]:
             self._datagrams.write(datagram)
 
@@ -130,7 +130,7 @@ class HayesGuise(Guise):
         if pause >= self._registers[_PAUSE] / 1000 or not self._is_online:
             self._send(everything=True)
         self._show_channel()
-        while (reply := self._seat.get(self._seat.channels[0])).code is not Code.DONE:
+        while (reply := self._client.get(self._client.channels[0])).code is not Code.DONE:
             if self._monitors and not self._is_online and self._has_room():
                 self._write(reply.body.rstrip(b"\r") + b"\r\n")
 
@@ -144,13 +144,13 @@ class HayesGuise(Guise):
                 case Payload(data):
                     self._write(data)
                 case StatusItem(status, _, ended) if ended:
-                    unreached = Result.BUSY if status.what is Happening.BUSY else Result.NO_ANSWER
+                    unreached = Result.BUSY if status.what is LinkStatusKind.BUSY else Result.NO_ANSWER
                     self._say(unreached if self._is_dialling else Result.NO_CARRIER)
                     self._is_online = self._is_dialling = False
                     self._outgoing, self._escapes = bytearray(), 0
                 case StatusItem() as item if item.is_reset:
                     self._tnc.cut(channel)
-                case StatusItem(status) if status.what is Happening.CONNECTED and not self._is_online:
+                case StatusItem(status) if status.what is LinkStatusKind.CONNECTED and not self._is_online:
                     self._is_dialling = False
                     self._say(self._go_online())
             self._tnc.pace(channel)
@@ -191,7 +191,7 @@ class HayesGuise(Guise):
             return Result.ERROR
         if self._channel.link:
             return Result.BUSY
-        dispatch.run(self._tnc, self._seat, self._channel, f"C {route}")
+        dispatch.run(self._tnc, self._client, self._channel, f"C {route}")
         self._is_dialling = True
         return None
 
@@ -205,13 +205,13 @@ class HayesGuise(Guise):
                 self._tnc.drive(self._channel, Link.close)
                 return None
             case "E", 0 | 1:
-                self._seat.echo = number
+                self._client.echo = number
             case "V", 0 | 1:
                 self._is_verbose = bool(number)
             case "&M", 0 | 1:
                 self._monitors = bool(number)
             case "&Q", 0:
-                self._seat.mode, self._seat.has_restarted = Mode.TERMINAL, True
+                self._client.mode, self._client.has_restarted = Mode.TERMINAL, True
             case "I", 1:
                 self._tell(str(self._tnc.ports[self._channel.port].medium.rate))
             case "I", 3:
@@ -226,14 +226,14 @@ class HayesGuise(Guise):
 
     def _register(self, number: int, value: str | None) -> None:
         if name := _AS_COMMANDS.get(number):
-            shown = dispatch.run(self._tnc, self._seat, self._seat.channels[0], f"{name} {value or ''}")
+            shown = dispatch.run(self._tnc, self._client, self._client.channels[0], f"{name} {value or ''}")
         elif number not in _REGISTERS:
             raise Refusal
         elif value is None:
             shown = str(self._registers[number])
         elif _REGISTERS[number][1] <= int(value) <= _REGISTERS[number][2]:
             self._registers[number], shown = int(value), None
-            self._seat.modem_lines = min(1, self._registers[_ANSWERS])
+            self._client.modem_lines = min(1, self._registers[_ANSWERS])
         else:
             raise Refusal
         if isinstance(shown, str):

@@ -3,15 +3,15 @@
 from packetgui.hostmode.framing import BUSY_TEXT, Code, Reply, Request, take_request
 from packetgui.tnc.client import Mode
 from packetgui.tnc.commands import answer
-from packetgui.tnc.frontends.base import Guise
+from packetgui.tnc.frontends.base import LineProtocol
 
 _STALL = 1.0
 _HEADER = 3
 
 
-class HostGuise(Guise):
+class HostmodeProtocol(LineProtocol):
     def start(self) -> None:
-        self._seat.selected = 0
+        self._client.selected = 0
         self._request = bytearray()
         self._last_input = 0.0
         self._stalled = self._may_announce = False
@@ -28,19 +28,23 @@ class HostGuise(Guise):
         if request := take_request(self._request):
             reply = self.reply(request)
             self._stalled, self._may_announce = False, True
-            if not self._seat.has_restarted:
+            if not self._client.has_restarted:
                 self._write(reply.encode())
 
     def reply(self, request: Request) -> Reply:
         # A data frame that stalled half way was finished by resync filler, which must not reach the air.
         # A host that was merely slow sends the frame again when it reads this text.
-        is_data = not request.is_command and request.channel < len(self._seat.channels)
-        if self._stalled and is_data and (request.channel == 0 or self._seat.channels[request.channel].link):
+        is_data = not request.is_command and request.channel < len(self._client.channels)
+        if (
+            self._stalled
+            and is_data
+            and (request.channel == 0 or self._client.channels[request.channel].link)
+        ):
             return Reply(request.channel, Code.REFUSED, BUSY_TEXT.encode())
-        return answer(self._tnc, self._seat, request)
+        return answer(self._tnc, self._client, request)
 
     def push(self) -> None:
-        if self._may_announce and self._seat.mode is Mode.EVENTS and (waiting := self._seat.waiting()):
+        if self._may_announce and self._client.mode is Mode.EVENTS and (waiting := self._client.waiting()):
             # Channels take turns, so that a busy monitor starves no link.
             self._announced = next((number for number in waiting if number > self._announced), waiting[0])
             self._may_announce = False

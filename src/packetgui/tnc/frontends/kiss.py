@@ -2,23 +2,23 @@
 
 from packetgui.ax25.frame import Frame
 from packetgui.tnc.client import Mode
-from packetgui.tnc.frontends.base import Guise
+from packetgui.tnc.frontends.base import LineProtocol
 from packetgui.tnc.port import LOOK_AGAIN, Port
-from packetgui.wire.kiss import FEND, TAG_SIZE, Checksum, Codec, Command, Packet
+from packetgui.wire.kiss import FEND, TAG_SIZE, Checksum, Codec, KissCommand, KissPacket
 
-_RETURN = Packet(15, b"", 15)
+_RETURN = KissPacket(15, b"", 15)
 _SHORTEST_FRAME = 15
 _MOST_TAGS = 1000
 _PARAMETERS = {
-    Command.TX_DELAY: ("tx_delay", 0.01),
-    Command.PERSISTENCE: ("persistence", 1),
-    Command.SLOT_TIME: ("slot_time", 0.01),
-    Command.TX_TAIL: ("tx_tail", 0.01),
-    Command.FULL_DUPLEX: ("full_duplex", 1),
+    KissCommand.TX_DELAY: ("tx_delay", 0.01),
+    KissCommand.PERSISTENCE: ("persistence", 1),
+    KissCommand.SLOT_TIME: ("slot_time", 0.01),
+    KissCommand.TX_TAIL: ("tx_tail", 0.01),
+    KissCommand.FULL_DUPLEX: ("full_duplex", 1),
 }
 
 
-class KissGuise(Guise):
+class KissProtocol(LineProtocol):
     def start(self) -> None:
         self._codec = Codec(Checksum.SMACK)
         self._tags: list[tuple[Port, bytes]] = []
@@ -38,20 +38,24 @@ class KissGuise(Guise):
         del data[:end]
         for packet in packets:
             if packet == _RETURN:
-                self._seat.mode = Mode.TERMINAL
+                self._client.mode = Mode.TERMINAL
             elif port := self._tnc.ports.get(packet.port + 1):
                 self._obey(packet, port)
 
-    def _obey(self, packet: Packet, port: Port) -> None:
-        is_tagged = packet.command == Command.ACKMODE
+    def _obey(self, packet: KissPacket, port: Port) -> None:
+        is_tagged = packet.command == KissCommand.ACKMODE
         frame = packet.payload[TAG_SIZE * is_tagged :]
-        if (is_tagged or packet.command == Command.DATA) and len(frame) >= _SHORTEST_FRAME:
-            self._tnc.transmit_raw(self._seat, port.number, frame)
-            if is_tagged and len(self._tags) < _MOST_TAGS and self._tnc.may_transmit(self._seat, port.number):
+        if (is_tagged or packet.command == KissCommand.DATA) and len(frame) >= _SHORTEST_FRAME:
+            self._tnc.transmit_raw(self._client, port.number, frame)
+            if (
+                is_tagged
+                and len(self._tags) < _MOST_TAGS
+                and self._tnc.may_transmit(self._client, port.number)
+            ):
                 self._tags.append((port, packet.payload[:TAG_SIZE]))
         # Beside the window, the operator's settings hold.
-        elif packet.command in _PARAMETERS and packet.payload and not self._seat.master:
-            name, unit = _PARAMETERS[Command(packet.command)]
+        elif packet.command in _PARAMETERS and packet.payload and not self._client.master:
+            name, unit = _PARAMETERS[KissCommand(packet.command)]
             if port.guest_access.get(name) != (value := round(packet.payload[0] * unit, 2)):
                 port.guest_access[name] = value
                 port.access_changed()
@@ -63,8 +67,8 @@ class KissGuise(Guise):
             if port.held or port.is_sending(now):
                 self._tags.append((port, tag))
             else:
-                self._write(self._codec.encode(Packet(Command.ACKMODE, tag, port.number - 1)))
+                self._write(self._codec.encode(KissPacket(KissCommand.ACKMODE, tag, port.number - 1)))
 
     def _on_frame(self, port: int, data: bytes, frame: Frame | None, own: bool) -> None:
         if not own and self._has_room():
-            self._write(self._codec.encode(Packet(Command.DATA, data, port - 1)))
+            self._write(self._codec.encode(KissPacket(KissCommand.DATA, data, port - 1)))

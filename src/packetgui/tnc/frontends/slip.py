@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from packetgui.ax25.frame import PID_IP
-from packetgui.tnc.channel import Channel
-from packetgui.tnc.client import Seat
+from packetgui.tnc.channel import TncChannel
+from packetgui.tnc.client import Client
 from packetgui.tnc.engine import Tnc
-from packetgui.tnc.frontends.terminal import ESCAPE, TerminalGuise
-from packetgui.wire.kiss import FEND, Decoder, Packet
+from packetgui.tnc.frontends.terminal import ESCAPE, TerminalProtocol
+from packetgui.wire.kiss import FEND, KissDecoder, KissPacket
 
 _SHORTEST_DATAGRAM = 20
 _FIRST_IP_BYTE = 0x40
@@ -18,36 +18,36 @@ class Datagrams:
     """SLIP is framed as KISS is, so a datagram's first byte stands where KISS has its type."""
 
     def __init__(
-        self, tnc: Tnc, seat: Seat, write: Callable[[bytes], None], has_room: Callable[[], bool]
+        self, tnc: Tnc, client: Client, write: Callable[[bytes], None], has_room: Callable[[], bool]
     ) -> None:
-        self._tnc, self._seat, self._write, self._has_room = tnc, seat, write, has_room
-        self._decoder = Decoder()
+        self._tnc, self._client, self._write, self._has_room = tnc, client, write, has_room
+        self._decoder = KissDecoder()
         self._decoder.feed(FEND)
 
-    def feed(self, data: bytes, channel: Channel) -> None:
+    def feed(self, data: bytes, channel: TncChannel) -> None:
         # IP expects to lose what a link cannot take.
         for datagram in (packet.body for packet in self._decoder.feed(data)):
-            if channel.link and self._seat.free_buffers and len(datagram) >= _SHORTEST_DATAGRAM:
+            if channel.link and self._client.free_buffers and len(datagram) >= _SHORTEST_DATAGRAM:
                 self._tnc.send(channel, datagram, PID_IP)
 
     def write(self, datagram: bytes) -> None:
         if datagram and self._has_room():
-            self._write(Packet(datagram[0] & 15, datagram[1:], datagram[0] >> 4).encode())
+            self._write(KissPacket(datagram[0] & 15, datagram[1:], datagram[0] >> 4).encode())
 
 
-class SlipGuise(TerminalGuise):
+class SlipProtocol(TerminalProtocol):
     def start(self) -> None:
         super().start()
-        self._datagrams = Datagrams(self._tnc, self._seat, self._write, self._has_room)
-        self._seat.on_datagram = self._on_datagram
+        self._datagrams = Datagrams(self._tnc, self._client, self._write, self._has_room)
+        self._client.on_datagram = self._on_datagram
         self._in_datagram = False
 
     def stop(self) -> None:
         super().stop()
-        self._seat.on_datagram = None
+        self._client.on_datagram = None
 
-    def _on_datagram(self, channel: Channel, datagram: bytes) -> None:
-        if channel.number == self._seat.selected:
+    def _on_datagram(self, channel: TncChannel, datagram: bytes) -> None:
+        if channel.number == self._client.selected:
             self._datagrams.write(datagram)
 
     def take(self, data: bytearray) -> None:
@@ -62,7 +62,7 @@ class SlipGuise(TerminalGuise):
     def _take_datagram(self, data: bytearray) -> None:
         end = data.find(FEND) + 1
         self._in_datagram = not end
-        self._datagrams.feed(bytes(data[: end or None]), self._seat.channels[self._seat.selected])
+        self._datagrams.feed(bytes(data[: end or None]), self._client.channels[self._client.selected])
         del data[: end or None]
 
     def push(self) -> None:

@@ -5,10 +5,10 @@ from collections import deque
 
 from packetgui.ax25.link import Link
 from packetgui.hostmode.framing import MAX_DATA, Code
-from packetgui.tnc.channel import Channel, StatusItem
+from packetgui.tnc.channel import StatusItem, TncChannel
 from packetgui.tnc.commands import dispatch, links
 from packetgui.tnc.commands.invocation import NOT_CONNECTED, Refusal
-from packetgui.tnc.frontends.base import Guise
+from packetgui.tnc.frontends.base import LineProtocol
 
 ESCAPE, CR = b"\x1b", b"\r"
 _BACKSPACE, _LF, _DELETE, _REDISPLAY = b"\b", b"\n", b"\x7f", b"\x12"
@@ -24,20 +24,20 @@ _LOW_BUFFERS = 1000
 _QUIT_FUNCTION = 2
 
 
-class TerminalGuise(Guise):
+class TerminalProtocol(LineProtocol):
     def start(self) -> None:
         self._typed = bytearray()
         self._hidden = b""
         self._is_stopped = self._has_stopped_host = self._is_program = False
         self._quiet_until: float | None = self._tnc.now + _ENTRY_TIME
-        self._news: deque[tuple[Channel, StatusItem]] = deque(maxlen=100)
-        self._seat.on_status = self._on_status
-        if self._seat.has_restarted:
-            self._seat.has_restarted = False
+        self._news: deque[tuple[TncChannel, StatusItem]] = deque(maxlen=100)
+        self._client.on_status = self._on_status
+        if self._client.has_restarted:
+            self._client.has_restarted = False
             self._print(f"\r{self._tnc.firmware.version}\r".encode())
 
     def stop(self) -> None:
-        self._seat.on_status = lambda channel, item: None
+        self._client.on_status = lambda channel, item: None
 
     @property
     def deadline(self) -> float | None:
@@ -59,7 +59,7 @@ class TerminalGuise(Guise):
     def _take_key(self, key: bytes, room: int) -> None:
         before = len(_shown(self._typed))
         # A TNC3 obeys the terminal's XOFF from Z 1 on.
-        obeys = self._seat.flow & _XON_XOFF or (self._seat.flow and not self._tnc.firmware.is_classic)
+        obeys = self._client.flow & _XON_XOFF or (self._client.flow and not self._tnc.firmware.is_classic)
         if (obeys and key == _XOFF) or (self._is_stopped and key == _XON):
             self._is_stopped = key == _XOFF
         elif key == CR:
@@ -82,87 +82,87 @@ class TerminalGuise(Guise):
             self._echo(_shown(self._typed) if len(self._typed) == 1 else _shown(self._typed)[before:])
 
     def push(self) -> None:
-        seat = self._seat
+        client = self._client
         if self._quiet_until is not None and self._tnc.now >= self._quiet_until - 1e-6:
             self._quiet_until = None
-        if seat.flow & _XON_XOFF and self._has_stopped_host != (seat.free_buffers < _LOW_BUFFERS):
+        if client.flow & _XON_XOFF and self._has_stopped_host != (client.free_buffers < _LOW_BUFFERS):
             self._has_stopped_host = not self._has_stopped_host
             self._write(_XOFF if self._has_stopped_host else _XON)
         # Bytes 01 are a hostmode program's probe.
-        if self._is_stopped or b"\1" in self._typed or (self._typed and seat.flow & _HOLDS_WHILE_TYPING):
+        if self._is_stopped or b"\1" in self._typed or (self._typed and client.flow & _HOLDS_WHILE_TYPING):
             return
         while self._news and self._has_room():
             self._announce(*self._news.popleft())
-        selected = seat.channels[seat.selected]
+        selected = client.channels[client.selected]
         if self._quiet_until is None:
             self._show(selected)
-            if selected.link and "C" not in seat.monitor.letters:
-                seat.monitor.unread.clear()
-            self._show(seat.channels[0])
+            if selected.link and "C" not in client.monitor.letters:
+                client.monitor.unread.clear()
+            self._show(client.channels[0])
 
-    def _show(self, channel: Channel) -> None:
-        while self._has_room() and (reply := self._seat.get(channel)).code is not Code.DONE:
+    def _show(self, channel: TncChannel) -> None:
+        while self._has_room() and (reply := self._client.get(channel)).code is not Code.DONE:
             self._tnc.pace(channel)
             if reply.code is Code.STATUS:
                 self._print(b"\r* %s *\a\r" % reply.body)
             elif reply.code is Code.DATA:
                 self._print(self._readable(reply.body))
-                if self._seat.greet == _QUIT_FUNCTION and reply.body[:3].lower() == b"//q" and channel.link:
+                if self._client.greet == _QUIT_FUNCTION and reply.body[:3].lower() == b"//q" and channel.link:
                     self._tnc.drive(channel, Link.close)
             else:
                 self._print(self._readable(reply.body).removesuffix(CR) + CR)
 
-    def _on_status(self, channel: Channel, item: StatusItem) -> None:
-        if channel.number not in (0, self._seat.selected):
+    def _on_status(self, channel: TncChannel, item: StatusItem) -> None:
+        if channel.number not in (0, self._client.selected):
             self._news.append((channel, item))
 
-    def _announce(self, channel: Channel, item: StatusItem) -> None:
+    def _announce(self, channel: TncChannel, item: StatusItem) -> None:
         """A status of another channel. It stays there for a hostmode program, where TF 2.7b would keep it."""
-        self._print(b"\r* %s *\a\r" % self._seat.status_text(channel, item).encode())
+        self._print(b"\r* %s *\a\r" % self._client.status_text(channel, item).encode())
         if (
             self._tnc.firmware.is_classic
-            and not self._seat.greet
+            and not self._client.greet
             and channel.unread
             and channel.unread[0] is item
         ):
             channel.take()
 
     def _readable(self, data: bytes) -> bytes:
-        if self._seat.eight_bits:
+        if self._client.eight_bits:
             return data
         seven = bytes(byte & 0x7F for byte in data)
         return re.sub(rb"[^\a\t\n\r -~]", lambda found: b"^" + bytes([found[0][0] ^ 0x40]), seven)
 
     def _print(self, text: bytes) -> None:
-        self._write(text.replace(CR, CR + _LF) if self._seat.adds_linefeed else text)
+        self._write(text.replace(CR, CR + _LF) if self._client.adds_linefeed else text)
 
     def _echo(self, text: bytes) -> None:
-        if self._seat.echo:
+        if self._client.echo:
             self._print(text)
 
     def _enter(self) -> None:
         line, self._typed, self._quiet_until = bytes(self._typed), bytearray(), None
-        channel = self._seat.channels[self._seat.selected]
+        channel = self._client.channels[self._client.selected]
         try:
             if line.startswith(ESCAPE):
                 self._command(channel, line[1:].decode("latin-1"))
             else:
-                self._text(channel, line.replace(_XON, b"") if self._seat.flow & _XON_XOFF else line)
+                self._text(channel, line.replace(_XON, b"") if self._client.flow & _XON_XOFF else line)
         except Refusal as refusal:
             self._print(b"* %s *\a\r" % str(refusal).encode("latin-1"))
 
-    def _command(self, channel: Channel, text: str) -> None:
-        order = dispatch.parse(self._tnc, self._seat, channel, text)
+    def _command(self, channel: TncChannel, text: str) -> None:
+        order = dispatch.parse(self._tnc, self._client, channel, text)
         self._is_program = False
         if order and order.command.name == "G":
             raise Refusal("INVALID COMMAND: G")
         if order and order.command.name == "L":
             self._print(links.link_list(order).encode("latin-1") + CR)
-        elif isinstance(result := dispatch.run(self._tnc, self._seat, channel, text), str):
+        elif isinstance(result := dispatch.run(self._tnc, self._client, channel, text), str):
             first, *rest = result.split("\r")
             self._print("\r".join([f"* {first} *", *rest, ""]).encode("latin-1"))
 
-    def _text(self, channel: Channel, line: bytes) -> None:
+    def _text(self, channel: TncChannel, line: bytes) -> None:
         # The frames of a program that takes us for a hostmode or KISS TNC must not be broadcast.
         self._is_program |= bool(re.search(rb"[\0\1\x1b]", line)) and channel.number == 0
         if self._is_program:
@@ -170,7 +170,7 @@ class TerminalGuise(Guise):
         if channel.number and not channel.link:
             self._print(b"* %s *\r" % NOT_CONNECTED.encode())
         elif line or channel.number:
-            dispatch.send(self._tnc, self._seat, channel, line + CR)
+            dispatch.send(self._tnc, self._client, channel, line + CR)
 
 
 def _shown(typed: bytearray) -> bytes:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr, trn
-from packetgui.transfer.sevenplus.blocks import Correction, ErrorReport, Identity, Part
+from packetgui.transfer.sevenplus.blocks import Correction, ErrorReport, FileIdentity, Part
 from packetgui.transfer.sevenplus.lines import payload_of
 
 Piece = Part | Correction
@@ -16,7 +16,7 @@ _MOST_NAMED = 12
 class Assembly:
     """One file. A line that two parts give differently is missing until a correction settles it."""
 
-    def __init__(self, identity: Identity) -> None:
+    def __init__(self, identity: FileIdentity) -> None:
         self.identity = identity
         self.long_name = b""
         self.lines: dict[int, bytes] = {}
@@ -77,7 +77,7 @@ def what_is_missing(report: ErrorReport) -> str:
     return ", ".join(gaps[:_MOST_NAMED] + [trn("and {n} more part", "and {n} more parts", more)] * (more > 0))
 
 
-def home_of(piece: Piece, known: Iterable[Identity]) -> Identity:
+def home_of(piece: Piece, known: Iterable[FileIdentity]) -> FileIdentity:
     """A part without a stamp may be of another version of the file, so it joins none that has one. A
     correction was asked for, and joins the only file that it can mean.
     """
@@ -89,7 +89,7 @@ def home_of(piece: Piece, known: Iterable[Identity]) -> Identity:
 
 def assemble(pieces: Iterable[Piece]) -> list[Assembly]:
     """Stampless remains are left out where the same file is there with a stamp."""
-    versions: dict[Identity, dict[Identity, Assembly]] = defaultdict(dict)
+    versions: dict[FileIdentity, dict[FileIdentity, Assembly]] = defaultdict(dict)
     for piece in sorted(pieces, key=lambda each: isinstance(each, Correction)):
         known = versions[replace(piece.identity, stamp=None)]
         identity = home_of(piece, known)

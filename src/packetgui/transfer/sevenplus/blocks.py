@@ -20,7 +20,7 @@ _LINES_IN_A_CORRECTION, _NUMBERS_IN_A_ROW = 128, 18
 
 
 @dataclass(frozen=True, slots=True)
-class Identity:
+class FileIdentity:
     """There is no checksum over a whole file, so only this tells which pieces belong together."""
 
     name: bytes
@@ -52,7 +52,7 @@ class Identity:
         grouped = groupby(sorted(indexes), lambda index: index // self.lines_per_part + 1)
         return {part: list(members) for part, members in grouped}
 
-    def may_be(self, other: "Identity") -> bool:
+    def may_be(self, other: "FileIdentity") -> bool:
         """They are equal, but one may lack its stamp."""
         return (self.name, self.size, self.lines_per_part) == (
             other.name,
@@ -66,7 +66,7 @@ class Identity:
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    identity: Identity
+    identity: FileIdentity
     number: int
     lines: Mapping[int, bytes]
     long_name: bytes = b""
@@ -101,7 +101,7 @@ class Part:
 
 @dataclass(frozen=True, slots=True)
 class Correction:
-    identity: Identity
+    identity: FileIdentity
     lines: Mapping[int, bytes]
     serial: int = 0
 
@@ -122,7 +122,7 @@ class Correction:
 
 @dataclass(frozen=True, slots=True)
 class ErrorReport:
-    identity: Identity
+    identity: FileIdentity
     missing: tuple[int, ...]
 
     @property
@@ -143,7 +143,7 @@ class ErrorReport:
 
     def answer(self, lines: Mapping[int, bytes], stamp: int | None) -> list[Correction]:
         """`lines` holds all that is missing."""
-        file = Identity(self.identity.name, self.identity.size, self.identity.lines_per_part, stamp)
+        file = FileIdentity(self.identity.name, self.identity.size, self.identity.lines_per_part, stamp)
         starts = range(0, len(self.missing), _LINES_IN_A_CORRECTION)
         return [
             Correction(file, {n: lines[n] for n in self.missing[at : at + _LINES_IN_A_CORRECTION]}, serial)
@@ -190,7 +190,7 @@ def encode(name: str, data: bytes, stamp: int, lines_per_part: int = USUAL_LINES
         raise InputError(tr("{name} is too large. 7plus carries up to {n} bytes.", name=name, n=MAX_SIZE))
     count = -(-len(data) // PAYLOAD)
     each = min(count, max(lines_per_part, -(-count // MAX_PARTS)))
-    file = Identity(_short_name(name), len(data), each, stamp)
+    file = FileIdentity(_short_name(name), len(data), each, stamp)
     return [
         Part(
             file,

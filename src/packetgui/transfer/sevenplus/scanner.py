@@ -8,7 +8,7 @@ With another part's footer it keeps none, and with no footer only those up to th
 import re
 from dataclasses import dataclass, field, replace
 
-from packetgui.transfer.sevenplus.blocks import Block, Correction, ErrorReport, Identity, Part, check_row
+from packetgui.transfer.sevenplus.blocks import Block, Correction, ErrorReport, FileIdentity, Part, check_row
 from packetgui.transfer.sevenplus.lines import LINE, PAYLOAD, is_data, number_of, restore
 
 _LONGEST_ROW, _LONGEST_TEXT = 400, 1 << 20
@@ -32,7 +32,7 @@ Found = Block | Unreadable
 
 @dataclass(slots=True)
 class _OpenPart:
-    identity: Identity
+    identity: FileIdentity
     number: int
     long_name: bytes = b""
     lines: dict[int, bytes] = field(default_factory=dict)
@@ -118,7 +118,10 @@ class Scanner:
 
     def _open_part(self, header: re.Match[bytes]) -> None:
         self._close()
-        file, number = Identity(header[3].upper(), int(header[4]), int(header[5], 16), None), int(header[1])
+        file, number = (
+            FileIdentity(header[3].upper(), int(header[4]), int(header[5], 16), None),
+            int(header[1]),
+        )
         if file.is_possible and 0 < number <= file.part_count == int(header[2]):
             self._part = _OpenPart(file, number)
         else:
@@ -154,13 +157,13 @@ def _read_text(rows: list[bytes]) -> Correction | ErrorReport | None:
     title = _CORRECTION.match(rows[0]) or _REPORT.match(rows[0])
     assert title
     stamp = _stamp(title) or _stamp(re.search(rb"(?im)^" + _STAMP + b"$", b"\n".join(rows[-2:])))
-    file = Identity(title["name"].upper(), int(title["size"]), int(title["lines"], 16), stamp)
+    file = FileIdentity(title["name"].upper(), int(title["size"]), int(title["lines"], 16), stamp)
     if not file.is_possible:
         return None
     return (_read_correction if title.re is _CORRECTION else _read_report)(file, rows[1:])
 
 
-def _read_correction(file: Identity, rows: list[bytes]) -> Correction | ErrorReport:
+def _read_correction(file: FileIdentity, rows: list[bytes]) -> Correction | ErrorReport:
     lines, indexes = {}, range(0)
     for row in rows:
         if part := re.fullmatch(rb" P([0-9A-Fa-f]{2}):", row):
@@ -170,7 +173,7 @@ def _read_correction(file: Identity, rows: list[bytes]) -> Correction | ErrorRep
     return Correction(file, lines)
 
 
-def _read_report(file: Identity, rows: list[bytes]) -> Correction | ErrorReport:
+def _read_report(file: FileIdentity, rows: list[bytes]) -> Correction | ErrorReport:
     missing, indexes = set(), range(0)
     for word in b" ".join(rows).split():
         if re.fullmatch(rb"[0-9A-Fa-f]{2,3}", word):

@@ -7,40 +7,40 @@ from functools import partial
 from pathlib import Path
 
 from packetgui.errors import PacketError
-from packetgui.host.autobaud import Finder, speeds_to_try
+from packetgui.host.autobaud import Autobaud, speeds_to_try
 from packetgui.i18n import tr
-from packetgui.pms.mailbox import Box
-from packetgui.ports.driver import Hookup, air_rate_of
+from packetgui.pms.mailbox import Pms
+from packetgui.ports.driver import AttachRequest, air_rate_of
 from packetgui.ports.open_stream import open_stream
-from packetgui.ports.radio import Feed, MailLamp, Radio
+from packetgui.ports.radio import MailLamp, PortEvent, Radio
 from packetgui.ports.streams.base import Stream, call_from_thread
 from packetgui.ports.url import DeviceUrl, whole_line
 from packetgui.practice.mailbox import open_mailbox
-from packetgui.practice.simulated_channel import Frequency
+from packetgui.practice.simulated_channel import SimulatedChannel
 from packetgui.practice.stations import populate
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
-from packetgui.tnc.client import Seat
-from packetgui.tnc.firmware import TURBO, Firmware
+from packetgui.tnc.client import Client
+from packetgui.tnc.firmware import TURBO, Emulation
 from packetgui.tnc.loopback import LOCAL_PORT
-from packetgui.tnc.nvram import Battery
+from packetgui.tnc.nvram import Nvram
 from packetgui.tnc.runner import Job, Runner, Timed
 from packetgui.tnc.worker import start_worker
 from packetgui.transports.hostmode.sharing import share
 
-ShowPanel = Callable[[int, Feed], None]
-Wiring = Callable[[Sequence[DeviceUrl], int, Profile, ShowPanel, Sequence[DeviceUrl]], Finder]
+ShowPanel = Callable[[int, PortEvent], None]
+Wiring = Callable[[Sequence[DeviceUrl], int, Profile, ShowPanel, Sequence[DeviceUrl]], Autobaud]
 _Parts = tuple[list[Radio], list[Timed], list[Job]]
 
 
 def build_tnc(
-    devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPanel, firmware: Firmware = TURBO
+    devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPanel, firmware: Emulation = TURBO
 ) -> Runner:
     """The bundled TNC with these radio ports, on the running loop."""
     is_practice = devices[0].protocol == "practice"
     radios, timed, jobs = _practice(devices[0], profile) if is_practice else _attach(devices)
     for port, radio in enumerate(radios, 1):
-        radio.on_panel = partial(show_panel, port)
+        radio.on_status = partial(show_panel, port)
     runner = Runner(radios, timed, jobs, firmware)
     _add_mailbox(runner, profile.mailbox(is_practice), show_panel)
     return runner
@@ -48,7 +48,7 @@ def build_tnc(
 
 def _practice(device: DeviceUrl, profile: Profile) -> _Parts:
     now = asyncio.get_running_loop().time()
-    frequency = Frequency(air_rate_of(device), now)
+    frequency = SimulatedChannel(air_rate_of(device), now)
     radio = frequency.add_radio()
     tnc, mailbox = open_mailbox(frequency, profile.practice_mailbox, datetime.now() - timedelta(seconds=now))
     return [radio], [*populate(frequency, now), mailbox, tnc, frequency], []
@@ -65,14 +65,14 @@ def _attach(devices: Sequence[DeviceUrl]) -> _Parts:
         ports = list(sharing.values())
         line = whole_line(ports[0], ports) if len(ports) > 1 else ports[0]
         assert line.kind.driver
-        job, attached = line.kind.driver.attach(Hookup(line, ports, partial(open_stream, line)))
+        job, attached = line.kind.driver.attach(AttachRequest(line, ports, partial(open_stream, line)))
         jobs.append(job)
         radios.update(zip(sharing, attached, strict=True))
     return [radios[index] for index in sorted(radios)], [], jobs
 
 
 def _add_mailbox(runner: Runner, file: Path, show_panel: ShowPanel) -> None:
-    box = runner.service = Box(BoxStore(file))
+    box = runner.service = Pms(PmsStore(file))
     owner = ""
 
     def light() -> None:
@@ -83,8 +83,8 @@ def _add_mailbox(runner: Runner, file: Path, show_panel: ShowPanel) -> None:
 
     def follow_owner() -> None:
         nonlocal owner
-        seat = next((each.owner for each in runner.tnc.seats if each.owner), None)
-        call = seat.channels[0].call if seat and seat.has_service else None
+        client = next((each.owner for each in runner.tnc.clients if each.owner), None)
+        call = client.channels[0].call if client and client.has_service else None
         if owner != (owner := call.base if call else ""):
             light()
 
@@ -98,27 +98,29 @@ def wire(
     profile: Profile,
     show_panel: ShowPanel,
     listeners: Sequence[DeviceUrl] = (),
-) -> Finder:
+) -> Autobaud:
     first = devices[0]
     if first.protocol == "hostmode":
         if listeners:
             show_panel(LOCAL_PORT, tr("A hostmode TNC cannot be shared with other programs."))
-        return Finder(partial(open_stream, first), speeds_to_try(first), wants_crc=first.number("jhost") == 4)
+        return Autobaud(
+            partial(open_stream, first), speeds_to_try(first), wants_crc=first.number("jhost") == 4
+        )
     loop = asyncio.get_running_loop()
 
-    def across_threads(port: int, panel: Feed) -> None:
+    def across_threads(port: int, panel: PortEvent) -> None:
         call_from_thread(loop, partial(show_panel, port, panel))
 
-    def build() -> tuple[Runner, Seat]:
+    def build() -> tuple[Runner, Client]:
         runner, report = build_tnc(devices, profile, across_threads), partial(across_threads, LOCAL_PORT)
-        seat = runner.add_seat(channels)
-        seat.transmit_switch = 0  # Other programs may be quicker than the host, which knows the switch.
-        share(runner, seat, devices, listeners, report)
+        client = runner.add_client(channels)
+        client.transmit_switch = 0  # Other programs may be quicker than the host, which knows the switch.
+        share(runner, client, devices, listeners, report)
         if first.protocol != "practice":
-            runner.jobs.append(Battery(runner.tnc, profile.battery("bundled"), report).run)
-        return runner, seat
+            runner.jobs.append(Nvram(runner.tnc, profile.nvram("bundled"), report).run)
+        return runner, client
 
     async def open_bundled(speed: int | None) -> Stream:
         return await start_worker(build)
 
-    return Finder(open_bundled)
+    return Autobaud(open_bundled)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from packetgui.host.firmware import BUNDLED, Identity
+from packetgui.host.firmware import BUNDLED, TncInfo
 from packetgui.i18n import tr
 from packetgui.ports.url import DeviceUrl
 
@@ -14,7 +14,7 @@ def name_of(device: DeviceUrl) -> str:
     return tr("{name}, its port {number}", name=name, number=port) if port else name
 
 
-def name_ports(identity: Identity, devices: Sequence[DeviceUrl]) -> dict[int | None, str]:
+def name_ports(identity: TncInfo, devices: Sequence[DeviceUrl]) -> dict[int | None, str]:
     if len(identity.ports) < 2:
         return {}
     choices: dict[int | None, str] = {}

@@ -7,8 +7,8 @@ from functools import partial
 
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
-from packetgui.ports.url import DeviceUrl, Line
-from packetgui.tnc.client import DEFAULT_CHANNELS, Seat
+from packetgui.ports.url import DeviceUrl, LineKind
+from packetgui.tnc.client import DEFAULT_CHANNELS, Client
 from packetgui.tnc.runner import Runner
 from packetgui.tnc.server import Server
 
@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 
 
 def is_local(url: DeviceUrl) -> bool:
-    if url.line is not Line.TCP:
+    if url.line is not LineKind.TCP:
         return True
     host = url.host_and_port[0]
     try:
@@ -27,8 +27,10 @@ def is_local(url: DeviceUrl) -> bool:
 
 def check_not_own_device(listener: DeviceUrl, devices: Sequence[DeviceUrl]) -> None:
     """While the modem program is not running, we would connect to ourselves."""
-    own = (each for each in devices if each.line is Line.TCP and is_local(each))
-    if listener.line is Line.TCP and any(each.host_and_port[1] == listener.host_and_port[1] for each in own):
+    own = (each for each in devices if each.line is LineKind.TCP and is_local(each))
+    if listener.line is LineKind.TCP and any(
+        each.host_and_port[1] == listener.host_and_port[1] for each in own
+    ):
         raise InputError(
             tr("{name} is the address of the device. Share on another port.", name=listener.address)
         )
@@ -42,7 +44,7 @@ def warning_for(url: DeviceUrl) -> str:
 
 def share(
     runner: Runner,
-    window: Seat,
+    window: Client,
     devices: Sequence[DeviceUrl],
     listeners: Sequence[DeviceUrl],
     report: Callable[[str], None],
@@ -51,10 +53,10 @@ def share(
     with it.
     """
 
-    def add_seat(host: int) -> Seat:
-        seat = runner.add_seat(DEFAULT_CHANNELS)
-        seat.master = window
-        return seat
+    def add_client(host: int) -> Client:
+        client = runner.add_client(DEFAULT_CHANNELS)
+        client.master = window
+        return client
 
     async def serve(url: DeviceUrl, server: Server) -> None:
         try:
@@ -64,6 +66,6 @@ def share(
             report(str(errors.exceptions[0]))
 
     for url in listeners:
-        runner.jobs.append(partial(serve, url, Server(runner, url, add_seat, _log.info, window)))
+        runner.jobs.append(partial(serve, url, Server(runner, url, add_client, _log.info, window)))
         if warning := warning_for(url):
             report(warning)

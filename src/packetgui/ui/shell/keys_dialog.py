@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QKeySequenceEdit, QPushButton, QWidget
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ui.shell import keys
-from packetgui.ui.shell.palette import ActionList, Entry
+from packetgui.ui.shell.palette import ActionList, PaletteEntry
 from packetgui.ui.widgets.basic import label, named, row
 from packetgui.ui.widgets.dialog import Dialog
 
@@ -18,7 +18,7 @@ class KeysDialog(Dialog):
     def __init__(
         self,
         parent: QWidget,
-        entries: Sequence[Entry],
+        entries: Sequence[PaletteEntry],
         usual: Mapping[str, str],
         chosen: Mapping[str, str],
         save: Callable[[tuple[str, ...]], object],
@@ -44,9 +44,10 @@ class KeysDialog(Dialog):
         reset.clicked.connect(self._reset)
         self._show_key()
 
-    def _rows(self) -> list[Entry]:
+    def _rows(self) -> list[PaletteEntry]:
         typing = [
-            Entry(f" {key}", tr("Input line"), text, keys.shown(key)) for key, text in keys.typing().items()
+            PaletteEntry(f" {key}", tr("Input line"), text, keys.shown(key))
+            for key, text in keys.typing().items()
         ]
         rows = [replace(each, key=keys.shown(self._keys[each.name])) for each in self._entries]
         with_key = sum(bool(each.key) for each in self._entries)

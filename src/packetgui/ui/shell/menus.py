@@ -14,7 +14,7 @@ from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 from packetgui.ui.shell import keys
 from packetgui.ui.shell.actions import TOOLBAR, Action
-from packetgui.ui.shell.palette import Entry
+from packetgui.ui.shell.palette import PaletteEntry
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import Attempt, label
 
@@ -36,7 +36,7 @@ def _speeds(device: DeviceUrl) -> str:
     return tr("{n} Bd", n=str(device.options.get("baud", 1200)).replace(",", " + "))
 
 
-class Chrome:
+class MenusAndToolbar:
     def __init__(
         self, window: QMainWindow, menus: Mapping[str, Sequence[Action | None]], attempt: Attempt
     ) -> None:
@@ -79,9 +79,9 @@ class Chrome:
         self._switch.setObjectName("transmit")
         window.addToolBar(bar)
 
-    def entries(self, only_enabled: bool = False) -> list[Entry]:
+    def entries(self, only_enabled: bool = False) -> list[PaletteEntry]:
         return [
-            Entry(name, self._menu_of[name], plain(action.text()), keys.shown(self.keys[name]))
+            PaletteEntry(name, self._menu_of[name], plain(action.text()), keys.shown(self.keys[name]))
             for name, action in self.actions.items()
             if action.isVisible() and (action.isEnabled() or not only_enabled)
         ]

@@ -16,7 +16,7 @@ _MOVES = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class PaletteEntry:
     name: str
     menu: str
     text: str
@@ -24,7 +24,7 @@ class Entry:
 
 
 class ActionList(QWidget):
-    def __init__(self, entries: Callable[[], Sequence[Entry]]) -> None:
+    def __init__(self, entries: Callable[[], Sequence[PaletteEntry]]) -> None:
         super().__init__()
         self._entries = entries
         self.field = filter_field(tr("Type a word of what you want to do"))
@@ -62,7 +62,7 @@ class ActionList(QWidget):
         return False
 
 
-def open_palette(parent: QWidget, entries: Sequence[Entry], run: Callable[[str], object]) -> None:
+def open_palette(parent: QWidget, entries: Sequence[PaletteEntry], run: Callable[[str], object]) -> None:
     actions = ActionList(lambda: entries)
     dialog = Dialog(parent, tr("Find an action"), tr("Run"), lambda: None, actions)
     dialog.accepted.connect(lambda: actions.table.chosen and run(actions.table.chosen.name))

@@ -30,13 +30,13 @@ from packetgui.mail.records import Folder, Message
 from packetgui.station.settings import LARGEST_FONT, Settings, options
 from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Notice, Station
-from packetgui.station.tasks import Chores
+from packetgui.station.tasks import BackgroundTasks
 from packetgui.ui.monitor.heard_pane import HeardPane
 from packetgui.ui.monitor.pane import MonitorPane
 from packetgui.ui.shell import actions
 from packetgui.ui.shell.docks import Docks
-from packetgui.ui.shell.menus import Chrome
-from packetgui.ui.shell.palette import Entry, open_palette
+from packetgui.ui.shell.menus import MenusAndToolbar
+from packetgui.ui.shell.palette import PaletteEntry, open_palette
 from packetgui.ui.shell.quitting import Quitter
 from packetgui.ui.shell.status_bar import StatusBar
 from packetgui.ui.shell.tray import Tray
@@ -55,7 +55,7 @@ class MainWindow(QMainWindow):
         self.finished = finished or asyncio.Event()
         self.trouble, self.news, self.refusal = Banner(), Banner(), Banner()
         """What is wrong with the device; what has happened; why the last wish was not carried out."""
-        self._work = Chores(partial(self.refusal.say, warning=True))
+        self._work = BackgroundTasks(partial(self.refusal.say, warning=True))
         self.services = Services(station)
         self.tabs = ChannelTabs(station, self.services, self.attempt, lambda name: self.chrome.key_of(name))
         self.monitor = MonitorPane(station)
@@ -74,7 +74,7 @@ class MainWindow(QMainWindow):
         self.files, self.callers = FilesMenu(self), CallersMenu(self)
         self.log, self.texts = LogMenu(self), TextMenu(self)
         self.seven_plus, self.watch = SevenPlusMenu(self), WatchMenu(self)
-        self.chrome = Chrome(self, actions.menus(self), self.attempt)
+        self.chrome = MenusAndToolbar(self, actions.menus(self), self.attempt)
         self.tray = Tray(self, [self.chrome.actions[name] for name in ("transmit", "away", "quit")])
         self.guide, self._views = Guide(self), QStackedWidget()
         self._quitter = Quitter(self, station, self.refusal, self.finished)
@@ -208,7 +208,9 @@ class MainWindow(QMainWindow):
         entries = [each for each in self.chrome.entries(only_enabled=True) if each.name != "palette"]
         settings = {f"setting {name}": name for name in names_on_pages()}
         labels = options()
-        entries += [Entry(key, tr("Settings"), labels[name].label, "") for key, name in settings.items()]
+        entries += [
+            PaletteEntry(key, tr("Settings"), labels[name].label, "") for key, name in settings.items()
+        ]
 
         def run(name: str) -> None:
             self.open_settings(settings[name]) if name in settings else self.chrome.actions[name].trigger()

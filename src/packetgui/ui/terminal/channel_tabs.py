@@ -13,7 +13,7 @@ from packetgui.i18n import tr
 from packetgui.session.events import Phase
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
-from packetgui.station.transcript import Shown, Voice
+from packetgui.station.transcript import EntryKind, RenderedEntry
 from packetgui.ui.terminal.channel_page import ChannelPage
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import Attempt, label, stack
@@ -76,9 +76,9 @@ class _Tab(OnDemand[ChannelPage]):
         note.deleteLater()
         self._layout.addWidget(self.get())
 
-    def _count_unread(self, shown: Shown) -> None:
+    def _count_unread(self, shown: RenderedEntry) -> None:
         # Beacons would keep the unproto tab marked for ever.
-        is_beacon = self.channel.number == 0 and shown.entry.voice is Voice.REMOTE
+        is_beacon = self.channel.number == 0 and shown.entry.voice is EntryKind.REMOTE
         if not (self.isVisible() or self.own_window or is_beacon or self.channel.is_reserved):
             self.unread += 1
             self.changed.emit()

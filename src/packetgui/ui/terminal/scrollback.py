@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFont, QMouseEvent, QPaintEvent, QTextCharForm
 from PySide6.QtWidgets import QPlainTextEdit
 
 from packetgui.i18n import tr
-from packetgui.station.transcript import Shown, Transcript, Voice
+from packetgui.station.transcript import EntryKind, RenderedEntry, Transcript
 from packetgui.text.stream import Style
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import Follower, announce, paint_hint
@@ -79,9 +79,9 @@ class Scrollback(QPlainTextEdit):
         if self.document().isEmpty():
             paint_hint(self, self._hint())
 
-    def _append(self, shown: Shown) -> None:
+    def _append(self, shown: RenderedEntry) -> None:
         was_following, place = self._follower.is_following, self.verticalScrollBar().value()
-        if self.isVisible() and shown.entry.voice is not Voice.OWN:
+        if self.isVisible() and shown.entry.voice is not EntryKind.OWN:
             announce(self, "".join(span.text for span in shown.spans))
         if self.document().isEmpty():
             self.viewport().update()
@@ -114,22 +114,22 @@ class Scrollback(QPlainTextEdit):
         bar.setValue(bar.maximum() if follow else place)
         self._follower.is_following = follow
 
-    def _write(self, cursor: QTextCursor, shown: Shown) -> None:
+    def _write(self, cursor: QTextCursor, shown: RenderedEntry) -> None:
         colours, entry = theme.current(), shown.entry
         cursor.movePosition(_MOVE.End)
         if self._undecided and not entry.is_boundary:
             cursor.setPosition(cursor.position() - self._undecided, _KEEP)
             cursor.removeSelectedText()
         self._undecided = len(shown.undecided)
-        is_note = entry.voice in (Voice.NOTE, Voice.WARNING)
+        is_note = entry.voice in (EntryKind.NOTE, EntryKind.WARNING)
         if cursor.positionInBlock() > (0 if is_note else _MAX_LINE):
             cursor.insertText("\n")
         if is_note:
-            colour = colours.warning if entry.voice is Voice.WARNING else colours.good
+            colour = colours.warning if entry.voice is EntryKind.WARNING else colours.good
             cursor.insertText(f"*** {shown.spans[0].text}", _format(colour))
             day = "" if entry.when.date() == date.today() else f"{entry.when:%Y-%m-%d} "
             cursor.insertText(f"  {day}{entry.when:%H:%M}\n", _format(colours.muted))
-        elif entry.voice is Voice.OWN:
+        elif entry.voice is EntryKind.OWN:
             cursor.insertText(shown.spans[0].text, _format(colours.accent, bold=True))
         else:
             for span in shown.spans:

@@ -1,7 +1,7 @@
 """Node steps in the window."""
 
 from packetgui.ax25.address import Route
-from packetgui.store.routes import Itinerary
+from packetgui.store.routes import NodePath
 
 
 def test_a_route_with_an_expected_text_is_saved_and_followed(open_window):
@@ -20,7 +20,7 @@ def test_a_route_with_an_expected_text_is_saved_and_followed(open_window):
 def test_a_stored_command_with_a_bar_is_unchanged_by_saving_it_again(open_window):
     operator = open_window()
     routes = operator.station.routes
-    routes.put(Itinerary("FAR", Route.parse("MAIL"), ("C ECHO | x",)))
+    routes.put(NodePath("FAR", Route.parse("MAIL"), ("C ECHO | x",)))
     operator.choose("routes")
     operator.dialog.list.setCurrentRow(0)
     assert operator.dialog.steps.toPlainText() == "C ECHO || x"

@@ -1,9 +1,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from packetgui.features.mail.ui.folders import Place
+from packetgui.features.mail.ui.folders import MailFolder
 from packetgui.mail.records import Folder, Message
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from tests.support.window.operator import CONTROL
 
 
@@ -38,17 +38,17 @@ def test_get_mail_reply_get_mail_and_the_reply_is_in_the_box(open_window, tmp_pa
     operator.until(lambda: operator.window.mail.office.store.heads(Folder.DRAFTS))
     operator.click("Put in the outbox")
 
-    show(operator, Place(None), 3)
+    show(operator, MailFolder(None), 3)
     view.model.setData(view.model.index(0, 0), Qt.CheckState.Checked.value, Qt.ItemDataRole.CheckStateRole)
     operator.until(lambda: view.model.rows[0].wanted)
     get_mail(operator, "1 bulletin, 1 sent.")
-    box = BoxStore(operator.station.profile.practice_mailbox)
+    box = PmsStore(operator.station.profile.practice_mailbox)
     [reply] = box.posts("MAIL")
     assert reply.subject == b"Re: Welcome to packet mail" and box.body(reply).startswith(
         b"Thank you\r\r\rMAIL wrote:\r> This"
     )
 
-    show(operator, Place(Folder.SENT), 1)
+    show(operator, MailFolder(Folder.SENT), 1)
     view.search.setText("mailbox")
     operator.until(lambda: len(view.model.rows) == 2)
     operator.run(view.export(tmp_path / "out.txt"))
@@ -101,7 +101,7 @@ def test_by_hand_a_row_is_read_by_a_double_click_and_can_be_kept(open_window, qt
 
 def test_an_account_with_a_password_answers_a_request_in_a_channel(open_window):
     operator = open_window()
-    box = BoxStore(operator.station.profile.practice_mailbox)
+    box = PmsStore(operator.station.profile.practice_mailbox)
     box.set_option("security level", "1"), box.set_option("password", "opensesame")
     operator.choose("accounts")
     operator.until(lambda: operator.dialog)
@@ -130,7 +130,7 @@ def test_mail_left_in_the_personal_mailbox_blinks_and_comes_into_the_inbox(open_
     assert [(each.sender, each.subject) for each in window.mail.office.store.heads(Folder.INBOX)] == [
         ("DL2BBB", "Hello")
     ]
-    assert BoxStore(operator.station.profile.mailbox(practice=True)).posts() == []
+    assert PmsStore(operator.station.profile.mailbox(practice=True)).posts() == []
 
 
 def test_held_mail_is_released_by_its_button_or_for_the_whole_outbox(open_window):
@@ -140,7 +140,7 @@ def test_held_mail_is_released_by_its_button_or_for_the_whole_outbox(open_window
     for subject in ("One", "Two"):
         store.save(Message(Folder.OUTBOX, to="DL2BBB", subject=subject, in_doubt=True))
     operator.press("M", CONTROL)
-    show(operator, Place(Folder.OUTBOX), 2)
+    show(operator, MailFolder(Folder.OUTBOX), 2)
     view.table.selectRow(0)
     operator.until(lambda: "is held in the outbox" in view.warning.text())
     operator.click("Release")
@@ -149,7 +149,7 @@ def test_held_mail_is_released_by_its_button_or_for_the_whole_outbox(open_window
     operator.choose("release")
     operator.until(lambda: not any(each.in_doubt for each in store.heads()))
     get_mail(operator, "2 sent.")
-    show(operator, Place(Folder.SENT), 2)
+    show(operator, MailFolder(Folder.SENT), 2)
     view.table.selectRow(0)
     operator.until(lambda: "MAIL said:\nMessage stored" in view.reader.toPlainText())
     assert not view.warning.isVisible()
@@ -160,7 +160,7 @@ def test_a_message_can_be_shown_as_it_was_received(open_window):
     view = operator.window.mail.view
     get_mail(operator, "1 new message.")
     operator.press("M", CONTROL)
-    show(operator, Place(Folder.INBOX), 1)
+    show(operator, MailFolder(Folder.INBOX), 1)
     view.table.selectRow(0)
     operator.until(operator.window.chrome.actions["as received"].isEnabled)
     assert "Bulletin-ID" not in view.reader.toPlainText()

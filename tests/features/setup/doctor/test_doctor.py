@@ -8,7 +8,7 @@ import pytest
 from packetgui.errors import DeviceError
 from packetgui.features.setup.doctor import device_files, sound
 from packetgui.features.setup.doctor.findings import Grade
-from packetgui.host.detect import knock
+from packetgui.host.detect import detect_tnc
 from packetgui.hostmode.framing import ENTRY
 from packetgui.ports.sound import card
 from packetgui.ports.sound.options import SoundOptions
@@ -32,11 +32,11 @@ def test_a_question_sends_nothing_and_keeps_the_mode(make_bench, loop, state):
     bench = make_bench("tf", channels=20)
     typed, answers = STATES[state]
     bench.to_tnc(b"\x1bI DL1AAA\r" + typed)
-    mode = bench.seat.mode
+    mode = bench.client.mode
     assert (mode is Mode.KISS) == (state == "KISS")
-    name = loop.run_until_complete(knock(loop.run_until_complete(bench.open(None)), None))
+    name = loop.run_until_complete(detect_tnc(loop.run_until_complete(bench.open(None)), None))
     loop.wait(30)
-    assert (name, bench.sent_by(), bench.seat.mode) == ("TheFirmware 2.7b" if answers else None, [], mode)
+    assert (name, bench.sent_by(), bench.client.mode) == ("TheFirmware 2.7b" if answers else None, [], mode)
 
 
 def test_the_bench_would_show_a_transmission(bench, loop):
@@ -49,7 +49,7 @@ def test_a_tnc_in_converse_mode_gets_no_line_end(loop):
     async def ask():
         stream = Recorder(lambda data: data)
         with pytest.raises(DeviceError, match="echoes, but has no hostmode"):
-            await knock(stream, 9600)
+            await detect_tnc(stream, 9600)
         return stream.written
 
     assert loop.run_until_complete(ask()) == b"\1" * 5 + b"\x18\x1b\x18"

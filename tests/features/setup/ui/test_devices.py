@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from packetgui.ax25.frame import Frame
-from packetgui.features.setup.ui.settings_form import Form
+from packetgui.features.setup.ui.settings_form import SettingsForm
 from packetgui.station.settings import load_settings
-from packetgui.wire.kiss import Command, Decoder, Packet
+from packetgui.wire.kiss import KissCommand, KissDecoder, KissPacket
 from tests.support.bench import received
 from tests.support.vectors import FRAME
 from tests.support.window.operator import ALT
@@ -25,7 +25,7 @@ ALL_KINDS = (
 
 def open_picker(operator):
     operator.do(lambda: operator.window.open_settings("devices"))
-    return next(form.picker for form in operator.dialog.findChildren(Form) if form.picker)
+    return next(form.picker for form in operator.dialog.findChildren(SettingsForm) if form.picker)
 
 
 @pytest.mark.parametrize("urls", [ALL_KINDS, ("hostmode://COM1?rtscts=1&jhost=4",)])
@@ -65,7 +65,7 @@ def test_two_ports_of_a_kiss_tnc_are_set_up_tested_and_called_on(open_window):
         operator.choose("clear monitor")  # The practice frequency's beacon may have come first.
 
         with server.accept()[0] as tnc:
-            tnc.sendall(Packet(Command.DATA, FRAME.replace(b"\x62", b"\x64"), 1).encode())
+            tnc.sendall(KissPacket(KissCommand.DATA, FRAME.replace(b"\x62", b"\x64"), 1).encode())
             operator.until(lambda: ("DL2AAA", 2) in operator.station.heard.stations)
             operator.press("C", ALT)
             dialog = operator.dialog
@@ -75,9 +75,9 @@ def test_two_ports_of_a_kiss_tnc_are_set_up_tested_and_called_on(open_window):
             assert dialog.field.text() == "2:db0xyz"
             operator.press("Return")
             operator.until(lambda: len(operator.window.monitor.model.all) == 2)
-            decoder = Decoder()
+            decoder = KissDecoder()
             packets = (each for data in iter(lambda: tnc.recv(9999), b"") for each in decoder.feed(data))
-            call = next(each for each in packets if each.command == Command.DATA)
+            call = next(each for each in packets if each.command == KissCommand.DATA)
             assert (call.port, str(Frame.decode(call.payload).destination)) == (1, "DB0XYZ")
             assert [heard.port for heard in operator.window.monitor.model.all] == [2, 2]
             operator.finish()

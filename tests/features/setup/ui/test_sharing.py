@@ -1,17 +1,17 @@
 import select
 import socket
 
-from packetgui.features.setup.ui.settings_form import Form
+from packetgui.features.setup.ui.settings_form import SettingsForm
 from packetgui.ports.url import LISTENERS, DeviceUrl
 from packetgui.transports.hostmode.sharing import warning_for
-from packetgui.wire.kiss import Packet
+from packetgui.wire.kiss import KissPacket
 from tests.support.air import ui
 from tests.support.processes import free_port
 
 
 def sharing_page(operator):
     operator.choose("settings")
-    form = next(each for each in operator.dialog.findChildren(Form) if hasattr(each, "sharing"))
+    form = next(each for each in operator.dialog.findChildren(SettingsForm) if hasattr(each, "sharing"))
     operator.do(lambda: operator.dialog.pages.setCurrentRow(operator.dialog.forms.index(form)))
     return form.sharing
 
@@ -27,12 +27,12 @@ def test_another_program_shares_the_radio_and_obeys_the_transmit_switch(open_win
     operator.until(lambda: operator.station.is_ready and operator.station.host() is not before)
     assert operator.station.settings.listen == (f"kiss+tcp://127.0.0.1:{port}",)
     with socket.create_connection(("127.0.0.1", port)) as program:
-        program.sendall(Packet(0, ui("DL1AAA-9", b"position").encode()).encode())
+        program.sendall(KissPacket(0, ui("DL1AAA-9", b"position").encode()).encode())
         operator.call("ECHO")
         operator.until(lambda: b"position" in seen and select.select([program], [], [], 0)[0])
         operator.hang_up(), operator.choose("transmit")
         assert operator.run(_ask(operator, "X")) == "0"
-        program.sendall(Packet(0, ui("DL1AAA-9", b"forbidden").encode()).encode())
+        program.sendall(KissPacket(0, ui("DL1AAA-9", b"forbidden").encode()).encode())
         operator.settle(), operator.run(_ask(operator, "X")), operator.settle()
         assert b"forbidden" not in seen
 

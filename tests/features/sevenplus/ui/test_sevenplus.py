@@ -3,7 +3,7 @@ import random
 from PySide6.QtWidgets import QFileDialog, QPushButton
 
 from packetgui.mail.records import Folder
-from packetgui.store.pms import BoxStore
+from packetgui.store.pms import PmsStore
 from packetgui.transfer.autobin_header import Header
 from packetgui.transfer.common import crc
 from packetgui.transfer.sevenplus.blocks import as_bytes, encode
@@ -65,7 +65,7 @@ def test_a_file_is_sent_loses_lines_and_is_corrected(open_window, tmp_path):
 def test_parts_from_a_channel_the_spy_and_a_file_meet_across_a_restart(open_window, tmp_path):
     operator = open_window()
     first, second, third = (as_bytes(each, b"\r") for each in encode("<b>map.png", FILE, 1, 4))
-    BoxStore(operator.station.profile.practice_mailbox).add_post("ALL", "DL2BBB", 0, b"map", first)
+    PmsStore(operator.station.profile.practice_mailbox).add_post("ALL", "DL2BBB", 0, b"map", first)
     operator.call("MAIL")
     operator.type("R ALL 1")
     operator.until(lambda: states(operator) == ["40 %, missing: part 2, part 3"])
@@ -87,7 +87,7 @@ def test_parts_from_a_channel_the_spy_and_a_file_meet_across_a_restart(open_wind
 
 def test_the_reader_shows_attachments_and_the_senders_name(open_window):
     operator = open_window(collect_7plus=False)
-    view, box = operator.window.mail.view, BoxStore(operator.station.profile.practice_mailbox)
+    view, box = operator.window.mail.view, PmsStore(operator.station.profile.practice_mailbox)
     part, header = as_bytes(encode("a.txt", b"A", 1)[0], b"\r"), Header(500, crc(FILE[:500]), None, b"B.BIN")
     body = b"Before\r" + part + b"After\r" + header.encode() + b"\r" + FILE[:500]
     box.add_post("DL1AAA", "DL2BBB", 0, b"Two files", body)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from packetgui.features.setup.ui.settings_form import Form
+from packetgui.features.setup.ui.settings_form import SettingsForm
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import load_settings
 from packetgui.ui.monitor.model import RECEPTION
@@ -157,7 +157,7 @@ def test_a_sound_card_is_chosen_and_tested_without_a_url(rig, open_window):
     operator = open_window()
     assert not operator.window.radio.isVisible()
     operator.do(lambda: operator.window.open_settings("devices"))
-    editor = next(f.picker.editor for f in operator.dialog.findChildren(Form) if f.picker)
+    editor = next(f.picker.editor for f in operator.dialog.findChildren(SettingsForm) if f.picker)
     editor.kind.setCurrentText("Sound card")
     operator.until(lambda: editor.sound.input.findText("rx1") > 0)
     for box, text in (

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 from packetgui.ax25.frame import Kind
 from packetgui.ui.monitor.heard_pane import DISTANCE, NAME
 from packetgui.ui.monitor.model import ADDRESSES, PORT, TEXT
-from packetgui.wire.kiss import Command, Packet
+from packetgui.wire.kiss import KissCommand, KissPacket
 from tests.support.air import ui
 from tests.support.traffic import NODES, between, carrying
 
@@ -31,7 +31,7 @@ def operator(open_window):
 def hear(operator, *frames):
     rows = operator.window.monitor.model.rows
     count = len(rows) + len(frames)
-    operator.modem.sendall(b"".join(Packet(Command.DATA, each.encode()).encode() for each in frames))
+    operator.modem.sendall(b"".join(KissPacket(KissCommand.DATA, each.encode()).encode() for each in frames))
     operator.until(lambda: len(rows) == count)
 
 

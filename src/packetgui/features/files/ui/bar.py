@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from packetgui.features.files.file_transfer import Transfer
+from packetgui.features.files.file_transfer import FileTransfer
 from packetgui.features.files.service import Transfers, offer_text
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
@@ -24,7 +24,7 @@ class TransferBar(QFrame):
         self._refresh()
 
     @property
-    def _transfer(self) -> Transfer | None:
+    def _transfer(self) -> FileTransfer | None:
         transfer = self._transfers.on(self._channel)
         return transfer if transfer and transfer.holds_channel else None
 

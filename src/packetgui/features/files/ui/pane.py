@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QPainter
 from PySide6.QtWidgets import QPushButton, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from packetgui.features.files.file_transfer import Transfer
+from packetgui.features.files.file_transfer import FileTransfer
 from packetgui.features.files.service import Transfers
 from packetgui.i18n import tr
 from packetgui.text.stream import visible
@@ -19,7 +19,7 @@ _TOP = QModelIndex()
 PROGRESS = 3
 
 
-def _state(transfer: Transfer) -> str:
+def _state(transfer: FileTransfer) -> str:
     if transfer.outcome:
         return transfer.outcome if transfer.has_failed else tr("Sent") if transfer.is_sending else tr("Saved")
     if transfer.is_offered:
@@ -27,7 +27,7 @@ def _state(transfer: Transfer) -> str:
     return tr("Waiting for the other station") if transfer.protocol.stage is Stage.WAITING else tr("Running")
 
 
-def _cells(transfer: Transfer) -> tuple[str, ...]:
+def _cells(transfer: FileTransfer) -> tuple[str, ...]:
     left, peer = transfer.seconds_left, transfer.peer
     moved = (
         tr("{n} of {size}", n=transfer.moved, size=transfer.size) if transfer.size else str(transfer.moved)
@@ -46,7 +46,7 @@ def _cells(transfer: Transfer) -> tuple[str, ...]:
 class TransfersModel(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
-        self.rows: list[Transfer] = []
+        self.rows: list[FileTransfer] = []
         self._titles = (
             tr("File"),
             tr("Station"),
@@ -57,7 +57,7 @@ class TransfersModel(QAbstractTableModel):
             tr("State"),
         )
 
-    def show(self, rows: list[Transfer]) -> None:
+    def show(self, rows: list[FileTransfer]) -> None:
         if rows[: len(self.rows)] != self.rows:
             self.beginResetModel()
             self.rows = list(rows)
@@ -125,7 +125,7 @@ class TransfersPane(QWidget):
         self._refresh()
 
     @property
-    def _chosen(self) -> Transfer | None:
+    def _chosen(self) -> FileTransfer | None:
         """The selected one, or else the newest."""
         selected = self.table.selectionModel().selectedRows()
         return self.model.rows[selected[0].row() if selected else -1] if self.model.rows else None

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QButtonGroup, QCheckBox, QLineEdit, QRadioButton
 
 from packetgui.errors import InputError
-from packetgui.features.files.service import Way
+from packetgui.features.files.service import TransferProtocol
 from packetgui.features.files.ui.pane import TransfersPane
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from packetgui.ui.shell.window import MainWindow
 
 
-def _ways() -> dict[Way, str]:
+def _ways() -> dict[TransferProtocol, str]:
     return {
-        Way.AUTOBIN: tr("AutoBIN: checked, and known to GP, SP and most mailboxes"),
-        Way.YAPP: tr("YAPP: checked, and can go on after a break"),
-        Way.TEXT: tr("Text: as if you typed it"),
-        Way.BINARY: tr("Binary: the bare bytes, unchecked"),
+        TransferProtocol.AUTOBIN: tr("AutoBIN: checked, and known to GP, SP and most mailboxes"),
+        TransferProtocol.YAPP: tr("YAPP: checked, and can go on after a break"),
+        TransferProtocol.TEXT: tr("Text: as if you typed it"),
+        TransferProtocol.BINARY: tr("Binary: the bare bytes, unchecked"),
     }
 
 
@@ -36,7 +36,7 @@ class FilesMenu:
         self._window, self._transfers = window, window.services.transfers
         self.pane = OnDemand(lambda: TransfersPane(self._transfers))
         self._toggle = window.docks.add("transfers", tr("Transfers"), self.pane)
-        self._way = Way.AUTOBIN
+        self._way = TransferProtocol.AUTOBIN
         window.tabs.file_dropped.connect(
             lambda channel, path: window.attempt(partial(self.ask_how, channel, path))
         )
@@ -89,7 +89,7 @@ class FilesMenu:
         group = QButtonGroup(dialog)
         for number, button in enumerate(buttons):
             group.addButton(button, number)
-        buttons[ways.index(Way.TEXT if is_echo else self._way)].setChecked(True)
+        buttons[ways.index(TransferProtocol.TEXT if is_echo else self._way)].setChecked(True)
         buttons[group.checkedId()].setFocus()
         dialog.open()
 

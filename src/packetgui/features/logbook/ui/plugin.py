@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from packetgui.errors import InputError
 from packetgui.features.alerts.ui.plugin import Alerts
-from packetgui.features.alerts.watchlist import Lookout
+from packetgui.features.alerts.watchlist import WatchList
 from packetgui.features.logbook.service import Logbook
 from packetgui.features.logbook.ui.pane import LogPane
 from packetgui.i18n import tr
@@ -25,7 +25,7 @@ class LogMenu:
         self._window, station = window, window.station
         self.logbook, self._lookout, self._alerts = (
             Logbook(station),
-            Lookout(station),
+            WatchList(station),
             Alerts(window, station),
         )
         self.pane = OnDemand(self._build_pane)

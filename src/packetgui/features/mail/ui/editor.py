@@ -7,7 +7,7 @@ from dataclasses import replace
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.i18n import tr
 from packetgui.mail.outgoing import subject_warning
 from packetgui.mail.records import Folder, Message
@@ -18,7 +18,7 @@ from packetgui.ui.widgets.basic import Later, label, named, row, stack
 class MailEditor(QWidget):
     closed = Signal()
 
-    def __init__(self, office: PostOffice, later: Later) -> None:
+    def __init__(self, office: MailService, later: Later) -> None:
         super().__init__()
         self._office = office
         self._draft, self._saved, self._store = Message(Folder.DRAFTS), Message(Folder.DRAFTS), office.store

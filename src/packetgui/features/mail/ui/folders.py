@@ -12,7 +12,7 @@ from packetgui.mail.records import Folder
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class MailFolder:
     folder: Folder | None
     """None is the list of bulletins that the boxes offer."""
     topic: str = ""
@@ -26,8 +26,8 @@ class FolderList(QListWidget):
         self.setObjectName("folders")
         self.setAccessibleName(tr("Folders"))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.place = Place(Folder.INBOX)
-        self._places: list[Place] = []
+        self.place = MailFolder(Folder.INBOX)
+        self._places: list[MailFolder] = []
         self.currentRowChanged.connect(self._on_row)
         self.show_counts({}, 0)
 
@@ -39,17 +39,17 @@ class FolderList(QListWidget):
             if folder is Folder.BULLETINS and topic
         }
         rows = [
-            (Place(Folder.INBOX), tr("Inbox"), counts.get((Folder.INBOX, ""), (0, 0))[1]),
-            (Place(Folder.BULLETINS), tr("Bulletins"), sum(topics.values())),
+            (MailFolder(Folder.INBOX), tr("Inbox"), counts.get((Folder.INBOX, ""), (0, 0))[1]),
+            (MailFolder(Folder.BULLETINS), tr("Bulletins"), sum(topics.values())),
             *(
-                (Place(Folder.BULLETINS, topic), f"    {one_line(topic)}", unread)
+                (MailFolder(Folder.BULLETINS, topic), f"    {one_line(topic)}", unread)
                 for topic, unread in topics.items()
             ),
-            (Place(None), tr("Bulletin list"), offers),
-            (Place(Folder.OUTBOX), tr("Outbox"), counts.get((Folder.OUTBOX, ""), (0, 0))[0]),
-            (Place(Folder.SENT), tr("Sent"), 0),
-            (Place(Folder.DRAFTS), tr("Drafts"), counts.get((Folder.DRAFTS, ""), (0, 0))[0]),
-            (Place(Folder.TRASH), tr("Trash"), 0),
+            (MailFolder(None), tr("Bulletin list"), offers),
+            (MailFolder(Folder.OUTBOX), tr("Outbox"), counts.get((Folder.OUTBOX, ""), (0, 0))[0]),
+            (MailFolder(Folder.SENT), tr("Sent"), 0),
+            (MailFolder(Folder.DRAFTS), tr("Drafts"), counts.get((Folder.DRAFTS, ""), (0, 0))[0]),
+            (MailFolder(Folder.TRASH), tr("Trash"), 0),
         ]
         self.blockSignals(True)
         if (places := [place for place, _, _ in rows]) != self._places:
@@ -66,7 +66,7 @@ class FolderList(QListWidget):
         self.place = places[self.currentRow()]
         self.blockSignals(False)
 
-    def go_to(self, place: Place) -> None:
+    def go_to(self, place: MailFolder) -> None:
         self.setCurrentRow(self._places.index(place))
 
     def _on_row(self, row: int) -> None:

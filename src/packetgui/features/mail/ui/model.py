@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PySide6.QtGui import QFont
 
 from packetgui.i18n import tr
-from packetgui.mail.bbs_lists import Offer
+from packetgui.mail.bbs_lists import ListedBulletin
 from packetgui.mail.export import one_line
 from packetgui.mail.records import Folder, Message
 from packetgui.text.charsets import decode_whole
@@ -19,12 +19,14 @@ SENDER, TO, DATE, SUBJECT = range(4)
 
 
 class MailModel(QAbstractTableModel):
-    def __init__(self, tick: Callable[[Offer, bool], object], with_name: Callable[[str], str]) -> None:
+    def __init__(
+        self, tick: Callable[[ListedBulletin, bool], object], with_name: Callable[[str], str]
+    ) -> None:
         super().__init__()
-        self.rows: Sequence[Message | Offer] = []
+        self.rows: Sequence[Message | ListedBulletin] = []
         self._tick, self._with_name = tick, with_name
 
-    def show(self, rows: Sequence[Message | Offer]) -> None:
+    def show(self, rows: Sequence[Message | ListedBulletin]) -> None:
         self.beginResetModel()
         self.rows = rows
         self.endResetModel()
@@ -40,13 +42,17 @@ class MailModel(QAbstractTableModel):
     ) -> Any:
         if orientation is not Qt.Orientation.Horizontal or role != Qt.ItemDataRole.DisplayRole:
             return None
-        are_offers = bool(self.rows) and isinstance(self.rows[0], Offer)
+        are_offers = bool(self.rows) and isinstance(self.rows[0], ListedBulletin)
         return (tr("From"), tr("To"), tr("Box and size") if are_offers else tr("Date"), tr("Subject"))[
             section
         ]
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        can_tick = index.isValid() and index.column() == SENDER and isinstance(self.rows[index.row()], Offer)
+        can_tick = (
+            index.isValid()
+            and index.column() == SENDER
+            and isinstance(self.rows[index.row()], ListedBulletin)
+        )
         return super().flags(index) | (
             Qt.ItemFlag.ItemIsUserCheckable if can_tick else Qt.ItemFlag.NoItemFlags
         )
@@ -54,7 +60,7 @@ class MailModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         item = self.rows[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
-            if isinstance(item, Offer):
+            if isinstance(item, ListedBulletin):
                 texts = (
                     self._with_name(item.row.sender),
                     item.row.to,
@@ -71,7 +77,11 @@ class MailModel(QAbstractTableModel):
                     subject,
                 )
             return one_line(texts[index.column()])
-        if role == Qt.ItemDataRole.CheckStateRole and isinstance(item, Offer) and index.column() == SENDER:
+        if (
+            role == Qt.ItemDataRole.CheckStateRole
+            and isinstance(item, ListedBulletin)
+            and index.column() == SENDER
+        ):
             return Qt.CheckState.Checked if item.wanted else Qt.CheckState.Unchecked
         if role == Qt.ItemDataRole.FontRole and isinstance(item, Message) and item.unread:
             font = QFont()
@@ -80,7 +90,10 @@ class MailModel(QAbstractTableModel):
         return None
 
     def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
-        if isinstance(item := self.rows[index.row()], Offer) and role == Qt.ItemDataRole.CheckStateRole:
+        if (
+            isinstance(item := self.rows[index.row()], ListedBulletin)
+            and role == Qt.ItemDataRole.CheckStateRole
+        ):
             self._tick(item, Qt.CheckState(value) is Qt.CheckState.Checked)
             return True
         return False

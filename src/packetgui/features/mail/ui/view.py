@@ -18,14 +18,14 @@ from PySide6.QtWidgets import (
 )
 
 from packetgui.errors import InputError
-from packetgui.features.mail.service import PostOffice
+from packetgui.features.mail.service import MailService
 from packetgui.features.mail.ui.editor import MailEditor
-from packetgui.features.mail.ui.folders import FolderList, Place
+from packetgui.features.mail.ui.folders import FolderList, MailFolder
 from packetgui.features.mail.ui.model import DATE, SENDER, TO, MailModel
 from packetgui.i18n import tr
 from packetgui.mail import export
 from packetgui.mail.attachments import Attachment, attachments
-from packetgui.mail.bbs_lists import BoxLists, Offer, load_offers
+from packetgui.mail.bbs_lists import BbsLists, ListedBulletin, load_offers
 from packetgui.mail.records import Folder, Message
 from packetgui.mail.sending import doubt_text
 from packetgui.station.station import Notice, Station
@@ -50,7 +50,7 @@ class MailView(QWidget):
     changed = Signal()
     """What is selected."""
 
-    def __init__(self, station: Station, office: PostOffice, later: Later) -> None:
+    def __init__(self, station: Station, office: MailService, later: Later) -> None:
         super().__init__()
         self._station, self._office, self._later = station, office, later
         self.message: Message | None = None
@@ -142,7 +142,9 @@ class MailView(QWidget):
         store, place, words = self._office.store, self.folders.place, self.search.text().strip()
         self._loads = load = self._loads + 1
 
-        def read() -> tuple[dict[tuple[Folder, str], tuple[int, int]], int, Sequence[Message | Offer]]:
+        def read() -> tuple[
+            dict[tuple[Folder, str], tuple[int, int]], int, Sequence[Message | ListedBulletin]
+        ]:
             offers = load_offers(store.path)
             if place.folder is None:
                 matching = [
@@ -167,7 +169,7 @@ class MailView(QWidget):
             pass
         self.table.selectRow(0)
 
-    def _show_rows(self, rows: Sequence[Message | Offer]) -> None:
+    def _show_rows(self, rows: Sequence[Message | ListedBulletin]) -> None:
         """New mail moves neither the selection nor the view."""
         ids, bar, selection = (
             {each.id for each in self.chosen},
@@ -290,16 +292,16 @@ class MailView(QWidget):
         parts = export.export(self._office.store.whole(ids[::-1]), mbox=path.suffix.lower() != ".txt")
         await asyncio.to_thread(lambda: write_text(path, "".join(parts)))
 
-    def _tick(self, offer: Offer, wanted: bool) -> None:
-        lists = BoxLists(self._office.store.path, offer.box)
+    def _tick(self, offer: ListedBulletin, wanted: bool) -> None:
+        lists = BbsLists(self._office.store.path, offer.box)
         self._later(self._office.write(lambda: lists.set_wanted(offer.key, wanted)))
 
     def _empty_hint(self) -> str:
         if self.search.text().strip():
             return tr("Nothing was found.")
         return {
-            Place(Folder.INBOX): tr("Your mail appears here. Choose Get mail."),
-            Place(None): tr(
+            MailFolder(Folder.INBOX): tr("Your mail appears here. Choose Get mail."),
+            MailFolder(None): tr(
                 "The bulletins that mailboxes offer appear here. Tick those that the next Get "
                 "mail should fetch."
             ),

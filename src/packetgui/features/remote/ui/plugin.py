@@ -64,7 +64,7 @@ class CallersMenu:
     def _say_farewell(self) -> None:
         channel = self._window.tabs.channel
         channel.check_free()
-        commands.say_farewell(self._window.services.attendants[channel])
+        commands.say_farewell(self._window.services.responders[channel])
 
     def _insert_snippet(self, number: int) -> None:
         page, snippets = self._window.tabs.page, self._station.settings.snippets

@@ -7,14 +7,14 @@ from packetgui.features.setup.doctor import device_files, installation, sound
 from packetgui.features.setup.doctor.devices import DeviceCheck, ptt_files
 from packetgui.features.setup.doctor.findings import Finding, Grade
 from packetgui.i18n import tr
-from packetgui.ports.url import DeviceUrl, Line
+from packetgui.ports.url import DeviceUrl, LineKind
 from packetgui.station.station import Station
 
 
 async def examine(station: Station, picked: Sequence[str] = ()) -> AsyncIterator[Finding]:
     """`picked` are the serial ports, and the addresses of the station's devices, that may be asked."""
     devices = _parse(station.settings.devices)
-    files = [each.address for each in devices if each.line is Line.SERIAL] + ptt_files(devices)
+    files = [each.address for each in devices if each.line is LineKind.SERIAL] + ptt_files(devices)
     for title, checks in (
         (tr("Program"), installation.check_program()),
         (tr("Profile"), _check_profile(station)),

@@ -16,12 +16,12 @@ from packetgui.features.setup.doctor.device_files import obstacle, same_port
 from packetgui.features.setup.doctor.findings import Finding, Grade
 from packetgui.features.setup.probe import check_ready, found_tnc, probe, vouch_for
 from packetgui.host.autobaud import speeds_to_try
-from packetgui.host.detect import knock
+from packetgui.host.detect import detect_tnc
 from packetgui.i18n import tr
 from packetgui.ports.open_stream import open_stream
 from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.sound.ptt import VOX, PttChoice
-from packetgui.ports.url import DeviceUrl, Line
+from packetgui.ports.url import DeviceUrl, LineKind
 from packetgui.station.station import Station
 from packetgui.transports.hostmode.device_names import name_of
 
@@ -53,7 +53,7 @@ class DeviceCheck:
     async def _check_line(self, device: DeviceUrl, is_picked: bool) -> Finding:
         held = (each for each in self.station.devices if each.address)
         is_ours = any(same_port(each.address, device.address) for each in held)
-        if device.line is Line.SERIAL:
+        if device.line is LineKind.SERIAL:
             if found := await asyncio.to_thread(obstacle, device.address, is_ours):
                 return found
             if is_picked and not is_ours and (refusal := self._refusal(device.address)):
@@ -63,10 +63,10 @@ class DeviceCheck:
             return Finding(Grade.GOOD, text, found_tnc(tnc.name) if tnc and device.stands_alone else "")
         if is_picked and device.protocol == "hostmode":
             return await _ask_hostmode(device)
-        if is_picked or device.line is Line.NONE:
+        if is_picked or device.line is LineKind.NONE:
             return Finding(Grade.GOOD, await probe(device, self.station))
         hint = tr("To ask the device, use Ask in the window or “--probe {name}”.", name=device.address)
-        if device.line is Line.TCP:
+        if device.line is LineKind.TCP:
             (await open_stream(device)).close()
             return Finding(Grade.GOOD, tr("{name} takes a connection.", name=name_of(device)), hint)
         return Finding(Grade.NOTE, tr("{name} was not opened.", name=name_of(device)), hint)
@@ -104,7 +104,7 @@ class DeviceCheck:
 async def _ask_hostmode(device: DeviceUrl) -> Finding:
     for speed in speeds_to_try(device):
         with closing(await open_stream(device, speed)) as stream:
-            if name := await knock(stream, speed):
+            if name := await detect_tnc(stream, speed):
                 return Finding(Grade.GOOD, found_tnc(name, speed))
     return Finding(
         Grade.PROBLEM,

@@ -13,11 +13,11 @@ from packetgui.i18n import tr
 from packetgui.ports.kinds import DEVICES, KINDS
 from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.streams.serial import find_serial_ports
-from packetgui.ports.url import DeviceUrl, Line
+from packetgui.ports.url import DeviceUrl, LineKind
 from packetgui.station.station import Station
 from packetgui.ui.widgets.basic import choice_box, label, restyle, row, spawn
 
-_NETWORK = (Line.TCP, Line.UDP)
+_NETWORK = (LineKind.TCP, LineKind.UDP)
 _USUAL_ADDRESSES = {scheme: kind.usual_address for scheme, kind in KINDS.items() if kind.usual_address}
 
 
@@ -36,7 +36,7 @@ class DeviceEditor(QObject):
         self._work: list[asyncio.Task[None]] = []
         self.kind = choice_box(tr("Device"), {key: kind[0] for key, kind in _kinds().items()}, device.scheme)
         self.port = QComboBox(editable=True)
-        self.port.setEditText(device.address if device.line is Line.SERIAL else "")
+        self.port.setEditText(device.address if device.line is LineKind.SERIAL else "")
         self.address = QLineEdit(
             device.address if device.line in _NETWORK else "", placeholderText="192.168.1.20:10093"
         )
@@ -51,7 +51,7 @@ class DeviceEditor(QObject):
         form.addRow(tr("Serial port"), self.port)
         form.addRow(tr("Address and port"), self.address)
         is_sound = device.scheme == "sound"
-        self.options = OptionRows(form, {} if device.line is Line.NONE else device.options)
+        self.options = OptionRows(form, {} if device.line is LineKind.NONE else device.options)
         self.sound = SoundPicker(form, SoundOptions.parse(device.options if is_sound else {}))
         self.kind.currentIndexChanged.connect(self._change_kind)
         self.test.clicked.connect(lambda: self._work.append(spawn(self._try())))
@@ -66,14 +66,14 @@ class DeviceEditor(QObject):
             return DeviceUrl("sound", options={"in": self.sound.input.currentData()})
         if kind.scheme == "practice":
             return self._given if self._given.scheme == "practice" else kind
-        address = self.port.currentText() if kind.line is Line.SERIAL else self.address.text()
+        address = self.port.currentText() if kind.line is LineKind.SERIAL else self.address.text()
         return DeviceUrl(kind.scheme, address.strip(), self.options.value(kind))
 
     def value(self) -> DeviceUrl:
         draft = self.draft()
         if draft.scheme == "sound":
             return DeviceUrl("sound", options=self.sound.value().as_options())
-        if draft.line is Line.SERIAL and not draft.address:
+        if draft.line is LineKind.SERIAL and not draft.address:
             raise InputError(
                 tr("Choose a serial port. If none is listed, check that the device is plugged in.")
             )
@@ -91,14 +91,14 @@ class DeviceEditor(QObject):
         kind = DeviceUrl(self.kind.currentData())
         self._form.setRowVisible(self._first_row, visible)
         self._form.setRowVisible(self.result, visible)
-        self._form.setRowVisible(self.port, visible and kind.line is Line.SERIAL)
+        self._form.setRowVisible(self.port, visible and kind.line is LineKind.SERIAL)
         self._form.setRowVisible(self.address, visible and kind.line in _NETWORK)
         self.options.show_for(kind if visible else None)
         self.sound.set_visible(visible and kind.scheme == "sound")
         if not visible:
             return
         self._say(_kinds()[kind.scheme][1], "muted")
-        if kind.line is Line.SERIAL:
+        if kind.line is LineKind.SERIAL:
             self._work.append(spawn(self._list_ports()))
         elif kind.scheme == "sound":
             self._work.append(spawn(self._list_sound_devices()))

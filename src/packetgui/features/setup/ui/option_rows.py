@@ -8,7 +8,7 @@ from packetgui.host.autobaud import USUAL_SPEEDS
 from packetgui.i18n import tr
 from packetgui.ports.airtime import LONGEST_TRANSMISSION
 from packetgui.ports.radio import USUAL_AIR_RATE
-from packetgui.ports.url import LONGEST_KEEPALIVE, PORT_OPTIONS, DeviceUrl, Line
+from packetgui.ports.url import LONGEST_KEEPALIVE, PORT_OPTIONS, DeviceUrl, LineKind
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import choice_box, named
 
@@ -76,7 +76,7 @@ class OptionRows:
         self._preset.currentIndexChanged.connect(self._change_preset)
 
     def show_for(self, kind: DeviceUrl | None) -> None:
-        self._allowed = kind.allowed_options if kind and kind.line is not Line.NONE else ()
+        self._allowed = kind.allowed_options if kind and kind.line is not LineKind.NONE else ()
         self._speed.setItemText(
             0, tr("Find it") if kind and kind.protocol == "hostmode" else tr("Usual (9600)")
         )

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QStackedWidget, QWidget
 
 from packetgui.errors import InputError
-from packetgui.features.setup.ui.settings_form import Form
+from packetgui.features.setup.ui.settings_form import SettingsForm
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
 from packetgui.station.settings import Settings
@@ -45,7 +45,7 @@ class SettingsDialog(Dialog):
         """It opens at the page that has the setting `first`."""
         self._station, self._save, pages = station, save, _pages()
         self.search, self.pages = filter_field(tr("Search the settings")), page_list(pages)
-        self.forms = [Form(station, station.settings, names.split()) for names in pages.values()]
+        self.forms = [SettingsForm(station, station.settings, names.split()) for names in pages.values()]
         body, side, self._stack = QWidget(), QWidget(), QStackedWidget()
         stack(side, self.search, self.pages).setSpacing(8)
         side.setFixedWidth(side.fontMetrics().averageCharWidth() * 31)
@@ -90,7 +90,7 @@ class SettingsDialog(Dialog):
         self._save(replace(self._station.settings, **values))
 
 
-def _scrolling(form: Form) -> QScrollArea:
+def _scrolling(form: SettingsForm) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -99,7 +99,7 @@ def _scrolling(form: Form) -> QScrollArea:
 
 
 def first_start_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
-    form = Form(station, station.settings, ("call", "devices"))
+    form = SettingsForm(station, station.settings, ("call", "devices"))
     assert form.picker
     form.picker.offer_one_device()
     dialog = Dialog(
@@ -123,7 +123,10 @@ def channel_dialog(parent: QWidget, station: Station, channel: Channel, save: Sa
     }
     names = ("call", "packet_length", "charset") if channel.number else ("packet_length", "charset")
     own.pop("remote", None)
-    form, obeys = Form(station, replace(station.settings, **own), names), {"": None, "on": True, "off": False}
+    form, obeys = (
+        SettingsForm(station, replace(station.settings, **own), names),
+        {"": None, "on": True, "off": False},
+    )
     titles = {"": tr("As the station’s setting"), "on": tr("On, also when you have called"), "off": tr("Off")}
     chosen = next(
         key for key, value in obeys.items() if value is station.settings.of_channel(channel.number).remote

@@ -65,7 +65,7 @@ def _editor(option: Option, value: Any) -> tuple[QWidget, Callable[[], object], 
     return text, text.text, text.textChanged
 
 
-class Form(QWidget):
+class SettingsForm(QWidget):
     def __init__(self, station: Station, settings: Settings, names: Sequence[str]) -> None:
         super().__init__()
         self.picker: DevicePicker | None = None

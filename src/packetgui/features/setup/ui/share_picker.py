@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox
 
 from packetgui.i18n import tr
-from packetgui.ports.url import LISTENERS, LOOPBACK, DeviceUrl, Line
+from packetgui.ports.url import LISTENERS, LOOPBACK, DeviceUrl, LineKind
 from packetgui.transports.hostmode.sharing import is_local
 from packetgui.ui.widgets.basic import label, named, row
 
@@ -76,7 +76,7 @@ class SharePicker:
 
     def _url(self, scheme: str) -> DeviceUrl:
         place, given = self.places[scheme].text().strip(), self._given.get(scheme)
-        if DeviceUrl(scheme).line is Line.PTY:
+        if DeviceUrl(scheme).line is LineKind.PTY:
             return DeviceUrl(scheme, place)
         host = _EVERYWHERE if self.everywhere.isChecked() else LOOPBACK
         if given and self.everywhere.isChecked() == self._was_open:

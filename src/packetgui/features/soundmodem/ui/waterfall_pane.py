@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
-from packetgui.features.soundmodem.calibration import LevelAdvisor, Verdict
+from packetgui.features.soundmodem.calibration import LevelAdvice, LevelAdvisor
 from packetgui.i18n import tr
 from packetgui.modem.modes import TONES
 from packetgui.ports.radio import Audio
@@ -12,7 +12,7 @@ from packetgui.station.station import Station
 from packetgui.ui.widgets.basic import label, named, restyle, row, stack
 from packetgui.ui.widgets.scopes import Waterfall
 
-_TONES = {Verdict.GOOD: "good", Verdict.POOR: "warning", Verdict.UNKNOWN: "muted"}
+_TONES = {LevelAdvice.GOOD: "good", LevelAdvice.POOR: "warning", LevelAdvice.UNKNOWN: "muted"}
 
 
 class RadioPane(QWidget):

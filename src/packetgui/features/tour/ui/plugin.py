@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from packetgui.ui.shell.window import MainWindow
 
 
-class Step(Enum):
+class TourStep(Enum):
     CALL = auto()
     TYPE = auto()
     FETCH = auto()
@@ -28,13 +28,13 @@ class Guide(Banner):
         super().__init__()
         self._window, self._station = window, window.station
         self._has_talked = self._has_read = False
-        self._step: Step | None = None
+        self._step: TourStep | None = None
         self.dismissed.connect(self._stop)
         self._station.for_each_channel(lambda each: each.transcript.shown.connect(lambda _: self.refresh()))
 
     def refresh(self) -> None:
         station = self._station
-        if self._step is Step.END and not station.settings.hints and station.is_practice:
+        if self._step is TourStep.END and not station.settings.hints and station.is_practice:
             return
         is_wanted = (
             station.settings.hints and station.is_practice and station.is_ready and station.settings.call
@@ -43,45 +43,45 @@ class Guide(Banner):
         if step != self._step:
             self._step = step
             self._show(step) if step else self.hide()
-            if step is Step.END:
+            if step is TourStep.END:
                 self._stop()
                 self._has_talked = self._has_read = False
 
-    def _next_step(self) -> Step | None:
+    def _next_step(self) -> TourStep | None:
         channels, mail = self._station.busy_channels, self._window.mail
         links = [each for each in channels if each.progress.phase is Phase.CONNECTED and not each.is_reserved]
         self._has_talked |= any(each.bytes_received for each in links)
         self._has_read |= mail.place.isVisible() and mail.view.message is not None
         if self._has_read:
-            return Step.END
+            return TourStep.END
         if not self._has_talked:
-            return Step.TYPE if links else None if channels else Step.CALL
+            return TourStep.TYPE if links else None if channels else TourStep.CALL
         if mail.office.progress:
             return None
-        return Step.READ if mail.unread else Step.FETCH
+        return TourStep.READ if mail.unread else TourStep.FETCH
 
-    def _show(self, step: Step) -> None:
+    def _show(self, step: TourStep) -> None:
         window = self._window
-        hints: dict[Step, tuple[str, str, Callable[[], object]]] = {
-            Step.CALL: (
+        hints: dict[TourStep, tuple[str, str, Callable[[], object]]] = {
+            TourStep.CALL: (
                 tr("Nothing here goes on the air. Call ECHO, who sends back what you type."),
                 tr("Call ECHO"),
                 partial(window.call, Route.parse("ECHO")),
             ),
-            Step.TYPE: (tr("You are connected. Type a line, and press Enter."), "", self.hide),
-            Step.FETCH: (
+            TourStep.TYPE: (tr("You are connected. Type a line, and press Enter."), "", self.hide),
+            TourStep.FETCH: (
                 tr("That was a QSO. The mailbox MAIL has a message for you."),
                 tr("Get mail"),
                 window.mail.get_mail,
             ),
-            Step.READ: (tr("Your mail has arrived."), tr("Read it"), self._read),
-            Step.END: (
+            TourStep.READ: (tr("Your mail has arrived."), tr("Read it"), self._read),
+            TourStep.END: (
                 tr("You know the way now. For a real radio, choose its device in the settings."),
                 tr("Settings…"),
                 partial(window.open_settings, "devices"),
             ),
         }
-        if step is Step.READ and not window.news.property("warning"):
+        if step is TourStep.READ and not window.news.property("warning"):
             window.news.hide()  # It says the same.
         text, title, run = hints[step]
         self.say(text, button=(title, partial(window.attempt, run)) if title else None, lasting=True)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QShowEvent
 from PySide6.QtWidgets import QComboBox, QSplitter, QWidget
 
-from packetgui.features.watch.traffic import DAY, Frequency, Traffic
+from packetgui.features.watch.traffic import DAY, PortTraffic, Traffic
 from packetgui.i18n import tr, trn
 from packetgui.station.station import Station
 from packetgui.ui.widgets import theme
@@ -164,7 +164,7 @@ class FrequencyPane(QWidget):
                 self.port.addItem(tr("Port {number}", number=number), number)
         self.port.setVisible(self.port.count() > 1)
         port, minutes, now = self.port.currentData() or 1, self.span.currentData(), time.time()
-        frequency, speed = self._traffic.ports.get(port, Frequency()), self._traffic.speed(port)
+        frequency, speed = self._traffic.ports.get(port, PortTraffic()), self._traffic.speed(port)
         own = self._station.settings.call or tr("You")
         self.network.show_network(own, *frequency.network(now - 60 * minutes, _MOST_STATIONS))
         self.load.show_load(frequency.load(now, minutes, _BARS, speed), minutes, speed)
