@@ -19,8 +19,8 @@ from benchmarks.channels import PATHS, RATE, make_frames, ramp, threshold
 from benchmarks.table import table
 from packetgui.modem.modes import BAUD_RATES
 from packetgui.modem.transmitter import transmission
-from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.sound.receiver import AudioReceiver, warm_up
+from packetgui.ports.sound_options import SoundOptions
 
 RECORDINGS = Path(__file__).resolve().parents[2] / "shared" / "data" / "recordings"
 _BLOCK = 0.01

@@ -10,9 +10,9 @@ from packetgui.ax25.frame import PID_TEXT, Frame, Kind
 from packetgui.ports.kiss import KissDevice, KissPort
 from packetgui.ports.kiss_switch import KissSwitch
 from packetgui.ports.radio import CsmaParams
-from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.sound.radio import SoundRadio
 from packetgui.ports.sound.receiver import AudioReceiver
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.streams.tcp import open_tcp
 from packetgui.ports.url import DeviceUrl
 from packetgui.wire.kiss import Checksum

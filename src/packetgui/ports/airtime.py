@@ -1,5 +1,6 @@
 """How long frames take on the air, and how much of that a device may be given at once."""
 
+USUAL_AIR_RATE = 1200
 LONGEST_TRANSMISSION = 60.0
 """Of our own modem, which the transmit switch cuts off. It is also the most that an option may ask for."""
 LONGEST_ON_MODEM_PROGRAM = 30.0

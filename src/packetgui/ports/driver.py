@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM, SHORT_TRANSMISSION
-from packetgui.ports.radio import USUAL_AIR_RATE, Radio
+from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM, SHORT_TRANSMISSION, USUAL_AIR_RATE
+from packetgui.ports.radio import Radio
 from packetgui.ports.streams.base import Opener, Stream
 
 if TYPE_CHECKING:  # URLs are parsed with the table that names the drivers.

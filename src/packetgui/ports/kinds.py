@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from packetgui.i18n import tr
-from packetgui.ports import agwpe, axudp, kiss, sixpack
+from packetgui.ports import agwpe, axudp, kiss, sixpack, sound_options
 from packetgui.ports.driver import Driver
 from packetgui.ports.sound import driver as sound_driver
-from packetgui.ports.sound import options as sound_options
 
 
 class LineKind(Enum):

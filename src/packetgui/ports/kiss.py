@@ -21,6 +21,20 @@ _MAX_UNCONFIRMED = 500
 _CHANNEL_ACCESS = 1.0
 
 
+async def _enter_kiss(switch: KissSwitch, stream: Stream) -> bool:
+    """Send the commands that put the TNC into KISS. Return False if a prompt was due and it stayed silent."""
+    answer = b""
+    has_answered = False
+    for step in switch.start:
+        if step.prompt in answer:
+            stream.write(step.text)
+            await asyncio.sleep(step.pause)
+            # A TAPR TNC leaves the factory with a parity bit.
+            answer = bytes(byte & 0x7F for byte in await stream.read(0))
+            has_answered |= bool(answer)
+    return has_answered or not any(step.prompt for step in switch.start)
+
+
 class KissDevice(Device):
     def __init__(self, opener: Opener, checksum: Checksum, switch: KissSwitch) -> None:
         super().__init__(opener)
@@ -40,7 +54,8 @@ class KissDevice(Device):
             self._show(PortStatus(status=tr("Putting the TNC into KISS…")))
         try:
             silence = tr("{name} shows no prompt. If nothing is heard, check the speed.", name=stream.name)
-            self._show(PortStatus(is_open=True, warning="" if await self.switch.enter(stream) else silence))
+            has_answered = await _enter_kiss(self.switch, stream)
+            self._show(PortStatus(is_open=True, warning="" if has_answered else silence))
             while True:
                 self._take(await stream.read(), stream.name)
         finally:

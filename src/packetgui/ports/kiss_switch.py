@@ -4,7 +4,6 @@ A TNC may be in any mode when we come, and text in the wrong one goes on the air
 KISS, and then types each command only behind an ESC or at the prompt that it is meant for.
 """
 
-import asyncio
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,8 +11,7 @@ from typing import Self
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
-from packetgui.ports.radio import USUAL_AIR_RATE
-from packetgui.ports.streams.base import Stream
+from packetgui.ports.airtime import USUAL_AIR_RATE
 from packetgui.wire.kiss import FEND, LEAVE_KISS, KissCommand
 
 _CANCEL = b"\x18"
@@ -112,15 +110,3 @@ class KissSwitch:
             SwitchStep(line, _RESTART if n == len(lines) else _ANSWER) for n, line in enumerate(lines, 1)
         )
         return cls(own or preset, stop or (LEAVE_KISS if preset else b""))
-
-    async def enter(self, stream: Stream) -> bool:
-        """False if a prompt that we waited for never came, and neither did anything else."""
-        said, has_spoken = b"", False
-        for step in self.start:
-            if step.prompt in said:
-                stream.write(step.text)
-                await asyncio.sleep(step.pause)
-                # A TAPR TNC leaves the factory with a parity bit.
-                said = bytes(byte & 0x7F for byte in await stream.read(0))
-                has_spoken |= bool(said)
-        return has_spoken or not any(step.prompt for step in self.start)

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Protocol
 from packetgui.ax25.airtime import BITS_PER_BYTE
 from packetgui.modem.modes import Counters, Probe
 from packetgui.ports.airtime import LONGEST_TRANSMISSION
+from packetgui.ports.airtime import USUAL_AIR_RATE as USUAL_AIR_RATE
 
 if TYPE_CHECKING:
     from packetgui.modem.kernel import Samples
-
-USUAL_AIR_RATE = 1200
 
 
 @dataclass(slots=True)

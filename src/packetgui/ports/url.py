@@ -8,12 +8,11 @@ from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
-from packetgui.ports import kiss_switch
+from packetgui.ports import kiss_switch, sound_options
 from packetgui.ports.airtime import LONGEST_TRANSMISSION
 from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind
 from packetgui.ports.kinds import PORT_OPTIONS as PORT_OPTIONS
 from packetgui.ports.kinds import LineKind as LineKind
-from packetgui.ports.sound import options as sound_options
 from packetgui.wire.kiss import Checksum
 
 LONGEST_KEEPALIVE = 3600

@@ -5,7 +5,7 @@ import math
 from packetgui.ax25.address import Route
 from packetgui.ax25.airtime import AirtimeClock
 from packetgui.ports.driver import air_rate_of
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 

@@ -8,7 +8,7 @@ import pytest
 
 from packetgui.errors import DeviceError
 from packetgui.ports.sound import card as sound_card
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 
 RATE, SIZE = 48000, 38400
 

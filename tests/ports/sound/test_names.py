@@ -9,7 +9,7 @@ from packetgui.errors import DeviceError
 from packetgui.ports.sound import alsa_cards, hardware
 from packetgui.ports.sound import card as sound_card
 from packetgui.ports.sound.card import choose_device, find_sound_devices
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 
 USB = "USB Audio Device: -"
 CARDS = {0: "HDA Intel PCH", 1: "USB Audio Device", 2: "USB Audio Device"}

@@ -14,13 +14,13 @@ from packetgui.assets import AS_PTT_GUARD
 from packetgui.errors import DeviceError, InputError
 from packetgui.ports.sound import ptt
 from packetgui.ports.sound.keyer import Keyer
-from packetgui.ports.sound.ptt import PttChoice
+from packetgui.ports.sound_options import PttChoice
 
 sound_rig = pytest.importorskip("tests.support.peers.sound_rig", reason="needs Linux")
 KEY_AND_WAIT = """
 import asyncio, sys
 from packetgui.ports.sound.keyer import Keyer
-from packetgui.ports.sound.ptt import PttChoice
+from packetgui.ports.sound_options import PttChoice
 keyer = Keyer(PttChoice.parse(sys.argv[1]))
 asyncio.run(keyer.key(float(sys.argv[2])))
 sys.exit(eval(sys.stdin.readline()))

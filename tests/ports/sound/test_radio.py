@@ -12,9 +12,9 @@ from packetgui.errors import DeviceError, InputError
 from packetgui.modem.bank import Bank
 from packetgui.modem.modes import Counters, Decoded, Framing, Probe
 from packetgui.ports.sound.card import choose_device, find_sound_devices, lasting_name
-from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.sound.radio import SoundRadio
 from packetgui.ports.sound.receiver import AudioReceiver, RxResult
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.url import DeviceUrl
 from tests.support.air import frame, ui
 

@@ -12,8 +12,7 @@ import pytest
 from packetgui.assets import AS_PTT_GUARD
 from packetgui.ports.sound import ptt
 from packetgui.ports.sound.keyer import Keyer
-from packetgui.ports.sound.options import SoundOptions
-from packetgui.ports.sound.ptt import PttChoice
+from packetgui.ports.sound_options import PttChoice, SoundOptions
 from packetgui.ports.url import DeviceUrl
 from tests.support.processes import free_port
 

@@ -21,7 +21,7 @@ from packetgui.modem.kernel import Samples
 from packetgui.ports.sound.alsa_cards import Address, parse_address
 from packetgui.ports.sound.names import address_in, fitting_names, is_one_of_several, name_devices
 from packetgui.ports.sound.names import lasting_name as lasting_name
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 
 _BUFFER = 0.6
 _PERIOD = 0.01

@@ -5,7 +5,7 @@ from contextlib import closing
 
 from packetgui.i18n import tr
 from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 
 
 def attach(hookup: AttachRequest) -> Attached:

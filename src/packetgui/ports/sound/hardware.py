@@ -14,8 +14,8 @@ from packetgui.modem.kernel import Samples
 from packetgui.modem.modes import Counters
 from packetgui.ports.sound.card import SoundCard
 from packetgui.ports.sound.keyer import Keyer
-from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.sound.receiver import AudioReceiver, RxResult, warm_up
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.streams.base import call_from_thread
 
 Result = TypeVar("Result")

@@ -10,7 +10,7 @@ from contextlib import suppress
 from packetgui.assets import AS_PTT_GUARD, own_command
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
-from packetgui.ports.sound.ptt import VOX, PttChoice
+from packetgui.ports.sound_options import VOX, PttChoice
 from packetgui.ports.streams.trace import Event, TracedLine
 
 if sys.platform == "win32":

@@ -3,61 +3,19 @@
 import re
 import socket
 import sys
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, Self
+from typing import Protocol
 
 import serial
 
-from packetgui.errors import InputError
 from packetgui.i18n import tr
+from packetgui.ports.sound_options import PttChoice
 
-VOX = "vox"
-RIGCTLD_DATA = "rigctld-data"
 _RIGCTLD_TIMEOUT = 2.0
 _LONGEST_ANSWER = 200
 _PTT_OFF, _PTT_ON, _PTT_ON_DATA = 0, 1, 3
 _VFO_MODE = re.compile(r"(?:CHKVFO )?([01])")
 """The answer to chk_vfo. Hamlib 3 puts a word before the digit."""
-_FORMS = re.compile(
-    r"(?P<kind>vox)|(?P<serial>-?(?:rts|dtr)):(?P<port>.+)"
-    r"|(?P<rigctld>rigctld(?P<data>-data)?)(?::(?://)?(?P<host>[^/]+):(?P<tcp>[0-9]{1,5}))?"
-    r"|(?P<cm108>cm108):(?P<file>.+?)(?::(?P<gpio>[1-8]))?",
-    re.IGNORECASE,
-)
-
-
-@dataclass(frozen=True, slots=True)
-class PttChoice:
-    kind: str = VOX
-    """vox, rts, -rts, dtr, -dtr, rigctld or cm108."""
-    place: str = ""
-    number: int = 0
-    """The TCP port, or the GPIO pin."""
-    keys_data_input: bool = False
-    """A radio such as the Kenwood TS-590 sends its microphone unless rigctld asks for the data input."""
-
-    @classmethod
-    def parse(cls, text: str) -> Self:
-        found = _FORMS.fullmatch(text.strip())
-        if not found or not text.isprintable() or int(found["tcp"] or 0) > 65535:
-            examples = "vox, rts:/dev/ttyUSB0, -dtr:COM3, rigctld:127.0.0.1:4532, cm108:/dev/hidraw0"
-            raise InputError(tr("“{text}” is not known here. Examples: {list}", text=text, list=examples))
-        if found["serial"]:
-            return cls(found["serial"].lower(), found["port"])
-        if found["rigctld"]:
-            return cls(
-                "rigctld", found["host"] or "127.0.0.1", int(found["tcp"] or 4532), bool(found["data"])
-            )
-        return cls("cm108", found["file"], int(found["gpio"] or 3)) if found["cm108"] else cls()
-
-    @property
-    def way(self) -> str:
-        """The word with which the choice begins in a URL."""
-        return RIGCTLD_DATA if self.keys_data_input else self.kind
-
-    def __str__(self) -> str:
-        return ":".join(str(part) for part in (self.way, self.place, self.number) if part)
 
 
 class Switch(Protocol):

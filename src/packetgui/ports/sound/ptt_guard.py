@@ -15,7 +15,8 @@ import time
 from contextlib import suppress
 
 from packetgui.errors import InputError, system_words
-from packetgui.ports.sound.ptt import PttChoice, Switch, open_switch
+from packetgui.ports.sound.ptt import Switch, open_switch
+from packetgui.ports.sound_options import PttChoice
 
 _RETRY_INTERVAL = 0.25
 _LAST_TRIES = 120

@@ -17,8 +17,8 @@ from packetgui.modem.transmitter import channel_bits, framing_for, transmission
 from packetgui.ports.csma import ContendingRadio
 from packetgui.ports.radio import Reception, TestableRadio
 from packetgui.ports.sound.hardware import Hardware, HardwareOpener
-from packetgui.ports.sound.options import SoundOptions
 from packetgui.ports.sound.receiver import RxResult
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.streams.reconnect import keep_open
 
 OpenHardware = Callable[[SoundOptions, Callable[[str], None]], AbstractAsyncContextManager[Hardware]]

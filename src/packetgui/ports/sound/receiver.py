@@ -11,7 +11,7 @@ from packetgui.modem.probes import BitErrorMeter
 from packetgui.modem.receiver import Receiver
 from packetgui.modem.transmitter import transmission
 from packetgui.ports.radio import Audio
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 
 _SHOWN_EVERY = 0.1
 _SOUND_LEVEL = -40.0

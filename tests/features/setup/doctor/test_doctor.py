@@ -11,7 +11,7 @@ from packetgui.features.setup.doctor.findings import Grade
 from packetgui.host.detect import detect_tnc
 from packetgui.hostmode.framing import ENTRY
 from packetgui.ports.sound import card
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.tnc.client import Mode
 from tests.support.lines import Recorder
 

@@ -2,8 +2,7 @@ import pytest
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from packetgui.features.setup.ui.sound_picker import SoundPicker
-from packetgui.ports.sound.options import SoundOptions
-from packetgui.ports.sound.ptt import PttChoice
+from packetgui.ports.sound_options import PttChoice, SoundOptions
 
 
 @pytest.fixture

@@ -19,8 +19,7 @@ from packetgui.host.autobaud import speeds_to_try
 from packetgui.host.detect import detect_tnc
 from packetgui.i18n import tr
 from packetgui.ports.open_stream import open_stream
-from packetgui.ports.sound.options import SoundOptions
-from packetgui.ports.sound.ptt import VOX, PttChoice
+from packetgui.ports.sound_options import VOX, PttChoice, SoundOptions
 from packetgui.ports.url import DeviceUrl, LineKind
 from packetgui.station.station import Station
 from packetgui.transports.hostmode.device_names import name_of

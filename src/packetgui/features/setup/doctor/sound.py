@@ -8,7 +8,7 @@ from packetgui.features.setup.doctor.findings import Finding, Grade
 from packetgui.features.soundmodem.calibration import CLIPPING, QUIET, SILENT
 from packetgui.i18n import tr
 from packetgui.ports.radio import Audio
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.station.station import Station
 
 _SECONDS = 2.0

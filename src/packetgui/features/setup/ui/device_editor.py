@@ -11,7 +11,7 @@ from packetgui.features.setup.ui.option_rows import OptionRows
 from packetgui.features.setup.ui.sound_picker import SoundPicker
 from packetgui.i18n import tr
 from packetgui.ports.kinds import DEVICES, KINDS
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.streams.serial import find_serial_ports
 from packetgui.ports.url import DeviceUrl, LineKind
 from packetgui.station.station import Station

@@ -9,8 +9,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from packetgui.i18n import tr
 from packetgui.modem.modes import BAUD_RATES, Framing
-from packetgui.ports.sound.options import SoundOptions
-from packetgui.ports.sound.ptt import RIGCTLD_DATA, VOX, PttChoice
+from packetgui.ports.sound_options import RIGCTLD_DATA, VOX, PttChoice, SoundOptions
 from packetgui.ports.streams.serial import find_serial_ports
 from packetgui.ui.widgets.basic import choice_box, named, row
 

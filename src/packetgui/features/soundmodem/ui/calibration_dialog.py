@@ -13,7 +13,7 @@ from packetgui.features.soundmodem.ui.waterfall_pane import RadioPane
 from packetgui.i18n import tr, trn
 from packetgui.modem.modes import Counters, Probe
 from packetgui.ports.radio import Audio
-from packetgui.ports.sound.options import DEFAULT_LEVEL
+from packetgui.ports.sound_options import DEFAULT_LEVEL
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.station import Station
 from packetgui.ui.widgets.basic import label, named, restyle, row, spawn

@@ -6,7 +6,7 @@ from packetgui.features.soundmodem.calibration import LevelAdvice, LevelAdvisor
 from packetgui.i18n import tr
 from packetgui.modem.modes import TONES
 from packetgui.ports.radio import Audio
-from packetgui.ports.sound.options import SoundOptions
+from packetgui.ports.sound_options import SoundOptions
 from packetgui.station.signal import Signal
 from packetgui.station.station import Station
 from packetgui.ui.widgets.basic import label, named, restyle, row, stack
