@@ -18,6 +18,7 @@ from pathlib import Path
 
 from benchmarks.neighbours import stranger
 from benchmarks.table import table
+from packetgui.app.stations import new_station
 from packetgui.cli.main import main as packetgui
 from packetgui.features.logbook import formats
 from packetgui.features.logbook import store as log
@@ -25,7 +26,6 @@ from packetgui.features.logbook.service import Logbook
 from packetgui.mail.records import Folder, Message
 from packetgui.mail.store import MailStore
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 
 ROUNDS, PAGE = 5, 500
@@ -49,7 +49,7 @@ def mail(folder, size):
 
 
 def logbook(folder, size):
-    chance, station = random.Random(1), Station(Profile.at(folder), Settings())
+    chance, station = random.Random(1), new_station(Profile.at(folder), Settings())
     calls, book = [stranger(chance) for _ in range(size // 10)], Logbook(station)
     for call in calls:
         station.contacts.update(call, name=chance.choice(("Anna", "Jürgen", "Kim", "Ola")))

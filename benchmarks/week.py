@@ -13,6 +13,7 @@ import resource
 import sys
 import tempfile
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -36,6 +37,7 @@ from packetgui.store.profile import Profile
 from packetgui.tnc.nvram import Nvram
 from packetgui.tnc.runner import Runner
 from packetgui.transports.hostmode.build import _add_mailbox
+from packetgui.transports.hostmode.transport import make_transports
 from tests.support.simulation import SimulatedLoop
 
 DAY, START = 24 * 3600, datetime(2026, 1, 5).timestamp()
@@ -53,7 +55,9 @@ SETTINGS = Settings(
 class Scene:
     async def start(self, folder):
         self.chance, self.frames, self.warnings = random.Random(1), 0, []
-        self.station = station = Station(Profile.at(folder), SETTINGS, wiring=self._wire)
+        self.station = station = Station(
+            Profile.at(folder), SETTINGS, partial(make_transports, wiring=self._wire)
+        )
         station.monitored.connect(self._count)
         station.noticed.connect(lambda notice: notice.is_warning and self.warnings.append(notice.text))
         self.logbook, services = Logbook(station), Services(station)
@@ -64,14 +68,15 @@ class Scene:
         services.start(), collector.start()
         self._tasks += map(asyncio.create_task, (self._chatter(), self.callers.keep_calling(self.chance)))
 
-    def _wire(self, devices, channels, profile, show_panel, listeners):
-        """As `wiring.wire`, but without a thread, which could not share the clock."""
+    def _wire(self, devices, context, show_panel):
+        """As `transport.wire`, but without a thread, which could not share the clock."""
+        profile = context.profile
         frequency = SimulatedChannel(1200, 0)
         self.others, self.callers = frequency.add_radio(), Callers(frequency.add_radio())
         self.runner = runner = Runner([frequency.add_radio()], [self.callers.tnc, frequency])
         self.callers.tnc.on_settled = runner.tnc.on_settled
         _add_mailbox(runner, profile.mailbox(practice=False), show_panel)
-        client, near, far = runner.add_client(channels), PipeEnd("host"), PipeEnd("TNC")
+        client, near, far = runner.add_client(context.channels), PipeEnd("host"), PipeEnd("TNC")
         runner.jobs.append(Nvram(runner.tnc, profile.nvram("bundled"), self.warnings.append).run)
         near.join(far)
         self._tasks = list(map(asyncio.create_task, (runner.run(), runner.serve(far, client))))

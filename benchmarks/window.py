@@ -19,6 +19,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.table import table
+from packetgui.app.stations import new_station
 
 BARE = """
 from PySide6.QtWidgets import QApplication, QMainWindow
@@ -60,12 +61,11 @@ def with_window(work, device):
 
     from packetgui.app.gc_tuning import collect_gently
     from packetgui.station.settings import Settings
-    from packetgui.station.station import Station
     from packetgui.store.profile import Profile
     from packetgui.ui.shell.window import MainWindow
 
     async def run(folder):
-        window = MainWindow(Station(Profile.at(Path(folder)), Settings(call="DL1AAA", devices=(device,))))
+        window = MainWindow(new_station(Profile.at(Path(folder)), Settings(call="DL1AAA", devices=(device,))))
         running = asyncio.create_task(window.run())
         collector = asyncio.create_task(collect_gently(lambda: True))
         await window.station.wait_until(lambda: window.station.is_ready)
@@ -91,7 +91,7 @@ async def feed(window, numbers, batch):
     """Processor seconds of the GUI thread for each frame."""
     begin = time.thread_time()
     for count, number in enumerate(numbers, 1):
-        window.station._handle(heard(number))
+        window.station.transports.tnc()._on_host_event(heard(number))
         if not count % batch:
             await asyncio.sleep(0.011)
     return (time.thread_time() - begin) / len(numbers)
@@ -108,7 +108,7 @@ async def flood(window, seconds=10):
     while (now := time.perf_counter()) < begin + seconds:
         longest, last = max(longest, now - last), now
         for _ in range(min(10, int((now - begin) * 1000) - sent)):
-            window.station._handle(frames[sent])
+            window.station.transports.tnc()._on_host_event(frames[sent])
             sent += 1
             if not sent % 100:
                 QTest.keyClicks(window.tabs.page.input, "a")

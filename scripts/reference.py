@@ -7,9 +7,9 @@ from datetime import datetime
 from pathlib import Path
 
 from packetgui import i18n
+from packetgui.app.stations import new_station
 from packetgui.features.setup.presets import presets
 from packetgui.station.settings import Settings, options
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from packetgui.tnc.commands.invocation import Scope
 from packetgui.tnc.commands.table import COMMANDS, settings, usage
@@ -94,7 +94,7 @@ def main():
     from packetgui.ui.shell.window import MainWindow
 
     async def key_rows(folder):
-        window = MainWindow(Station(Profile.at(Path(folder)), Settings()))
+        window = MainWindow(new_station(Profile.at(Path(folder)), Settings()))
         await window.seven_plus.close()
         return keys(window)
 

@@ -14,10 +14,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.station.transcript import EntryKind
 from packetgui.store.profile import Profile
 from packetgui.ui.shell.window import MainWindow
@@ -39,7 +39,7 @@ async def photograph(folder: str, target: Path, with_mail: bool) -> None:
     settings = Settings(call="DL1AAA", devices=("practice:",), theme="light", hints=False).with_channel(
         2, call="DL1AAA-2"
     )
-    station = Station(Profile.at(Path(folder)), settings)
+    station = new_station(Profile.at(Path(folder)), settings)
     window = MainWindow(station)
     running = asyncio.create_task(window.run())
     await station.wait_until(lambda: station.is_ready)

@@ -5,10 +5,10 @@ import subprocess
 
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from packetgui.transports.hostmode import build
 from tests.support.bench import received
@@ -34,14 +34,14 @@ def test_a_qso_through_tfkiss_is_replayed_without_it(tmp_path_factory, tmp_path,
         assert run(tmp_path / "first", *arguments, input=b"hello\n")[:2] == (0, b"Welcome\n")
     replay = Replay(file)
     monkeypatch.setattr(build, "open_stream", replay.open)
-    station = Station(Profile.at(tmp_path / "second"), Settings("DL1AAA", (device,)), RunMode.ONE_CALL)
+    station = new_station(Profile.at(tmp_path / "second"), Settings("DL1AAA", (device,)), RunMode.ONE_CALL)
     loop.run_until_complete(station.start())
     loop.until(lambda: station.is_ready)
     channel = station.channels[1]
     channel.connect(Route.parse("DB0XYZ"))
     channel.send_text("hello\n")
     loop.wait(30)
-    assert station.identity.name == "TheFirmware 2.7b"
+    assert station.transports.tnc().identity.name == "TheFirmware 2.7b"
     loop.run_until_complete(station.close(30))
     assert received(channel) == b"Welcome\r"
     assert replay.unexpected == []

@@ -11,22 +11,23 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from packetgui.app.features import Services
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.ax25.fcs import fcs
 from packetgui.errors import DeviceError
 from packetgui.features.remote.commands import COMMANDS
 from packetgui.host.crc_line import CrcLine
 from packetgui.host.driver import Host
+from packetgui.host.events import Offline
 from packetgui.host.line import HostmodeLine
 from packetgui.host.parameters import changed_by, commands_to_restore, is_readable, value_in
-from packetgui.host.setup import StationSetup
 from packetgui.hostmode.framing import MAX_DATA, Code, Reply, take_request
 from packetgui.ports.agwpe import AgwpeDevice, AgwpePort
 from packetgui.ports.axudp import AxudpDevice, AxudpPort
 from packetgui.ports.streams.base import Stream
-from packetgui.session.events import Data, Offline, Opened, Origin, Phase, Progress
+from packetgui.session.events import Data, Opened, Origin, Phase, Progress
+from packetgui.session.setup import StationSetup
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store import tnc_originals
 from packetgui.store.contacts import REMOTE_FILES
 from packetgui.store.files import StoreError
@@ -223,11 +224,12 @@ def remote(data):
 
 async def _serve_caller(folder, frames):
     settings = Settings(call=str(US), channels=2, remote_folder=f"{folder}/shared", info_text="%c %n %i")
-    station = Station(Profile.at(folder / "profile"), settings)
-    station.host = station.transmitter = lambda port=None: _IDLE_HOST
+    station = new_station(Profile.at(folder / "profile"), settings)
+    station.ready_transport = lambda route: _IDLE_HOST
     station.check_may_transmit = lambda: None
     Services(station)
     channel = station.channels[1]
+    channel.transport = _IDLE_HOST
     station.contacts.update(str(PEER), remote=REMOTE_FILES)
     channel.handle(Progress(1, Phase.CONNECTED, Route(PEER)))
     channel.handle(Opened(1, Route(PEER), Origin.INCOMING))

@@ -59,7 +59,7 @@ def test_the_envelope():
 def test_it_is_entered_from_any_mode_and_left_at_the_end(bench, state):
     envelope = Envelope(bench)
     bench.to_tnc(state)
-    assert bench.start().identity.mode == "JHOST4" and envelope.is_on
+    assert bench.start().transports.tnc().identity.mode == "JHOST4" and envelope.is_on
     bench.stop()
     assert not envelope.is_on and all(request.is_command for request in bench.requests)
 
@@ -93,10 +93,10 @@ def test_after_a_long_break_it_gets_in_step_again(bench, loop):
     bench.outward = lambda data: data
     channel.send(b"again\r")
     loop.until(lambda: received(channel).endswith(b"again\r"))
-    assert station.identity.mode == "JHOST4"
+    assert station.transports.tnc().identity.mode == "JHOST4"
 
 
 def test_a_tnc_without_it_is_reported(bench, loop):
     station = bench.start(wait=False)
-    loop.until(lambda: station.trouble)
-    assert "does not speak CRC hostmode" in station.trouble and not bench.sent_by()
+    loop.until(lambda: station.transports.fault)
+    assert "does not speak CRC hostmode" in station.transports.fault and not bench.sent_by()

@@ -27,7 +27,11 @@ def test_each_dialect_is_told_apart_and_spoken(make_bench, firmware, name, mode,
     bench = make_bench(firmware, channels=4)
     station = bench.start(tx_delay=300)
     bench.call("1:ECHO")
-    assert (station.identity.name, station.identity.mode, station.channel_count) == (name, mode, 4)
+    assert (
+        station.transports.tnc().identity.name,
+        station.transports.tnc().identity.mode,
+        station.channel_count,
+    ) == (name, mode, 4)
     assert {tx_delay, call, "R 0", "Y 4"} <= set(bench.commands())
     assert any(command.startswith("K ") for command in bench.commands()) == (
         firmware not in ("wa8ded", "tfpcx")
@@ -226,7 +230,7 @@ def test_a_vanished_device_is_reopened_and_its_link_goes_on(bench, loop):
     loop.until(lambda: received(channel) and bench.client.waiting() == [])
     bench.unplug()
     loop.wait(30)
-    assert (station.is_ready, station.trouble) == (False, "The cable is out.")
+    assert (station.is_ready, station.transports.fault) == (False, "The cable is out.")
     bench.plugged = True
     loop.until(lambda: received(channel) == DATA)
     assert notes(channel)[-1] == "Connected to ECHO"
@@ -285,7 +289,7 @@ def test_a_device_that_vanishes_with_data_on_the_line_draws_a_warning(bench, loo
     channel = bench.call()
     bench.inward = lambda data: (bench.unplug() or b"") if data.startswith(b"\1\7") else data
     bench.tell_peer(b"lost on the way")
-    loop.until(lambda: not bench.plugged and bench.station.trouble)
+    loop.until(lambda: not bench.plugged and bench.station.transports.fault)
     assert channel.may_be_damaged
 
 

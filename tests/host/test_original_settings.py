@@ -148,7 +148,7 @@ def test_after_a_crash_the_next_run_puts_back_the_originals(bench, loop, crashes
 def test_a_crash_may_come_in_the_middle_of_a_change(bench, loop, last):
     before = prepare(bench)
     station = bench.start(wait=False, transmit=False)
-    host = station.host()
+    host = station.transports.tnc().host
     bench.answers[last] = lambda request: host._task.cancel() and None
     loop.until(lambda: station.is_ready or host._task.done())
     bench.tell_tnc("C CQ" if station.is_ready else "C")

@@ -45,8 +45,8 @@ def bench(make_bench):
 def test_it_counts_in_milliseconds_and_has_two_ports(bench, loop):
     ptc = Ptc(bench)
     station = bench.start(tx_delay=250)
-    assert station.identity.name == "SCS PTC-II 3.8"
-    assert station.identity.ports == {1: 1200, 2: 9600}
+    assert station.transports.tnc().identity.name == "SCS PTC-II 3.8"
+    assert station.transports.tnc().identity.ports == {1: 1200, 2: 9600}
     assert ptc.delays == {1: "250", 2: "250"}
     station.channels[1].connect(Route.parse("2:DB0XYZ"))
     loop.until(lambda: "C 2:DB0XYZ" in bench.commands())

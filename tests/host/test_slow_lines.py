@@ -196,9 +196,9 @@ def test_a_silent_tnc_shows_progress_at_once_and_has_its_verdict_in_15_s(bench, 
     bench.speed = 300
     station = bench.start((speed,), wait=False)
     loop.wait(0.1)
-    assert station.status.startswith("Looking for a TNC on the cable")
-    loop.until(lambda: station.trouble, 14.9)
-    assert station.status == ""
+    assert station.transports.activity.startswith("Looking for a TNC on the cable")
+    loop.until(lambda: station.transports.fault, 14.9)
+    assert station.transports.activity == ""
 
 
 def test_a_search_names_each_speed(loop):

@@ -57,7 +57,7 @@ def test_a_tnc_left_in_kiss_is_fetched_out(bench, chatter):
         return b""
 
     bench.outward = outward
-    assert bench.start().identity.mode == "JHOST2"
+    assert bench.start().transports.tnc().identity.mode == "JHOST2"
     assert b"\xc0\x00" not in in_kiss
 
 
@@ -75,10 +75,10 @@ def test_the_serial_speed_is_found(bench, loop, state, seconds):
 def test_a_silent_line_is_reported_and_tried_again(bench, loop):
     bench.speed = 300
     station = bench.start(wait=False)
-    loop.until(lambda: station.trouble)
-    assert "No hostmode TNC answers on the cable" in station.trouble
+    loop.until(lambda: station.transports.fault)
+    assert "No hostmode TNC answers on the cable" in station.transports.fault
     bench.speed = None
-    loop.until(lambda: station.is_ready and not station.trouble)
+    loop.until(lambda: station.is_ready and not station.transports.fault)
 
 
 @pytest.mark.parametrize("firmware", ["bundled", "wa8ded"])

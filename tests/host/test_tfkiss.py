@@ -9,10 +9,10 @@ from contextlib import contextmanager
 
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from tests.support.peers.kiss_air import kiss_air
 from tests.support.peers.tfkiss import hostmode, tfkiss, wait_for
@@ -79,7 +79,7 @@ def operate(folder, line, scenario, **changes):
 
     async def session():
         settings = Settings(call="DL1AAA", devices=(f"hostmode://{line}?baud=19200",), **changes)
-        station = Station(Profile.at(folder), settings)
+        station = new_station(Profile.at(folder), settings)
         start = time.monotonic()
         await station.start()
         try:

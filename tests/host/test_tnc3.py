@@ -63,7 +63,7 @@ class Tnc3:
 def test_it_is_fetched_back_to_its_firmware(make_bench, state):
     bench = make_bench("turbo")
     tnc = Tnc3(bench, **state)
-    assert bench.start().identity.name == "TNC3 Turbo 1.82"
+    assert bench.start().transports.tnc().identity.name == "TNC3 Turbo 1.82"
     # Only the first probe cannot be kept from a link.
     assert tnc.on_air == b"\1" * 5 * (state["mode"] == "link")
     assert not bench.sent_by() and all(request.is_command for request in bench.requests)
@@ -79,8 +79,8 @@ def test_it_is_fetched_back_to_its_firmware(make_bench, state):
 def test_where_that_fails_the_cause_is_named(bench, loop, state, words):
     Tnc3(bench, **state)
     station = bench.start(wait=False)
-    loop.until(lambda: station.trouble)
-    assert words in station.trouble
+    loop.until(lambda: station.transports.fault)
+    assert words in station.transports.fault
 
 
 def test_text_from_the_air_does_not_pass_for_a_prompt(bench, loop):
@@ -92,7 +92,7 @@ def test_text_from_the_air_does_not_pass_for_a_prompt(bench, loop):
 
     bench.to_tnc = deaf_terminal
     station = bench.start(wait=False)
-    loop.until(lambda: station.trouble)
+    loop.until(lambda: station.transports.fault)
     assert all(b"\x1b" in each for each in written if b"\r" in each)
 
 
@@ -104,7 +104,7 @@ def test_the_ports_of_a_tnc3s(make_bench, loop):
     bench.answers |= TWO_MODEMS
     station = bench.start(tx_delay=100)
     assert {"#mpm 1", "T 1:100", "T 2:100"} <= set(bench.commands()) and not bench.notices
-    assert station.port_choices == {
+    assert station.transports.port_choices == {
         None: "Where the station was heard last",
         1: "1: 1200 Bd",
         2: "2: 9600 Bd",
@@ -124,4 +124,4 @@ def test_the_ports_of_a_tnc3s(make_bench, loop):
 def test_a_tnc31_has_one_port(make_bench):
     bench = make_bench("turbo")
     bench.answers |= {"#baud 1:": "1200", "#baud 2:": "0"}
-    assert bench.start().port_choices == {} and "#mpm 1" not in bench.commands()
+    assert bench.start().transports.port_choices == {} and "#mpm 1" not in bench.commands()

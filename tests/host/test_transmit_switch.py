@@ -56,7 +56,7 @@ def test_so_does_one_that_takes_x_and_ignores_it(make_bench, loop):
 def test_the_first_tnc3_firmware_is_known_without_a_version(make_bench):
     bench = make_bench("turbo")
     bench.answers |= {"#ver": "!INVALID COMMAND: #", "V": "!INVALID COMMAND: V", **NO_X}
-    assert bench.start(tx_delay=250).identity.name == "TNC3 Turbo"
+    assert bench.start(tx_delay=250).transports.tnc().identity.name == "TNC3 Turbo"
     assert "T 250" in bench.commands()
 
 

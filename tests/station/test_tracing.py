@@ -2,11 +2,11 @@
 
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.ports.streams.password_mask import Secrets
 from packetgui.ports.streams.trace import TRACE, TracedLine
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.station.tracing import start_trace
 from packetgui.store.profile import Profile
 from packetgui.transports.hostmode import build
@@ -60,7 +60,7 @@ def test_a_traced_qso_is_replayed_whenever_the_test_acts(traced, loop, monkeypat
 
     replay = Replay(tmp_path / "trace")
     monkeypatch.setattr(build, "open_stream", replay.open)
-    station = Station(Profile.at(tmp_path / "other"), Settings("DL1AAA", ("hostmode://cable?baud=9600",)))
+    station = new_station(Profile.at(tmp_path / "other"), Settings("DL1AAA", ("hostmode://cable?baud=9600",)))
     loop.run_until_complete(station.start())
     loop.until(lambda: station.is_ready)
     channel = station.channels[1]

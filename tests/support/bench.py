@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Payload
@@ -27,6 +28,7 @@ from packetgui.tnc.engine import Tnc
 from packetgui.tnc.frontend import Frontend
 from packetgui.tnc.frontends.host import HostmodeProtocol
 from packetgui.tnc.runner import Runner
+from packetgui.transports.hostmode.transport import make_transports
 from tests.support.air import TncHarness
 
 
@@ -142,7 +144,10 @@ class Bench:
     def start(self, speeds=(None,), purpose=RunMode.OPERATE, wait=True, **changes):
         settings = replace(Settings(call="DL1AAA", devices=("hostmode://cable",)), **changes)
         self.station = Station(
-            Profile.at(self.folder), settings, purpose, lambda *_: Autobaud(self.open, speeds)
+            Profile.at(self.folder),
+            settings,
+            partial(make_transports, wiring=lambda *_: Autobaud(self.open, speeds)),
+            purpose,
         )
         self.station.noticed.connect(lambda notice: self.notices.append(notice.text))
         self.loop.run_until_complete(self.station.start())
@@ -155,7 +160,7 @@ class Bench:
 
     def crash(self):
         """End the station as kill -9 does: the TNC and the profile get no further byte."""
-        host = self.station.host()
+        host = self.station.transports.tnc().host
         self.station._saver.cancel()
         host._task.cancel()
         self.loop.wait(0.1)

@@ -1,6 +1,7 @@
 """Two whole stations on one simulated frequency: ours, and DL2BBB's."""
 
 from dataclasses import replace
+from functools import partial
 
 from packetgui.app.features import Services
 from packetgui.ax25.address import Route
@@ -10,6 +11,7 @@ from packetgui.station.settings import Settings
 from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from packetgui.tnc.runner import Runner
+from packetgui.transports.hostmode.transport import make_transports
 
 
 class Pair:
@@ -32,7 +34,9 @@ class Pair:
 
         settings = replace(Settings(call="DL2BBB", devices=("hostmode://cable",)), **changes)
         self.them = Station(
-            Profile.at(self.bench.folder / "them"), settings, wiring=lambda *_: Autobaud(open_line)
+            Profile.at(self.bench.folder / "them"),
+            settings,
+            partial(make_transports, wiring=lambda *_: Autobaud(open_line)),
         )
         await self.them.start()
 

@@ -14,6 +14,7 @@ from functools import partial
 
 import numpy as np
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.fcs import fcs
 from packetgui.ax25.frame import Frame
@@ -27,7 +28,6 @@ from packetgui.ports.streams.base import PipeEnd, Stream
 from packetgui.ports.url import DeviceUrl
 from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
 from packetgui.tnc import server
@@ -332,7 +332,7 @@ class Shack:
         self.peer.client.has_service = 1
         self.peer.client.caller_limit = 10
         self.loop.create_task(runner.run())
-        self.station = Station(Profile.at(self.folder), settings)
+        self.station = new_station(Profile.at(self.folder), settings)
         self.station.noticed.connect(lambda notice: self.notices.append(notice.text))
         await self.station.start()
 

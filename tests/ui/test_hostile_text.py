@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QLabel, QPlainTextEdit, QTabBar
 
 from packetgui.ax25.address import Route
 from packetgui.features.mail.ui.folders import MailFolder
+from packetgui.host.events import SetupRefused
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail.records import Folder, Message
 from packetgui.session.events import (
@@ -19,7 +20,6 @@ from packetgui.session.events import (
     Origin,
     Phase,
     Progress,
-    SetupRefused,
     TncMessage,
 )
 from tests.support import hostile
@@ -65,7 +65,7 @@ def test_all_of_it_stays_text(open_window):
         events += [Data(number, b"//NAME " + DATA + b"\r"), Data(number, b"#BIN#9#|1#$0#" + DATA + b"\r")]
         events += [TncMessage(number, TEXT), CallerRefused(route, datetime.now())]
     events += [Closed(2, Route(CALLS[1]), DisconnectReason.REFUSED_BY_TNC, DATA, DATA, TEXT), Progress(2)]
-    station.host().send = lambda *_: None  # The TNC does not have these links.
+    station.transports.tnc().send = lambda *_: None  # The TNC does not have these links.
     shown = []
 
     def look():
@@ -73,7 +73,7 @@ def test_all_of_it_stays_text(open_window):
         shown.extend(text for widget in window.findChildren(QWidget) for text in texts_of(widget))
 
     for event in events:
-        station._handle(event)
+        station.transports.tnc()._on_host_event(event)
         if not isinstance(event, Monitored | Progress | Data):
             shown.append(window.news.text)
     for pane in window.docks.all.values():
@@ -100,4 +100,4 @@ def test_all_of_it_stays_text(open_window):
     for place in ("Subject: =1+1 <b>&amp;", "TNC: =1+1 <b>&amp;", "(=1+1 <b>&amp;", "offers x __--"):
         assert any(place in text for text in shown), place
     for channel in station.busy_channels:
-        station._handle(Progress(channel.number))
+        station.transports.tnc()._on_host_event(Progress(channel.number))

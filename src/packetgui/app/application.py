@@ -25,6 +25,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from packetgui.app.event_loop import run_to_end, run_without_display
 from packetgui.app.gc_tuning import collect_gently
+from packetgui.app.stations import new_station
 from packetgui.errors import PacketError
 from packetgui.i18n import language, tr
 from packetgui.ports.streams.trace import TRACE
@@ -84,7 +85,7 @@ def run_application(
         follow_language(application)
         with qasync.QEventLoop(application) as loop:
             asyncio.set_event_loop(loop)
-            task = loop.create_task(_operate(Station(profile, settings), application.finished))
+            task = loop.create_task(_operate(new_station(profile, settings), application.finished))
             with _every_way_out(application, loop, task):
                 run_to_end(loop, task, application.finished)
     return 0

@@ -2,9 +2,9 @@
 
 import asyncio
 
-from packetgui.ax25.address import Route
-from packetgui.features.autorouter.service import Autorouter
+from packetgui.features.autorouter.service import Autorouters
 from packetgui.features.files.service import Transfers
+from packetgui.features.mail.service import MailService
 from packetgui.features.remote import commands, macros
 from packetgui.features.remote.responder import AutoResponder
 from packetgui.station.channel import Channel
@@ -15,10 +15,11 @@ from packetgui.station.tasks import BackgroundTasks
 class Services:
     def __init__(self, station: Station) -> None:
         self._station, self._timed = station, BackgroundTasks(station.warn)
+        self.mail = MailService(station)
         self.transfers = Transfers(station)
         self.responders: dict[Channel, AutoResponder] = {}
-        self._routers: dict[Channel, Autorouter] = {}
-        station.for_each_channel(self._adopt)
+        Autorouters(station)
+        station.channels.for_each(self._adopt)
 
     def start(self) -> None:
         self._station.last_activity = asyncio.get_running_loop().time()
@@ -29,11 +30,7 @@ class Services:
         await self._timed.cancel()
         await self.transfers.tasks.finish()
 
-    def call(self, channel: Channel, route: Route) -> None:
-        self._routers[channel].call(route)
-
     def _adopt(self, channel: Channel) -> None:
-        self._routers[channel] = Autorouter(self._station.routes, channel)
         if channel.number:
             self.responders[channel] = AutoResponder(
                 self._station, channel, self.transfers, commands.run_remote_command

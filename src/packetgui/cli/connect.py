@@ -5,7 +5,9 @@ import codecs
 import os
 from collections.abc import Sequence
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
+from packetgui.ax25.host_route import HostRoute
 from packetgui.cli.console import Output, read_input, running, say
 from packetgui.errors import DeviceError, InputError
 from packetgui.features.autorouter.service import Autorouter
@@ -15,7 +17,7 @@ from packetgui.session.events import Closed, DisconnectReason, Phase
 from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.station.transcript import RenderedEntry
+from packetgui.station.transcript import EntryKind, RenderedEntry
 from packetgui.store.files import encoding_of
 from packetgui.store.profile import Profile
 
@@ -33,8 +35,9 @@ async def connect(
     steps: Sequence[NodeStep] = (),
 ) -> int:
     output = Output()
-    station = Station(profile, settings, RunMode.ONE_CALL)
-    async with running(station):
+    station = new_station(profile, settings, RunMode.ONE_CALL)
+    async with running(station, needs_device=not isinstance(route, HostRoute)):
+        await station.wait_for_device(route)
         return await _Call(station, output, binary).run(route, wait, steps)
 
 
@@ -52,6 +55,7 @@ class _Call:
         self._decoder: _LineEnds | None = None
 
     async def run(self, route: Route, wait: float, steps: Sequence[NodeStep]) -> int:
+        self._channel.received.connect(self._on_received)
         self._channel.transcript.shown.connect(self._show)
         self._channel.closed.connect(self._on_closed)
         self._router.call_through(route, steps)
@@ -84,11 +88,13 @@ class _Call:
     async def _watch(self) -> None:
         station = self._station
         while True:
-            await station.wait_until(lambda: self._end or self._output.is_broken or not station.identity)
+            await station.wait_until(
+                lambda: self._end or self._output.is_broken or not self._channel.is_online
+            )
             if self._end or self._output.is_broken:
                 return
-            if not await station.wait_until(lambda: station.identity, _DEVICE_PATIENCE):
-                raise DeviceError(station.trouble)
+            if not await station.wait_until(lambda: self._channel.is_online, _DEVICE_PATIENCE):
+                raise DeviceError(station.transports.fault)
 
     async def _talk(self, wait: float) -> None:
         station, channel = self._station, self._channel
@@ -102,7 +108,7 @@ class _Call:
             ready = data if self._binary else self._decode(data)
             self._holds_input = bool(ready)
             await station.wait_until(
-                lambda: self._end or (station.is_ready and channel.progress.unsent < _READ_AHEAD)
+                lambda: self._end or (channel.is_online and channel.progress.unsent < _READ_AHEAD)
             )
             if self._end:
                 return
@@ -138,11 +144,16 @@ class _Call:
     def _on_closed(self, event: Closed) -> None:
         self._end = self._end or event
 
-    def _show(self, shown: RenderedEntry) -> None:
-        if isinstance(shown.entry.content, bytes) and self._channel.is_ours:
+    def _on_received(self, frame: bytes) -> None:
+        if self._channel.is_ours:
             self._frames_received += 1
-            self._undecided = "" if self._binary else shown.undecided
-            self._output.write(shown.entry.content if self._binary else "".join(s.text for s in shown.spans))
+            if self._binary:
+                self._output.write(frame)
+
+    def _show(self, shown: RenderedEntry) -> None:
+        if shown.entry.voice is EntryKind.REMOTE and self._channel.is_ours and not self._binary:
+            self._undecided = shown.undecided
+            self._output.write("".join(span.text for span in shown.spans))
 
 
 class _LineEnds:

@@ -167,32 +167,37 @@ def run_until_stopped(work: Coroutine[None, None, int], if_stopped: int) -> int:
 
 
 @asynccontextmanager
-async def running(station: Station) -> AsyncIterator[None]:
-    """Enters when the devices are ready."""
-    followed: set[Channel] = set()
-    told = status = ""
+async def running(station: Station, needs_device: bool = True) -> AsyncIterator[None]:
+    """Start the station, and report on stderr. Enter when a device is ready; raise if all have failed."""
+    transports = station.transports
+    told_fault = ""
+    told_activity = ""
+    is_up = False
 
-    def follow() -> None:
-        nonlocal told, status
-        if station.status not in ("", status):
-            say(status := station.status)
-        for channel in set(station.channels) - followed:
-            followed.add(channel)
-            channel.transcript.shown.connect(partial(_report, channel))
-        if is_up and station.trouble != told and station.devices:
-            told = station.trouble
-            say(told or tr("The device is back."))
+    def report_devices() -> None:
+        nonlocal told_fault, told_activity
+        if transports.activity not in ("", told_activity):
+            told_activity = transports.activity
+            say(told_activity)
+        if is_up and transports.fault != told_fault and station.devices:
+            told_fault = transports.fault
+            say(told_fault or tr("The device is back."))
 
-    is_up, logbook = False, Logbook(station)
-    follow()
-    station.changed.connect(follow)
+    def have_all_failed() -> bool:
+        return all(each.trouble for each in transports.ports.values())
+
+    logbook = Logbook(station)
+    station.channels.for_each(lambda channel: channel.transcript.shown.connect(partial(_report, channel)))
+    station.changed.connect(report_devices)
     station.noticed.connect(lambda notice: say(notice.text) if notice.channel is None else None)
     try:
         await station.start()
-        await station.wait_until(lambda: station.is_ready or station.trouble)
-        if not station.is_ready:
-            raise DeviceError(station.trouble)
+        if needs_device:
+            await station.wait_until(lambda: station.has_ready_device or have_all_failed())
+            if not station.has_ready_device:
+                raise DeviceError(transports.fault or tr("No device is chosen. Choose one in the settings."))
         is_up = True
+        report_devices()
         yield
     finally:
         await shut_down(station.close, logbook.close)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from packetgui.app.stations import new_station
 from packetgui.cli.console import Output, say
 from packetgui.features.setup.doctor.checks import examine
 from packetgui.features.setup.doctor.findings import Finding, count_problems, summary
@@ -12,7 +13,6 @@ from packetgui.features.setup.doctor.report import save_report
 from packetgui.i18n import tr
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 
 
@@ -24,7 +24,7 @@ async def doctor(
     picked = [*ports, *filter(None, (DeviceUrl.parse(url).address for url in devices))]
     output = Output()
     findings: list[Finding] = []
-    async for finding in examine(Station(profile, settings), picked):
+    async for finding in examine(new_station(profile, settings), picked):
         output.write(f"{finding}\n" if findings else f"{finding}\n".lstrip())
         findings.append(finding)
     output.write(f"\n{summary(findings)}\n")

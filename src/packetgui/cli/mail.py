@@ -6,6 +6,7 @@ import os
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.cli.console import Output, decode_input, read_whole_input, run_until_stopped, running, say
 from packetgui.errors import InputError
@@ -37,7 +38,7 @@ from packetgui.store.profile import Profile
 def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) -> int:
     if arguments.action == "fetch":
         return run_until_stopped(
-            _fetch(Station(profile, settings, RunMode.ONE_CALL), arguments), if_stopped=1
+            _fetch(new_station(profile, settings, RunMode.ONE_CALL), arguments), if_stopped=1
         )
     store = mail_store(profile, settings)
     is_to_file = arguments.action == "export" and arguments.output

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from packetgui import i18n
-from packetgui.ax25.address import Route
+from packetgui.ax25.host_route import HostRoute, parse_route
 from packetgui.cli.arguments import build_parser
 from packetgui.cli.console import ErrorLog, run_until_stopped, say
 from packetgui.cli.process import guarded_process
@@ -44,18 +44,22 @@ def _settings(parser: argparse.ArgumentParser, arguments: argparse.Namespace, pr
         overrides["devices"] = devices
     try:
         if "peer" in given:
-            arguments.route = Route.parse(" ".join([arguments.peer, *arguments.path]))
+            arguments.route = parse_route(" ".join([arguments.peer, *arguments.path]))
     except InputError as error:
         parser.error(str(error))
     settings = replace(load_settings(profile.settings), **overrides)
     if "call" in given:
         settings = settings.with_only_call(arguments.call)
     i18n.choose(settings.language)
-    if (arguments.command in ("monitor", "tnc") or "peer" in given) and not settings.devices:
+    calls_by_device = "peer" in given and not isinstance(arguments.route, HostRoute)
+    if (arguments.command in ("monitor", "tnc") or calls_by_device) and not settings.devices:
         parser.error(tr("No device is chosen. Name one with --device, for example: --device practice:"))
     if ("peer" in given or given.get("mailbox")) and not settings.call:
         parser.error(tr("No callsign is set. Give yours with --call."))
-    if arguments.command == "tnc" and DeviceUrl.parse(settings.devices[0]).protocol == "hostmode":
+    devices_given = map(DeviceUrl.parse, settings.devices)
+    if arguments.command == "tnc" and not all(
+        each.kind.driver or each.stands_alone for each in devices_given
+    ):
         parser.error(tr("The software TNC needs a radio port, such as a KISS TNC, and not a hostmode TNC."))
     return settings
 

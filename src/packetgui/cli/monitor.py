@@ -2,12 +2,12 @@
 
 import json
 
+from packetgui.app.stations import new_station
 from packetgui.cli.console import Output, running
 from packetgui.hostmode.monitor import Monitored
 from packetgui.station.monitor_text import as_line, as_record
 from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 
 
@@ -17,7 +17,7 @@ async def monitor(profile: Profile, settings: Settings, as_json: bool) -> int:
     def show(heard: Monitored) -> None:
         output.write((json.dumps(as_record(heard)) if as_json else as_line(heard)) + "\n")
 
-    station = Station(profile, settings, RunMode.LISTEN)
+    station = new_station(profile, settings, RunMode.LISTEN)
     station.monitored.connect(show)
     async with running(station):
         await station.wait_until(lambda: output.is_broken)

@@ -4,13 +4,22 @@ from dataclasses import replace
 from datetime import datetime
 
 from packetgui.host.context import HostContext
+from packetgui.host.events import Emit, SetupRefused
 from packetgui.host.firmware import BUNDLED
 from packetgui.host.original_settings import SettingsRestorer
 from packetgui.host.parameters import has_call_list
-from packetgui.host.setup import StationSetup, clock_commands
+from packetgui.host.setup import (
+    allowed_commands,
+    answering_commands,
+    clock_commands,
+    mailbox_commands,
+    operator_commands,
+    start_commands,
+)
 from packetgui.hostmode.framing import Code
 from packetgui.i18n import tr
-from packetgui.session.events import Caution, Emit, SetupRefused
+from packetgui.session.events import Caution
+from packetgui.session.setup import StationSetup
 from packetgui.store.tnc_originals import OriginalsFile
 
 
@@ -61,12 +70,12 @@ class Configurer:
         is_new = not old or replace(old, transmit=setup.transmit, channel_calls=setup.channel_calls) != setup
         commands = []
         if is_new:
-            commands += await _commands_against_leftovers(session) + setup.commands(session.identity)
+            commands += await _commands_against_leftovers(session) + start_commands(setup, session.identity)
         if is_new or turn_away != self._turns_callers_away:
-            commands += setup.answering_commands(channels, turn_away)
+            commands += answering_commands(setup, channels, turn_away)
         if old and old.mailbox and not setup.mailbox and session.identity.dialect is BUNDLED:
             commands.append("#box 0")
-        own_commands = setup.own_commands() if is_new else []
+        own_commands = operator_commands(setup) if is_new else []
         if self._keeper:
             clock = ["K 2"] if session.identity.dialect.has_clock else []
             await self._keeper.before_change(session, commands + clock + own_commands, idle_channels)
@@ -100,8 +109,8 @@ class Configurer:
             await self._keeper.put_back(session)
             if setup.tnc_mailbox:
                 tnc_call = await session.read("I")
-                await session.run(setup.mailbox_commands(session.identity, tnc_call), self._emit)
-        await session.run(setup.allowed(setup.exit_commands), self._emit)
+                await session.run(mailbox_commands(setup, session.identity, tnc_call), self._emit)
+        await session.run(allowed_commands(setup, setup.exit_commands), self._emit)
 
     async def _mute(self, session: HostContext) -> None:
         self._refuses_x = (await session.command("X 0")).code is Code.REFUSED

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 from packetgui.ax25.address import Route
 from packetgui.host import scs
+from packetgui.host.events import Emit, SetupRefused
 from packetgui.host.firmware import BUNDLED, PTC, TRACKER, TncInfo
 from packetgui.host.line import HostmodeLine
 from packetgui.host.pacing import Pace
 from packetgui.host.parameters import PORT_COMMAND, is_readable, value_in
 from packetgui.hostmode.framing import Code, Reply
 from packetgui.ports.radio import USUAL_AIR_RATE
-from packetgui.session.events import Emit, SetupRefused
 
 _BUFFERS_PER_FRAME = 10
 _RESERVE = 260

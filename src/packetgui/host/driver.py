@@ -11,28 +11,18 @@ from packetgui.errors import DeviceError
 from packetgui.host.autobaud import Autobaud
 from packetgui.host.configurer import Configurer
 from packetgui.host.context import HostContext
+from packetgui.host.events import CaughtUp, Emit, Offline, Online, Searching
 from packetgui.host.firmware import BUNDLED, identify
 from packetgui.host.line import HostmodeLine
 from packetgui.host.link_channel import LinkChannel
 from packetgui.host.monitor_channel import MonitorChannel
-from packetgui.host.setup import StationSetup
 from packetgui.host.sync import Found, resync
 from packetgui.hostmode.framing import EXTENDED_POLL, Code, Reply, SyncError
 from packetgui.hostmode.status import IDLE
 from packetgui.i18n import tr
 from packetgui.ports.streams.reconnect import REOPEN_DELAY
-from packetgui.session.events import (
-    CaughtUp,
-    Caution,
-    DisconnectReason,
-    Emit,
-    Offline,
-    Online,
-    Phase,
-    Searching,
-    SyncLost,
-    TncMessage,
-)
+from packetgui.session.events import Caution, DisconnectReason, Phase, SyncLost, TncMessage
+from packetgui.session.setup import StationSetup
 from packetgui.store.tnc_originals import OriginalsFile
 
 _log = logging.getLogger(__name__)

@@ -11,6 +11,7 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.host.context import HostContext
+from packetgui.host.events import Emit, SetupRefused
 from packetgui.host.firmware import BUNDLED
 from packetgui.host.tx_queue import TxQueue
 from packetgui.hostmode.framing import MAX_DATA, Code, Reply, SyncError
@@ -21,13 +22,11 @@ from packetgui.session.events import (
     Closed,
     Data,
     DisconnectReason,
-    Emit,
     LinkFault,
     Opened,
     Origin,
     Phase,
     Progress,
-    SetupRefused,
     TncMessage,
 )
 

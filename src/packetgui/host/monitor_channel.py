@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from packetgui.ax25.address import Route
 from packetgui.host.context import HostContext
+from packetgui.host.events import Emit
 from packetgui.host.firmware import BUNDLED
 from packetgui.hostmode.framing import Code, Reply
 from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.status import LinkStatus, LinkStatusKind
-from packetgui.session.events import CallerRefused, Dropped, Emit, TncMessage
+from packetgui.session.events import CallerRefused, Dropped, TncMessage
 
 _RETRY_DELAY = 0.5
 

@@ -10,10 +10,11 @@ from collections.abc import Iterable
 
 from packetgui.errors import PacketError
 from packetgui.host.context import HostContext
+from packetgui.host.events import Emit
 from packetgui.host.firmware import TURBO
 from packetgui.host.parameters import changed_by, commands_to_restore
 from packetgui.i18n import tr
-from packetgui.session.events import Caution, Emit
+from packetgui.session.events import Caution
 from packetgui.store.tnc_originals import Originals, OriginalsFile, Values
 
 _ALWAYS_READ = ("X", "R", "Y", "I", "M", "U", "C")

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from packetgui.i18n import tr
-from packetgui.ports import agwpe, axudp, kiss, sixpack, sound_options
-from packetgui.ports.driver import Driver
-from packetgui.ports.sound import driver as sound_driver
+from packetgui.ports import sound_options
 
 
 class LineKind(Enum):
@@ -23,8 +21,10 @@ class DeviceKind:
     line: LineKind
     example: str
     options: tuple[str, ...] = ()
-    driver: Driver | None = None
-    """None for what is no radio port beside others: a hostmode TNC, and the practice frequency."""
+    driver: str = ""
+    """This module makes the device a radio port of the bundled TNC. `ports/driver.py` describes it."""
+    transport: str = "hostmode"
+    """This package in `transports` carries the device's links."""
     label: str = ""
     """What stands before its address. Without one, its title does."""
     title: Callable[[], str] = str
@@ -46,37 +46,42 @@ KINDS = {
         hint=lambda: tr("No radio is needed, and nothing goes on the air.")),
     "sound": DeviceKind(
         LineKind.NONE, "sound://?in=USB&out=USB&baud=1200&ptt=rts:/dev/ttyUSB0", sound_options.NAMES,
-        sound_driver, allows_second_connection=True,
+        "packetgui.ports.sound.driver", allows_second_connection=True,
         title=lambda: tr("Sound card"),
         hint=lambda: tr("A radio on a sound card, with the modem of this program.")),
     "kiss": DeviceKind(
-        LineKind.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "rtscts", *_KISS), kiss, "KISS",
+        LineKind.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "rtscts", *_KISS),
+        "packetgui.ports.kiss", "KISS",
         title=lambda: tr("KISS TNC on a serial port"),
         hint=lambda: tr("NinoTNC, Mobilinkd, or a radio with a TNC built in.")),
     "kiss+tcp": DeviceKind(
-        LineKind.TCP, "kiss+tcp://127.0.0.1:8001", _KISS, kiss, "KISS", usual_address="127.0.0.1:8001",
+        LineKind.TCP, "kiss+tcp://127.0.0.1:8001", _KISS,
+        "packetgui.ports.kiss", "KISS", usual_address="127.0.0.1:8001",
         title=lambda: tr("KISS over the network"),
         hint=lambda: tr("A modem program such as Dire Wolf.")),
     "agwpe": DeviceKind(
-        LineKind.TCP, "agwpe://127.0.0.1:8000", ("air", "port", "maxtx"), agwpe, "AGWPE",
+        LineKind.TCP, "agwpe://127.0.0.1:8000", ("air", "port", "maxtx"),
+        "packetgui.ports.agwpe", "AGWPE",
         usual_address="127.0.0.1:8000", allows_second_connection=True,
         title=lambda: tr("AGWPE server"),
         hint=lambda: tr("A modem program such as the UZ7HO SoundModem or Dire Wolf.")),
     "axudp": DeviceKind(
-        LineKind.UDP, "axudp://host:10093", ("local", "keepalive"), axudp, "AXUDP",
+        LineKind.UDP, "axudp://host:10093", ("local", "keepalive"),
+        "packetgui.ports.axudp", "AXUDP",
         title=lambda: tr("AXUDP link"),
         hint=lambda: tr("A node that is reached over a network, and not by radio.")),
     "6pack": DeviceKind(
         LineKind.SERIAL, "6pack:///dev/ttyS0?baud=38400", ("baud", "rtscts", "air", "maxtx"),
-        sixpack, "6PACK",
+        "packetgui.ports.sixpack", "6PACK",
         title=lambda: tr("6PACK TNC on a serial port"),
         hint=lambda: tr("A TNC2 or TNC3 that runs the 6PACK program.")),
     "hostmode": DeviceKind(
-        LineKind.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "rtscts", "jhost"), label="Hostmode",
+        LineKind.SERIAL, "hostmode:///dev/ttyUSB0?baud=19200", ("baud", "rtscts", "jhost", "port"),
+        label="Hostmode",
         title=lambda: tr("Hostmode TNC on a serial port"),
         hint=lambda: tr("TNC2 with TheFirmware, TNC3, or SCS Tracker.")),
     "hostmode+tcp": DeviceKind(
-        LineKind.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost",), label="Hostmode",
+        LineKind.TCP, "hostmode+tcp://127.0.0.1:8100", ("jhost", "port"), label="Hostmode",
         usual_address="127.0.0.1:8100",
         title=lambda: tr("Hostmode TNC over the network"),
         hint=lambda: tr("For example “packetgui tnc” on another computer.")),

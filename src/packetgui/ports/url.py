@@ -33,6 +33,8 @@ _CHOICES: dict[str, tuple[int | str, ...]] = {
     "tnc": tuple(kiss_switch.PRESETS),
 }
 LISTENERS = ("hostmode+tcp", "hostmode+pty", "kiss+tcp", "kiss+pty", "agwpe")
+HOSTS = tuple(scheme for scheme, kind in KINDS.items() if kind.transport == "telnet")
+"""A route may name one of these, which need not be among the devices."""
 LOOPBACK = "127.0.0.1"
 MAX_RADIO_PORTS = 9
 
@@ -89,9 +91,17 @@ class DeviceUrl:
         return _fits(self.line, self.address)
 
     @property
+    def name(self) -> str:
+        """Return the device in a few words, to tell the ports apart."""
+        place = self.address or self.options.get("in", "")
+        name = f"{self.kind.label or self.kind.title()} {place}".strip()
+        port = self.number("port")
+        return tr("{name}, its port {number}", name=name, number=port) if port else name
+
+    @property
     def stands_alone(self) -> bool:
-        """It is no radio port of the bundled TNC beside others."""
-        return self.kind.driver is None
+        """Tell whether it must be the only device. The practice frequency has its own log and mail."""
+        return self.protocol == "practice"
 
     @property
     def checksum(self) -> Checksum:
@@ -127,7 +137,7 @@ def parse_devices(texts: Iterable[str]) -> tuple[DeviceUrl, ...]:
     if not 1 <= len(devices) <= MAX_RADIO_PORTS:
         raise InputError(tr("Name between one and nine devices."))
     if len(devices) > 1 and any(device.stands_alone for device in devices):
-        raise InputError(tr("A hostmode TNC or the practice frequency cannot be used with a second device."))
+        raise InputError(tr("The practice frequency cannot be used with a second device."))
     for device in devices:
         if device.address:
             _check_port(device, whole_line(device, devices))

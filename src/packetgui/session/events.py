@@ -1,18 +1,23 @@
-"""What the host driver reports."""
+"""This module defines the events that a transport reports to the station.
 
-from collections.abc import Callable
+In the events of a link, `channel` is the transport's slot. The station replaces it with the number of the
+operator's channel before anything else sees the event.
+"""
+
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
 
 from packetgui.ax25.address import Route
-from packetgui.host.firmware import TncInfo
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.status import LinkStatus
+from packetgui.ports.radio import Audio, MailLamp
 
 
 class Phase(Enum):
+    """A Phase says how far a link has come."""
+
     IDLE = auto()
     CALLING = auto()
     CONNECTED = auto()
@@ -20,13 +25,17 @@ class Phase(Enum):
 
 
 class Origin(Enum):
+    """An Origin says who began a link."""
+
     OUTGOING = auto()
     INCOMING = auto()
     FOUND = auto()
-    """The link was in the TNC before we came."""
+    """The link was in the TNC before the program started."""
 
 
 class DisconnectReason(Enum):
+    """A DisconnectReason says why a link or a call has ended. The log stores its name."""
+
     CLOSED_BY_US = auto()
     CLOSED_BY_PEER = auto()
     CANCELLED = auto()
@@ -39,31 +48,13 @@ class DisconnectReason(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Online:
-    identity: TncInfo
-    channels: int
-
-
-@dataclass(frozen=True, slots=True)
-class CaughtUp:
-    """All that the TNC had stored is fetched, and its links are known."""
-
-
-@dataclass(frozen=True, slots=True)
-class Offline:
-    cause: str
-
-
-@dataclass(frozen=True, slots=True)
-class Searching:
-    """No TNC has answered yet. The text tells the operator what is being tried, and is empty at the end."""
-
-    text: str
+class StatusChanged:
+    """The transport's readiness, faults, lamps or number of slots may have changed."""
 
 
 @dataclass(frozen=True, slots=True)
 class Caution:
-    """Something that the operator should know, though the TNC goes on working."""
+    """The operator should read this text, though the device goes on working."""
 
     text: str
 
@@ -74,35 +65,43 @@ class SyncLost:
 
 
 @dataclass(frozen=True, slots=True)
-class SetupRefused:
-    command: str
-    answer: str
+class AudioHeard:
+    """The sound modem on this port has received a block of audio."""
+
+    port: int
+    audio: Audio
 
 
 @dataclass(frozen=True, slots=True)
 class CallerRefused:
+    """A station has called, and was refused because no slot was free for it."""
+
     route: Route
     when: datetime | None
 
 
 @dataclass(frozen=True, slots=True)
 class Opened:
+    """A link is connected."""
+
     channel: int
     route: Route
     origin: Origin
     when: datetime | None = None
-    """Given for what the TNC stored while we were away."""
+    """The time is given only for a call that the TNC stored while the program was not running."""
 
 
 @dataclass(frozen=True, slots=True)
 class Data:
+    """Data has arrived on a link."""
+
     channel: int
     data: bytes
 
 
 @dataclass(frozen=True, slots=True)
 class LinkFault:
-    """A link reset or a frame reject."""
+    """A link was reset, or one of its ends has rejected a frame."""
 
     channel: int
     status: LinkStatus
@@ -110,19 +109,22 @@ class LinkFault:
 
 @dataclass(frozen=True, slots=True)
 class Closed:
+    """A link or a call has ended. Each byte that was not delivered is in `unconfirmed` or in `unsent`."""
+
     channel: int
     route: Route
     ending: DisconnectReason
     unconfirmed: bytes = b""
-    """Given to the TNC, but not known to have arrived."""
+    """These bytes were given to the device, but are not known to have arrived."""
     unsent: bytes = b""
     detail: str = ""
+    """With REFUSED_BY_TNC, this is the TNC's answer."""
     when: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Dropped:
-    """Unproto data that was never sent."""
+    """This unproto data was never sent."""
 
     channel: int
     data: bytes
@@ -130,21 +132,24 @@ class Dropped:
 
 @dataclass(frozen=True, slots=True)
 class Progress:
+    """This is the present state of a link. It is reported at each change, and ahead of Opened and Closed."""
+
     channel: int
     phase: Phase = Phase.IDLE
     route: Route | None = None
     unsent: int = 0
+    """So many frames have not been sent yet."""
     unacknowledged: int = 0
     retries: int = 0
     delivered: int = 0
-    """Bytes."""
+    """So many bytes have arrived at the other end."""
     frame_length: int = MAX_DATA
-    """The longest that suits the link."""
+    """This is the longest frame that suits the link."""
 
 
 @dataclass(frozen=True, slots=True)
 class TncMessage:
-    """The TNC's answer to the operator's command, or a text of its own that has no event."""
+    """The TNC has answered the operator's command, or has sent a text that no other event stands for."""
 
     channel: int
     text: str
@@ -152,6 +157,5 @@ class TncMessage:
 
 
 ChannelEvent = Opened | Data | LinkFault | Closed | Dropped | Progress | TncMessage
-TncEvent = Searching | Online | CaughtUp | Offline | SyncLost | SetupRefused | Caution
-Event = TncEvent | CallerRefused | Monitored | ChannelEvent
-Emit = Callable[[Event], None]
+DeviceEvent = StatusChanged | Caution | SyncLost | AudioHeard | MailLamp | CallerRefused | Monitored
+TransportEvent = DeviceEvent | ChannelEvent

@@ -1,4 +1,8 @@
-"""One channel as the operator sees it. Channel 0 is unproto."""
+"""This module holds one channel as the operator sees it. Channel 0 is unproto.
+
+A frame that arrives goes first to the watchers of `Channel.received`. Then it goes to the channel's claim if
+there is one, and otherwise it is shown as text.
+"""
 
 import re
 import time
@@ -11,7 +15,6 @@ from typing import Protocol
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame
 from packetgui.errors import DeviceError, InputError
-from packetgui.host.driver import Host
 from packetgui.hostmode.framing import MAX_DATA, cut
 from packetgui.i18n import tr
 from packetgui.session.events import (
@@ -22,12 +25,16 @@ from packetgui.session.events import (
     Dropped,
     LinkFault,
     Opened,
+    Origin,
     Phase,
     Progress,
     TncMessage,
 )
+from packetgui.session.transport import Transport
 from packetgui.station import event_text
+from packetgui.station.claim import Claim
 from packetgui.station.contacts import Contacts
+from packetgui.station.incoming_lines import IncomingLines
 from packetgui.station.position import NodePosition
 from packetgui.station.routes import Routes
 from packetgui.station.settings import Settings
@@ -45,53 +52,66 @@ _ORDINARY_ENDINGS = (
 )
 
 
-class Owner(Protocol):
+class ChannelOwner(Protocol):
+    """This is the part of the Station that a channel uses."""
+
     settings: Settings
-    channel_count: int
     contacts: Contacts
     routes: Routes
 
-    def host(self) -> Host:
-        """Raises an error that says why, if there is none."""
-
-    def transmitter(self, port: int | None = None) -> Host:
-        """Likewise, unless it is ready and may transmit."""
+    @property
+    def unproto_route(self) -> Route: ...
+    def ready_transport(self, route: Route) -> Transport: ...
+    def assign_slot(self, channel: "Channel", route: Route) -> Transport: ...
+    async def wait_until(self, condition: Callable[[], object], timeout: float | None = None) -> bool: ...
 
 
 class Channel:
-    def __init__(self, number: int, owner: Owner) -> None:
+    """A Channel carries one link at a time, through any transport, and keeps the text of all its links."""
+
+    def __init__(self, number: int, owner: ChannelOwner) -> None:
         self.number = number
         self._owner = owner
+        self.transport: Transport | None = None
+        """This transport carries the latest link, in `slot`."""
+        self.slot = number
         self.partner: Callsign | None = None
-        """Whom the latest link has reached: its peer, or a station beyond that node."""
+        """The latest link has reached this station: its peer, or a station beyond that node."""
         self.transcript = Transcript(self.charset)
         self.progress = Progress(number)
         self.position = NodePosition(lambda: self.open_frames > 0)
         self.position.moved.connect(self._on_moved)
+        self.lines = IncomingLines()
         self.changed: Signal[[]] = Signal()
         self.opened: Signal[Opened] = Signal()
         self.closed: Signal[Closed] = Signal()
         self.damaged: Signal[[]] = Signal()
+        """Data on the link may have been lost or doubled."""
+        self.received: Signal[bytes] = Signal()
+        """A frame has arrived. A watcher that claims the channel now gets this frame too."""
+        self.text_received: Signal[bytes] = Signal()
+        """These received bytes are text, and no part of a file."""
         self.typed: Signal[str] = Signal()
         """The operator has sent this text."""
         self.sending: Signal[list[bytes], list[bytes]] = Signal()
         """These frames are about to be sent: as they were written, and as they are after compression."""
-        self.intercept: Callable[[bytes], None] = self.show
-        """Takes each frame that arrives, and shows what of it is text."""
         self.link_number = 0
-        """It counts the links, so that slow work can tell whether its own is still there."""
-        self.may_be_damaged = self.is_transferring = self.compresses = False
+        """This counts the links, so that slow work can tell whether its own is still there."""
+        self.may_be_damaged = False
+        self.compresses = False
         self.is_leaving_compression = False
-        """We have sent //COMP OFF. What comes in is packed until that is answered."""
-        self.is_reserved = False
-        """A mail run is using it."""
+        """We have sent //COMP OFF. What comes in is compressed until that is answered."""
         self.is_ours = False
-        """We placed its call, and it has not ended."""
+        """We placed the call, and it has not ended."""
+        self.has_caller = False
+        """The other station began the latest link, while the program was running."""
         self.left_data_behind = False
-        """Its last link ended with something undelivered."""
-        self.bytes_received = self.bytes_delivered = 0
-        """On its latest link."""
-        self._overheard = b"", 0.0
+        """The latest link ended with something undelivered."""
+        self.bytes_received = 0
+        self.bytes_delivered = 0
+        self._claim: Claim | None = None
+        self._overheard_line = b""
+        self._overheard_at = 0.0
         self._connected_at = 0.0
         self._traffic: deque[tuple[float, int]] = deque(maxlen=2000)
 
@@ -100,25 +120,51 @@ class Channel:
         return self.progress.phase is Phase.IDLE
 
     @property
+    def is_in_use(self) -> bool:
+        """Tell whether it has a link, or a call of ours that has not been reported as Closed."""
+        return self.is_ours or not self.is_idle
+
+    @property
+    def is_online(self) -> bool:
+        """Tell whether the device that carries the latest link answers."""
+        return self.transport is not None and self.transport.is_online
+
+    @property
+    def active_claim(self) -> Claim | None:
+        return self._claim if self._claim and self._claim.is_active else None
+
+    @property
+    def is_in_dialogue(self) -> bool:
+        """Tell whether the program itself talks to the other station, as in a mail run."""
+        return self.active_claim is not None and self.active_claim.is_stream
+
+    @property
+    def is_service(self) -> bool:
+        """Tell whether the other end is a mailbox or a node, by its words or by the operator's notes."""
+        peers = (self.partner, self.progress.route.peer if self.progress.route else None)
+        is_noted = any(self._owner.contacts.of(peer).is_service for peer in peers if peer)
+        return is_noted or self.lines.names_a_service
+
+    @property
     def call(self) -> str:
-        return self._owner.settings.of_channel(self.number).call or self._owner.settings.call
+        """Return our own callsign on this channel."""
+        return self._owner.settings.call_of_channel(self.number if self.is_idle else self.slot)
 
     @property
     def charset(self) -> str:
-        settings, theirs = self._owner.settings, self._owner.contacts.of(self.partner or "").charset
-        return settings.of_channel(self.number).charset or theirs or settings.charset
+        settings = self._owner.settings
+        contact = self._owner.contacts.of(self.partner or "")
+        return settings.of_channel(self.number).charset or contact.charset or settings.charset
 
     @property
     def packet_length(self) -> int:
-        return (
-            self._owner.settings.of_channel(self.number).packet_length or self._owner.settings.packet_length
-        )
+        settings = self._owner.settings
+        return settings.of_channel(self.number).packet_length or settings.packet_length
 
     @property
     def frame_length(self) -> int:
-        return min(
-            self.packet_length, self.progress.frame_length, LONGEST_PLAIN if self.compresses else MAX_DATA
-        )
+        longest = LONGEST_PLAIN if self.compresses else MAX_DATA
+        return min(self.packet_length, self.progress.frame_length, longest)
 
     @property
     def open_frames(self) -> int:
@@ -130,7 +176,7 @@ class Channel:
 
     @property
     def bytes_per_second(self) -> float:
-        """Both ways together, over the last few seconds."""
+        """Return the rate of both directions together, over the last few seconds."""
         since = time.monotonic() - _RATE_WINDOW
         moved = sum(size for when, size in self._traffic if when > since)
         return moved / max(1.0, min(_RATE_WINDOW, self.seconds_connected))
@@ -139,28 +185,48 @@ class Channel:
         """Place a call. The caller sends the node steps itself, and names them here to have them followed."""
         if not (self.number and self.is_idle):
             raise InputError(tr("This channel is in use. Choose a free one."))
-        if self.number > self._owner.channel_count:
-            raise InputError(tr("The TNC has no channel {number}.", number=self.number))
         if not route.is_plain:
             raise InputError(tr("“{route}” holds characters that a TNC cannot call.", route=route))
-        host = self._owner.transmitter(route.port)
+        transport = self._owner.assign_slot(self, route)
         self.is_ours = True
         self.position.plan(steps)
         self.note(tr("Calling {route}…", route=route))
-        host.connect(self.number, route)
+        transport.connect(self.slot, route)
 
     def disconnect(self) -> None:
-        if not self.is_idle:
-            self._owner.host().disconnect(self.number)
+        """Deliver what is queued, and then hang up. Called again, hang up at once."""
+        if self.transport and not self.is_idle:
+            self.transport.disconnect(self.slot)
+
+    def abort(self) -> None:
+        """Drop what is queued, and hang up at once."""
+        self.withdraw(self.open_frames)
+        # Only the second request makes a TNC drop the frames that it holds.
+        self.disconnect()
+        self.disconnect()
+
+    def claim(self, refusal: str, on_frame: Callable[[bytes], None] | None = None) -> Claim:
+        """Give the present link, or the next one, to one owner. Raise InputError if another has it.
+
+        Whoever tries to type meanwhile is told `refusal`. An earlier claim that refuses nothing is replaced.
+        """
+        self.check_free()
+        if self._claim:
+            self._claim.release()
+        self._claim = Claim(self, refusal, on_frame)
+        return self._claim
 
     def check_free(self) -> None:
-        if self.is_reserved:
-            raise InputError(tr("Mail is being fetched on this channel. Wait for that, or cancel it."))
-        if self.is_transferring:
-            raise InputError(tr("A file is being transferred on this channel. Wait for that, or cancel it."))
+        """Raise InputError with the reason if a claim keeps the operator from sending."""
+        if self.active_claim and self.active_claim.refusal:
+            raise InputError(self.active_claim.refusal)
+
+    async def wait_until(self, condition: Callable[[], object], timeout: float | None = None) -> bool:
+        """Wait as `Station.wait_until` does."""
+        return await self._owner.wait_until(condition, timeout)
 
     def send_text(self, text: str) -> None:
-        """Lines end in CR on the air."""
+        """Send what the operator has typed. On the air its lines end in CR."""
         self.check_free()
         data = self.transcript.encode(re.sub(r"\r?\n", "\r", text).replace(END_OF_TEXT, "\x1a"))
         self._send(cut(data, self.frame_length))
@@ -169,24 +235,27 @@ class Channel:
         self.position.typed(text)
 
     def send(self, data: bytes) -> None:
+        """Send bytes, cut into frames, without showing them."""
         self._send(cut(data, self.frame_length))
         self.position.sent(data)
 
     def send_frame(self, frame: bytes) -> None:
-        """Whatever the packet length."""
+        """Send one frame uncut, whatever the packet length is."""
         self._send([frame])
 
     def send_abort(self, frame: bytes) -> None:
-        """While transmitting is off it waits in the TNC, behind the frames that it calls off."""
-        if self.progress.phase is Phase.CONNECTED:
-            self._owner.host().send(self.number, self._packed([frame]))
+        """Send the frame that calls a transfer off. While transmitting is off, it waits in the queue."""
+        if self.transport and self.progress.phase is Phase.CONNECTED:
+            self.transport.send(self.slot, self._compressed([frame]))
 
     def withdraw(self, frames: int) -> None:
-        if not self.is_idle:
-            self._owner.host().withdraw(self.number, frames)
+        """Drop up to so many of the newest frames, as far as the device does not have them yet."""
+        if self.transport and not self.is_idle:
+            self.transport.withdraw(self.slot, frames)
 
     def set_compression(self, is_on: bool) -> None:
-        self.compresses, self.is_leaving_compression = is_on, False
+        self.compresses = is_on
+        self.is_leaving_compression = False
         self.note(tr("Compression is on") if is_on else tr("Compression is off"))
         self.changed.emit()
 
@@ -197,97 +266,134 @@ class Channel:
         self.transcript.set_charset(self.charset)
         self.changed.emit()
 
+    def dispatch(self, data: bytes) -> None:
+        """Give received data to the claim, or show it. Each line may start a claim, which gets the rest."""
+        lines = data.splitlines(keepends=True)
+        for index, line in enumerate(lines):
+            if self.active_claim:
+                self.active_claim.on_data(b"".join(lines[index:]))
+                return
+            self.show(line)
+
     def show(self, data: bytes) -> None:
+        """Treat received bytes as text: show them, and tell those who watch the text."""
         if data:
             self.transcript.add(Entry(EntryKind.REMOTE, data))
+            self.text_received.emit(data)
             self.position.received(data)
+            self.lines.feed(data)
 
     def show_own(self, text: str) -> None:
         self.transcript.add(Entry(EntryKind.OWN, text))
 
-    def _on_moved(self) -> None:
-        self.set_partner(Callsign.from_shown(self.position.hops[-1].call))
-        if self.position.first:
-            self._owner.routes.learn(self.position.first, self.position.hops)
-
-    def _packed(self, frames: list[bytes]) -> list[bytes]:
-        return list(map(compress, frames)) if self.compresses and not self.is_leaving_compression else frames
-
-    def _send(self, frames: list[bytes]) -> None:
-        plain = frames
-        frames = self._packed(plain)
-        self.sending.emit(plain, frames)
-        if self.number == 0:
-            route = Route.parse(self._owner.settings.unproto)
-            self._owner.transmitter(route.port).send_unproto(route, frames)
-        elif self.progress.route and self.progress.phase in (Phase.CALLING, Phase.CONNECTED):
-            # The link outlives a device that is away. If it does not, its end tells what was not sent.
-            with suppress(DeviceError):
-                self._owner.transmitter(self.progress.route.port)
-            self._owner.host().send(self.number, frames)
-        else:
-            raise InputError(tr("This channel is not connected, so nothing was sent. Connect first."))
-
     def note(
         self, text: str, warning: bool = False, when: datetime | None = None, boundary: bool = False
     ) -> None:
-        self.transcript.add(
-            Entry(EntryKind.WARNING if warning else EntryKind.NOTE, text, when or datetime.now(), boundary)
-        )
+        """Show a line of the program's own. A boundary marks the start or the end of a link."""
+        kind = EntryKind.WARNING if warning else EntryKind.NOTE
+        self.transcript.add(Entry(kind, text, when or datetime.now(), boundary))
 
     def warn_of_damage(self, text: str) -> None:
         self.may_be_damaged = True
         self.note(text, warning=True)
+        if self.active_claim:
+            self.active_claim.on_damaged()
         self.damaged.emit()
 
     def overhear(self, frame: Frame) -> None:
         """Show an unproto text once, though digipeaters repeat it."""
         line = f"{frame.source}: ".encode() + frame.info.rstrip(b"\r\n") + b"\r"
-        if line != self._overheard[0] or time.monotonic() - self._overheard[1] > _REPEAT_WINDOW:
-            self._overheard = line, time.monotonic()
+        if line != self._overheard_line or time.monotonic() - self._overheard_at > _REPEAT_WINDOW:
+            self._overheard_line = line
+            self._overheard_at = time.monotonic()
             self.transcript.add(Entry(EntryKind.REMOTE, line, is_boundary=True))
 
     def handle(self, event: ChannelEvent) -> None:
+        """Act on an event from the transport."""
         match event:
             case Data(data=data):
-                self.bytes_received += len(data)
-                self._traffic.append((time.monotonic(), len(data)))
-                # A frame that was on its way when compression began is plain.
-                plain = expand(data) if self.compresses else None
-                (self.show if self.is_reserved else self.intercept)(data if plain is None else plain)
+                self._on_data(data)
             case Progress():
-                if (delivered := event.delivered - self.progress.delivered) > 0:
-                    self.bytes_delivered += delivered
-                    self._traffic.append((time.monotonic(), delivered))
-                    self.position.restart_timer()
-                if self.progress.phase in (Phase.IDLE, Phase.CALLING):
-                    self._connected_at = time.monotonic()
-                self.progress = event
-                self.changed.emit()
+                self._on_progress(event)
             case Opened():
-                self._traffic.clear()
-                self.bytes_received = self.bytes_delivered = 0
-                self.may_be_damaged = False
-                self.link_number += 1
-                self.position.open(event)
-                self.transcript.begin_link()
-                self.set_partner(event.route.peer)
-                contact = self._owner.contacts.of(event.route.peer)
-                self.note(event_text.opened(event, contact), when=event.when, boundary=True)
-                self.opened.emit(event)
+                self._on_opened(event)
             case Closed():
-                self.note(
-                    event_text.closed(event), event.ending not in _ORDINARY_ENDINGS, event.when, boundary=True
-                )
-                for line in event_text.undelivered(event):
-                    self.note(line, warning=True)
-                self.is_ours = self.compresses = False
-                self.position.close()
-                self.left_data_behind = bool(event.unconfirmed or event.unsent)
-                self.closed.emit(event)
+                self._on_closed(event)
             case Dropped(data=data):
                 self.note(event_text.not_sent(data), warning=True)
             case LinkFault(status=status):
                 self.warn_of_damage(event_text.disturbed(status))
             case TncMessage(text=text, refused=refused):
                 self.note(tr("TNC: {answer}", answer=text or tr("done")), warning=refused)
+
+    def _on_data(self, data: bytes) -> None:
+        self.bytes_received += len(data)
+        self._traffic.append((time.monotonic(), len(data)))
+        # A frame that was on its way when compression began is plain, and does not expand.
+        expanded = expand(data) if self.compresses else None
+        frame = data if expanded is None else expanded
+        self.received.emit(frame)
+        self.dispatch(frame)
+
+    def _on_progress(self, event: Progress) -> None:
+        delivered = event.delivered - self.progress.delivered
+        if delivered > 0:
+            self.bytes_delivered += delivered
+            self._traffic.append((time.monotonic(), delivered))
+            self.position.restart_timer()
+        if self.progress.phase in (Phase.IDLE, Phase.CALLING):
+            self._connected_at = time.monotonic()
+        self.progress = event
+        self.changed.emit()
+
+    def _on_opened(self, event: Opened) -> None:
+        self._traffic.clear()
+        self.bytes_received = 0
+        self.bytes_delivered = 0
+        self.may_be_damaged = False
+        # A call that a TNC has stored is not answered hours later.
+        self.has_caller = event.origin is Origin.INCOMING and event.when is None
+        self.link_number += 1
+        self.position.open(event)
+        self.lines.begin_link()
+        self.transcript.begin_link()
+        self.set_partner(event.route.peer)
+        contact = self._owner.contacts.of(event.route.peer)
+        self.note(event_text.opened(event, contact), when=event.when, boundary=True)
+        self.opened.emit(event)
+
+    def _on_closed(self, event: Closed) -> None:
+        self.note(event_text.closed(event), event.ending not in _ORDINARY_ENDINGS, event.when, boundary=True)
+        for line in event_text.undelivered(event):
+            self.note(line, warning=True)
+        self.is_ours = False
+        self.compresses = False
+        self.position.close()
+        self.left_data_behind = bool(event.unconfirmed or event.unsent)
+        if self.active_claim:
+            self.active_claim.on_closed(event)
+        self.closed.emit(event)
+
+    def _on_moved(self) -> None:
+        self.set_partner(Callsign.from_shown(self.position.hops[-1].call))
+        if self.position.first:
+            self._owner.routes.learn(self.position.first, self.position.hops)
+
+    def _compressed(self, frames: list[bytes]) -> list[bytes]:
+        return list(map(compress, frames)) if self.compresses and not self.is_leaving_compression else frames
+
+    def _send(self, plain_frames: list[bytes]) -> None:
+        frames = self._compressed(plain_frames)
+        self.sending.emit(plain_frames, frames)
+        if self.number == 0:
+            route = self._owner.unproto_route
+            self._owner.ready_transport(route).send_unproto(route, frames)
+        elif (
+            self.transport and self.progress.route and self.progress.phase in (Phase.CALLING, Phase.CONNECTED)
+        ):
+            # The link outlives a device that is away. If it does not, its end tells what was not sent.
+            with suppress(DeviceError):
+                self._owner.ready_transport(self.progress.route)
+            self.transport.send(self.slot, frames)
+        else:
+            raise InputError(tr("This channel is not connected, so nothing was sent. Connect first."))

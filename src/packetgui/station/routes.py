@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.host_route import HostRoute
 from packetgui.explain.netrom import node_entries
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail.nodes.hops import Hop
@@ -48,7 +49,7 @@ class Routes:
         """A route that names a port or a digipeater is taken as it is."""
         name = str(route.peer)
         as_given, stored = NodePath(name, route), self.known.get(name)
-        if route.path or route.port is not None:
+        if route.path or route.port is not None or isinstance(route, HostRoute):
             return as_given
         if stored and stored.source is Source.HEARD and stored.last < time.time() - _STILL_THERE:
             stored = None

@@ -3,7 +3,7 @@
 from enum import Enum, auto
 
 from packetgui.ax25.address import Callsign
-from packetgui.host.setup import StationSetup
+from packetgui.session.setup import StationSetup
 from packetgui.station.settings import AX25_VERSIONS, Settings
 
 

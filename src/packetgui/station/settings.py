@@ -9,7 +9,7 @@ from typing import Any
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.settings import AS_KNOWN, ONLY_2_0, TRY_2_2
 from packetgui.errors import InputError
-from packetgui.host.setup import check_command
+from packetgui.hostmode.commands import check_command
 from packetgui.hostmode.framing import EXTENDED_POLL, MAX_DATA
 from packetgui.i18n import LANGUAGES, SYSTEM, tr
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices
@@ -89,8 +89,15 @@ class Settings:
         """Without SSID, as mailboxes know their users."""
         return self.call.partition("-")[0]
 
+    @property
+    def is_practice(self) -> bool:
+        return any(url.startswith("practice:") for url in self.devices)
+
     def of_channel(self, number: int) -> ChannelSettings:
         return self.channel.get(number, ChannelSettings())
+
+    def call_of_channel(self, number: int) -> str:
+        return self.of_channel(number).call or self.call
 
     def with_only_call(self, call: str) -> "Settings":
         """Return the settings with this callsign, and without any other that a channel or a command sets."""

@@ -1,4 +1,7 @@
-"""The station: one TNC, its channels, the monitor and the heard list. Window and command line both use it."""
+"""This module holds the station: its channels, its transports, the monitor and the heard list.
+
+The window and the command line both work through a Station. Features watch its signals.
+"""
 
 import asyncio
 from collections.abc import Callable
@@ -9,30 +12,27 @@ from pathlib import Path
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import PID_TEXT, Kind
-from packetgui.errors import DeviceError, InputError, PacketError
-from packetgui.host.driver import Host
-from packetgui.host.firmware import BUNDLED, TncInfo
+from packetgui.errors import InputError, PacketError
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
-from packetgui.ports.radio import Audio, MailLamp, PortEvent, PortStatus
-from packetgui.ports.streams.releasing import released
+from packetgui.ports.radio import Audio, MailLamp
 from packetgui.ports.streams.trace import TRACE
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices, same_hardware
 from packetgui.session.events import (
+    AudioHeard,
     CallerRefused,
-    CaughtUp,
     Caution,
-    Event,
-    Offline,
-    Online,
+    ChannelEvent,
     Opened,
     Origin,
-    Searching,
-    SetupRefused,
+    StatusChanged,
     SyncLost,
+    TransportEvent,
 )
+from packetgui.session.transport import NO_RADIO_PORT, Transport, TransportContext, TransportFactory
 from packetgui.station import event_text
 from packetgui.station.channel import Channel
+from packetgui.station.channel_row import ChannelRow
 from packetgui.station.clock_watch import ClockWatch
 from packetgui.station.contacts import Contacts
 from packetgui.station.heard import HeardList
@@ -41,68 +41,67 @@ from packetgui.station.run_mode import RunMode, setup_for
 from packetgui.station.settings import Settings, save_changes
 from packetgui.station.signal import Signal
 from packetgui.station.tracing import PasswordWatch
+from packetgui.station.transports import TransportSet
 from packetgui.store.profile import Profile
-from packetgui.store.tnc_originals import OriginalsFile
-from packetgui.transports.hostmode.build import Wiring, wire
-from packetgui.transports.hostmode.device_names import name_ports
 
 _SAVE_INTERVAL = 3.0
-_LAST_FRAMES = 3.0
+_HANG_UP_TIMEOUT = 3.0
 
 
 @dataclass(frozen=True, slots=True)
 class Notice:
+    """A Notice is a message for the operator that belongs to no channel's text."""
+
     text: str
     is_warning: bool = False
     channel: int | None = None
-    """Where to look."""
+    """The operator can see more on this channel."""
     is_alert: bool = False
-    """It is worth a sound and a desktop notification."""
+    """The notice is worth a sound and a desktop notification."""
 
 
 class Station:
+    """A Station opens the devices that its settings name, and hands their events to the channels."""
+
     def __init__(
-        self, profile: Profile, settings: Settings, purpose: RunMode = RunMode.OPERATE, wiring: Wiring = wire
+        self, profile: Profile, settings: Settings, factory: TransportFactory, mode: RunMode = RunMode.OPERATE
     ) -> None:
-        self.profile, self.settings = profile, settings
+        self.profile = profile
+        self.settings = settings
+        self.mode = mode
         self.devices: tuple[DeviceUrl, ...] = ()
-        self.identity: TncInfo | None = None
-        """None while no TNC answers."""
-        self.panels: dict[int, PortStatus] = {}
-        self.channel_count = settings.channels
-        self.heard, self.contacts = HeardList(), Contacts()
+        """These devices are open or being opened. The first is port 1."""
+        self.heard = HeardList()
+        self.contacts = Contacts()
         self.routes = Routes(self.heard)
         self.last_activity = 0.0
-        """When the operator last typed, on the loop's clock."""
-        self.channels = [Channel(number, self) for number in range(self.channel_count + 1)]
-        """It never shrinks: a channel that the TNC no longer has keeps its text."""
+        """The operator last typed at this time, on the loop's clock."""
+        self.channel_count = settings.channels
+        self.channels = ChannelRow(self)
+        self.channels.grow_to(self.channel_count)
+        self.dial: Callable[[Channel, Route], None] = Channel.connect
+        """This places the operator's calls. The autorouter puts its own function here."""
         self.changed: Signal[[]] = Signal()
         self.noticed: Signal[Notice] = Signal()
         self.monitored: Signal[Monitored] = Signal()
-        self.channel_added: Signal[Channel] = Signal()
         self.spied: Signal[str, bytes] = Signal()
-        """One direction of a QSO that the spy follows, as `FROM>TO`, and its next data. Empty data is
-        a gap.
-        """
+        """The spy has more data of one direction of a QSO, named `FROM>TO`. Empty data is a gap."""
         self.audio: Signal[int, Audio] = Signal()
-        """A sound port's number, and what it has just heard."""
+        """The sound port with this number has just heard this audio."""
         self.waiting_mail = 0
-        """For the operator, in the personal mailbox."""
+        """So many messages wait for the operator in the personal mailbox."""
         self.mail_waits: Signal[[]] = Signal()
-        self._purpose, self._wiring = purpose, wiring
-        self._host: Host | None = None
-        # Through a signal, so that a failure in handling one event does not reach the TNC's driver.
-        self._host_events: Signal[Event] = Signal()
-        self._host_events.connect(self._handle)
-        self._host_events.connect(lambda _: self._activity.set())
-        self._offline_cause = ""
-        self._searching = ""
-        self._caught_up = False
+        # Events pass a signal, so that a failure in handling one does not reach the transport.
+        events: Signal[Transport, TransportEvent] = Signal()
+        events.connect(self._handle)
+        events.connect(lambda transport, event: self._activity.set())
+        self.transports = TransportSet(factory, events.emit)
         self._saver: asyncio.Task[None] | None = None
         self._save_failed = False
         self._activity = asyncio.Event()
         self._switching = asyncio.Lock()
-        self.for_each_channel(PasswordWatch)
+        self.channels.for_each(PasswordWatch)
+        self.channels.for_each(lambda channel: channel.typed.connect(self._on_typed))
 
     @property
     def is_practice(self) -> bool:
@@ -110,7 +109,7 @@ class Station:
 
     @property
     def database(self) -> Path:
-        return self.profile.database(any(url.startswith("practice:") for url in self.settings.devices))
+        return self.profile.database(self.settings.is_practice)
 
     @property
     def download_folder(self) -> Path:
@@ -118,49 +117,31 @@ class Station:
         return Path(folder).expanduser() if folder else self.profile.downloads
 
     @property
-    def trouble(self) -> str:
-        """What is wrong with the devices now."""
-        return self._offline_cause or " ".join(
-            panel.trouble for panel in self.panels.values() if panel.trouble
-        )
-
-    @property
-    def status(self) -> str:
-        """What a port or the search for a TNC is busy with before the device opens."""
-        return next((panel.status for panel in self.panels.values() if panel.status), self._searching)
-
-    @property
     def sound_ports(self) -> list[int]:
         return [port for port, device in enumerate(self.devices, 1) if device.protocol == "sound"]
 
     @property
-    def port_choices(self) -> dict[int | None, str]:
-        """Where a call can go out, in the operator's words. Empty if there is no choice."""
-        return name_ports(self.identity, self.devices) if self.identity else {}
-
-    @property
     def is_ready(self) -> bool:
-        ports = [device for device in self.devices if device.protocol != "hostmode"]
-        open_ports = sum(panel.is_open for panel in self.panels.values())
-        return bool(self.identity) and self._caught_up and open_ports == len(ports)
+        """Tell whether there are devices and all are ready. A call needs only the one that it goes out on."""
+        return bool(self.devices) and all(each.is_open for each in self.transports.ports.values())
 
     @property
-    def why_not_ready(self) -> str:
-        if not (self.trouble or self.identity) and any(each.protocol == "hostmode" for each in self.devices):
-            return tr("No TNC has answered yet. The search for its speed can take more than a minute.")
-        return self.trouble or tr("The TNC is still starting. Try again in a moment.")
+    def has_ready_device(self) -> bool:
+        return any(each.is_open for each in self.transports.ports.values())
 
     @property
     def busy_channels(self) -> list[Channel]:
         return [channel for channel in self.channels if not channel.is_idle]
 
-    def for_each_channel(self, adopt: Callable[[Channel], object]) -> None:
-        """Also those that a TNC brings later."""
-        for channel in self.channels:
-            adopt(channel)
-        self.channel_added.connect(adopt)
+    @property
+    def unproto_route(self) -> Route:
+        """Return where unproto goes. Unless the setting names a port, that is the first TNC's."""
+        route = Route.parse(self.settings.unproto)
+        first_port = min(self.transports.tnc().devices) if self.devices else 1
+        return replace(route, port=first_port) if route.port is None and first_port != 1 else route
 
     def free_channel(self, preferred: int = 0) -> Channel:
+        """Return the preferred channel if it is idle, or else the first one that is."""
         usable = [channel for channel in self.channels[1 : self.channel_count + 1] if channel.is_idle]
         if not usable:
             raise InputError(tr("Every channel is in use. Disconnect one first."))
@@ -170,45 +151,32 @@ class Station:
         """Open the devices that the settings name, in place of those that are open."""
         async with self._switching:
             await self._stop()
-            if not self.settings.devices:
-                return
-            self.devices = parse_devices(self.settings.devices)
             try:
                 await self.heard.open(self.database)
                 await self.contacts.open(self.database)
                 await self.routes.open(self.database)
             except PacketError as error:
                 self.warn(tr("{cause} The heard list, names and routes will not be kept.", cause=error))
-            shared = self.settings.listen if self._purpose is RunMode.OPERATE else ()
+            settings = self.settings
+            self.devices = parse_devices(settings.devices) if settings.devices else ()
+            shared = settings.listen if self.mode is RunMode.OPERATE else ()
             listeners = [DeviceUrl.parse(text, LISTENERS) for text in shared]
-            finder = self._wiring(
-                self.devices, self.settings.channels, self.profile, self._show_panel, listeners
-            )
-            setup = setup_for(self._purpose, self.settings)
-            first = self.devices[0]
-            allow_events = first.options.get("jhost") != 1
-            is_external = first.protocol == "hostmode"
-            originals = OriginalsFile(self.profile.tnc_originals, first.address) if is_external else None
-            self._host = Host(finder, setup, self._host_events.emit, allow_events, originals)
+            context = TransportContext(self.profile, settings.channels, len(self.devices), listeners)
+            self.transports.open(self.devices, context, setup_for(self.mode, settings))
             self._saver = asyncio.create_task(self._keep_saving())
-            self.changed.emit()
+            self._on_status_changed()
 
     async def close(self, timeout: float = 0.0) -> None:
         """Disconnect, giving what is queued `timeout` seconds to arrive, and release the devices."""
-        for seconds in (timeout, _LAST_FRAMES):
-            if self.identity:
-                for channel in self.busy_channels:
-                    if self._purpose is RunMode.OPERATE or channel.is_ours:
-                        channel.disconnect()
-                await self.wait_until(self._links_are_closed, seconds)
+        for seconds in (timeout, _HANG_UP_TIMEOUT):
+            for channel in self._links_to_end():
+                channel.disconnect()
+            await self.wait_until(lambda: not self._links_to_end(), seconds)
         async with self._switching:
             await self._stop()
 
-    def _links_are_closed(self) -> bool:
-        return not any(self._purpose is RunMode.OPERATE or each.is_ours for each in self.busy_channels)
-
     async def wait_until(self, condition: Callable[[], object], timeout: float | None = None) -> bool:
-        """The condition is looked at after each event from the TNC."""
+        """Test the condition after each event from a transport. Return whether it came true in time."""
         with suppress(TimeoutError):
             async with asyncio.timeout(timeout):
                 while not condition():
@@ -216,72 +184,75 @@ class Station:
                     await self._activity.wait()
         return bool(condition())
 
+    async def wait_for_device(self, route: Route) -> None:
+        """Wait until the device that this route leads through is ready, or has a fault."""
+        async with self._switching:
+            pass  # The devices may be changing.
+
+        def has_settled() -> bool:
+            status = self.transports.status_of(route)
+            return status.is_open or bool(status.trouble)
+
+        await self.wait_until(has_settled)
+
     def change(self, settings: Settings) -> bool:
-        """Apply and save. True if it takes a new `start` to have its full effect."""
+        """Apply and save the settings. Return true if they need a new `start` to have their full effect."""
         old = self.settings
         is_same = (settings.channels, settings.listen) == (old.channels, old.listen)
-        restart = not (is_same and same_hardware(settings.devices, old.devices))
-        if restart and self.busy_channels and self.identity:
+        needs_restart = not (is_same and same_hardware(settings.devices, old.devices))
+        if needs_restart and any(channel.is_online for channel in self.busy_channels):
             raise InputError(tr("Disconnect all channels before you change the device or its sharing."))
         self.settings = settings
         for channel in self.channels:
             channel.transcript.set_charset(channel.charset)
-        if self._host:
-            self._host.configure(setup_for(self._purpose, settings))
+        self.transports.configure(setup_for(self.mode, settings))
         self.changed.emit()
         try:
             save_changes(self.profile.settings, old, settings)
         except PacketError as error:
             self.warn(tr("{cause} The change holds until you quit.", cause=error))
-        return restart
-
-    def host(self) -> Host:
-        if not self._host:
-            raise DeviceError(tr("No device is chosen. Choose one in the settings."))
-        return self._host
-
-    def ready_host(self) -> Host:
-        host = self.host()
-        if not (self.identity and self._caught_up):
-            raise DeviceError(self.why_not_ready)
-        return host
+        return needs_restart
 
     def check_may_transmit(self) -> None:
+        """Raise InputError if there is no callsign, or if the transmit switch is off."""
         if not self.settings.call:
             raise InputError(tr("Set your callsign first. Nothing is transmitted without one."))
         if not self.settings.transmit:
             raise InputError(tr("Transmitting is switched off."))
 
-    def transmitter(self, port: int | None = None) -> Host:
-        if port == 0 and self.settings.call and self.identity and self.identity.dialect is BUNDLED:
-            return self.ready_host()  # The personal mailbox, which takes no airtime.
-        self.check_may_transmit()
-        host = self.ready_host()
-        assert self.identity
-        # Not every TNC that has ports tells them. Port 0 of a TNC3 is its mailbox.
-        is_unknown = self.identity.dialect.has_ports and (not self.identity.ports or port == 0)
-        if port not in (None, 1, *self.identity.ports) and not is_unknown:
-            raise InputError(tr("There is no radio port {port}.", port=port))
-        panel = self.panels.get(port or 1, PortStatus())
-        if panel.trouble or panel.status:
-            raise DeviceError(panel.trouble or panel.status)
-        if not (panel.is_open or self.devices[0].stands_alone):
-            raise DeviceError(tr("The TNC is still starting. Try again in a moment."))
-        return host
+    def ready_transport(self, route: Route) -> Transport:
+        """Return the transport for this route. Raise a PacketError if it is not ready or may not transmit."""
+        is_local = route.port == NO_RADIO_PORT and any(each.is_local(route) for each in self.transports.all)
+        if not (is_local and self.settings.call):
+            self.check_may_transmit()
+        transport = self.transports.for_route(route)
+        transport.check_ready(route)
+        return transport
+
+    def assign_slot(self, channel: Channel, route: Route) -> Transport:
+        """Give an idle channel a slot for a call on this route, and return the slot's transport."""
+        if channel.number > self.channel_count:
+            raise InputError(tr("The TNC has no channel {number}.", number=channel.number))
+        transport = self.ready_transport(route)
+        self.channels.bind(channel, transport, self.channels.free_slot(channel, transport))
+        return transport
 
     def warn(self, text: str) -> None:
         self.noticed.emit(Notice(text, is_warning=True))
 
+    def _links_to_end(self) -> list[Channel]:
+        """Return the links that we end at the close. A command leaves those alone that it found in a TNC."""
+        online = [channel for channel in self.busy_channels if channel.is_online]
+        return [channel for channel in online if self.mode is RunMode.OPERATE or channel.is_ours]
+
     async def _stop(self) -> None:
-        if self._host and self._saver:
-            await self._host.stop()
-            await released()
+        if self._saver:
+            await self.transports.stop()
             self._saver.cancel()
+            self._saver = None
             await self._save()
-        self._host = self.identity = None
-        self._searching = ""
         self.waiting_mail = 0
-        self.devices, self.panels, self._offline_cause = (), {}, ""
+        self.devices = ()
         self.changed.emit()
 
     async def _keep_saving(self) -> None:
@@ -290,7 +261,8 @@ class Station:
             await asyncio.sleep(_SAVE_INTERVAL)
             if jump := clock.look():
                 self.warn(jump)
-                self.host().renew_clock()
+                for transport in self.transports.all:
+                    transport.renew_clock()
             if failure := TRACE.take_failure():
                 self.warn(failure)
             await self._save()
@@ -306,78 +278,63 @@ class Station:
                 self.warn(str(error))
             self._save_failed = True
 
-    def _show_panel(self, port: int, panel: PortEvent) -> None:
-        if isinstance(panel, str):
-            self.warn(panel)
-        elif isinstance(panel, MailLamp):
-            self._show_mail_lamp(panel)
-        elif isinstance(panel, Audio):
-            self.audio.emit(port, panel)
-        elif port <= len(self.devices):
-            if panel.warning and all(panel.warning != each.warning for each in self.panels.values()):
-                self.warn(panel.warning)
-            self.panels[port] = panel
-            self.changed.emit()
-            self._activity.set()
+    def _on_typed(self, text: str) -> None:
+        self.last_activity = asyncio.get_running_loop().time()
 
-    def _show_mail_lamp(self, lamp: MailLamp) -> None:
-        before, self.waiting_mail = self.waiting_mail, lamp.waiting
-        self.changed.emit()
-        if lamp.waiting > before:
-            self.mail_waits.emit()
-
-    def _handle(self, event: Event) -> None:
+    def _handle(self, transport: Transport, event: TransportEvent) -> None:
         match event:
-            case Online(identity, count):
-                self.identity, self.channel_count, self._offline_cause = identity, count, ""
-                self._caught_up = False
-                for number in range(len(self.channels), count + 1):
-                    self.channels.append(Channel(number, self))
-                    self.channel_added.emit(self.channels[-1])
-                self.changed.emit()
-            case CaughtUp():
-                self._caught_up = True
-                self.changed.emit()
-            case Offline(cause):
-                self.identity, self._offline_cause = None, cause
-                self.changed.emit()
-            case Searching(text):
-                self._searching = text
-                self.changed.emit()
+            case StatusChanged():
+                self._on_status_changed()
             case Caution(text):
                 self.warn(text)
             case Monitored():
-                self._monitor(event)
+                self._on_monitored(transport, event)
+            case AudioHeard(port, audio):
+                self.audio.emit(port, audio)
+            case MailLamp(waiting):
+                self._on_mail_count(waiting)
             case SyncLost():
                 self.warn(event_text.sync_lost())
                 for channel in self.busy_channels:
-                    channel.warn_of_damage(event_text.sync_lost())
-            case SetupRefused(command, answer):
-                self.warn(tr("The TNC refused “{command}”: {answer}", command=command, answer=answer))
+                    if channel.transport is transport:
+                        channel.warn_of_damage(event_text.sync_lost())
             case CallerRefused(route, when):
                 text = tr("{route} called, and was refused: no channel was free for it.", route=route)
                 self.channels[0].note(text, when=when)
                 self.noticed.emit(Notice(text, channel=0))
             case _:
-                self.channels[event.channel].handle(event)
-                if isinstance(event, Opened):
-                    self._announce(event)
+                self._on_channel_event(transport, event)
 
-    def _announce(self, event: Opened) -> None:
-        if event.origin is Origin.OUTGOING:
+    def _on_status_changed(self) -> None:
+        self.channel_count = self.transports.channel_count(self.settings.channels)
+        self.channels.grow_to(self.channel_count)
+        self.changed.emit()
+
+    def _on_mail_count(self, waiting: int) -> None:
+        has_grown = waiting > self.waiting_mail
+        self.waiting_mail = waiting
+        self.changed.emit()
+        if has_grown:
+            self.mail_waits.emit()
+
+    def _on_channel_event(self, transport: Transport, event: ChannelEvent) -> None:
+        channel = self.channels.channel_for(transport, event)
+        if not channel:
+            return
+        channel.handle(event if event.channel == channel.number else replace(event, channel=channel.number))
+        if isinstance(event, Opened) and event.origin is Origin.OUTGOING:
             self.heard.remember_call(event.route)
-        elif event.origin is Origin.INCOMING:
+        elif isinstance(event, Opened) and event.origin is Origin.INCOMING:
             caller = self.contacts.label(event.route.peer)
-            text = tr("{route} has called you on channel {number}.", route=caller, number=event.channel)
-            self.noticed.emit(Notice(text, channel=event.channel, is_alert=True))
+            text = tr("{route} has called you on channel {number}.", route=caller, number=channel.number)
+            self.noticed.emit(Notice(text, channel=channel.number, is_alert=True))
 
-    def _monitor(self, heard: Monitored) -> None:
-        source = str(heard.frame.source)
-        is_ours = source == self.settings.call or any(
-            source == c.call for c in self.settings.channel.values()
-        )
-        heard = replace(heard, own=heard.own or is_ours, when=heard.when or datetime.now())
-        if not heard.repaired:
+    def _on_monitored(self, transport: Transport, heard: Monitored) -> None:
+        own_calls = (self.settings.call, *(each.call for each in self.settings.channel.values()))
+        is_own = heard.own or str(heard.frame.source) in own_calls
+        heard = replace(heard, own=is_own, when=heard.when or datetime.now())
+        # What a distant node hears says nothing about whom we can reach.
+        if transport.is_tnc and not heard.repaired:
             self._learn_from(heard)
         self.monitored.emit(heard)
 
@@ -385,9 +342,7 @@ class Station:
         self.heard.hear(heard)
         self.routes.hear(heard)
         frame = heard.frame
-        is_text = frame.kind is Kind.UI and frame.pid == PID_TEXT and frame.info and not heard.own
-        if is_text and str(frame.destination) in (
-            self.settings.call,
-            str(Route.parse(self.settings.unproto).peer),
-        ):
-            self.channels[0].overhear(frame)
+        if frame.kind is Kind.UI and frame.pid == PID_TEXT and frame.info and not heard.own:
+            our_addresses = (self.settings.call, str(Route.parse(self.settings.unproto).peer))
+            if str(frame.destination) in our_addresses:
+                self.channels[0].overhear(frame)

@@ -4,26 +4,23 @@ Those that change what the station keeps track of are carried out by the station
 """
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
-from packetgui.ax25.address import Route
+from packetgui.ax25.host_route import parse_route
 from packetgui.errors import InputError
-from packetgui.host.setup import check_command
+from packetgui.hostmode.commands import check_command, port_of_command
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
 from packetgui.station.settings import check
 from packetgui.station.station import Station
 
 
-def run_command(
-    station: Station, channel: Channel, text: str, call: Callable[[Channel, Route], None] = Channel.connect
-) -> None:
+def run_command(station: Station, channel: Channel, text: str) -> None:
+    """Carry out a command that the operator has typed on this channel."""
     text = check_command(text)
     found = re.fullmatch(r"(\d:)? *([A-Za-z]?) *(.*)", text)
     assert found
     port, letter, argument, settings = found[1] or "", found[2].upper(), found[3], station.settings
-    host = station.ready_host()
     # A TNC would read "connect echo" as a call to ONNECT, and "info" as the callsign NFO.
     if letter and letter in "CDIX" and re.match(r"(\d:)? *[A-Za-z]{2,}( |$)", text):
         raise InputError(tr("A TNC command is one letter, then its value. For example: C DB0XYZ"))
@@ -31,7 +28,7 @@ def run_command(
         raise InputError(tr("X takes 0 or 1."))
     channel.note(tr("Command: {text}", text=text))
     if letter == "C" and argument and channel.number:
-        call(channel, Route.parse(port + argument))
+        station.dial(channel, parse_route(port + argument))
     elif letter == "D" and not channel.is_idle:
         channel.disconnect()
     elif argument and (letter in ("C", "X") or (letter == "I" and channel.is_idle)):
@@ -43,4 +40,16 @@ def run_command(
             station.change(replace(settings, **{name: check(name, value)}))
         channel.note(tr("Saved in the settings"))
     else:
-        host.command(channel.number, text)
+        _send_to_tnc(station, channel, text)
+
+
+def _send_to_tnc(station: Station, channel: Channel, text: str) -> None:
+    """Send the command to the TNC whose port it names, or else to that of the channel's link or the first."""
+    port = port_of_command(text)
+    tnc = station.transports.tnc(port)
+    if channel.transport and not channel.is_idle and (port is None or tnc is channel.transport):
+        channel.transport.command(channel.slot, text)
+    elif channel.number:
+        tnc.command(station.channels.free_slot(channel, tnc), text)
+    else:
+        tnc.command(0, text)

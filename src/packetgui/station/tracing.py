@@ -7,7 +7,6 @@ from packetgui.mail import passwords
 from packetgui.ports.streams.password_mask import PASSWORD_COMMAND
 from packetgui.ports.streams.trace import TRACE
 from packetgui.station.channel import Channel
-from packetgui.station.transcript import RenderedEntry
 from packetgui.store.files import make_private, open_in_place
 
 _PASSWORD_WORD = re.compile(
@@ -41,12 +40,11 @@ class PasswordWatch:
     def __init__(self, channel: Channel) -> None:
         self._received = b""
         """The end of what has come since our last whole line."""
-        channel.transcript.shown.connect(self._on_shown)
+        channel.text_received.connect(self._on_text)
         channel.sending.connect(self._on_sending)
 
-    def _on_shown(self, shown: RenderedEntry) -> None:
-        if isinstance(shown.entry.content, bytes):
-            self._received = (self._received + shown.entry.content)[-_PROMPT_LENGTH:]
+    def _on_text(self, data: bytes) -> None:
+        self._received = (self._received + data)[-_PROMPT_LENGTH:]
 
     def _on_sending(self, plain_frames: list[bytes], frames: list[bytes]) -> None:
         text = b"".join(plain_frames)

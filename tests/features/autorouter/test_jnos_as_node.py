@@ -4,11 +4,11 @@ import asyncio
 
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.features.autorouter.service import Autorouter
 from packetgui.mail.nodes.steps import NodeStep
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from tests.support.bench import notes
 from tests.support.peers import jnos
@@ -19,7 +19,7 @@ _MAY_READ_AND_CONNECT = 9
 
 async def visit(folder, url):
     stations = [
-        Station(Profile.at(folder / call), Settings(call=call, devices=(url,)))
+        new_station(Profile.at(folder / call), Settings(call=call, devices=(url,)))
         for call in ("DL1AAA", "DL2BBB")
     ]
     us, them = stations

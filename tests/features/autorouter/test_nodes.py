@@ -11,7 +11,7 @@ from packetgui.features.logbook.service import Logbook
 from packetgui.features.mail.service import MailService
 from packetgui.mail.nodes.steps import check_steps
 from packetgui.mail.records import Account
-from packetgui.mail.session import Report
+from packetgui.mail.report import MailReport
 from packetgui.station.routes import check_itinerary, show_way
 from tests.support.bench import notes
 from tests.support.models.scripted_bpq import Session, scripted_nodes
@@ -43,7 +43,7 @@ class LoginInfo:
         self.pair.loop.wait(5)
 
     def fetch(self, steps, box="DB0AAA", first="DB0AAA"):
-        report = Report()
+        report = MailReport()
         account = Account(box, Route.parse(first), check_steps(steps))
         self.pair.do(lambda: MailService(self.station).fetch(account, report))
         return report

@@ -129,7 +129,11 @@ def test_a_header_inside_a_text_and_a_stray_start_come_to_nothing(pair):
     ours, theirs = pair.link()
     assert pair.ask(ours, "#BIN#100\nmore text") == "" and not pair.their.transfers.listed
     pair.do(lambda: ours.send(b"\5\1")), pair.loop.wait(5), pair.ask(ours, "hello")
-    assert received(theirs).endswith(b"hello\r") and not theirs.is_transferring and len(notes(theirs)) == 1
+    assert (
+        received(theirs).endswith(b"hello\r")
+        and not pair.their.transfers.is_busy(theirs)
+        and len(notes(theirs)) == 1
+    )
 
 
 def under_way(pair, file, way):

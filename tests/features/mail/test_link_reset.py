@@ -6,11 +6,11 @@ import pytest
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind, Role
-from packetgui.features.mail.channel_stream import MAX_OPEN_FRAMES
 from packetgui.features.mail.service import MailService
 from packetgui.mail.expect import MailError
 from packetgui.mail.records import Account, Folder, Message
 from packetgui.mail.report import MailReport
+from packetgui.station.claim import MAX_OPEN_FRAMES
 from packetgui.store.pms import PmsStore
 
 LETTER = "".join(f"K {number}: this is a line of a long letter\n" for number in range(300))

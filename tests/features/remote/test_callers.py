@@ -111,7 +111,7 @@ def test_the_round_trip_is_measured_and_then_both_fall_silent(pair):
 
 def test_a_robot_that_always_asks_again_runs_out_of_answers(pair):
     ours, theirs = pair.link()
-    ours.intercept = lambda frame: ours.send(b"//VER\r")
+    ours.claim("", lambda frame: ours.send(b"//VER\r"))
     pair.do(lambda: ours.send(b"//VER\r")), pair.loop.wait(400)
     assert received(theirs).count(b"//VER") == MOST_ANSWERS + 1 and "Too many" in notes(theirs)[-1]
 
@@ -155,10 +155,12 @@ def node(bench):
         b"C DB0NOD\r": b"link setup...\r*** connected to DB0NOD\r",
         b"C 2 DB0BOX-8\r": b"NOD:DB0NOD} Connected to BOX:DB0BOX-8\r",
     }
+
+    def answer_on(channel):
+        channel.claim("", lambda frame: channel.send(answers.get(frame.upper(), b"*** failure with it\r")))
+
     for channel in pair.them.channels[1:]:
-        channel.intercept = lambda frame, on=channel: on.send(
-            answers.get(frame.upper(), b"*** failure with it\r")
-        )
+        channel.opened.connect(lambda event, channel=channel: answer_on(channel))
     return pair
 
 
@@ -207,7 +209,11 @@ def test_a_nodes_broadcast_gives_routes_for_a_day(pair):
     routes, berlin = pair.us.routes, Route.parse("BERLIN")
     odd = shifted("A\rD") + b"ODD   " + shifted("DB0AAA") + b"\xff"
     unreachable = shifted("DB0OFF") + b"OFF   " + shifted("DB0AAA") + b"\0"
-    pair.do(lambda: pair.us._monitor(Monitored(carrying(0xCF, NODES + odd + unreachable), 1)))
+    pair.do(
+        lambda: pair.us.transports.tnc()._on_host_event(
+            Monitored(carrying(0xCF, NODES + odd + unreachable), 1)
+        )
+    )
     assert sorted(routes.known) == ["BERLIN", "DB0BLN-2", "DB0HH"]
     way = routes.resolve(berlin)
     assert (str(way.first.peer), way.steps) == ("DB0XYZ", ("C DB0BLN-2",))

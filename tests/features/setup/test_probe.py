@@ -1,10 +1,10 @@
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.errors import DeviceError
 from packetgui.features.setup import probe
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from tests.support.lines import Recorder
 
@@ -28,7 +28,7 @@ def test_a_test_writes_nothing_that_could_be_sent(loop, monkeypatch, tmp_path, u
     monkeypatch.setattr(probe, "open_stream", open_stream)
     try:
         result = loop.run_until_complete(
-            probe.probe(DeviceUrl.parse(url), Station(Profile.at(tmp_path), Settings()))
+            probe.probe(DeviceUrl.parse(url), new_station(Profile.at(tmp_path), Settings()))
         )
     except DeviceError as error:
         result = str(error)

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.ports.open_stream import open_stream
 from packetgui.ports.streams import serial as serial_line
 from packetgui.ports.streams.releasing import released
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from packetgui.wire.kiss import KissCommand, KissDecoder
 from tests.support.simulation import until
@@ -70,14 +70,14 @@ def test_a_line_that_is_stuck_closes_without_blocking_and_opens_again(terminal, 
 def test_a_restart_with_unproto_queued_does_not_block(terminal, tmp_path, blocking_joins):
     async def run():
         device = rf"kiss://{terminal[1]}?stop=\xC0\xFF\xC0"
-        station = Station(Profile.at(tmp_path), Settings(call="DL1AAA", devices=(device,)))
+        station = new_station(Profile.at(tmp_path), Settings(call="DL1AAA", devices=(device,)))
         await station.start()
         await until(lambda: station.is_ready, 20)
         station.channels[0].send(b"x" * 65_000)
         await station.wait_until(lambda: False, 0.3)
         await station.start()
-        await until(lambda: station.is_ready or station.trouble, 20)
-        assert not station.trouble
+        await until(lambda: station.is_ready or station.transports.fault, 20)
+        assert not station.transports.fault
         await station.close()
 
     asyncio.run(run())
@@ -92,7 +92,7 @@ def test_no_frame_waits_behind_the_switch_while_the_tnc_holds_cts_low(terminal, 
     async def run():
         nonlocal in_system_buffer
         settings = Settings(call="DL1AAA", devices=(f"kiss://{terminal[1]}?air=115200&rtscts=1",))
-        station = Station(Profile.at(tmp_path), settings)
+        station = new_station(Profile.at(tmp_path), settings)
         await station.start()
         await until(lambda: station.is_ready, 20)
         await asyncio.sleep(0.2)
@@ -100,7 +100,7 @@ def test_no_frame_waits_behind_the_switch_while_the_tnc_holds_cts_low(terminal, 
         station.channels[0].send(b"x" * 2560)
         await asyncio.sleep(0.5)
         station.change(replace(settings, transmit=False))
-        await station.host().ask("X")
+        await station.transports.tnc().host.ask("X")
         in_system_buffer = 0
         await station.close()
 

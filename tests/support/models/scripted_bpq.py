@@ -66,5 +66,5 @@ def scripted_nodes(bench):
 
 def _serve(channel):
     session = Session()
-    channel.intercept = lambda data: [channel.send(frame) for frame in session.answer(data)]
+    channel.claim("", lambda data: [channel.send(frame) for frame in session.answer(data)])
     channel.send(session.greeting())

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 
 FAST_PRACTICE = "practice:?air=115200"
@@ -23,7 +23,7 @@ def open_window(qapp, qtbot, qtlog, tmp_path):
 
     def open_one(device=FAST_PRACTICE, ready=True, **changes):
         settings = replace(Settings(call="DL1AAA", devices=(device,) if device else ()), **changes)
-        operators.append(Operator(loop, qtbot, Station(Profile.at(tmp_path), settings)))
+        operators.append(Operator(loop, qtbot, new_station(Profile.at(tmp_path), settings)))
         operators[-1].until(lambda: operators[-1].station.is_ready or not ready, 120)
         return operators[-1]
 

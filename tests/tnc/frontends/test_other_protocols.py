@@ -161,7 +161,7 @@ def test_a_call_is_answered_and_data_waits_while_commands_are_typed(modem):
 
 def test_our_host_gets_the_tnc_out_of_hayes_mode(bench):
     bench.to_tnc(b"\x1b#at\r")
-    assert bench.start().identity.mode == "JHOST2" and not bench.sent_by()
+    assert bench.start().transports.tnc().identity.mode == "JHOST2" and not bench.sent_by()
 
 
 @pytest.mark.parametrize("way", ["#slip", "Hayes"])

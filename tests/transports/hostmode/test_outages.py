@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError, InputError
 from packetgui.features.files.service import TransferProtocol, Transfers
-from packetgui.features.mail.channel_stream import ChannelLine
+from packetgui.features.mail.channel_stream import ChannelStream
 from packetgui.host import driver
 from packetgui.ports.radio import PortStatus
 from packetgui.ports.streams import reconnect
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from tests.support.bench import received
 from tests.support.far_end import far_end
@@ -29,9 +29,9 @@ QUICK = ("P 255", "T 1", "F 100", "N 100", "@T2 1")
 
 def report_outage(pair, station, seconds):
     """The port is reported as lost, while acknowledgements that were on their way still come in."""
-    pair.do(lambda: station._show_panel(1, PortStatus(trouble="The modem has gone.")))
+    pair.do(lambda: station.transports.tnc()._on_port_event(1, PortStatus(trouble="The modem has gone.")))
     pair.loop.wait(seconds)
-    pair.do(lambda: station._show_panel(1, PortStatus()))
+    pair.do(lambda: station.transports.tnc()._on_port_event(1, PortStatus()))
 
 
 @pytest.mark.parametrize("way", TransferProtocol)
@@ -71,7 +71,7 @@ def test_typed_text_mail_and_a_file_wait_for_a_connection_that_is_away(tmp_path,
         channel.connect(Route.parse("DB0XYZ"))
         await until(lambda: channel.link_number, 30)
         far.plug.pull()
-        await until(lambda: station.trouble, 30)
+        await until(lambda: station.transports.fault, 30)
         with pytest.raises(DeviceError):
             station.channels[0].send_text("Unproto has no link that would repeat it.\n")
         station.change(replace(station.settings, transmit=False))
@@ -79,7 +79,7 @@ def test_typed_text_mail_and_a_file_wait_for_a_connection_that_is_away(tmp_path,
             channel.send_text("never\n")
         station.change(replace(station.settings, transmit=True))
         channel.send_text("typed\n")
-        with closing(ChannelLine(station, channel)) as line:
+        with closing(ChannelStream(station, channel)) as line:
             line.write(b"mail\r")
         await Transfers(station).send(channel, tmp_path / "file", TransferProtocol.TEXT)
         await far.plug.plug()
@@ -88,7 +88,7 @@ def test_typed_text_mail_and_a_file_wait_for_a_connection_that_is_away(tmp_path,
 
     async def run():
         async with far_end(scheme, tmp_path) as far:
-            station = Station(
+            station = new_station(
                 Profile.at(tmp_path), Settings(call="DL1AAA", devices=(far.url,), init_commands=QUICK)
             )
             await station.start()

@@ -4,11 +4,11 @@ import asyncio
 
 import pytest
 
+from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.host import driver
 from packetgui.ports.streams import reconnect
 from packetgui.station.settings import Settings
-from packetgui.station.station import Station
 from packetgui.store.profile import Profile
 from tests.support.bench import notes, received
 from tests.support.plugs import KINDS
@@ -38,7 +38,7 @@ def test_every_byte_arrives_once_or_is_accounted_for(tmp_path, monkeypatch, sche
         channel, plug.pulls_at = station.channels[1], b"line 10"
         channel.closed.connect(ends.append)
         channel.connect(Route.parse("DB0XYZ")), channel.send(TEXT)
-        await until(lambda: station.trouble or "Nothing listens" in "".join(notices), 30)
+        await until(lambda: station.transports.fault or "Nothing listens" in "".join(notices), 30)
         assert not plug.is_in and len(peer_reads()) < len(TEXT)
         if peer_stays:
             await plug.plug()
@@ -47,7 +47,7 @@ def test_every_byte_arrives_once_or_is_accounted_for(tmp_path, monkeypatch, sche
             await until(lambda: received(channel) == b"roger\r", 30)
             # Hostmode cannot tell whether the one frame that was on the cable got through.
             warned = [TEXT[:at] + TEXT[at + 8 :] for at in range(0, len(TEXT), 8) if channel.may_be_damaged]
-            assert arrived in (TEXT, *warned) and not (ends or station.trouble)
+            assert arrived in (TEXT, *warned) and not (ends or station.transports.fault)
         else:
             tell_peer("D"), tell_peer("D")
             await asyncio.sleep(0)
@@ -62,7 +62,7 @@ def test_every_byte_arrives_once_or_is_accounted_for(tmp_path, monkeypatch, sche
     async def run():
         await (plug := KINDS[scheme](scheme, tmp_path, monkeypatch)).plug()
         settings = Settings(call="DL1AAA", devices=(plug.url,), packet_length=8, init_commands=QUICK)
-        station = Station(Profile.at(tmp_path), settings)
+        station = new_station(Profile.at(tmp_path), settings)
         station.noticed.connect(lambda notice: notices.append(notice.text))
         await station.start()
         try:

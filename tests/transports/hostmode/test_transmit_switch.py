@@ -16,7 +16,7 @@ from packetgui.features.remote import macros
 from packetgui.features.soundmodem import calibration
 from packetgui.hostmode.framing import ENTRY, Request
 from packetgui.mail.records import Account, Folder, Message
-from packetgui.mail.session import Report
+from packetgui.mail.report import MailReport
 from packetgui.modem.modes import Probe
 from packetgui.ports.kinds import DEVICES
 from packetgui.wire.agwpe import AgwpeMessage as AgwpeMessage
@@ -104,7 +104,7 @@ def mail(shack):
     text = f"{MARK.decode() * 9}\n" * 400
     office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="long", text=text))
     account = Account("DB0XYZ-8", Route.parse("DB0XYZ-8"))
-    return repeatedly(shack, lambda: office.fetch(account, Report()), 1000)
+    return repeatedly(shack, lambda: office.fetch(account, MailReport()), 1000)
 
 
 def hostmode_guest(shack):

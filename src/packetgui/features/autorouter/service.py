@@ -11,7 +11,19 @@ from packetgui.mail.nodes.tracker import NodeTracker
 from packetgui.session.events import Closed, Opened, Origin
 from packetgui.station.channel import Channel
 from packetgui.station.routes import Routes, show_way
+from packetgui.station.station import Station
 from packetgui.store.routes import NodePath, Source
+
+
+class Autorouters:
+    """An Autorouters gives each channel an Autorouter, and makes the station place its calls through them."""
+
+    def __init__(self, station: Station) -> None:
+        self.of_channel: dict[Channel, Autorouter] = {}
+        station.channels.for_each(
+            lambda each: self.of_channel.update({each: Autorouter(station.routes, each)})
+        )
+        station.dial = lambda channel, route: self.of_channel[channel].call(route)
 
 
 class Autorouter:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from packetgui.errors import InputError
-from packetgui.host.setup import check_command
+from packetgui.hostmode.commands import check_command
 from packetgui.i18n import tr
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings, check

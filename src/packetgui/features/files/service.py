@@ -8,13 +8,16 @@ import zlib
 from collections.abc import Callable
 from datetime import datetime
 from enum import Enum
+from functools import partial
 from pathlib import Path
 
 from packetgui.errors import InputError
 from packetgui.features.files.file_transfer import FileTransfer
+from packetgui.features.files.offers import OfferWatch
 from packetgui.i18n import tr
 from packetgui.session.events import Closed, Phase
 from packetgui.station.channel import Channel
+from packetgui.station.claim import Claim
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
 from packetgui.station.tasks import BackgroundTasks
@@ -47,13 +50,20 @@ class Transfers:
         self.changed: Signal[[]] = Signal()
         self.tasks = BackgroundTasks(station.warn)
         self._current: dict[Channel, FileTransfer] = {}
+        self._claims: dict[Channel, Claim] = {}
+        self._offers: dict[Channel, OfferWatch] = {}
         self._taken_unasked = 0
         self._invitations: dict[Channel, Path] = {}
-        station.for_each_channel(self._adopt)
+        station.channels.for_each(self._adopt)
 
     def on(self, channel: Channel) -> FileTransfer | None:
         transfer = self._current.get(channel)
         return transfer if transfer and transfer.wants_frames else None
+
+    def is_busy(self, channel: Channel) -> bool:
+        """Tell whether a transfer keeps everything else off this channel."""
+        transfer = self.on(channel)
+        return transfer is not None and transfer.holds_channel and not transfer.is_listening
 
     async def send(
         self,
@@ -95,6 +105,7 @@ class Transfers:
         folder = self._invitations.get(channel, station.download_folder)
         limit = station.settings.download_limit * 1000
         self._current[channel] = FileTransfer(channel, protocol, folder, limit, self.tasks, self._on_change)
+        self._claim(channel)
         self._current[channel].work()
 
     def clear_finished(self) -> None:
@@ -106,7 +117,7 @@ class Transfers:
             raise InputError(tr("This channel is not connected, so nothing was sent. Connect first."))
         channel.check_free()
         if (transfer := self.on(channel)) and transfer.holds_channel:
-            raise InputError(tr("A file is being transferred on this channel. Wait for that, or cancel it."))
+            raise InputError(_busy_text())
 
     def _adopt(self, channel: Channel) -> None:
         def tell(act: Callable[[FileTransfer], None]) -> None:
@@ -120,11 +131,42 @@ class Transfers:
         channel.changed.connect(lambda: tell(FileTransfer.work) if not channel.is_idle else None)
         channel.damaged.connect(lambda: tell(FileTransfer.abort_on_link_reset))
         channel.closed.connect(on_closed)
+        channel.received.connect(partial(self._watch_for_offer, channel))
+        self._offers[channel] = OfferWatch(channel)
+
+    def _claim(self, channel: Channel) -> None:
+        self._release(channel)
+        self._claims[channel] = channel.claim("", partial(self._on_frame, channel))
+
+    def _release(self, channel: Channel) -> None:
+        if claim := self._claims.pop(channel, None):
+            claim.release()
+
+    def _watch_for_offer(self, channel: Channel, frame: bytes) -> None:
+        if not channel.active_claim and self._offers[channel].sees_offer(frame):
+            self._claim(channel)
+
+    def _on_frame(self, channel: Channel, frame: bytes) -> None:
+        if transfer := self.on(channel):
+            channel.lines.unfinished = b""
+            frame = transfer.receive(frame)
+            if transfer.wants_frames:
+                # The rest of a file that was cancelled may look like a command, so the claim stays.
+                channel.show(frame)
+                return
+        if not self.on(channel):
+            self._release(channel)
+        receiver = self._offers[channel].take(frame)
+        if receiver and not channel.active_claim:
+            self.begin(channel, receiver)
 
     def _on_change(self, transfer: FileTransfer) -> None:
         channel, protocol = transfer.channel, transfer.protocol
         if self._current.get(channel) is transfer:
-            channel.is_transferring = transfer.holds_channel and not transfer.is_listening
+            if not transfer.wants_frames:
+                self._release(channel)
+            elif claim := self._claims.get(channel):
+                claim.refusal = _busy_text() if self.is_busy(channel) else ""
             if (
                 transfer.outcome
                 and isinstance(protocol, FileReceiver)
@@ -158,6 +200,10 @@ class Transfers:
             station.noticed.emit(
                 Notice(offer_text(transfer, station), channel=transfer.channel.number, is_alert=True)
             )
+
+
+def _busy_text() -> str:
+    return tr("A file is being transferred on this channel. Wait for that, or cancel it.")
 
 
 def offer_text(transfer: FileTransfer, station: Station) -> str:

@@ -65,7 +65,7 @@ class Logbook:
         self._backlog = WriteQueue(_write, self._on_written)
         self._last_id = 0
         self._has_failed = False
-        station.for_each_channel(self._follow)
+        station.channels.for_each(self._follow)
 
     def is_open(self, entry: LogEntry) -> bool:
         return any(entry.id == each.entry.id for each in tuple(self._links.values()))
@@ -100,7 +100,7 @@ class Logbook:
         channel.position.moved.connect(partial(self._on_moved, channel))
         channel.typed.connect(lambda _: self._on_typed(channel))
         channel.changed.connect(partial(self._checkpoint, channel))
-        channel.transcript.shown.connect(lambda _: self._checkpoint(channel))
+        channel.received.connect(lambda _: self._checkpoint(channel))
 
     def _on_opened(self, channel: Channel, event: Opened) -> None:
         start, route = event.when.timestamp() if event.when else time.time(), event.route

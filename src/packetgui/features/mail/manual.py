@@ -15,39 +15,22 @@ from packetgui.mail.expect import ends_with
 from packetgui.mail.raw_message import Extent, RawMessage
 from packetgui.mail.to_message import to_message
 from packetgui.station.channel import Channel
-from packetgui.station.transcript import Entry, EntryKind
-
-
-def _answers(channel: Channel) -> list[bytes]:
-    """What the peer has sent on the latest link, cut wherever the operator typed."""
-    entries: list[Entry] = []
-    for entry in reversed(channel.transcript.history):
-        if entry.is_boundary and entries:
-            break
-        entries += [entry] * (entry.voice in (EntryKind.REMOTE, EntryKind.OWN))
-    answers = [bytearray()]
-    for entry in reversed(entries):
-        if isinstance(entry.content, bytes):
-            answers[-1] += entry.content
-        else:
-            answers.append(bytearray())
-    return [bytes(each).replace(b"\r\n", b"\r") for each in answers if each]
 
 
 def _dialect(answers: list[bytes]) -> Dialect | None:
     return next(filter(None, (recognise(each[:1000]) for each in answers)), None)
 
 
-def read_command(channel: Channel, line: str) -> str | None:
+def read_command(office: MailService, channel: Channel, line: str) -> str | None:
     """If the line is a row of a box's list."""
-    dialect = None if channel.is_idle else _dialect(_answers(channel))
+    dialect = None if channel.is_idle else _dialect(office.answers_on(channel))
     if not (dialect and (row := dialect.parse_row(line.encode("latin-1", "replace")))):
         return None
     return " ".join(dialect.read.format(board=row.board, number=row.number).split())
 
 
 async def keep_last_message(office: MailService, channel: Channel) -> str:
-    if not (letter := _last_letter(_answers(channel))):
+    if not (letter := _last_letter(office.answers_on(channel))):
         raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
     is_bulletin = letter.to.partition("@")[0] != channel.call.partition("-")[0]
     box = channel.partner.base if channel.partner and channel.progress.route else ""
@@ -77,7 +60,7 @@ def _last_letter(answers: list[bytes]) -> RawMessage | None:
 
 
 async def answer_challenge(office: MailService, channel: Channel) -> None:
-    route, answers = channel.progress.route, _answers(channel)
+    route, answers = channel.progress.route, office.answers_on(channel)
     accounts = [
         each
         for each in await office.accounts()

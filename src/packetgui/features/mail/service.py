@@ -10,7 +10,8 @@ from typing import TypeVar
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import PacketError
-from packetgui.features.mail.channel_stream import ChannelLine
+from packetgui.features.mail.answers import AnswerLog
+from packetgui.features.mail.channel_stream import ChannelStream
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr, trn
 from packetgui.mail import bbs_lists, broadcasts
@@ -40,7 +41,7 @@ _ANNOUNCE_EVERY = 3600.0
 
 def mail_store(profile: Profile, settings: Settings) -> MailStore:
     """The practice frequency has mail of its own, so it can never take real mail."""
-    return MailStore(profile.database(practice=any(url.startswith("practice:") for url in settings.devices)))
+    return MailStore(profile.database(settings.is_practice))
 
 
 def for_outbox(message: Message, settings: Settings) -> Message:
@@ -90,6 +91,12 @@ class MailService:
         self._tasks = BackgroundTasks(station.warn)
         self._announced: dict[str, float] = {}
         self._own_box_is_due = False
+        self._answer_logs: dict[Channel, AnswerLog] = {}
+        station.channels.for_each(lambda channel: self._answer_logs.update({channel: AnswerLog(channel)}))
+
+    def answers_on(self, channel: Channel) -> list[bytes]:
+        """Return what the other station has sent on the channel's latest link, cut wherever we sent."""
+        return self._answer_logs[channel].answers
 
     @property
     def store(self) -> MailStore:
@@ -185,17 +192,17 @@ class MailService:
 
     async def fetch(self, account: Account, report: MailReport) -> None:
         station = self._station
-        await station.wait_until(lambda: station.is_ready or station.trouble or not station.devices)
+        if not account.steps:
+            way = station.routes.resolve(account.route)
+            account = replace(account, route=way.first, steps=way.steps)
+        await station.wait_for_device(account.route)
         if account.is_own:
             await self._check_room()
         visitor = self._visitor(await self.secret(account))
         # From the top, since callers are given the lowest free channel.
         channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
-        if not account.steps:
-            way = station.routes.resolve(account.route)
-            account = replace(account, route=way.first, steps=way.steps)
         hang_ups = 2
-        with closing(ChannelLine(station, channel)) as line:
+        with closing(ChannelStream(channel)) as line:
             channel.connect(account.route, account.steps)
             self.channel = channel
             try:
@@ -291,7 +298,11 @@ class MailService:
             await asyncio.sleep(60)
             settings = self._station.settings
             waited = waited + 1 if settings.mail_interval else 0
-            if waited >= settings.mail_interval > 0 and settings.transmit and self._station.is_ready:
+            if (
+                waited >= settings.mail_interval > 0
+                and settings.transmit
+                and (self._station.has_ready_device or not settings.devices)
+            ):
                 waited = 0
                 self.get_mail()
 

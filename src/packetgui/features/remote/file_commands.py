@@ -44,7 +44,7 @@ def _with_files(
     async def work(folder: Path, link: int) -> None:
         files = await asyncio.to_thread(_files, folder)
         if responder.channel.link_number == link and not (
-            responder.channel.is_idle or responder.channel.is_transferring
+            responder.channel.is_idle or responder.transfers.is_busy(responder.channel)
         ):
             await use(files)
 

@@ -74,7 +74,12 @@ async def keep_beaconing(station: Station) -> None:
         if waited >= settings.beacon_interval > 0:
             waited = 0
             try:
-                if settings.transmit and settings.call and station.is_ready:
+                if (
+                    settings.transmit
+                    and settings.call
+                    and station.devices
+                    and station.transports.status_of(station.unproto_route).is_open
+                ):
                     send_beacon(station)
             except PacketError as error:
                 station.warn(tr("The beacon was not sent. {cause}", cause=error))

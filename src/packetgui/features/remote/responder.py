@@ -1,10 +1,9 @@
-"""What one channel does by itself: it greets a caller, notices an offered file, and obeys remote commands.
+"""What one channel does by itself: it greets a caller and obeys remote commands.
 
 Two stations cannot keep each other talking: no answer holds a line that asks for one, and a link gets only
 so many answers before the operator has typed again.
 """
 
-import asyncio
 import re
 import unicodedata
 from collections.abc import Callable
@@ -13,21 +12,15 @@ from packetgui.errors import PacketError
 from packetgui.features.files.service import Transfers
 from packetgui.features.remote import macros
 from packetgui.i18n import speaking, tr
-from packetgui.session.events import Opened, Origin, Phase
+from packetgui.session.events import Opened, Phase
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 from packetgui.store.contacts import REMOTE_FILES, REMOTE_OFF, REMOTE_ON
 from packetgui.text.charsets import decode_whole
-from packetgui.transfer.autobin import AutoBinReceiver
-from packetgui.transfer.autobin_header import Header
-from packetgui.transfer.yapp import START, YappReceiver
 
 MOST_ANSWERS = 100
 _MOST_QUEUED = 50
 """Frames. A caller who does not take our answers gets no more."""
-_LONGEST_LINE = 256
-_SERVICE = re.compile(rb"\[[\w .]+-.*\$\]|[\w#]{1,6}:\w{1,6}(?:-\d+)?\}|(?:PC/|RMNC/)FlexNet")
-"""How a mailbox or node names itself."""
 _STROKES = str.maketrans("łŁ", "lL")
 _COMP = re.compile(r"//COMP +(ON|OFF|1|0) *", re.IGNORECASE)
 
@@ -42,25 +35,15 @@ class AutoResponder:
     ) -> None:
         self.station, self.channel, self.transfers, self._obey = station, channel, transfers, obey
         self._reset()
-        channel.intercept = self._on_frame
+        channel.lines.completed.connect(self._on_line)
         channel.opened.connect(self._on_opened)
         channel.typed.connect(self._on_typed)
 
     def _reset(self) -> None:
-        self._line = b""
         self._answers = 0
-        self._is_caller = self._seems_a_service = self._asked_for_compression = False
-        self._has_asked_remotely = False
+        self._asked_for_compression = False
         self.timed: tuple[str, float] | None = None
         """The token of a running //RTT, and when it left."""
-
-    @property
-    def is_service(self) -> bool:
-        channel = self.channel
-        peers = (channel.partner, channel.progress.route.peer if channel.progress.route else None)
-        return self._seems_a_service or any(
-            self.station.contacts.of(peer).is_service for peer in peers if peer
-        )
 
     @property
     def obeys(self) -> bool:
@@ -69,10 +52,14 @@ class AutoResponder:
             station.contacts.of(str(channel.partner)).remote,
             station.settings.of_channel(channel.number).remote,
         )
-        if self.is_service or wish == REMOTE_OFF or own is False:
+        if self.channel.is_service or wish == REMOTE_OFF or own is False:
             return False
         # A station that we have called may be a mailbox that we do not know, reading us a stranger's text.
-        return bool(own) or wish in (REMOTE_ON, REMOTE_FILES) or (station.settings.remote and self._is_caller)
+        return (
+            bool(own)
+            or wish in (REMOTE_ON, REMOTE_FILES)
+            or (station.settings.remote and self.channel.has_caller)
+        )
 
     def say(self, text: str) -> None:
         self.say_raw(macros.escape_triggers(self._encoded(text)))
@@ -101,66 +88,28 @@ class AutoResponder:
 
     def _on_opened(self, event: Opened) -> None:
         self._reset()
-        # What a TNC has stored is not answered hours later.
-        self._is_caller = event.origin is Origin.INCOMING and event.when is None
         settings = self.station.settings
-        if self._is_caller and not self.is_service:
+        if self.channel.has_caller and not self.channel.is_service:
             self._guarded(
                 lambda: self.say_text((settings.away and settings.away_text) or settings.connect_text)
             )
 
     def _on_typed(self, text: str) -> None:
-        self._answers, self.station.last_activity = 0, asyncio.get_running_loop().time()
+        self._answers = 0
         switches = [found[1].upper() for line in text.splitlines() if (found := _COMP.fullmatch(line))]
         self._asked_for_compression |= "ON" in switches
         self.channel.is_leaving_compression |= "OFF" in switches and self.channel.compresses
-        self._has_asked_remotely = text.startswith("//")
-
-    def _on_frame(self, frame: bytes) -> None:
-        if transfer := self.transfers.on(self.channel):
-            self._line, rest = b"", transfer.receive(frame)
-            # The rest of a file that was cancelled may look like a command.
-            if transfer.wants_frames:
-                self.channel.show(rest)
-                for line in rest.splitlines():
-                    self._follow_compression(decode_whole(line))
-                return
-            frame = rest
-        if (
-            frame == START
-            or (self._line + frame).endswith((b"\r" + START, b"\n" + START))
-            or self._line + frame == START
-        ):
-            self._take_text(frame.removesuffix(START))
-            self._line = b""
-            self.transfers.begin(self.channel, YappReceiver())
-        else:
-            self._take_text(frame)
-
-    def _take_text(self, frame: bytes) -> None:
-        pieces = frame.splitlines(keepends=True)
-        for number, piece in enumerate(pieces, 1):
-            self.channel.show(piece)
-            line, self._line = (self._line + piece.rstrip(b"\r\n"))[: _LONGEST_LINE + 1], b""
-            if not piece.endswith((b"\r", b"\n")):
-                self._line = line
-            elif number == len(pieces) and (
-                header := Header.parse(frame if number == 1 else b"") or Header.parse(line)
-            ):
-                is_terminal = (self._is_caller or self._has_asked_remotely) and not self.is_service
-                self.transfers.begin(self.channel, AutoBinReceiver(header, is_terminal))
-            elif len(line) <= _LONGEST_LINE:
-                self._on_line(line)
-                if number < len(pieces) and self.transfers.on(self.channel):
-                    self._on_frame(b"".join(pieces[number:]))
-                    return
 
     def _on_line(self, line: bytes) -> None:
-        self._seems_a_service |= bool(_SERVICE.match(line))
         if not line.startswith(b"//") or self.channel.progress.phase is not Phase.CONNECTED:
             return
-        channel, text = self.channel, decode_whole(line)
+        channel = self.channel
+        if channel.is_in_dialogue:
+            return
+        text = decode_whole(line)
         switch = self._follow_compression(text)
+        if channel.active_claim:  # The line may be part of a file.
+            return
         if switch not in ("0", "1") and (self.obeys or (switch == "OFF" and channel.compresses)):
             self._answers += 1
             if self._answers == MOST_ANSWERS + 1:

@@ -2,44 +2,58 @@
 
 from contextlib import closing
 
-from packetgui.errors import DeviceError
+from packetgui.ax25.address import Callsign, Route
+from packetgui.features.setup.doctor.device_files import same_port
 from packetgui.host.detect import name_firmware
 from packetgui.i18n import tr
 from packetgui.ports.driver import ProbeRequest
+from packetgui.ports.drivers import driver_of
 from packetgui.ports.open_stream import open_stream
 from packetgui.ports.url import DeviceUrl
+from packetgui.session.transport import TransportContext
 from packetgui.station.station import Station
-from packetgui.transports.hostmode.build import wire
+from packetgui.transports.hostmode.transport import wire
 
 
 async def probe(device: DeviceUrl, station: Station) -> str:
     """What was found, in the operator's words."""
     if device.protocol == "practice":
         return tr("The practice frequency needs no hardware. It is ready.")
-    driver = device.kind.driver
     if not device.kind.allows_second_connection and any(
         each.address == device.address for each in station.devices
     ):
         return vouch_for(device, station)
-    if not driver:
+    if not device.kind.driver:
         return await _probe_hostmode(device, station)
-    held = [each for each in station.devices if each.kind.driver is driver]
-    return await driver.probe(ProbeRequest(device, open_stream, held, station.is_ready))
+    ports = station.transports.ports
+    held = {
+        port: each for port, each in enumerate(station.devices, 1) if each.kind.driver == device.kind.driver
+    }
+    are_open = all(ports[port].is_open for port in held)
+    return await driver_of(device).probe(ProbeRequest(device, open_stream, list(held.values()), are_open))
 
 
 def vouch_for(device: DeviceUrl, station: Station) -> str:
     """The station holds that line, so only it can tell."""
-    check_ready(station)
+    check_ready(station, port_of(device, station))
     return tr("{name} is in use by this program, and open.", name=device.address)
 
 
-def check_ready(station: Station) -> None:
-    if not station.is_ready:
-        raise DeviceError(station.why_not_ready)
+def port_of(device: DeviceUrl, station: Station) -> int:
+    """Return the number of the station's port that uses this device's line."""
+    return next(
+        port for port, each in enumerate(station.devices, 1) if same_port(each.address, device.address)
+    )
+
+
+def check_ready(station: Station, port: int) -> None:
+    """Raise DeviceError with the cause if the station's device with this port number is not ready."""
+    route = Route(Callsign("TEST"), port=port)
+    station.transports.for_route(route).check_ready(route)
 
 
 async def _probe_hostmode(device: DeviceUrl, station: Station) -> str:
-    finder = wire([device], 0, station.profile, lambda port, panel: None)
+    finder = wire([device], TransportContext(station.profile, 0), lambda port, event: None)
     line = await finder.find()
     with closing(line.stream):
         name = await name_firmware(line)

@@ -17,7 +17,6 @@ from packetgui.mail.store import MailStore
 from packetgui.station.channel import Channel
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
-from packetgui.station.transcript import EntryKind, RenderedEntry
 from packetgui.store.sevenplus_files import encode_file, scan_file
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.sevenplus.assembly import corrections_for
@@ -45,9 +44,7 @@ class Collector:
         self._touched: set[str] = set()
         self._saved_unasked = 0
         self._too_large: FileIdentity | None = None
-        station.for_each_channel(
-            lambda channel: channel.transcript.shown.connect(partial(self._on_shown, channel))
-        )
+        station.channels.for_each(self._watch)
         station.spied.connect(self._on_spied)
         office.received.connect(self._on_mail)
 
@@ -94,15 +91,17 @@ class Collector:
         subjects = messages[0].subject + f" … {messages[-1].subject}" * (len(messages) > 1)
         self._station.noticed.emit(Notice(tr("In the outbox: {subjects}", subjects=subjects)))
 
-    def _on_shown(self, channel: Channel, shown: RenderedEntry) -> None:
-        entry, route = shown.entry, channel.progress.route
-        if entry.is_boundary:
-            self._end(channel)
+    def _watch(self, channel: Channel) -> None:
+        channel.text_received.connect(partial(self._on_text, channel))
+        channel.damaged.connect(partial(self._on_text, channel, b""))
+        channel.opened.connect(lambda event: self._end(channel))
+        channel.closed.connect(lambda event: self._end(channel))
+
+    def _on_text(self, channel: Channel, data: bytes) -> None:
+        route = channel.progress.route
         # What a mail run reads is collected from the stored message, which names its writer.
-        if isinstance(entry.content, bytes) and entry.content and not channel.is_reserved:
-            self._feed(channel, route.peer.base if route else "", entry.content)
-        elif entry.voice is EntryKind.WARNING and channel in self._streams:
-            self._streams[channel][0].skip()
+        if not channel.is_in_dialogue:
+            self._feed(channel, route.peer.base if route else "", data)
 
     def _on_spied(self, key: str, data: bytes) -> None:
         self._feed(key, key.partition(">")[0].partition("-")[0], data)

@@ -10,6 +10,7 @@ from enum import Enum, auto
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import DeviceError, InputError
+from packetgui.hostmode.commands import port_of_command
 from packetgui.hostmode.framing import Code
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
@@ -59,14 +60,14 @@ class LevelAdvisor:
 
 
 async def _ask(station: Station, command: str) -> str:
-    reply = await station.ready_host().ask(command)
+    reply = await station.transports.tnc(port_of_command(command)).ask(command)
     if reply.code is Code.REFUSED:
         raise DeviceError(tr("The TNC refused “{command}”: {answer}", command=command, answer=reply.text))
     return reply.text
 
 
 async def start_probe(station: Station, port: int, probe: Probe, seconds: int) -> None:
-    station.transmitter(port)
+    station.ready_transport(Route(Callsign("TEST"), port=port))
     await _ask(station, f"{port}:#test {probe.value} {seconds}")
 
 
@@ -89,11 +90,9 @@ async def set_level(station: Station, port: int, percent: int) -> None:
 
 async def find_tx_delay(station: Station, digi: Route, report: Callable[[int, bool], object]) -> int:
     """The delay to use, in milliseconds: the shortest that the digipeater repeats, and a margin."""
-    station.transmitter(digi.port)
-    assert station.identity
-    dialect = station.identity.dialect
-    prefix = f"T {digi.port}:" if digi.port is not None and dialect.has_ports else "T "
     route = Route(Callsign("TEST"), (digi.peer,), digi.port)
+    tnc = station.ready_transport(route)
+    prefix = "T " if digi.port is None else f"T {digi.port}:"
     repeats: list[bytes] = []
 
     def watch(heard: Monitored) -> None:
@@ -101,11 +100,11 @@ async def find_tx_delay(station: Station, digi: Route, report: Callable[[int, bo
             repeats.append(heard.frame.info)
 
     async def works(delay: int) -> bool:
-        await _ask(station, f"{prefix}{dialect.time(delay / 1000)}")
+        await _ask(station, f"{prefix}{round(delay / 1000 / tnc.time_unit)}")
         good = bad = 0
         while good < _NEEDED and bad <= _TRIES - _NEEDED:
             text = b"TX delay %d ms, try %d\r" % (delay, good + bad + 1)
-            station.transmitter(digi.port).send_unproto(route, [text])
+            station.ready_transport(route).send_unproto(route, [text])
             repeated = await station.wait_until(lambda: text in repeats, _REPEAT_TIMEOUT)  # noqa: B023
             good, bad = good + repeated, bad + (not repeated)
             await asyncio.sleep(_REST)
@@ -129,5 +128,5 @@ async def find_tx_delay(station: Station, digi: Route, report: Callable[[int, bo
         return min(_LONGEST_DELAY, round((enough * 1.2 + 20) / _STEP) * _STEP)
     finally:
         station.monitored.disconnect(watch)
-        if station.identity:
-            station.host().ask(prefix + before).add_done_callback(lambda done: done.exception())
+        if tnc.is_online:
+            tnc.ask(prefix + before).add_done_callback(lambda done: done.exception())

@@ -56,8 +56,8 @@ class Traffic:
         station.heard.reloaded.connect(self._forget)
 
     def speed(self, port: int) -> int:
-        identity = self._station.identity
-        return (identity and identity.ports.get(port)) or USUAL_SPEED
+        station = self._station
+        return (station.transports.tnc(port).air_rate(port) if station.devices else 0) or USUAL_SPEED
 
     def qsos(self, call: Callsign | None = None) -> list[Pair]:
         """Between other stations, the newest first."""

@@ -1,4 +1,4 @@
-"""From device URLs to a TNC that the host can drive."""
+"""This module builds the bundled TNC from device URLs, and starts it in a thread of its own."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -7,10 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from packetgui.errors import PacketError
-from packetgui.host.autobaud import Autobaud, speeds_to_try
-from packetgui.i18n import tr
 from packetgui.pms.mailbox import Pms
 from packetgui.ports.driver import AttachRequest, air_rate_of
+from packetgui.ports.drivers import driver_of
 from packetgui.ports.open_stream import open_stream
 from packetgui.ports.radio import MailLamp, PortEvent, Radio
 from packetgui.ports.streams.base import Stream, call_from_thread
@@ -18,6 +17,7 @@ from packetgui.ports.url import DeviceUrl, whole_line
 from packetgui.practice.mailbox import open_mailbox
 from packetgui.practice.simulated_channel import SimulatedChannel
 from packetgui.practice.stations import populate
+from packetgui.session.transport import TransportContext
 from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
 from packetgui.tnc.client import Client
@@ -29,7 +29,6 @@ from packetgui.tnc.worker import start_worker
 from packetgui.transports.hostmode.sharing import share
 
 ShowPanel = Callable[[int, PortEvent], None]
-Wiring = Callable[[Sequence[DeviceUrl], int, Profile, ShowPanel, Sequence[DeviceUrl]], Autobaud]
 _Parts = tuple[list[Radio], list[Timed], list[Job]]
 
 
@@ -64,8 +63,7 @@ def _attach(devices: Sequence[DeviceUrl]) -> _Parts:
     for sharing in lines.values():
         ports = list(sharing.values())
         line = whole_line(ports[0], ports) if len(ports) > 1 else ports[0]
-        assert line.kind.driver
-        job, attached = line.kind.driver.attach(AttachRequest(line, ports, partial(open_stream, line)))
+        job, attached = driver_of(line).attach(AttachRequest(line, ports, partial(open_stream, line)))
         jobs.append(job)
         radios.update(zip(sharing, attached, strict=True))
     return [radios[index] for index in sorted(radios)], [], jobs
@@ -92,35 +90,24 @@ def _add_mailbox(runner: Runner, file: Path, show_panel: ShowPanel) -> None:
     runner.tnc.observers.append(follow_owner)
 
 
-def wire(
-    devices: Sequence[DeviceUrl],
-    channels: int,
-    profile: Profile,
-    show_panel: ShowPanel,
-    listeners: Sequence[DeviceUrl] = (),
-) -> Autobaud:
-    first = devices[0]
-    if first.protocol == "hostmode":
-        if listeners:
-            show_panel(LOCAL_PORT, tr("A hostmode TNC cannot be shared with other programs."))
-        return Autobaud(
-            partial(open_stream, first), speeds_to_try(first), wants_crc=first.number("jhost") == 4
-        )
+async def start_bundled_tnc(
+    devices: Sequence[DeviceUrl], context: TransportContext, show_panel: ShowPanel
+) -> Stream:
+    """Start the bundled TNC in its thread, and return the line to it. The callback runs in this thread."""
     loop = asyncio.get_running_loop()
+    profile = context.profile
 
-    def across_threads(port: int, panel: PortEvent) -> None:
-        call_from_thread(loop, partial(show_panel, port, panel))
+    def across_threads(port: int, event: PortEvent) -> None:
+        call_from_thread(loop, partial(show_panel, port, event))
 
     def build() -> tuple[Runner, Client]:
-        runner, report = build_tnc(devices, profile, across_threads), partial(across_threads, LOCAL_PORT)
-        client = runner.add_client(channels)
+        runner = build_tnc(devices, profile, across_threads)
+        report = partial(across_threads, LOCAL_PORT)
+        client = runner.add_client(context.channels)
         client.transmit_switch = 0  # Other programs may be quicker than the host, which knows the switch.
-        share(runner, client, devices, listeners, report)
-        if first.protocol != "practice":
+        share(runner, client, devices, context.listeners, report)
+        if devices[0].protocol != "practice":
             runner.jobs.append(Nvram(runner.tnc, profile.nvram("bundled"), report).run)
         return runner, client
 
-    async def open_bundled(speed: int | None) -> Stream:
-        return await start_worker(build)
-
-    return Autobaud(open_bundled)
+    return await start_worker(build)

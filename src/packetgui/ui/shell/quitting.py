@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from packetgui.i18n import tr, trn
 from packetgui.session.events import Phase
+from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 from packetgui.ui.widgets.banner import Banner
 from packetgui.ui.widgets.basic import message_box, spawn
@@ -46,7 +47,11 @@ class Quitter:
 
     @property
     def _can_deliver(self) -> bool:
-        return self._station.is_ready and self._station.settings.transmit
+        return self._station.settings.transmit and any(map(self._is_reachable, self._station.busy_channels))
+
+    def _is_reachable(self, channel: Channel) -> bool:
+        route = channel.progress.route
+        return route is not None and self._station.transports.status_of(route).is_open
 
     def _confirmed(self) -> None:
         if self._can_deliver:
@@ -60,7 +65,7 @@ class Quitter:
         for channel in channels:
             if channel.progress.phase is not Phase.CLOSING:
                 channel.disconnect()
-        await station.wait_until(lambda: all(channel.is_idle for channel in channels) or not station.identity)
+        await station.wait_until(lambda: not any(map(self._is_reachable, channels)))
         self._hanging_up = None
         if any(channel.left_data_behind for channel in channels if channel.is_idle):
             text = tr("Not everything was delivered. The channel says what is missing.")

@@ -44,14 +44,18 @@ class StatusBar(QStatusBar):
             self._blinker.start() if has_mail else self._blinker.stop()
         unread = self._blink_is_on if has_mail else unread
         self.meter.setVisible(bool(station.sound_ports))
-        if station.status:
-            self.tnc.setText(station.status)
-        elif station.identity:
-            self.tnc.setText(f"{station.identity.name}, {station.identity.mode}")
+        if station.transports.activity:
+            self.tnc.setText(station.transports.activity)
+        elif station.transports.name:
+            self.tnc.setText(station.transports.name)
         else:
             self.tnc.setText(tr("Looking for the TNC…") if station.devices else tr("No device"))
         dcd, ptt = (
-            [lamp for panel in station.panels.values() if (lamp := getattr(panel, name)) is not None]
+            [
+                lamp
+                for panel in station.transports.ports.values()
+                if (lamp := getattr(panel, name)) is not None
+            ]
             for name in ("dcd", "ptt")
         )
         linked = any(each.progress.phase in (Phase.CONNECTED, Phase.CLOSING) for each in station.channels)

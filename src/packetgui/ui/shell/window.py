@@ -173,14 +173,14 @@ class MainWindow(QMainWindow):
 
     def call(self, route: Route) -> None:
         channel = self.station.free_channel(preferred=self.tabs.channel.number)
-        self.services.call(channel, route)
+        self.station.dial(channel, route)
         self.tabs.show_channel(channel.number)
 
     def ask_whom_to_call(self) -> None:
         from packetgui.ui.terminal.connect_dialog import ConnectDialog
 
         self.station.check_may_transmit()
-        known, ports = self.station.heard.suggestions(), self.station.port_choices
+        known, ports = self.station.heard.suggestions(), self.station.transports.port_choices
         contact_of = self.station.contacts.of
         ConnectDialog(
             self.tabs.page.window(), known, ports, self.call, lambda call: contact_of(call).name
@@ -288,12 +288,12 @@ class MainWindow(QMainWindow):
         if station.devices and station.devices != self._devices:
             self._devices = station.devices
             self._follow_devices()
-        if station.trouble != self._trouble:
-            self._trouble = station.trouble
+        if station.transports.fault != self._trouble:
+            self._trouble = station.transports.fault
             self.trouble.hide()
             self.refusal.hide()
-            if station.trouble:
-                text = tr("{cause} packetgui keeps trying.", cause=station.trouble)
+            if station.transports.fault:
+                text = tr("{cause} packetgui keeps trying.", cause=station.transports.fault)
                 self.trouble.say(
                     text, warning=True, button=(tr("Settings…"), partial(self.open_settings, "devices"))
                 )

@@ -109,12 +109,12 @@ class ChannelPage(QWidget):
     def _submit(self, text: str, is_command: bool) -> None:
         self.scrollback.go_to_end()
         if is_command:
-            self._attempt(lambda: run_command(self._station, self.channel, text, self._services.call))
+            self._attempt(lambda: run_command(self._station, self.channel, text))
         elif self.channel.number or (text and self._choose_destination()):
             send_or_ask(self, self._station, self.channel, text, self._attempt, self.input.clear_sent_text)
 
     def _read_row(self, line: str) -> None:
-        if command := read_command(self.channel, line):
+        if command := read_command(self._services.mail, self.channel, line):
             self.scrollback.go_to_end()
             self._attempt(lambda: self.channel.send_text(command + "\n"))
 

@@ -79,7 +79,7 @@ class _Tab(OnDemand[ChannelPage]):
     def _count_unread(self, shown: RenderedEntry) -> None:
         # Beacons would keep the unproto tab marked for ever.
         is_beacon = self.channel.number == 0 and shown.entry.voice is EntryKind.REMOTE
-        if not (self.isVisible() or self.own_window or is_beacon or self.channel.is_reserved):
+        if not (self.isVisible() or self.own_window or is_beacon or self.channel.is_in_dialogue):
             self.unread += 1
             self.changed.emit()
 

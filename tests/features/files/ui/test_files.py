@@ -45,7 +45,7 @@ def test_autobin_and_yapp_go_up_and_down_against_fbb(open_window, tmp_path):
 
         def say(line, awaited):
             before = operator.text.count(awaited)
-            operator.until(lambda: not operator.page.channel.is_transferring)
+            operator.until(lambda: not operator.page.channel.active_claim)
             operator.type(line)
             operator.until(lambda: operator.text.count(awaited) > before)
 

@@ -153,7 +153,7 @@ def test_a_watched_station_is_notified_as_text_and_in_silence(open_window, deskt
 def test_a_hardware_tnc_may_beep_and_no_service_is_needed(open_window, beeps, monkeypatch, tmp_path, sounds):
     monkeypatch.setenv("DBUS_SESSION_BUS_ADDRESS", f"unix:path={tmp_path}/none")
     operator = open_window(f"hostmode://{tmp_path}/tty", ready=False, sounds=sounds)
-    operator.until(lambda: operator.station.trouble)
+    operator.until(lambda: operator.station.transports.fault)
     for notice in (Notice("plain"), Notice("ring", is_alert=True)):
         operator.station.noticed.emit(notice)
     operator.until(operator.window.log._alerts._task.done)

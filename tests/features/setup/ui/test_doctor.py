@@ -59,10 +59,10 @@ def test_its_switch_traces_the_device_from_its_opening_until_it_is_switched_off(
     with kiss_air() as url:
         operator = open_window(url)
         operator.choose("doctor")
-        first_panels = operator.station.panels
+        first_transports = operator.station.transports.all
         operator.do(operator.dialog.trace.click)
         choose_file(operator, file)
-        operator.until(lambda: operator.station.panels is not first_panels)
+        operator.until(lambda: operator.station.transports.all != first_transports)
         operator.click("Close")
         operator.until(lambda: operator.station.is_ready)
         heard = []

@@ -22,9 +22,9 @@ def test_another_program_shares_the_radio_and_obeys_the_transmit_switch(open_win
     page = sharing_page(operator)
     assert not page.value()
     page.ticks["kiss+tcp"].setChecked(True), page.places["kiss+tcp"].setValue(port)
-    before = operator.station.host()
+    before = operator.station.transports.tnc()
     operator.click("Save")
-    operator.until(lambda: operator.station.is_ready and operator.station.host() is not before)
+    operator.until(lambda: operator.station.is_ready and operator.station.transports.tnc() is not before)
     assert operator.station.settings.listen == (f"kiss+tcp://127.0.0.1:{port}",)
     with socket.create_connection(("127.0.0.1", port)) as program:
         program.sendall(KissPacket(0, ui("DL1AAA-9", b"position").encode()).encode())
@@ -38,7 +38,7 @@ def test_another_program_shares_the_radio_and_obeys_the_transmit_switch(open_win
 
 
 async def _ask(operator, text):
-    return (await operator.station.host().ask(text)).text
+    return (await operator.station.transports.tnc().host.ask(text)).text
 
 
 def test_other_computers_take_a_tick_and_a_warning(open_window):

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 
 from packetgui.features.mail import manual
-from packetgui.features.mail.service import MailService
 from packetgui.features.mail.ui.view import MailView
 from packetgui.i18n import tr
 from packetgui.mail.records import Folder
@@ -25,7 +24,7 @@ _TOOLS = ("get mail", "write", "reply", "forward", "edit", "delete")
 class MailMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window, self._station, self._later = window, window.station, window.later
-        self.office = MailService(window.station)
+        self.office = window.services.mail
         self.place, self.banner = OnDemand(self._build_view), Banner(dismissable=False)
         self.unread = 0
         self.changed: Signal[[]] = Signal()

@@ -14,7 +14,7 @@ from packetgui.errors import DeviceError
 from packetgui.features.setup.doctor import sound
 from packetgui.features.setup.doctor.device_files import obstacle, same_port
 from packetgui.features.setup.doctor.findings import Finding, Grade
-from packetgui.features.setup.probe import check_ready, found_tnc, probe, vouch_for
+from packetgui.features.setup.probe import check_ready, found_tnc, port_of, probe, vouch_for
 from packetgui.host.autobaud import speeds_to_try
 from packetgui.host.detect import detect_tnc
 from packetgui.i18n import tr
@@ -22,7 +22,6 @@ from packetgui.ports.open_stream import open_stream
 from packetgui.ports.sound_options import VOX, PttChoice, SoundOptions
 from packetgui.ports.url import DeviceUrl, LineKind
 from packetgui.station.station import Station
-from packetgui.transports.hostmode.device_names import name_of
 
 
 def _ptt(device: DeviceUrl) -> PttChoice:
@@ -58,8 +57,9 @@ class DeviceCheck:
             if is_picked and not is_ours and (refusal := self._refusal(device.address)):
                 return Finding(Grade.PROBLEM, refusal)
         if is_ours:
-            text, tnc = vouch_for(device, self.station), self.station.identity
-            return Finding(Grade.GOOD, text, found_tnc(tnc.name) if tnc and device.stands_alone else "")
+            text = vouch_for(device, self.station)
+            tnc = self.station.transports.tnc(port_of(device, self.station))
+            return Finding(Grade.GOOD, text, found_tnc(tnc.name) if device.protocol == "hostmode" else "")
         if is_picked and device.protocol == "hostmode":
             return await _ask_hostmode(device)
         if is_picked or device.line is LineKind.NONE:
@@ -67,8 +67,8 @@ class DeviceCheck:
         hint = tr("To ask the device, use Ask in the window or “--probe {name}”.", name=device.address)
         if device.line is LineKind.TCP:
             (await open_stream(device)).close()
-            return Finding(Grade.GOOD, tr("{name} takes a connection.", name=name_of(device)), hint)
-        return Finding(Grade.NOTE, tr("{name} was not opened.", name=name_of(device)), hint)
+            return Finding(Grade.GOOD, tr("{name} takes a connection.", name=device.name), hint)
+        return Finding(Grade.NOTE, tr("{name} was not opened.", name=device.name), hint)
 
     def _refusal(self, port: str) -> str:
         if self.keying is None:
@@ -95,8 +95,9 @@ class DeviceCheck:
 
     async def _level(self, device: DeviceUrl) -> float:
         if device in self.station.devices:
-            check_ready(self.station)
-            return await sound.overhear(self.station, self.station.devices.index(device) + 1)
+            port = self.station.devices.index(device) + 1
+            check_ready(self.station, port)
+            return await sound.overhear(self.station, port)
         return await asyncio.to_thread(sound.measure, SoundOptions.parse(device.options))
 
 

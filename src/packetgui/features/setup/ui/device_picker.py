@@ -11,7 +11,6 @@ from packetgui.features.setup.ui.device_editor import DeviceEditor
 from packetgui.i18n import tr
 from packetgui.ports.url import MAX_RADIO_PORTS, DeviceUrl, parse_devices, whole_line
 from packetgui.station.station import Station
-from packetgui.transports.hostmode.device_names import name_of
 from packetgui.ui.widgets.basic import choice_box, named, order_tabs, row
 
 
@@ -108,7 +107,7 @@ class DevicePicker(QObject):
     def _refresh(self) -> None:
         drafts = [editor.draft() for editor in self._editors]
         for index, draft in enumerate(drafts):
-            self.ports.setItemText(index, f"{index + 1}: {name_of(draft)}")
+            self.ports.setItemText(index, f"{index + 1}: {draft.name}")
             earlier = ((each.scheme, each.address) for each in drafts[:index])
             shares = "port" in draft.allowed_options and (draft.scheme, draft.address) in earlier
             self._editors[index].options.share_line(shares)

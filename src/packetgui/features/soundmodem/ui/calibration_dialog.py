@@ -161,5 +161,5 @@ class TuningDialog(QDialog):
     def _finish(self) -> None:
         self._pane.audio.disconnect(self._show_audio)
         self._watching.cancel()
-        if self._has_probed and self._station.is_ready:
+        if self._has_probed and self._station.has_ready_device:
             self._attempt(calibration.stop_probe(self._station, self._port))

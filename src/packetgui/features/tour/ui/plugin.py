@@ -30,7 +30,7 @@ class Guide(Banner):
         self._has_talked = self._has_read = False
         self._step: TourStep | None = None
         self.dismissed.connect(self._stop)
-        self._station.for_each_channel(lambda each: each.transcript.shown.connect(lambda _: self.refresh()))
+        self._station.channels.for_each(lambda each: each.transcript.shown.connect(lambda _: self.refresh()))
 
     def refresh(self) -> None:
         station = self._station
@@ -49,7 +49,9 @@ class Guide(Banner):
 
     def _next_step(self) -> TourStep | None:
         channels, mail = self._station.busy_channels, self._window.mail
-        links = [each for each in channels if each.progress.phase is Phase.CONNECTED and not each.is_reserved]
+        links = [
+            each for each in channels if each.progress.phase is Phase.CONNECTED and not each.is_in_dialogue
+        ]
         self._has_talked |= any(each.bytes_received for each in links)
         self._has_read |= mail.place.isVisible() and mail.view.message is not None
         if self._has_read:

@@ -1,0 +1,37 @@
+"""This module adds the route whose first hop is a host on the network, as in `DB0XYZ via telnet://host:23`.
+
+`Route.parse` does not accept such a route, so that no caller and no program on a shared port can make us
+open a network connection.
+"""
+
+import re
+from dataclasses import dataclass
+
+from packetgui.ax25.address import Callsign, Route
+
+_WITH_HOST = re.compile(r"\s*(\S+)\s+(?:(?:v|via)\s+)?([a-z+]+://\S*)\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class HostRoute(Route):
+    """A HostRoute reaches its station through a host that is not one of the station's devices."""
+
+    host: str = ""
+    """This is the host's device URL."""
+
+    def __str__(self) -> str:
+        return f"{self.peer} via {self.host}"
+
+
+def parse_route(text: str) -> Route:
+    """Return the route that the operator has typed, which may lead through a host."""
+    if found := _WITH_HOST.fullmatch(text):
+        return HostRoute(Callsign.parse(found[1]), host=found[2])
+    return Route.parse(text)
+
+
+def load_route(text: str) -> Route:
+    """Return a route from its stored text. Its callsigns may have come from the air, so any will pass."""
+    if found := _WITH_HOST.fullmatch(text):
+        return HostRoute(Callsign.from_shown(found[1]), host=found[2])
+    return Route.from_shown(text)

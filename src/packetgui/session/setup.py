@@ -1,0 +1,30 @@
+"""This module holds the part of the operator's settings that a transport needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from packetgui.ax25.address import Callsign
+from packetgui.ax25.settings import AS_KNOWN
+
+
+@dataclass(frozen=True, slots=True)
+class StationSetup:
+    """A StationSetup tells a transport who we are and what it may do. Each uses the fields that apply."""
+
+    call: Callsign | None = None
+    channel_calls: Mapping[int, Callsign] = field(default_factory=dict)
+    """These slots have a callsign of their own."""
+    transmit: bool = True
+    answer_calls: bool = True
+    digipeat: bool = False
+    mailbox: bool = False
+    ax25: int = AS_KNOWN
+    tx_delay: float | None = None
+    init_commands: tuple[str, ...] = ()
+    exit_commands: tuple[str, ...] = ()
+    tnc_mailbox: bool = False
+    """If this is set, callers go to the TNC's own mailbox after we have left."""
+
+    @property
+    def may_transmit(self) -> bool:
+        return self.transmit and self.call is not None
