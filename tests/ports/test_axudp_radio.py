@@ -35,7 +35,7 @@ def url_of(peer, local=None):
     return DeviceUrl.parse(f"axudp://127.0.0.1:{peer.getsockname()[1]}" + f"?local={local}" * bool(local))
 
 
-def test_only_sound_frames_of_the_named_peer_pass_and_it_may_start_late(new_socket):
+def test_only_intact_frames_of_the_named_peer_pass_and_it_may_start_late(new_socket):
     peer, stranger, spare = new_socket(), new_socket(), new_socket()
     url, theirs, ours = url_of(peer, spare.getsockname()[1]), peer.getsockname(), spare.getsockname()
     peer.close(), spare.close()
@@ -45,9 +45,9 @@ def test_only_sound_frames_of_the_named_peer_pass_and_it_may_start_late(new_sock
         port = AxudpPort(device := AxudpDevice(partial(open_stream, url)))
         port.on_frame = lambda data, now: frames.append(data)
         running = asyncio.create_task(device.run())
-        await until(lambda: port.panel.is_open, 5)
+        await until(lambda: port.status.is_open, 5)
         port.transmit(FRAME, 0)
-        await until(lambda: "Nothing listens" in port.panel.warning, 5)
+        await until(lambda: "Nothing listens" in port.status.warning, 5)
         peer = new_socket(theirs[1])
         port.transmit(FRAME, 0)
         assert peer.recvfrom(999) == (DATAGRAM, ours)
@@ -56,7 +56,7 @@ def test_only_sound_frames_of_the_named_peer_pass_and_it_may_start_late(new_sock
             peer.sendto(datagram, ours)
         await until(lambda: frames, 5)
         await asyncio.sleep(0.02)
-        assert (frames, port.panel.warning) == ([FRAME], "")
+        assert (frames, port.status.warning) == ([FRAME], "")
         running.cancel()
 
     asyncio.run(talk())

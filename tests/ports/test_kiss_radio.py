@@ -17,7 +17,11 @@ def test_it_sets_the_tnc_up_ignores_what_is_not_its_own_and_reconnects(open_line
     lines.transmit(b"\xc0")
     lines.stop()
     assert lines.frames == [(1, b"ours"), (1, b"again")]
-    assert [each.trouble for each in lines.panels] == ["", "Lost the TNC: the other end closed the line.", ""]
+    assert [each.trouble for each in lines.statuses] == [
+        "",
+        "Lost the TNC: the other end closed the line.",
+        "",
+    ]
     assert lines.stream.written.hex() == ACCESS + "c000dbdcc0"
 
 
@@ -43,10 +47,14 @@ def test_smack_is_negotiated_anew_on_each_opening(open_lines, loop, checksum, fi
     assert lines.frames == [(1, FRAME)] * 2
 
 
-def test_a_wrong_kind_of_checksum_is_told(open_lines):
+def test_a_wrong_kind_of_checksum_is_reported(open_lines):
     lines = open_lines("kiss://COM1?checksum=bpq")
     lines.receive(PLAIN * 3)
-    assert not lines.frames and lines.panels[-1].is_open and "fail their checksum" in lines.panels[-1].warning
+    assert (
+        not lines.frames
+        and lines.statuses[-1].is_open
+        and "fail their checksum" in lines.statuses[-1].warning
+    )
 
 
 def test_ackmode_is_busy_until_the_last_confirmation(open_lines, loop):
@@ -72,7 +80,7 @@ def test_ackmode_survives_a_confirmation_that_never_comes(open_lines, loop, has_
     assert lines.busy == [(True, 0), (False, 20)]
     lines.transmit(FRAME)
     assert KissDecoder().feed(lines.stream.written)[-1].command == command
-    assert bool(lines.panels[-1].warning) != lines.radios[1].shows_carrier == has_confirmed
+    assert bool(lines.statuses[-1].warning) != lines.radios[1].shows_carrier == has_confirmed
 
 
 def test_ackmode_is_not_busy_without_its_device(open_lines, loop):
@@ -152,18 +160,18 @@ def test_a_preset_reaches_kiss_from_any_mode_and_sends_nothing_else(open_lines, 
     tnc = Terminal(kind, mode)
     lines = open_lines(f"kiss://COM1?tnc={kind.split()[-1]}", respond=tnc)
     lines.transmit(b"too early\r")
-    assert lines.panels[-1].status
-    loop.until(lambda: lines.panels[-1].is_open)
+    assert lines.statuses[-1].status
+    loop.until(lambda: lines.statuses[-1].is_open)
     lines.transmit(FRAME)
     assert tnc.on_air == [FRAME] and tnc.mode.endswith("kiss")
     lines.stop()
     assert lines.stream.written.endswith(LEAVE_KISS)
 
 
-def test_a_tnc_that_never_shows_its_prompt_is_told_of(open_lines, loop):
+def test_a_tnc_that_never_shows_its_prompt_is_reported(open_lines, loop):
     lines = open_lines("kiss://COM1?tnc=kantronics")
-    loop.until(lambda: lines.panels[-1].is_open)
-    assert "shows no prompt" in lines.panels[-1].warning and b"INTFACE" not in lines.stream.written
+    loop.until(lambda: lines.statuses[-1].is_open)
+    assert "shows no prompt" in lines.statuses[-1].warning and b"INTFACE" not in lines.stream.written
 
 
 def test_leaving_kiss_waits_for_the_last_frame(open_lines, loop):
@@ -186,7 +194,7 @@ def test_own_strings_are_never_a_data_frame(open_lines, loop, start, sent):
 @pytest.mark.parametrize(("query", "command"), [("", b"HBAUD 1200\r"), ("&air=9600", b"HBAUD 9600\r")])
 def test_a_kenwood_radio_is_given_its_speed_on_the_air(open_lines, loop, query, command):
     lines = open_lines(f"kiss://COM1?tnc=kenwood{query}", respond=Terminal("kenwood", "terminal"))
-    loop.until(lambda: lines.panels[-1].is_open)
+    loop.until(lambda: lines.statuses[-1].is_open)
     assert command + b"KISS ON\r" in lines.stream.written
 
 

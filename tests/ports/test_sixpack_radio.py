@@ -22,7 +22,7 @@ def sent(lines):
 
 def test_it_waits_for_the_carrier_to_end_and_is_busy_until_its_frames_have_left(lines, loop):
     lines.receive(b"\x88")
-    assert lines.panels[-1].dcd and lines.stream.take() == b"\x60"
+    assert lines.statuses[-1].dcd and lines.stream.take() == b"\x60"
     lines.transmit(FRAME), lines.transmit(FRAME)
     loop.wait(10)
     lines.receive(b"\x98" + encode(b"heard", 0)[1:])
@@ -30,12 +30,12 @@ def test_it_waits_for_the_carrier_to_end_and_is_busy_until_its_frames_have_left(
     lines.receive(b"\x80")
     assert sent(lines) == [FRAME, FRAME]
     lines.receive(b"\xa0")
-    assert lines.panels[-1].ptt
+    assert lines.statuses[-1].ptt
     lines.receive(b"\xa0")
-    assert not lines.panels[-1].ptt and lines.busy == [(True, 0), (False, 11)]
+    assert not lines.statuses[-1].ptt and lines.busy == [(True, 0), (False, 11)]
 
 
-def test_without_a_count_from_the_tnc_the_airtime_is_reckoned(lines, loop):
+def test_without_a_count_from_the_tnc_the_airtime_is_estimated(lines, loop):
     lines.transmit(bytes(256))
     loop.wait(10)
     assert lines.busy == [(True, 0), (False, 3)]
@@ -51,9 +51,9 @@ def test_persistence_holds_a_frame_back_where_it_can_still_be_withdrawn(lines, l
     assert sent(lines) == [] and not lines.busy[-1][0]
 
 
-def test_an_overrun_is_told(lines):
+def test_an_overrun_is_reported(lines):
     lines.receive(b"\x50")
-    assert "loses frames" in lines.panels[-1].warning
+    assert "loses frames" in lines.statuses[-1].warning
 
 
 def test_a_tnc_that_falls_silent_under_a_carrier_is_reported_and_found_again(open_lines, loop):
@@ -62,6 +62,6 @@ def test_a_tnc_that_falls_silent_under_a_carrier_is_reported_and_found_again(ope
     lines.receive(b"\x88")
     is_on = False
     loop.wait(20)
-    assert "No 6PACK TNC answers" in lines.panels[-1].trouble and not lines.busy[-1][0]
+    assert "No 6PACK TNC answers" in lines.statuses[-1].trouble and not lines.busy[-1][0]
     is_on = True
-    loop.until(lambda: lines.panels[-1].is_open)
+    loop.until(lambda: lines.statuses[-1].is_open)

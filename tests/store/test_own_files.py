@@ -92,7 +92,7 @@ def test_the_default_and_the_named_profiles_are_protected_while_empty(tmp_path, 
             write_bytes(path, b"x")
 
 
-def test_the_keeper_of_a_file_may_write_it(profile):
+def test_an_own_file_is_written_when_the_caller_says_so(profile):
     settings_file.update(profile.settings, {"name": "Ola"})
     assert settings_file.load(profile.settings)["name"] == "Ola"
 

@@ -55,10 +55,10 @@ def test_it_opens_whole(tmp_path, obtain, sample):
     ]
 
     mail = MailStore(database)
-    [letter] = mail.whole([each.id for each in mail.heads(Folder.INBOX, search="antenna")])
-    assert (letter.sender, letter.subject, letter.date, letter.unread) == ("DL2BBB", "Grüße", WHEN, True)
-    assert (letter.text, letter.raw) == ("The antenna is up.\n", b"\x81\r")
-    assert mail.receive(letter) == 0
+    [message] = mail.whole([each.id for each in mail.heads(Folder.INBOX, search="antenna")])
+    assert (message.sender, message.subject, message.date, message.unread) == ("DL2BBB", "Grüße", WHEN, True)
+    assert (message.text, message.raw) == ("The antenna is up.\n", b"\x81\r")
+    assert mail.receive(message) == 0
     assert [(each.to, each.text) for each in mail.outbox_for("DB0XYZ", True)] == [
         ("DL2BBB@DB0XYZ", "Good.\n")
     ]
@@ -68,17 +68,17 @@ def test_it_opens_whole(tmp_path, obtain, sample):
         Account("DB0XYZ", node, ("C DB0XYZ-8",), erase=True, topics=("TECH",))
     ]
 
-    box = PmsStore(profile.mailbox(practice=False))
-    [post] = box.posts("DL1AAA")
-    assert (post.sender, post.subject, box.body(post)) == ("DL2BBB", b"Sked", b"Sunday at ten?\r")
-    assert (box.boards(), box.user("DL2BBB").login) == ({"ALL", "TECH"}, WHEN)
-    assert box.files() == {"INFO.TXT": (WHEN, b"\x00\xff")}
+    pms = PmsStore(profile.mailbox(practice=False))
+    [post] = pms.posts("DL1AAA")
+    assert (post.sender, post.subject, pms.body(post)) == ("DL2BBB", b"Sked", b"Sunday at ten?\r")
+    assert (pms.boards(), pms.user("DL2BBB").login) == ({"ALL", "TECH"}, WHEN)
+    assert pms.files() == {"INFO.TXT": (WHEN, b"\x00\xff")}
 
     assert (profile.downloads / "map.bin").read_bytes() == bytes(range(256))
     shelf = PartStore(profile.data / "7plus")
     shelf.load()
     assert [(each.name, each.source, each.percent) for each in shelf.items()] == [("photo.jpg", "DL2BBB", 50)]
 
-    desk = TncHarness()
-    Nvram(desk.tnc, profile.nvram("turbo"), pytest.fail).keep("host 0.0", desk.client)
-    assert (desk.ask("N"), list(desk.tnc.heard.speak_2_2)) == ("7", [Callsign("DL2BBB", 7)])
+    harness = TncHarness()
+    Nvram(harness.tnc, profile.nvram("turbo"), pytest.fail).keep("host 0.0", harness.client)
+    assert (harness.ask("N"), list(harness.tnc.heard.speak_2_2)) == ("7", [Callsign("DL2BBB", 7)])

@@ -1,4 +1,4 @@
-"""Kills a process again and again while it writes one profile, and checks the profile each time.
+"""This script kills a process again and again while it writes one profile, and checks the profile each time.
 
 .venv/bin/python -m tests.support.kills [KILLS] [SEED]
 """
@@ -30,7 +30,7 @@ def content(number):
     return b"%08d" % number * 1000
 
 
-def letter(number):
+def message(number):
     return Message(Folder.INBOX, subject=str(number), raw=content(number), identity=b"%d" % number)
 
 
@@ -41,7 +41,7 @@ def entry(number):
 def writers(profile):
     path = profile.database(practice=False)
     return {
-        "mail": lambda n: MailStore(path).receive(letter(n)),
+        "mail": lambda n: MailStore(path).receive(message(n)),
         "log": lambda n: log.save(path, [entry(n)]),
         "settings": lambda n: save_changes(profile.settings, Settings(), Settings(name=str(n), city=str(n))),
         "download": lambda n: downloads.save_new(profile.downloads, f"{n}.bin", content(n)),
@@ -81,14 +81,14 @@ def confirmed_before_a_kill(profile, first, life):
 
 
 def check(profile, confirmed):
-    """What was confirmed is there, and whatever else is there is whole."""
+    """Assert that every confirmed write is there, and that whatever else is there is whole."""
     path = profile.database(practice=False)
     store = MailStore(path)
-    letters = {int(m.subject): replace(m, id=0) for m in store.whole([head.id for head in store.heads()])}
+    messages = {int(m.subject): replace(m, id=0) for m in store.whole([head.id for head in store.heads()])}
     entries = {each.id: each for each in log.search(path, {})[0]}
     files = {int(each.stem): each.read_bytes() for each in profile.downloads.glob("*.bin")}
     for kind, found, expected in (
-        ("mail", letters, letter),
+        ("mail", messages, message),
         ("log", entries, entry),
         ("download", files, content),
     ):
@@ -96,11 +96,13 @@ def check(profile, confirmed):
         assert all(value == expected(number) for number, value in found.items()), f"{kind} is damaged"
     database.check(path, database.MIGRATIONS, path)
     settings = load_settings(profile.settings)
-    assert settings.name == settings.city and int(settings.name or 0) >= max(confirmed["settings"], default=0)
+    assert settings.name == settings.city
+    assert int(settings.name or 0) >= max(confirmed["settings"], default=0)
     parts = [each.read_bytes() for each in profile.downloads.glob("*.part")]
     assert len(parts) <= 1, "fragments pile up"
     [part] = parts or [content(0)]
-    assert part == content(int(part[:8])) and int(part[:8]) >= max(confirmed["fragment"], default=0)
+    assert part == content(int(part[:8]))
+    assert int(part[:8]) >= max(confirmed["fragment"], default=0)
 
 
 def scratch(profile):
@@ -108,7 +110,9 @@ def scratch(profile):
 
 
 def main(kills=200, seed=1):
-    chance, most_scratch, caught_writing = random.Random(seed), 0, 0
+    rng = random.Random(seed)
+    max_scratch = 0
+    caught_writing = 0
     with tempfile.TemporaryDirectory() as folder:
         profile = Profile.at(Path(folder))
         confirmed = {kind: set() for kind in writers(profile)}
@@ -116,19 +120,20 @@ def main(kills=200, seed=1):
             # A slow machine gets more turns, or there might be nothing to lose.
             if turn > kills and all(confirmed.values()):
                 break
-            life = chance.uniform(0, LONGEST_LIFE) * max(1, turn - kills)
+            life = rng.uniform(0, LONGEST_LIFE) * max(1, turn - kills)
             for kind, number in confirmed_before_a_kill(profile, turn * 10_000, life):
                 confirmed[kind].add(number)
             with locks.in_use(profile), locks.only_window(profile):
                 check(profile, confirmed)
-            most_scratch = max(most_scratch, left := len(scratch(profile)))
+            left = len(scratch(profile))
+            max_scratch = max(max_scratch, left)
             caught_writing += bool(left)
         for write in writers(profile).values():
             write(1)
         assert not scratch(profile), "scratch folders outlast the next write"
     writes = ", ".join(f"{len(numbers)} {kind}" for kind, numbers in confirmed.items())
     print(f"{turn - 1} kills, nothing lost. Confirmed writes: {writes}.")
-    print(f"Scratch folders lay about after {caught_writing} kills, {most_scratch} at most.")
+    print(f"Scratch folders lay about after {caught_writing} kills, {max_scratch} at most.")
 
 
 if __name__ == "__main__":

@@ -1,14 +1,16 @@
-"""Radio ports on lines that the test holds the other end of."""
+"""This module runs radio ports on streams whose other end is the test."""
 
 from pathlib import Path
 
 from packetgui.ports.streams.base import Stream
 from packetgui.ports.url import parse_devices
 from packetgui.store.profile import Profile
-from packetgui.transports.hostmode import build as wiring
+from packetgui.transports.hostmode import build
 
 
 class Recorder(Stream):
+    """A Recorder keeps what is written to it, and answers with what `respond` returns."""
+
     written = b""
 
     def __init__(self, respond):
@@ -24,28 +26,35 @@ class Recorder(Stream):
         pass
 
     def take(self):
-        written, self.written = self.written, b""
+        written = self.written
+        self.written = b""
         return written
 
 
 class Lines:
-    """The bundled TNC, wired from URLs. Its radio ports report to these lists."""
+    """Lines builds the bundled TNC from URLs, and collects in lists what its radio ports report."""
 
     def __init__(self, loop, monkeypatch, folder: Path, *urls, respond=lambda data: b""):
-        self.loop, self.streams, self.opened = loop, [], []
-        self.frames, self.panels, self.busy = [], [], []
+        self.loop = loop
+        self.streams = []
+        self.opened = []
+        self.frames = []
+        self.statuses = []
+        self.busy = []
 
         async def open_stream(url):
             self.opened.append(url)
             self.streams.append(Recorder(respond))
             return self.streams[-1]
 
-        async def build():
-            show = lambda port, panel: self.panels.append(panel)  # noqa: E731
-            return wiring.build_tnc(parse_devices(urls), Profile.at(folder), show)
+        def on_event(port, event):
+            self.statuses.append(event)
 
-        monkeypatch.setattr(wiring, "open_stream", open_stream)
-        runner = loop.run_until_complete(build())
+        async def build_tnc():
+            return build.build_tnc(parse_devices(urls), Profile.at(folder), on_event)
+
+        monkeypatch.setattr(build, "open_stream", open_stream)
+        runner = loop.run_until_complete(build_tnc())
         self.radios = runner.tnc.radios
         for port, radio in self.radios.items():
             radio.on_frame = lambda data, now, port=port: self.frames.append((port, data))

@@ -1,6 +1,4 @@
-"""The sample profiles that `scripts/sample_profile.py` has made, and a way to see that nothing has
-changed.
-"""
+"""This module unpacks the sample profiles from `scripts/sample_profile.py`, and reads a folder's files."""
 
 import shutil
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Works on a profile whose disk is full or read-only, and prints how each try ended. Run it under UNSHARE."""
+"""This script uses a profile on a full or read-only disk, and prints each result. Run it under UNSHARE."""
 
 import io
 import json
@@ -26,7 +26,8 @@ def can_mount():
 
 
 def try_everything(fault, folder, is_migrated):
-    (disk := folder / "disk").mkdir()
+    disk = folder / "disk"
+    disk.mkdir()
     subprocess.run([*MOUNT, disk], check=True)
     profile = unpack_sample(disk / "profile")
     if is_migrated:

@@ -1,4 +1,4 @@
-"""The ports of an AGWPE server. Only raw frames pass, so the server's own link layer stays idle."""
+"""This module is the driver for AGWPE servers. It passes only raw frames, so their link layer stays idle."""
 
 import asyncio
 import re
@@ -12,14 +12,16 @@ from packetgui.ports.radio import PortStatus
 from packetgui.ports.streams.base import Stream
 from packetgui.wire.agwpe import AgwpeDecoder, AgwpeMessage
 
-_LIST_PORTS, _TOGGLE_RAW, _RAW_FRAME = "G", "k", "K"
-_PATIENCE = 10.0
+_LIST_PORTS = "G"
+_TOGGLE_RAW = "k"
+_RAW_FRAME = "K"
+_ANSWER_TIMEOUT = 10.0
 
 
 async def _ask_for_ports(stream: Stream, decoder: AgwpeDecoder) -> list[int]:
     stream.write(AgwpeMessage(_LIST_PORTS).encode())
     try:
-        async with asyncio.timeout(_PATIENCE):
+        async with asyncio.timeout(_ANSWER_TIMEOUT):
             while True:
                 for message in decoder.feed(await stream.read()):
                     if message.kind == _LIST_PORTS:
@@ -41,7 +43,7 @@ def _read_port_list(text: bytes) -> list[int]:
     return numbers or list(range(int(count) if re.fullmatch(rb"[0-9]{1,2}", count) else 0))
 
 
-def _missing_port(name: str, number: int, offered: list[int]) -> str:
+def _missing_port_text(name: str, number: int, offered: list[int]) -> str:
     return tr(
         "{name} has no port {number}. Counted from 0, it has: {list}.",
         name=name,
@@ -56,22 +58,22 @@ class AgwpeDevice(Device):
         offered = await _ask_for_ports(stream, decoder)
         stream.write(AgwpeMessage(_TOGGLE_RAW).encode())
         for number, port in self.ports.items():
-            # Dire Wolf may take a port that it does not have for its first.
-            trouble = "" if number in offered else _missing_port(stream.name, number, offered)
-            port.show(PortStatus(is_open=not trouble, trouble=trouble))
+            # Dire Wolf may transmit on its first port when it is given one that it does not have.
+            fault = "" if number in offered else _missing_port_text(stream.name, number, offered)
+            port.set_status(PortStatus(is_open=not fault, trouble=fault))
         while True:
             for message in decoder.feed(await stream.read()):
                 if message.kind == _RAW_FRAME:
-                    self._hear(message.port, message.payload[1:])
+                    self._deliver(message.port, message.payload[1:])
 
 
 class AgwpePort(DevicePort):
     needs_pacing = True
+    shows_carrier = False
 
     def __init__(self, device: Device, number: int, air_rate: int) -> None:
         super().__init__(device, number)
-        self.air_rate, self.shows_carrier = air_rate, False
-        self._device = device
+        self.air_rate = air_rate
 
     def _send(self, frame: bytes, now: float) -> None:
         self._device.write(
@@ -79,20 +81,20 @@ class AgwpePort(DevicePort):
         )
 
 
-def attach(hookup: AttachRequest) -> Attached:
-    device = AgwpeDevice(hookup.opener)
+def attach(request: AttachRequest) -> Attached:
+    device = AgwpeDevice(request.opener)
     radios = []
-    for port in hookup.ports:
+    for port in request.ports:
         radio = AgwpePort(device, port.number("port"), air_rate_of(port))
-        radio.longest_transmission = longest_transmission_of(port, hookup.line)
+        radio.longest_transmission = longest_transmission_of(port, request.line)
         radios.append(radio)
     return device.run, radios
 
 
-async def probe(trial: ProbeRequest) -> str:
-    device = trial.device
-    with closing(await trial.open(device)) as stream:
+async def probe(request: ProbeRequest) -> str:
+    device = request.device
+    with closing(await request.open(device)) as stream:
         offered = await _ask_for_ports(stream, AgwpeDecoder())
     if device.number("port") not in offered:
-        raise DeviceError(_missing_port(device.address, device.number("port"), offered))
+        raise DeviceError(_missing_port_text(device.address, device.number("port"), offered))
     return tr("Found an AGWPE server. Its ports: {list}.", list=", ".join(map(str, offered)))

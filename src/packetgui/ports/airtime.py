@@ -1,12 +1,19 @@
-"""How long frames take on the air, and how much of that a device may be given at once."""
+"""This module says how long a frame takes on the air, and how long a transmission may last."""
 
 USUAL_AIR_RATE = 1200
 LONGEST_TRANSMISSION = 60.0
-"""Of our own modem, which the transmit switch cuts off. It is also the most that an option may ask for."""
+"""This is the limit in seconds for our own modem, which the transmit switch can cut off.
+
+It is also the highest value of the `maxtx` option.
+"""
 LONGEST_ON_MODEM_PROGRAM = 30.0
-"""The switch cannot take it back. A shorter one would slow an AX.25 2.2 link at 1200 Bd by a tenth."""
+"""This is the limit in seconds for a modem program such as Dire Wolf.
+
+The transmit switch cannot take back what the program has been given. A lower limit would slow an AX.25 2.2
+link at 1200 Bd by a tenth.
+"""
 SHORT_TRANSMISSION = 15.0
-"""The limit for hardware TNCs. The PTT watchdog of a TNC21S unkeys after about 20 s."""
+"""This is the limit in seconds for hardware TNCs. The PTT watchdog of a TNC21S unkeys after about 20 s."""
 _FCS_AND_FLAG = 3
 
 

@@ -1,4 +1,4 @@
-"""What a module offers to be the driver of a row in `kinds`."""
+"""This module defines what the driver of a radio device must offer. Each driver is a module."""
 
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from dataclasses import dataclass
@@ -12,35 +12,42 @@ if TYPE_CHECKING:  # URLs are parsed with the table that names the drivers.
     from packetgui.ports.url import DeviceUrl
 
 Attached = tuple[Callable[[], Coroutine[None, None, None]], Sequence[Radio]]
-"""The job that keeps the device open, and a radio for each of its ports."""
+"""This is the coroutine function that keeps the device open, and a Radio for each of its ports."""
 
 
 @dataclass(frozen=True, slots=True)
 class AttachRequest:
+    """An AttachRequest asks a driver for the radio ports of one device."""
+
     line: "DeviceUrl"
-    """With the options that its ports share."""
+    """This is the device's URL, with the options that its ports share."""
     ports: Sequence["DeviceUrl"]
     opener: Opener
 
 
 @dataclass(frozen=True, slots=True)
 class ProbeRequest:
+    """A ProbeRequest asks a driver to test a device."""
+
     device: "DeviceUrl"
     open: Callable[["DeviceUrl"], Awaitable[Stream]]
     held: Sequence["DeviceUrl"]
-    """The station's devices with the same driver."""
+    """These are the station's current devices that have the same driver."""
     held_are_open: bool
 
 
 class Driver(Protocol):
-    def attach(self, hookup: AttachRequest) -> Attached:
-        """It opens nothing yet."""
+    """A Driver makes radio ports from one kind of device, and tests such a device."""
 
-    async def probe(self, trial: ProbeRequest) -> str:
-        """What was found, in the operator's words. It must not transmit."""
+    def attach(self, request: AttachRequest) -> Attached:
+        """Build the device's radio ports, without opening anything yet."""
+
+    async def probe(self, request: ProbeRequest) -> str:
+        """Test the device without transmitting, and return a text for the operator, or raise DeviceError."""
 
 
 def air_rate_of(port: "DeviceUrl") -> int:
+    """Return the port's speed on the air, in bits per second."""
     return port.number("air", USUAL_AIR_RATE)
 
 

@@ -1,4 +1,4 @@
-"""A KISS TNC and its radio ports."""
+"""This module is the driver for KISS TNCs, on a serial line or over TCP."""
 
 import asyncio
 from collections import deque
@@ -14,11 +14,11 @@ from packetgui.ports.radio import PortStatus
 from packetgui.ports.streams.base import Opener, Stream
 from packetgui.wire.kiss import TAG_SIZE, Checksum, Codec, KissCommand, KissPacket
 
-_DAMAGED_UNTIL_WARNING = 3
-_CONFIRMATION_PATIENCE = 20.0
-"""Beyond a frame's airtime. The TNC may have to wait for a clear channel."""
+_BAD_CHECKSUMS_BEFORE_WARNING = 3
+_CONFIRMATION_TIMEOUT = 20.0
+"""These seconds are added to a frame's airtime, since the TNC may have to wait for a clear channel."""
 _MAX_UNCONFIRMED = 500
-_CHANNEL_ACCESS = 1.0
+_CHANNEL_ACCESS_TIME = 1.0
 
 
 async def _enter_kiss(switch: KissSwitch, stream: Stream) -> bool:
@@ -36,75 +36,78 @@ async def _enter_kiss(switch: KissSwitch, stream: Stream) -> bool:
 
 
 class KissDevice(Device):
+    """A KissDevice is one KISS TNC, which may have several ports."""
+
     def __init__(self, opener: Opener, checksum: Checksum, switch: KissSwitch) -> None:
         super().__init__(opener)
         self.switch = switch
-        self._checksum, self._codec = checksum, Codec(checksum)
-
-    @property
-    def speaks_smack(self) -> bool:
-        return self._codec.speaks_smack
+        self._checksum = checksum
+        self.codec = Codec(checksum)
 
     def send(self, packet: KissPacket) -> None:
-        self.write(self._codec.encode(packet))
+        self.write(self.codec.encode(packet))
 
     async def _serve(self, stream: Stream) -> None:
-        self._codec = Codec(self._checksum)
+        self.codec = Codec(self._checksum)
         if self.switch.start:
-            self._show(PortStatus(status=tr("Putting the TNC into KISS…")))
+            self._set_status(PortStatus(status=tr("Putting the TNC into KISS…")))
         try:
-            silence = tr("{name} shows no prompt. If nothing is heard, check the speed.", name=stream.name)
-            has_answered = await _enter_kiss(self.switch, stream)
-            self._show(PortStatus(is_open=True, warning="" if has_answered else silence))
+            no_prompt = tr("{name} shows no prompt. If nothing is heard, check the speed.", name=stream.name)
+            is_responsive = await _enter_kiss(self.switch, stream)
+            self._set_status(PortStatus(is_open=True, warning="" if is_responsive else no_prompt))
             while True:
-                self._take(await stream.read(), stream.name)
+                self._receive(await stream.read(), stream.name)
         finally:
             if self.switch.stop:
                 stream.write(self.switch.stop)
 
-    def _take(self, data: bytes, name: str) -> None:
-        damaged_before = self._codec.damaged_in_a_row
-        for packet in self._codec.feed(data):
+    def _receive(self, data: bytes, name: str) -> None:
+        damaged_before = self.codec.damaged_in_a_row
+        for packet in self.codec.feed(data):
             port = self.ports.get(packet.port)
             if packet.command == KissCommand.DATA:
                 if isinstance(port, AckmodePort):
-                    port.allow_for(packet.payload)
-                self._hear(packet.port, packet.payload)
+                    port.extend_timeout(packet.payload)
+                self._deliver(packet.port, packet.payload)
             elif packet.command == KissCommand.ACKMODE and isinstance(port, AckmodePort):
                 port.confirm(packet.payload[:TAG_SIZE])
-        if damaged_before < _DAMAGED_UNTIL_WARNING <= self._codec.damaged_in_a_row:
+        if damaged_before < _BAD_CHECKSUMS_BEFORE_WARNING <= self.codec.damaged_in_a_row:
             warning = tr("Frames from {name} fail their checksum. Check its kind, and the cable.", name=name)
-            self._show(PortStatus(is_open=True, warning=warning))
+            self._set_status(PortStatus(is_open=True, warning=warning))
 
 
 class KissPort(DevicePort):
+    """A KissPort is one port of a KISS TNC, which reports neither the carrier nor when a frame has left."""
+
+    _device: KissDevice
     needs_pacing = True
+    shows_carrier = False
     longest_transmission = LONGEST_ON_MODEM_PROGRAM
 
     def __init__(self, device: KissDevice, number: int, air_rate: int) -> None:
         super().__init__(device, number)
-        self.air_rate, self.shows_carrier = air_rate, False
-        self._device = device
+        self.air_rate = air_rate
         self._sent_by = 0.0
+        """This estimates when the TNC will have sent all that it was given."""
 
     @property
     def speaks_smack(self) -> bool:
-        return self._device.speaks_smack
+        return self._device.codec.speaks_smack
 
     @property
     def is_sending(self) -> bool:
         # A TNC that is left in KISS sends its frames without us.
-        is_due = asyncio.get_running_loop().time() < self._sent_by
-        return is_due and self.panel.is_open and bool(self._device.switch.stop)
+        may_be_pending = asyncio.get_running_loop().time() < self._sent_by
+        return may_be_pending and self.status.is_open and bool(self._device.switch.stop)
 
-    def show(self, panel: PortStatus) -> None:
-        was_open = self.panel.is_open
-        super().show(panel)
+    def set_status(self, status: PortStatus) -> None:
+        was_open = self.status.is_open
+        super().set_status(status)
         if not was_open:
             self.access_changed()
 
     def access_changed(self) -> None:
-        if not self.panel.is_open:
+        if not self.status.is_open:
             return
         for command, value in (
             (KissCommand.TX_DELAY, self.access.tx_delay * 100),
@@ -116,7 +119,7 @@ class KissPort(DevicePort):
             self._device.send(KissPacket(command, bytes([min(255, round(value))]), self.number))
 
     def _send(self, frame: bytes, now: float) -> None:
-        start = max(self._sent_by, now + _CHANNEL_ACCESS + self.access.tx_delay)
+        start = max(self._sent_by, now + _CHANNEL_ACCESS_TIME + self.access.tx_delay)
         self._sent_by = start + len(frame) * self.byte_time
         self._device.send(self._packet(frame))
 
@@ -125,7 +128,7 @@ class KissPort(DevicePort):
 
 
 class AckmodePort(KissPort):
-    """It is busy until the TNC has confirmed each frame, so the links' timers run from then."""
+    """An AckmodePort is busy until the TNC has confirmed each frame, so the links' timers run from then."""
 
     def __init__(self, device: KissDevice, number: int, air_rate: int) -> None:
         super().__init__(device, number, air_rate)
@@ -133,80 +136,85 @@ class AckmodePort(KissPort):
         # Not every TNC escapes the tag, so it stays below C0.
         self._tags = cycle(map(bytes, product(range(1, 64), repeat=TAG_SIZE)))
         self._unconfirmed: deque[tuple[bytes, float]] = deque(maxlen=_MAX_UNCONFIRMED)
-        """Tag and airtime."""
+        """Each entry is the tag and the airtime of a frame."""
         self._timer: asyncio.TimerHandle | None = None
-        self._was_busy = self._has_confirmed = self._has_given_up = False
+        self._was_busy = False
+        self._has_confirmed = False
+        self._has_given_up = False
 
-    def show(self, panel: PortStatus) -> None:
-        super().show(panel)
-        if not panel.is_open:
-            self._has_confirmed = self._has_given_up = False
+    def set_status(self, status: PortStatus) -> None:
+        super().set_status(status)
+        if not status.is_open:
+            self._has_confirmed = False
+            self._has_given_up = False
             self._unconfirmed.clear()
-            self._watch()
+            self._update_timer_and_busy()
 
     def takes(self, frame: bytes, is_unproto: bool) -> bool:
         in_tnc = sum(seconds for _, seconds in self._unconfirmed)
         return not in_tnc or in_tnc + len(frame) * self.byte_time <= self.longest_transmission
 
-    def allow_for(self, heard: bytes) -> None:
+    def extend_timeout(self, heard: bytes) -> None:
         """Wait longer for the next confirmation, since this frame has kept the TNC from sending."""
         if self._timer and self._unconfirmed and self._has_confirmed:
             due = self._timer.when() + len(heard) * self.byte_time
             self._timer.cancel()
-            self._timer = asyncio.get_running_loop().call_at(due, self._time_out)
+            self._timer = asyncio.get_running_loop().call_at(due, self._on_timeout)
 
     def confirm(self, tag: bytes) -> None:
-        self._has_confirmed, self._has_given_up = True, False
+        self._has_confirmed = True
+        self._has_given_up = False
         if any(each == tag for each, _ in self._unconfirmed):
             # Frames leave in order, so this stands for earlier confirmations that were lost.
             while self._unconfirmed.popleft()[0] != tag:
                 pass
-        self._watch()
+        self._update_timer_and_busy()
 
     def _packet(self, frame: bytes) -> KissPacket:
         if self._has_given_up:
             return super()._packet(frame)
         if not self._unconfirmed:
-            asyncio.get_running_loop().call_soon(self._watch)
-        self._unconfirmed.append((tag := next(self._tags), len(frame) * self.byte_time))
+            asyncio.get_running_loop().call_soon(self._update_timer_and_busy)
+        tag = next(self._tags)
+        self._unconfirmed.append((tag, len(frame) * self.byte_time))
         return KissPacket(KissCommand.ACKMODE, tag + frame, self.number)
 
-    def _watch(self) -> None:
+    def _update_timer_and_busy(self) -> None:
         loop = asyncio.get_running_loop()
         if self._timer:
             self._timer.cancel()
         if self._unconfirmed:
-            self._timer = loop.call_later(self._unconfirmed[0][1] + _CONFIRMATION_PATIENCE, self._time_out)
+            self._timer = loop.call_later(self._unconfirmed[0][1] + _CONFIRMATION_TIMEOUT, self._on_timeout)
         self.shows_carrier = not self._has_given_up
         if self._was_busy != bool(self._unconfirmed):
             self._was_busy = not self._was_busy
             self.on_busy(self._was_busy, loop.time())
 
-    def _time_out(self) -> None:
+    def _on_timeout(self) -> None:
         self._unconfirmed.clear()
         # A TNC without ACKMODE discards such frames, and nothing would ever be sent.
         if not self._has_confirmed:
             self._has_given_up = True
             warning = tr("The TNC confirms no frames, so it is used without ACKMODE.")
-            self.show(replace(self.panel, warning=warning))
-        self._watch()
+            self.set_status(replace(self.status, warning=warning))
+        self._update_timer_and_busy()
 
 
-def attach(hookup: AttachRequest) -> Attached:
-    line = hookup.line
-    switch = KissSwitch.of(line.options, air_rate_of(hookup.ports[0]))
-    device = KissDevice(hookup.opener, line.checksum, switch)
+def attach(request: AttachRequest) -> Attached:
+    line = request.line
+    switch = KissSwitch.of(line.options, air_rate_of(request.ports[0]))
+    device = KissDevice(request.opener, line.checksum, switch)
     radios = []
-    for port in hookup.ports:
-        kind = AckmodePort if port.number("ackmode") else KissPort
-        radio = kind(device, port.number("port"), air_rate_of(port))
+    for port in request.ports:
+        port_class = AckmodePort if port.number("ackmode") else KissPort
+        radio = port_class(device, port.number("port"), air_rate_of(port))
         radio.longest_transmission = longest_transmission_of(port, line)
         radios.append(radio)
     return device.run, radios
 
 
-async def probe(trial: ProbeRequest) -> str:
-    (await trial.open(trial.device)).close()
+async def probe(request: ProbeRequest) -> str:
+    (await request.open(request.device)).close()
     return tr(
-        "{name} is open. A KISS TNC answers no questions: watch the monitor.", name=trial.device.address
+        "{name} is open. A KISS TNC answers no questions: watch the monitor.", name=request.device.address
     )

@@ -1,4 +1,4 @@
-"""From a device URL to its byte stream."""
+"""This module opens the byte stream that a device URL names."""
 
 from dataclasses import replace
 
@@ -10,8 +10,8 @@ from packetgui.ports.streams.udp import open_udp
 from packetgui.ports.url import DeviceUrl, LineKind
 
 _USUAL_BAUD = 9600
-_LONGEST_CHECKSUM = 4
-"""Two bytes, each of which may be escaped."""
+_MAX_CHECKSUM_SIZE = 4
+"""A checksum has two bytes, each of which may be escaped."""
 
 
 async def open_stream(url: DeviceUrl, baud: int | None = None) -> Stream:
@@ -29,7 +29,7 @@ def without_free_texts(url: DeviceUrl) -> DeviceUrl:
 
 def _checksum_size(url: DeviceUrl) -> int:
     has_checksum = url.protocol in ("6pack", "axudp") or "checksum" in url.options or url.number("jhost") == 4
-    return _LONGEST_CHECKSUM if has_checksum else 0
+    return _MAX_CHECKSUM_SIZE if has_checksum else 0
 
 
 async def _open(url: DeviceUrl, baud: int | None) -> Stream:

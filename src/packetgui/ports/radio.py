@@ -1,4 +1,4 @@
-"""A radio port: whatever takes frames to the air and back."""
+"""This module defines what a radio port offers to the bundled TNC, and what it reports."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(slots=True)
 class CsmaParams:
-    """How a port takes the channel."""
+    """CsmaParams are a port's channel access parameters, as in KISS. The times are in seconds."""
 
     tx_delay: float = 0.25
     persistence: int = 64
@@ -27,33 +27,34 @@ class CsmaParams:
 
 @dataclass(frozen=True, slots=True)
 class PortStatus:
-    """The front panel of one port. A lamp is None where the port cannot know it."""
+    """A PortStatus is the state of one radio port. `dcd` and `ptt` are None if the port cannot know them."""
 
     is_open: bool = False
     trouble: str = ""
+    """This says why the port does not work."""
     status: str = ""
-    """What it is doing while it is not open yet."""
+    """This says what the port is doing while it is not open yet."""
     dcd: bool | None = None
     ptt: bool | None = None
     warning: str = ""
-    """What the operator should know, though the port goes on working."""
+    """This is something that the operator should know, though the port goes on working."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Audio:
-    """What a sound port has just heard, for the front panel."""
+    """Audio is what a sound port has just received, for the level meter, waterfall and eye diagram."""
 
     samples: "Samples"
     rate: int
     level: float
-    """The peak, in dB below full scale."""
+    """This is the peak, in dB relative to full scale."""
     eye: "Samples | None"
-    """The latest symbols, while there is a carrier."""
+    """These are the latest symbols. It is None while there is no carrier."""
 
 
 @dataclass(frozen=True, slots=True)
 class Reception:
-    """What a modem of our own knows about a frame."""
+    """A Reception is what our own modem knows about how well a frame arrived."""
 
     quality: float
     repaired: bool
@@ -61,14 +62,14 @@ class Reception:
 
 @dataclass(frozen=True, slots=True)
 class MailLamp:
-    """The personal mailbox's part of the front panel."""
+    """A MailLamp reports the state of the PMS, as the mail LED of a hardware TNC does."""
 
     waiting: int
-    """Unread messages for the operator."""
+    """This is the number of unread messages for the operator."""
 
 
 PortEvent = PortStatus | Audio | MailLamp | str
-"""A text is a warning for the operator."""
+"""A PortEvent is what the bundled TNC reports outside hostmode. A string is a warning for the operator."""
 
 
 class OnFrame(Protocol):
@@ -76,32 +77,40 @@ class OnFrame(Protocol):
 
 
 class Radio(ABC):
+    """A Radio is one radio port: it takes frames to the air, and reports received ones to `on_frame`."""
+
     air_rate = USUAL_AIR_RATE
     shows_carrier = True
-    """Whether `on_busy` tells all. If not, the links reckon airtime."""
+    """This is True if `on_busy` reports every use of the channel. If not, the links estimate the airtime."""
     needs_pacing = False
-    """Whether its device transmits all that it is given, so frames must come no faster than they leave."""
+    """This is True if the device transmits all that it gets.
+
+    Then frames must come no faster than they leave.
+    """
     longest_transmission = LONGEST_TRANSMISSION
 
     def __init__(self) -> None:
         self.access = CsmaParams()
         self.on_frame: OnFrame = lambda *_: None
         self.on_busy: Callable[[bool, float], None] = lambda busy, now: None
-        """A carrier is heard, or frames of ours have not left yet."""
-        self.on_status: Callable[[PortStatus | Audio], None] = lambda panel: None
+        """This is called when the port becomes busy or idle.
+
+        It is busy under a carrier, and until our frames have left.
+        """
+        self.on_status: Callable[[PortStatus | Audio], None] = lambda status: None
         self.on_room: Callable[[float], None] = lambda now: None
 
     @abstractmethod
     def transmit(self, frame: bytes, now: float) -> None:
-        """Queue a frame. It calls none of the callbacks before it returns."""
+        """Queue a frame. No callback is called before this returns."""
 
     @property
     def has_room(self) -> bool:
-        """False while a frame would have to wait on its way to the device. `on_room` tells when that ends."""
+        """Return False while the line to the device is congested. `on_room` is called when that ends."""
         return True
 
     def takes(self, frame: bytes, is_unproto: bool) -> bool:
-        """Return False while the port knows that it holds enough."""
+        """Return whether the port accepts this frame now. It does not while it holds enough already."""
         return True
 
     @property
@@ -114,30 +123,33 @@ class Radio(ABC):
 
     @property
     def is_sending(self) -> bool:
-        """Whether closing the port now would lose a frame."""
+        """Return whether closing the port now would lose a frame."""
         return False
 
     def access_changed(self) -> None:  # noqa: B027
-        """For a port that must pass `access` on to its device."""
+        """Pass the new `access` parameters on to the device, if it needs them."""
 
     def discard_queue(self) -> None:  # noqa: B027
-        """For a port that can take back frames which have not left yet."""
+        """Drop the frames that have not left yet, if the port can do that."""
 
     def withdraw(self, frames: Container[bytes]) -> None:  # noqa: B027
-        """Like `discard_queue`, but only these frames are taken back."""
+        """Drop those of these frames that have not left yet, if the port can do that."""
 
 
 class TestableRadio(Radio):
-    """A port with a modem of its own."""
+    """A TestableRadio is a port with our own modem, which can send test signals and count errors."""
 
     level: int
-    """Of the transmit audio, in percent of full scale."""
+    """This is the level of the transmit audio, in percent of full scale."""
 
     @abstractmethod
-    def start_probe(self, probe: Probe, seconds: float) -> None: ...
+    def start_probe(self, probe: Probe, seconds: float) -> None:
+        """Transmit a test signal for so many seconds, once the channel is clear."""
 
     @abstractmethod
-    def stop_probe(self) -> None: ...
+    def stop_probe(self) -> None:
+        """End the test signal, or cancel it if it has not begun."""
 
     @abstractmethod
-    def counters(self, reset: bool = False) -> Counters: ...
+    def counters(self, reset: bool = False) -> Counters:
+        """Return the receiver's counts since the last reset."""

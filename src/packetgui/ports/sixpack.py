@@ -1,4 +1,4 @@
-"""A 6PACK TNC as a radio port. It reports the carrier, and sends whatever it gets at once."""
+"""This module is the driver for 6PACK TNCs. They report the carrier, and send whatever they get at once."""
 
 import asyncio
 import random
@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
 from packetgui.ports.airtime import airtime
-from packetgui.ports.csma import ContendingRadio
+from packetgui.ports.csma import CsmaRadio
 from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest, air_rate_of, longest_transmission_of
 from packetgui.ports.streams.base import Opener, Stream
 from packetgui.ports.streams.reconnect import keep_open
@@ -20,10 +20,10 @@ from packetgui.wire.sixpack import (
     encode,
 )
 
-_SILENCE = 3.0
+_ANSWER_TIMEOUT = 3.0
 _SERIAL_DELAY = 1.0
-_UNKEYING = 0.5
-"""After a full transmission, so that the TNC does not join the next one to it."""
+_UNKEY_PAUSE = 0.5
+"""This pause follows a full transmission, so that the TNC does not join the next one to it."""
 
 
 def _no_answer(stream: Stream) -> DeviceError:
@@ -35,18 +35,19 @@ def _no_answer(stream: Stream) -> DeviceError:
 async def _find_tnc(stream: Stream) -> None:
     stream.write(ASK_ADDRESS)
     try:
-        async with asyncio.timeout(_SILENCE):
+        async with asyncio.timeout(_ANSWER_TIMEOUT):
             while SixPackReport.PRESENT not in SixPackDecoder().feed(await stream.read()):
                 pass
     except TimeoutError as error:
         raise _no_answer(stream) from error
 
 
-class SixPackRadio(ContendingRadio):
+class SixPackRadio(CsmaRadio):
     def __init__(self, opener: Opener, air_rate: int, rng: random.Random | None = None) -> None:
         super().__init__(rng)
-        self._opener, self.air_rate = opener, air_rate
-        self._in_tnc = 0
+        self._opener = opener
+        self.air_rate = air_rate
+        self._frames_in_tnc = 0
         self._all_sent = asyncio.Event()
         self._line_is_free = asyncio.Event()
 
@@ -65,45 +66,45 @@ class SixPackRadio(ContendingRadio):
     async def _listen(self, stream: Stream) -> None:
         decoder = SixPackDecoder()
         while True:
-            if not (data := await stream.read(_SILENCE)):
+            if not (data := await stream.read(_ANSWER_TIMEOUT)):
                 stream.write(ASK_ADDRESS)
-                if not (data := await stream.read(_SILENCE + self._backlog)):
+                if not (data := await stream.read(_ANSWER_TIMEOUT + self._extra_answer_time)):
                     raise _no_answer(stream)
             for item in decoder.feed(data):
-                self._take(item, stream)
+                self._receive(item, stream)
 
     @property
-    def _backlog(self) -> float:
-        """Our question may wait on the serial line behind frames."""
-        return self.longest_transmission if self._panel.ptt else 0.0
+    def _extra_answer_time(self) -> float:
+        """Return how long our query may wait on the serial line behind frames."""
+        return self.longest_transmission if self._status.ptt else 0.0
 
-    def _take(self, item: bytes | SixPackStatus | SixPackReport, stream: Stream) -> None:
+    def _receive(self, item: bytes | SixPackStatus | SixPackReport, stream: Stream) -> None:
         match item:
             case bytes():
                 self.on_frame(item, asyncio.get_running_loop().time())
             case SixPackStatus(carrier, has_sent):
                 stream.write(LAMPS_OFF)  # It feeds the TNC's watchdog.
                 self._set_carrier(carrier)
-                self._in_tnc -= has_sent
-                if self._in_tnc <= 0:
+                self._frames_in_tnc -= has_sent
+                if self._frames_in_tnc <= 0:
                     self._all_sent.set()
             case SixPackReport.TX_UNDERRUN | SixPackReport.RX_OVERRUN | SixPackReport.RX_OVERFLOW:
                 warning = tr("The TNC on {name} loses frames. Try a higher serial speed.", name=stream.name)
-                self._show(warning=warning)
+                self._update_status(warning=warning)
 
     async def _send(self, stream: Stream) -> None:
         while True:
-            await self._win_channel()
-            self._in_tnc = 0
-            self._show(ptt=True)
+            await self._acquire_channel()
+            self._frames_in_tnc = 0
+            self._update_status(ptt=True)
             seconds = await self._write_burst(stream)
-            # The reckoned airtime stands in for a count that is lost, or that this TNC does not give.
+            # The TNC's count of sent frames may be lost, and not every TNC gives one. Then airtime decides.
             with suppress(TimeoutError):
                 async with asyncio.timeout(seconds + _SERIAL_DELAY):
                     await self._all_sent.wait()
-            self._show(ptt=False)
+            self._update_status(ptt=False)
             if self._queue:
-                await asyncio.sleep(_UNKEYING)
+                await asyncio.sleep(_UNKEY_PAUSE)
 
     async def _write_burst(self, stream: Stream) -> float:
         """Write one transmission, and return its seconds. A frame stays queued until the line is free."""
@@ -119,19 +120,19 @@ class SixPackRadio(ContendingRadio):
             if written and keying + written + seconds > self.longest_transmission:
                 break
             stream.write(encode(self._queue.popleft(), self.access.tx_delay))
-            self._in_tnc += 1
+            self._frames_in_tnc += 1
             self._all_sent.clear()
             written += seconds
         return keying + written
 
 
-def attach(hookup: AttachRequest) -> Attached:
-    radio = SixPackRadio(hookup.opener, air_rate_of(hookup.ports[0]))
-    radio.longest_transmission = longest_transmission_of(hookup.ports[0], hookup.line)
+def attach(request: AttachRequest) -> Attached:
+    radio = SixPackRadio(request.opener, air_rate_of(request.ports[0]))
+    radio.longest_transmission = longest_transmission_of(request.ports[0], request.line)
     return radio.run, [radio]
 
 
-async def probe(trial: ProbeRequest) -> str:
-    with closing(await trial.open(trial.device)) as stream:
+async def probe(request: ProbeRequest) -> str:
+    with closing(await request.open(request.device)) as stream:
         await _find_tnc(stream)
     return tr("Found {tnc}.", tnc=tr("a 6PACK TNC"))

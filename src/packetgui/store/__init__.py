@@ -1,3 +1,3 @@
-"""What is kept in the operator's profile."""
+"""This package reads and writes the operator's profile, and other files on disk."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""Reads and writes audio files, a block at a time."""
+"""This module reads and writes audio files, a block at a time."""
 
 import os
 import struct
@@ -18,8 +18,13 @@ from packetgui.i18n import tr
 from packetgui.modem.kernel import Samples
 from packetgui.store.files import StoreError, open_in_place, reading, writing
 
-_INTEGER, _FLOAT, _A_LAW, _MU_LAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
-_PLAIN = {
+# These are WAV's format tags.
+_INTEGER = 1
+_FLOAT = 3
+_A_LAW = 6
+_MU_LAW = 7
+_EXTENSIBLE = 0xFFFE
+_READABLE_WAV_FORMATS = {
     (_INTEGER, 1),
     (_INTEGER, 2),
     (_INTEGER, 3),
@@ -29,7 +34,7 @@ _PLAIN = {
     (_A_LAW, 1),
     (_MU_LAW, 1),
 }
-_BLOCK = 16384
+_BLOCK_SAMPLES = 16384
 _RATES = range(4000, 800_001)
 _MAX_CHANNELS = 8
 _MAX_CHUNKS = 1000
@@ -37,17 +42,19 @@ _MAX_CHUNKS = 1000
 
 @dataclass(frozen=True, slots=True)
 class Recording:
+    """A Recording is an open audio file or stream."""
+
     rate: int
     channels: int
     seconds: float | None
-    """None for a stream."""
+    """This is None if the length is not known, as for a stream."""
     blocks: Iterator[Samples]
-    """A column for each channel."""
+    """Each block has a column for each channel."""
 
 
 @contextmanager
 def open_recording(path: Path | None, raw_rate: int = 48000) -> Iterator[Recording]:
-    """None is standard input: a WAV stream, or else raw signed 16-bit mono."""
+    """Open an audio file. None is standard input, with a WAV stream or else raw signed 16-bit mono."""
     name = str(path) if path else tr("the input")
     with ExitStack() as stack:
         with reading(name):
@@ -57,7 +64,7 @@ def open_recording(path: Path | None, raw_rate: int = 48000) -> Iterator[Recordi
             recording = _read_wav(file, size, name) if start[:4] in (b"RIFF", b"RF64") else None
         if recording is None and not path and start[:4] not in (b"fLaC", b"OggS"):
             recording = Recording(raw_rate, 1, None, _blocks(file, _INTEGER, 2, 1, start))
-        recording = recording or _read_other(file, name, stack)
+        recording = recording or _read_with_soundfile(file, name, stack)
         if recording.rate not in _RATES or not 1 <= recording.channels <= _MAX_CHANNELS:
             raise InputError(
                 tr(
@@ -71,8 +78,11 @@ def open_recording(path: Path | None, raw_rate: int = 48000) -> Iterator[Recordi
 
 
 def _read_wav(file: BufferedReader, size: int, name: str) -> Recording | None:
-    """The length fields are ignored: a recorder that was killed, or wrote to a pipe, leaves them wrong."""
-    layout = b""
+    """Read a WAV header. Return None if the file's coding needs libsndfile.
+
+    The length of the audio is ignored: a recorder that was killed, or wrote to a pipe, leaves it wrong.
+    """
+    fmt_chunk = b""
     chunks = 0
     while len(head := file.read(8)) == 8 and head[:4] != b"data":
         chunks += 1
@@ -80,17 +90,17 @@ def _read_wav(file: BufferedReader, size: int, name: str) -> Recording | None:
             raise InputError(tr("{path} has no audio in its first {n} chunks.", path=name, n=_MAX_CHUNKS))
         length = int.from_bytes(head[4:], "little")
         body = file.read(min(length + length % 2, 1 << 26))
-        layout = body if head[:4] == b"fmt " else layout
-    if len(head) < 8 or len(layout) < 16:
+        if head[:4] == b"fmt ":
+            fmt_chunk = body
+    if len(head) < 8 or len(fmt_chunk) < 16:
         raise InputError(tr("{path} ends before its audio begins.", path=name))
-    coding, channels, rate, _, stride, bits = struct.unpack("<HHIIHH", layout[:16])
-    coding, width = (
-        int.from_bytes(layout[24:26], "little") if coding == _EXTENSIBLE else coding,
-        (bits + 7) // 8,
-    )
+    coding, channels, rate, _, stride, bits = struct.unpack("<HHIIHH", fmt_chunk[:16])
+    if coding == _EXTENSIBLE:
+        coding = int.from_bytes(fmt_chunk[24:26], "little")
+    width = (bits + 7) // 8
     if channels and stride == 4 * channels and width == 3:
         width = 4
-    if (coding, width) not in _PLAIN:
+    if (coding, width) not in _READABLE_WAV_FORMATS:
         if size:
             return None
         raise InputError(tr("A WAV stream must hold plain integers or floats."))
@@ -102,7 +112,7 @@ def _blocks(
     file: BufferedReader, coding: int, width: int, channels: int, data: bytes = b""
 ) -> Iterator[Samples]:
     # read1, so that a live stream is not held up until a block is full.
-    while more := file.read1(_BLOCK * width * channels):
+    while more := file.read1(_BLOCK_SAMPLES * width * channels):
         data += more
         whole = len(data) - len(data) % (width * channels)
         yield _to_float(data[:whole], coding, width).reshape(-1, channels)
@@ -116,7 +126,8 @@ def _to_float(data: bytes, coding: int, width: int) -> Samples:
     if coding in (_A_LAW, _MU_LAW):
         # G.711: a sign, three bits of exponent and four of mantissa.
         byte = np.frombuffer(data, np.uint8).astype(np.int32) ^ (0xD5 if coding == _A_LAW else 0xFF)
-        exponent, mantissa = byte >> 4 & 7, byte & 15
+        exponent = byte >> 4 & 7
+        mantissa = byte & 15
         if coding == _A_LAW:
             size = (16 * mantissa + 8 + 256 * (exponent > 0)) << np.maximum(exponent - 1, 0)
         else:
@@ -135,7 +146,7 @@ def _rewound(source: BufferedReader) -> BufferedReader | int:
     return os.dup(source.fileno())
 
 
-def _read_other(source: BufferedReader, path: str, stack: ExitStack) -> Recording:
+def _read_with_soundfile(source: BufferedReader, path: str, stack: ExitStack) -> Recording:
     import soundfile
 
     if not source.seekable():
@@ -151,7 +162,7 @@ def _read_other(source: BufferedReader, path: str, stack: ExitStack) -> Recordin
 
     def blocks() -> Iterator[Samples]:
         try:
-            while len(block := file.read(_BLOCK, dtype="float32", always_2d=True)):
+            while len(block := file.read(_BLOCK_SAMPLES, dtype="float32", always_2d=True)):
                 yield block
         except soundfile.LibsndfileError as error:
             raise StoreError(
@@ -167,34 +178,32 @@ def _read_other(source: BufferedReader, path: str, stack: ExitStack) -> Recordin
 
 
 def to_pcm(samples: Samples) -> bytes:
+    """Return the samples as signed 16-bit little-endian PCM."""
     return bytes(np.rint(samples.clip(-1, 1) * 32767).astype("<i2").data)
 
 
 class WavWriter:
-    """16-bit mono. The header is right after every block, so a crash costs nothing that was written."""
+    """A WavWriter writes 16-bit mono. The header is right after every block, so a crash loses nothing."""
 
-    _LARGEST = (1 << 32) - 64
+    _MAX_BYTES = (1 << 32) - 64
 
     def __init__(self, path: Path, rate: int) -> None:
-        self._path, self._files, self._size = path, ExitStack(), 0
-        with self._reporting():
+        self._path = path
+        self._files = ExitStack()
+        self._size = 0
+        with writing(path):
             self._file: BinaryIO = self._files.enter_context(open_in_place(path))
             self._wave = self._files.enter_context(wave.open(self._file, "wb"))  # noqa: SIM115
             self._wave.setparams((1, 2, rate, 0, "NONE", ""))
 
     def write(self, samples: Samples) -> None:
         self._size += 2 * len(samples)
-        if self._size > self._LARGEST:
+        if self._size > self._MAX_BYTES:
             raise StoreError(tr("{path} has reached 4 GB, the most that a WAV file holds.", path=self._path))
-        with self._reporting():
+        with writing(self._path):
             self._wave.writeframes(to_pcm(samples))
             self._file.flush()
 
     def close(self) -> None:
-        with self._reporting():
-            self._files.close()
-
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
         with writing(self._path):
-            yield
+            self._files.close()

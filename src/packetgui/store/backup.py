@@ -1,4 +1,4 @@
-"""A profile into one zip file. The profile may be in use meanwhile."""
+"""This module writes a profile into one zip file. The profile may be in use meanwhile."""
 
 import json
 import os
@@ -17,7 +17,10 @@ from packetgui.store.profile import Profile
 
 
 def back_up(profile: Profile, path: Path) -> None:
-    """An earlier backup at `path` is replaced only by a whole one, and no other file ever is."""
+    """Write a backup to `path`.
+
+    Only a complete one replaces an earlier backup, and none replaces another file.
+    """
     with reading(profile.data):
         contents = backup_format.contents(profile)
     if not contents:
@@ -78,7 +81,7 @@ def _add(archive: ZipFile, path: Path, name: Path) -> None:
     try:
         archive.write(path, mend_name(str(name)))
     except FileNotFoundError:
-        pass  # A fragment that the window has just finished with.
+        pass  # It was a partial download, which has just been completed.
     except PermissionError:
         with reading(path):
             raise

@@ -1,4 +1,7 @@
-"""What a backup holds: a manifest, and a profile's files under the names that `--profile` gives them."""
+"""This module defines the format of a backup.
+
+It is a zip file with a manifest, and a profile's files under the names that `--profile` gives them.
+"""
 
 import json
 import stat
@@ -12,10 +15,11 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from packetgui.i18n import tr
 from packetgui.store import database, pms, settings_file
-from packetgui.store.files import MEGABYTE, StoreError, reading
+from packetgui.store.files import MEGABYTE, StoreError, newer_format_error, reading
 from packetgui.store.profile import Profile
 
-VERSION, MANIFEST = 1, "packetgui-backup.json"
+VERSION = 1
+MANIFEST = "packetgui-backup.json"
 DATABASES = {
     "station.db": database.MIGRATIONS,
     "practice.db": database.MIGRATIONS,
@@ -25,17 +29,17 @@ DATABASES = {
 }
 FOLDERS = "downloads", "7plus"
 _SETTINGS = "settings.toml"
-# Not the passwords: a backup travels, and is not encrypted.
+# The passwords are left out, since a backup gets copied to other places and is not encrypted.
 _CONFIG = _SETTINGS, "window.ini"
 _DATA = *DATABASES, *FOLDERS, "tnc-*.json", "unsaved-*.txt"
-# It describes a real TNC as it is now. An old copy would put old settings back into that TNC.
+# This is left out too. It describes a real TNC as it is now, and an old copy would give it old settings.
 _TNC_ORIGINALS = "tnc-originals.json"
 MAX_LIST_BYTES = 20 * MEGABYTE
-"""For the manifest and for the zip's own directory. That is enough for about 200,000 files."""
+"""This limits the manifest and the zip's own directory. It is enough for about 200,000 files."""
 
 
 def home_of(profile: Profile, name: str) -> Path | None:
-    """The profile's folder for the file or folder of this name. None if a backup has no such thing."""
+    """Return the profile's folder in which this name belongs, or None if it is no part of a backup."""
     if name in _CONFIG:
         return profile.config
     if name == _TNC_ORIGINALS:
@@ -44,13 +48,18 @@ def home_of(profile: Profile, name: str) -> Path | None:
 
 
 def contents(profile: Profile) -> list[Path]:
-    """The files and folders that a backup takes, and a restore replaces."""
-    homes = filter(Path.exists, {profile.config, profile.data})
-    return sorted(each for home in homes for each in home.iterdir() if home_of(profile, each.name) == home)
+    """Return the files and folders that a backup takes, and a restore replaces."""
+    folders = filter(Path.exists, {profile.config, profile.data})
+    return sorted(
+        each for folder in folders for each in folder.iterdir() if home_of(profile, each.name) == folder
+    )
 
 
 def check(copy: Path, shown: Path) -> None:
-    """Both directions ask this of each file, so that no backup is made that a restore would refuse."""
+    """Raise a PacketError, naming `shown`, if this copy of a database or the settings is unusable.
+
+    Backup and restore both call this, so that no backup is made that a restore would refuse.
+    """
     if copy.name in DATABASES:
         database.check(copy, DATABASES[copy.name], shown)
     elif copy.name == _SETTINGS:
@@ -78,7 +87,7 @@ def check_list_size(size: int, path: object) -> None:
 
 
 class _BackupFile(BufferedReader):
-    """zipfile reads the directory in one piece, of whatever size the file claims."""
+    """A _BackupFile limits each read, since zipfile reads a directory of any claimed size in one piece."""
 
     def read(self, size: int | None = -1, /) -> bytes:
         check_list_size(size or 0, self.name)
@@ -106,7 +115,7 @@ def _check_entries(archive: ZipFile, path: Path) -> None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[ZipFile]:
-    """Raise StoreError unless it is a backup within the limits."""
+    """Open the backup for reading. Raise StoreError unless it is a backup within the limits."""
     with reading(path):
         if not stat.S_ISREG(path.stat().st_mode):
             raise StoreError(tr("{path} is not a backup: only an ordinary file can be one.", path=path))
@@ -118,13 +127,7 @@ def opened(path: Path) -> Iterator[ZipFile]:
                 # Without a size, zipfile would unpack all of it, whatever the directory says.
                 manifest = json.loads(packed.read(MAX_LIST_BYTES))
             if (version := manifest["version"]) > VERSION:
-                raise StoreError(
-                    tr(
-                        "{path} has format {version}, which needs a newer packetgui.",
-                        path=path,
-                        version=version,
-                    )
-                )
+                raise newer_format_error(path, version)
             # No checksum covers a zip's directory, so damage there could drop files in silence.
             if sorted([MANIFEST, *manifest["files"]]) != sorted(archive.namelist()):
                 raise BadZipFile

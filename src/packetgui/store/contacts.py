@@ -1,4 +1,4 @@
-"""What the operator knows of other stations, as stored."""
+"""This module stores the address book."""
 
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass
@@ -6,35 +6,41 @@ from pathlib import Path
 
 from packetgui.store.database import reader, transaction
 
-AS_USUAL, REMOTE_OFF, REMOTE_ON, REMOTE_FILES = "", "off", "on", "files"
+AS_USUAL = ""
+REMOTE_OFF = "off"
+REMOTE_ON = "on"
+REMOTE_FILES = "files"
 
 
 @dataclass(frozen=True, slots=True)
 class Contact:
+    """A Contact is what the operator has noted about another station."""
+
     call: str
-    """Without SSID."""
+    """This is the callsign without its SSID."""
     name: str = ""
     qth: str = ""
     locator: str = ""
     charset: str = ""
     notes: str = ""
     remote: str = AS_USUAL
-    """Whether its remote commands are obeyed, and the file commands too."""
+    """This says whether the station may use remote commands, and the file commands too."""
     is_watched: bool = False
     is_trusted: bool = False
-    """Its files are accepted without asking."""
+    """If this is set, the station's files are accepted without asking."""
     is_service: bool = False
-    """A mailbox or node: no text and no answer is sent to it by itself."""
+    """This marks a BBS or a node, to which no text and no answer is sent automatically."""
 
 
 def load(path: Path) -> list[Contact]:
+    """Return all contacts, in the order of their callsigns."""
     with reader(path) as database:
         rows = database.execute("SELECT * FROM contacts ORDER BY call")
         return [Contact(*row) for row in rows]
 
 
 def save(path: Path, contacts: Iterable[Contact]) -> None:
-    """One that holds nothing but its callsign is removed."""
+    """Add or replace these contacts. One that holds nothing but its callsign is removed."""
     with transaction(path) as database:
         for contact in contacts:
             database.execute("DELETE FROM contacts WHERE call = ?", [contact.call])

@@ -1,4 +1,7 @@
-"""SQLite, and the station's tables. A database's `user_version` counts the migrations that have run."""
+"""This module opens SQLite databases, and defines the station's tables.
+
+A database's `user_version` counts the migrations that have run.
+"""
 
 import os
 import shutil
@@ -9,10 +12,10 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from packetgui.i18n import tr
-from packetgui.store.files import StoreError, make_private, make_profile_folder
+from packetgui.store.files import StoreError, make_private, make_profile_folder, newer_format_error
 
-_NEARLY_NO_ROOM = 1 << 16
-_PATIENCE = 5.0
+_MIN_FREE_BYTES = 1 << 16
+_LOCK_TIMEOUT = 5.0
 Migrations = tuple[tuple[str, ...], ...]
 _INDEX = """INSERT INTO mail_words (rowid, sender, "to", subject, text)
     VALUES (new.id, new.sender, new."to", new.subject, new.text);"""
@@ -75,12 +78,16 @@ MIGRATIONS: Migrations = (
 
 @contextmanager
 def transaction(path: Path, migrations: Migrations = MIGRATIONS) -> Iterator[sqlite3.Connection]:
+    """Yield a connection in a write transaction, which is committed unless the block raises.
+
+    The database is created or migrated first. Raise StoreError if it cannot be used.
+    """
     with explained(path):
         make_profile_folder(path.parent)
         with closing(sqlite3.connect(path, isolation_level=None)) as database:
             if not path.stat().st_size:
                 make_private(path)  # SQLite gives its journals the same mode.
-            _version(database, path, migrations)  # First, since even the journal mode is a change.
+            _checked_version(database, path, migrations)  # First, since even the journal mode is a change.
             _use_write_ahead_log(database)
             database.execute("BEGIN IMMEDIATE")
             _migrate(database, path, migrations)
@@ -90,19 +97,22 @@ def transaction(path: Path, migrations: Migrations = MIGRATIONS) -> Iterator[sql
 
 @contextmanager
 def reader(path: Path) -> Iterator[sqlite3.Connection]:
-    """A transaction that only reads, and so works on a full or read-only disk too."""
+    """Yield a connection to the station's database for reading.
+
+    This works on a full or read-only disk too.
+    """
     with explained(path):
-        is_stuck = _hindrance(path) and path.exists()
-    if not is_stuck:
+        is_unwritable = _why_unwritable(path) and path.exists()
+    if not is_unwritable:
         with transaction(path) as database:
             yield database
         return
     # Unless the file is called immutable, SQLite makes new ones beside it. But then it ignores a journal.
     journal = path.with_name(path.name + "-wal")
     with explained(path):
-        way = "mode=ro" if journal.exists() and journal.stat().st_size else "immutable=1"
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{way}", uri=True)) as database:
-            if _version(database, path, MIGRATIONS) == len(MIGRATIONS):
+        query = "mode=ro" if journal.exists() and journal.stat().st_size else "immutable=1"
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{query}", uri=True)) as database:
+            if _checked_version(database, path, MIGRATIONS) == len(MIGRATIONS):
                 yield database
                 return
             with closing(sqlite3.connect(":memory:")) as copy:
@@ -112,13 +122,16 @@ def reader(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def snapshot(path: Path, folder: Path) -> Path:
-    """A copy in `folder` of the database at one moment, while others may go on writing."""
+    """Copy the database into `folder` as it is at one moment, and return the copy.
+
+    Others may go on writing.
+    """
     copy = folder / path.name
     with explained(path), closing(sqlite3.connect(path)) as database:
         try:
             database.execute("PRAGMA user_version")
         except sqlite3.OperationalError:
-            if not _hindrance(path):
+            if not _why_unwritable(path):
                 raise
             # Even reading takes a new file beside it. Where none can be made, nobody is writing either.
             for each in filter(Path.exists, (path, path.with_name(path.name + "-wal"))):
@@ -132,37 +145,35 @@ def snapshot(path: Path, folder: Path) -> Path:
 
 
 def check(copy: Path, migrations: Migrations, shown: Path) -> None:
-    """Reads all of it."""
+    """Read the whole copy. Raise StoreError, naming `shown`, if it is damaged or from a newer release."""
     with explained(shown), closing(sqlite3.connect(copy)) as database:
-        _version(database, shown, migrations)
+        _checked_version(database, shown, migrations)
         if (finding := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
-            raise _damaged(shown, finding.splitlines()[-1])
+            raise _damage_error(shown, finding.splitlines()[-1])
 
 
 def _use_write_ahead_log(database: sqlite3.Connection) -> None:
-    """If two open a new database at once, SQLite refuses one of them here, and does not wait as elsewhere."""
-    end = time.monotonic() + _PATIENCE
+    """Switch to WAL, with retries. If two open a new database at once, SQLite refuses one without waiting."""
+    deadline = time.monotonic() + _LOCK_TIMEOUT
     while True:
         try:
             database.execute("PRAGMA journal_mode = WAL")
             return
         except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > end:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
         time.sleep(0.01)
 
 
-def _version(database: sqlite3.Connection, path: Path, migrations: Migrations) -> int:
+def _checked_version(database: sqlite3.Connection, path: Path, migrations: Migrations) -> int:
     version: int = database.execute("PRAGMA user_version").fetchone()[0]
     if version > len(migrations):
-        raise StoreError(
-            tr("{path} has format {version}, which needs a newer packetgui.", path=path, version=version)
-        )
+        raise newer_format_error(path, version)
     return version
 
 
 def _migrate(database: sqlite3.Connection, path: Path, migrations: Migrations) -> None:
-    version = _version(database, path, migrations)
+    version = _checked_version(database, path, migrations)
     for number, statements in enumerate(migrations[version:], version + 1):
         for statement in statements:
             database.execute(statement)
@@ -171,30 +182,30 @@ def _migrate(database: sqlite3.Connection, path: Path, migrations: Migrations) -
 
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
-    """SQLite's failures, in the operator's words."""
+    """Turn a failure of SQLite or the system into a StoreError that names the cause."""
     try:
         yield
     except (sqlite3.Error, OSError) as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-            raise _damaged(path, error) from error
+            raise _damage_error(path, error) from error
         # SQLite's words for these do not name the cause.
         is_vague = code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY)
-        cause = (is_vague and _hindrance(path)) or getattr(error, "strerror", None) or error
+        cause = (is_vague and _why_unwritable(path)) or getattr(error, "strerror", None) or error
         raise StoreError(tr("Cannot use {path}: {cause}.", path=path, cause=cause)) from error
 
 
-def _hindrance(path: Path) -> str:
-    """Why nothing can be written there, if that is so."""
+def _why_unwritable(path: Path) -> str:
+    """Return why nothing can be written there, or an empty string."""
     with suppress(OSError):
         if not all(os.access(each, os.W_OK) for each in (path.parent, path) if each.exists()):
             return tr("it is read-only")
-        if shutil.disk_usage(path.parent).free < _NEARLY_NO_ROOM:
+        if shutil.disk_usage(path.parent).free < _MIN_FREE_BYTES:
             return tr("the disk is full")
     return ""
 
 
-def _damaged(path: Path, cause: object) -> StoreError:
+def _damage_error(path: Path, cause: object) -> StoreError:
     return StoreError(
         tr("{path} is damaged ({cause}). Move it away, or restore a backup.", path=path, cause=cause)
     )

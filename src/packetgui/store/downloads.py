@@ -1,36 +1,36 @@
-"""Files from strangers: under a safe name, whole or not at all, and never over another file."""
+"""This module saves received files: under a safe name, whole or not at all, and never over another file."""
 
 import os
 import re
 import tempfile
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from packetgui.store import own_files
-from packetgui.store.files import fits_file_system, refuse_own_file, writing
+from packetgui.store.files import fits_file_system, flush_to_disk, refuse_own_file, writing
 from packetgui.store.scratch import scratch_in
 
-_LONGEST_NAME = 100
+_MAX_STEM_BYTES = 100
 WINDOWS_DEVICE = re.compile(r"(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 
 
 def safe_name(name: str) -> str:
-    """The last part of a path, such that it is an ordinary, visible file on any system."""
+    """Return the last part of a path, changed so that it names an ordinary, visible file on any system."""
     name = re.split(r"[/\\:]", name)[-1]
-    name = "".join(letter if _is_safe(letter) else "_" for letter in name)
+    name = "".join(character if _is_safe(character) else "_" for character in name)
     stem, dot, suffix = name.strip(" .").lstrip("-. ").rpartition(".")
-    name = (stem.encode()[:_LONGEST_NAME].decode(errors="ignore") + dot + suffix[: 20 if dot else 50]).strip(
-        " ."
-    )
+    stem = stem.encode()[:_MAX_STEM_BYTES].decode(errors="ignore")
+    suffix = suffix[: 20 if dot else 50]  # Without a dot, this is the whole name.
+    name = (stem + dot + suffix).strip(" .")
     return ("_" + name if WINDOWS_DEVICE.match(name) else name) or "file"
 
 
-def _is_safe(letter: str) -> bool:
-    return (letter.isalnum() and fits_file_system(letter)) or letter in " ._-+(),=#"
+def _is_safe(character: str) -> bool:
+    return (character.isalnum() and fits_file_system(character)) or character in " ._-+(),=#"
 
 
 def check_writable(folder: Path) -> None:
+    """Create the folder if need be. Raise StoreError if no file can be saved in it."""
     _check_folder(folder)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -38,7 +38,10 @@ def check_writable(folder: Path) -> None:
 
 
 def save_new(folder: Path, name: str, data: bytes, when: datetime | None = None) -> Path:
-    """A name that is taken gets a number, and one that a profile needs gets an underscore in front."""
+    """Save the data as a new file, dated `when`, and return its path.
+
+    A name that is taken gets a number, and one that a profile needs gets an underscore in front.
+    """
     _check_folder(folder)
     wanted = Path(safe_name(name))
     if own_files.is_reserved(folder / wanted):
@@ -47,12 +50,15 @@ def save_new(folder: Path, name: str, data: bytes, when: datetime | None = None)
         draft = scratch / "draft"
         with draft.open("wb") as file:
             file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+            flush_to_disk(file)
         if when:
             os.utime(draft, (when.timestamp(), when.timestamp()))
-        names = (f"{wanted.stem} ({n}){wanted.suffix}" if n > 1 else wanted.name for n in count(1))
-        return next(path for each in names if _claim(draft, path := folder / each))
+        path = folder / wanted
+        number = 1
+        while not _publish(draft, path):
+            number += 1
+            path = folder / f"{wanted.stem} ({number}){wanted.suffix}"
+        return path
 
 
 def _check_folder(folder: Path) -> None:
@@ -61,7 +67,8 @@ def _check_folder(folder: Path) -> None:
         refuse_own_file(folder)
 
 
-def _claim(draft: Path, path: Path) -> bool:
+def _publish(draft: Path, path: Path) -> bool:
+    """Give the draft this name. Return False if the name is taken."""
     try:
         os.link(draft, path)
     except FileExistsError:

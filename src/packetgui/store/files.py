@@ -1,6 +1,6 @@
-"""Reading files up to a limit, and writing them so that a crash leaves the old file or the new one.
+"""This module reads files up to a limit, and writes them so that a crash leaves the old file or the new one.
 
-Every writer here refuses a profile's own files, unless it is told that it is their keeper (`own=True`).
+Every writer here refuses a profile's own files, unless the code in charge of one passes `own=True`.
 """
 
 import codecs
@@ -20,7 +20,7 @@ from packetgui.store.scratch import scratch_in
 
 MEGABYTE = 1_000_000
 MAX_TEXT_BYTES = 20 * MEGABYTE
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -32,13 +32,20 @@ class StoreError(PacketError):
     """A file cannot be read or written."""
 
 
+def newer_format_error(path: Path, version: object) -> StoreError:
+    """Return the error for a file that a later release has written."""
+    return StoreError(
+        tr("{path} has format {version}, which needs a newer packetgui.", path=path, version=version)
+    )
+
+
 def encoding_of(start: bytes) -> str:
-    """What a byte-order mark says, or else UTF-8."""
-    return next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8-sig")
+    """Return the encoding that a byte-order mark at the start names, or else UTF-8."""
+    return next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), "utf-8-sig")
 
 
 def decode_text(data: bytes, name: object) -> str:
-    """Every line end becomes LF."""
+    """Return the text with LF line ends. Raise InputError, naming the file, if it is not Unicode."""
     try:
         text = data.decode(encoding_of(data))
     except UnicodeDecodeError as error:
@@ -62,19 +69,20 @@ def check_size(size: int, limit: int, name: object) -> None:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Return the file's content. Raise StoreError if it cannot be read, and InputError beyond `limit`."""
     with reading(path), path.open("rb") as file:
         return read_limited(file, limit, path)
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str | None:
-    """Return None if there is no such file."""
+    """Return the file's text with LF line ends, or None if there is no such file."""
     with reading(path), suppress(FileNotFoundError), path.open("rb") as file:
         return decode_text(read_limited(file, limit, path), path)
     return None
 
 
 def fits_file_system(name: str) -> bool:
-    """Tell whether the character set of file names, which follows the locale, has all these letters."""
+    """Return whether the encoding of file names, which follows the locale, has all these characters."""
     try:
         os.fsencode(name)
     except UnicodeEncodeError:
@@ -94,10 +102,12 @@ def refuse_own_file(path: Path) -> None:
 
 
 def write_text(path: Path, text: str, private: bool = False, own: bool = False) -> None:
+    """Replace the file with this text, in UTF-8 and with the system's line ends. See `replacing`."""
     write_bytes(path, text.replace("\n", os.linesep).encode(), private, own)
 
 
 def write_bytes(path: Path, data: bytes, private: bool = False, own: bool = False) -> None:
+    """Replace the file with this data, whole or not at all. See `replacing`."""
     with replacing(path, private, own) as file:
         file.write(data)
 
@@ -133,14 +143,18 @@ def replacing(path: Path, private: bool = False, own: bool = False) -> Iterator[
             draft = scratch / target.name
             with draft.open("wb") as file:
                 yield file
-                file.flush()
-                os.fsync(file.fileno())
+                flush_to_disk(file)
             if private or (own and not target.exists()):
                 make_private(draft)
             elif target.exists():
                 with suppress(PermissionError):  # FAT has no modes.
                     shutil.copymode(target, draft)
             _replace(draft, target)
+
+
+def flush_to_disk(file: BinaryIO) -> None:
+    file.flush()
+    os.fsync(file.fileno())
 
 
 def make_private(path: Path) -> None:
@@ -158,7 +172,7 @@ def make_profile_folder(folder: Path) -> None:
 
 def _replace(draft: Path, target: Path) -> None:
     if sys.platform == "win32":
-        # It refuses while anyone has either file open, as a virus scanner does for a moment.
+        # Windows refuses while anyone has either file open, as a virus scanner does for a moment.
         for _ in range(20):
             with suppress(PermissionError):  # The last try reports it.
                 draft.replace(target)
@@ -169,6 +183,7 @@ def _replace(draft: Path, target: Path) -> None:
 
 @contextmanager
 def reading(path: Path | str) -> Iterator[None]:
+    """Turn an OSError into a StoreError which says that `path` cannot be read."""
     try:
         yield
     except OSError as error:
@@ -177,6 +192,7 @@ def reading(path: Path | str) -> Iterator[None]:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
+    """Turn an OSError into a StoreError which says that `path` cannot be written."""
     try:
         yield
     except OSError as error:

@@ -1,4 +1,4 @@
-"""The stations heard and called, as stored. Times are seconds since 1970."""
+"""This module stores the heard list and the stations last called. Times are seconds since 1970."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,14 +13,16 @@ MAX_CALLED = 200
 
 @dataclass(frozen=True, slots=True)
 class Heard:
+    """A Heard is one entry of the heard list: a station on one radio port."""
+
     route: Route
-    """The way back to it."""
+    """This is the route back to the station."""
     first: float
     last: float
     frames: int
     is_digipeater: bool = False
     quality: float | None = None
-    """Of the last frame that came from its own transmitter."""
+    """This is the quality of the last frame that was heard from the station directly."""
     key: tuple[str, int] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -28,7 +30,7 @@ class Heard:
 
 
 def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:
-    """Both are oldest first."""
+    """Return the heard stations, and the called routes with their times, both oldest first."""
     with reader(path) as database:
         rows = database.execute(
             "SELECT route, first, last, frames, is_digipeater, quality FROM heard ORDER BY rowid"
@@ -41,7 +43,10 @@ def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:
 
 
 def save(path: Path, heard: Iterable[Heard], called: Mapping[Route, float]) -> None:
-    """Both oldest first. The order of writing tells the age, since the clock may have been set back."""
+    """Add or replace these entries, and drop the oldest beyond the limits.
+
+    Pass both oldest first. The order of writing tells the age, since the clock may have been set back.
+    """
     with transaction(path) as database:
         database.executemany(
             "REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)",

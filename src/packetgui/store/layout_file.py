@@ -1,11 +1,10 @@
-"""The version of the file in which Qt keeps the window's layout. It is checked without Qt."""
+"""This module checks the version of the file in which Qt keeps the window's layout, without loading Qt."""
 
 import re
 from contextlib import suppress
 from pathlib import Path
 
-from packetgui.i18n import tr
-from packetgui.store.files import MEGABYTE, StoreError, read_bytes
+from packetgui.store.files import MEGABYTE, StoreError, newer_format_error, read_bytes
 
 VERSION = 1
 
@@ -17,6 +16,4 @@ def check(path: Path) -> None:
         data = read_bytes(path, MEGABYTE)
     found = re.search(rb"^version *= *([0-9]{1,20})\s*$", data, re.MULTILINE)
     if found and (version := int(found[1])) > VERSION:
-        raise StoreError(
-            tr("{path} has format {version}, which needs a newer packetgui.", path=path, version=version)
-        )
+        raise newer_format_error(path, version)

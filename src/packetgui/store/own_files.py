@@ -1,4 +1,4 @@
-"""Tells the files that a profile consists of from those that the operator may write to."""
+"""This module tells the files that a profile consists of from those that the operator may write to."""
 
 import os
 from collections.abc import Iterator
@@ -40,10 +40,12 @@ def is_own(path: Path) -> bool:
 
 def is_reserved(path: Path) -> bool:
     """Tell whether a profile needs this name, or that of a folder above it. The file need not exist."""
-    return any(_is_own_name(each.name) and _is_profile_folder(each.parent) for each in _lineage(path))
+    return any(
+        _is_own_name(each.name) and _is_profile_folder(each.parent) for each in _path_and_parents(path)
+    )
 
 
-def _lineage(path: Path) -> list[Path]:
+def _path_and_parents(path: Path) -> list[Path]:
     """Return the path and the folders above it, both as given and with symbolic links followed."""
     real = Path(os.path.realpath(path))
     return [path, *path.parents, real, *real.parents]
@@ -64,12 +66,12 @@ def _is_profile_folder(folder: Path) -> bool:
 
 
 def _is_folder_name(path: Path) -> bool:
-    """A file of this name would keep the profile from making its folder."""
+    """Tell whether a file of this name would keep a profile from making one of its folders."""
     return path.name.casefold() in _FOLDER_NAMES and _is_profile_folder(path.parent)
 
 
 def _is_collected_part(path: Path) -> bool:
-    folders = (each for each in _lineage(path) if each.name.casefold() == _SEVEN_PLUS_FOLDER)
+    folders = (each for each in _path_and_parents(path) if each.name.casefold() == _SEVEN_PLUS_FOLDER)
     return os.path.lexists(path) and any(_is_profile_folder(each.parent) for each in folders)
 
 

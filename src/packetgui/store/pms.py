@@ -1,4 +1,7 @@
-"""The personal mailbox's own database. Its "files" are rows here, and never the computer's."""
+"""This module stores the data of the PMS.
+
+The files that the PMS offers are rows here, never files on disk.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,11 +30,13 @@ MIGRATIONS = (
     ),
 )
 MAX_USERS = 5000
-_POST = "id, board, number, sender, time, subject, size, is_read"
+_MESSAGE_COLUMNS = "id, board, number, sender, time, subject, size, is_read"
 
 
 @dataclass(frozen=True, slots=True)
 class StoredMessage:
+    """A StoredMessage is the header of a message in the PMS. Its board is a user's callsign or a topic."""
+
     id: int
     board: str
     number: int
@@ -44,18 +49,22 @@ class StoredMessage:
 
 @dataclass(frozen=True, slots=True)
 class User:
+    """A User is a station that has logged in to the PMS. `login` is the time of its last login."""
+
     call: str
     name: bytes
     login: float
     logins: int
     checked: int
-    """The id of the newest post that CHECK has shown."""
+    """This is the id of the newest message that CHECK has shown."""
     news: float
-    """The time of the news that were shown."""
+    """This is the time of the news text that the user has last been shown."""
 
 
 @dataclass(frozen=True, slots=True)
 class PmsStore:
+    """A PmsStore is the database of one PMS. Each call opens it anew, and may raise StoreError."""
+
     path: Path
 
     def _run(self, statement: str, values: Sequence[object] = ()) -> list[Any]:
@@ -63,45 +72,38 @@ class PmsStore:
             return database.execute(statement, values).fetchall()
 
     def posts(self, board: str | None = None) -> list[StoredMessage]:
-        return [
-            StoredMessage(*row)
-            for row in self._run(
-                f"SELECT {_POST} FROM posts WHERE ?1 IS NULL OR board = ?1 ORDER BY id", [board]
-            )
-        ]
+        """Return the messages of one board, or of all, oldest first."""
+        query = f"SELECT {_MESSAGE_COLUMNS} FROM posts WHERE ?1 IS NULL OR board = ?1 ORDER BY id"
+        return [StoredMessage(*row) for row in self._run(query, [board])]
 
-    def body(self, post: StoredMessage) -> bytes:
-        return b"".join(body for (body,) in self._run("SELECT body FROM posts WHERE id = ?", [post.id]))
+    def body(self, message: StoredMessage) -> bytes:
+        return b"".join(body for (body,) in self._run("SELECT body FROM posts WHERE id = ?", [message.id]))
 
     def add_post(self, board: str, sender: str, time: float, subject: bytes, body: bytes) -> int:
-        """Returns its number in the board. The numbers of the others never change."""
-        number = "SELECT coalesce(max(number), 0) + 1 FROM posts WHERE board = ?1"
-        columns, values = (
-            "board, number, sender, time, subject, size, body",
-            f"?1, ({number}), ?2, ?3, ?4, length(?5), ?5",
+        """Store a message, and return its number in the board. The numbers of the others never change."""
+        next_number = "SELECT coalesce(max(number), 0) + 1 FROM posts WHERE board = ?1"
+        [(number,)] = self._run(
+            "INSERT INTO posts (board, number, sender, time, subject, size, body) "
+            f"VALUES (?1, ({next_number}), ?2, ?3, ?4, length(?5), ?5) RETURNING number",
+            (board, sender, time, subject, body),
         )
-        return int(
-            self._run(
-                f"INSERT INTO posts ({columns}) VALUES ({values}) RETURNING number",
-                (board, sender, time, subject, body),
-            )[0][0]
-        )
+        return int(number)
 
-    def mark_read(self, post: StoredMessage) -> None:
-        self._run("UPDATE posts SET is_read = 1 WHERE id = ?", [post.id])
+    def mark_read(self, message: StoredMessage) -> None:
+        self._run("UPDATE posts SET is_read = 1 WHERE id = ?", [message.id])
 
-    def erase(self, posts: Sequence[StoredMessage]) -> None:
+    def erase(self, messages: Sequence[StoredMessage]) -> None:
         with transaction(self.path, MIGRATIONS) as database:
-            database.executemany("DELETE FROM posts WHERE id = ?", [(post.id,) for post in posts])
+            database.executemany("DELETE FROM posts WHERE id = ?", [(message.id,) for message in messages])
 
     def usage(self) -> tuple[int, int]:
-        """The number of posts, and the bytes of posts and files."""
+        """Return the number of messages, and the bytes that messages and files take."""
         files = "SELECT total(length(content)) FROM files"
         [(count, size)] = self._run(f"SELECT count(*), total(size) + ({files}) FROM posts")
         return count, int(size)
 
     def boards(self) -> set[str]:
-        """Those that the sysop has made public."""
+        """Return the names of the boards that the sysop has made public."""
         return {name for (name,) in self._run("SELECT name FROM boards")}
 
     def set_board(self, name: str, exists: bool) -> None:
@@ -114,38 +116,37 @@ class PmsStore:
         return next((User(*row) for row in self._run("SELECT * FROM users WHERE call = ?", [call])), None)
 
     def log_in(self, call: str, time: float) -> User:
+        """Record a login, and return the user."""
         # A user with mail is never forgotten: that would make the mail public.
         idle = "SELECT call FROM users WHERE call NOT IN (SELECT board FROM posts) ORDER BY login DESC"
         self._run(f"DELETE FROM users WHERE call IN ({idle} LIMIT -1 OFFSET {MAX_USERS})")
-        again = "ON CONFLICT DO UPDATE SET login = ?2, logins = logins + 1"
-        return User(
-            *self._run(
-                f"INSERT INTO users (call, login, logins) VALUES (?1, ?2, 1) {again} RETURNING *",
-                (call, time),
-            )[0]
+        [row] = self._run(
+            "INSERT INTO users (call, login, logins) VALUES (?1, ?2, 1) "
+            "ON CONFLICT DO UPDATE SET login = ?2, logins = logins + 1 RETURNING *",
+            (call, time),
         )
+        return User(*row)
 
     def update_user(self, call: str, **values: object) -> None:
-        self._run(
-            f"UPDATE users SET {', '.join(f'{name} = ?' for name in values)} WHERE call = ?",
-            [*values.values(), call],
-        )
+        assignments = ", ".join(f"{name} = ?" for name in values)
+        self._run(f"UPDATE users SET {assignments} WHERE call = ?", [*values.values(), call])
 
     def files(self) -> dict[str, tuple[float, bytes]]:
+        """Return the time and the content of each file, by name."""
         return {
             name: (time, content) for name, time, content in self._run("SELECT * FROM files ORDER BY name")
         }
 
     def set_file(self, name: str, time: float, content: bytes | None) -> None:
+        """Store a file, or delete it if `content` is None."""
         if content is None:
             self._run("DELETE FROM files WHERE name = ?", [name])
         else:
             self._run("REPLACE INTO files VALUES (?, ?, ?)", (name, time, content))
 
     def option(self, name: str, default: str = "") -> str:
-        return next(
-            (value for (value,) in self._run("SELECT value FROM options WHERE name = ?", [name])), default
-        )
+        rows = self._run("SELECT value FROM options WHERE name = ?", [name])
+        return str(rows[0][0]) if rows else default
 
     def set_option(self, name: str, value: str) -> None:
         self._run("REPLACE INTO options VALUES (?, ?)", (name, value))

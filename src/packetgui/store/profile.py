@@ -1,4 +1,4 @@
-"""Where the operator's settings and data are."""
+"""This module says where the operator's settings and data are."""
 
 import re
 from dataclasses import dataclass
@@ -13,11 +13,14 @@ from packetgui.i18n import tr
 
 @dataclass(frozen=True, slots=True)
 class Profile:
+    """A Profile is the two folders that hold one station's settings and data. They may be the same."""
+
     config: Path
     data: Path
 
     @classmethod
     def at(cls, folder: Path | None = None) -> Self:
+        """Return the profile in this folder, or the default one in the system's usual places."""
         if folder:
             return cls(folder, folder)
         folders = platformdirs.PlatformDirs("packetgui", appauthor=False)
@@ -41,29 +44,30 @@ class Profile:
 
     @property
     def restore_mark(self) -> Path:
-        """There while a restore exchanges the files."""
+        """Return the file that exists while a restore exchanges the profile's files."""
         return self.data / "restore-unfinished"
 
     def mailbox(self, practice: bool) -> Path:
+        """Return the database of the operator's own PMS."""
         return self.data / ("practice-own-box.db" if practice else "mailbox.db")
 
     @property
     def downloads(self) -> Path:
-        """Unless the operator names a folder."""
+        """Return the folder for received files, which is used unless the operator names another."""
         return self.data / "downloads"
 
     def nvram(self, name: str) -> Path:
-        """What a software TNC keeps from one start to the next."""
+        """Return the file in which the named software TNC keeps its settings between starts."""
         return self.data / f"tnc-{name}.json"
 
     @property
     def tnc_originals(self) -> Path:
-        """What hostmode TNCs held before we changed them. It is there until that has been put back."""
+        """Return the file that holds the original settings of hostmode TNCs until they are put back."""
         return self.data / "tnc-originals.json"
 
     @property
     def practice_mailbox(self) -> Path:
-        """Of the station MAIL."""
+        """Return the database of the station MAIL on the practice frequency."""
         return self.data / "practice-mail-box.db"
 
     def database(self, practice: bool) -> Path:
@@ -71,15 +75,16 @@ class Profile:
 
 
 def folder_of(name: str) -> Path:
-    """Of a further station's profile."""
+    """Return the folder of the named profile. Raise InputError if the name is not allowed."""
     if not re.fullmatch(r"\w[\w -]{0,39}", name):
         raise InputError(tr("A profile’s name has up to 40 letters, digits, blanks and hyphens."))
-    return _further_profiles() / name
+    return _named_profiles_folder() / name
 
 
 def profile_names() -> list[str]:
-    return sorted(each.name for each in _further_profiles().glob("*") if each.is_dir())
+    """Return the names of the profiles beside the default one, sorted."""
+    return sorted(each.name for each in _named_profiles_folder().glob("*") if each.is_dir())
 
 
-def _further_profiles() -> Path:
+def _named_profiles_folder() -> Path:
     return Profile.at().data / "profiles"

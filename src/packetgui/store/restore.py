@@ -1,4 +1,4 @@
-"""A backup into a profile: unpacked and checked aside, and only then exchanged for what is there."""
+"""This module restores a backup. It unpacks and checks all of it first, and only then replaces any file."""
 
 import os
 import shutil
@@ -18,6 +18,7 @@ from packetgui.store.downloads import WINDOWS_DEVICE
 from packetgui.store.files import (
     StoreError,
     fits_file_system,
+    flush_to_disk,
     make_private,
     make_profile_folder,
     write_bytes,
@@ -31,45 +32,50 @@ Move = tuple[Path, Path]
 
 
 def restore(profile: Profile, path: Path, prepare: Callable[[Profile], None] = lambda _: None) -> list[Path]:
-    """Return the folders that now hold what was replaced.
+    """Restore the backup at `path`, and return the folders that now hold what was replaced.
 
     `prepare` gets the unpacked files before they take their place. It may change them, or raise.
     """
     with locks.only_user(profile), writing(profile.data), ExitStack() as stack:
         with backup_format.opened(path) as archive:
-            homes = {
+            folders = {
                 entry: _home_of(entry, profile, path)
                 for entry in archive.infolist()
                 if entry.filename != MANIFEST
             }
-            # One in each home, since a rename cannot cross from one disk to another.
             make_profile_folder(profile.config)
-            stages = {home: stack.enter_context(scratch_in(home)) for home in {profile.config, profile.data}}
-            for entry, home in homes.items():
-                _unpack(archive, entry, stages[home] / _local_name(entry.filename))
-        for copy in [each for stage in stages.values() for each in stage.iterdir()]:
+            # Each of the profile's folders gets its own staging folder, since a rename cannot cross disks.
+            staging = {
+                folder: stack.enter_context(scratch_in(folder)) for folder in {profile.config, profile.data}
+            }
+            for entry, folder in folders.items():
+                _unpack(archive, entry, staging[folder] / _local_name(entry.filename))
+        for copy in [each for staged in staging.values() for each in staged.iterdir()]:
             backup_format.check(copy, shown=path / copy.name)
-        prepare(Profile(stages[profile.config], stages[profile.data]))
-        arrivals = [(each, home / each.name) for home, stage in stages.items() for each in stage.iterdir()]
-        for copy, _ in arrivals:
+        prepare(Profile(staging[profile.config], staging[profile.data]))
+        moves_in = [
+            (each, folder / each.name) for folder, staged in staging.items() for each in staged.iterdir()
+        ]
+        for copy, _ in moves_in:
             make_private(copy)
-        departures = _departures(profile)
-        _exchange(departures + arrivals, profile.restore_mark)
-    return sorted({kept.parent for _, kept in departures})
+        moves_out = _plan_moves_out(profile)
+        _exchange(moves_out + moves_in, profile.restore_mark)
+    return sorted({kept.parent for _, kept in moves_out})
 
 
 def _home_of(entry: ZipInfo, profile: Profile, backup: Path) -> Path:
-    top, *below = parts = entry.filename.split("/")
+    parts = entry.filename.split("/")
+    top, *below = parts
     is_plain = all(map(_is_plain, parts))
-    if is_plain and bool(below) == (top in FOLDERS) and (home := backup_format.home_of(profile, top)):
-        return home
+    if is_plain and bool(below) == (top in FOLDERS) and (folder := backup_format.home_of(profile, top)):
+        return folder
     raise StoreError(
         tr("{path} holds “{name}”, which has no place in a profile.", path=backup, name=entry.filename)
     )
 
 
 def _local_name(name: str) -> str:
-    """A name with letters that the locale lacks is written in UTF-8."""
+    """Return the name for this file system. One with characters that the locale lacks is written in UTF-8."""
     return name if fits_file_system(name) else os.fsdecode(name.encode())
 
 
@@ -83,14 +89,13 @@ def _unpack(archive: ZipFile, entry: ZipInfo, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with archive.open(entry) as source, path.open("xb") as file:
         shutil.copyfileobj(source, file)
-        file.flush()
-        os.fsync(file.fileno())
+        flush_to_disk(file)
     make_private(path)
-    changed = time.mktime((*entry.date_time, 0, 0, -1))
-    os.utime(path, (changed, changed))
+    modified = time.mktime((*entry.date_time, 0, 0, -1))
+    os.utime(path, (modified, modified))
 
 
-def _departures(profile: Profile) -> list[Move]:
+def _plan_moves_out(profile: Profile) -> list[Move]:
     # A journal that stayed behind would be played into the restored database.
     journals = [profile.data / (name + end) for name in DATABASES for end in JOURNAL_SUFFIXES]
     stem = f"replaced-{datetime.now():%Y%m%d-%H%M%S}"
@@ -101,8 +106,12 @@ def _departures(profile: Profile) -> list[Move]:
 
 
 def _exchange(moves: list[Move], mark: Path) -> None:
-    """While the mark is there, nothing opens the profile: half of each is no profile."""
-    was_marked, done = mark.exists(), []
+    """Make all the moves, or undo them.
+
+    Meanwhile `mark` keeps others from opening a half-restored profile.
+    """
+    was_marked = mark.exists()
+    done = []
     write_bytes(mark, b"", own=True)
     try:
         for source, target in moves:

@@ -1,4 +1,4 @@
-"""The ways to other stations, as stored."""
+"""This module stores the autorouter's paths to other stations."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from packetgui.store.database import reader, transaction
 
 
 class Source(Enum):
-    """The most trusted first."""
+    """A Source says where a path comes from, the most trusted first. MADE is a connection that worked."""
 
     EDITED = "edited"
     MADE = "made"
@@ -19,10 +19,12 @@ class Source(Enum):
 
 @dataclass(frozen=True, slots=True)
 class NodePath:
+    """A NodePath says how to reach a station: the first connection, and then commands for the nodes."""
+
     destination: str
     first: Route
     steps: tuple[str, ...] = ()
-    """Commands for the nodes on the way. A tab and a text to expect may follow each."""
+    """These are the commands for the nodes on the way. A tab and a text to expect may follow each."""
     source: Source = Source.EDITED
     last: float = 0.0
 
@@ -31,6 +33,7 @@ class NodePath:
 
 
 def load(path: Path) -> list[NodePath]:
+    """Return all paths, oldest first."""
     with reader(path) as database:
         rows = database.execute("SELECT * FROM routes ORDER BY last")
         return [
@@ -39,10 +42,14 @@ def load(path: Path) -> list[NodePath]:
         ]
 
 
-def save(path: Path, itineraries: Iterable[NodePath], removed: Iterable[str]) -> None:
+def save(path: Path, node_paths: Iterable[NodePath], removed: Iterable[str]) -> None:
+    """Delete the paths to the `removed` destinations, and then add or replace the given ones."""
     with transaction(path) as database:
         database.executemany("DELETE FROM routes WHERE destination = ?", [[name] for name in removed])
         database.executemany(
             "REPLACE INTO routes VALUES (?, ?, ?, ?, ?)",
-            [(e.destination, str(e.first), "\n".join(e.steps), e.source.value, e.last) for e in itineraries],
+            [
+                (each.destination, str(each.first), "\n".join(each.steps), each.source.value, each.last)
+                for each in node_paths
+            ],
         )

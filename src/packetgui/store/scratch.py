@@ -1,4 +1,4 @@
-"""A folder for drafts beside their destination, and the removal of those that a killed process left."""
+"""This module makes temporary folders for drafts, and removes those that a killed process has left."""
 
 import os
 import shutil
@@ -14,6 +14,7 @@ PREFIX = ".packetgui-writing-"
 
 @contextmanager
 def scratch_in(folder: Path) -> Iterator[Path]:
+    """Yield a temporary folder inside `folder`, from which a finished draft can be renamed into place."""
     folder.mkdir(parents=True, exist_ok=True)
     sweep(folder)
     with _as_writer(folder), tempfile.TemporaryDirectory(dir=folder, prefix=PREFIX) as scratch:
@@ -24,7 +25,7 @@ if sys.platform == "win32":
     _ABANDONED_AFTER = 24 * 3600
 
     def sweep(folder: Path) -> None:
-        """A folder cannot be locked here, so age must tell."""
+        """Remove abandoned scratch folders. Windows cannot lock a folder, so their age decides."""
         with suppress(OSError):
             for each in folder.glob(PREFIX + "*"):
                 if time.time() - each.stat().st_mtime > _ABANDONED_AFTER:
@@ -37,7 +38,7 @@ else:
     import fcntl
 
     def sweep(folder: Path) -> None:
-        """Every writer shares a lock on the folder. Whoever gets it alone knows that all drafts are dead."""
+        """Remove abandoned scratch folders. Writers hold a shared lock, so this does nothing meanwhile."""
         with suppress(OSError), _opened(folder) as handle:
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
             for each in folder.glob(PREFIX + "*"):
@@ -49,13 +50,13 @@ else:
             handle = None
             with suppress(OSError):  # Not every folder can be opened, locked or synced.
                 handle = stack.enter_context(_opened(folder))
-                _share(handle)
+                _lock_shared(handle)
             yield
             if handle is not None:
                 with suppress(OSError):
                     os.fsync(handle)  # Or a power cut could take the new name back.
 
-    def _share(handle: int) -> None:
+    def _lock_shared(handle: int) -> None:
         # A sweep is soon over, but another program may keep the folder locked for good.
         for _ in range(100):
             with suppress(BlockingIOError):

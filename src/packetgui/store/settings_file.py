@@ -1,4 +1,4 @@
-"""The settings file: TOML with a version. Its comments and layout survive a save."""
+"""This module reads and writes the settings file, TOML with a version. A save keeps comments and layout."""
 
 from collections.abc import Mapping, MutableMapping
 from pathlib import Path
@@ -24,13 +24,17 @@ MAX_BYTES = 5 * MEGABYTE
 
 
 def load(path: Path) -> dict[str, Any]:
+    """Return the settings, with their keys in lower case. A missing file has none."""
     values: dict[str, Any] = _lower_keys(_document(path).unwrap())
     values.pop("version", None)
     return values
 
 
 def update(path: Path, changes: Mapping[str, object]) -> None:
-    """Reads the file afresh, so one that was broken meanwhile is never overwritten."""
+    """Save these changes.
+
+    The file is read again first, so one that was broken meanwhile is not overwritten.
+    """
     document = _document(path)
     _merge(document, {"version": VERSION, **changes})
     text = tomlkit.dumps(document)
@@ -40,6 +44,7 @@ def update(path: Path, changes: Mapping[str, object]) -> None:
 
 
 def check(copy: Path, shown: Path) -> None:
+    """Raise a PacketError, naming `shown`, if this copy of the settings cannot be parsed."""
     with reading(shown), copy.open("rb") as file:
         _parse(decode_text(read_limited(file, MAX_BYTES, shown), shown), shown)
 
@@ -68,13 +73,13 @@ def _parse(text: str, path: Path) -> tomlkit.TOMLDocument:
 
 
 def _lower_keys(value: Any) -> Any:
-    return (
-        {key.lower(): _lower_keys(each) for key, each in value.items()} if isinstance(value, dict) else value
-    )
+    if isinstance(value, dict):
+        return {key.lower(): _lower_keys(each) for key, each in value.items()}
+    return value
 
 
 def _merge(table: MutableMapping[str, Any], changes: Mapping[str, object]) -> None:
-    """A value of None removes its key."""
+    """Apply the changes to the table. A value of None removes its key."""
     for name, value in changes.items():
         key = next((key for key in table if key.lower() == name), name)
         if value is None:

@@ -1,4 +1,4 @@
-"""A text file that is written back in the form in which it was found."""
+"""This module reads a text file, and writes it back with the same encoding and line ends."""
 
 import os
 import re
@@ -13,21 +13,25 @@ CODE_PAGES = {"cp437": "CP437 (DOS)", "cp852": "CP852 (DOS)", "cp1252": "Windows
 ENCODINGS = {"utf-8": "UTF-8", "utf-16-le": "UTF-16 LE", "utf-16-be": "UTF-16 BE", **CODE_PAGES}
 LINE_ENDS = {"\n": "LF", "\r\n": "CR LF", "\r": "CR"}
 MAX_BYTES = 1_000_000
-_MARK, _DOS_END = "\ufeff", "\x1a"
-_LIKELY = re.compile("[äöüÄÖÜßéèêàáçñíóúåø°€]|[─-▓]{2}")
+_BOM = "\ufeff"
+_DOS_END = "\x1a"
+_LIKELY_CHARACTERS = re.compile("[äöüÄÖÜßéèêàáçñíóúåø°€]|[─-▓]{2}")
 
 
 @dataclass(frozen=True, slots=True)
 class TextFormat:
+    """A TextFormat says how a text is stored in its file."""
+
     encoding: str = "utf-8"
     line_end: str = os.linesep
     has_mark: bool = False
+    """This is True if the file begins with a byte-order mark."""
     ending: str = ""
-    """DOS programs close a file with Ctrl+Z."""
+    """This follows the text. DOS programs end a file with Ctrl+Z."""
 
 
 def load(path: Path, encoding: str = "") -> tuple[str, TextFormat]:
-    """The text's lines end in LF."""
+    """Return the text with LF line ends, and the file's format. Without an encoding, one is guessed."""
     with reading(path):
         if path.is_fifo():  # Opening it would wait for a writer, perhaps for ever.
             raise InputError(tr("{path} is not a text file.", path=path))
@@ -44,18 +48,18 @@ def load(path: Path, encoding: str = "") -> tuple[str, TextFormat]:
         ) from error
     if "\0" in whole:
         raise InputError(tr("{path} is not a text file.", path=path))
-    text = whole.removeprefix(_MARK).rstrip(_DOS_END)
+    text = whole.removeprefix(_BOM).rstrip(_DOS_END)
     ends = re.findall(r"\r\n?|\n", text) or [os.linesep]
-    form = TextFormat(
-        encoding, max(LINE_ENDS, key=ends.count), whole.startswith(_MARK), _DOS_END * whole.endswith(_DOS_END)
-    )
+    ending = _DOS_END if whole.endswith(_DOS_END) else ""
+    form = TextFormat(encoding, max(LINE_ENDS, key=ends.count), whole.startswith(_BOM), ending)
     return re.sub(r"\r\n?", "\n", text), form
 
 
 def save(path: Path, text: str, form: TextFormat) -> None:
-    mark = _MARK * (form.has_mark and form.encoding not in CODE_PAGES)
+    """Write the text in this format. Raise InputError if the encoding lacks one of its characters."""
+    bom = _BOM if form.has_mark and form.encoding not in CODE_PAGES else ""
     try:
-        data = (mark + text.replace("\n", form.line_end) + form.ending).encode(form.encoding)
+        data = (bom + text.replace("\n", form.line_end) + form.ending).encode(form.encoding)
     except UnicodeEncodeError as error:
         raise InputError(
             tr(
@@ -71,12 +75,12 @@ def save(path: Path, text: str, form: TextFormat) -> None:
 
 def _guess_encoding(data: bytes) -> str:
     for encoding, high_bytes in (("utf-16-le", data[1::2]), ("utf-16-be", data[::2])):
-        if data.startswith(_MARK.encode(encoding)) or high_bytes.count(0) > len(data) * 0.4:
+        if data.startswith(_BOM.encode(encoding)) or high_bytes.count(0) > len(data) * 0.4:
             return encoding
-    readings = {}
+    scores = {}
     for encoding in ("utf-8", "cp437", "cp1252"):
         try:
-            readings[encoding] = len(_LIKELY.findall(data.decode(encoding)))
+            scores[encoding] = len(_LIKELY_CHARACTERS.findall(data.decode(encoding)))
         except UnicodeDecodeError:
             continue
-    return "utf-8" if "utf-8" in readings else max(readings, key=readings.__getitem__)
+    return "utf-8" if "utf-8" in scores else max(scores, key=scores.__getitem__)

@@ -1,4 +1,4 @@
-"""The file that remembers what a hostmode TNC held before we changed it, in case we crash."""
+"""This module stores the settings that a hostmode TNC had before we changed them, in case we crash."""
 
 import json
 import re
@@ -14,29 +14,29 @@ _MAX_CHANNEL = 254
 _COMMAND_PART = re.compile(r"[^\0\u0100-\U0010ffff]{0,200}")
 
 Values = dict[str, str]
-"""Settings by the name of their command, such as `Y` or `T 2:`."""
+"""Values are settings by the name of their command, such as `Y` or `T 2:`."""
 
 
 @dataclass(slots=True)
 class Originals:
-    """What one TNC held."""
+    """Originals are the settings that one TNC had before our changes."""
 
     firmware: str
     channels: dict[int, Values] = field(default_factory=dict)
     """Channel 0 has the settings of the whole TNC."""
     ours: Values = field(default_factory=dict)
-    """What it holds since our changes, by which it is known again. Empty in the middle of a change."""
+    """These are its settings after our changes, by which it is recognized. It is empty during a change."""
 
 
 class OriginalsFile:
-    """The records of one device address. Those of other addresses share the file, and are left alone."""
+    """An OriginalsFile gives access to the records of one device address, and leaves the others alone."""
 
     def __init__(self, path: Path, address: str) -> None:
         self._path = path
         self._address = address
 
     def load(self) -> list[Originals]:
-        """Return the oldest first. Raise a PacketError if the file cannot be used."""
+        """Return this address's records, oldest first. Raise a PacketError if the file cannot be used."""
         return [record for address, record in self._read() if address == self._address]
 
     def save(self, records: list[Originals]) -> None:

@@ -134,8 +134,8 @@ def test_a_key_that_rigctld_does_not_answer_is_taken_back_on_the_same_connection
         choice = PttChoice.parse(f"rigctld:127.0.0.1:{stalled.getsockname()[1]}")
         with closing(ptt.open_switch(choice)) as switch, pytest.raises(TimeoutError):
             switch.set(True)
-        with stalled.accept()[0] as connection, connection.makefile("rb") as orders:
-            assert orders.read() == b"\\chk_vfo\nT 1\nT 0\n"
+        with stalled.accept()[0] as connection, connection.makefile("rb") as commands:
+            assert commands.read() == b"\\chk_vfo\nT 1\nT 0\n"
 
 
 def test_the_guard_starts_without_loading_the_program():

@@ -11,7 +11,8 @@ import pytest
 from packetgui.errors import DeviceError, InputError
 from packetgui.modem.bank import Bank
 from packetgui.modem.modes import Counters, Decoded, Framing, Probe
-from packetgui.ports.sound.card import choose_device, find_sound_devices, lasting_name
+from packetgui.ports.sound.card import choose_device, find_sound_devices
+from packetgui.ports.sound.names import stable_name
 from packetgui.ports.sound.radio import SoundRadio
 from packetgui.ports.sound.receiver import AudioReceiver, RxResult
 from packetgui.ports.sound_options import SoundOptions
@@ -25,11 +26,11 @@ class Bench:
     output_rate, counters = 24000, Counters()
 
     def __init__(self, loop, seed=1, **options):
-        self.loop, self.log, self.played, self.panels, self.busy = loop, [], [], [], []
+        self.loop, self.log, self.played, self.statuses, self.busy = loop, [], [], [], []
         self.fault = None
         self.radio = SoundRadio(SoundOptions(**options), self.open, random.Random(seed))
         self.radio.access.persistence = 255
-        self.radio.on_status = self.panels.append
+        self.radio.on_status = self.statuses.append
         self.radio.on_busy = lambda busy, now: self.busy.append(busy)
         self.running = loop.create_task(self.radio.run())
         loop.wait(0)
@@ -47,7 +48,7 @@ class Bench:
         self.listening = asyncio.Future()
         await self.listening
 
-    async def key(self, at_most):
+    async def key(self, timeout):
         self.log.append(("key", self.loop.time()))
 
     async def unkey(self):
@@ -100,13 +101,13 @@ def test_it_waits_for_a_clear_channel_unless_duplex(loop, full_duplex):
     bench.carrier(True)
     bench.send(FRAME)
     loop.wait(70)
-    assert (bool(bench.steps), "busy for a minute" in bench.panels[-1].trouble) == (
+    assert (bool(bench.steps), "busy for a minute" in bench.statuses[-1].trouble) == (
         full_duplex,
         not full_duplex,
     )
     bench.carrier(False)
     loop.wait(1)
-    assert bench.steps == ["key", "unkey"] and not bench.panels[-1].trouble
+    assert bench.steps == ["key", "unkey"] and not bench.statuses[-1].trouble
 
 
 def test_persistence_and_slot_time(loop):
@@ -154,8 +155,8 @@ def test_a_card_that_fails_on_the_air_is_released_reported_and_reopened(loop, fa
     loop.wait(10)
     assert bench.steps == steps and bench.log[1][1] < 3
     assert (
-        any(panel.trouble for panel in bench.panels)
-        and bench.panels[-1].is_open
+        any(status.trouble for status in bench.statuses)
+        and bench.statuses[-1].is_open
         and bench.busy == [True, False]
     )
 
@@ -194,7 +195,7 @@ def test_voice_holds_the_channel_only_when_asked(any_sound):
 
 def test_a_card_is_found_by_name_when_its_number_has_changed():
     names = ["HDA Intel: ALC Analog (hw:0,0)", "HDA Intel: HDMI (hw:0,3)", "USB Audio Device: - (hw:2,0)"]
-    devices = {lasting_name(name): number for number, name in enumerate(names)}
+    devices = {stable_name(name): number for number, name in enumerate(names)}
     assert [choose_device(name, devices) for name in ("USB Audio Device: - (hw:1,0)", "usb", "")] == [
         2,
         2,

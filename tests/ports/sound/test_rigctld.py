@@ -66,18 +66,18 @@ def test_the_guard_unkeys_in_vfo_mode_when_the_program_is_gone(tmp_path):
         assert not is_keyed()
 
 
-def orders_sent(way, vfo_answer, late_answer=b""):
+def commands_sent(way, vfo_answer, late_answer=b""):
     """Key and unkey through a scripted server, and return the lines that it got after chk_vfo."""
 
     def serve():
-        orders = []
+        commands = []
         with server.accept()[0] as connection, connection.makefile("rb") as lines:
             assert lines.readline() == b"\\chk_vfo\n"
             connection.sendall(vfo_answer)
             for line in lines:
-                connection.sendall(b"RPRT 0\n" if orders else late_answer + b"RPRT 0\n")
-                orders.append(line)
-        return b"".join(orders)
+                connection.sendall(b"RPRT 0\n" if commands else late_answer + b"RPRT 0\n")
+                commands.append(line)
+        return b"".join(commands)
 
     with socket.create_server(("127.0.0.1", 0)) as server, ThreadPoolExecutor(1) as thread:
         served = thread.submit(serve)
@@ -89,7 +89,7 @@ def orders_sent(way, vfo_answer, late_answer=b""):
 
 
 @pytest.mark.parametrize(
-    ("way", "vfo_answer", "orders"),
+    ("way", "vfo_answer", "commands"),
     [
         ("rigctld", b"0\n", b"T 1\nT 0\n"),
         ("rigctld-data", b"0\n", b"T 3\nT 0\n"),
@@ -99,14 +99,14 @@ def orders_sent(way, vfo_answer, late_answer=b""):
         ("rigctld", b"RPRT -11\n", b"T 1\nT 0\n"),
     ],
 )
-def test_the_orders_fit_the_server_and_the_chosen_input(way, vfo_answer, orders):
-    assert orders_sent(way, vfo_answer) == orders
+def test_the_commands_fit_the_server_and_the_chosen_input(way, vfo_answer, commands):
+    assert commands_sent(way, vfo_answer) == commands
 
 
 @pytest.mark.parametrize("late_answer", [b"", b"0\n"], ids=["never", "late"])
 def test_a_server_that_does_not_tell_its_mode_still_keys(monkeypatch, late_answer):
     monkeypatch.setattr(ptt, "_RIGCTLD_TIMEOUT", 1.0)
-    assert orders_sent("rigctld", b"", late_answer) == b"T 1\nT 0\n"
+    assert commands_sent("rigctld", b"", late_answer) == b"T 1\nT 0\n"
 
 
 @pytest.mark.parametrize(

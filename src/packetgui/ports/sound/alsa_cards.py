@@ -1,4 +1,4 @@
-"""The sound cards that Linux knows of. Unlike PortAudio's list, this one includes those that are in use."""
+"""This module lists the sound cards that Linux knows. Unlike PortAudio, it includes those in use."""
 
 import re
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _ADDRESS = re.compile(
 )
 
 Address = tuple[int, int]
-"""The numbers of a card and of a device on it, as in hw:2,0."""
+"""An Address holds the numbers of a card and of a device on it, as in hw:2,0."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,10 +23,10 @@ class AlsaDevice:
     name: str
 
 
-def alsa_devices(way: str) -> list[AlsaDevice]:
+def alsa_devices(direction: str) -> list[AlsaDevice]:
     """Return the devices for "input" or "output". Other systems than Linux have none."""
     card_names = {int(number): name.strip() for number, _, name in _CARD.findall(_read("cards"))}
-    stream = "capture" if way == "input" else "playback"
+    stream = "capture" if direction == "input" else "playback"
     return [
         AlsaDevice((int(card), int(device)), card_names[int(card)], name)
         for card, device, name, streams in _PCM.findall(_read("pcm"))

@@ -1,4 +1,4 @@
-"""The driver of `sound://`. The modem is imported late, since numpy and numba take a second to load."""
+"""This module is the driver for `sound://`. It imports the modem late: numpy and numba take a second."""
 
 import asyncio
 from contextlib import closing
@@ -8,18 +8,18 @@ from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest
 from packetgui.ports.sound_options import SoundOptions
 
 
-def attach(hookup: AttachRequest) -> Attached:
+def attach(request: AttachRequest) -> Attached:
     from packetgui.ports.sound.radio import SoundRadio
 
-    radio = SoundRadio(SoundOptions.parse(hookup.line.options))
+    radio = SoundRadio(SoundOptions.parse(request.line.options))
     return radio.run, [radio]
 
 
-async def probe(trial: ProbeRequest) -> str:
+async def probe(request: ProbeRequest) -> str:
     from packetgui.ports.sound.keyer import Keyer
 
-    options = SoundOptions.parse(trial.device.options)
-    held = [SoundOptions.parse(each.options) for each in trial.held if trial.held_are_open]
+    options = SoundOptions.parse(request.device.options)
+    held = [SoundOptions.parse(each.options) for each in request.held if request.held_are_open]
     if not any((each.input, each.output) == (options.input, options.output) for each in held):
         await asyncio.to_thread(_try_card, options)
     if not any(each.ptt == options.ptt for each in held):

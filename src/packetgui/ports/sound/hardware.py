@@ -1,4 +1,4 @@
-"""The sound card and the PTT as one piece of hardware, with the threads that they need."""
+"""This module joins the sound card and the PTT into one object, with the threads that they need."""
 
 import asyncio
 import sys
@@ -22,72 +22,82 @@ Result = TypeVar("Result")
 
 
 class Hardware(Protocol):
+    """Hardware is what a SoundRadio needs of a sound card and a PTT. Tests put a simulation in its place."""
+
     @property
     def output_rate(self) -> int: ...
 
     @property
     def counters(self) -> Counters: ...
 
-    async def listen(self, heard: Callable[[RxResult], None]) -> None:
-        """Until the card is lost."""
+    async def listen(self, on_result: Callable[[RxResult], None]) -> None:
+        """Pass what is received to `on_result`, until the card is lost."""
 
-    async def key(self, at_most: float) -> None: ...
+    async def key(self, timeout: float) -> None: ...
 
     async def unkey(self) -> None: ...
 
     async def play(self, audio: Samples) -> None:
-        """Until the last sample has left. Cancelling it cuts the audio off."""
+        """Play the audio, and return when the last sample has left. Cancelling this cuts the audio off."""
 
 
 async def in_thread(work: Callable[[], Result]) -> Result:
-    """Unlike the loop's executor, a thread that hangs in a driver or a compiler does
-    not keep us from quitting.
+    """Run `work` in a daemon thread, and return its result.
+
+    Unlike the loop's executor, such a thread does not keep the program from quitting if it hangs in a driver
+    or a compiler.
     """
     loop = asyncio.get_running_loop()
     outcome: asyncio.Future[Result] = loop.create_future()
 
     def run() -> None:
         try:
-            settle = partial(outcome.set_result, work())
+            complete = partial(outcome.set_result, work())
         except Exception as error:
-            settle = partial(outcome.set_exception, error)
-        call_from_thread(loop, lambda: outcome.done() or settle())
+            complete = partial(outcome.set_exception, error)
+        call_from_thread(loop, lambda: outcome.done() or complete())
 
     threading.Thread(target=run, name="modem", daemon=True).start()
     return await outcome
 
 
-class _Real:
-    def __init__(self, card: SoundCard, keyer: Keyer, listener: AudioReceiver) -> None:
-        self._card, self._listener = card, listener
-        self.output_rate, self.key, self.unkey = card.output_rate, keyer.key, keyer.unkey
-        self._closing, self._stop_playing = threading.Event(), threading.Event()
-        self._reading, self._playing = threading.Lock(), threading.Lock()
+class _CardAndKeyer:
+    def __init__(self, card: SoundCard, keyer: Keyer, receiver: AudioReceiver) -> None:
+        self._card = card
+        self._receiver = receiver
+        self.output_rate = card.output_rate
+        self.key = keyer.key
+        self.unkey = keyer.unkey
+        self._closing = threading.Event()
+        self._stop_playing = threading.Event()
+        self._reading = threading.Lock()
+        self._playing = threading.Lock()
 
     @property
     def counters(self) -> Counters:
-        return self._listener.counters
+        return self._receiver.counters
 
-    async def listen(self, heard: Callable[[RxResult], None]) -> None:
+    async def listen(self, on_result: Callable[[RxResult], None]) -> None:
         loop = asyncio.get_running_loop()
 
         def work() -> None:
             carrier = False
             with self._reading:
                 while not self._closing.is_set():
-                    hearing = self._listener.feed(self._card.read())
-                    if hearing.frames or hearing.audio or hearing.carrier != carrier:
-                        carrier = hearing.carrier
-                        call_from_thread(loop, partial(deliver, hearing))
+                    result = self._receiver.feed(self._card.read())
+                    if result.frames or result.audio or result.carrier != carrier:
+                        carrier = result.carrier
+                        call_from_thread(loop, partial(deliver, result))
 
-        def deliver(hearing: RxResult) -> None:
+        def deliver(result: RxResult) -> None:
             if not self._closing.is_set():
-                heard(hearing)
+                on_result(result)
 
         await in_thread(work)
 
     async def play(self, audio: Samples) -> None:
-        stop = self._stop_playing = threading.Event()
+        stop = threading.Event()
+        self._stop_playing = stop
 
         def work() -> None:
             with self._playing:
@@ -100,7 +110,7 @@ class _Real:
             stop.set()
 
     def close(self) -> None:
-        """A stream must not be closed under a thread that is inside it."""
+        """Close the card once the other threads have left it, since a stream in use must not be closed."""
         self._closing.set()
         self._stop_playing.set()
 
@@ -114,27 +124,29 @@ class _Real:
 
 
 class HardwareOpener:
-    """Opens one radio's hardware, and after a loss the same again.
+    """A HardwareOpener opens one radio's hardware, and after a loss exactly the same devices again.
 
-    Where a card has dropped off the USB bus, a loose name could fit the card of another radio.
+    When a card has dropped off the USB bus, a partial name could match the card of another radio.
     """
 
     def __init__(self) -> None:
         self._exact_options: SoundOptions | None = None
 
     @asynccontextmanager
-    async def __call__(self, options: SoundOptions, status: Callable[[str], None]) -> AsyncIterator[Hardware]:
-        # The modem thread needs the interpreter a few times in each block, and waits this long each time.
+    async def __call__(
+        self, options: SoundOptions, on_progress: Callable[[str], None]
+    ) -> AsyncIterator[Hardware]:
+        # The modem thread needs the GIL a few times in each block, and waits this long each time.
         sys.setswitchinterval(min(sys.getswitchinterval(), 0.001))
         # The card is tried first: opening a serial port blips its PTT, which must not happen at each retry.
         options = await in_thread(partial(self._try_card, options))
         with closing(Keyer(options.ptt)) as keyer:
             await keyer.open()
-            status(tr("Preparing the modem. The first time, this takes up to a minute…"))
+            on_progress(tr("Preparing the modem. The first time, this takes up to a minute…"))
             await in_thread(partial(warm_up, options.bauds))
             card = await in_thread(partial(SoundCard, options))
             try:
-                hardware = _Real(card, keyer, AudioReceiver(options, card.input_rate))
+                hardware = _CardAndKeyer(card, keyer, AudioReceiver(options, card.input_rate))
             except ValueError as error:
                 card.close()
                 raise DeviceError(str(error)) from error

@@ -1,4 +1,4 @@
-"""Names for sound devices that outlast a reboot, and never lead to another radio's card.
+"""This module gives sound devices names that survive a reboot, and never lead to another radio's card.
 
 ALSA may number the cards differently at each start, so a name leaves the number out. Identical cards are told
 apart by their order and their count, as in "USB Audio Device: - (1/2)". Such a name fits nothing while one of
@@ -21,14 +21,16 @@ _PLACE_AMONG_IDENTICAL = re.compile(r" \(([0-9]+)/[0-9]+\)$")
 
 @dataclass(frozen=True, slots=True)
 class SoundDevice:
+    """A SoundDevice is one input or output that the operator can choose."""
+
     model: str
-    """Its lasting name, which identical cards share."""
+    """This is its name without the card number, which identical cards share."""
     number: int | None
-    """PortAudio's number for it. None if it cannot be opened at present."""
+    """This is PortAudio's number for it, or None if it cannot be opened at present."""
     address: Address | None
 
 
-def lasting_name(name: str) -> str:
+def stable_name(name: str) -> str:
     """Return PortAudio's name for a device without the card number."""
     return _CARD_NUMBER.sub(lambda found: "" if found[2] == "0" else f" #{found[2]}", name)
 
@@ -43,13 +45,13 @@ def is_one_of_several(name: str) -> bool:
     return bool(_PLACE_AMONG_IDENTICAL.search(name))
 
 
-def name_devices(listed: Sequence[Mapping[str, Any]], way: str) -> dict[str, SoundDevice]:
+def name_devices(listed: Sequence[Mapping[str, Any]], direction: str) -> dict[str, SoundDevice]:
     """Name the devices for "input" or "output", given PortAudio's list."""
     devices = []
     for number, entry in enumerate(listed):
-        if entry[f"max_{way}_channels"]:
-            devices.append(SoundDevice(lasting_name(entry["name"]), number, address_in(entry["name"])))
-    devices += _busy_devices(devices, listed, way)
+        if entry[f"max_{direction}_channels"]:
+            devices.append(SoundDevice(stable_name(entry["name"]), number, address_in(entry["name"])))
+    devices += _busy_devices(devices, listed, direction)
     devices.sort(key=lambda device: (device.address is None, device.address))
     cards = Counter(device.model for device in devices if device.address)
     seen: Counter[str] = Counter()
@@ -59,43 +61,43 @@ def name_devices(listed: Sequence[Mapping[str, Any]], way: str) -> dict[str, Sou
         if device.address and cards[device.model] > 1:
             named[f"{device.model} ({seen[device.model]}/{cards[device.model]})"] = device
         else:
-            named[_counted(device.model, seen[device.model])] = device
+            named[_numbered(device.model, seen[device.model])] = device
     return named
 
 
-def fitting_names(wanted: str, names: Iterable[str]) -> list[str]:
+def matching_names(wanted: str, names: Iterable[str]) -> list[str]:
     """Return the name that is `wanted`, or else all that contain it.
 
     The count may be left out: "USB Audio Device: -" is the first of several, and "... (2)" the second.
     """
-    wanted = lasting_name(wanted)
+    wanted = stable_name(wanted)
     short = {name: _without_count(name) for name in names}
     exact = [name for name in short if wanted in (name, short[name])]
     part = wanted.casefold()
     return exact or [name for name in short if part in name.casefold() or part in short[name].casefold()]
 
 
-def _counted(model: str, place: int) -> str:
+def _numbered(model: str, place: int) -> str:
     return model if place == 1 else f"{model} ({place})"
 
 
 def _without_count(name: str) -> str:
     found = _PLACE_AMONG_IDENTICAL.search(name)
-    return _counted(name[: found.start()], int(found[1])) if found else name
+    return _numbered(name[: found.start()], int(found[1])) if found else name
 
 
 def _busy_devices(
-    free: list[SoundDevice], listed: Sequence[Mapping[str, Any]], way: str
+    free: list[SoundDevice], listed: Sequence[Mapping[str, Any]], direction: str
 ) -> list[SoundDevice]:
     """Return the devices that exist but cannot be opened, and could be mistaken for one that can."""
     free_models = {device.address: device.model for device in free if device.address}
     # A card whose other direction is free stays in PortAudio's list, with no channels for this one.
     busy = {
-        address: lasting_name(entry["name"])
+        address: stable_name(entry["name"])
         for entry in listed
-        if (address := address_in(entry["name"])) and lasting_name(entry["name"]) in free_models.values()
+        if (address := address_in(entry["name"])) and stable_name(entry["name"]) in free_models.values()
     }
-    known = alsa_devices(way)
+    known = alsa_devices(direction)
     model_of = {
         (each.card_name, each.address[1]): free_models[each.address]
         for each in known
@@ -107,7 +109,7 @@ def _busy_devices(
         if model := model_of.get((each.card_name, device)):
             busy[each.address] = model
         elif card not in free_cards:
-            busy[each.address] = lasting_name(f"{each.card_name}: {each.name} (hw:{card},{device})")
+            busy[each.address] = stable_name(f"{each.card_name}: {each.name} (hw:{card},{device})")
     return [
         SoundDevice(model, None, address) for address, model in busy.items() if address not in free_models
     ]

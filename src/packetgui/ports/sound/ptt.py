@@ -1,4 +1,4 @@
-"""The ways to key a transmitter. These block, and are used only inside the guard process."""
+"""This module holds the ways to key a transmitter. They block, and only the guard process uses them."""
 
 import re
 import socket
@@ -12,14 +12,16 @@ from packetgui.i18n import tr
 from packetgui.ports.sound_options import PttChoice
 
 _RIGCTLD_TIMEOUT = 2.0
-_LONGEST_ANSWER = 200
-_PTT_OFF, _PTT_ON, _PTT_ON_DATA = 0, 1, 3
+_MAX_ANSWER_LENGTH = 200
+_PTT_OFF = 0
+_PTT_ON = 1
+_PTT_ON_DATA = 3
 _VFO_MODE = re.compile(r"(?:CHKVFO )?([01])")
-"""The answer to chk_vfo. Hamlib 3 puts a word before the digit."""
+"""This matches the answer to chk_vfo. Hamlib 3 puts a word before the digit."""
 
 
-class Switch(Protocol):
-    """Opening one never keys. Every failure is an OSError."""
+class PttSwitch(Protocol):
+    """A PttSwitch keys and unkeys a radio. Opening one never keys, and every failure is an OSError."""
 
     def set(self, keyed: bool) -> None: ...
 
@@ -28,10 +30,12 @@ class Switch(Protocol):
 
 class SerialSwitch:
     def __init__(self, choice: PttChoice) -> None:
-        self._line, self._inverted = choice.kind.lstrip("-"), choice.kind.startswith("-")
+        self._line = choice.kind.lstrip("-")
+        self._inverted = choice.kind.startswith("-")
         # Both lines are set before the port opens, or pyserial would raise them.
         self._port = serial.Serial(exclusive=True)
-        self._port.rts = self._port.dtr = False
+        self._port.rts = False
+        self._port.dtr = False
         self.set(False)
         self._port.port = choice.place
         self._port.open()
@@ -52,7 +56,7 @@ class SerialSwitch:
 
 class RigctldSwitch:
     def __init__(self, choice: PttChoice) -> None:
-        self._keyed = _PTT_ON_DATA if choice.keys_data_input else _PTT_ON
+        self._keyed_state = _PTT_ON_DATA if choice.keys_data_input else _PTT_ON
         self._socket = socket.create_connection((choice.place.strip("[]"), choice.number), _RIGCTLD_TIMEOUT)
         self._vfo = b""
         try:
@@ -66,7 +70,7 @@ class RigctldSwitch:
             raise
 
     def set(self, keyed: bool) -> None:
-        self._order(self._keyed if keyed else _PTT_OFF)
+        self._send_ptt(self._keyed_state if keyed else _PTT_OFF)
         try:
             answer = self._read_line()
             if self._note_vfo_mode(answer):
@@ -74,7 +78,7 @@ class RigctldSwitch:
         except TimeoutError:
             # A rigctld that wakes up later still carries it out, perhaps after
             # an unkey on a newer connection.
-            self._order(_PTT_OFF)
+            self._send_ptt(_PTT_OFF)
             raise
         if answer != "RPRT 0":
             raise OSError(
@@ -87,7 +91,7 @@ class RigctldSwitch:
     def close(self) -> None:
         self._socket.close()
 
-    def _order(self, state: int) -> None:
+    def _send_ptt(self, state: int) -> None:
         self._socket.sendall(b"T %s%d\n" % (self._vfo, state))
 
     def _note_vfo_mode(self, answer: str) -> bool:
@@ -100,7 +104,7 @@ class RigctldSwitch:
     def _read_line(self) -> str:
         # A socket's file object cannot be read again after a timeout.
         line = b""
-        while len(line) < _LONGEST_ANSWER and (byte := self._socket.recv(1)) not in (b"", b"\n"):
+        while len(line) < _MAX_ANSWER_LENGTH and (byte := self._socket.recv(1)) not in (b"", b"\n"):
             line += byte
         return line.decode("ascii", "replace").strip()
 
@@ -109,17 +113,18 @@ class Cm108Switch:
     def __init__(self, choice: PttChoice) -> None:
         if Path(choice.place).is_file():
             raise OSError(tr("it is a file, and not a device"))
-        self._file, self._pin = Path(choice.place).open("r+b", buffering=0), 1 << choice.number - 1  # noqa: SIM115
+        self._file = Path(choice.place).open("r+b", buffering=0)  # noqa: SIM115
+        self._pin = 1 << (choice.number - 1)
 
     def set(self, keyed: bool) -> None:
         # A HID report: its number, a reserved byte, the levels, which pins are outputs, and a reserved byte.
-        self._file.write(bytes([0, 0, self._pin * keyed, self._pin, 0]))
+        self._file.write(bytes([0, 0, self._pin if keyed else 0, self._pin, 0]))
 
     def close(self) -> None:
         self._file.close()
 
 
-def open_switch(choice: PttChoice) -> Switch:
+def open_switch(choice: PttChoice) -> PttSwitch:
     if choice.kind == "rigctld":
         return RigctldSwitch(choice)
     return Cm108Switch(choice) if choice.kind == "cm108" else SerialSwitch(choice)

@@ -1,4 +1,4 @@
-"""The process that holds the PTT: `python -m packetgui --ptt-guard CHOICE`.
+"""This module is the process that holds the PTT: `python -m packetgui --ptt-guard CHOICE`.
 
 It reads a number of seconds from each line: key for so long at most, or with 0, unkey. It answers each line,
 and its own start, with an empty line or the cause of a failure. When its input closes it unkeys and ends. So
@@ -15,27 +15,30 @@ import time
 from contextlib import suppress
 
 from packetgui.errors import InputError, system_words
-from packetgui.ports.sound.ptt import Switch, open_switch
+from packetgui.ports.sound.ptt import PttSwitch, open_switch
 from packetgui.ports.sound_options import PttChoice
 
 _RETRY_INTERVAL = 0.25
-_LAST_TRIES = 120
+_UNKEY_TRIES_AT_EXIT = 120
 
 
-class Guard:
+class PttGuard:
+    """A PttGuard operates the switch, and remembers when it has to unkey."""
+
     def __init__(self, choice: PttChoice) -> None:
         self._choice = choice
-        self._switch: Switch | None = None
+        self._switch: PttSwitch | None = None
         self.deadline: float | None = None
-        """When to unkey. It is set for as long as the radio may be keyed."""
+        """This is the time to unkey. It is set for as long as the radio may be keyed."""
 
-    def open(self) -> Switch:
+    def open(self) -> PttSwitch:
         self._switch = self._switch or open_switch(self._choice)
         return self._switch
 
     def set(self, seconds: float) -> None:
+        """Key for so many seconds, or unkey with 0. Raise OSError if the switch fails twice."""
         if not seconds:
-            self.deadline = 0.0  # Whoever asks to unkey may know more than a guard that has just started.
+            self.deadline = 0.0  # An earlier guard may have left the radio keyed.
         # A connection that has gone stale gets a second chance at once.
         for is_last in (False, True):
             try:
@@ -59,10 +62,13 @@ class Guard:
         self._switch = None
 
 
-def _answer(guard: Guard, order: float | None) -> None:
+def _run_and_answer(guard: PttGuard, seconds: float | None) -> None:
     cause = ""
     try:
-        guard.open() if order is None else guard.set(order)
+        if seconds is None:
+            guard.open()
+        else:
+            guard.set(seconds)
     except OSError as error:
         cause = system_words(error.errno) if error.errno and error.errno > 0 else str(error) or repr(error)
     with suppress(OSError):  # The program is gone, and the end of our input is on its way.
@@ -70,39 +76,40 @@ def _answer(guard: Guard, order: float | None) -> None:
 
 
 def main(choice: str) -> None:
+    """Run the guard for this value of the `ptt` option, until its input closes or a signal ends it."""
     try:
-        guard = Guard(PttChoice.parse(choice))
+        guard = PttGuard(PttChoice.parse(choice))
     except InputError as error:
         sys.exit(f"packetgui: {error}")
-    orders: queue.SimpleQueue[float | None] = queue.SimpleQueue()
+    commands: queue.SimpleQueue[float | None] = queue.SimpleQueue()
 
-    def read() -> None:
+    def read_commands() -> None:
         with open(0, "rb", buffering=0) as lines:
             for line in lines:
-                orders.put(float(line))
-        orders.put(None)
+                commands.put(float(line))
+        commands.put(None)
 
     for number in (each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")):
-        signal.signal(number, lambda *_: orders.put(None))
-    threading.Thread(target=read, daemon=True).start()
+        signal.signal(number, lambda *_: commands.put(None))
+    threading.Thread(target=read_commands, daemon=True).start()
     try:
-        _answer(guard, None)
+        _run_and_answer(guard, None)
         while True:
+            timeout = None if guard.deadline is None else max(0, guard.deadline - time.monotonic())
             try:
-                order = orders.get(
-                    timeout=None if guard.deadline is None else max(0, guard.deadline - time.monotonic())
-                )
+                command = commands.get(timeout=timeout)
             except queue.Empty:
                 with suppress(OSError):  # It has set the time of its next try.
                     guard.set(0)
                 continue
-            if order is None:
+            if command is None:
                 return
-            _answer(guard, order)
+            _run_and_answer(guard, command)
     finally:
-        for _ in range(_LAST_TRIES):
+        for _ in range(_UNKEY_TRIES_AT_EXIT):
             try:
-                guard.set(0) if guard.deadline is not None else None
+                if guard.deadline is not None:
+                    guard.set(0)
                 break
             except OSError:
                 time.sleep(_RETRY_INTERVAL)

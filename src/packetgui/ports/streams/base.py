@@ -1,4 +1,4 @@
-"""What every byte stream shares, and the in-memory pipe."""
+"""This module holds the base class of all byte streams, and a pipe in memory."""
 
 import asyncio
 from abc import ABC, abstractmethod
@@ -9,51 +9,54 @@ from packetgui.errors import DeviceError, system_words
 from packetgui.i18n import tr
 from packetgui.ports.streams.trace import Event, TracedLine
 
-_FULL_INBOX = 1 << 16
+_INBOX_LIMIT = 1 << 16
 
 
 def describe(error: OSError) -> str:
-    """The system's own words, without the numbers and addresses that libraries wrap them in."""
+    """Return the system's text for the error, without the numbers and addresses that libraries add."""
     if error.errno and error.errno > 0:
         return system_words(error.errno)
     return error.strerror or str(error) or tr("No answer")
 
 
 def call_from_thread(loop: asyncio.AbstractEventLoop, callback: Callable[[], object]) -> None:
-    # A loop that has closed has nobody left to tell.
+    """Run the callback on the loop, from any thread. Do nothing if the loop has closed."""
     with suppress(RuntimeError):
         if not loop.is_closed():
             loop.call_soon_threadsafe(callback)
 
 
 class Stream(ABC):
-    """A two-way line. It belongs to the loop on which it was made."""
+    """A Stream carries bytes in both directions. It belongs to the event loop on which it was made."""
 
     def __init__(self, name: str) -> None:
         self.name = name
         self._loop = asyncio.get_running_loop()
         self._inbox = bytearray()
         self._wake = asyncio.Event()
-        self._lost: str | None = None
+        self._loss_cause: str | None = None
         self.has_room = True
-        """False while the other end is behind with reading."""
+        """This is False while the other end is behind with reading. `on_room` is called when that ends."""
         self.on_room: Callable[[], None] = lambda: None
         self._traced: TracedLine | None = None
 
     @property
     def is_lost(self) -> bool:
-        return self._lost is not None
+        return self._loss_cause is not None
 
     @abstractmethod
     def write(self, data: bytes) -> None:
-        """Never blocks and never raises: `read` reports a line that is lost."""
+        """Send the data. This never blocks and never raises: `read` reports a line that is lost."""
 
     @abstractmethod
     def close(self) -> None: ...
 
     async def read(self, timeout: float | None = None) -> bytes:
-        """What has arrived. Empty after the timeout, or after `interrupt`."""
-        if not self._inbox and self._lost is None and timeout != 0:
+        """Wait for bytes and return them, or nothing after the timeout or an `interrupt`.
+
+        Raise DeviceError once the line is lost and all its bytes have been read.
+        """
+        if not self._inbox and self._loss_cause is None and timeout != 0:
             timer = None if timeout is None else self._loop.call_later(timeout, self.interrupt)
             self._wake.clear()
             try:
@@ -61,16 +64,26 @@ class Stream(ABC):
             finally:
                 if timer:
                     timer.cancel()
-        if not self._inbox and self._lost is not None:
-            raise DeviceError(tr("Lost {name}: {cause}.", name=self.name, cause=self._lost))
+        if not self._inbox and self._loss_cause is not None:
+            raise DeviceError(tr("Lost {name}: {cause}.", name=self.name, cause=self._loss_cause))
         data = bytes(self._inbox)
         self._inbox.clear()
-        if len(data) >= _FULL_INBOX:
+        if len(data) >= _INBOX_LIMIT:
             self._set_reading(True)
         return data
 
     def interrupt(self) -> None:
+        """Make a waiting `read` return."""
         self._wake.set()
+
+    def pause_writing(self) -> None:
+        """Note that the other end is behind with reading. The name is that of asyncio's callback."""
+        self.has_room = False
+
+    def resume_writing(self) -> None:
+        """Note that there is room again, and tell the writer."""
+        self.has_room = True
+        self.on_room()
 
     def trace_as(self, line: TracedLine) -> None:
         """Let this stream appear in the trace, beginning with what has arrived while it was being opened."""
@@ -79,11 +92,11 @@ class Stream(ABC):
         self._trace(Event.RECEIVED, bytes(self._inbox))
 
     def trace_sent(self, data: bytes) -> None:
-        """A device's stream calls this, from any thread, just before it gives bytes to the system."""
+        """Record bytes in the trace. A subclass calls this, from any thread, just before it writes them."""
         self._trace(Event.SENT, data)
 
     def trace_closed(self) -> None:
-        """A device's stream calls this after its last write."""
+        """Record the closing in the trace. A subclass calls this after its last write."""
         if line := self._traced:
             self._traced = None
             line.record(Event.CLOSED)
@@ -93,18 +106,20 @@ class Stream(ABC):
             line.record(event, content)
 
     def arrived(self, data: bytes) -> None:
+        """Add received bytes to what `read` returns."""
         self._trace(Event.RECEIVED, data)
         self._inbox += data
         self._wake.set()
-        if len(self._inbox) >= _FULL_INBOX:
+        if len(self._inbox) >= _INBOX_LIMIT:
             self._set_reading(False)
 
     def _set_reading(self, is_on: bool) -> None:  # noqa: B027
-        """For a stream that can make its writer wait."""
+        """Pause or resume reading from the system, if this stream can make the other end wait."""
 
     def fail(self, cause: str | None = None) -> None:
-        self._lost = self._lost or cause or tr("the other end closed the line")
-        self._trace(Event.LOST, self._lost)
+        """Mark the line as lost. The first cause is the one that `read` reports."""
+        self._loss_cause = self._loss_cause or cause or tr("the other end closed the line")
+        self._trace(Event.LOST, self._loss_cause)
         self._wake.set()
 
 
@@ -112,12 +127,13 @@ Opener = Callable[[], Awaitable[Stream]]
 
 
 class PipeEnd(Stream):
-    """One end of a pipe in memory. The other end may live in another thread."""
+    """A PipeEnd is one end of a pipe in memory. The other end may live in another thread."""
 
     _other: "PipeEnd"
 
     def join(self, other: "PipeEnd") -> None:
-        self._other, other._other = other, self
+        self._other = other
+        other._other = self
 
     def write(self, data: bytes) -> None:
         call_from_thread(self._other._loop, lambda: self._other.arrived(data))

@@ -1,8 +1,8 @@
-"""Finds passwords in the bytes of a device line, and overwrites them with asterisks.
+"""This module finds passwords in the bytes of a device line, and overwrites them with asterisks.
 
-It knows no protocol, since a trace is needed most when a line is out of step. It looks for two things: the
-exact bytes that it was told are secret, in each framing that a line may put them in, and text that has the
-shape of a password command.
+It parses no protocol, since a trace is needed most when a line has lost sync. It looks for two things: the
+exact bytes that it was told are secret, in each framing that a line may put them in, and text that looks like
+a password command.
 """
 
 import re
@@ -10,24 +10,24 @@ from collections import deque
 
 from packetgui.wire import kiss, sixpack
 
-MOST_SECRETS = 100
-"""Older ones are forgotten. Their frames were acknowledged long ago."""
+MAX_SECRETS = 100
+"""Older secrets are forgotten. Their frames were acknowledged long ago."""
 PASSWORD_COMMAND = re.compile(
     # One letter may stand before the word: hostmode's length byte.
     rb"(?i)(?<![a-z]{2})(?:pass(?:w(?:or)?[dt])?|kennwort|haslo|x?pw|priv|rtext)[ :=]+"
     rb"([!-9;-~][ -~\xa1-\xbf\xc1-\xff]*)"
 )
 POSITIONS = re.compile(rb"(?<![\d.:/])(\d{1,3}(?: +\d{1,3}){4}) *\r")
-"""A request for five characters of a password. Without the positions, a caller's answer tells little."""
+"""This matches a request for five characters of a password. Without it, the answer tells little."""
 _CONTEXT = 600
-"""Bytes that are searched again with the next ones. The longest frame fits, with every byte escaped."""
+"""So many bytes are searched again with the next ones. The longest frame fits, with every byte escaped."""
 
 
 class Secrets:
-    """The byte strings that must not appear in a trace."""
+    """Secrets holds the byte strings that must not appear in a trace."""
 
     def __init__(self) -> None:
-        self._shapes: deque[re.Pattern[bytes]] = deque(maxlen=MOST_SECRETS)
+        self._patterns: deque[re.Pattern[bytes]] = deque(maxlen=MAX_SECRETS)
 
     def add(self, secret: bytes) -> None:
         """Treat the data of one frame as secret from now on."""
@@ -35,12 +35,12 @@ class Secrets:
         stuffed_for_crc_hostmode = secret.replace(b"\xaa", b"\xaa\0")
         forms = [re.escape(form) for form in (secret, escaped_for_kiss, stuffed_for_crc_hostmode)]
         forms += filter(None, (_in_6pack(secret, offset) for offset in range(3)))
-        self._shapes.append(re.compile(b"(" + b"|".join(forms) + b")", re.DOTALL))
+        self._patterns.append(re.compile(b"(" + b"|".join(forms) + b")", re.DOTALL))
 
     def find(self, data: bytes) -> list[tuple[int, int]]:
         """Return the start and the end of each secret in the data."""
-        shapes = (PASSWORD_COMMAND, POSITIONS, *self._shapes)
-        return [found.span(1) for shape in shapes for found in shape.finditer(data)]
+        patterns = (PASSWORD_COMMAND, POSITIONS, *self._patterns)
+        return [found.span(1) for pattern in patterns for found in pattern.finditer(data)]
 
 
 def _in_6pack(secret: bytes, offset: int) -> bytes:
@@ -51,10 +51,13 @@ def _in_6pack(secret: bytes, offset: int) -> bytes:
 
 
 class PasswordMask:
-    """Masks one direction of one line. A password may arrive in pieces, so earlier pieces may change too."""
+    """A PasswordMask masks one direction of one line.
+
+    A password may arrive in pieces, so the copies of earlier pieces may change too.
+    """
 
     def __init__(self, secrets: Secrets, margin: int) -> None:
-        """The margin is masked on both sides of a password, where a checksum would give away part of it."""
+        """Also mask `margin` bytes on both sides of a password, where a checksum would reveal part of it."""
         self._secrets = secrets
         self._margin = margin
         self._recent: deque[tuple[bytes, bytearray]] = deque()

@@ -1,4 +1,4 @@
-"""Which programs run and what they hold open, as far as Linux shows it. Elsewhere the answers are empty."""
+"""This module tells which programs run and what they hold open. Except on Linux, the answers are empty."""
 
 import os
 from contextlib import suppress
@@ -8,17 +8,19 @@ _PROCESSES = Path("/proc")
 
 
 def is_running(name: str) -> bool:
+    """Return whether a process has this name."""
     return any(_name(process) == name for process in _PROCESSES.glob("[0-9]*"))
 
 
 def holders_of(device: str) -> list[str]:
-    """As `name (process id)`. The files of another user's programs cannot be seen."""
-    target, holders = os.path.realpath(device), []
+    """Return `name (process id)` for each process that has the device open. Other users' are not seen."""
+    target = os.path.realpath(device)
+    holders = []
     for process in _PROCESSES.glob("[0-9]*"):
         files = _open_files(process)
         # The program behind a pseudo terminal holds both of its ends.
-        is_behind = target.startswith("/dev/pts/") and any(file.endswith("/ptmx") for file in files)
-        if target in files and not is_behind:
+        owns_terminal = target.startswith("/dev/pts/") and any(file.endswith("/ptmx") for file in files)
+        if target in files and not owns_terminal:
             holders.append(f"{_name(process)} ({process.name})")
     return holders
 

@@ -1,4 +1,4 @@
-"""A pseudo-terminal that another program opens as if it were a serial port."""
+"""This module offers a pseudo-terminal, which another program opens as if it were a serial port."""
 
 import os
 import sys
@@ -15,13 +15,15 @@ _MAX_BACKLOG = 1 << 16
 
 
 class PtyStream(Stream):
+    """A PtyStream is the master side of a pseudo-terminal. A symbolic link names the slave side."""
+
     _link: Path
     _target: Path
-    _near: int
-    _far: int | None
+    _master: int
+    _slave: int | None
     _unwritten: bytearray
     on_hang_up: Callable[[], None] | None = None
-    """Called when a program that has written to the terminal closes it."""
+    """This is called when a program that has written to the terminal closes it."""
 
     def __init__(self, link: str) -> None:
         super().__init__(link)
@@ -29,12 +31,13 @@ class PtyStream(Stream):
             raise DeviceError(tr("Windows has no pseudo-terminals. Listen on TCP instead."))
         import tty
 
-        self._link, self._unwritten = Path(link), bytearray()
-        # We hold the far end open too, or the line would hang up whenever its user closes it.
-        self._near, self._far = os.openpty()
-        tty.setraw(self._far)
-        os.set_blocking(self._near, False)
-        self._target = Path(os.ttyname(self._far))
+        self._link = Path(link)
+        self._unwritten = bytearray()
+        # We hold the slave open too, or the line would hang up whenever its user closes it.
+        self._master, self._slave = os.openpty()
+        tty.setraw(self._slave)
+        os.set_blocking(self._master, False)
+        self._target = Path(os.ttyname(self._slave))
         try:
             if self._link_is_stale():
                 self._link.unlink()
@@ -44,10 +47,10 @@ class PtyStream(Stream):
             raise DeviceError(
                 tr("Cannot listen on {name}: {cause}.", name=link, cause=describe(error))
             ) from error
-        self._loop.add_reader(self._near, self._readable)
+        self._loop.add_reader(self._master, self._readable)
 
     def _link_is_stale(self) -> bool:
-        """Left by a run that was killed: its terminal is gone, or has been made anew since."""
+        """Return whether a killed run left the link: its terminal is gone, or has been made anew since."""
         link = self._link
         # The folder would not tell: macOS keeps these terminals in /dev, among the real ports.
         if not link.is_symlink() or str(link.readlink()).rstrip(digits) != str(self._target).rstrip(digits):
@@ -60,27 +63,27 @@ class PtyStream(Stream):
 
     def _readable(self) -> None:
         try:
-            data = os.read(self._near, 4096)
+            data = os.read(self._master, 4096)
         except BlockingIOError:
             return
-        except OSError:  # Linux says EIO when nobody holds the far end. macOS reads nothing.
+        except OSError:  # Linux says EIO when nobody holds the slave. macOS reads nothing.
             data = b""
         if data:
             self.arrived(data)
             if self.on_hang_up:
-                self._release_far_end()  # Only then does the program's leaving show.
-        elif self.on_hang_up and self._far is None:
-            self._hold_far_end()
+                self._close_slave()  # Only then can we see the program close it.
+        elif self.on_hang_up and self._slave is None:
+            self._open_slave()
             self.on_hang_up()
 
-    def _hold_far_end(self) -> None:
+    def _open_slave(self) -> None:
         if sys.platform != "win32":
-            self._far = os.open(self._target, os.O_RDWR | os.O_NOCTTY)
+            self._slave = os.open(self._target, os.O_RDWR | os.O_NOCTTY)
 
-    def _release_far_end(self) -> None:
-        if self._far is not None:
-            os.close(self._far)
-            self._far = None
+    def _close_slave(self) -> None:
+        if self._slave is not None:
+            os.close(self._slave)
+            self._slave = None
 
     def write(self, data: bytes) -> None:
         # As on a real serial line, what nobody reads is lost in the end.
@@ -90,24 +93,24 @@ class PtyStream(Stream):
 
     def _writable(self) -> None:
         with suppress(OSError):  # It is full, or on macOS its user has just left.
-            del self._unwritten[: os.write(self._near, self._unwritten)]
-        had_room, self.has_room = self.has_room, not self._unwritten
-        if had_room and not self.has_room:
-            self._loop.add_writer(self._near, self._writable)
-        elif self.has_room and not had_room:
-            self._loop.remove_writer(self._near)
-            self.on_room()
+            del self._unwritten[: os.write(self._master, self._unwritten)]
+        if self._unwritten and self.has_room:
+            self.pause_writing()
+            self._loop.add_writer(self._master, self._writable)
+        elif not (self._unwritten or self.has_room):
+            self._loop.remove_writer(self._master)
+            self.resume_writing()
 
     def _set_reading(self, is_on: bool) -> None:
         if is_on:
-            self._loop.add_reader(self._near, self._readable)
+            self._loop.add_reader(self._master, self._readable)
         else:
-            self._loop.remove_reader(self._near)
+            self._loop.remove_reader(self._master)
 
     def close(self) -> None:
-        self._loop.remove_writer(self._near)
-        self._loop.remove_reader(self._near)
+        self._loop.remove_writer(self._master)
+        self._loop.remove_reader(self._master)
         if self._link.is_symlink() and self._link.readlink() == self._target:
             self._link.unlink()
-        os.close(self._near)
-        self._release_far_end()
+        os.close(self._master)
+        self._close_slave()

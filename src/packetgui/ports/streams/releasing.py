@@ -1,4 +1,4 @@
-"""Keeps track of the threads that are still shutting a device.
+"""This module keeps track of the threads that are still closing a device.
 
 Closing a stream must not block, since the window's thread does it. But a device cannot be opened again, and
 the program should not end, before such a thread has finished.
@@ -23,13 +23,13 @@ _releases: list[_Release] = []
 
 
 def note_release(name: str, thread: threading.Thread, timeout: float) -> None:
-    """Record that this thread is shutting the named device. Nobody waits for it beyond the timeout."""
+    """Record that this thread is closing the named device. Nobody waits for it beyond the timeout."""
     with _lock:
         _releases.append(_Release(name, thread, time.monotonic() + timeout))
 
 
 async def released(name: str | None = None) -> None:
-    """Wait until the named device is shut, or without a name until all are that have been closed."""
+    """Wait until the named device has finished closing, or without a name until all have."""
     if _pending(name):
         await asyncio.to_thread(_join, name)
 

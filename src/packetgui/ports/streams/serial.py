@@ -1,4 +1,4 @@
-"""Streams over a serial line. pyserial blocks, so a thread reads and another writes."""
+"""This module offers a serial port as a stream. pyserial blocks, so one thread reads and another writes."""
 
 import asyncio
 import errno
@@ -19,17 +19,23 @@ from packetgui.ports.streams.releasing import note_release, released
 _WRITE_TIMEOUT = 60.0
 _CLOSE_TIMEOUT = 1.0
 _NEARLY_DRAINED = 64
-"""Bytes in the system's buffer that keep the line busy until the next frame is written."""
+"""So many bytes in the system's buffer keep the line busy until the next frame is written."""
 _DRAIN_POLL = 0.005
 
 
 def find_serial_ports() -> list[str]:
-    """USB devices first: a computer lists built-in ports whether or not anything is on them."""
+    """Return the names of the serial ports.
+
+    USB comes first, since built-in ports are listed even if unused.
+    """
     return [port.device for port in sorted(list_ports.comports(), key=lambda port: (port.vid is None, port))]
 
 
 class SerialStream(Stream):
-    """It has room only while all that was written has reached the wire, so frames wait before the switch."""
+    """A SerialStream has room only once all that was written has reached the wire.
+
+    Until then further frames stay with the caller, where the transmit switch can still drop them.
+    """
 
     def __init__(self, name: str, port: serial.Serial) -> None:
         super().__init__(name)
@@ -40,13 +46,13 @@ class SerialStream(Stream):
         self._stopping = threading.Event()
         self._reader = threading.Thread(target=self._read_loop, name="serial reader", daemon=True)
         self._writer = threading.Thread(target=self._write_loop, name="serial writer", daemon=True)
-        self._closer = threading.Thread(target=self._shut, name="serial closer", daemon=True)
+        self._closer = threading.Thread(target=self._close_port, name="serial closer", daemon=True)
         self._reader.start()
         self._writer.start()
 
     def write(self, data: bytes) -> None:
         self._unwritten += 1
-        self.has_room = False
+        self.pause_writing()
         self._outbox.put(data)
 
     def close(self) -> None:
@@ -60,8 +66,7 @@ class SerialStream(Stream):
     def _written(self) -> None:
         self._unwritten -= 1
         if not (self._unwritten or self._is_closed):
-            self.has_room = True
-            self.on_room()
+            self.resume_writing()
 
     def _read_loop(self) -> None:
         try:
@@ -86,14 +91,14 @@ class SerialStream(Stream):
         except OSError:
             self._report_loss(tr("the device is unplugged or switched off"))
 
-    def _drain(self, most: int) -> None:
-        """Wait until the system holds at most so many bytes."""
+    def _drain(self, limit: int) -> None:
+        """Wait until the system's buffer holds at most `limit` bytes."""
         deadline = time.monotonic() + _WRITE_TIMEOUT
-        while self._port.out_waiting > most and not self._stopping.wait(_DRAIN_POLL):
+        while self._port.out_waiting > limit and not self._stopping.wait(_DRAIN_POLL):
             if time.monotonic() > deadline:
                 raise serial.SerialTimeoutException
 
-    def _shut(self) -> None:
+    def _close_port(self) -> None:
         with closing(self._port):
             self._writer.join(_CLOSE_TIMEOUT)
             self._stopping.set()
@@ -112,9 +117,10 @@ class SerialStream(Stream):
 
 
 async def open_serial(name: str, baud: int, rtscts: bool = False) -> Stream:
-    await released(name)  # The port is locked until its last user has shut it.
+    """Open the port exclusively, with 8N1. Raise DeviceError if that fails."""
+    await released(name)  # The port is locked until its last user has closed it.
     # Every setting is named, since an adapter keeps what its last user left.
-    opening = partial(
+    open_port = partial(
         serial.Serial,
         name,
         baud,
@@ -127,21 +133,20 @@ async def open_serial(name: str, baud: int, rtscts: bool = False) -> Stream:
         exclusive=True,
     )
     try:
-        return SerialStream(name, await asyncio.to_thread(opening))
+        return SerialStream(name, await asyncio.to_thread(open_port))
     except (OSError, ValueError) as error:
         raise DeviceError(tr("Cannot open {name}: {cause}", name=name, cause=_explain(error))) from error
 
 
-def _number_of(error: OSError | ValueError) -> int | None:
+def _errno_of(error: OSError | ValueError) -> int | None:
     # On Windows pyserial only quotes the system's error, and a port that is in use is "denied".
     quoted = {"FileNotFoundError(": errno.ENOENT, "PermissionError(": errno.EBUSY}
-    return getattr(error, "errno", None) or next(
-        (quoted[name] for name in quoted if name in str(error)), None
-    )
+    from_text = next((number for name, number in quoted.items() if name in str(error)), None)
+    return getattr(error, "errno", None) or from_text
 
 
 def _explain(error: OSError | ValueError) -> str:
-    match _number_of(error):
+    match _errno_of(error):
         case errno.ENOENT:
             return tr("there is no such port. Check that the device is plugged in.")
         case errno.EACCES:

@@ -1,4 +1,4 @@
-"""Streams over TCP."""
+"""This module opens and accepts TCP connections as streams."""
 
 import asyncio
 import socket
@@ -12,36 +12,29 @@ from packetgui.ports.url import DeviceUrl
 _CONNECT_TIMEOUT = 10.0
 _MAX_BACKLOG = 1 << 20
 _SEND_BUFFER = 8192
-"""Of the system, on the way to a device. The transmit switch cannot take back what waits there."""
+"""The system's buffer toward a device is small, since the transmit switch cannot take back what is in it."""
 
 
 class TcpStream(Stream, asyncio.Protocol):
     _transport: asyncio.Transport
 
-    def __init__(self, name: str, accepted: Callable[[Stream], None] | None = None) -> None:
+    def __init__(self, name: str, on_accept: Callable[[Stream], None] | None = None) -> None:
         super().__init__(name)
-        self._accepted = accepted
+        self._on_accept = on_accept
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         assert isinstance(transport, asyncio.Transport)
         self._transport = transport
-        line = transport.get_extra_info("socket")
-        line.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        if self._accepted:
-            self._accepted(self)
+        sock = transport.get_extra_info("socket")
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        if self._on_accept:
+            self._on_accept(self)
         else:
-            line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
             transport.set_write_buffer_limits(0)
 
     def data_received(self, data: bytes) -> None:
         self.arrived(data)
-
-    def pause_writing(self) -> None:
-        self.has_room = False
-
-    def resume_writing(self) -> None:
-        self.has_room = True
-        self.on_room()
 
     def _set_reading(self, is_on: bool) -> None:
         if is_on:
@@ -70,6 +63,7 @@ class TcpStream(Stream, asyncio.Protocol):
 
 
 async def open_tcp(url: DeviceUrl) -> Stream:
+    """Connect to the URL's host and port. Raise DeviceError if that fails."""
     loop = asyncio.get_running_loop()
     try:
         async with asyncio.timeout(_CONNECT_TIMEOUT):
@@ -85,10 +79,14 @@ async def open_tcp(url: DeviceUrl) -> Stream:
     return stream
 
 
-async def listen_tcp(url: DeviceUrl, accepted: Callable[[Stream], None]) -> asyncio.Server:
+async def listen_tcp(url: DeviceUrl, on_accept: Callable[[Stream], None]) -> asyncio.Server:
+    """Listen on the URL's address, and pass each connection to `on_accept`.
+
+    Raise DeviceError if that fails.
+    """
     loop = asyncio.get_running_loop()
     try:
-        return await loop.create_server(lambda: TcpStream(url.address, accepted), *url.host_and_port)
+        return await loop.create_server(lambda: TcpStream(url.address, on_accept), *url.host_and_port)
     except OSError as error:
         raise DeviceError(
             tr("Cannot listen on {name}: {cause}.", name=url.address, cause=describe(error))

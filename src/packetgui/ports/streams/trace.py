@@ -1,4 +1,4 @@
-"""Records the bytes on every device line with their times, for a bug report.
+"""This module records the bytes on every device line with their times, for a bug report.
 
 Like `logging`, there is one trace for the whole process, since lines are opened in several threads. The file
 has one JSON object on each line; docs/traces.md describes them.
@@ -24,10 +24,12 @@ VERSION = 1
 LARGEST_FILE = 100_000_000
 _WRITE_INTERVAL = 0.5
 _DELAY = 5.0
-"""Seconds that a record waits in memory, since the rest of a password may still be on its way."""
+"""A record waits so many seconds in memory, since the rest of a password may still be on its way."""
 
 
 class Event(StrEnum):
+    """An Event is the kind of a record in the trace."""
+
     OPENED = "opened"
     SENT = "sent"
     RECEIVED = "received"
@@ -37,12 +39,12 @@ class Event(StrEnum):
 
 @dataclass(eq=False)
 class TracedLine:
-    """One opening of a device. A device that is opened again is a new line."""
+    """A TracedLine is one opening of a device. A device that is opened again is a new line."""
 
     device: str
     baud: int | None = None
     checksum_size: int = 0
-    """How many bytes beside a frame's data may depend on that data."""
+    """So many bytes beside a frame's data may depend on that data."""
     number: int = field(default_factory=itertools.count(1).__next__)
 
     def record(self, event: Event, content: bytes | str = "") -> None:
@@ -74,11 +76,11 @@ class _Record:
 
 
 class Trace:
-    """Any thread may record. A thread of its own writes the file, so a slow disk holds up no line."""
+    """A Trace takes records from any thread. Its own thread writes them, so a slow disk holds up no line."""
 
     def __init__(self) -> None:
         self.name = ""
-        """The name of the file. It is empty while nothing is recorded."""
+        """This is the name of the file. It is empty while nothing is recorded."""
         self.clock: Callable[[], float] = time.monotonic
         self._secrets = Secrets()
         self._lock = threading.Lock()
@@ -155,16 +157,16 @@ class Trace:
             self._masks.clear()
 
     def _write(self, file: BinaryIO) -> bool:
-        """Return False if the file is full."""
+        """Write records until the trace is stopped. Return False if the file reaches its limit first."""
         started = datetime.now().astimezone().isoformat(timespec="seconds")
         size = file.write(
-            _line({"format": FORMAT, "version": VERSION, "program": __version__, "started": started})
+            _json_line({"format": FORMAT, "version": VERSION, "program": __version__, "started": started})
         )
         is_last_round = False
         while not is_last_round:
             is_last_round = self._stopping.wait(_WRITE_INTERVAL)
             for record in self._take_older_than(0.0 if is_last_round else _DELAY):
-                size += file.write(_line(record.fields()))
+                size += file.write(_json_line(record.fields()))
                 if size >= LARGEST_FILE:
                     return False
             file.flush()
@@ -179,7 +181,7 @@ class Trace:
         return taken
 
 
-def _line(fields: dict[str, object]) -> bytes:
+def _json_line(fields: dict[str, object]) -> bytes:
     return json.dumps(fields).encode() + b"\n"
 
 

@@ -1,4 +1,4 @@
-"""A stream of datagrams to and from one peer."""
+"""This module offers UDP as a stream, for AXUDP."""
 
 import asyncio
 import ipaddress
@@ -14,9 +14,10 @@ from packetgui.wire.kiss import KissCommand, KissPacket
 
 
 class UdpStream(Stream, asyncio.DatagramProtocol):
-    """Each write is one datagram. Each that arrives is read as a KISS packet, which keeps them apart.
+    """A UdpStream exchanges datagrams with one peer. Each write is one datagram.
 
-    An empty packet says that nothing listens at the other end.
+    Each datagram that arrives is read as a KISS packet, which keeps them apart. An empty packet says that
+    nothing listens at the other end.
     """
 
     transport: asyncio.DatagramTransport
@@ -27,8 +28,8 @@ class UdpStream(Stream, asyncio.DatagramProtocol):
         self._own_host = own_host
         self._peer = peer
 
-    async def has_moved(self) -> bool:
-        """Return whether the peer's name, or the way to it, now leads through another address."""
+    async def has_address_changed(self) -> bool:
+        """Return whether the peer's address, or ours on the route to it, has changed."""
         try:
             found = await _resolve(self._url)
             if not any(peer == self._peer for _, peer in found):
@@ -38,13 +39,6 @@ class UdpStream(Stream, asyncio.DatagramProtocol):
             )
         except OSError:
             return False  # A name server that is away is no reason to give up an address that works.
-
-    def pause_writing(self) -> None:
-        self.has_room = False
-
-    def resume_writing(self) -> None:
-        self.has_room = True
-        self.on_room()
 
     def datagram_received(self, data: bytes, addr: object) -> None:
         if data:
@@ -72,12 +66,13 @@ async def _resolve(url: DeviceUrl) -> list[tuple[socket.AddressFamily, Any]]:
 
 
 def _own_address(family: socket.AddressFamily, peer: Any) -> Any:
-    with socket.socket(family, socket.SOCK_DGRAM) as scout:
-        scout.connect(peer)  # This sends nothing. It picks our address on the way to the peer.
-        return scout.getsockname()
+    with socket.socket(family, socket.SOCK_DGRAM) as sock:
+        sock.connect(peer)  # This sends nothing. It picks our address on the way to the peer.
+        return sock.getsockname()
 
 
 async def open_udp(url: DeviceUrl) -> UdpStream:
+    """Open a socket that talks only to the URL's host and port. Raise DeviceError if that fails."""
     loop = asyncio.get_running_loop()
     try:
         # Nothing tells which address a peer listens on, and AXUDP programs mostly know only IPv4.
@@ -87,16 +82,16 @@ async def open_udp(url: DeviceUrl) -> UdpStream:
         raise DeviceError(
             tr("Cannot reach {name}: {cause}. Check the address.", name=url.address, cause=describe(error))
         ) from error
-    # Both ends use the same port by custom, which two programs on one computer cannot.
-    is_here = own_host == peer[0] or ipaddress.ip_address(own_host).is_loopback
-    own_port = url.number("local", 0 if is_here else url.host_and_port[1])
+    # By convention both ends use the same port, but two programs on one computer cannot.
+    is_local = own_host == peer[0] or ipaddress.ip_address(own_host).is_loopback
+    own_port = url.number("local", 0 if is_local else url.host_and_port[1])
     if (own_host, own_port) == peer[:2]:
         raise DeviceError(tr("The peer is on this computer, so our own UDP port must differ from its port."))
-    with ExitStack() as unless_open:
+    with ExitStack() as on_failure:
         try:
-            line = unless_open.enter_context(socket.socket(family, socket.SOCK_DGRAM))
-            line.bind((own_host, own_port, *scope))
-            line.connect(peer)  # From now on the system drops what anyone else sends.
+            sock = on_failure.enter_context(socket.socket(family, socket.SOCK_DGRAM))
+            sock.bind((own_host, own_port, *scope))
+            sock.connect(peer)  # From now on the system drops what anyone else sends.
         except OSError as error:
             raise DeviceError(
                 tr(
@@ -106,7 +101,7 @@ async def open_udp(url: DeviceUrl) -> UdpStream:
                 )
             ) from error
         stream = UdpStream(url, own_host, peer)
-        stream.transport, _ = await loop.create_datagram_endpoint(lambda: stream, sock=line)
+        stream.transport, _ = await loop.create_datagram_endpoint(lambda: stream, sock=sock)
         stream.transport.set_write_buffer_limits(0)  # type: ignore[attr-defined]
-        unless_open.pop_all()
+        on_failure.pop_all()
     return stream
