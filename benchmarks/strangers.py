@@ -14,12 +14,7 @@ from pathlib import Path
 from benchmarks.table import table
 from packetgui.app.features import Services
 from packetgui.ax25.frame import Kind
-from packetgui.features.alerts.watchlist import WatchList
 from packetgui.features.logbook import store as log
-from packetgui.features.logbook.service import Logbook
-from packetgui.features.mail.service import MailService
-from packetgui.features.watch.spy import Spies
-from packetgui.features.watch.traffic import Traffic
 from tests.support.air import ui
 from tests.support.bench import Bench
 from tests.support.simulation import SimulatedLoop
@@ -55,10 +50,9 @@ def resident_megabytes():
 
 
 async def switch_on(station):
-    parts = Services(station), MailService(station)
-    for each in parts:
-        each.start()
-    return *parts, Logbook(station), Traffic(station), Spies(station), WatchList(station)
+    services = Services(station)
+    services.start()
+    return services
 
 
 def lines(loop, folder, total):

@@ -21,12 +21,7 @@ from unittest.mock import patch
 from benchmarks.neighbours import Callers, minute_of_frames
 from benchmarks.table import table
 from packetgui.app.features import Services
-from packetgui.features.alerts.watchlist import WatchList
 from packetgui.features.logbook.service import Logbook
-from packetgui.features.mail.service import MailService
-from packetgui.features.sevenplus.service import Collector
-from packetgui.features.watch.spy import Spies
-from packetgui.features.watch.traffic import Traffic
 from packetgui.host.autobaud import Autobaud
 from packetgui.ports.streams.base import PipeEnd
 from packetgui.practice.simulated_channel import SimulatedChannel
@@ -60,12 +55,11 @@ class Scene:
         )
         station.monitored.connect(self._count)
         station.noticed.connect(lambda notice: notice.is_warning and self.warnings.append(notice.text))
-        self.logbook, services = Logbook(station), Services(station)
-        collector = Collector(station, MailService(station))
-        Spies(station), Traffic(station), WatchList(station)  # The station's signals keep them alive.
+        services = Services(station)
+        self.logbook = services.require(Logbook)
         await station.start()
         await station.wait_until(lambda: station.is_ready)
-        services.start(), collector.start()
+        services.start()
         self._tasks += map(asyncio.create_task, (self._chatter(), self.callers.keep_calling(self.chance)))
 
     def _wire(self, devices, context, show_panel):

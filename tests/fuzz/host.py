@@ -36,6 +36,7 @@ from packetgui.wire import agwpe, crc_hostmode, kiss
 from tests.fuzz.files import AUTOBIN, YAPP
 from tests.fuzz.target import BREAK, PEER, US, from_peer, joined, loop, pieces, setting
 from tests.fuzz.wires import TNC_TEXTS
+from tests.support.pair import ON_CHANNELS
 
 
 class _ScriptedTnc(Stream):
@@ -227,7 +228,7 @@ async def _serve_caller(folder, frames):
     station = new_station(Profile.at(folder / "profile"), settings)
     station.ready_transport = lambda route: _IDLE_HOST
     station.check_may_transmit = lambda: None
-    Services(station)
+    Services(station, ON_CHANNELS)
     channel = station.channels[1]
     channel.transport = _IDLE_HOST
     station.contacts.update(str(PEER), remote=REMOTE_FILES)

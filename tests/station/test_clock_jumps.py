@@ -20,6 +20,7 @@ from packetgui.store.profile import Profile
 from packetgui.store.restore import restore
 from tests.support.air import ui
 from tests.support.bench import received
+from tests.support.pair import ON_CHANNELS
 from tests.support.profiles import unpack_sample
 
 START, HOUR = 1_800_000_000.0, 3600.0
@@ -61,7 +62,7 @@ def test_the_operator_is_told_and_the_work_goes_on(jump, make_bench, loop, firmw
     station = bench.start(beacon_text="beacon", beacon_interval=2, mail_interval=2)
     office, logbook = MailService(station), Logbook(station)
     loop.run_until_complete(office.save_account("", Account("MAIL", Route.parse("MAIL"))))
-    loop.call_soon(Services(station).start), loop.call_soon(office.start)
+    loop.call_soon(Services(station, ON_CHANNELS).start), loop.call_soon(office.start)
     channel = bench.call("ECHO")
     loop.wait(10)
     assert not bench.notices

@@ -3,6 +3,7 @@
 import pytest
 
 from packetgui.features.mail import manual
+from packetgui.features.mail.service import MailService
 from packetgui.station import transcript
 from packetgui.station.transcript import Entry, EntryKind, Transcript
 from tests.support.bench import received
@@ -53,6 +54,8 @@ def test_clearing_the_text_keeps_a_colour_and_half_a_character():
 
 
 def test_clearing_the_text_keeps_the_kind_of_mailbox(bench):
-    ours, _ = Pair(bench, theirs={"connect_text": "[BPQ-6.0.25.23-B2FWIHJM$]"}).link()
+    pair = Pair(bench, theirs={"connect_text": "[BPQ-6.0.25.23-B2FWIHJM$]"})
+    mail = MailService(pair.us)
+    ours, _ = pair.link()
     clear(ours.transcript)
-    assert manual.read_command(ours, "2      24-Dec PN       4 DL1AAA         DL2BOB Hello") == "R 2"
+    assert manual.read_command(mail, ours, "2      24-Dec PN       4 DL1AAA         DL2BOB Hello") == "R 2"

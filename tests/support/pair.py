@@ -13,13 +13,18 @@ from packetgui.store.profile import Profile
 from packetgui.tnc.runner import Runner
 from packetgui.transports.hostmode.transport import make_transports
 
+ON_CHANNELS = ("autorouter", "files", "remote")
+
 
 class Pair:
     def __init__(self, bench, ours=None, theirs=None):
         self.bench, self.loop = bench, bench.loop
         self.loop.run_until_complete(self._start_theirs(theirs or {}))
         self.us = bench.start(**ours or {})
-        self.our, self.their = self.do(lambda: (Services(self.us), Services(self.them)))
+        self.our = self.do(lambda: Services(self.us, ON_CHANNELS))
+        self.their = self.do(lambda: Services(self.them, ON_CHANNELS))
+        self.our_files = self.our.by_feature["files"]
+        self.their_files = self.their.by_feature["files"]
         self.loop.until(lambda: self.them.is_ready)
 
     async def _start_theirs(self, changes):

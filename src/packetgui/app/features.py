@@ -1,37 +1,77 @@
-"""All that the station does for its operator on the channels, while the window is open."""
+"""This module lists the features, and runs their services for the window and the command line alike.
 
-import asyncio
+Removing a line from FEATURES removes that feature, and the rest still runs.
+"""
 
-from packetgui.features.autorouter.service import Autorouters
-from packetgui.features.files.service import Transfers
-from packetgui.features.mail.service import MailService
-from packetgui.features.remote import commands, macros
-from packetgui.features.remote.responder import AutoResponder
-from packetgui.station.channel import Channel
+from collections.abc import Collection
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TypeVar
+
+from packetgui.errors import PacketError
+from packetgui.i18n import tr
+from packetgui.station.service import Service
+from packetgui.station.shutdown import shut_down
 from packetgui.station.station import Station
-from packetgui.station.tasks import BackgroundTasks
+
+ServiceType = TypeVar("ServiceType", bound=Service)
+
+
+@dataclass(frozen=True, slots=True)
+class Feature:
+    """A Feature is one folder in `features`. Its `ui/plugin.py` adds its part of the window."""
+
+    name: str
+    service: str = ""
+    """This is the name of the Service class in the folder's `service.py`, if the feature has one."""
+    uses: tuple[str, ...] = ()
+    """The services of these features, which stand above it in the list, are passed to its own."""
+
+
+FEATURES = (
+    Feature("setup"),
+    Feature("logbook", "Logbook"),
+    Feature("autorouter", "Autorouters"),
+    Feature("mail", "MailService"),
+    Feature("files", "Transfers"),
+    Feature("remote", "RemoteService", uses=("files",)),
+    Feature("sevenplus", "Collector", uses=("mail",)),
+    Feature("watch", "WatchService"),
+    Feature("alerts", "WatchList"),
+    Feature("texts", "Captures"),
+    Feature("dos_import"),
+    Feature("soundmodem"),
+    Feature("tour"),
+)
 
 
 class Services:
-    def __init__(self, station: Station) -> None:
-        self._station, self._timed = station, BackgroundTasks(station.warn)
-        self.mail = MailService(station)
-        self.transfers = Transfers(station)
-        self.responders: dict[Channel, AutoResponder] = {}
-        Autorouters(station)
-        station.channels.for_each(self._adopt)
+    """A Services holds the service of each feature, or of those features that are named in `only`."""
+
+    def __init__(self, station: Station, only: Collection[str] | None = None) -> None:
+        self.by_feature: dict[str, Service] = {}
+        for feature in FEATURES:
+            if feature.service and (only is None or feature.name in only):
+                module = import_module(f"packetgui.features.{feature.name}.service")
+                used = [self.by_feature.get(name) for name in feature.uses]
+                self.by_feature[feature.name] = getattr(module, feature.service)(station, *used)
+
+    def find(self, kind: type[ServiceType]) -> ServiceType | None:
+        """Return the service of this class, or None if its feature is left out."""
+        return next((each for each in self.by_feature.values() if isinstance(each, kind)), None)
+
+    def require(self, kind: type[ServiceType]) -> ServiceType:
+        """Return the service of this class. Raise PacketError if its feature is left out."""
+        if service := self.find(kind):
+            return service
+        raise PacketError(tr("This packetgui was built without that feature."))
 
     def start(self) -> None:
-        self._station.last_activity = asyncio.get_running_loop().time()
-        self._timed.add(macros.keep_beaconing(self._station))
+        for service in self.by_feature.values():
+            service.start()
+
+    async def interrupt(self) -> None:
+        await shut_down(*(service.interrupt for service in self.by_feature.values()))
 
     async def close(self) -> None:
-        """After the station, so that what its links have left is saved."""
-        await self._timed.cancel()
-        await self.transfers.tasks.finish()
-
-    def _adopt(self, channel: Channel) -> None:
-        if channel.number:
-            self.responders[channel] = AutoResponder(
-                self._station, channel, self.transfers, commands.run_remote_command
-            )
+        await shut_down(*(service.close for service in self.by_feature.values()))

@@ -5,12 +5,13 @@ import codecs
 import os
 from collections.abc import Sequence
 
+from packetgui.app.features import Services
 from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.ax25.host_route import HostRoute
 from packetgui.cli.console import Output, read_input, running, say
 from packetgui.errors import DeviceError, InputError
-from packetgui.features.autorouter.service import Autorouter
+from packetgui.features.autorouter.service import Autorouters
 from packetgui.i18n import tr
 from packetgui.mail.nodes.steps import NodeStep
 from packetgui.session.events import Closed, DisconnectReason, Phase
@@ -36,16 +37,18 @@ async def connect(
 ) -> int:
     output = Output()
     station = new_station(profile, settings, RunMode.ONE_CALL)
-    async with running(station, needs_device=not isinstance(route, HostRoute)):
+    services = Services(station, only=["logbook", "autorouter"])
+    async with running(station, services, needs_device=not isinstance(route, HostRoute)):
         await station.wait_for_device(route)
-        return await _Call(station, output, binary).run(route, wait, steps)
+        return await _Call(station, services, output, binary).run(route, wait, steps)
 
 
 class _Call:
-    def __init__(self, station: Station, output: Output, binary: bool) -> None:
+    def __init__(self, station: Station, services: Services, output: Output, binary: bool) -> None:
         self._station, self._binary = station, binary
         self._channel = station.free_channel()
-        self._router = Autorouter(station.routes, self._channel)
+        routers = services.find(Autorouters)
+        self._router = routers.of_channel[self._channel] if routers else None
         self._has_missed = False
         self._output = output
         self._end: Closed | None = None
@@ -58,7 +61,12 @@ class _Call:
         self._channel.received.connect(self._on_received)
         self._channel.transcript.shown.connect(self._show)
         self._channel.closed.connect(self._on_closed)
-        self._router.call_through(route, steps)
+        if self._router:
+            self._router.call_through(route, steps)
+        elif steps:
+            raise InputError(tr("This packetgui was built without that feature."))
+        else:
+            self._channel.connect(route)
         tasks = [asyncio.create_task(self._talk(wait)), asyncio.create_task(self._watch())]
         try:
             for finished in asyncio.as_completed(tasks):
@@ -98,7 +106,7 @@ class _Call:
 
     async def _talk(self, wait: float) -> None:
         station, channel = self._station, self._channel
-        if not await self._router.arrival():
+        if self._router and not await self._router.arrival():
             self._has_missed = True
             channel.disconnect()
             return

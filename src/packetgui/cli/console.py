@@ -14,9 +14,9 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from packetgui.app.features import Services
 from packetgui.cli.process import discard, on_stop_signal
 from packetgui.errors import DeviceError, InputError, PacketError
-from packetgui.features.logbook.service import Logbook
 from packetgui.i18n import tr
 from packetgui.ports.streams.base import call_from_thread, describe
 from packetgui.station.channel import Channel
@@ -167,7 +167,7 @@ def run_until_stopped(work: Coroutine[None, None, int], if_stopped: int) -> int:
 
 
 @asynccontextmanager
-async def running(station: Station, needs_device: bool = True) -> AsyncIterator[None]:
+async def running(station: Station, services: Services, needs_device: bool = True) -> AsyncIterator[None]:
     """Start the station, and report on stderr. Enter when a device is ready; raise if all have failed."""
     transports = station.transports
     told_fault = ""
@@ -186,7 +186,6 @@ async def running(station: Station, needs_device: bool = True) -> AsyncIterator[
     def have_all_failed() -> bool:
         return all(each.trouble for each in transports.ports.values())
 
-    logbook = Logbook(station)
     station.channels.for_each(lambda channel: channel.transcript.shown.connect(partial(_report, channel)))
     station.changed.connect(report_devices)
     station.noticed.connect(lambda notice: say(notice.text) if notice.channel is None else None)
@@ -200,7 +199,7 @@ async def running(station: Station, needs_device: bool = True) -> AsyncIterator[
         report_devices()
         yield
     finally:
-        await shut_down(station.close, logbook.close)
+        await shut_down(services.interrupt, station.close, services.close)
 
 
 def _report(channel: Channel, shown: RenderedEntry) -> None:

@@ -6,8 +6,10 @@ import os
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from packetgui.app.features import Services
 from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
+from packetgui.ax25.host_route import HostRoute
 from packetgui.cli.console import Output, decode_input, read_whole_input, run_until_stopped, running, say
 from packetgui.errors import InputError
 from packetgui.features.mail.service import (
@@ -153,10 +155,12 @@ def _as_record(message: Message) -> dict[str, object]:
 
 
 async def _fetch(station: Station, arguments: argparse.Namespace) -> int:
-    office, report = MailService(station), MailReport()
+    services = Services(station, only=["logbook", "mail"])
+    office = services.require(MailService)
+    report = MailReport()
     route: Route = arguments.route
     office.progressed.connect(lambda: say(office.progress))
-    async with running(station):
+    async with running(station, services, needs_device=not isinstance(route, HostRoute)):
         steps = tuple(step.stored for step in arguments.step)
         box = last_station(route, steps).base
         account = next(
@@ -164,7 +168,7 @@ async def _fetch(station: Station, arguments: argparse.Namespace) -> int:
             Account(box, route),
         )
         # What is typed outranks the account's way there, unless it only names the box.
-        if steps or route.path or route.port is not None or (route.peer.ssid and not account.steps):
+        if steps or route != Route(route.peer) or (route.peer.ssid and not account.steps):
             account = replace(account, route=route, steps=steps)
         account = replace(
             account,

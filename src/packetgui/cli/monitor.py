@@ -2,6 +2,7 @@
 
 import json
 
+from packetgui.app.features import Services
 from packetgui.app.stations import new_station
 from packetgui.cli.console import Output, running
 from packetgui.hostmode.monitor import Monitored
@@ -19,7 +20,7 @@ async def monitor(profile: Profile, settings: Settings, as_json: bool) -> int:
 
     station = new_station(profile, settings, RunMode.LISTEN)
     station.monitored.connect(show)
-    async with running(station):
+    async with running(station, Services(station, only=["logbook"])):
         await station.wait_until(lambda: output.is_broken)
     if not output.reader_has_left:
         output.check()

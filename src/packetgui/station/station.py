@@ -75,7 +75,7 @@ class Station:
         self.contacts = Contacts()
         self.routes = Routes(self.heard)
         self.last_activity = 0.0
-        """The operator last typed at this time, on the loop's clock."""
+        """The operator last typed or started the devices at this time, on the loop's clock."""
         self.channel_count = settings.channels
         self.channels = ChannelRow(self)
         self.channels.grow_to(self.channel_count)
@@ -96,6 +96,7 @@ class Station:
         events.connect(self._handle)
         events.connect(lambda transport, event: self._activity.set())
         self.transports = TransportSet(factory, events.emit)
+        self._clock: Callable[[], float] = lambda: 0.0
         self._saver: asyncio.Task[None] | None = None
         self._save_failed = False
         self._activity = asyncio.Event()
@@ -151,6 +152,8 @@ class Station:
         """Open the devices that the settings name, in place of those that are open."""
         async with self._switching:
             await self._stop()
+            self._clock = asyncio.get_running_loop().time
+            self.last_activity = self._clock()
             try:
                 await self.heard.open(self.database)
                 await self.contacts.open(self.database)
@@ -279,7 +282,7 @@ class Station:
             self._save_failed = True
 
     def _on_typed(self, text: str) -> None:
-        self.last_activity = asyncio.get_running_loop().time()
+        self.last_activity = self._clock()
 
     def _handle(self, transport: Transport, event: TransportEvent) -> None:
         match event:

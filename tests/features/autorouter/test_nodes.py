@@ -27,7 +27,7 @@ class LoginInfo:
         self.logbook = Logbook(self.station)
 
     def call(self, route, seconds=15):
-        self.pair.do(lambda: self.pair.our.call(self.channel, Route.parse(route)))
+        self.pair.do(lambda: self.pair.us.dial(self.channel, Route.parse(route)))
         self.pair.loop.wait(seconds)
 
     def type(self, *lines):

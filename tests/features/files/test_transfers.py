@@ -26,10 +26,10 @@ def pair(bench):
 
 
 def send(pair, channel, file, way):
-    count = len(pair.their.transfers.listed)
-    pair.do(lambda: pair.our.transfers.send(channel, file, way))
-    pair.loop.until(lambda: len(pair.their.transfers.listed) > count)
-    return pair.our.transfers.listed[-1], pair.their.transfers.listed[-1]
+    count = len(pair.their_files.listed)
+    pair.do(lambda: pair.our_files.send(channel, file, way))
+    pair.loop.until(lambda: len(pair.their_files.listed) > count)
+    return pair.our_files.listed[-1], pair.their_files.listed[-1]
 
 
 def finish(pair, *transfers):
@@ -118,20 +118,20 @@ def test_a_broken_transfer_is_never_called_whole(pair, bench, file, mishap, suff
 def test_plain_files(pair, file, way, content, saved):
     ours, theirs = pair.link()
     file.write_bytes(content)
-    pair.do(lambda: pair.their.transfers.receive_plain(theirs, "../got", way is TransferProtocol.TEXT))
-    pair.do(lambda: pair.our.transfers.send(ours, file, way)), finish(pair, *pair.our.transfers.listed)
+    pair.do(lambda: pair.their_files.receive_plain(theirs, "../got", way is TransferProtocol.TEXT))
+    pair.do(lambda: pair.our_files.send(ours, file, way)), finish(pair, *pair.our_files.listed)
     assert not downloads(pair)
-    pair.do(pair.their.transfers.listed[0].finish), pair.loop.wait(1)
+    pair.do(pair.their_files.listed[0].finish), pair.loop.wait(1)
     assert downloads(pair) == {"got": saved}
 
 
 def test_a_header_inside_a_text_and_a_stray_start_come_to_nothing(pair):
     ours, theirs = pair.link()
-    assert pair.ask(ours, "#BIN#100\nmore text") == "" and not pair.their.transfers.listed
+    assert pair.ask(ours, "#BIN#100\nmore text") == "" and not pair.their_files.listed
     pair.do(lambda: ours.send(b"\5\1")), pair.loop.wait(5), pair.ask(ours, "hello")
     assert (
         received(theirs).endswith(b"hello\r")
-        and not pair.their.transfers.is_busy(theirs)
+        and not pair.their_files.is_busy(theirs)
         and len(notes(theirs)) == 1
     )
 
@@ -201,7 +201,7 @@ def test_an_unusable_folder_is_noticed_before_anything_is_taken(bench, file):
     pair = Pair(bench, theirs={"download_folder": str(file / "below")})
     _, theirs = pair.link()
     with pytest.raises(PacketError, match="Cannot write"):
-        pair.do(lambda: pair.their.transfers.receive_plain(theirs, "x", True))
+        pair.do(lambda: pair.their_files.receive_plain(theirs, "x", True))
 
 
 @pytest.fixture
@@ -234,11 +234,11 @@ def test_an_upload_that_is_too_large_or_breaks_off_is_not_stored(sharing):
 def test_a_tnc_that_is_reset_under_a_transfer_leaves_an_account_of_it(make_bench, file, firmware, way):
     pair = Pair(bench := make_bench(firmware), theirs={"accept_files": True})
     ours, theirs = pair.link()
-    pair.do(lambda: pair.our.transfers.send(ours, file, way))
+    pair.do(lambda: pair.our_files.send(ours, file, way))
     pair.loop.until(lambda: theirs.bytes_received > 5000)
     pair.do(lambda: bench.tell_tnc("QRES")), pair.loop.wait(60)
-    assert [each.has_failed for each in pair.our.transfers.listed] == [True] and pair.us.is_ready
+    assert [each.has_failed for each in pair.our_files.listed] == [True] and pair.us.is_ready
     assert "photo.jpg" not in downloads(pair) and ours.bytes_delivered <= theirs.bytes_received
-    sent = pair.our.transfers.listed[0]
+    sent = pair.our_files.listed[0]
     assert 0 < sent.moved <= theirs.bytes_received and f"{sent.moved} of its 40000" in sent.outcome
     assert any("may not have arrived" in note for note in notes(ours))

@@ -8,7 +8,7 @@ import pytest
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, Kind
-from packetgui.features.alerts import watchlist
+from packetgui.features.alerts import service as watchlist
 from packetgui.features.alerts.sound_safety import sounds_are_safe
 from packetgui.features.logbook import formats
 from packetgui.features.logbook import store as log

@@ -7,10 +7,9 @@ import pytest
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.features.mail.service import MailService
-from packetgui.mail.expect import MailError
 from packetgui.mail.records import Account, Folder, Message
 from packetgui.mail.report import MailReport
-from packetgui.station.claim import MAX_OPEN_FRAMES
+from packetgui.station.claim import MAX_OPEN_FRAMES, LinkLostError
 from packetgui.store.pms import PmsStore
 
 LETTER = "".join(f"K {number}: this is a line of a long letter\n" for number in range(300))
@@ -32,7 +31,7 @@ def test_writing_stops_at_once_and_the_letter_stays_in_the_outbox(make_bench, lo
     bench.frequency.add_radio().transmit(reset.encode(), loop.time())
     loop.until(lambda: any(frame.kind is Kind.UA for frame in bench.sent_by()), 200)
     before = text_sent(bench)
-    with pytest.raises(MailError, match="damaged"):
+    with pytest.raises(LinkLostError, match="damaged"):
         loop.run_until_complete(run)
     loop.wait(120)
 

@@ -178,7 +178,7 @@ def test_a_route_is_learned_by_hand_and_then_taken_step_by_step(node):
         node.do(node.us.start),
         node.loop.until(lambda: node.us.is_ready),
     )
-    node.do(lambda: node.our.call(ours, Route.parse("DB0BOX-8"))), node.loop.wait(20)
+    node.do(lambda: node.us.dial(ours, Route.parse("DB0BOX-8"))), node.loop.wait(20)
     assert (
         notes(ours)[-3:] == ["Step 1 of 2", "Step 2 of 2", "DB0BOX-8 is reached."]
         and str(ours.partner) == "DB0BOX-8"
@@ -188,7 +188,7 @@ def test_a_route_is_learned_by_hand_and_then_taken_step_by_step(node):
 def test_a_step_that_fails_ends_the_route_and_leaves_the_link(node):
     node.us.routes.put(check_itinerary("db0box", "dl2bbb", "C DB0OFF\nC DB0BOX"))
     ours = node.us.channels[1]
-    node.do(lambda: node.our.call(ours, Route.parse("DB0BOX"))), node.loop.wait(300)
+    node.do(lambda: node.us.dial(ours, Route.parse("DB0BOX"))), node.loop.wait(300)
     assert (
         notes(ours)[-2:] == ["Step 1 of 2", "DB0BOX was not reached: *** failure with it"]
         and not ours.is_idle

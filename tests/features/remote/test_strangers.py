@@ -143,7 +143,7 @@ def test_files_without_end_come_to_need_the_operator(pair, tmp_path, monkeypatch
     theirs, _ = call_us(pair), (tmp_path / "tiny").write_bytes(b"1")
     for _ in range(4):
         (
-            pair.do(lambda: pair.their.transfers.send(theirs, tmp_path / "tiny", TransferProtocol.YAPP)),
+            pair.do(lambda: pair.their_files.send(theirs, tmp_path / "tiny", TransferProtocol.YAPP)),
             pair.loop.wait(10),
         )
-    assert len(list(pair.us.download_folder.iterdir())) == 3 and pair.our.transfers.listed[-1].is_offered
+    assert len(list(pair.us.download_folder.iterdir())) == 3 and pair.our_files.listed[-1].is_offered

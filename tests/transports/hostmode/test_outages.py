@@ -39,8 +39,8 @@ def test_a_file_goes_on_after_an_outage(bench, tmp_path, way):
     (tmp_path / "file").write_bytes(DATA)
     pair = Pair(bench, theirs={"accept_files": True})
     ours, theirs = pair.link()
-    pair.do(lambda: pair.our.transfers.send(ours, tmp_path / "file", way))
-    [transfer] = pair.our.transfers.listed
+    pair.do(lambda: pair.our_files.send(ours, tmp_path / "file", way))
+    [transfer] = pair.our_files.listed
     pair.loop.until(lambda: transfer.moved)
     report_outage(pair, pair.us, 10)
     pair.loop.until(lambda: transfer.outcome, 600)
@@ -54,7 +54,7 @@ def test_a_download_is_answered_in_spite_of_an_outage(bench, tmp_path, way):
     (tmp_path / "file").write_bytes(DATA[:500])
     pair = Pair(bench, ours={"accept_files": True})
     _, theirs = pair.link()
-    pair.do(lambda: pair.their.transfers.send(theirs, tmp_path / "file", way))
+    pair.do(lambda: pair.their_files.send(theirs, tmp_path / "file", way))
     report_outage(pair, pair.us, 30)
     assert (pair.us.download_folder / "file").read_bytes() == DATA[:500]
 

@@ -22,6 +22,7 @@ from packetgui.ports.kinds import DEVICES
 from packetgui.wire.agwpe import AgwpeMessage as AgwpeMessage
 from packetgui.wire.kiss import KissCommand, KissPacket
 from tests.support.air import ui
+from tests.support.pair import ON_CHANNELS
 from tests.support.shack import TONE, Shack
 
 URLS = (
@@ -95,8 +96,10 @@ def file_transfer(shack):
     channel = shack.call()
     file = shack.folder / "photo.jpg"
     file.write_bytes(TEXT * 200)
-    services = shack.do(lambda: Services(shack.station))
-    return repeatedly(shack, lambda: services.transfers.send(channel, file, TransferProtocol.BINARY), 1000)
+    services = shack.do(lambda: Services(shack.station, ON_CHANNELS))
+    return repeatedly(
+        shack, lambda: services.by_feature["files"].send(channel, file, TransferProtocol.BINARY), 1000
+    )
 
 
 def mail(shack):

@@ -11,11 +11,12 @@ from packetgui.mail.nodes.tracker import NodeTracker
 from packetgui.session.events import Closed, Opened, Origin
 from packetgui.station.channel import Channel
 from packetgui.station.routes import Routes, show_way
+from packetgui.station.service import Service
 from packetgui.station.station import Station
 from packetgui.store.routes import NodePath, Source
 
 
-class Autorouters:
+class Autorouters(Service):
     """An Autorouters gives each channel an Autorouter, and makes the station place its calls through them."""
 
     def __init__(self, station: Station) -> None:

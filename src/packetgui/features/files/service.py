@@ -18,6 +18,7 @@ from packetgui.i18n import tr
 from packetgui.session.events import Closed, Phase
 from packetgui.station.channel import Channel
 from packetgui.station.claim import Claim
+from packetgui.station.service import Service
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
 from packetgui.station.tasks import BackgroundTasks
@@ -42,7 +43,7 @@ class TransferProtocol(Enum):
     BINARY = "binary"
 
 
-class Transfers:
+class Transfers(Service):
     def __init__(self, station: Station) -> None:
         self._station = station
         self.listed: list[FileTransfer] = []
@@ -107,6 +108,9 @@ class Transfers:
         self._current[channel] = FileTransfer(channel, protocol, folder, limit, self.tasks, self._on_change)
         self._claim(channel)
         self._current[channel].work()
+
+    async def close(self) -> None:
+        await self.tasks.finish()
 
     def clear_finished(self) -> None:
         self.listed = [each for each in self.listed if not each.outcome]

@@ -19,6 +19,7 @@ from packetgui.i18n import tr
 from packetgui.mail.nodes.hops import Hop
 from packetgui.session.events import Closed, Opened, Origin
 from packetgui.station.channel import Channel
+from packetgui.station.service import Service
 from packetgui.station.signal import Signal
 from packetgui.station.station import Station
 from packetgui.station.write_queue import WriteQueue
@@ -57,7 +58,7 @@ class _Filed:
         )
 
 
-class Logbook:
+class Logbook(Service):
     def __init__(self, station: Station) -> None:
         self.changed: Signal[[]] = Signal()
         self._station = station

@@ -25,6 +25,7 @@ from packetgui.mail.store import MailStore
 from packetgui.practice.mailbox import CALL as PRACTICE_BOX
 from packetgui.session.events import Phase
 from packetgui.station.channel import Channel
+from packetgui.station.service import Service
 from packetgui.station.settings import Settings
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
@@ -76,7 +77,7 @@ def released_text(count: int) -> str:
     )
 
 
-class MailService:
+class MailService(Service):
     def __init__(self, station: Station) -> None:
         self._station = station
         self.changed: Signal[[]] = Signal()
@@ -171,7 +172,7 @@ class MailService:
         self._station.mail_waits.connect(self.visit_own_box)
         self._tasks.add(self._keep_time())
 
-    async def close(self) -> None:
+    async def interrupt(self) -> None:
         self.cancel()
         await asyncio.gather(self._tasks.cancel(), *filter(None, [self._run]), return_exceptions=True)
 

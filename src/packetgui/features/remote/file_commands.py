@@ -5,7 +5,7 @@ from collections.abc import Callable, Coroutine
 from pathlib import Path
 
 from packetgui.features.files import partial_files
-from packetgui.features.files.service import TransferProtocol
+from packetgui.features.files.service import TransferProtocol, Transfers
 from packetgui.features.remote import macros
 from packetgui.features.remote.responder import AutoResponder
 from packetgui.i18n import tr, trn
@@ -21,9 +21,14 @@ def folder_for(responder: AutoResponder) -> Path | None:
     is_allowed = station.contacts.of(str(responder.channel.partner)).remote == REMOTE_FILES
     return (
         Path(station.settings.remote_folder).expanduser()
-        if is_allowed and station.settings.remote_folder
+        if responder.transfers and is_allowed and station.settings.remote_folder
         else None
     )
+
+
+def _transfers(responder: AutoResponder) -> Transfers:
+    assert responder.transfers, "folder_for lets no file command run without them"
+    return responder.transfers
 
 
 def _files(folder: Path) -> dict[Path, int]:
@@ -44,12 +49,12 @@ def _with_files(
     async def work(folder: Path, link: int) -> None:
         files = await asyncio.to_thread(_files, folder)
         if responder.channel.link_number == link and not (
-            responder.channel.is_idle or responder.transfers.is_busy(responder.channel)
+            responder.channel.is_idle or _transfers(responder).is_busy(responder.channel)
         ):
             await use(files)
 
     if folder := folder_for(responder):
-        responder.transfers.tasks.add(work(folder, responder.channel.link_number))
+        _transfers(responder).tasks.add(work(folder, responder.channel.link_number))
 
 
 def list_files(responder: AutoResponder, argument: str) -> None:
@@ -64,7 +69,7 @@ def fetch(way: TransferProtocol, responder: AutoResponder, name: str) -> None:
     async def send(files: dict[Path, int]) -> None:
         # The name is only compared, and never becomes part of a path.
         if found := [path for path in files if path.name.casefold() == name.casefold()]:
-            await responder.transfers.send(
+            await _transfers(responder).send(
                 responder.channel, min(found, key=lambda path: path.name != name), way, macros.escape_triggers
             )
         else:
@@ -75,7 +80,9 @@ def fetch(way: TransferProtocol, responder: AutoResponder, name: str) -> None:
 
 def store_text(responder: AutoResponder, name: str) -> None:
     if name:
-        responder.transfers.receive_plain(responder.channel, name, is_text=True, folder=folder_for(responder))
+        _transfers(responder).receive_plain(
+            responder.channel, name, is_text=True, folder=folder_for(responder)
+        )
     responder.answer(
         lambda: tr("Send the text, and then a line //END") if name else tr("Give a name: //WRITE name")
     )
@@ -83,5 +90,5 @@ def store_text(responder: AutoResponder, name: str) -> None:
 
 def store_file(responder: AutoResponder, name: str) -> None:
     if folder := folder_for(responder):
-        responder.transfers.invite(responder.channel, folder)
+        _transfers(responder).invite(responder.channel, folder)
         responder.answer(lambda: tr("Send the file now."))

@@ -30,7 +30,7 @@ class AutoResponder:
         self,
         station: Station,
         channel: Channel,
-        transfers: Transfers,
+        transfers: Transfers | None,
         obey: Callable[["AutoResponder", str], None],
     ) -> None:
         self.station, self.channel, self.transfers, self._obey = station, channel, transfers, obey

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from packetgui.errors import InputError, PacketError
-from packetgui.features.mail.service import MailService
+from packetgui.features.mail.service import MailService, mail_store
 from packetgui.features.sevenplus.messages import as_messages, parts_sent
 from packetgui.features.sevenplus.part_store import Item, PartStore
 from packetgui.i18n import tr
@@ -15,6 +15,7 @@ from packetgui.mail.attachments import seven_plus_in
 from packetgui.mail.records import Message
 from packetgui.mail.store import MailStore
 from packetgui.station.channel import Channel
+from packetgui.station.service import Service
 from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
 from packetgui.store.sevenplus_files import encode_file, scan_file
@@ -29,8 +30,8 @@ MAX_SAVED_UNASKED = 100_000_000
 _MAX_STREAMS = 64
 
 
-class Collector:
-    def __init__(self, station: Station, office: MailService) -> None:
+class Collector(Service):
+    def __init__(self, station: Station, office: MailService | None) -> None:
         self._station, self._office = station, office
         self.items: list[Item] = []
         self.changed: Signal[[]] = Signal()
@@ -46,7 +47,12 @@ class Collector:
         self._too_large: FileIdentity | None = None
         station.channels.for_each(self._watch)
         station.spied.connect(self._on_spied)
-        office.received.connect(self._on_mail)
+        if office:
+            office.received.connect(self._on_mail)
+
+    @property
+    def _mail_store(self) -> MailStore:
+        return mail_store(self._station.profile, self._station.settings)
 
     def start(self) -> None:
         if self._jobs and not self._worker:
@@ -75,7 +81,7 @@ class Collector:
 
     async def answer(self, item: Item, envelope: Message) -> None:
         """With an error report, or for a report with its correction."""
-        report, store = await self._use_shelf(partial(self._shelf.report, item.key)), self._office.store
+        report, store = await self._use_shelf(partial(self._shelf.report, item.key)), self._mail_store
         if not report.missing:
             raise InputError(tr("Nothing of {name} is missing.", name=item.name))
         if item.is_request:
@@ -86,6 +92,8 @@ class Collector:
             await self._queue([report], envelope)
 
     async def _queue(self, blocks: Sequence[Block], envelope: Message) -> None:
+        if not self._office:
+            raise InputError(tr("This packetgui was built without that feature."))
         messages = await asyncio.to_thread(as_messages, blocks, envelope)
         await self._office.queue(messages)
         subjects = messages[0].subject + f" … {messages[-1].subject}" * (len(messages) > 1)
@@ -112,7 +120,7 @@ class Collector:
                 self._shelve(seven_plus_in(message.raw), message.sender, store)
 
         if self._station.settings.collect_7plus:
-            self._jobs.append(partial(collect, self._office.store))
+            self._jobs.append(partial(collect, self._mail_store))
             self.start()
 
     def _feed(self, stream: Channel | str, source: str, data: bytes) -> None:
@@ -134,7 +142,7 @@ class Collector:
 
     def _collect(self, found: list[Found], source: str) -> None:
         if found:
-            self._jobs.append(partial(self._shelve, found, source, self._office.store))
+            self._jobs.append(partial(self._shelve, found, source, self._mail_store))
             self.start()
 
     async def _work(self) -> None:

@@ -98,7 +98,6 @@ class MainWindow(QMainWindow):
         self.show()
         self.tabs.page.setFocus()
         try:
-            self.mail.office.start()
             self.services.start()
             await self.station.start()
             if not self.station.settings.devices:
@@ -114,7 +113,7 @@ class MainWindow(QMainWindow):
                 self._hide_everything,
                 self.radio_menu.close,
                 lambda: self.later(self.mail.shut()),
-                self.mail.office.close,
+                self.services.interrupt,
                 self.station.close,
                 self._work.finish,
                 *(

@@ -9,8 +9,10 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from packetgui.app.features import Services
+from packetgui.features.files.service import Transfers
 from packetgui.features.files.ui.bar import TransferBar
 from packetgui.features.mail.manual import read_command
+from packetgui.features.mail.service import MailService
 from packetgui.i18n import tr
 from packetgui.session.events import Phase
 from packetgui.station.channel import Channel
@@ -39,7 +41,7 @@ class ChannelPage(QWidget):
         super().__init__()
         self._station, self.channel, self._attempt = station, channel, attempt
         self._services, self._key_of = services, key_of
-        self.transfer = TransferBar(self, station, services.transfers, channel)
+        self.transfer = TransferBar(self, station, services.require(Transfers), channel)
         self.scrollback = Scrollback(channel.transcript, self._empty_hint)
         self.input = InputLine(self._submit)
         self.search = SearchBar(self.scrollback, after=self.input)
@@ -114,7 +116,7 @@ class ChannelPage(QWidget):
             send_or_ask(self, self._station, self.channel, text, self._attempt, self.input.clear_sent_text)
 
     def _read_row(self, line: str) -> None:
-        if command := read_command(self._services.mail, self.channel, line):
+        if command := read_command(self._services.require(MailService), self.channel, line):
             self.scrollback.go_to_end()
             self._attempt(lambda: self.channel.send_text(command + "\n"))
 

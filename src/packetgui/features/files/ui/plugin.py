@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QButtonGroup, QCheckBox, QLineEdit, QRadioButton
 
 from packetgui.errors import InputError
-from packetgui.features.files.service import TransferProtocol
+from packetgui.features.files.service import TransferProtocol, Transfers
 from packetgui.features.files.ui.pane import TransfersPane
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
@@ -33,7 +33,7 @@ def _ways() -> dict[TransferProtocol, str]:
 
 class FilesMenu:
     def __init__(self, window: "MainWindow") -> None:
-        self._window, self._transfers = window, window.services.transfers
+        self._window, self._transfers = window, window.services.require(Transfers)
         self.pane = OnDemand(lambda: TransfersPane(self._transfers))
         self._toggle = window.docks.add("transfers", tr("Transfers"), self.pane)
         self._way = TransferProtocol.AUTOBIN

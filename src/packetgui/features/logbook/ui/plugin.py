@@ -5,8 +5,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from packetgui.errors import InputError
+from packetgui.features.alerts.service import WatchList
 from packetgui.features.alerts.ui.plugin import Alerts
-from packetgui.features.alerts.watchlist import WatchList
 from packetgui.features.logbook.service import Logbook
 from packetgui.features.logbook.ui.pane import LogPane
 from packetgui.i18n import tr
@@ -24,8 +24,8 @@ class LogMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window, station = window, window.station
         self.logbook, self._lookout, self._alerts = (
-            Logbook(station),
-            WatchList(station),
+            window.services.require(Logbook),
+            window.services.require(WatchList),
             Alerts(window, station),
         )
         self.pane = OnDemand(self._build_pane)

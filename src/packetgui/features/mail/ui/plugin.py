@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 
 from packetgui.features.mail import manual
+from packetgui.features.mail.service import MailService
 from packetgui.features.mail.ui.view import MailView
 from packetgui.i18n import tr
 from packetgui.mail.records import Folder
@@ -24,7 +25,7 @@ _TOOLS = ("get mail", "write", "reply", "forward", "edit", "delete")
 class MailMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window, self._station, self._later = window, window.station, window.later
-        self.office = window.services.mail
+        self.office = window.services.require(MailService)
         self.place, self.banner = OnDemand(self._build_view), Banner(dismissable=False)
         self.unread = 0
         self.changed: Signal[[]] = Signal()

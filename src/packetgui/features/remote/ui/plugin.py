@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from packetgui.errors import InputError
 from packetgui.features.autorouter.ui.routes_dialog import RoutesDialog
 from packetgui.features.remote import commands, macros
+from packetgui.features.remote.service import RemoteService
 from packetgui.i18n import tr
 from packetgui.ui.shell.actions import Action
 
@@ -64,7 +65,7 @@ class CallersMenu:
     def _say_farewell(self) -> None:
         channel = self._window.tabs.channel
         channel.check_free()
-        commands.say_farewell(self._window.services.responders[channel])
+        commands.say_farewell(self._window.services.require(RemoteService).responders[channel])
 
     def _insert_snippet(self, number: int) -> None:
         page, snippets = self._window.tabs.page, self._station.settings.snippets

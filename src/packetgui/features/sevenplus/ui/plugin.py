@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class SevenPlusMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
-        self.collector = Collector(window.station, window.mail.office)
+        self.collector = window.services.require(Collector)
         self.pane = OnDemand(self._build_pane)
         self._toggle = window.docks.add("7plus", tr("7plus files"), self.pane)
         self.collector.start()

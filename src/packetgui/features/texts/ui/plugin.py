@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QApplication
 
-from packetgui.features.texts.capture import Captures, Source
+from packetgui.features.texts.service import Captures, Source
 from packetgui.features.texts.ui.printing import Printer, Printout
 from packetgui.i18n import tr
 from packetgui.station import monitor_text as monitor
@@ -29,7 +29,7 @@ class TextMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window, self._station = window, window.station
         self._editor: Editor | None = None
-        self.captures = Captures(window.station)
+        self.captures = window.services.require(Captures)
         self.capturing = label(tone="warning")
         self.capturing.setContentsMargins(4, 2, 12, 2)
         window.status.insertPermanentWidget(1, self.capturing)
@@ -103,7 +103,7 @@ class TextMenu:
             ask_for_file(
                 self._window,
                 tr("Capture into a file"),
-                lambda path: later(self.captures.start(source, path)),
+                lambda path: later(self.captures.begin(source, path)),
                 f"{name}-{datetime.now():%Y%m%d-%H%M}.txt",
             )
 

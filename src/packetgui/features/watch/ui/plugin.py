@@ -11,8 +11,7 @@ from PySide6.QtWidgets import QMenu
 
 from packetgui.ax25.address import Callsign
 from packetgui.features.watch import pcap_files
-from packetgui.features.watch.spy import Spies
-from packetgui.features.watch.traffic import Traffic
+from packetgui.features.watch.service import WatchService
 from packetgui.features.watch.ui.frequency_pane import FrequencyPane
 from packetgui.features.watch.ui.spy_pane import SpyDialog, SpyPane
 from packetgui.hostmode.monitor import Monitored
@@ -34,7 +33,10 @@ Choice = tuple[str, Callable[[], object]]
 class WatchMenu:
     def __init__(self, window: "MainWindow") -> None:
         self._window, station = window, window.station
-        self.spies, self._traffic = Spies(station), Traffic(station)
+        self.spies, self._traffic = (
+            window.services.require(WatchService).spies,
+            window.services.require(WatchService).traffic,
+        )
         self.spy = OnDemand(self._build_spy)
         self.frequency = OnDemand(lambda: FrequencyPane(station, self._traffic))
         self._panes = (

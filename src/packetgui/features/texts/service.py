@@ -8,6 +8,7 @@ from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.station import monitor_text
 from packetgui.station.channel import Channel
+from packetgui.station.service import Service
 from packetgui.station.signal import Signal
 from packetgui.station.station import Station
 from packetgui.station.transcript import EntryKind, RenderedEntry
@@ -57,7 +58,7 @@ class _Capture:
             self.backlog.add(text)
 
 
-class Captures:
+class Captures(Service):
     def __init__(self, station: Station) -> None:
         self.changed: Signal[[]] = Signal()
         self._station = station
@@ -67,7 +68,7 @@ class Captures:
     def paths(self) -> dict[Source, Path]:
         return {source: capture.path for source, capture in self._running.items()}
 
-    async def start(self, source: Source, path: Path) -> None:
+    async def begin(self, source: Source, path: Path) -> None:
         """It replaces the file."""
         if source in self._running or path in self.paths.values():
             raise InputError(tr("That capture is running already. Stop it first, or choose another file."))

@@ -5,12 +5,13 @@ import time
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.mail.export import one_line
+from packetgui.station.service import Service
 from packetgui.station.station import Notice, Station
 
 _QUIET_TIME = 1800.0
 
 
-class WatchList:
+class WatchList(Service):
     def __init__(self, station: Station) -> None:
         self._station = station
         self._told: dict[str, float] = {}
