@@ -1,4 +1,4 @@
-"""The software TNC in each of its languages, and the personal mailbox."""
+"""The software TNC in each of its protocols, and the personal mailbox."""
 
 import random
 from contextlib import nullcontext, suppress
@@ -11,7 +11,7 @@ from packetgui.ax25.frame import Kind, Role
 from packetgui.ax25.service import Sighting
 from packetgui.errors import DeviceError
 from packetgui.hostmode.framing import Request, take_reply
-from packetgui.pms.commands import COMMANDS as BOX_COMMANDS
+from packetgui.pms.commands import COMMANDS as PMS_COMMANDS
 from packetgui.pms.mailbox import Pms
 from packetgui.ports.radio import Radio
 from packetgui.store import pms
@@ -29,11 +29,10 @@ from tests.fuzz.target import PEER, US, from_peer, in_memory, joined, pieces, se
 _EPOCH = datetime(2026, 1, 2)
 _AIR = b"\xf6"
 """Marks a piece that the radio hears. The others come down the line."""
-_CALL, _UA = (
-    _AIR + from_peer(Kind.SABM, poll=True).encode(),
-    from_peer(Kind.UA, role=Role.RESPONSE, poll=True),
-)
-_ANSWER, _DATA = _AIR + _UA.encode(), _AIR + from_peer(Kind.I, info=b"//q\r").encode()
+_CALL = _AIR + from_peer(Kind.SABM, poll=True).encode()
+_UA = from_peer(Kind.UA, role=Role.RESPONSE, poll=True)
+_ANSWER = _AIR + _UA.encode()
+_DATA = _AIR + from_peer(Kind.I, info=b"//q\r").encode()
 
 
 class _Silent(Radio):
@@ -42,17 +41,22 @@ class _Silent(Radio):
 
 
 def _talk(choice, steps, mode, only=None):
-    """Returns what the TNC has written."""
-    radio, written = _Silent(), bytearray()
+    """Return what the TNC has written."""
+    radio = _Silent()
+    written = bytearray()
     tnc = Tnc([radio], _EPOCH, TF27 if choice & 1 else TURBO)
     client = tnc.add_client(2, US)
-    face = Frontend(tnc, client, written.extend, only=only)
-    face.feed(mode, 0.0)
+    frontend = Frontend(tnc, client, written.extend, only=only)
+    frontend.feed(mode, 0.0)
     written.clear()
     for number, step in enumerate(steps, 1):
-        tnc.expire(now := number * (2.0 if choice & 2 else 0.1))
-        radio.on_frame(step[1:], now) if step.startswith(_AIR) else face.feed(step, now)
-    face.close()
+        now = number * (2.0 if choice & 2 else 0.1)
+        tnc.expire(now)
+        if step.startswith(_AIR):
+            radio.on_frame(step[1:], now)
+        else:
+            frontend.feed(step, now)
+    frontend.close()
     return written
 
 
@@ -92,13 +96,15 @@ def host_line(data):
 
 def _line(opening, data, only=None):
     choice, data = setting(data)
-    # AGWPE cannot get back in step, and ends the connection.
+    # AGWPE cannot resynchronise, and ends the connection.
     with suppress(DeviceError) if only is Mode.AGWPE else nullcontext():
         _talk(choice, pieces(data), opening, only)
 
 
-terminal, hayes = partial(_line, b""), partial(_line, b"\x1b#AT\r")
-kiss_line, slip_line = partial(_line, b"\x1b@K\r"), partial(_line, b"\x1b#SLIP 1\r")
+terminal = partial(_line, b"")
+hayes = partial(_line, b"\x1b#AT\r")
+kiss_line = partial(_line, b"\x1b@K\r")
+slip_line = partial(_line, b"\x1b#SLIP 1\r")
 agwpe_line = partial(_line, b"", only=Mode.AGWPE)
 
 TERMINAL = [
@@ -132,7 +138,7 @@ AGWPE_LINES = [
 ]
 
 BOX = [
-    *(b"\1XSYS\r%s\r%s all 1-2\r%s 1\r" % ((name.encode(),) * 3) for name in BOX_COMMANDS),
+    *(b"\1XSYS\r%s\r%s all 1-2\r%s 1\r" % ((name.encode(),) * 3) for name in PMS_COMMANDS),
     b"\0s all @ww #30 Title\rtext\r***END\rl all;r 1;rep\rthanks\x1ach *;e all 1-\r",
     b"\0" + joined(b"s dl1aaa File\r#BIN#2#|0#$0#A\r", b"hi", b"r dl1aaa 1\r", b"#OK#\r"),
     b"\1xsys\rxed ctext.txt\r%C %N %D %<info.txt>\x1a\rxed info.txt\r%T\x1a\ri;xpw secret;xslv 1;xtp 16\r",
@@ -143,14 +149,14 @@ def box(data):
     choice, data = setting(data)
     link = SimpleNamespace(local=US, peer=PEER, port=1 - choice % 2, is_congested=False, send=len)
     link.hang_up = lambda: None
-    exchange = SimpleNamespace(now=_EPOCH, heard={PEER: Sighting(_EPOCH, 1, 0)}, dial=lambda *_: None)
+    context = SimpleNamespace(now=_EPOCH, heard={PEER: Sighting(_EPOCH, 1, 0)}, dial=lambda *_: None)
     with in_memory(pms.MIGRATIONS, pms):
-        visit = Pms(pms.PmsStore(Path()), random.Random(1)).answer(link, exchange)
-        visit.connected()
+        session = Pms(pms.PmsStore(Path()), random.Random(1)).answer(link, context)
+        session.connected()
         for piece in pieces(data):
-            visit.received(piece)
-        visit.ended()
-    assert choice & 1 or not visit.is_sysop
+            session.received(piece)
+        session.ended()
+    assert choice & 1 or not session.is_sysop
 
 
 OPENINGS = [b"KISS ON\r\xc0\0", b"\x11\x18\x1bJHOST1\r", b"GET / HTTP/1.1\r\n", b"\0\0\0\0R" + bytes(31)]

@@ -6,7 +6,7 @@ from packetgui.ax25.address import Route
 from packetgui.features.mail.service import MailService
 from packetgui.mail.attachments import attachments
 from packetgui.mail.records import Account, Folder
-from packetgui.mail.session import Report
+from packetgui.mail.report import MailReport
 from packetgui.store.pms import PmsStore
 from packetgui.transfer.autobin_header import ABORT, Header
 from packetgui.transfer.common import crc
@@ -41,7 +41,7 @@ def test_a_file_is_stored_returned_and_fetched(bench, say, tmp_path):
     bench.station.channels[1].disconnect()
     bench.loop.wait(15)
 
-    office, report = MailService(bench.station), Report()
+    office, report = MailService(bench.station), MailReport()
     bench.loop.run_until_complete(office.fetch(Account("MAIL", Route.parse("MAIL"), erase=True), report))
     [message] = office.store.whole([each.id for each in office.store.heads(Folder.INBOX, search="file")])
     [file] = attachments(message.raw)

@@ -7,7 +7,7 @@ from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.hostmode.framing import Code, Request
 from packetgui.hostmode.monitor import Monitored
 from packetgui.ports.radio import Radio
-from packetgui.tnc.commands import answer
+from packetgui.tnc.commands.dispatch import answer
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.firmware import TURBO
 from packetgui.tnc.frontend import Frontend
@@ -23,7 +23,7 @@ class RecordingRadio(Radio):
 
 
 def frame(header, info=b""):
-    """From a monitor header."""
+    """Return the frame that a monitor header describes."""
     return Monitored.parse(header).with_info(info).frame
 
 
@@ -46,13 +46,15 @@ class TncHarness:
         self.client = self.tnc.add_client(channels, call and Callsign.parse(call))
 
     def ask(self, text, channel=0, client=None):
-        """The reply's text, or its data; a refusal begins with `!`."""
+        """Send a command (str) or data (bytes). Return the reply's text or data, with `!` if refused."""
         is_command = isinstance(text, str)
         body = text.encode("latin-1") if is_command else text
         reply = answer(self.tnc, client or self.client, Request(channel, is_command, body))
         if reply.code in (Code.DATA, Code.MONITOR_DATA):
             return reply.body
-        return None if reply.code is Code.DONE else "!" * (reply.code is Code.REFUSED) + reply.text
+        if reply.code is Code.REFUSED:
+            return "!" + reply.text
+        return None if reply.code is Code.DONE else reply.text
 
     def drain(self, channel, client=None):
         return list(iter(lambda: self.ask("G", channel, client), None))
@@ -64,7 +66,8 @@ class TncHarness:
         return [Monitored(each).header() for each in self.frames(port)]
 
     def frames(self, port=1):
-        frames, self.radios[port - 1].sent = self.radios[port - 1].sent, []
+        frames = self.radios[port - 1].sent
+        self.radios[port - 1].sent = []
         return frames
 
     def wait(self, seconds):
@@ -77,13 +80,15 @@ class TncHarness:
 class Terminal(TncHarness):
     def __init__(self, only=None, **options):
         super().__init__(**options)
-        self.output, self.has_room = bytearray(), True
+        self.output = bytearray()
+        self.has_room = True
         self.face = Frontend(self.tnc, self.client, self.output.extend, lambda: self.has_room, only)
 
     def type(self, data=b""):
-        """What the TNC has written since the last call."""
+        """Send these bytes, and return what the TNC has written since the last call."""
         self.face.feed(data, self.tnc.now)
-        output, self.output[:] = bytes(self.output), b""
+        output = bytes(self.output)
+        self.output[:] = b""
         return output
 
     def command(self, text, channel=0):

@@ -10,27 +10,27 @@ from tests.support.air import Terminal, TncHarness, frame
 
 
 @pytest.fixture
-def desk():
+def harness():
     return TncHarness(ports=2)
 
 
-def test_a_call_leaves_where_it_is_told_or_the_station_was_heard_or_the_channel_says(desk):
-    desk.hear("fm HEARD to CQ ctl UI^ pid F0", port=2)
-    desk.ask("#port 2", 4), desk.ask("@L 2:FIXED")
+def test_a_call_leaves_where_it_is_told_or_the_station_was_heard_or_the_channel_says(harness):
+    harness.hear("fm HEARD to CQ ctl UI^ pid F0", port=2)
+    harness.ask("#port 2", 4), harness.ask("@L 2:FIXED")
     for channel, route in enumerate(["1:HEARD", "HEARD", "OTHER", "DEFAUL", "FAR via HEARD", "FIXED"], 1):
-        desk.ask(f"C {route}", channel)
-    assert [[str(each.destination) for each in desk.frames(port)] for port in (1, 2)] == [
+        harness.ask(f"C {route}", channel)
+    assert [[str(each.destination) for each in harness.frames(port)] for port in (1, 2)] == [
         ["HEARD", "OTHER"],
         ["HEARD", "DEFAUL", "FAR", "FIXED"],
     ]
-    assert (desk.ask("T 100", 2), desk.ask("T 2:"), desk.ask("T")) == (None, "100", "250")
+    assert (harness.ask("T 100", 2), harness.ask("T 2:"), harness.ask("T")) == (None, "100", "250")
 
 
-def test_texts_carry_the_port_unless_that_is_switched_off(desk):
-    desk.hear("fm A to DL1AAA ctl SABM+", port=2)
-    assert (desk.ask("G", 1), desk.ask("G")) == ("(1) CONNECTED to 2:A", "2:fm A to DL1AAA ctl SABM+")
-    desk.ask("#mpm 0")
-    assert (desk.ask("C", 1), desk.ask("G")) == ("A", "fm DL1AAA to A ctl UA-")
+def test_texts_carry_the_port_unless_that_is_switched_off(harness):
+    harness.hear("fm A to DL1AAA ctl SABM+", port=2)
+    assert (harness.ask("G", 1), harness.ask("G")) == ("(1) CONNECTED to 2:A", "2:fm A to DL1AAA ctl SABM+")
+    harness.ask("#mpm 0")
+    assert (harness.ask("C", 1), harness.ask("G")) == ("A", "fm DL1AAA to A ctl UA-")
 
 
 @pytest.mark.parametrize(
@@ -47,30 +47,30 @@ def test_texts_carry_the_port_unless_that_is_switched_off(desk):
         ("X 2:0", "THERE via DL1AAA", []),
     ],
 )
-def test_digipeating(desk, command, path, ports):
-    desk.hear("fm THERE to CQ ctl UI^ pid F0", port=2)
-    assert desk.ask(command) is None
-    desk.hear(f"fm A-3 to {path} ctl UI^ pid F0")
-    assert [port for port in (1, 2) if desk.sent(port)] == ports
+def test_digipeating(harness, command, path, ports):
+    harness.hear("fm THERE to CQ ctl UI^ pid F0", port=2)
+    assert harness.ask(command) is None
+    harness.hear(f"fm A-3 to {path} ctl UI^ pid F0")
+    assert [port for port in (1, 2) if harness.sent(port)] == ports
 
 
-def test_with_duo_baud_one_port_waits_for_the_other(desk):
-    for port in desk.tnc.radio_ports:
+def test_with_duo_baud_one_port_waits_for_the_other(harness):
+    for port in harness.tnc.radio_ports:
         port.medium.shows_carrier = False
-    desk.ask("#db 1"), desk.ask(bytes(200)), desk.ask("C 2:A", 1)
-    desk.wait(1.5)
-    assert (len(desk.sent(1)), desk.sent(2)) == (1, [])
-    desk.wait(0.5)
-    assert desk.sent(2) == ["fm DL1AAA to A ctl SABM+"]
+    harness.ask("#db 1"), harness.ask(bytes(200)), harness.ask("C 2:A", 1)
+    harness.wait(1.5)
+    assert (len(harness.sent(1)), harness.sent(2)) == (1, [])
+    harness.wait(0.5)
+    assert harness.sent(2) == ["fm DL1AAA to A ctl SABM+"]
 
 
 def test_a_second_link_to_a_station_gets_a_free_ssid():
-    desk = TncHarness(call="DL1AAA-6")
+    harness = TncHarness(call="DL1AAA-6")
     for channel in (1, 2, 3):
-        desk.ask("C DB0XYZ", channel)
-    assert [str(each.source) for each in desk.frames()] == ["DL1AAA-6", "DL1AAA-7", "DL1AAA-9"]
-    desk.ask("D", 2)
-    assert desk.ask("I", 2) == "DL1AAA-6"
+        harness.ask("C DB0XYZ", channel)
+    assert [str(each.source) for each in harness.frames()] == ["DL1AAA-6", "DL1AAA-7", "DL1AAA-9"]
+    harness.ask("D", 2)
+    assert harness.ask("I", 2) == "DL1AAA-6"
 
 
 @pytest.mark.parametrize(
@@ -85,88 +85,88 @@ def test_a_second_link_to_a_station_gets_a_free_ssid():
         (["@N A", "@N-"], "AB"),
     ],
 )
-def test_listed_callers_get_no_answer_at_all(desk, commands, answered):
-    assert [desk.ask(command) for command in commands] == [None] * len(commands)
-    desk.hear("fm A-1 to DL1AAA ctl SABM+"), desk.hear("fm B to DL1AAA ctl SABM+")
-    assert "".join(each.destination.base for each in desk.frames()) == answered
+def test_listed_callers_get_no_answer_at_all(harness, commands, answered):
+    assert [harness.ask(command) for command in commands] == [None] * len(commands)
+    harness.hear("fm A-1 to DL1AAA ctl SABM+"), harness.hear("fm B to DL1AAA ctl SABM+")
+    assert "".join(each.destination.base for each in harness.frames()) == answered
 
 
-def test_the_heard_list_and_the_counters(desk):
-    desk.ask("M N"), desk.ask("H 2 2")
+def test_the_heard_list_and_the_counters(harness):
+    harness.ask("M N"), harness.ask("H 2 2")
     for header in ("fm GONE to B ctl UI^", "fm B to DL1AAA ctl SABM+", "fm B to DL1AAA ctl I00+ pid F0"):
-        desk.hear(header, b"x" * ("pid" in header))
+        harness.hear(header, b"x" * ("pid" in header))
     (
-        desk.ask(b"y", 1),
-        desk.wait(1),
-        desk.hear("fm B to DL1AAA ctl RR1v"),
-        desk.hear("fm A to B ctl REJ0v", port=2),
+        harness.ask(b"y", 1),
+        harness.wait(1),
+        harness.hear("fm B to DL1AAA ctl RR1v"),
+        harness.hear("fm A to B ctl REJ0v", port=2),
     )
-    assert [desk.ask("H"), *desk.drain(0)] == [
+    assert [harness.ask("H"), *harness.drain(0)] == [
         "1 - heard 2 (max 2)",
         "2:A         01/02/26 03:04:06 01/02/26 03:04:06    0i    0r    1j    0n",
         "1:B         01/02/26 03:04:05 01/02/26 03:04:06    1i    1r    0j    0n",
     ]
-    assert desk.ask("@ST 1") == "1 1200 3 1 1 4 1 1 0"
+    assert harness.ask("@ST 1") == "1 1200 3 1 1 4 1 1 0"
     assert (
-        desk.ask("#stat", 1)
+        harness.ask("#stat", 1)
         == "modulo=8 window=7 paclen=256 rtt=1000 sent=1 resent=0 confirmed=1 heard=1 accepted=1"
     )
-    assert (desk.ask("@ST-"), desk.ask("@ST")) == (None, "1 1200 0 0 0 0 0 0 0")
+    assert (harness.ask("@ST-"), harness.ask("@ST")) == (None, "1 1200 0 0 0 0 0 0 0")
 
 
-def test_calls_use_2_2_only_when_told_or_after_such_a_contact(desk):
+def test_calls_use_2_2_only_when_told_or_after_such_a_contact(harness):
     def call():
-        desk.frames(), desk.ask("C A", 1)
-        return desk.frames()[0].kind
+        harness.frames(), harness.ask("C A", 1)
+        return harness.frames()[0].kind
 
     assert call() is Kind.SABM
-    desk.ask("D", 1), desk.hear("fm A to DL1AAA ctl SABME+"), desk.hear("fm A to DL1AAA ctl DISC+")
+    harness.ask("D", 1), harness.hear("fm A to DL1AAA ctl SABME+"), harness.hear("fm A to DL1AAA ctl DISC+")
     assert call() is Kind.SABME
     (
-        desk.hear("fm A to DL1AAA ctl DM-"),
-        desk.hear("fm A to DL1AAA ctl UA-"),
-        desk.hear("fm A to DL1AAA ctl DISC+"),
+        harness.hear("fm A to DL1AAA ctl DM-"),
+        harness.hear("fm A to DL1AAA ctl UA-"),
+        harness.hear("fm A to DL1AAA ctl DISC+"),
     )
     assert call() is Kind.SABM
-    desk.ask("D", 1), desk.ask("#ax25 22")
+    harness.ask("D", 1), harness.ask("#ax25 22")
     assert call() is Kind.SABME
 
 
-def test_the_monitor_reads_the_2_2_link_of_others(desk):
-    desk.hear("fm A to B ctl SABME+"), desk.drain(0)
-    wide = replace(frame("fm B to A ctl I00^ pid F0", b"text"), modulo=128, nr=100, ns=9)
-    desk.radios[0].on_frame(wide.encode(), 0)
-    assert desk.drain(0) == ["1:fm B to A ctl I41^ pid F0", b"text"]
+def test_the_monitor_reads_the_2_2_link_of_others(harness):
+    harness.hear("fm A to B ctl SABME+"), harness.drain(0)
+    modulo_128_frame = replace(frame("fm B to A ctl I00^ pid F0", b"text"), modulo=128, nr=100, ns=9)
+    harness.radios[0].on_frame(modulo_128_frame.encode(), 0)
+    assert harness.drain(0) == ["1:fm B to A ctl I41^ pid F0", b"text"]
 
 
 @pytest.mark.parametrize("shows_carrier", [True, False])
-def test_a_dama_slave_sends_only_when_polled_and_then_at_once(desk, shows_carrier):
-    desk.tnc.ports[1].medium.shows_carrier = shows_carrier
-    desk.ask("C DB0XYZ", 1), desk.hear("fm DB0XYZ to DL1AAA ctl UA- [DAMA]"), desk.sent()
+def test_a_dama_slave_sends_only_when_polled_and_then_at_once(harness, shows_carrier):
+    harness.tnc.ports[1].medium.shows_carrier = shows_carrier
+    harness.ask("C DB0XYZ", 1), harness.hear("fm DB0XYZ to DL1AAA ctl UA- [DAMA]"), harness.sent()
     (
-        desk.ask(b"held", 1),
-        desk.ask("C 2:CQ"),
-        desk.ask(b"another frequency"),
-        desk.ask("P 100"),
-        desk.wait(200),
+        harness.ask(b"held", 1),
+        harness.ask("C 2:CQ"),
+        harness.ask(b"another frequency"),
+        harness.ask("P 100"),
+        harness.wait(200),
     )
-    assert (desk.sent(1), len(desk.sent(2)), desk.ask("B"), desk.ask("P")) == ([], 1, "1", "100")
-    access = desk.radios[0].access
+    assert (harness.sent(1), len(harness.sent(2)), harness.ask("B"), harness.ask("P")) == ([], 1, "1", "100")
+    access = harness.radios[0].access
     assert (access.persistence, access.full_duplex) == ((255, 0) if shows_carrier else (100, 1))
-    desk.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
-    assert [header.split("ctl ")[1] for header in desk.sent()] == ["I00^ pid F0", "RR0-"]
-    desk.ask(b"never", 1), desk.ask("X 0"), desk.hear("fm DB0XYZ to DL1AAA ctl DISC+ [DAMA]")
-    access = desk.radios[0].access
-    assert (desk.sent(), desk.ask("B"), access.persistence, access.full_duplex) == ([], "0", 100, 0)
+    harness.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
+    assert [header.split("ctl ")[1] for header in harness.sent()] == ["I00^ pid F0", "RR0-"]
+    harness.ask(b"never", 1), harness.ask("X 0"), harness.hear("fm DB0XYZ to DL1AAA ctl DISC+ [DAMA]")
+    access = harness.radios[0].access
+    assert (harness.sent(), harness.ask("B"), access.persistence, access.full_duplex) == ([], "0", 100, 0)
 
 
 def test_tf27_takes_port_prefixes_once_it_has_several():
-    desk = TncHarness(ports=2, firmware=TF27)
-    desk.ask("C 2:DB0XYZ", 1), desk.ask("T 2:10")
-    assert (desk.sent(2), desk.radios[1].access.tx_delay) == (["fm DL1AAA to DB0XYZ ctl SABM+"], 0.1)
+    harness = TncHarness(ports=2, firmware=TF27)
+    harness.ask("C 2:DB0XYZ", 1), harness.ask("T 2:10")
+    assert (harness.sent(2), harness.radios[1].access.tx_delay) == (["fm DL1AAA to DB0XYZ ctl SABM+"], 0.1)
 
 
-def test_a_seat_without_a_program_does_not_overrule_one_with_it():
+def test_a_client_without_a_program_does_not_overrule_one_with_it():
     terminal = Terminal()
     terminal.tnc.add_client(call=terminal.client.channels[0].call)
     terminal.type(b"\x1bX 0\r")
@@ -174,11 +174,11 @@ def test_a_seat_without_a_program_does_not_overrule_one_with_it():
     assert terminal.sent() == []
 
 
-def test_what_waits_for_a_poll_is_sent_once_and_not_after_x_0(desk):
-    desk.tnc.add_client().is_taken = True
-    desk.hear("fm DB0XYZ to DL1AAA ctl SABM+ [DAMA]"), desk.sent()
-    desk.ask("C OTHER", 2), desk.wait(30), desk.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
-    assert [header.split("ctl ")[1] for header in desk.sent()] == ["SABM^", "RR0-"]
-    assert [desk.ask(b"cq") for _ in range(1001)][-2:] == [None, "!TNC BUSY - LINE IGNORED"]
-    desk.ask("X 0"), desk.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
-    assert desk.sent() == []
+def test_what_waits_for_a_poll_is_sent_once_and_not_after_x_0(harness):
+    harness.tnc.add_client().is_in_use = True
+    harness.hear("fm DB0XYZ to DL1AAA ctl SABM+ [DAMA]"), harness.sent()
+    harness.ask("C OTHER", 2), harness.wait(30), harness.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
+    assert [header.split("ctl ")[1] for header in harness.sent()] == ["SABM^", "RR0-"]
+    assert [harness.ask(b"cq") for _ in range(1001)][-2:] == [None, "!TNC BUSY - LINE IGNORED"]
+    harness.ask("X 0"), harness.hear("fm DB0XYZ to DL1AAA ctl RR0+ [DAMA]")
+    assert harness.sent() == []

@@ -1,39 +1,39 @@
-"""The box's command table. A name may be cut short down to its capitals."""
+"""This module holds the PMS's command table. A command's name may be cut short down to its capitals."""
 
 import re
 from collections.abc import Callable
 
-from packetgui.pms import message_commands as posts
+from packetgui.pms import message_commands as messages
 from packetgui.pms import sysop_commands as sysop
 from packetgui.pms import user_commands as user
-from packetgui.pms.mailbox import Refused
+from packetgui.pms.state import Refused
 from packetgui.pms.user_session import UserSession
 
 
-def _help(visit: UserSession, argument: bytes) -> None:
-    topic = _find(visit, argument.split()[0]) if argument else None
-    if not visit.show_file(f"{topic.upper()}.HLP" if topic else "HELP.TXT"):
-        names = [topic] if topic else [name for name in COMMANDS if _is_open(visit, name)]
-        visit.say("\r".join(f"{name:8}{COMMANDS[name][1]}" for name in names))
+def _help(session: UserSession, argument: bytes) -> None:
+    topic = _find(session, argument.split()[0]) if argument else None
+    if not session.show_file(f"{topic.upper()}.HLP" if topic else "HELP.TXT"):
+        names = [topic] if topic else [name for name in COMMANDS if _is_allowed(session, name)]
+        session.say("\r".join(f"{name:8}{COMMANDS[name][1]}" for name in names))
 
 
 COMMANDS: dict[str, tuple[Callable[[UserSession, bytes], None], str]] = {
-    "Check": (posts.check, "[* | word]  new bulletins, all of them, or those with a word"),
+    "Check": (messages.check, "[* | word]  new bulletins, all of them, or those with a word"),
     "COn": (user.connect, "[port:]call [digis]  connect onward"),
-    "Dir": (posts.directory, "[USER]  the public boards, or the users' boards"),
-    "Erase": (posts.erase, "[board] [3 | -3 | 3- | 3-5]  without a range: all"),
+    "Dir": (messages.directory, "[USER]  the public boards, or the users' boards"),
+    "Erase": (messages.erase, "[board] [3 | -3 | 3- | 3-5]  without a range: all"),
     "Help": (_help, "[command]"),
     "Info": (user.info, "about this box"),
-    "List": (posts.list_posts, "[board] [range]"),
+    "List": (messages.list_messages, "[board] [range]"),
     "MHeard": (user.heard, "the stations heard"),
     "MSg": (user.message, "call | ALL text  a line to another user"),
     "Name": (user.name, "[name]"),
     "NEws": (user.news, "the news"),
     "Ps": (user.processes, "what each user is doing"),
     "Quit": (user.leave, "leave"),
-    "Read": (posts.read, "[board] [range]"),
-    "REPly": (posts.reply, "[subject]  answer the message read last"),
-    "Send": (posts.send, "call | board [subject]"),
+    "Read": (messages.read, "[board] [range]"),
+    "REPly": (messages.reply, "[subject]  answer the message read last"),
+    "Send": (messages.send, "call | board [subject]"),
     "User": (user.users, "[call | *]  who is here, or who ever was"),
     "XAb": (sysop.add_board, "board  make a public board"),
     "XCon": (sysop.connect_rule, "+ | - [calls]  who may, or may not, use CON"),
@@ -49,28 +49,29 @@ COMMANDS: dict[str, tuple[Callable[[UserSession, bytes], None], str]] = {
     "XTO": (sysop.window, "[0-7]  the most frames in one transmission; 0 is automatic"),
     "XTp": (sysop.packet_length, "[16-256]  the packet length"),
 }
-# What callers type out of habit from other boxes.
-_HABITS = {"B": "Quit", "BYE": "Quit", "SP": "Send", "SB": "Send", "?": "Help"}
-_BY_SPELLING = _HABITS | {
+# What callers type out of habit from other BBSes.
+_ALIASES = {"B": "Quit", "BYE": "Quit", "SP": "Send", "SB": "Send", "?": "Help"}
+_BY_SPELLING = _ALIASES | {
     name[:length].upper(): name
     for name in COMMANDS
     for length in range(len(name.rstrip("abcdefghijklmnopqrstuvwxyz")), len(name) + 1)
 }
 
 
-def _is_open(visit: UserSession, name: str) -> bool:
-    return visit.is_sysop or name[0] != "X" or name == "XSYs"
+def _is_allowed(session: UserSession, name: str) -> bool:
+    return session.is_sysop or name[0] != "X" or name == "XSYs"
 
 
-def _find(visit: UserSession, word: bytes) -> str:
+def _find(session: UserSession, word: bytes) -> str:
     name = _BY_SPELLING.get(word.upper().decode("latin-1"))
-    if name and _is_open(visit, name):
+    if name and _is_allowed(session, name):
         return name
     raise Refused("Error: unknown command. H shows the commands.")
 
 
-def run_command(visit: UserSession, line: bytes) -> None:
+def run_command(session: UserSession, line: bytes) -> None:
+    """Run one command line. Raise Refused if the command is unknown or fails."""
     line = re.sub(rb"\A([A-Za-z]+)(?=[\d-])", rb"\1 ", line.strip().removeprefix(b"//").strip())  # L5 is L 5.
     word, _, argument = line.partition(b" ")
     if word:
-        COMMANDS[_find(visit, word)][0](visit, argument.strip())
+        COMMANDS[_find(session, word)][0](session, argument.strip())

@@ -1,4 +1,4 @@
-"""How the box shows things. The TNC3BOX manual prints no layout, so this is DieBox's."""
+"""This module formats messages and lists. The TNC3BOX manual prints no layout, so this is DieBox's."""
 
 import re
 from collections.abc import Mapping
@@ -8,32 +8,37 @@ from packetgui.store.pms import StoredMessage
 
 LIST_HEADING = b"  Nr From   Date     Time   Bytes  Subject"
 CHECK_HEADING = b"     # From     To           Nr Date     @      Bytes LT  Subject"
-_MAX_DEPTH, _MAX_TEXT = 4, 200_000
+_MAX_DEPTH = 4
+_MAX_TEXT = 200_000
 
 
 def stamp(time: float) -> str:
     return f"{datetime.fromtimestamp(time, UTC):%d.%m.%y %H:%M}"
 
 
-def list_row(post: StoredMessage) -> bytes:
-    return f"{post.number:4} {post.sender:6} {stamp(post.time)} {post.size:6}  ".encode() + post.subject
+def list_row(message: StoredMessage) -> bytes:
+    columns = f"{message.number:4} {message.sender:6} {stamp(message.time)} {message.size:6}  "
+    return columns.encode() + message.subject
 
 
-def check_row(count: int, post: StoredMessage, box: str) -> bytes:
-    place = f"{post.board}.".ljust(15 - len(str(post.number)), ".") + str(post.number)
-    return (
-        f"{count:6} {post.sender:6} > {place} {stamp(post.time)[:8]} {box:6} {post.size:5} 999 ".encode()
-        + post.subject
-    )
+def check_row(count: int, message: StoredMessage, pms_call: str) -> bytes:
+    place = f"{message.board}.".ljust(15 - len(str(message.number)), ".") + str(message.number)
+    date = stamp(message.time)[:8]
+    columns = f"{count:6} {message.sender:6} > {place} {date} {pms_call:6} {message.size:5} 999 "
+    return columns.encode() + message.subject
 
 
-def message(post: StoredMessage, body: bytes, box: str) -> bytes:
-    head = f"{post.board:9}@{box:7}de:{post.sender:7}{stamp(post.time)} 999 {post.size:6} Bytes\r".encode()
-    return head + post.subject + f"\r*** Bulletin-ID: {post.id}_{box} ***\r\r".encode() + body
+def full_message(message: StoredMessage, body: bytes, pms_call: str) -> bytes:
+    when = stamp(message.time)
+    head = f"{message.board:9}@{pms_call:7}de:{message.sender:7}{when} 999 {message.size:6} Bytes\r".encode()
+    return head + message.subject + f"\r*** Bulletin-ID: {message.id}_{pms_call} ***\r\r".encode() + body
 
 
 def expand(text: bytes, macros: Mapping[bytes, bytes], files: Mapping[str, tuple[float, bytes]]) -> bytes:
-    """A macro's value is never expanded again: a caller chooses the name that %N gives."""
+    """Replace the macros in `text`, and insert the files that `%F name%` names.
+
+    A macro's value is never expanded again, since a caller chooses the name that %N gives.
+    """
     budget = _MAX_TEXT
 
     def fill(text: bytes, depth: int) -> bytes:

@@ -1,3 +1,3 @@
-"""A simulated frequency whose stations are real TNC instances. No I/O."""
+"""This package simulates the practice frequency, whose stations are real TNC instances. It does no I/O."""
 
 __all__: list[str] = []

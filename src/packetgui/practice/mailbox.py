@@ -1,4 +1,4 @@
-"""MAIL: a real personal mailbox on the practice frequency, with something in it to read."""
+"""This module puts MAIL on the practice frequency: a real personal mailbox with a few messages to read."""
 
 from datetime import datetime
 from pathlib import Path
@@ -15,17 +15,22 @@ CALL = "MAIL"
 
 
 def open_mailbox(frequency: SimulatedChannel, file: Path, epoch: datetime) -> tuple[Tnc, ServiceHost]:
-    tnc, box = Tnc([frequency.add_radio()], epoch), Pms(PmsStore(file))
+    """Start MAIL with its messages in `file`. Return the two objects whose timers the caller must run."""
+    tnc = Tnc([frequency.add_radio()], epoch)
+    pms = Pms(PmsStore(file))
     owner = tnc.add_client(1, Callsign(CALL))
-    owner.caller_limit, owner.digipeat, owner.has_service, owner.monitor.letters = 0, 0, 1, ""
+    owner.caller_limit = 0
+    owner.digipeat = 0
+    owner.has_service = 1
+    owner.monitor.letters = ""
 
     def post(board: str, subject: str, text: str) -> None:
         body = text.replace("\n", "\r").encode() + b"\r"
-        box.store.add_post(board, CALL, tnc.clock(owner).timestamp(), subject.encode(), body)
+        pms.store.add_post(board, CALL, tnc.clock(owner).timestamp(), subject.encode(), body)
 
     def welcome(call: str) -> None:
-        if "TIPS" not in box.store.boards():
-            box.store.set_board("TIPS", exists=True)
+        if "TIPS" not in pms.store.boards():
+            pms.store.set_board("TIPS", exists=True)
             post("ALL", tr("This frequency is simulated"), tr("Nothing that you send here goes on the air."))
             post(
                 "TIPS",
@@ -42,5 +47,5 @@ def open_mailbox(frequency: SimulatedChannel, file: Path, epoch: datetime) -> tu
             ),
         )
 
-    box.on_first_login = welcome
-    return tnc, ServiceHost(tnc, owner, box)
+    pms.on_first_login = welcome
+    return tnc, ServiceHost(tnc, owner, pms)

@@ -1,4 +1,4 @@
-"""A shared simplex frequency with airtime. All hear each other, take turns, and never collide."""
+"""This module simulates a shared simplex frequency, on which frames take their airtime."""
 
 from collections import deque
 from collections.abc import Callable
@@ -8,16 +8,17 @@ from packetgui.ports.radio import PortStatus, Radio
 _FCS_AND_FLAG = 3
 _MAX_QUEUE = 5000
 KEY_UP = 0.08
-"""What a simulated radio needs. With a shorter TX delay, its first frame is lost."""
+"""A simulated radio needs this many seconds to key up. With a shorter TX delay, its first frame is lost."""
 
 
 class SimulatedRadio(Radio):
     def __init__(self, frequency: "SimulatedChannel") -> None:
         super().__init__()
-        self._frequency, self.air_rate = frequency, frequency.rate
+        self._frequency = frequency
+        self.air_rate = frequency.rate
         self.queue: deque[bytes] = deque()
         self._busy = False
-        self._panel = PortStatus()
+        self._status = PortStatus()
 
     def transmit(self, frame: bytes, now: float) -> None:
         if len(self.queue) < _MAX_QUEUE:
@@ -26,16 +27,16 @@ class SimulatedRadio(Radio):
 
     @property
     def is_sending(self) -> bool:
-        return bool(self.queue or self._panel.ptt)
+        return bool(self.queue or self._status.ptt)
 
     def discard_queue(self) -> None:
         self.queue.clear()
 
-    def show(self, sender: "SimulatedRadio | None", now: float) -> None:
-        panel = PortStatus(is_open=True, dcd=sender not in (None, self), ptt=sender is self)
-        if panel != self._panel:
-            self._panel = panel
-            self.on_status(panel)
+    def update_status(self, sender: "SimulatedRadio | None", now: float) -> None:
+        status = PortStatus(is_open=True, dcd=sender not in (None, self), ptt=sender is self)
+        if status != self._status:
+            self._status = status
+            self.on_status(status)
         busy = sender is not None or bool(self.queue)
         if busy != self._busy:
             self._busy = busy
@@ -43,8 +44,14 @@ class SimulatedRadio(Radio):
 
 
 class SimulatedChannel:
+    """A SimulatedChannel carries frames between its radios.
+
+    All hear each other, take turns and never collide.
+    """
+
     def __init__(self, rate: int, now: float) -> None:
         self.loses: Callable[[bytes], bool] = lambda frame: False
+        """This returns True for a frame that nobody is to hear."""
         self.deadline: float | None = now
         self.rate = rate
         self._radios: list[SimulatedRadio] = []
@@ -64,6 +71,7 @@ class SimulatedChannel:
             self.deadline = now + radio.access.slot_time
 
     def expire(self, now: float) -> None:
+        """Deliver the frame on the air, or start the next transmission, if its time has come."""
         if self.deadline is None or now < self.deadline - 1e-6:
             return
         if self._sender:
@@ -71,16 +79,18 @@ class SimulatedChannel:
         else:
             self._key_up(now)
         for radio in self._radios:
-            radio.show(self._sender, now)
+            radio.update_status(self._sender, now)
 
     def _key_up(self, now: float) -> None:
         self.deadline = None
         while self._turns and not self._sender:
             radio = self._turns.popleft()
             if radio.queue:
-                self._sender, self._frames_left = radio, len(radio.queue)
+                self._sender = radio
+                self._frames_left = len(radio.queue)
                 self._start_frame(radio, now + radio.access.tx_delay)
-                self._on_air = self._on_air if radio.access.tx_delay >= KEY_UP else b""
+                if radio.access.tx_delay < KEY_UP:
+                    self._on_air = b""
 
     def _start_frame(self, sender: SimulatedRadio, start: float) -> None:
         self._on_air = sender.queue.popleft()

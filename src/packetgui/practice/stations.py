@@ -1,4 +1,4 @@
-"""The stations of the practice frequency. Each is a TNC with a very small host program."""
+"""This module holds the stations of the practice frequency. Each is a TNC with a very small host program."""
 
 from datetime import datetime
 
@@ -6,15 +6,15 @@ from packetgui.ax25.address import Callsign
 from packetgui.hostmode.framing import Code, Reply, Request
 from packetgui.i18n import tr
 from packetgui.practice.simulated_channel import SimulatedChannel
-from packetgui.tnc.client import MAX_CHANNELS
-from packetgui.tnc.commands import answer
+from packetgui.tnc.commands.dispatch import answer
 from packetgui.tnc.engine import Tnc
+from packetgui.tnc.firmware import MAX_CHANNELS
 
 _ECHO_BACKLOG = 20
 
 
-class Resident:
-    """It sends a beacon, and returns what a caller sends."""
+class PracticeStation:
+    """A PracticeStation sends a beacon, and echoes what a caller sends."""
 
     def __init__(
         self,
@@ -22,12 +22,14 @@ class Resident:
         call: str,
         setup: list[str],
         beacon: str,
-        first: float,
+        first_beacon: float,
         interval: float,
     ) -> None:
         self._tnc = Tnc([frequency.add_radio()], datetime.min)
         self._client = self._tnc.add_client(MAX_CHANNELS, Callsign(call))
-        self._beacon, self._next_beacon, self._interval = beacon, first, interval
+        self._beacon = beacon
+        self._next_beacon = first_beacon
+        self._interval = interval
         for command in ["M N", *setup]:
             self._ask(0, command.encode())
         self._tnc.observers.append(self._echo)
@@ -56,12 +58,13 @@ class Resident:
         return answer(self._tnc, self._client, Request(channel, is_command, body))
 
 
-def populate(frequency: SimulatedChannel, now: float) -> list[Resident]:
+def populate(frequency: SimulatedChannel, now: float) -> list[PracticeStation]:
+    """Put BEACON, ECHO and DIGI on the frequency, and return them. The caller must run their timers."""
     cq = tr("CQ CQ de BEACON on the simulated frequency")
     invitation = tr("Connect to ECHO: it sends back what you type.")
     digi = tr("DIGI repeats frames. Try: ECHO via DIGI")
     return [
-        Resident(frequency, "BEACON", ["Y 0", "R 0", "C CQ via DIGI"], cq, now + 0.5, 45),
-        Resident(frequency, "ECHO", ["R 0", "C ID", f"Y {MAX_CHANNELS}"], invitation, now + 2.5, 120),
-        Resident(frequency, "DIGI", ["Y 0", "C ID"], digi, now + 6, 180),
+        PracticeStation(frequency, "BEACON", ["Y 0", "R 0", "C CQ via DIGI"], cq, now + 0.5, 45),
+        PracticeStation(frequency, "ECHO", ["R 0", "C ID", f"Y {MAX_CHANNELS}"], invitation, now + 2.5, 120),
+        PracticeStation(frequency, "DIGI", ["Y 0", "C ID"], digi, now + 6, 180),
     ]

@@ -1,4 +1,4 @@
-"""A list of callsigns that are the only ones let through, or the only ones kept out."""
+"""This module filters stations by callsign, for the commands M, R, @N and #C."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,13 @@ from packetgui.ax25.address import Callsign
 
 @dataclass(frozen=True, slots=True)
 class CallList:
+    """A CallList is an allow list if `only_these` is set, and else a block list. An empty one admits all."""
+
     calls: tuple[Callsign, ...] = ()
     only_these: bool = False
 
     def admits(self, *stations: Callsign) -> bool:
-        """The SSID does not count."""
+        """Return whether these stations pass. They count as listed if any one is, whatever its SSID."""
         listed = any(call.base == station.base for call in self.calls for station in stations)
         return not self.calls or listed == self.only_these
 

@@ -1,4 +1,4 @@
-"""One channel of a TNC: its link, and what waits for the host to read it."""
+"""This module holds one channel of the TNC: its link, and what waits for the host to read it."""
 
 from collections import deque
 from dataclasses import dataclass, field, replace
@@ -12,8 +12,8 @@ from packetgui.ax25.settings import LinkSettings
 from packetgui.hostmode.status import ChannelStatus, LinkStatus, LinkStatusKind, state_number
 
 BUSY_ABOVE = 1000
-"""Unread frames at which the peer is told to wait. It may go on when half of them are read."""
-_ENDINGS = {
+"""With this many unread frames the peer is sent RNR. It may go on when half of them are read."""
+_STATUS_BY_CAUSE = {
     Cause.CLOSED: LinkStatusKind.DISCONNECTED,
     Cause.REFUSED: LinkStatusKind.BUSY,
     Cause.FAILED: LinkStatusKind.FAILURE,
@@ -24,19 +24,26 @@ LinkEvent = Connected | Reset | FrameRejected | Ended
 
 @dataclass(slots=True)
 class LeftOver:
+    """A LeftOver counts the frames that a link had not delivered when it ended."""
+
     unsent: int
     unconfirmed: int
 
 
 @dataclass(frozen=True, slots=True)
 class StatusItem:
+    """A StatusItem is a link status message in a channel's queue. `ended` is set if the link is over."""
+
     status: LinkStatus
     when: datetime
     ended: LeftOver | None = None
 
     @property
     def is_reset(self) -> bool:
-        """Data may be doubled. Where a protocol cannot say so, the link must end."""
+        """Return whether the link was reset.
+
+        That may duplicate data, so a frontend whose protocol cannot report it must end the link.
+        """
         return self.status.what in (LinkStatusKind.RESET_BY_PEER, LinkStatusKind.RESET_BY_US)
 
     @classmethod
@@ -45,46 +52,45 @@ class StatusItem:
             case Connected():
                 return cls(LinkStatus(LinkStatusKind.CONNECTED, route), when)
             case Reset(by_peer):
-                return cls(
-                    LinkStatus(
-                        LinkStatusKind.RESET_BY_PEER if by_peer else LinkStatusKind.RESET_BY_US, route
-                    ),
-                    when,
-                )
+                what = LinkStatusKind.RESET_BY_PEER if by_peer else LinkStatusKind.RESET_BY_US
+                return cls(LinkStatus(what, route), when)
             case FrameRejected(by_peer, report):
                 what = LinkStatusKind.REJECT_BY_PEER if by_peer else LinkStatusKind.REJECT_BY_US
                 return cls(LinkStatus(what, route, report), when)
             case Ended(cause, unsent, unconfirmed):
-                return cls(LinkStatus(_ENDINGS[cause], route), when, LeftOver(unsent, unconfirmed))
+                return cls(LinkStatus(_STATUS_BY_CAUSE[cause], route), when, LeftOver(unsent, unconfirmed))
 
 
 @dataclass(slots=True, eq=False)
 class TncChannel:
+    """A TncChannel is one numbered channel of a client. Channel 0 is for unproto and has no link."""
+
     number: int
     call: Callsign | None
     settings: LinkSettings
     waiting: set[int]
-    """Shared with the seat: the numbers of the channels that have something unread."""
+    """This set is shared with the client. It numbers the channels that have something unread."""
     default_port: int = 1
     pid: int = PID_TEXT
     link: Link | None = None
     port: int = 1
     due: float | None = None
-    """When its port will look at the link's timers."""
+    """At this time the port checks the link's timers."""
     is_held: bool = False
     """A frame of the link waits at the port."""
     is_orphaned: bool = False
-    """Nobody will ever read it."""
+    """The program has left, so nobody will ever read the channel."""
     queued: int = 0
-    """Frames that count against the seat's buffers."""
+    """This many of the link's frames count against the client's buffers."""
     unread: deque[StatusItem | Payload] = field(default_factory=deque)
     unread_status: int = 0
     last_end: LeftOver | None = None
-    """How the link ended whose last status the host has read."""
+    """This is what was left of the latest link whose end the host has read."""
 
     def follow(self, template: "TncChannel") -> None:
-        """An idle channel has channel 0's callsign and parameters."""
-        self.call, self.settings = template.call, replace(template.settings)
+        """Copy the callsign and link settings of `template`. An idle channel has those of channel 0."""
+        self.call = template.call
+        self.settings = replace(template.settings)
 
     @property
     def route(self) -> Route:
@@ -98,23 +104,23 @@ class TncChannel:
 
     @property
     def unread_end(self) -> LeftOver | None:
-        statuses = (
-            (item for item in self.unread if isinstance(item, StatusItem)) if self.unread_status else ()
-        )
-        return next((item.ended for item in statuses if item.ended), None)
+        """Return what was left of a link whose end the host has not read yet, or None."""
+        if not self.unread_status:
+            return None
+        return next((item.ended for item in self.unread if isinstance(item, StatusItem) and item.ended), None)
 
     def put(self, item: StatusItem | Payload) -> None:
         if isinstance(item, StatusItem):
-            # A peer can cause the others without end, while nobody reads them.
-            if self.unread_status >= BUSY_ABOVE and not (
-                item.ended or item.status.what is LinkStatusKind.CONNECTED
-            ):
+            # A peer can cause endless resets and FRMRs while nobody reads them.
+            is_essential = item.ended or item.status.what is LinkStatusKind.CONNECTED
+            if self.unread_status >= BUSY_ABOVE and not is_essential:
                 return
             self.unread_status += 1
         self.unread.append(item)
         self.waiting.add(self.number)
 
     def take(self, data: bool = True, status: bool = True) -> StatusItem | Payload | None:
+        """Remove and return the oldest unread item of the wanted kinds, or None."""
         for index, item in enumerate(self.unread):
             if data if isinstance(item, Payload) else status:
                 del self.unread[index]
@@ -127,6 +133,7 @@ class TncChannel:
         return None
 
     def counts(self) -> ChannelStatus:
+        """Return the figures that the L command shows."""
         unread = self.unread_status, len(self.unread) - self.unread_status
         if not (link := self.link):
             return ChannelStatus(*unread)

@@ -1,18 +1,18 @@
-"""What is done when a program that shared the TNC has left."""
+"""This module cleans up after a shared client's program has disconnected."""
 
 from packetgui.tnc.client import Client, Mode
 from packetgui.tnc.engine import Tnc
 
 
 def dismiss(tnc: Tnc, client: Client) -> int:
-    """End a guest's hold on the radio. Return how many of its waiting frames were dropped.
+    """Drop a departed client's KISS parameters and most of its queue. Return how many frames were dropped.
 
     A script may write a few frames and leave at once, so one short transmission of them is still sent.
     """
     client.has_host = False
     if not any(other.mode is Mode.KISS and other.has_host for other in tnc.clients):
         for port in tnc.radio_ports:
-            if port.guest_access:
-                port.guest_access = {}
+            if port.kiss_access:
+                port.kiss_access = {}
                 port.access_changed()
     return sum(port.shorten_queue(client) for port in tnc.radio_ports)

@@ -1,4 +1,4 @@
-"""One host's clock (the K command): the computer's, and how far the host has moved it."""
+"""This module holds the clock that the K command sets and shows."""
 
 import sys
 from dataclasses import dataclass
@@ -9,18 +9,26 @@ from packetgui.hostmode.stamp import AMERICAN, FIRST_YEAR, TIME
 
 @dataclass(slots=True)
 class Clock:
+    """A Clock is one client's offset from the computer's clock, and its date format."""
+
     is_set: bool
     offset: timedelta = timedelta()
     date_style: str = AMERICAN
-    odd_date: str = ""
-    """TheFirmware shows back any date, and `00/00/00` until it gets one."""
+    literal_date: str = ""
+    """If set, this is shown as the date.
+
+    TheFirmware shows back even an impossible date, and `00/00/00` until it gets one.
+    """
 
     def show(self, when: datetime) -> str:
         time = f"{when:{TIME}}" if self.is_set else "00:00:00"
-        return f"{self.odd_date or f'{when:{self.date_style}}'} {time}"
+        return f"{self.literal_date or f'{when:{self.date_style}}'} {time}"
 
     def set(self, word: str, style: str, now: datetime) -> bool:
-        """False if there is no such time or date. `now` is what this clock shows."""
+        """Set the time or date from `word`, in the strptime format `style`.
+
+        Return False if it is not valid. `now` is what this clock shows at present.
+        """
         try:
             given = datetime.strptime(word, style)
         except ValueError:
@@ -32,5 +40,6 @@ class Clock:
         if style == TIME:
             self.is_set = True
         else:
-            self.date_style, self.odd_date = style, ""
+            self.date_style = style
+            self.literal_date = ""
         return True

@@ -1,37 +1,41 @@
-"""The firmwares that the TNC can be. The engine and the commands are the same; these tables are not."""
+"""This module describes the firmwares that the TNC can emulate.
+
+The command line's parser imports it at every start, so it must not import the engine or the link code.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from packetgui import __version__
-from packetgui.ax25.link import Link
 from packetgui.ax25.settings import LinkSettings
-from packetgui.ax25.tf27_link import Tf27Link
 from packetgui.ports.radio import CsmaParams
+
+DEFAULT_CHANNELS = 10
+MAX_CHANNELS = 200
 
 
 @dataclass(frozen=True, slots=True)
 class Emulation:
+    """An Emulation holds the defaults and limits of one firmware. All share the engine and the commands."""
+
     name: str
     version: str
     time_unit: float
+    """Commands give times in this unit, which is in seconds."""
     link: LinkSettings
     access: CsmaParams
     monitor: str
     flow: int
     caller_limit: int
     limits: Mapping[str, tuple[int, int]] = field(default_factory=dict)
-    """Where a command's range is not that of the command table."""
-    lacks: tuple[str, ...] = ()
-    """How the commands begin that it refuses."""
+    """These ranges replace those of the command table."""
+    refused_prefixes: tuple[str, ...] = ()
+    """A command that begins with one of these does not exist in this firmware."""
     is_classic: bool = False
-    """It reads values, keeps its clock and runs 2.0 links as TheFirmware 2.7b does."""
+    """It parses values, keeps its clock and runs AX.25 2.0 links as TheFirmware 2.7b does."""
 
     def has(self, command: str) -> bool:
-        return not command.startswith(self.lacks)
-
-    def link_type(self, version_2_2: bool) -> type[Link]:
-        return Tf27Link if self.is_classic and not version_2_2 else Link
+        return not command.startswith(self.refused_prefixes)
 
 
 TURBO = Emulation(
@@ -66,7 +70,7 @@ TF27 = Emulation(
         "@TA": (0, 255),
     },
     # A host takes any answer to #ver for a TNC3, and then counts in milliseconds.
-    lacks=("#", "1", "2", "QUIT", "@P"),
+    refused_prefixes=("#", "1", "2", "QUIT", "@P"),
     is_classic=True,
 )
 FIRMWARES = {each.name: each for each in (TURBO, TF27)}

@@ -1,4 +1,4 @@
-"""The TNC as one line shows it. The seat's mode says which language that line speaks."""
+"""This module joins one program's byte stream to the TNC, in whichever protocol that program speaks."""
 
 from collections.abc import Callable, Mapping
 
@@ -12,10 +12,12 @@ from packetgui.tnc.frontends.kiss import KissProtocol
 from packetgui.tnc.frontends.slip import SlipProtocol
 from packetgui.tnc.frontends.terminal import TerminalProtocol
 
-_PIECE = 4096
+_FLUSH_SIZE = 4096
 
 
 class Frontend:
+    """A Frontend serves one client connection, and switches protocol when the client's mode changes."""
+
     guises: Mapping[Mode, type[LineProtocol]] = {
         Mode.TERMINAL: TerminalProtocol,
         Mode.HOST: HostmodeProtocol,
@@ -34,58 +36,76 @@ class Frontend:
         has_room: Callable[[], bool] = lambda: True,
         only: Mode | None = None,
     ) -> None:
-        """The line begins in terminal mode, unless it speaks `only` one language."""
-        self._tnc, self._client, self._write, self._has_room, self._only = tnc, client, write, has_room, only
+        """Begin in terminal mode, or stay in the mode `only` if that is given.
+
+        `write` sends bytes to the program, and `has_room` tells whether its stream can take more.
+        """
+        self._tnc = tnc
+        self._client = client
+        self._write = write
+        self._has_room = has_room
+        self._only = only
         self._output = bytearray()
-        client.mode, client.selected, client.is_taken = only or Mode.TERMINAL, 0, True
-        self._guise = self._new_guise()
+        client.mode = only or Mode.TERMINAL
+        client.selected = 0
+        client.is_in_use = True
+        self._protocol = self._new_protocol()
         tnc.observers.append(self._push)
-        tnc.alarms.append(self._deadline)
+        tnc.observer_deadlines.append(self._deadline)
 
     def close(self) -> None:
-        tnc, client = self._tnc, self._client
+        tnc = self._tnc
+        client = self._client
         tnc.observers.remove(self._push)
-        tnc.alarms.remove(self._deadline)
-        self._stop_guise()
-        client.mode, client.is_taken, client.has_host = self._only or Mode.TERMINAL, False, False
+        tnc.observer_deadlines.remove(self._deadline)
+        self._stop_protocol()
+        client.mode = self._only or Mode.TERMINAL
+        client.is_in_use = False
+        client.has_host = False
 
     @property
     def wants_input(self) -> bool:
-        return self._guise.wants_input
+        """Return False while the caller should hold back further input."""
+        return self._protocol.wants_input
 
     def feed(self, data: bytes, now: float) -> None:
-        self._tnc.now, client, waiting = now, self._client, bytearray(data)
-        self._guise.push()  # What was due by now comes before the new bytes.
-        while waiting:
-            client.has_host = client.has_had_host = True
-            self._guise.take(waiting)
+        """Act on bytes from the program, and write the answers."""
+        self._tnc.now = now
+        client = self._client
+        unread = bytearray(data)
+        self._protocol.push()  # What was due by now comes before the new bytes.
+        while unread:
+            client.has_host = True
+            client.has_had_host = True
+            self._protocol.take(unread)
             client.mode = self._only or client.mode
-            if type(self._guise) is not self.guises[client.mode] or client.has_restarted:
-                self._stop_guise()
-                self._guise = self._new_guise()
+            if type(self._protocol) is not self.guises[client.mode] or client.has_restarted:
+                self._stop_protocol()
+                self._protocol = self._new_protocol()
         self._tnc.settle()
 
-    def _stop_guise(self) -> None:
-        self._guise.stop()
+    def _stop_protocol(self) -> None:
+        self._protocol.stop()
         foreign = self._tnc.foreign_links.items()
         self._tnc.foreign_links = {key: user for key, user in foreign if user is not self._client}
 
-    def _new_guise(self) -> LineProtocol:
+    def _new_protocol(self) -> LineProtocol:
         return self.guises[self._client.mode](self._tnc, self._client, self._collect, self._has_room)
 
     def _collect(self, data: bytes) -> None:
         self._output += data
-        if len(self._output) >= _PIECE:
+        if len(self._output) >= _FLUSH_SIZE:
             self._flush()
 
     def _deadline(self) -> float | None:
-        return self._guise.deadline
+        return self._protocol.deadline
 
     def _push(self) -> None:
-        self._guise.push()
+        self._protocol.push()
         self._flush()
 
     def _flush(self) -> None:
         if self._output:
-            output, self._output = bytes(self._output), bytearray()
+            output = bytes(self._output)
+            self._output.clear()
             self._write(output)

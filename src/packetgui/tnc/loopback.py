@@ -1,4 +1,4 @@
-"""Port 0: it leads back into the TNC, to the personal mailbox, and takes no airtime."""
+"""This module provides port 0, which leads back into the TNC and so to the personal mailbox (PMS)."""
 
 from collections import deque
 
@@ -8,6 +8,8 @@ LOCAL_PORT = 0
 
 
 class Loopback(Radio):
+    """A Loopback is a radio that hears its own frames, without any airtime."""
+
     def __init__(self) -> None:
         super().__init__()
         self.frames: deque[bytes] = deque()

@@ -1,4 +1,4 @@
-"""What a TNC keeps in its battery-backed RAM: the settings, the heard list, and who speaks AX.25 2.2.
+"""This module saves what a hardware TNC keeps in NVRAM: settings, the heard list, and who speaks AX.25 2.2.
 
 A setting is kept as the command that restores it, together with the default that it replaced. If the
 operator has since changed that default, with `--call` say, the new one holds.
@@ -23,10 +23,12 @@ from packetgui.tnc.engine import Tnc
 from packetgui.tnc.heard import HeardStation
 
 VERSION = 1
-_SETTLING, _HEARD_INTERVAL = 0.2, 300.0
+_WRITE_DELAY = 0.2
+_HEARD_INTERVAL = 300.0
 _SHARED = "ports"
+"""The settings that all clients share are stored under this name."""
 Change = tuple[int, str, str, str]
-"""Channel, command, default, value."""
+"""A Change holds the channel, the command, the default that was replaced, and the new value."""
 
 
 def _still_applies(client: Client, defaults: dict[str, str], change: Change) -> bool:
@@ -39,50 +41,59 @@ def _still_applies(client: Client, defaults: dict[str, str], change: Change) -> 
 
 
 class Nvram:
+    """An Nvram restores a TNC's settings from a JSON file and writes them back as they change.
+
+    A file that it cannot use is reported and never overwritten.
+    """
+
     def __init__(self, tnc: Tnc, path: Path, report: Callable[[str], None]) -> None:
-        self._tnc, self._path, self._report = tnc, path, report
+        self._tnc = tnc
+        self._path = path
+        self._report = report
         self._changes: dict[str, list[Change]] = {}
-        self._seats: dict[str, tuple[Client, dict[str, str]]] = {}
+        self._clients: dict[str, tuple[Client, dict[str, str]]] = {}
         self._is_usable = True
         self._is_dirty = asyncio.Event()
         try:
             self._load()
         except (PacketError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-            self._is_usable, self._changes = False, {}
+            self._is_usable = False
+            self._changes = {}
             cause = str(error) if isinstance(error, PacketError) else tr("{path} is damaged.", path=path)
             report(tr("{cause} The TNC starts with its defaults, and leaves that file alone.", cause=cause))
-        self._written, self._has_failed = self._text(), False
+        self._written = self._serialize()
+        self._has_failed = False
         tnc.on_setting = self._is_dirty.set
 
     def keep(self, name: str, client: Client) -> None:
-        """Give a new seat the settings of the one that had this name, and keep them from now on."""
-        for key in (name,) if self._seats else (name, _SHARED):
+        """Give a new client the settings stored under this name, and save its changes from now on."""
+        for key in (name,) if self._clients else (name, _SHARED):
             defaults = self._values(key, client, 0)
-            self._seats[key] = client, defaults
+            self._clients[key] = client, defaults
             for number, command, default, value in self._changes.get(key, ()):
                 if _still_applies(client, defaults, (number, command, default, value)):
+                    text = f"{command} {value}"
                     try:
-                        run(self._tnc, client, client.channels[number], f"{command} {value}")
+                        run(self._tnc, client, client.channels[number], text)
                     except (Refusal, UnicodeError) as refusal:
-                        text = f"{command} {value}"
                         self._report(
                             tr("The TNC refused “{command}”: {answer}", command=text, answer=refusal)
                         )
 
     async def run(self) -> None:
-        """Until cancelled."""
+        """Write the file after each change and every few minutes, until cancelled, and then once more."""
         try:
             while True:
                 try:
                     async with asyncio.timeout(_HEARD_INTERVAL):
                         await self._is_dirty.wait()
-                    await asyncio.sleep(_SETTLING)
+                    await asyncio.sleep(_WRITE_DELAY)
                 except TimeoutError:
                     pass
                 self._is_dirty.clear()
-                await asyncio.to_thread(self._write, self._text())
+                await asyncio.to_thread(self._write, self._serialize())
         finally:
-            self._write(self._text())
+            self._write(self._serialize())
 
     def _values(self, key: str, client: Client, number: int) -> dict[str, str]:
         own = (Scope.CHANNEL,) if number else (Scope.CLIENT, Scope.CHANNEL)
@@ -100,12 +111,13 @@ class Nvram:
             changes += (
                 (channel.number, name, first[name], own[name]) for name in own if own[name] != first[name]
             )
-        # The callsign check would refuse what was set before it was switched on.
+        # @V goes last, or its callsign check would refuse what was set before it was switched on.
+        # #AP goes first, since it unpins the values that were set by hand.
         return sorted(changes, key=lambda change: (change[1] == "@V", change[1] != "#AP"))
 
-    def _text(self) -> str:
+    def _serialize(self) -> str:
         heard = self._tnc.heard
-        self._changes |= {key: self._changes_of(key, *kept) for key, kept in self._seats.items()}
+        self._changes |= {key: self._changes_of(key, *kept) for key, kept in self._clients.items()}
         stations = [
             [
                 call.base,
@@ -117,7 +129,7 @@ class Nvram:
                 each.frames,
             ]
             for call, each in heard.stations.items()
-            if self._seats or self._changes
+            if self._clients or self._changes
         ]
         known = [[call.base, call.ssid] for call in heard.speak_2_2]
         return json.dumps(
@@ -133,7 +145,8 @@ class Nvram:
                     self._report(str(error))
                 self._has_failed = True
             else:
-                self._written, self._has_failed = text, False
+                self._written = text
+                self._has_failed = False
 
     def _load(self) -> None:
         text = read_text(self._path)
@@ -144,10 +157,11 @@ class Nvram:
             self._changes[key] = [
                 (abs(int(n)), str(name), str(old), str(new)) for n, name, old, new in changes
             ]
-        heard, moment = self._tnc.heard, datetime.fromisoformat
+        heard = self._tnc.heard
+        parse_time = datetime.fromisoformat
         heard.speak_2_2 = {Callsign(str(base), int(ssid)): None for base, ssid in stored.get("speak_2_2", ())}
         for base, ssid, when, port, size, first, (i, rr, rej, rnr) in stored.get("heard", ()):
             frames = int(i), int(rr), int(rej), int(rnr)
             heard.stations[Callsign(str(base), int(ssid))] = HeardStation(
-                moment(when), int(port), int(size), moment(first), frames
+                parse_time(when), int(port), int(size), parse_time(first), frames
             )

@@ -1,4 +1,4 @@
-"""Tells a packet program from whatever else connects to a shared port.
+"""This module tells a packet program from whatever else connects to a shared port.
 
 Any web page can make a browser send bytes of its choice to a port on this computer, and port scanners try
 every protocol on every port. Such bytes may hold a frame, so a connection is judged by how it opens. Nothing
@@ -14,7 +14,7 @@ from packetgui.wire.agwpe import MAX_PAYLOAD
 from packetgui.wire.kiss import FEND
 
 LONGEST_OPENING = 1024
-"""Only so many bytes are looked at. A KISS program must have begun its first frame by then."""
+"""Only this many bytes are looked at. A KISS program must have begun its first frame by then."""
 
 _OTHER_PROTOCOLS = re.compile(
     rb"[\r\n]*(?:"
@@ -31,7 +31,7 @@ _OTHER_PROTOCOLS = re.compile(
 _TNC_COMMANDS = re.compile(rb"[\0-\x20*]*(?:[A-Za-z@#][\x01-\x7f]*)?")
 _ENTERS_KISS = re.compile(rb"(?i)KISS|@K|JHOST|RESTART|RESET|\bTNC? ?\d")
 _KEYS_OR_PARAMETER = re.compile(rb"[\0\x01\x03\b\n\r\x11-\x13\x15\x18\x1b *]*|[\x01-\x06][\0-\x20]")
-"""Filler and the control keys of a TNC's terminal mode, or a KISS parameter without its first FEND."""
+"""This matches filler and terminal mode's control keys, or a KISS parameter without its first FEND."""
 _FRAME_WITHOUT_FEND = re.compile(rb"\0[\x40-\xb4]{1,6}\Z|\0[\x40-\xb4]{6}")
 
 _TERMINAL_OPENING = re.compile(
@@ -50,7 +50,7 @@ _AGWPE_LENGTH = slice(28, 32)
 
 
 def _opens_like_kiss(opening: bytes) -> bool:
-    """Before its first frame, a program may send the commands that put a hardware TNC into KISS."""
+    """Allow a KISS frame, and before it the commands that put a hardware TNC into KISS mode."""
     before, fend, _ = opening.partition(FEND)
     if _FRAME_WITHOUT_FEND.match(before):
         return True
@@ -68,7 +68,11 @@ def _opens_like_hostmode(opening: bytes) -> bool:
 
 
 def _opens_like_agwpe(opening: bytes) -> bool:
-    """Programs leave junk in reserved bytes, so that counts only beside a port that no TNC has."""
+    """Check the first header.
+
+    Programs leave junk in the reserved bytes, so those count only together with a port number that no TNC
+    has.
+    """
     if len(opening) >= 4 and opening[0] >= _AGWPE_PORTS and any(opening[1:4]):
         return False
     kind = opening[_AGWPE_KIND]
@@ -84,19 +88,19 @@ _PROTOCOLS: dict[str, tuple[str, Callable[[bytes], bool]]] = {
 
 
 class OpeningCheck:
-    """Watches the first bytes of one connection."""
+    """An OpeningCheck inspects the first bytes of one connection."""
 
     def __init__(self, protocol: str, address: str) -> None:
-        self._title, self._opens_well = _PROTOCOLS[protocol]
+        self._title, self._opens_as_expected = _PROTOCOLS[protocol]
         self._address = address
         self._opening = b""
 
     def inspect(self, data: bytes) -> None:
-        """Raise DeviceError if, with these bytes, the connection turns out to be a stranger's."""
+        """Raise DeviceError if these bytes show that the connection speaks another protocol."""
         if len(self._opening) >= LONGEST_OPENING:
             return
         self._opening += data[: LONGEST_OPENING - len(self._opening)]
-        if _OTHER_PROTOCOLS.match(self._opening) or not self._opens_well(self._opening):
+        if _OTHER_PROTOCOLS.match(self._opening) or not self._opens_as_expected(self._opening):
             raise DeviceError(
                 tr(
                     "A connection to {name} was dropped, since it did not open like {protocol}. It may have "

@@ -1,9 +1,8 @@
-"""Where a heard frame goes: to the digipeater, to its link, or to whoever answers its callsign."""
+"""This module decides where a heard frame goes: to the digipeater, to its link, or to the client it calls."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from operator import attrgetter
-from typing import TYPE_CHECKING
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind, Role, mark_repeated
@@ -12,34 +11,38 @@ from packetgui.ax25.xid import LONGEST_INFO, answer_without_link
 from packetgui.hostmode.status import LinkStatus, LinkStatusKind
 from packetgui.tnc.channel import StatusItem
 from packetgui.tnc.client import Client
+from packetgui.tnc.link_manager import LinkManager
 from packetgui.tnc.loopback import LOCAL_PORT
 
-if TYPE_CHECKING:
-    from packetgui.tnc.engine import Tnc
-
 SERVICE_SSID = 8
-_CROSS = 2
-_CALLS = (Kind.SABM, Kind.SABME)
+_CROSS_PORT = 2
+"""With this value of the R command, frames are digipeated on the other ports."""
+_CONNECT_REQUESTS = (Kind.SABM, Kind.SABME)
 
 
-def route(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
+def route(tnc: LinkManager, port: int, frame: Frame, data: bytes) -> None:
+    """Pass on a frame that was heard on this port. `data` is the same frame as it was received."""
     key = port, frame.destination, frame.source
     if frame.next_digipeater:
         _digipeat(tnc, port, frame, data)
     elif linked := tnc.links.get(key):
-        assert linked[1].link
-        if on_link := Frame.parse(data, linked[1].link.terms.modulo):
-            tnc.receive(linked[1], on_link)
-    elif key in tnc.foreign_links and frame.kind not in _CALLS:
+        _, channel = linked
+        assert channel.link
+        if decoded := Frame.parse(data, channel.link.terms.modulo):
+            tnc.receive(channel, decoded)
+    elif key in tnc.foreign_links and frame.kind not in _CONNECT_REQUESTS:
         if frame.kind in (Kind.DISC, Kind.DM):
             del tnc.foreign_links[key]
     elif frame.role is not Role.RESPONSE:
-        _without_link(tnc, port, frame)
+        _handle_without_link(tnc, port, frame)
 
 
-def _entitled(clients: Iterable[Client]) -> list[Client]:
-    """Of the seats with one callsign. One without a program must not do what a program has ruled out."""
-    stations = [client for client in clients if client.is_a_station]
+def _preferred(clients: Iterable[Client]) -> list[Client]:
+    """Return those of several clients with one callsign that may act for it.
+
+    Clients with a program come first, so that one without cannot do what a program has ruled out.
+    """
+    stations = [client for client in clients if client.is_station]
     rank = attrgetter("has_host", "has_had_host")
     return [client for client in stations if rank(client) == max(map(rank, stations))]
 
@@ -48,44 +51,47 @@ def _repeats(client: Client, source: Callsign) -> bool:
     return bool(client.digipeat) and client.digipeated.admits(source)
 
 
-def _digipeat(tnc: "Tnc", port: int, frame: Frame, data: bytes) -> None:
-    """A guest of the window repeats no more than the operator, and only while it is there."""
-    for client in _entitled(
-        client for client in tnc.clients if client.channels[0].call == frame.next_digipeater
-    ):
+def _digipeat(tnc: LinkManager, port: int, frame: Frame, data: bytes) -> None:
+    """Repeat the frame for the first client that may.
+
+    A shared client repeats only what the operator's settings allow too, and only while its program is
+    connected.
+    """
+    named = (client for client in tnc.clients if client.channels[0].call == frame.next_digipeater)
+    for client in _preferred(named):
         operator = client.master or client
         is_attended = client.has_host if client.master else client.has_had_host
         if is_attended and _repeats(client, frame.source) and _repeats(operator, frame.source):
-            if client.digipeat == operator.digipeat == _CROSS:
+            if client.digipeat == operator.digipeat == _CROSS_PORT:
                 ports = [each.number for each in tnc.radio_ports if each.number != port] or [port]
             else:
                 ports = [tnc.port_for(Route(frame.destination, frame.path[frame.repeated + 1 :]), port)]
-            if ports := [each for each in ports if tnc.may_transmit(client, each) and port != LOCAL_PORT]:
+            ports = [each for each in ports if tnc.may_transmit(client, each) and port != LOCAL_PORT]
+            if ports:
                 for each in ports:
                     tnc.transmit(client, each, mark_repeated(data, frame.repeated))
                 return
 
 
-def _answering(tnc: "Tnc", port: int, called: Callsign, is_call: bool) -> list[Client]:
-    """The most entitled first."""
+def _addressed_clients(tnc: LinkManager, port: int, called: Callsign, is_call: bool) -> list[Client]:
+    """Return the clients that answer to `called`, in the order in which they are offered the call."""
     hosts = [client for client in tnc.clients if port != LOCAL_PORT and not client.owner]
-    # Beside the window, the operator would not see the links of a guest that has left.
+    # The operator would not see the links of a shared client whose program has left.
     hosts = [client for client in hosts if client.has_host or not client.master]
     clients = [client for client in hosts if called in client.registered]
-    clients += _entitled(client for client in hosts if any(each.call == called for each in client.channels))
+    clients += _preferred(client for client in hosts if any(each.call == called for each in client.channels))
     # Under other SSIDs the operator may have other stations, whose links a DM would end.
     if is_call or called.ssid == SERVICE_SSID:
         clients += (client for client in tnc.clients if client.serves(called))
     return clients
 
 
-def _without_link(tnc: "Tnc", port: int, frame: Frame) -> None:
-    is_call = frame.kind in _CALLS
+def _handle_without_link(tnc: LinkManager, port: int, frame: Frame) -> None:
+    is_call = frame.kind in _CONNECT_REQUESTS
     # LinBPQ's NC command opens with XID, and calls only once that is answered.
-    clients = _answering(tnc, port, frame.destination, is_call or frame.kind is Kind.XID)
-    clients = [
-        client for client in clients if not is_call or (client.owner or client).hears_call_of(frame.source)
-    ]
+    clients = _addressed_clients(tnc, port, frame.destination, is_call or frame.kind is Kind.XID)
+    if is_call:
+        clients = [client for client in clients if (client.owner or client).accepts_caller(frame.source)]
     if not clients:
         return
     if (
@@ -95,24 +101,31 @@ def _without_link(tnc: "Tnc", port: int, frame: Frame) -> None:
     ):
         return
     host = clients[0].owner or clients[0]
-    if frame.kind is Kind.SABM and host.is_a_station and not host.channels[0].is_full:
+    if frame.kind is Kind.SABM and host.is_station and not host.channels[0].is_full:
         refused = LinkStatus(LinkStatusKind.REFUSED_CALLER, Route(frame.source, frame.path[::-1], port))
         host.deliver(host.channels[0], StatusItem(refused, tnc.clock(host)))
     if tnc.firmware.is_classic and frame.kind in (Kind.XID, Kind.TEST):
         return
-    if answer := _answer(frame, knows_2_2=_takes_2_2(host)):
+    if answer := _answer(frame, knows_2_2=_accepts_2_2(host)):
         tnc.transmit(clients[0], port, answer.encode())
 
 
-def _takes_2_2(client: Client) -> bool:
+def _accepts_2_2(client: Client) -> bool:
     return (client.owner or client.master or client).channels[0].settings.version != ONLY_2_0
 
 
 def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
-    """The DM for a SABME or an XID makes a 2.2 station fall back at once."""
+    """Return the response to a frame that no link takes, or None.
+
+    The DM for a SABME or an XID makes an AX.25 2.2 station fall back at once.
+    """
     dm = Frame(frame.source, frame.destination, Kind.DM, Role.RESPONSE, frame.path[::-1], poll=frame.poll)
     if frame.role is Role.VERSION_1:
-        return replace(dm, role=Role.VERSION_1, poll=False) if frame.kind in (*_CALLS, Kind.DISC) else None
+        return (
+            replace(dm, role=Role.VERSION_1, poll=False)
+            if frame.kind in (*_CONNECT_REQUESTS, Kind.DISC)
+            else None
+        )
     match frame.kind:
         case Kind.XID if knows_2_2:
             return replace(dm, kind=Kind.XID, info=answer_without_link(frame.info).encode())
@@ -122,10 +135,11 @@ def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
             return None
         case Kind.DISC if not frame.poll:
             return replace(dm, kind=Kind.UA)
-    return dm if frame.poll or frame.kind in _CALLS else None
+    return dm if frame.poll or frame.kind in _CONNECT_REQUESTS else None
 
 
-def _accept(tnc: "Tnc", client: Client, port: int, call: Frame) -> bool:
+def _accept(tnc: LinkManager, client: Client, port: int, call: Frame) -> bool:
+    """Open a link for an incoming call. Return False if the client cannot take it."""
     is_2_2 = call.kind is Kind.SABME
     channel = client.channel_for_caller(call.destination)
     if not (channel and tnc.may_transmit(client, port)) or (is_2_2 and channel.settings.version == ONLY_2_0):

@@ -1,4 +1,4 @@
-"""Serves the TNC to other programs: hostmode, KISS and AGWPE."""
+"""This module serves the TNC to other programs, in hostmode, KISS or AGWPE."""
 
 import asyncio
 from collections.abc import Callable
@@ -17,13 +17,13 @@ from packetgui.tnc.opening_check import OpeningCheck
 from packetgui.tnc.runner import Runner
 
 MAX_HOSTS = 8
-"""On one address."""
-_GUESTS = {"kiss": (Mode.KISS, 0), "agwpe": (Mode.AGWPE, agwpe.CHANNELS)}
-"""Their mode and their channels. Unlike a hostmode seat, theirs goes when they do."""
+"""This many programs may be connected to one address."""
+_TRANSIENT_CLIENTS = {"kiss": (Mode.KISS, 0), "agwpe": (Mode.AGWPE, agwpe.CHANNELS)}
+"""These protocols get a client, with this mode and channel count, for as long as they are connected."""
 
 
 class Server:
-    """One address."""
+    """A Server listens on one TCP address or pty, and gives each program that connects a client."""
 
     def __init__(
         self,
@@ -31,41 +31,46 @@ class Server:
         url: DeviceUrl,
         add_client: Callable[[int], Client],
         report: Callable[[str], None],
-        master: Client | None = None,
+        tx_gate: Client | None = None,
     ) -> None:
-        """`add_client` makes the seat of the n-th hostmode program. The policy of `master` holds for all."""
-        self._runner, self._url, self._add_client, self._report = runner, url, add_client, report
-        self._master = master
-        # Seats outlive their hosts, so one that comes back finds its links and what was stored for it.
-        self._seats = [] if url.protocol in _GUESTS else [add_client(0)]
-        self._serves_guests = url.protocol in _GUESTS or master is not None
+        """Prepare to listen on `url`.
+
+        `add_client(n)` makes the client of the n-th hostmode program. The transmit switch and settings of
+        `tx_gate` hold for all clients of this server.
+        """
+        self._runner = runner
+        self._url = url
+        self._add_client = add_client
+        self._report = report
+        self._tx_gate = tx_gate
+        # A hostmode client outlives its program, which finds its links and unread data when it comes back.
+        self._clients = [] if url.protocol in _TRANSIENT_CLIENTS else [add_client(0)]
+        self._is_shared = url.protocol in _TRANSIENT_CLIENTS or tx_gate is not None
         self._tasks = asyncio.TaskGroup()
 
     async def run(self) -> None:
-        """Until cancelled."""
+        """Accept programs until cancelled."""
         async with self._tasks:
             if self._url.line is LineKind.PTY:
-                self._admit(PtyStream(self._url.address))
-                await self._announce()
-            with closing(await listen_tcp(self._url, self._admit)):
-                await self._announce()
+                self._accept(PtyStream(self._url.address))
+                await self._announce_and_wait()
+            with closing(await listen_tcp(self._url, self._accept)):
+                await self._announce_and_wait()
 
-    async def _announce(self) -> None:
+    async def _announce_and_wait(self) -> None:
         self._report(tr("Listening on {url}", url=self._url))
         await asyncio.Future()
 
-    def _admit(self, stream: Stream) -> None:
-        mode, channels = _GUESTS.get(self._url.protocol, (None, 0))
-        if all(client.is_taken for client in self._seats) and len(self._seats) < MAX_HOSTS:
-            add = (
-                partial(self._runner.tnc.add_client, channels)
-                if mode
-                else partial(self._add_client, len(self._seats))
-            )
-            self._seats.append(add())
-        if client := next((client for client in self._seats if not client.is_taken), None):
-            client.is_taken, client.master, client.mode = True, self._master, mode or Mode.TERMINAL
-            if isinstance(stream, PtyStream) and self._serves_guests:
+    def _accept(self, stream: Stream) -> None:
+        mode, channels = _TRANSIENT_CLIENTS.get(self._url.protocol, (None, 0))
+        if all(client.is_in_use for client in self._clients) and len(self._clients) < MAX_HOSTS:
+            new = self._runner.tnc.add_client(channels) if mode else self._add_client(len(self._clients))
+            self._clients.append(new)
+        if client := next((client for client in self._clients if not client.is_in_use), None):
+            client.is_in_use = True
+            client.master = self._tx_gate
+            client.mode = mode or Mode.TERMINAL
+            if isinstance(stream, PtyStream) and self._is_shared:
                 stream.on_hang_up = partial(self._dismiss, client)
             self._tasks.create_task(self._serve(stream, client, mode))
         else:
@@ -78,10 +83,10 @@ class Server:
             await self._runner.serve(stream, client, mode, check)
         except DeviceError as error:
             self._report(str(error))
-        if self._serves_guests:
+        if self._is_shared:
             self._dismiss(client)
         if mode:
-            self._seats.remove(client)
+            self._clients.remove(client)
             self._runner.tnc.clients.remove(client)
 
     def _dismiss(self, client: Client) -> None:

@@ -1,4 +1,4 @@
-"""The TNC in a thread of its own, behind a pipe."""
+"""This module runs the TNC in a thread of its own, behind a pipe."""
 
 import asyncio
 import logging
@@ -11,7 +11,7 @@ from packetgui.i18n import tr
 from packetgui.ports.streams.base import PipeEnd, Stream, call_from_thread
 from packetgui.ports.streams.releasing import note_release, released
 from packetgui.tnc.client import Client
-from packetgui.tnc.runner import LAST_FRAMES, Runner
+from packetgui.tnc.runner import SHUTDOWN_TIMEOUT, Runner
 
 _log = logging.getLogger(__name__)
 
@@ -21,11 +21,14 @@ class _WorkerLine(PipeEnd):
 
     def close(self) -> None:
         super().close()
-        note_release(self.name, self.thread, LAST_FRAMES + 2.0)
+        note_release(self.name, self.thread, SHUTDOWN_TIMEOUT + 2.0)
 
 
 async def start_worker(build: Callable[[], tuple[Runner, Client]]) -> Stream:
-    """The line to a new TNC, which runs until that line is closed. `build` is called in its thread."""
+    """Start a TNC and return the hostmode stream to it.
+
+    It runs until that stream is closed. `build` is called in the new thread.
+    """
     await released()  # The last TNC may still hold the same devices and addresses.
     loop = asyncio.get_running_loop()
     name = tr("the bundled TNC")

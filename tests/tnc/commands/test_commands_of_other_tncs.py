@@ -13,9 +13,9 @@ from tests.support.lines import Lines
 @pytest.mark.parametrize("firmware", FIRMWARES)
 @pytest.mark.parametrize("name", ["@C", "@T4"])
 def test_the_settings_of_tfpcx_are_taken_and_shown(firmware, name):
-    desk = TncHarness(firmware=FIRMWARES[firmware])
-    assert desk.ask(f"{name} 25") is None
-    assert desk.ask(name) == "25"
+    harness = TncHarness(firmware=FIRMWARES[firmware])
+    assert harness.ask(f"{name} 25") is None
+    assert harness.ask(name) == "25"
 
 
 @pytest.mark.parametrize("firmware", FIRMWARES)
@@ -28,13 +28,13 @@ def test_asking_for_the_protocol_does_not_leave_hostmode(firmware):
 
 def test_it_is_smack_once_the_tnc_has_spoken_it(loop, monkeypatch, tmp_path):
     lines = Lines(loop, monkeypatch, tmp_path, "kiss:///dev/example?checksum=smack")
-    desk = TncHarness()
-    desk.tnc.ports[1].radio = lines.radios[1]
-    assert desk.ask("@K ?") == "KISS"
+    harness = TncHarness()
+    harness.tnc.ports[1].radio = lines.radios[1]
+    assert harness.ask("@K ?") == "KISS"
     lines.receive(
         Codec(Checksum.SMACK_PROBE).encode(KissPacket(KissCommand.DATA, ui("DL2BBB", b"hi").encode()))
     )
-    assert desk.ask("@K ?") == "SMACK"
+    assert harness.ask("@K ?") == "SMACK"
 
 
 @pytest.mark.parametrize("window", [1, 2])

@@ -1,4 +1,7 @@
-"""The TNC's commands: one table, and what its rows do. Their texts are protocol, and never translated."""
+"""This package holds the TNC's commands: one table, and the handlers that its rows name.
+
+Their texts are part of the protocol, and are never translated.
+"""
 
 from packetgui.tnc.commands.dispatch import answer
 

@@ -1,4 +1,4 @@
-"""A command as the table describes it, and as a host has given it."""
+"""This module defines a row of the command table, and one use of a command with its argument parsers."""
 
 import re
 from collections.abc import Callable
@@ -17,41 +17,43 @@ from packetgui.tnc.port import Port
 
 NOT_CONNECTED = "CHANNEL NOT CONNECTED"
 _PLAUSIBLE_CALL = re.compile(r"(?=.{4,6}$)(?:[A-Z]*[0-9][A-Z]*[0-9]|[A-Z]+[0-9])[A-Z]+")
-_MOST_LISTED = 8
+_MAX_LISTED = 8
 
 
 class Refusal(Exception):
-    """The text goes to the host under code 2."""
+    """A Refusal rejects a request. Its text goes to the host under code 2."""
 
 
 class Scope(Enum):
-    """Whose setting it is. All but NONE outlast a restart."""
+    """A Scope says what a setting belongs to. Settings of every scope but NONE are saved in NVRAM."""
 
     NONE = ""
     CLIENT = "host"
     TNC = "TNC"
     PORT = "port"
     CHANNEL = "channel"
-    """Set on channel 0, it also reaches every idle channel."""
+    """When such a setting is made on channel 0, it also reaches every idle channel."""
 
 
 Answer = Reply | str | None
-"""A whole reply, a text for code 1, or None for code 0. CR parts the lines of a long text."""
+"""A handler returns a whole reply, a text for code 1, or None for code 0. CR separates a text's lines."""
 Handler = Callable[["Invocation"], Answer]
 
 
 @dataclass(frozen=True, slots=True)
 class Command:
+    """A Command is one row of the command table: a name, its handler and its help text."""
+
     name: str
     run: Handler
     does: str
     scope: Scope = Scope.NONE
     limits: tuple[int, int] | None = None
-    """Of its number. It is in the firmware's unit if it is a time."""
-    takes: str = ""
-    """Its other values, for the reference."""
-    kept: Callable[["Invocation"], str] | None = None
-    """The value that restores it, where that is not what the query shows."""
+    """This is the range of its numeric argument. A time is in the firmware's unit."""
+    syntax: str = ""
+    """This describes its other arguments, for #HELP and the manual."""
+    stored_value: Callable[["Invocation"], str] | None = None
+    """This returns the argument that restores the setting, where a query shows something else."""
 
     def limits_in(self, firmware: Emulation) -> tuple[int, int] | None:
         return firmware.limits.get(self.name, self.limits)
@@ -59,7 +61,10 @@ class Command:
 
 @dataclass(frozen=True, slots=True)
 class Invocation:
-    """One command, and where it was given."""
+    """An Invocation is one command with its argument, and the client and channel on which it was given.
+
+    The methods that parse an argument raise Refusal if it is not valid.
+    """
 
     tnc: Tnc
     client: Client
@@ -78,6 +83,7 @@ class Invocation:
 
     @property
     def port(self) -> Port:
+        """Return the port that the command names, or else the channel's."""
         channel = self.channel
         usual = channel.port if channel.link else channel.default_port
         return self.checked_port(usual if self.named_port is None else self.named_port)
@@ -88,10 +94,11 @@ class Invocation:
         return self.tnc.ports[number]
 
     def number(self, text: str | None = None, limits: tuple[int, int] | None = None) -> int:
+        """Parse `text` as a number within `limits`. The defaults are the argument and the command's range."""
         text = self.argument if text is None else text
         low, high = limits or self.command.limits_in(self.tnc.firmware) or (0, 0)
         if self.is_classic:
-            # It reads the leading digits into 16 bits, and none as zero. Old programs rely on both.
+            # TheFirmware reads the leading digits into 16 bits, and none as zero. Old programs rely on both.
             text = str(int(re.split("[^0-9]", text)[0] or 0) % 65536)
         if not (re.fullmatch("[0-9]{1,9}", text) and low <= int(text) <= high):
             raise Refusal(f"INVALID VALUE: {show_controls(text)}")
@@ -122,9 +129,9 @@ class Invocation:
         return route
 
     def call_list(self, text: str) -> CallList:
-        """`+` or `-`, then callsigns."""
+        """Parse `+` or `-`, followed by callsigns."""
         names = text[1:].replace(",", " ").split()
-        if text[:1] not in ("+", "-") or len(names) > _MOST_LISTED:
+        if text[:1] not in ("+", "-") or len(names) > _MAX_LISTED:
             raise Refusal("INVALID PARAMETER")
         return CallList(tuple(map(self.callsign, names)), only_these=text[0] == "+")
 
@@ -136,4 +143,5 @@ class Invocation:
 
 
 def has_port_prefixes(tnc: Tnc) -> bool:
+    """Return whether `2:` before a command or callsign names a port."""
     return not tnc.firmware.is_classic or len(tnc.radio_ports) > 1

@@ -1,4 +1,4 @@
-"""Commands about a channel and its link."""
+"""This module handles the commands about a channel and its link."""
 
 from dataclasses import replace
 
@@ -10,34 +10,38 @@ from packetgui.tnc.commands.invocation import NOT_CONNECTED, Answer, Invocation,
 from packetgui.tnc.routing import SERVICE_SSID
 
 
-def connect(order: Invocation) -> Answer:
-    tnc, channel = order.tnc, order.channel
-    if not order.argument:
+def connect(invocation: Invocation) -> Answer:
+    tnc = invocation.tnc
+    channel = invocation.channel
+    if not invocation.argument:
         if channel.number == 0:
-            return str(order.client.unproto)
-        return str(order.client.shown(channel.route)) if channel.link else NOT_CONNECTED
-    route = order.route(order.argument)
-    route = replace(route, port=order.named_port) if route.port is None else route
-    port = order.checked_port(tnc.port_for(route, channel.default_port)).number
+            return str(invocation.client.unproto)
+        return str(invocation.client.shown_route(channel.route)) if channel.link else NOT_CONNECTED
+    route = invocation.route(invocation.argument)
+    if route.port is None:
+        route = replace(route, port=invocation.named_port)
+    port = invocation.checked_port(tnc.port_for(route, channel.default_port)).number
     if channel.number == 0:
-        order.client.unproto = route
+        invocation.client.unproto = route
     elif not channel.call:
         raise Refusal("NO SOURCE CALLSIGN")
     elif not channel.link:
-        channel.call = _free_call(order, channel.call, replace(route, port=port))
-        tnc.call(order.client, channel, replace(route, port=port))
-    elif order.is_classic and (channel.link.peer, channel.port) == (route.peer, port):
+        channel.call = _free_call(invocation, channel.call, replace(route, port=port))
+        tnc.call(invocation.client, channel, replace(route, port=port))
+    elif invocation.is_classic and (channel.link.peer, channel.port) == (route.peer, port):
         channel.link.path = route.path
-        tnc.drive(channel, lambda link, now: link.connect(now, link.terms.modulo == 128))
+        tnc.step_link(channel, lambda link, now: link.connect(now, link.terms.modulo == 128))
     else:
         raise Refusal("CHANNEL ALREADY CONNECTED")
     return None
 
 
-def _free_call(order: Invocation, own: Callsign, route: Route) -> Callsign:
-    """A second link to a station needs another SSID at our end."""
-    tnc = order.tnc
-    others = (Callsign(own.base, (own.ssid + step) % 16) for step in range(1, 16) if not order.is_classic)
+def _free_call(invocation: Invocation, own: Callsign, route: Route) -> Callsign:
+    """Return our callsign for a new link. A second link to the same station needs another SSID."""
+    tnc = invocation.tnc
+    others = (
+        Callsign(own.base, (own.ssid + step) % 16) for step in range(1, 16) if not invocation.is_classic
+    )
     for call in (own, *(each for each in others if each.ssid != SERVICE_SSID and each != route.peer)):
         key = route.radio_port, call, route.peer
         if key not in tnc.links and (call == own or key not in tnc.foreign_links):
@@ -45,54 +49,55 @@ def _free_call(order: Invocation, own: Callsign, route: Route) -> Callsign:
     raise Refusal("STATION ALREADY CONNECTED")
 
 
-def disconnect(order: Invocation) -> Answer:
-    channel = order.channel
+def disconnect(invocation: Invocation) -> Answer:
+    channel = invocation.channel
     if channel.number == 0:
         raise Refusal("INVALID COMMAND: D")
     if not channel.link:
-        channel.follow(order.client.channels[0])
+        channel.follow(invocation.client.channels[0])
         return NOT_CONNECTED
-    order.tnc.drive(channel, Link.close)
+    invocation.tnc.step_link(channel, Link.close)
     return None
 
 
-def get(order: Invocation) -> Answer:
-    only = order.number() if order.argument else None
-    reply = order.client.get(order.channel, data=only != 1, status=only != 0)
-    order.tnc.pace(order.channel)
+def get(invocation: Invocation) -> Answer:
+    only = invocation.number() if invocation.argument else None
+    reply = invocation.client.get(invocation.channel, data=only != 1, status=only != 0)
+    invocation.tnc.update_flow_control(invocation.channel)
     return reply
 
 
-def own_call(order: Invocation) -> Answer:
-    if not order.argument:
-        return str(order.channel.call or "")
-    if order.channel.link:
+def own_call(invocation: Invocation) -> Answer:
+    if not invocation.argument:
+        return str(invocation.channel.call or "")
+    if invocation.channel.link:
         raise Refusal("NOT WHILE CONNECTED")
-    order.channel.call = order.callsign(order.argument)
-    order.spread_to_idle_channels()
+    invocation.channel.call = invocation.callsign(invocation.argument)
+    invocation.spread_to_idle_channels()
     return None
 
 
-def link_counts(order: Invocation) -> Answer:
-    counts = order.channel.counts()
-    if order.channel.number == 0:
-        counts = replace(counts, unread_data=len(order.client.monitor.unread))
-    return counts.format(order.channel.number)
+def link_counts(invocation: Invocation) -> Answer:
+    counts = invocation.channel.counts()
+    if invocation.channel.number == 0:
+        counts = replace(counts, unread_data=len(invocation.client.monitor.unread))
+    return counts.format(invocation.channel.number)
 
 
-def link_list(order: Invocation) -> str:
-    """L as a terminal shows it."""
-    channels = order.client.channels
-    if order.argument:
-        channels = [channels[order.number(limits=(0, len(channels) - 1))]]
-    return "\r".join(_described(order, channel) for channel in channels)
+def link_list(invocation: Invocation) -> str:
+    """Return the answer to L as terminal mode shows it."""
+    channels = invocation.client.channels
+    if invocation.argument:
+        channels = [channels[invocation.number(limits=(0, len(channels) - 1))]]
+    return "\r".join(_describe(invocation, channel) for channel in channels)
 
 
-def _described(order: Invocation, channel: TncChannel) -> str:
-    client, counts = order.client, channel.counts()
+def _describe(invocation: Invocation, channel: TncChannel) -> str:
+    client = invocation.client
+    counts = channel.counts()
     text = f"{'+' if channel.number == client.selected else ' '}({channel.number})"
     if channel.link:
-        text += f" {client.shown(channel.route)}"
+        text += f" {client.shown_route(channel.route)}"
     elif channel.number == 0:
         text += f" {client.unproto}"
     if channel.link or counts.unread_data:
@@ -102,38 +107,38 @@ def _described(order: Invocation, channel: TncChannel) -> str:
     return text + (f"   retries {counts.tries - 1}" if counts.tries else "")
 
 
-def select(order: Invocation) -> Answer:
-    client = order.client
-    if order.in_hostmode:
+def select(invocation: Invocation) -> Answer:
+    client = invocation.client
+    if invocation.in_hostmode:
         raise Refusal("INVALID COMMAND: S")
-    if not order.argument:
+    if not invocation.argument:
         return str(client.selected)
-    client.selected = order.number(limits=(0, len(client.channels) - 1))
+    client.selected = invocation.number(limits=(0, len(client.channels) - 1))
     channel = client.channels[client.selected]
     if not channel.number or channel.unread_status:
         return None
     if channel.link and channel.link.state is State.CONNECTED:
-        return LinkStatus(LinkStatusKind.CONNECTED, client.shown(channel.route)).format(channel.number)
+        return LinkStatus(LinkStatusKind.CONNECTED, client.shown_route(channel.route)).format(channel.number)
     return NOT_CONNECTED
 
 
-def link_state(order: Invocation) -> Answer:
-    if order.channel.number == 0:
+def link_state(invocation: Invocation) -> Answer:
+    if invocation.channel.number == 0:
         raise Refusal("INVALID EXTENDED COMMAND: S")
-    return str(order.channel.counts().state)
+    return str(invocation.channel.counts().state)
 
 
-def left_over(order: Invocation) -> Answer:
-    end = order.channel.last_end
+def left_over(invocation: Invocation) -> Answer:
+    end = invocation.channel.last_end
     return f"{end.unsent} {end.unconfirmed}" if end else "0 0"
 
 
-def frame_length(order: Invocation) -> Answer:
-    return str(order.channel.link.frame_length) if order.channel.link else NOT_CONNECTED
+def frame_length(invocation: Invocation) -> Answer:
+    return str(invocation.channel.link.frame_length) if invocation.channel.link else NOT_CONNECTED
 
 
-def link_statistics(order: Invocation) -> Answer:
-    if not (link := order.channel.link):
+def link_statistics(invocation: Invocation) -> Answer:
+    if not (link := invocation.channel.link):
         return NOT_CONNECTED
     tally = link.tally
     return (

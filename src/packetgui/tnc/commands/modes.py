@@ -1,61 +1,63 @@
-"""Commands that change what the line speaks."""
+"""This module handles the commands that switch a client's protocol or restart it."""
 
 from dataclasses import replace
 
 from packetgui.tnc.client import Mode
 from packetgui.tnc.commands.invocation import Answer, Invocation, Refusal
-from packetgui.tnc.engine import DAMA_TIMEOUT
+from packetgui.tnc.link_manager import DAMA_TIMEOUT
 
 
-def hostmode(order: Invocation) -> Answer:
-    if not order.argument:
-        return str(order.client.mode.value if order.in_hostmode else 0)
-    order.client.mode = Mode(order.number())
+def hostmode(invocation: Invocation) -> Answer:
+    if not invocation.argument:
+        return str(invocation.client.mode.value if invocation.in_hostmode else 0)
+    invocation.client.mode = Mode(invocation.number())
     return None
 
 
-def kiss(order: Invocation) -> Answer:
-    if order.argument == "?":
-        return "SMACK" if order.port.radio.speaks_smack else "KISS"
+def kiss(invocation: Invocation) -> Answer:
+    if invocation.argument == "?":
+        return "SMACK" if invocation.port.radio.speaks_smack else "KISS"
     # A program for TFPCR sends `@K text` to start the KISS TNC behind it, and wants to stay in hostmode.
-    if (order.is_classic and order.in_hostmode) or order.argument:
+    if (invocation.is_classic and invocation.in_hostmode) or invocation.argument:
         raise Refusal("INVALID EXTENDED COMMAND: K")
-    order.tnc.hang_up(order.client)
-    order.client.mode = Mode.KISS
+    invocation.tnc.hang_up(invocation.client)
+    invocation.client.mode = Mode.KISS
     return None
 
 
-def hayes(order: Invocation) -> Answer:
-    order.client.mode = Mode.HAYES
+def hayes(invocation: Invocation) -> Answer:
+    invocation.client.mode = Mode.HAYES
     return None
 
 
-def slip(order: Invocation) -> Answer:
-    client = order.client
-    if not order.argument:
+def slip(invocation: Invocation) -> Answer:
+    client = invocation.client
+    if not invocation.argument:
         return f"{client.mode is Mode.SLIP:d}"
-    if order.number():
-        client.mode, client.selected = Mode.SLIP, order.channel.number
+    if invocation.number():
+        client.mode = Mode.SLIP
+        client.selected = invocation.channel.number
     elif client.mode is Mode.SLIP:
         client.mode = Mode.TERMINAL
     return None
 
 
-def restart(order: Invocation) -> Answer:
-    order.tnc.hang_up(order.client)
-    order.client.mode, order.client.has_restarted = Mode.TERMINAL, True
+def restart(invocation: Invocation) -> Answer:
+    invocation.tnc.hang_up(invocation.client)
+    invocation.client.mode = Mode.TERMINAL
+    invocation.client.has_restarted = True
     return None
 
 
-def reset(order: Invocation) -> Answer:
-    tnc = order.tnc
-    restart(order)
-    order.client.reset()
-    for channel in order.client.channels:
+def reset(invocation: Invocation) -> Answer:
+    tnc = invocation.tnc
+    restart(invocation)
+    invocation.client.reset()
+    for channel in invocation.client.channels:
         while channel.take():
             pass
-    # The ports are everybody's.
-    if not any(client.has_host for client in tnc.clients if client is not order.client):
+    # All clients share the ports, so those are reset only if no other program is connected.
+    if not any(client.has_host for client in tnc.clients if client is not invocation.client):
         tnc.dama_timeout = DAMA_TIMEOUT
         tnc.heard.reset()
         for port in tnc.ports.values():

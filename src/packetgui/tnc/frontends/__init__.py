@@ -1,3 +1,3 @@
-"""What the TNC's line can speak, one file for each. `tnc.face` switches between them."""
+"""This package holds the protocols that a client can speak. `tnc.frontend` switches between them."""
 
 __all__: list[str] = []

@@ -1,4 +1,7 @@
-"""The TNC as an AGWPE server. The links are ours, and the other program names them by their callsigns."""
+"""This module makes the TNC an AGWPE server.
+
+The TNC runs the links, and the program names each by its callsigns.
+"""
 
 import struct
 from collections import deque
@@ -18,27 +21,28 @@ from packetgui.wire.agwpe import AgwpeDecoder, AgwpeMessage
 CHANNELS = 64
 _VERSION = struct.pack("<HxxHxx", 2005, 127)
 _CALL_FIELD = 10
-_MOST_CALLS = 100
-_SHORTEST_FRAME, _LONGEST_UI = 15, 2048
+_MAX_REGISTERED = 100
+_SHORTEST_FRAME = 15
+_LONGEST_UI = 2048
 DATA_SPACING = 0.03
-"""Seconds between two messages of received data.
+"""Two messages of received data are this many seconds apart.
 
 Pat queues one message, and drops those that come while it is waiting there. The frames behind a gap all
 become ready at once. They cannot be joined, as Pat ends if a message is longer than it wants to read.
 """
-_MOST_WAITING = 200
-"""Messages in the outbox. Further ones stay in their channels, which in the end tell the peer to wait."""
+_MAX_OUTBOX = 200
+"""This many messages wait in the outbox. Further ones stay in their channels, which in the end send RNR."""
 
 
 class AgwpeProtocol(LineProtocol):
     def start(self) -> None:
         self._decoder = AgwpeDecoder()
         self._monitors = {"m": False, "k": False}
-        self._names: dict[TncChannel, tuple[int, Callsign, Callsign]] = {}
-        """A link's port and calls, for as long as anything of it is unread."""
+        self._link_keys: dict[TncChannel, tuple[int, Callsign, Callsign]] = {}
+        """A link's port and callsigns are kept here for as long as anything of it is unread."""
         self._called: set[TncChannel] = set()
         self._outbox: deque[bytes] = deque()
-        """Received data that waits for its turn, and the news of links that must not overtake it."""
+        """Received data waits here for its turn, as do status messages that must not overtake it."""
         self._next_turn = 0.0
         self._client.caller_limit = len(self._client.channels) - 1
         self._client.on_status = self._on_status
@@ -50,11 +54,11 @@ class AgwpeProtocol(LineProtocol):
         for channel in self._client.channels:
             channel.is_orphaned = True
             if channel.link:
-                self._tnc.drive(channel, Link.close)
+                self._tnc.step_link(channel, Link.close)
 
     @property
     def wants_input(self) -> bool:
-        return bool(self._client.free_buffers) and self._has_room() and len(self._outbox) <= 2 * _MOST_WAITING
+        return bool(self._client.free_buffers) and self._has_room() and len(self._outbox) <= 2 * _MAX_OUTBOX
 
     @property
     def deadline(self) -> float | None:
@@ -65,21 +69,19 @@ class AgwpeProtocol(LineProtocol):
         data.clear()
         for message in messages:
             try:
-                self._obey(message)
+                self._handle(message)
             except InputError:
                 self._refuse(message)
 
     def _refuse(self, message: AgwpeMessage) -> None:
-        """The protocol has no error message. Only these two have an answer that says no."""
+        """Refuse a registration or a connect. AGWPE has no error message, so other requests get no answer."""
         if message.kind == "X":
             self._reply(message, b"\0")
         elif message.kind in "Cvc":
-            self._tell(
-                AgwpeMessage("d", message.port, 0, message.destination, message.source),
-                LinkStatusKind.FAILURE,
-            )
+            about = AgwpeMessage("d", message.port, 0, message.destination, message.source)
+            self._report_status(about, LinkStatusKind.FAILURE)
 
-    def _obey(self, message: AgwpeMessage) -> None:
+    def _handle(self, message: AgwpeMessage) -> None:
         tnc = self._tnc
         if message.kind == "R":
             self._reply(AgwpeMessage("R"), _VERSION)
@@ -91,19 +93,20 @@ class AgwpeProtocol(LineProtocol):
             self._client.registered.discard(Callsign.parse(message.source))
         elif message.kind == "X":
             call = Callsign.parse(message.source)
-            is_free = not any(
-                call in client.registered for client in tnc.clients if client is not self._client
-            )
-            if is_free := is_free and len(self._client.registered) < _MOST_CALLS:
+            others = (client for client in tnc.clients if client is not self._client)
+            is_free = not any(call in client.registered for client in others)
+            is_accepted = is_free and len(self._client.registered) < _MAX_REGISTERED
+            if is_accepted:
                 self._client.registered.add(call)
-            self._reply(message, bytes([is_free]))
+            self._reply(message, bytes([is_accepted]))
         elif port := tnc.ports.get(message.port + 1):
-            self._on_port(message, port)
+            self._handle_for_port(message, port)
         else:
             self._refuse(message)
 
-    def _on_port(self, message: AgwpeMessage, port: Port) -> None:
-        tnc, client = self._tnc, self._client
+    def _handle_for_port(self, message: AgwpeMessage, port: Port) -> None:
+        tnc = self._tnc
+        client = self._client
         match message.kind:
             case "g":
                 self._reply(message, agwpe_texts.port_settings(port, client.channels[0].settings.window))
@@ -115,35 +118,36 @@ class AgwpeProtocol(LineProtocol):
             case "K" if len(message.payload) > _SHORTEST_FRAME:
                 tnc.transmit_raw(client, port.number, message.payload[1:])
             case "M" | "V" | "C" | "c" | "v" | "D" | "d" | "Y":
-                self._between(
+                self._handle_for_peer(
                     message, port.number, Callsign.parse(message.source), Callsign.parse(message.destination)
                 )
 
-    def _between(self, message: AgwpeMessage, port: int, own: Callsign, peer: Callsign) -> None:
-        tnc, client, pid = self._tnc, self._client, message.pid or PID_TEXT
+    def _handle_for_peer(self, message: AgwpeMessage, port: int, own: Callsign, peer: Callsign) -> None:
+        tnc = self._tnc
+        client = self._client
+        pid = message.pid or PID_TEXT
         path, data = _split_path(message.payload) if message.kind in "Vv" else ((), message.payload)
         channel = self._channel_of(port, own, peer)
         match message.kind:
             case "M" | "V" if len(data) <= _LONGEST_UI:
                 tnc.transmit(client, port, Frame(peer, own, Kind.UI, path=path, pid=pid, info=data).encode())
             case "C" | "c" | "v" if not channel:
-                is_taken = (port, own, peer) in tnc.links
-                if (
-                    is_taken
-                    or not tnc.may_transmit(client, port)
-                    or not (channel := client.spare_channel(own))
-                ):
+                may_call = (port, own, peer) not in tnc.links and tnc.may_transmit(client, port)
+                channel = client.spare_channel(own) if may_call else None
+                if not channel:
                     self._refuse(message)
                     return
-                self._names[channel] = port, own, peer
+                self._link_keys[channel] = port, own, peer
                 self._called.add(channel)
                 tnc.call(client, channel, Route(peer, path, port))
             case "D" if channel and data:
                 tnc.send(channel, data, pid)
             case "d" if channel:
-                tnc.drive(channel, Link.close)
+                tnc.step_link(channel, Link.close)
             case "d":
-                self._tell(AgwpeMessage("d", port - 1, 0, str(peer), str(own)), LinkStatusKind.DISCONNECTED)
+                self._report_status(
+                    AgwpeMessage("d", port - 1, 0, str(peer), str(own)), LinkStatusKind.DISCONNECTED
+                )
             case "Y":
                 # By the AGWPE manual the caller comes first, but Dire Wolf wants the own callsign there.
                 channel = channel or self._channel_of(port, peer, own)
@@ -156,23 +160,23 @@ class AgwpeProtocol(LineProtocol):
 
     def _on_status(self, channel: TncChannel, item: StatusItem) -> None:
         if channel.link:
-            self._names[channel] = channel.port, channel.link.local, channel.link.peer
+            self._link_keys[channel] = channel.port, channel.link.local, channel.link.peer
 
     def push(self) -> None:
         for channel in (self._client.channels[number] for number in self._client.waiting()):
-            port, own, peer = self._names[channel]
-            while self._has_room() and len(self._outbox) < _MOST_WAITING and (item := channel.take()):
+            port, own, peer = self._link_keys[channel]
+            while self._has_room() and len(self._outbox) < _MAX_OUTBOX and (item := channel.take()):
                 if isinstance(item, Payload):
                     self._outbox.append(
                         AgwpeMessage("D", port - 1, item.pid or 0, str(peer), str(own), item.data).encode()
                     )
                 elif item.is_reset:
-                    self._tnc.cut(channel)
+                    self._tnc.abort_link(channel)
                 elif item.ended or item.status.what is LinkStatusKind.CONNECTED:
                     about = AgwpeMessage("d" if item.ended else "C", port - 1, 0, str(peer), str(own))
-                    self._tell(about, item.status.what, channel in self._called)
+                    self._report_status(about, item.status.what, channel in self._called)
                     self._called.discard(channel)
-            self._tnc.pace(channel)
+            self._tnc.update_flow_control(channel)
         if self.deadline is not None and self._tnc.now >= self.deadline:
             self._write(self._outbox.popleft())
             self._next_turn = self._tnc.now + DATA_SPACING
@@ -189,13 +193,13 @@ class AgwpeProtocol(LineProtocol):
                 AgwpeMessage("T" if own else frame.monitor_letter, port - 1, 0, *calls, text).encode()
             )
 
-    def _tell(self, about: AgwpeMessage, what: LinkStatusKind, we_called: bool = False) -> None:
+    def _report_status(self, about: AgwpeMessage, what: LinkStatusKind, we_called: bool = False) -> None:
         text = agwpe_texts.link_text(what, about.source, we_called)
-        news = AgwpeMessage(about.kind, about.port, 0, about.source, about.destination, text).encode()
+        encoded = AgwpeMessage(about.kind, about.port, 0, about.source, about.destination, text).encode()
         if self._outbox:
-            self._outbox.append(news)
+            self._outbox.append(encoded)
         else:
-            self._write(news)
+            self._write(encoded)
 
     def _reply(self, request: AgwpeMessage, payload: bytes) -> None:
         self._write(
@@ -204,6 +208,7 @@ class AgwpeProtocol(LineProtocol):
 
 
 def _split_path(payload: bytes) -> tuple[tuple[Callsign, ...], bytes]:
+    """Return the digipeaters at the start of the payload, and the rest. Raise InputError if they are bad."""
     end = 1 + _CALL_FIELD * payload[0] if payload else 1
     if len(payload) < end or payload[0] > MAX_DIGIPEATERS:
         raise InputError

@@ -1,4 +1,7 @@
-"""The payloads that an AGWPE server makes. Programs match these texts, so they are never translated."""
+"""This module makes the payloads of an AGWPE server.
+
+Programs match these texts, so they are never translated.
+"""
 
 import struct
 from datetime import datetime
@@ -46,21 +49,22 @@ def _system_time(when: datetime) -> bytes:
 def link_text(what: LinkStatusKind, peer: str, we_called: bool) -> bytes:
     if what is LinkStatusKind.CONNECTED:
         words = "CONNECTED With Station" if we_called else "CONNECTED To Station"
+    elif what is LinkStatusKind.FAILURE:
+        words = "DISCONNECTED RETRYOUT With"
     else:
-        words = (
-            "DISCONNECTED RETRYOUT With" if what is LinkStatusKind.FAILURE else "DISCONNECTED From Station"
-        )
+        words = "DISCONNECTED From Station"
     return f"*** {words} {peer}\r\0".encode("latin-1")
 
 
 def monitor_text(frame: Frame, port: int, when: datetime) -> bytes:
     via = " Via " + ",".join(map(str, frame.path)) if frame.path else ""
-    facts = [
-        frame.kind.name,
-        *[f"S{frame.ns}"] * (frame.kind is Kind.I),
-        *[f"R{frame.nr}"] * frame.kind.is_numbered,
-        *[f"pid={frame.pid or 0:02X} Len={len(frame.info)}"] * frame.kind.has_pid,
-        f"{_POLL_NAMES[frame.role]}={frame.poll:d}",
-    ]
+    facts = [frame.kind.name]
+    if frame.kind is Kind.I:
+        facts.append(f"S{frame.ns}")
+    if frame.kind.is_numbered:
+        facts.append(f"R{frame.nr}")
+    if frame.kind.has_pid:
+        facts.append(f"pid={frame.pid or 0:02X} Len={len(frame.info)}")
+    facts.append(f"{_POLL_NAMES[frame.role]}={frame.poll:d}")
     header = f" {port}:Fm {frame.source} To {frame.destination}{via} <{' '.join(facts)} >[{when:%H:%M:%S}]\r"
     return header.encode() + (frame.info + b"\r" if frame.kind.has_pid and frame.info else b"") + b"\0"

@@ -1,33 +1,36 @@
-"""Hostmode, with and without events."""
+"""This module speaks WA8DED hostmode: polled (JHOST1), or with events (JHOST2)."""
 
 from packetgui.hostmode.framing import BUSY_TEXT, Code, Reply, Request, take_request
 from packetgui.tnc.client import Mode
-from packetgui.tnc.commands import answer
+from packetgui.tnc.commands.dispatch import answer
 from packetgui.tnc.frontends.base import LineProtocol
 
-_STALL = 1.0
-_HEADER = 3
+_STALL_TIMEOUT = 1.0
+_HEADER_SIZE = 3
 
 
 class HostmodeProtocol(LineProtocol):
+    """A HostmodeProtocol collects each request from the host and writes exactly one reply to it."""
+
     def start(self) -> None:
         self._client.selected = 0
         self._request = bytearray()
         self._last_input = 0.0
-        self._stalled = self._may_announce = False
+        self._stalled = False
+        self._may_announce = False
         self._announced = 0
 
     def take(self, data: bytearray) -> None:
-        self._stalled |= bool(self._request) and self._tnc.now - self._last_input > _STALL
+        self._stalled |= bool(self._request) and self._tnc.now - self._last_input > _STALL_TIMEOUT
         self._last_input = self._tnc.now
-        lacking = (
-            (self._request[2] + 1 if len(self._request) >= _HEADER else 0) + _HEADER - len(self._request)
-        )
-        self._request += data[:lacking]
-        del data[:lacking]
+        body_size = self._request[2] + 1 if len(self._request) >= _HEADER_SIZE else 0
+        missing = _HEADER_SIZE + body_size - len(self._request)
+        self._request += data[:missing]
+        del data[:missing]
         if request := take_request(self._request):
             reply = self.reply(request)
-            self._stalled, self._may_announce = False, True
+            self._stalled = False
+            self._may_announce = True
             if not self._client.has_restarted:
                 self._write(reply.encode())
 

@@ -1,4 +1,7 @@
-"""SLIP: IP datagrams for the selected channel's link. Between them, ESC or TAB begins a command."""
+"""This module speaks SLIP, which carries IP datagrams for the selected channel's link.
+
+Between datagrams, ESC or TAB begins a command.
+"""
 
 from collections.abc import Callable
 
@@ -14,13 +17,19 @@ _FIRST_IP_BYTE = 0x40
 """A datagram begins with its version, 4 or 6."""
 
 
-class Datagrams:
-    """SLIP is framed as KISS is, so a datagram's first byte stands where KISS has its type."""
+class SlipDatagrams:
+    """SlipDatagrams passes datagrams between the program and a link.
+
+    SLIP is framed as KISS is, so the KISS codec serves, with a datagram's first byte where KISS has its type.
+    """
 
     def __init__(
         self, tnc: Tnc, client: Client, write: Callable[[bytes], None], has_room: Callable[[], bool]
     ) -> None:
-        self._tnc, self._client, self._write, self._has_room = tnc, client, write, has_room
+        self._tnc = tnc
+        self._client = client
+        self._write = write
+        self._has_room = has_room
         self._decoder = KissDecoder()
         self._decoder.feed(FEND)
 
@@ -38,7 +47,7 @@ class Datagrams:
 class SlipProtocol(TerminalProtocol):
     def start(self) -> None:
         super().start()
-        self._datagrams = Datagrams(self._tnc, self._client, self._write, self._has_room)
+        self._datagrams = SlipDatagrams(self._tnc, self._client, self._write, self._has_room)
         self._client.on_datagram = self._on_datagram
         self._in_datagram = False
 
@@ -66,5 +75,5 @@ class SlipProtocol(TerminalProtocol):
         del data[: end or None]
 
     def push(self) -> None:
-        """Text would only confuse the IP stack, so it waits for terminal mode."""
+        """Write nothing. Text would only confuse the IP stack, so it waits for terminal mode."""
         self._quiet_until = None

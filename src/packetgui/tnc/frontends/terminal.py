@@ -1,4 +1,7 @@
-"""Terminal mode: a line is a command if it begins with ESC, and else text for the selected channel."""
+"""This module speaks terminal mode.
+
+A line that begins with ESC is a command, and any other is text for the selected channel.
+"""
 
 import re
 from collections import deque
@@ -10,16 +13,23 @@ from packetgui.tnc.commands import dispatch, links
 from packetgui.tnc.commands.invocation import NOT_CONNECTED, Refusal
 from packetgui.tnc.frontends.base import LineProtocol
 
-ESCAPE, CR = b"\x1b", b"\r"
-_BACKSPACE, _LF, _DELETE, _REDISPLAY = b"\b", b"\n", b"\x7f", b"\x12"
+ESCAPE = b"\x1b"
+CR = b"\r"
+_BACKSPACE = b"\b"
+_LF = b"\n"
+_DELETE = b"\x7f"
+_REDISPLAY = b"\x12"
 _CANCELS = (b"\x18", b"\x15")
-_XON, _XOFF = b"\x11", b"\x13"
-_RUB_OUT, _BELL = b"\b \b", b"\a"
+_XON = b"\x11"
+_XOFF = b"\x13"
+_RUB_OUT = b"\b \b"
+_BELL = b"\a"
 _PLAIN_KEYS = re.compile(rb"[ -~\x80-\xff]+")
 _CONTROLS_AS_DOTS = bytes.maketrans(bytes(range(0x20)), b"." * 0x20)
-_HOLDS_WHILE_TYPING, _XON_XOFF = 1, 2
-_ENTRY_TIME = 1.0
-"""A hostmode program knocks within this time. Until then, what is stored is kept for it."""
+_HOLDS_WHILE_TYPING = 1
+_XON_XOFF = 2
+_HOSTMODE_ENTRY_TIME = 1.0
+"""A hostmode program sends its entry string within this time. Until then, unread data is kept for it."""
 _LOW_BUFFERS = 1000
 _QUIT_FUNCTION = 2
 
@@ -28,9 +38,12 @@ class TerminalProtocol(LineProtocol):
     def start(self) -> None:
         self._typed = bytearray()
         self._hidden = b""
-        self._is_stopped = self._has_stopped_host = self._is_program = False
-        self._quiet_until: float | None = self._tnc.now + _ENTRY_TIME
-        self._news: deque[tuple[TncChannel, StatusItem]] = deque(maxlen=100)
+        """Ctrl-R puts the typed line aside here, and brings it back."""
+        self._is_stopped = False
+        self._has_stopped_host = False
+        self._is_program = False
+        self._quiet_until: float | None = self._tnc.now + _HOSTMODE_ENTRY_TIME
+        self._announcements: deque[tuple[TncChannel, StatusItem]] = deque(maxlen=100)
         self._client.on_status = self._on_status
         if self._client.has_restarted:
             self._client.has_restarted = False
@@ -48,7 +61,8 @@ class TerminalProtocol(LineProtocol):
         return self._has_room()
 
     def take(self, data: bytearray) -> None:
-        room = MAX_DATA - (not self._typed.startswith(ESCAPE)) - len(self._typed)
+        limit = MAX_DATA if self._typed.startswith(ESCAPE) else MAX_DATA - 1  # Text needs room for its CR.
+        room = limit - len(self._typed)
         if plain := _PLAIN_KEYS.match(data, 0, room):
             self._typed += plain[0]
             self._echo(bytes(plain[0]))
@@ -57,29 +71,29 @@ class TerminalProtocol(LineProtocol):
             self._take_key(bytes([data.pop(0)]), room)
 
     def _take_key(self, key: bytes, room: int) -> None:
-        before = len(_shown(self._typed))
+        before = len(_echo_of(self._typed))
         # A TNC3 obeys the terminal's XOFF from Z 1 on.
         obeys = self._client.flow & _XON_XOFF or (self._client.flow and not self._tnc.firmware.is_classic)
         if (obeys and key == _XOFF) or (self._is_stopped and key == _XON):
             self._is_stopped = key == _XOFF
         elif key == CR:
             self._echo(CR)
-            self._enter()
+            self._end_line()
         elif key in (*_CANCELS, _BACKSPACE, _DELETE):
             del self._typed[0 if key in _CANCELS else -1 :]
-            self._echo(_RUB_OUT * (before - len(_shown(self._typed))))
+            self._echo(_RUB_OUT * (before - len(_echo_of(self._typed))))
         elif key == _REDISPLAY:
             self._typed, self._hidden = bytearray(self._hidden), bytes(self._typed)
-            self._echo(_RUB_OUT * before + _shown(self._typed))
+            self._echo(_RUB_OUT * before + _echo_of(self._typed))
         elif room <= 0:
             self._echo(_BELL)
         elif key != _LF:
-            # XON with nothing stopped is shown, as the usual entry string expects, but ESC still begins a
-            # line.
-            self._typed = (
-                bytearray(key) if key == ESCAPE and not self._typed.strip(_XON) else self._typed + key
-            )
-            self._echo(_shown(self._typed) if len(self._typed) == 1 else _shown(self._typed)[before:])
+            # A needless XON is echoed, as the usual hostmode entry string expects.
+            # An ESC after it still begins a command.
+            if key == ESCAPE and not self._typed.strip(_XON):
+                self._typed.clear()
+            self._typed += key
+            self._echo(_echo_of(self._typed) if len(self._typed) == 1 else _echo_of(self._typed)[before:])
 
     def push(self) -> None:
         client = self._client
@@ -91,33 +105,36 @@ class TerminalProtocol(LineProtocol):
         # Bytes 01 are a hostmode program's probe.
         if self._is_stopped or b"\1" in self._typed or (self._typed and client.flow & _HOLDS_WHILE_TYPING):
             return
-        while self._news and self._has_room():
-            self._announce(*self._news.popleft())
+        while self._announcements and self._has_room():
+            self._announce(*self._announcements.popleft())
         selected = client.channels[client.selected]
         if self._quiet_until is None:
-            self._show(selected)
+            self._print_unread(selected)
             if selected.link and "C" not in client.monitor.letters:
                 client.monitor.unread.clear()
-            self._show(client.channels[0])
+            self._print_unread(client.channels[0])
 
-    def _show(self, channel: TncChannel) -> None:
+    def _print_unread(self, channel: TncChannel) -> None:
         while self._has_room() and (reply := self._client.get(channel)).code is not Code.DONE:
-            self._tnc.pace(channel)
+            self._tnc.update_flow_control(channel)
             if reply.code is Code.STATUS:
                 self._print(b"\r* %s *\a\r" % reply.body)
             elif reply.code is Code.DATA:
                 self._print(self._readable(reply.body))
                 if self._client.greet == _QUIT_FUNCTION and reply.body[:3].lower() == b"//q" and channel.link:
-                    self._tnc.drive(channel, Link.close)
+                    self._tnc.step_link(channel, Link.close)
             else:
                 self._print(self._readable(reply.body).removesuffix(CR) + CR)
 
     def _on_status(self, channel: TncChannel, item: StatusItem) -> None:
         if channel.number not in (0, self._client.selected):
-            self._news.append((channel, item))
+            self._announcements.append((channel, item))
 
     def _announce(self, channel: TncChannel, item: StatusItem) -> None:
-        """A status of another channel. It stays there for a hostmode program, where TF 2.7b would keep it."""
+        """Print the status of a channel that is not selected.
+
+        It also stays in that channel for a hostmode program, except where TF 2.7b would remove it.
+        """
         self._print(b"\r* %s *\a\r" % self._client.status_text(channel, item).encode())
         if (
             self._tnc.firmware.is_classic
@@ -140,29 +157,31 @@ class TerminalProtocol(LineProtocol):
         if self._client.echo:
             self._print(text)
 
-    def _enter(self) -> None:
-        line, self._typed, self._quiet_until = bytes(self._typed), bytearray(), None
+    def _end_line(self) -> None:
+        line = bytes(self._typed)
+        self._typed = bytearray()
+        self._quiet_until = None
         channel = self._client.channels[self._client.selected]
         try:
             if line.startswith(ESCAPE):
-                self._command(channel, line[1:].decode("latin-1"))
+                self._run_command(channel, line[1:].decode("latin-1"))
             else:
-                self._text(channel, line.replace(_XON, b"") if self._client.flow & _XON_XOFF else line)
+                self._send_text(channel, line.replace(_XON, b"") if self._client.flow & _XON_XOFF else line)
         except Refusal as refusal:
             self._print(b"* %s *\a\r" % str(refusal).encode("latin-1"))
 
-    def _command(self, channel: TncChannel, text: str) -> None:
-        order = dispatch.parse(self._tnc, self._client, channel, text)
+    def _run_command(self, channel: TncChannel, text: str) -> None:
+        invocation = dispatch.parse(self._tnc, self._client, channel, text)
         self._is_program = False
-        if order and order.command.name == "G":
+        if invocation and invocation.command.name == "G":
             raise Refusal("INVALID COMMAND: G")
-        if order and order.command.name == "L":
-            self._print(links.link_list(order).encode("latin-1") + CR)
+        if invocation and invocation.command.name == "L":
+            self._print(links.link_list(invocation).encode("latin-1") + CR)
         elif isinstance(result := dispatch.run(self._tnc, self._client, channel, text), str):
             first, *rest = result.split("\r")
             self._print("\r".join([f"* {first} *", *rest, ""]).encode("latin-1"))
 
-    def _text(self, channel: TncChannel, line: bytes) -> None:
+    def _send_text(self, channel: TncChannel, line: bytes) -> None:
         # The frames of a program that takes us for a hostmode or KISS TNC must not be broadcast.
         self._is_program |= bool(re.search(rb"[\0\1\x1b]", line)) and channel.number == 0
         if self._is_program:
@@ -173,6 +192,6 @@ class TerminalProtocol(LineProtocol):
             dispatch.send(self._tnc, self._client, channel, line + CR)
 
 
-def _shown(typed: bytearray) -> bytes:
+def _echo_of(typed: bytearray) -> bytes:
     text = bytes(typed).translate(_CONTROLS_AS_DOTS)
     return b"* " + text[1:] if typed.startswith(ESCAPE) else text
