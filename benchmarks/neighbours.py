@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Kind
 from packetgui.hostmode.framing import Code, Request
-from packetgui.tnc.commands import answer
+from packetgui.tnc.commands.dispatch import answer
 from packetgui.tnc.engine import Tnc
 from tests.support.air import ui
 from tests.support.traffic import between, carrying, shifted
@@ -86,5 +86,5 @@ class Callers:
         reply = answer(
             self.tnc, self._client, Request(channel, is_command, body.encode() if is_command else body)
         )
-        self.tnc.settle()
+        self.tnc.notify_observers()
         return reply

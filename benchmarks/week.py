@@ -62,14 +62,14 @@ class Scene:
         services.start()
         self._tasks += map(asyncio.create_task, (self._chatter(), self.callers.keep_calling(self.chance)))
 
-    def _wire(self, devices, context, show_panel):
+    def _wire(self, devices, context, on_port_event):
         """As `transport.wire`, but without a thread, which could not share the clock."""
         profile = context.profile
         frequency = SimulatedChannel(1200, 0)
         self.others, self.callers = frequency.add_radio(), Callers(frequency.add_radio())
         self.runner = runner = Runner([frequency.add_radio()], [self.callers.tnc, frequency])
-        self.callers.tnc.on_settled = runner.tnc.on_settled
-        _add_mailbox(runner, profile.mailbox(practice=False), show_panel)
+        self.callers.tnc.on_observers_notified = runner.tnc.on_observers_notified
+        _add_mailbox(runner, profile.mailbox(practice=False), on_port_event)
         client, near, far = runner.add_client(context.channels), PipeEnd("host"), PipeEnd("TNC")
         runner.jobs.append(Nvram(runner.tnc, profile.nvram("bundled"), self.warnings.append).run)
         near.join(far)
@@ -87,7 +87,7 @@ class Scene:
         while True:
             for frame in minute_of_frames(self.chance):
                 self.others.transmit(frame.encode(), asyncio.get_running_loop().time())
-            self.runner.tnc.on_settled()
+            self.runner.tnc.on_observers_notified()
             await asyncio.sleep(60)
 
     async def facts(self):

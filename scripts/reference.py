@@ -37,7 +37,13 @@ def commands():
         differences += [f"default {tf27[name]}"] if tf27.get(name) != turbo.get(name) and name in tf27 else []
         in_tf27 = ", ".join(differences) if TF27.has(name) else "refused"
         rows.append(
-            (f"`{usage(command, TURBO)}`", turbo.get(name, ""), in_tf27, command.scope.value, command.does)
+            (
+                f"`{usage(command, TURBO)}`",
+                turbo.get(name, ""),
+                in_tf27,
+                command.scope.value,
+                command.description,
+            )
         )
     return rows
 

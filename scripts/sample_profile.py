@@ -70,7 +70,7 @@ def write_mail(database: Path) -> None:
 
 def write_personal_box(store: PmsStore) -> None:
     store.log_in("DL2BBB", WHEN)
-    store.add_post("DL1AAA", "DL2BBB", WHEN, b"Sked", b"Sunday at ten?\r")
+    store.add_message("DL1AAA", "DL2BBB", WHEN, b"Sked", b"Sunday at ten?\r")
     store.set_board("TECH", True)
     store.set_file("INFO.TXT", WHEN, b"\x00\xff")
 

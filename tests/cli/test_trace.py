@@ -10,7 +10,7 @@ from packetgui.ax25.address import Route
 from packetgui.station.run_mode import RunMode
 from packetgui.station.settings import Settings
 from packetgui.store.profile import Profile
-from packetgui.transports.hostmode import build
+from packetgui.transports.hostmode import transport
 from tests.support.bench import received
 from tests.support.peers.kiss_air import kiss_air
 from tests.support.peers.tfkiss import hostmode, tfkiss
@@ -33,7 +33,7 @@ def test_a_qso_through_tfkiss_is_replayed_without_it(tmp_path_factory, tmp_path,
         arguments = ("connect", "DB0XYZ", "--call", "DL1AAA", "--device", device, "--trace", file)
         assert run(tmp_path / "first", *arguments, input=b"hello\n")[:2] == (0, b"Welcome\n")
     replay = Replay(file)
-    monkeypatch.setattr(build, "open_stream", replay.open)
+    monkeypatch.setattr(transport, "open_stream", replay.open)
     station = new_station(Profile.at(tmp_path / "second"), Settings("DL1AAA", (device,)), RunMode.ONE_CALL)
     loop.run_until_complete(station.start())
     loop.until(lambda: station.is_ready)

@@ -20,8 +20,8 @@ class Envelope:
         self.is_on, self._toggle, self._reply = False, None, b""
         bench.to_tnc = self._take
         bench.to_host = lambda data: self._keep(data) if self.is_on else self._to_host(data)
-        bench.face.close()
-        bench.face = FakeFirmware(bench)
+        bench.frontend.close()
+        bench.frontend = FakeFirmware(bench)
 
     def _keep(self, reply):
         self._reply = wrap(reply)

@@ -105,11 +105,11 @@ def test_callers_get_no_old_connect_text(bench, loop):
 
 def test_a_connect_text_that_the_tnc_forgot_is_typed_again(bench):
     prepare(bench, ["U 2 Off\rair"])
-    bench.answers["U 0"] = lambda request: setattr(bench.client, "greeting", b"")
+    bench.answers["U 0"] = lambda request: setattr(bench.client, "connect_text", b"")
     bench.start()
     bench.stop()
-    assert bench.client.greeting == b"Off\rair"
-    assert bench.client.greet == 2
+    assert bench.client.connect_text == b"Off\rair"
+    assert bench.client.connect_text_mode == 2
 
 
 @pytest.mark.parametrize("call_filter", ["M + DB0ZZZ", "M IU - DB0XYZ"])

@@ -122,10 +122,10 @@ def test_a_write_that_was_cut_is_never_called_delivered(bench, loop):
 def test_a_tnc_that_was_reset_is_set_up_again(bench, loop):
     station = bench.start()
     channel = bench.call()
-    bench.face.close()
+    bench.frontend.close()
     bench.runner.tnc.clients.clear(), bench.runner.tnc.links.clear()
     bench.client = bench.runner.tnc.add_client()
-    bench.face = FakeFirmware(bench)
+    bench.frontend = FakeFirmware(bench)
     bench.to_host(b"\r\nTURBO-FIRMWARE\r\n")
     channel.send(b"too late\r")
     loop.until(lambda: channel.is_idle and station.is_ready)

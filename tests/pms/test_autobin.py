@@ -46,7 +46,7 @@ def test_a_file_is_stored_returned_and_fetched(bench, say, tmp_path):
     [message] = office.store.whole([each.id for each in office.store.heads(Folder.INBOX, search="file")])
     [file] = attachments(message.raw)
     assert (message.text, file.name, file.data, report.problems) == ("Text first.\n", "A.BIN", FILE, [])
-    assert not PmsStore(tmp_path / "mail.db").posts("DL1AAA")
+    assert not PmsStore(tmp_path / "mail.db").messages("DL1AAA")
 
 
 @pytest.mark.parametrize(

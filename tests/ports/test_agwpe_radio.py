@@ -23,7 +23,7 @@ def test_raw_frames_pass_on_the_ports_that_the_server_has(open_lines):
     sent = AgwpeDecoder().feed(lines.stream.written)
     assert sent == [AgwpeMessage("G"), AgwpeMessage("k"), AgwpeMessage("K", 2, payload=b"\x20" + FRAME)]
     assert lines.frames == [(3, FRAME)]
-    assert [status.trouble for status in lines.statuses] == [
+    assert [status.fault for status in lines.statuses] == [
         "",
         "the TNC has no port 1. Counted from 0, it has: 0, 2.",
         "",
@@ -40,4 +40,4 @@ def test_ports_without_numbers_are_counted(open_lines, ports, is_open):
 def test_a_server_that_stays_silent_is_reported_and_tried_again(open_lines, loop):
     lines = open_lines("agwpe://host:8000")
     loop.until(lambda: len(lines.streams) == 2)
-    assert "No AGWPE server answers" in lines.statuses[-1].trouble
+    assert "No AGWPE server answers" in lines.statuses[-1].fault

@@ -17,7 +17,7 @@ def test_it_sets_the_tnc_up_ignores_what_is_not_its_own_and_reconnects(open_line
     lines.transmit(b"\xc0")
     lines.stop()
     assert lines.frames == [(1, b"ours"), (1, b"again")]
-    assert [each.trouble for each in lines.statuses] == [
+    assert [each.fault for each in lines.statuses] == [
         "",
         "Lost the TNC: the other end closed the line.",
         "",
@@ -160,7 +160,7 @@ def test_a_preset_reaches_kiss_from_any_mode_and_sends_nothing_else(open_lines, 
     tnc = Terminal(kind, mode)
     lines = open_lines(f"kiss://COM1?tnc={kind.split()[-1]}", respond=tnc)
     lines.transmit(b"too early\r")
-    assert lines.statuses[-1].status
+    assert lines.statuses[-1].activity
     loop.until(lambda: lines.statuses[-1].is_open)
     lines.transmit(FRAME)
     assert tnc.on_air == [FRAME] and tnc.mode.endswith("kiss")

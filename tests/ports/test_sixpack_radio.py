@@ -62,6 +62,6 @@ def test_a_tnc_that_falls_silent_under_a_carrier_is_reported_and_found_again(ope
     lines.receive(b"\x88")
     is_on = False
     loop.wait(20)
-    assert "No 6PACK TNC answers" in lines.statuses[-1].trouble and not lines.busy[-1][0]
+    assert "No 6PACK TNC answers" in lines.statuses[-1].fault and not lines.busy[-1][0]
     is_on = True
     loop.until(lambda: lines.statuses[-1].is_open)

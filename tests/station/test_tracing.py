@@ -9,7 +9,7 @@ from packetgui.ports.streams.trace import TRACE, TracedLine
 from packetgui.station.settings import Settings
 from packetgui.station.tracing import start_trace
 from packetgui.store.profile import Profile
-from packetgui.transports.hostmode import build
+from packetgui.transports.hostmode import transport
 from tests.support.bench import Cable, notes, received
 from tests.support.replay import Replay, bytes_in, read_trace
 
@@ -59,7 +59,7 @@ def test_a_traced_qso_is_replayed_whenever_the_test_acts(traced, loop, monkeypat
     finish()
 
     replay = Replay(tmp_path / "trace")
-    monkeypatch.setattr(build, "open_stream", replay.open)
+    monkeypatch.setattr(transport, "open_stream", replay.open)
     station = new_station(Profile.at(tmp_path / "other"), Settings("DL1AAA", ("hostmode://cable?baud=9600",)))
     loop.run_until_complete(station.start())
     loop.until(lambda: station.is_ready)

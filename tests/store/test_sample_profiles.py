@@ -69,7 +69,7 @@ def test_it_opens_whole(tmp_path, obtain, sample):
     ]
 
     pms = PmsStore(profile.mailbox(practice=False))
-    [post] = pms.posts("DL1AAA")
+    [post] = pms.messages("DL1AAA")
     assert (post.sender, post.subject, pms.body(post)) == ("DL2BBB", b"Sked", b"Sunday at ten?\r")
     assert (pms.boards(), pms.user("DL2BBB").login) == ({"ALL", "TECH"}, WHEN)
     assert pms.files() == {"INFO.TXT": (WHEN, b"\x00\xff")}

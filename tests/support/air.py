@@ -82,11 +82,11 @@ class Terminal(TncHarness):
         super().__init__(**options)
         self.output = bytearray()
         self.has_room = True
-        self.face = Frontend(self.tnc, self.client, self.output.extend, lambda: self.has_room, only)
+        self.frontend = Frontend(self.tnc, self.client, self.output.extend, lambda: self.has_room, only)
 
     def type(self, data=b""):
         """Send these bytes, and return what the TNC has written since the last call."""
-        self.face.feed(data, self.tnc.now)
+        self.frontend.feed(data, self.tnc.now)
         output = bytes(self.output)
         self.output[:] = b""
         return output

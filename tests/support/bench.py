@@ -23,7 +23,7 @@ from packetgui.station.transcript import EntryKind
 from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
 from packetgui.tnc.client import Mode
-from packetgui.tnc.commands import answer
+from packetgui.tnc.commands.dispatch import answer
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.frontend import Frontend
 from packetgui.tnc.frontends.host import HostmodeProtocol
@@ -54,7 +54,7 @@ class FakeFirmware(Frontend):
                 code = Code.REFUSED if said[0] == "!" else Code.TEXT
                 return Reply(request.channel, code, said.lstrip("!").encode())
 
-        self.guises = {**Frontend.guises, Mode.HOST: Disguised, Mode.EVENTS: Disguised}
+        self.protocols = {**Frontend.protocols, Mode.HOST: Disguised, Mode.EVENTS: Disguised}
 
 
 NO_HASH = {"#ver": "!INVALID COMMAND: #"}
@@ -103,11 +103,11 @@ class Bench:
         self.runner = Runner([self.frequency.add_radio()], timed)
         self.box = self.runner.service = Pms(PmsStore(self.folder / "own.db"), random.Random(1))
         self.client = self.runner.add_client(channels)
-        self.face = FakeFirmware(self)
+        self.frontend = FakeFirmware(self)
         self.loop.create_task(self.runner.run())
 
     def to_tnc(self, data):
-        self.face.feed(data, self.loop.time())
+        self.frontend.feed(data, self.loop.time())
 
     def to_host(self, data):
         if self.cable:
@@ -117,13 +117,13 @@ class Bench:
         """Behind the host's back."""
         self.runner.tnc.now = self.loop.time()
         reply = answer(self.runner.tnc, self.client, Request(channel, True, text.encode()))
-        self.runner.tnc.settle()
+        self.runner.tnc.notify_observers()
         return reply.text
 
     def tell_peer(self, text, channel=1):
         self.peer.tnc.now = self.loop.time()
         reply = self.peer.ask(text, channel)
-        self.runner.tnc.settle()
+        self.runner.tnc.notify_observers()
         return reply
 
     def peer_received(self, channel=1):

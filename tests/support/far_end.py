@@ -31,7 +31,7 @@ class FarEnd:
         peer = self.plug.peer
         peer.tnc.now = self.plug.loop.time()
         answer = peer.ask(command_or_data, 1)
-        peer.tnc.settle()
+        peer.tnc.notify_observers()
         return answer
 
     async def until_delivered(self):

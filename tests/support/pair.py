@@ -29,7 +29,7 @@ class Pair:
 
     async def _start_theirs(self, changes):
         runner = Runner([self.bench.frequency.add_radio()])
-        runner.tnc.observers.append(self.bench.runner.tnc.on_settled)
+        runner.tnc.observers.append(self.bench.runner.tnc.on_observers_notified)
         client, near, far = runner.add_client(10), PipeEnd("near"), PipeEnd("far")
         near.join(far)
         self.loop.create_task(runner.run()), self.loop.create_task(runner.serve(far, client))

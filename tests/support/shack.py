@@ -34,6 +34,7 @@ from packetgui.tnc import server
 from packetgui.tnc.firmware import TF27
 from packetgui.tnc.runner import Runner
 from packetgui.transports.hostmode import build as wiring
+from packetgui.transports.hostmode import transport
 from packetgui.wire import agwpe, kiss, sixpack
 from tests.support.air import TncHarness
 
@@ -311,6 +312,7 @@ class Shack:
         self.notices = []
         self._listeners = {}
         monkeypatch.setattr(wiring, "open_stream", self._open_device)
+        monkeypatch.setattr(transport, "open_stream", self._open_device)
         monkeypatch.setattr(wiring, "start_worker", self._start_tnc)
         monkeypatch.setattr(server, "listen_tcp", self._listen)
         monkeypatch.setattr(sixpack_port, "SixPackRadio", partial(sixpack_port.SixPackRadio, rng=self.dice))
@@ -386,7 +388,7 @@ class Shack:
     def tell_peer(self, text, channel=1):
         self.peer.tnc.now = self.loop.time()
         reply = self.peer.ask(text, channel)
-        self.peer.tnc.settle()
+        self.peer.tnc.notify_observers()
         return reply
 
     def guest(self, protocol):

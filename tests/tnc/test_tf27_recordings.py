@@ -153,7 +153,7 @@ def replay(name, lines):
         compare(Step(step.time))
         terminal.wait(max(0.0, step.time - terminal.tnc.now))
         if step.way == "host>tnc":
-            terminal.face.feed(step.data, terminal.tnc.now)
+            terminal.frontend.feed(step.data, terminal.tnc.now)
         elif step.way:
             terminal.radios[0].on_frame(step.data, terminal.tnc.now)
         compare(step)

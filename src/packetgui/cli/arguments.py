@@ -15,8 +15,7 @@ from packetgui.mail.records import Folder
 from packetgui.modem.modes import BAUD_RATES, Framing
 from packetgui.ports.url import LISTENERS, DeviceUrl
 from packetgui.station.settings import check
-from packetgui.tnc.client import MAX_CHANNELS
-from packetgui.tnc.firmware import FIRMWARES, TURBO
+from packetgui.tnc.firmware import FIRMWARES, MAX_CHANNELS, TURBO
 from packetgui.transfer.sevenplus.blocks import MAX_LINES, USUAL_LINES
 
 

@@ -184,7 +184,7 @@ async def running(station: Station, services: Services, needs_device: bool = Tru
             say(told_fault or tr("The device is back."))
 
     def have_all_failed() -> bool:
-        return all(each.trouble for each in transports.ports.values())
+        return all(each.fault for each in transports.ports.values())
 
     station.channels.for_each(lambda channel: channel.transcript.shown.connect(partial(_report, channel)))
     station.changed.connect(report_devices)

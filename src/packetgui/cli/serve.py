@@ -26,12 +26,12 @@ async def serve(
 ) -> int:
     told: dict[int, str] = {}
 
-    def show_panel(port: int, panel: PortEvent) -> None:
+    def on_port_event(port: int, panel: PortEvent) -> None:
         if isinstance(panel, str):
             say(panel)
         if not isinstance(panel, PortStatus):
             return
-        text = panel.trouble or panel.status or panel.warning or tr("Radio port {port} is open.", port=port)
+        text = panel.fault or panel.activity or panel.warning or tr("Radio port {port} is open.", port=port)
         if told.get(port) != text:
             told[port] = text
             say(text)
@@ -42,7 +42,7 @@ async def serve(
         if warning := warning_for(url):
             say(warning)
     access = replace(firmware.access, tx_delay=settings.tx_delay / 1000 or firmware.access.tx_delay)
-    runner = build_tnc(devices, profile, show_panel, replace(firmware, access=access))
+    runner = build_tnc(devices, profile, on_port_event, replace(firmware, access=access))
     if not settings.transmit:
         runner.tnc.is_locked = True
         say(tr("Transmitting is switched off."))

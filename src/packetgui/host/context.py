@@ -12,7 +12,7 @@ from packetgui.host.line import HostmodeLine
 from packetgui.host.pacing import Pace
 from packetgui.host.parameters import PORT_COMMAND, is_readable, value_in
 from packetgui.hostmode.framing import Code, Reply
-from packetgui.ports.radio import USUAL_AIR_RATE
+from packetgui.ports.airtime import USUAL_AIR_RATE
 
 _BUFFERS_PER_FRAME = 10
 _RESERVE = 260

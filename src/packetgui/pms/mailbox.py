@@ -4,7 +4,6 @@ import random
 
 from packetgui.ax25.service import Connection, ConnectionHandler, ServiceContext
 from packetgui.pms.commands import run_command
-from packetgui.pms.state import MAX_MESSAGE as MAX_MESSAGE
 from packetgui.pms.state import PmsState
 from packetgui.pms.user_session import UserSession
 from packetgui.store.pms import PmsStore

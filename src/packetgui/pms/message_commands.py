@@ -34,8 +34,8 @@ def _choose(session: UserSession, argument: bytes, may_be_board: bool = False) -
     span = re.fullmatch(rb"(\d{0,9})(-?)(\d{0,9})", words[-1]) if words else None
     # A lone number is a board, such as 1296, only where it cannot be a message of the current one.
     if may_be_board and span and len(words) == 1 and words[0].isdigit():
-        is_board = bool(session.store.posts(words[0].decode()))
-        if is_board and all(each.number != int(words[0]) for each in session.store.posts(session.board)):
+        is_board = bool(session.store.messages(words[0].decode()))
+        if is_board and all(each.number != int(words[0]) for each in session.store.messages(session.board)):
             span = None
     names = words[:-1] if span else words
     if len(names) > 1:
@@ -54,7 +54,7 @@ def _choose(session: UserSession, argument: bytes, may_be_board: bool = False) -
         or session.board not in session.pms.private_boards(session.owner)
     )
     visible = [
-        each for each in session.store.posts(session.board) if may_read_all or each.sender == session.call
+        each for each in session.store.messages(session.board) if may_read_all or each.sender == session.call
     ]
     chosen = [each for each in visible if first <= each.number <= last]
     if not chosen:
@@ -112,7 +112,7 @@ def erase(session: UserSession, argument: bytes) -> None:
 def check(session: UserSession, argument: bytes) -> None:
     user = session.store.user(session.call)
     private = session.pms.private_boards(session.owner)
-    messages = session.store.posts()
+    messages = session.store.messages()
     since = user.checked if user and not argument else 0
     word = b"" if argument == b"*" else argument.lower()
     found = [
@@ -129,7 +129,7 @@ def check(session: UserSession, argument: bytes) -> None:
 
 
 def directory(session: UserSession, argument: bytes) -> None:
-    counts = Counter(message.board for message in session.store.posts())
+    counts = Counter(message.board for message in session.store.messages())
     private = session.pms.private_boards(session.owner)
     if argument[:1].upper() == b"U":
         names = private & set(counts)

@@ -25,7 +25,7 @@ class PmsState:
         self.on_mail: Callable[[], None] = lambda: None
         """This is called when a message was stored, read or erased."""
         self.on_first_login: Callable[[str], None] = lambda call: None
-        self.on_trouble: Callable[[str], None] = lambda text: None
+        self.on_storage_error: Callable[[str], None] = lambda text: None
         """This is called with the error text when the store cannot be used."""
 
     def private_boards(self, owner: str) -> set[str]:
@@ -39,7 +39,7 @@ class PmsState:
 
     def unread_for(self, call: str) -> int:
         """Return how many unread messages wait for this callsign."""
-        return sum(not message.is_read for message in self.store.posts(call))
+        return sum(not message.is_read for message in self.store.messages(call))
 
     def check_room(self, size: int) -> None:
         """Raise Refused if a message of `size` bytes is too long, or the PMS is full."""

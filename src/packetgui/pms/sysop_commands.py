@@ -57,7 +57,7 @@ def add_board(session: UserSession, argument: bytes) -> None:
 
 def delete_board(session: UserSession, argument: bytes) -> None:
     name = board_name(argument)
-    session.pms.erase(session.store.posts(name))
+    session.pms.erase(session.store.messages(name))
     session.store.set_board(name, exists=False)
     session.say(_DONE)
 

@@ -76,7 +76,7 @@ class UserSession:
     def store_message(self, board: str, subject: bytes, body: bytes) -> int:
         """Store a message from this caller, and return its number. Raise Refused if there is no room."""
         self.pms.check_room(len(body))
-        number = self.store.add_post(board, self.call, self.context.now.timestamp(), subject, body)
+        number = self.store.add_message(board, self.call, self.context.now.timestamp(), subject, body)
         for other in self.sessions:
             if other is not self and board in (other.call, "ALL", "ALLE"):
                 other.notify(b"*** Mail arrived from %s for %s" % (self.call.encode(), board.encode()))
@@ -213,7 +213,7 @@ class UserSession:
             self.say(str(refusal))
         except PacketError as error:
             self.say("Error: the box cannot use its storage.")
-            self.pms.on_trouble(str(error))
+            self.pms.on_storage_error(str(error))
         else:
             return True
         return False

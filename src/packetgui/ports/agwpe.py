@@ -60,7 +60,7 @@ class AgwpeDevice(Device):
         for number, port in self.ports.items():
             # Dire Wolf may transmit on its first port when it is given one that it does not have.
             fault = "" if number in offered else _missing_port_text(stream.name, number, offered)
-            port.set_status(PortStatus(is_open=not fault, trouble=fault))
+            port.set_status(PortStatus(is_open=not fault, fault=fault))
         while True:
             for message in decoder.feed(await stream.read()):
                 if message.kind == _RAW_FRAME:

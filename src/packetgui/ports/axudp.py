@@ -2,7 +2,6 @@
 
 import asyncio
 from dataclasses import replace
-from typing import Protocol, runtime_checkable
 
 from packetgui.ax25.fcs import fcs
 from packetgui.i18n import tr
@@ -10,6 +9,7 @@ from packetgui.ports.device import Device, DevicePort
 from packetgui.ports.driver import Attached, AttachRequest, ProbeRequest
 from packetgui.ports.radio import PortStatus
 from packetgui.ports.streams.base import Opener, Stream
+from packetgui.ports.streams.udp import UdpStream
 from packetgui.wire.kiss import KissDecoder
 
 _MIN_DATAGRAM_SIZE = 17
@@ -19,15 +19,10 @@ _KEEPALIVE = b"Keepalive"
 RESOLVE_INTERVAL = 60.0
 
 
-@runtime_checkable
-class _Resolvable(Protocol):
-    async def has_address_changed(self) -> bool: ...
-
-
 async def _until_address_changes(stream: Stream) -> None:
     while True:
         await asyncio.sleep(RESOLVE_INTERVAL)
-        if isinstance(stream, _Resolvable) and await stream.has_address_changed():
+        if isinstance(stream, UdpStream) and await stream.has_address_changed():
             return
 
 

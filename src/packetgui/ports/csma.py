@@ -58,11 +58,11 @@ class CsmaRadio(Radio):
         return bool(self._queue)
 
     def _opened(self) -> None:
-        self._update_status(is_open=True, trouble="", status="", dcd=False, ptt=False)
+        self._update_status(is_open=True, fault="", activity="", dcd=False, ptt=False)
 
     def _lost(self, cause: str) -> None:
         self._queue.clear()
-        self._update_status(is_open=False, trouble=cause, status="", warning="", dcd=None, ptt=None)
+        self._update_status(is_open=False, fault=cause, activity="", warning="", dcd=None, ptt=None)
 
     def _set_carrier(self, carrier: bool) -> None:
         if carrier != self._status.dcd:
@@ -110,7 +110,7 @@ class CsmaRadio(Radio):
                         await self._changed.wait()
                 except TimeoutError:
                     self._update_status(
-                        trouble=tr(
+                        fault=tr(
                             "The channel has been busy for a minute, so nothing is sent. Check the squelch."
                         )
                     )
@@ -118,4 +118,4 @@ class CsmaRadio(Radio):
                 break
             else:
                 await asyncio.sleep(self.access.slot_time)
-        self._update_status(trouble="")
+        self._update_status(fault="")

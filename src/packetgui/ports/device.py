@@ -21,7 +21,7 @@ class Device(ABC):
 
     async def run(self) -> None:
         """Keep the device open until cancelled."""
-        await keep_open(self._open_and_serve, lambda cause: self._set_status(PortStatus(trouble=cause)))
+        await keep_open(self._open_and_serve, lambda cause: self._set_status(PortStatus(fault=cause)))
 
     @property
     def has_room(self) -> bool:

@@ -2,14 +2,12 @@
 
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM, SHORT_TRANSMISSION, USUAL_AIR_RATE
 from packetgui.ports.radio import Radio
 from packetgui.ports.streams.base import Opener, Stream
-
-if TYPE_CHECKING:  # URLs are parsed with the table that names the drivers.
-    from packetgui.ports.url import DeviceUrl
+from packetgui.ports.url import DeviceUrl
 
 Attached = tuple[Callable[[], Coroutine[None, None, None]], Sequence[Radio]]
 """This is the coroutine function that keeps the device open, and a Radio for each of its ports."""
@@ -19,9 +17,9 @@ Attached = tuple[Callable[[], Coroutine[None, None, None]], Sequence[Radio]]
 class AttachRequest:
     """An AttachRequest asks a driver for the radio ports of one device."""
 
-    line: "DeviceUrl"
+    line: DeviceUrl
     """This is the device's URL, with the options that its ports share."""
-    ports: Sequence["DeviceUrl"]
+    ports: Sequence[DeviceUrl]
     opener: Opener
 
 
@@ -29,9 +27,9 @@ class AttachRequest:
 class ProbeRequest:
     """A ProbeRequest asks a driver to test a device."""
 
-    device: "DeviceUrl"
-    open: Callable[["DeviceUrl"], Awaitable[Stream]]
-    held: Sequence["DeviceUrl"]
+    device: DeviceUrl
+    open: Callable[[DeviceUrl], Awaitable[Stream]]
+    held: Sequence[DeviceUrl]
     """These are the station's current devices that have the same driver."""
     held_are_open: bool
 
@@ -46,12 +44,12 @@ class Driver(Protocol):
         """Test the device without transmitting, and return a text for the operator, or raise DeviceError."""
 
 
-def air_rate_of(port: "DeviceUrl") -> int:
+def air_rate_of(port: DeviceUrl) -> int:
     """Return the port's speed on the air, in bits per second."""
     return port.number("air", USUAL_AIR_RATE)
 
 
-def longest_transmission_of(port: "DeviceUrl", line: "DeviceUrl") -> float:
+def longest_transmission_of(port: DeviceUrl, line: DeviceUrl) -> float:
     """Return the port's limit in seconds. A TNC that is put into KISS is hardware, even behind a network."""
     is_hardware = "baud" in line.allowed_options or "tnc" in line.options
     return port.number("maxtx") or (SHORT_TRANSMISSION if is_hardware else LONGEST_ON_MODEM_PROGRAM)

@@ -50,7 +50,7 @@ class KissDevice(Device):
     async def _serve(self, stream: Stream) -> None:
         self.codec = Codec(self._checksum)
         if self.switch.start:
-            self._set_status(PortStatus(status=tr("Putting the TNC into KISS…")))
+            self._set_status(PortStatus(activity=tr("Putting the TNC into KISS…")))
         try:
             no_prompt = tr("{name} shows no prompt. If nothing is heard, check the speed.", name=stream.name)
             is_responsive = await _enter_kiss(self.switch, stream)

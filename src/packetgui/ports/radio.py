@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from packetgui.ax25.airtime import BITS_PER_BYTE
 from packetgui.modem.modes import Counters, Probe
-from packetgui.ports.airtime import LONGEST_TRANSMISSION
-from packetgui.ports.airtime import USUAL_AIR_RATE as USUAL_AIR_RATE
+from packetgui.ports.airtime import LONGEST_TRANSMISSION, USUAL_AIR_RATE
 
 if TYPE_CHECKING:
     from packetgui.modem.kernel import Samples
@@ -30,9 +29,9 @@ class PortStatus:
     """A PortStatus is the state of one radio port. `dcd` and `ptt` are None if the port cannot know them."""
 
     is_open: bool = False
-    trouble: str = ""
+    fault: str = ""
     """This says why the port does not work."""
-    status: str = ""
+    activity: str = ""
     """This says what the port is doing while it is not open yet."""
     dcd: bool | None = None
     ptt: bool | None = None

@@ -28,7 +28,7 @@ class PttChoice:
 
     kind: str = VOX
     """This is vox, rts, dtr, rigctld or cm108. With -rts and -dtr, the line is inverted."""
-    place: str = ""
+    address: str = ""
     """This is the serial port, the host of rigctld, or the device file of the CM108."""
     number: int = 0
     """This is the TCP port of rigctld, or the GPIO pin of the CM108."""
@@ -52,12 +52,12 @@ class PttChoice:
         return cls()
 
     @property
-    def way(self) -> str:
+    def url_prefix(self) -> str:
         """Return the word with which the choice begins in a URL."""
         return RIGCTLD_DATA if self.keys_data_input else self.kind
 
     def __str__(self) -> str:
-        return ":".join(str(part) for part in (self.way, self.place, self.number) if part)
+        return ":".join(str(part) for part in (self.url_prefix, self.address, self.number) if part)
 
 
 @dataclass(frozen=True, slots=True)

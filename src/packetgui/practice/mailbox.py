@@ -26,7 +26,7 @@ def open_mailbox(frequency: SimulatedChannel, file: Path, epoch: datetime) -> tu
 
     def post(board: str, subject: str, text: str) -> None:
         body = text.replace("\n", "\r").encode() + b"\r"
-        pms.store.add_post(board, CALL, tnc.clock(owner).timestamp(), subject.encode(), body)
+        pms.store.add_message(board, CALL, tnc.clock(owner).timestamp(), subject.encode(), body)
 
     def welcome(call: str) -> None:
         if "TIPS" not in pms.store.boards():

@@ -15,7 +15,7 @@ from packetgui.i18n import LANGUAGES, SYSTEM, tr
 from packetgui.ports.url import LISTENERS, DeviceUrl, parse_devices
 from packetgui.store import settings_file
 from packetgui.text.charsets import AUTOMATIC, charset_names, plain_letters
-from packetgui.tnc.client import DEFAULT_CHANNELS, MAX_CHANNELS
+from packetgui.tnc.firmware import DEFAULT_CHANNELS, MAX_CHANNELS
 
 LARGEST_FONT = 36
 AX25_VERSIONS = {"auto": AS_KNOWN, "2.2": TRY_2_2, "2.0": ONLY_2_0}

@@ -194,7 +194,7 @@ class Station:
 
         def has_settled() -> bool:
             status = self.transports.status_of(route)
-            return status.is_open or bool(status.trouble)
+            return status.is_open or bool(status.fault)
 
         await self.wait_until(has_settled)
 

@@ -38,12 +38,12 @@ class TransportSet:
     @property
     def fault(self) -> str:
         """Return what is wrong with the devices now, or an empty text."""
-        return " ".join(dict.fromkeys(each.trouble for each in self.ports.values() if each.trouble))
+        return " ".join(dict.fromkeys(each.fault for each in self.ports.values() if each.fault))
 
     @property
     def activity(self) -> str:
         """Return what is being done to open a device, such as the search for a TNC's speed."""
-        return next((each.status for each in self.ports.values() if each.status), "")
+        return next((each.activity for each in self.ports.values() if each.activity), "")
 
     @property
     def name(self) -> str:

@@ -12,7 +12,7 @@ from packetgui import __version__
 from packetgui.i18n import tr
 from packetgui.store import backup_format, database, scratch
 from packetgui.store.backup_format import DATABASES, MANIFEST, VERSION
-from packetgui.store.files import StoreError, mend_name, reading, refuse_own_file, replacing
+from packetgui.store.files import StoreError, reading, refuse_own_file, replacing, to_valid_unicode
 from packetgui.store.profile import Profile
 
 
@@ -79,7 +79,7 @@ def _files_in(path: Path) -> Iterator[Path]:
 
 def _add(archive: ZipFile, path: Path, name: Path) -> None:
     try:
-        archive.write(path, mend_name(str(name)))
+        archive.write(path, to_valid_unicode(str(name)))
     except FileNotFoundError:
         pass  # It was a partial download, which has just been completed.
     except PermissionError:

@@ -90,7 +90,7 @@ def fits_file_system(name: str) -> bool:
     return True
 
 
-def mend_name(text: str) -> str:
+def to_valid_unicode(text: str) -> str:
     """Return text with file names in it as valid Unicode. Bytes that the locale lacks are read as UTF-8."""
     return text.encode(errors="surrogateescape").decode(errors="replace")
 

@@ -71,7 +71,7 @@ class PmsStore:
         with transaction(self.path, MIGRATIONS) as database:
             return database.execute(statement, values).fetchall()
 
-    def posts(self, board: str | None = None) -> list[StoredMessage]:
+    def messages(self, board: str | None = None) -> list[StoredMessage]:
         """Return the messages of one board, or of all, oldest first."""
         query = f"SELECT {_MESSAGE_COLUMNS} FROM posts WHERE ?1 IS NULL OR board = ?1 ORDER BY id"
         return [StoredMessage(*row) for row in self._run(query, [board])]
@@ -79,7 +79,7 @@ class PmsStore:
     def body(self, message: StoredMessage) -> bytes:
         return b"".join(body for (body,) in self._run("SELECT body FROM posts WHERE id = ?", [message.id]))
 
-    def add_post(self, board: str, sender: str, time: float, subject: bytes, body: bytes) -> int:
+    def add_message(self, board: str, sender: str, time: float, subject: bytes, body: bytes) -> int:
         """Store a message, and return its number in the board. The numbers of the others never change."""
         next_number = "SELECT coalesce(max(number), 0) + 1 FROM posts WHERE board = ?1"
         [(number,)] = self._run(

@@ -24,7 +24,7 @@ class TextFormat:
 
     encoding: str = "utf-8"
     line_end: str = os.linesep
-    has_mark: bool = False
+    has_bom: bool = False
     """This is True if the file begins with a byte-order mark."""
     ending: str = ""
     """This follows the text. DOS programs end a file with Ctrl+Z."""
@@ -57,7 +57,7 @@ def load(path: Path, encoding: str = "") -> tuple[str, TextFormat]:
 
 def save(path: Path, text: str, form: TextFormat) -> None:
     """Write the text in this format. Raise InputError if the encoding lacks one of its characters."""
-    bom = _BOM if form.has_mark and form.encoding not in CODE_PAGES else ""
+    bom = _BOM if form.has_bom and form.encoding not in CODE_PAGES else ""
     try:
         data = (bom + text.replace("\n", form.line_end) + form.ending).encode(form.encoding)
     except UnicodeEncodeError as error:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import threading
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -15,6 +16,8 @@ _COMMAND_PART = re.compile(r"[^\0\u0100-\U0010ffff]{0,200}")
 
 Values = dict[str, str]
 """Values are settings by the name of their command, such as `Y` or `T 2:`."""
+_saving = threading.Lock()
+"""Several TNCs may save their records at once, each from its own thread."""
 
 
 @dataclass(slots=True)
@@ -41,6 +44,10 @@ class OriginalsFile:
 
     def save(self, records: list[Originals]) -> None:
         """Replace this address's records. A file that cannot be read is left alone, with a PacketError."""
+        with _saving:
+            self._replace(records)
+
+    def _replace(self, records: list[Originals]) -> None:
         entries = [entry for entry in self._read() if entry[0] != self._address]
         entries += [(self._address, record) for record in records]
         if not entries:

@@ -18,8 +18,6 @@ from packetgui.hostmode.status import LinkStatus
 from packetgui.tnc.call_list import CallList
 from packetgui.tnc.channel import StatusItem, TncChannel
 from packetgui.tnc.clock import Clock
-from packetgui.tnc.firmware import DEFAULT_CHANNELS as DEFAULT_CHANNELS
-from packetgui.tnc.firmware import MAX_CHANNELS as MAX_CHANNELS
 from packetgui.tnc.firmware import Emulation
 from packetgui.tnc.loopback import LOCAL_PORT
 
@@ -84,9 +82,9 @@ class Client:
         to switch that off.
         """
         self.mode = Mode.TERMINAL
-        self.owner: Client | None = None
+        self.service_owner: Client | None = None
         """If this client belongs to a service, it answers to the callsign of that other client."""
-        self.master: Client | None = None
+        self.tx_gate: Client | None = None
         """The transmit switch of the client named here holds for this one too.
 
         A service names its owner. A shared client, which serves another program beside the window, names the
@@ -119,7 +117,7 @@ class Client:
         self.timestamps = 0
         self.selected = 0
         """Terminal mode types on this channel. The command table explains the other settings."""
-        self.greet = 0
+        self.connect_text_mode = 0
         self.polls_unproto = 0
         self.checks_calls = 0
         self.echo = 1
@@ -132,7 +130,7 @@ class Client:
         self.silent_ports: set[int] = set()
         self.unproto = Route(Callsign("CQ"))
         self.caller_limit = min(firmware.caller_limit, len(self.channels) - 1)
-        self.greeting = b""
+        self.connect_text = b""
         self.callers = CallList()
         """These three filters are set with #C, R and @N."""
         self.digipeated = CallList()
@@ -154,7 +152,7 @@ class Client:
 
         A service does not, and in KISS and AGWPE mode the other program manages the callsigns.
         """
-        return not self.owner and self.mode not in (Mode.KISS, Mode.AGWPE)
+        return not self.service_owner and self.mode not in (Mode.KISS, Mode.AGWPE)
 
     def waiting(self) -> list[int]:
         """Return the numbers of the channels that have something unread. The monitor counts as channel 0."""
@@ -163,7 +161,7 @@ class Client:
 
     def serves(self, called: Callsign) -> bool:
         """Return whether this is a service that answers to `called`: its owner's callsign, with any SSID."""
-        owner = self.owner
+        owner = self.service_owner
         call = owner.channels[0].call if owner and owner.has_service and owner.is_station else None
         return call is not None and call.base == called.base
 
@@ -177,7 +175,7 @@ class Client:
         """
         spare = next((each for each in self.channels[1:][:limit] if not (each.link or each.unread)), None)
         if spare:
-            spare.follow((self.owner or self.master or self).channels[0])
+            spare.follow((self.service_owner or self.tx_gate or self).channels[0])
             spare.call = call
         return spare
 

@@ -33,7 +33,7 @@ class Tnc(LinkManager):
         """These are called after each input, since it may have left something to read."""
         self.observer_deadlines: list[Callable[[], float | None]] = []
         """Each returns the time by which an observer must be called even without input."""
-        self.on_settled: Callable[[], None] = lambda: None
+        self.on_observers_notified: Callable[[], None] = lambda: None
         """This is called when the observers are done. `deadline` may have changed."""
         self._dirty = False
         for port in self.ports.values():
@@ -64,9 +64,9 @@ class Tnc(LinkManager):
             for channel in port.expired(now):
                 self.step_link(channel, Link.expire)
         self._loopback.deliver(now)
-        self.settle()
+        self.notify_observers()
 
-    def settle(self) -> None:
+    def notify_observers(self) -> None:
         """Call the observers until none of them causes anything new."""
         self._dirty = True
         # What one observer sends, another may have to show.
@@ -74,18 +74,18 @@ class Tnc(LinkManager):
             self._dirty = False
             for observer in list(self.observers):
                 observer()
-        self.on_settled()
+        self.on_observers_notified()
 
     def _on_busy(self, port: Port, busy: bool, now: float) -> None:
         self.now = now
         port.set_carrier(busy, now)
-        self.settle()
+        self.notify_observers()
 
     def _on_room(self, port: Port, now: float) -> None:
         if port.held:
             self.now = now
             port.release(now)
-            self.settle()
+            self.notify_observers()
 
     def _on_sent(self, port: Port, data: bytes) -> Frame | None:
         frame = self._modulo_tracker.read(data)
@@ -102,7 +102,7 @@ class Tnc(LinkManager):
             if port.number != LOCAL_PORT:
                 self.heard.hear(frame, port.number, self.clock())
             routing.route(self, port.number, frame, data)
-        self.settle()
+        self.notify_observers()
 
     def _monitor(
         self, port: Port, data: bytes, frame: Frame | None, own: bool, reception: Reception | None = None

@@ -18,7 +18,7 @@ _FLUSH_SIZE = 4096
 class Frontend:
     """A Frontend serves one client connection, and switches protocol when the client's mode changes."""
 
-    guises: Mapping[Mode, type[LineProtocol]] = {
+    protocols: Mapping[Mode, type[LineProtocol]] = {
         Mode.TERMINAL: TerminalProtocol,
         Mode.HOST: HostmodeProtocol,
         Mode.EVENTS: HostmodeProtocol,
@@ -79,10 +79,10 @@ class Frontend:
             client.has_had_host = True
             self._protocol.take(unread)
             client.mode = self._only or client.mode
-            if type(self._protocol) is not self.guises[client.mode] or client.has_restarted:
+            if type(self._protocol) is not self.protocols[client.mode] or client.has_restarted:
                 self._stop_protocol()
                 self._protocol = self._new_protocol()
-        self._tnc.settle()
+        self._tnc.notify_observers()
 
     def _stop_protocol(self) -> None:
         self._protocol.stop()
@@ -90,7 +90,7 @@ class Frontend:
         self._tnc.foreign_links = {key: user for key, user in foreign if user is not self._client}
 
     def _new_protocol(self) -> LineProtocol:
-        return self.guises[self._client.mode](self._tnc, self._client, self._collect, self._has_room)
+        return self.protocols[self._client.mode](self._tnc, self._client, self._collect, self._has_room)
 
     def _collect(self, data: bytes) -> None:
         self._output += data

@@ -63,7 +63,7 @@ class LinkManager:
         """Return whether every transmit switch that holds for this client and port is on."""
         switches = (
             each.transmit_switch and port not in each.silent_ports
-            for each in (client, client.master or client)
+            for each in (client, client.tx_gate or client)
         )
         return port == LOCAL_PORT or (all(switches) and not self.is_locked)
 

@@ -59,8 +59,8 @@ def _digipeat(tnc: LinkManager, port: int, frame: Frame, data: bytes) -> None:
     """
     named = (client for client in tnc.clients if client.channels[0].call == frame.next_digipeater)
     for client in _preferred(named):
-        operator = client.master or client
-        is_attended = client.has_host if client.master else client.has_had_host
+        operator = client.tx_gate or client
+        is_attended = client.has_host if client.tx_gate else client.has_had_host
         if is_attended and _repeats(client, frame.source) and _repeats(operator, frame.source):
             if client.digipeat == operator.digipeat == _CROSS_PORT:
                 ports = [each.number for each in tnc.radio_ports if each.number != port] or [port]
@@ -75,9 +75,9 @@ def _digipeat(tnc: LinkManager, port: int, frame: Frame, data: bytes) -> None:
 
 def _addressed_clients(tnc: LinkManager, port: int, called: Callsign, is_call: bool) -> list[Client]:
     """Return the clients that answer to `called`, in the order in which they are offered the call."""
-    hosts = [client for client in tnc.clients if port != LOCAL_PORT and not client.owner]
+    hosts = [client for client in tnc.clients if port != LOCAL_PORT and not client.service_owner]
     # The operator would not see the links of a shared client whose program has left.
-    hosts = [client for client in hosts if client.has_host or not client.master]
+    hosts = [client for client in hosts if client.has_host or not client.tx_gate]
     clients = [client for client in hosts if called in client.registered]
     clients += _preferred(client for client in hosts if any(each.call == called for each in client.channels))
     # Under other SSIDs the operator may have other stations, whose links a DM would end.
@@ -91,7 +91,9 @@ def _handle_without_link(tnc: LinkManager, port: int, frame: Frame) -> None:
     # LinBPQ's NC command opens with XID, and calls only once that is answered.
     clients = _addressed_clients(tnc, port, frame.destination, is_call or frame.kind is Kind.XID)
     if is_call:
-        clients = [client for client in clients if (client.owner or client).accepts_caller(frame.source)]
+        clients = [
+            client for client in clients if (client.service_owner or client).accepts_caller(frame.source)
+        ]
     if not clients:
         return
     if (
@@ -100,7 +102,7 @@ def _handle_without_link(tnc: LinkManager, port: int, frame: Frame) -> None:
         and any(_accept(tnc, client, port, frame) for client in clients)
     ):
         return
-    host = clients[0].owner or clients[0]
+    host = clients[0].service_owner or clients[0]
     if frame.kind is Kind.SABM and host.is_station and not host.channels[0].is_full:
         refused = LinkStatus(LinkStatusKind.REFUSED_CALLER, Route(frame.source, frame.path[::-1], port))
         host.deliver(host.channels[0], StatusItem(refused, tnc.clock(host)))
@@ -111,7 +113,7 @@ def _handle_without_link(tnc: LinkManager, port: int, frame: Frame) -> None:
 
 
 def _accepts_2_2(client: Client) -> bool:
-    return (client.owner or client.master or client).channels[0].settings.version != ONLY_2_0
+    return (client.service_owner or client.tx_gate or client).channels[0].settings.version != ONLY_2_0
 
 
 def _answer(frame: Frame, knows_2_2: bool) -> Frame | None:
@@ -146,6 +148,6 @@ def _accept(tnc: LinkManager, client: Client, port: int, call: Frame) -> bool:
         return False
     tnc.open_link(client, channel, Route(call.source, call.path[::-1], port), is_2_2)
     tnc.receive(channel, call)
-    if client.greet:
-        tnc.send(channel, client.greeting + b"\r")
+    if client.connect_text_mode:
+        tnc.send(channel, client.connect_text + b"\r")
     return True

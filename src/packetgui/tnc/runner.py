@@ -55,7 +55,7 @@ class Runner:
         """The next client that is added becomes the owner of this service."""
         self._wake = asyncio.Event()
         self._timer: asyncio.TimerHandle | None = None
-        self.tnc.on_settled = self._rearm
+        self.tnc.on_observers_notified = self._rearm
 
     def add_client(self, channels: int, call: Callsign | None = None) -> Client:
         client = self.tnc.add_client(channels, call)

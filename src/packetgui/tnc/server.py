@@ -68,7 +68,7 @@ class Server:
             self._clients.append(new)
         if client := next((client for client in self._clients if not client.is_in_use), None):
             client.is_in_use = True
-            client.master = self._tx_gate
+            client.tx_gate = self._tx_gate
             client.mode = mode or Mode.TERMINAL
             if isinstance(stream, PtyStream) and self._is_shared:
                 stream.on_hang_up = partial(self._dismiss, client)

@@ -54,8 +54,8 @@ class ServiceHost:
         self._owner = owner
         self._service = service
         self._client = tnc.add_client(CALLERS + ONWARD_LINKS)
-        self._client.owner = owner
-        self._client.master = owner
+        self._client.service_owner = owner
+        self._client.tx_gate = owner
         self._client.caller_limit = CALLERS
         self._connections: dict[TncChannel, tuple[_ServiceConnection, ConnectionHandler]] = {}
         tnc.observers.insert(0, self._serve_all)

@@ -49,5 +49,5 @@ def test_a_long_letter_arrives_whole_on_a_link_that_holds(bench, loop):
     office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LETTER))
     loop.run_until_complete(office.fetch(Account("MAIL", Route.parse("MAIL")), MailReport()))
     box = PmsStore(bench.folder / "mail.db")
-    [post] = box.posts("DL2BBB")
+    [post] = box.messages("DL2BBB")
     assert box.body(post) == LETTER.replace("\n", "\r").encode()

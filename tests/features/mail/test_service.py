@@ -32,7 +32,7 @@ def test_a_link_that_drops_at_any_point_loses_nothing_and_doubles_nothing(
     bench, box = Bench(loop, tmp_path), PmsStore(tmp_path / "mail.db")
     box.log_in("DL1AAA", 0)
     for body in (TRICKY, b"same\r", b"same\r"):
-        box.add_post("DL1AAA", "DL2BBB", 0, b"subject", body)
+        box.add_message("DL1AAA", "DL2BBB", 0, b"subject", body)
     office = MailService(bench.start(init_commands=("N 3",)))
     sent = office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
     loop.wait(8)
@@ -45,8 +45,8 @@ def test_a_link_that_drops_at_any_point_loses_nothing_and_doubles_nothing(
 
     inbox = office.store.whole([each.id for each in office.store.heads(Folder.INBOX)])
     assert sorted(each.text for each in inbox) == [TRICKY.decode().replace("\r", "\n"), "same\n", "same\n"]
-    assert box.posts("DL1AAA") == []
-    ours, arrived = office.store.get(sent), len(box.posts("DL2BBB"))
+    assert box.messages("DL1AAA") == []
+    ours, arrived = office.store.get(sent), len(box.messages("DL2BBB"))
     if ours.folder is Folder.SENT:
         assert arrived == 1
     else:
@@ -57,7 +57,7 @@ def test_the_cuts_above_span_a_whole_run(bench, loop):
     office = MailService(bench.start())
     office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
     for body in (TRICKY, b"same\r"):
-        PmsStore(bench.folder / "mail.db").add_post("DL1AAA", "DL2BBB", 0, b"subject", body)
+        PmsStore(bench.folder / "mail.db").add_message("DL1AAA", "DL2BBB", 0, b"subject", body)
     loop.wait(8)
     bench.air.clear()
     assert fetch(bench, office) == MailReport(received=3, sent=1)
@@ -113,8 +113,8 @@ def test_our_own_box_takes_only_what_names_it_and_needs_no_transmitter(bench):
     office = MailService(bench.start(mailbox=True, transmit=False))
     for box in ("", "DL1AAA"):
         office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject=box or "real", text="x", box=box))
-    bench.box.store.add_post("DL1AAA", "DL2BBB", 0, b"for the operator", b"hello\r")
+    bench.box.store.add_message("DL1AAA", "DL2BBB", 0, b"for the operator", b"hello\r")
     assert fetch(bench, office, office.own_account) == MailReport(received=1, sent=1)
     assert [each.subject for each in office.store.heads(Folder.OUTBOX)] == ["real"]
-    assert [post.board for post in bench.box.store.posts()] == ["DL2BBB"]
+    assert [post.board for post in bench.box.store.messages()] == ["DL2BBB"]
     assert not any("DL1AAA" in str(frame.source) for frame in bench.air)

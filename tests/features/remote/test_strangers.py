@@ -12,7 +12,7 @@ from packetgui.features.logbook import service as logbook
 from packetgui.features.logbook import store as log
 from packetgui.features.mail import service as post_office
 from packetgui.mail.records import Folder
-from packetgui.pms.mailbox import MAX_MESSAGE
+from packetgui.pms.state import MAX_MESSAGE
 from packetgui.station import heard, routes
 from packetgui.store.files import StoreError
 from tests.support.air import ui
@@ -34,7 +34,7 @@ def transmit(pair, frames):
     radio = pair.bench.frequency.add_radio()
     for frame in frames:
         radio.transmit(frame.encode(), pair.loop.time())
-        pair.do(pair.bench.runner.tnc.settle), pair.loop.wait(0.02)
+        pair.do(pair.bench.runner.tnc.notify_observers), pair.loop.wait(0.02)
     pair.loop.wait(3)
 
 
@@ -105,13 +105,13 @@ def test_mail_without_end_stays_in_the_mailbox_whose_limits_hold(pair, monkeypat
     monkeypatch.setattr(post_office, "MOST_UNREAD", 2)
     office, box = post_office.MailService(pair.us), pair.bench.box.store
     for number in range(4):
-        box.add_post("DL1AAA", "X", 0, b"%d" % number, b"text\r")
+        box.add_message("DL1AAA", "X", 0, b"%d" % number, b"text\r")
         pair.do(office.visit_own_box), pair.loop.wait(30)
-    assert (len(office.store.heads(Folder.INBOX)), len(box.posts("DL1AAA"))) == (2, 2)
+    assert (len(office.store.heads(Folder.INBOX)), len(box.messages("DL1AAA"))) == (2, 2)
     assert "2 unread messages" in pair.bench.notices[-1]
     office.store.delete(each.id for each in office.store.heads(Folder.INBOX))
     pair.do(office.visit_own_box), pair.loop.wait(30)
-    assert not box.posts("DL1AAA")
+    assert not box.messages("DL1AAA")
 
 
 def test_a_command_that_never_ends_is_not_obeyed(pair):

@@ -62,7 +62,7 @@ def test_a_file_goes_through_a_mailbox_loses_a_part_and_is_corrected(bench, tmp_
     second, first = office.store.whole([each.id for each in office.store.heads(Folder.OUTBOX)])
     office.store.update(second.id, folder=Folder.SENT)  # As if a mailbox on the way had lost it.
     collector, box = run(get_mail()), PmsStore(tmp_path / "mail.db")
-    assert box.body(box.posts("DL1AAA")[-1]) == first.raw
+    assert box.body(box.messages("DL1AAA")[-1]) == first.raw
     for is_request in (False, True):
         item = collector.items[0]
         assert (item.missing, item.source, item.is_request) == ("part 2", "DL1AAA", is_request)

@@ -26,7 +26,7 @@ def on_air(bench, frames):
 
     def send(data):
         radio.transmit(data, bench.loop.time())
-        bench.runner.tnc.settle()
+        bench.runner.tnc.notify_observers()
 
     for each in frames:
         heard = len(bench.air)

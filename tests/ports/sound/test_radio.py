@@ -101,13 +101,13 @@ def test_it_waits_for_a_clear_channel_unless_duplex(loop, full_duplex):
     bench.carrier(True)
     bench.send(FRAME)
     loop.wait(70)
-    assert (bool(bench.steps), "busy for a minute" in bench.statuses[-1].trouble) == (
+    assert (bool(bench.steps), "busy for a minute" in bench.statuses[-1].fault) == (
         full_duplex,
         not full_duplex,
     )
     bench.carrier(False)
     loop.wait(1)
-    assert bench.steps == ["key", "unkey"] and not bench.statuses[-1].trouble
+    assert bench.steps == ["key", "unkey"] and not bench.statuses[-1].fault
 
 
 def test_persistence_and_slot_time(loop):
@@ -155,7 +155,7 @@ def test_a_card_that_fails_on_the_air_is_released_reported_and_reopened(loop, fa
     loop.wait(10)
     assert bench.steps == steps and bench.log[1][1] < 3
     assert (
-        any(status.trouble for status in bench.statuses)
+        any(status.fault for status in bench.statuses)
         and bench.statuses[-1].is_open
         and bench.busy == [True, False]
     )

@@ -56,7 +56,7 @@ def test_only_a_registered_callsign_is_answered(program):
     assert program.say("X") + program.say("X", own="TOOLONGCA") == [("X", b"\1"), ("X", b"\0")]
     program.hear("fm B to DL1AAA-5 ctl SABM+")
     assert program.say("x") == [("C", b"*** CONNECTED To Station B\r\0")]
-    program.hear("fm C to DL1AAA-5 ctl SABM+"), program.face.close()
+    program.hear("fm C to DL1AAA-5 ctl SABM+"), program.frontend.close()
     assert program.sent() == ["fm DL1AAA-5 to B ctl UA-", "fm DL1AAA-5 to B ctl DISC+"]
 
 
@@ -103,7 +103,7 @@ def test_a_reset_ends_the_link_and_what_nobody_will_read_is_not_acknowledged(pro
     for header in ("SABM+", "RR0+", "SABM+"):
         program.hear(f"fm DB0XYZ to DL1AAA-5 ctl {header}")
     assert [kind for kind, _ in program.read()] == ["C", "d"]
-    program.hear("fm DB0XYZ to DL1AAA-5 ctl SABM+"), program.say("D", b"last words"), program.face.close()
+    program.hear("fm DB0XYZ to DL1AAA-5 ctl SABM+"), program.say("D", b"last words"), program.frontend.close()
     program.hear("fm DB0XYZ to DL1AAA-5 ctl I00+ pid F0", b"too late")
     assert program.sent()[-1].endswith("RNR0-")
 

@@ -37,7 +37,7 @@ def test_a_pasted_line_is_taken_like_a_typed_one(start):
     keys = start + b"U 1 \xe4\x02b\x7f" + b"x" * 300 + b"\bend\r"
     pasted, typed = Terminal(), Terminal()
     assert pasted.type(keys) == b"".join(typed.type(bytes([key])) for key in keys)
-    assert (pasted.frames(), pasted.client.greeting) == (typed.frames(), typed.client.greeting)
+    assert (pasted.frames(), pasted.client.connect_text) == (typed.frames(), typed.client.connect_text)
 
 
 @pytest.mark.parametrize(

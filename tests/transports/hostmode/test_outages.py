@@ -29,7 +29,7 @@ QUICK = ("P 255", "T 1", "F 100", "N 100", "@T2 1")
 
 def report_outage(pair, station, seconds):
     """The port is reported as lost, while acknowledgements that were on their way still come in."""
-    pair.do(lambda: station.transports.tnc()._on_port_event(1, PortStatus(trouble="The modem has gone.")))
+    pair.do(lambda: station.transports.tnc()._on_port_event(1, PortStatus(fault="The modem has gone.")))
     pair.loop.wait(seconds)
     pair.do(lambda: station.transports.tnc()._on_port_event(1, PortStatus()))
 

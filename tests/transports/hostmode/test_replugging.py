@@ -32,7 +32,7 @@ def test_every_byte_arrives_once_or_is_accounted_for(tmp_path, monkeypatch, sche
 
         def tell_peer(what):
             plug.peer.tnc.now = plug.loop.time()
-            plug.peer.ask(what, 1), plug.peer.tnc.settle()
+            plug.peer.ask(what, 1), plug.peer.tnc.notify_observers()
 
         await until(lambda: station.is_ready, 30)
         channel, plug.pulls_at = station.channels[1], b"line 10"

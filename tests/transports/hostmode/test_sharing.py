@@ -132,7 +132,7 @@ def test_a_kiss_programs_tx_delay_leaves_with_it():
     terminal = Terminal(only=Mode.KISS)
     terminal.type(KissPacket(KissCommand.TX_DELAY, b"\x01").encode())
     assert terminal.radios[0].access.tx_delay == 0.01
-    terminal.face.close()
+    terminal.frontend.close()
     dismiss(terminal.tnc, terminal.client)
     assert terminal.radios[0].access.tx_delay == 0.25
 

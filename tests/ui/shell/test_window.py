@@ -187,13 +187,13 @@ def test_settings_change_without_a_restart(open_window):
 def test_a_missing_device_is_a_banner_until_it_is_there(open_window, tmp_path):
     url = f"hostmode+tcp://127.0.0.1:{free_port()}"
     operator = open_window(url, ready=False)
-    operator.until(lambda: "Cannot reach" in operator.window.trouble.text)
+    operator.until(lambda: "Cannot reach" in operator.window.fault.text)
     with tnc_process(tmp_path, url, "practice:", "--channels", "4"):
         operator.until(lambda: operator.station.is_ready)
-        assert operator.window.trouble.text == ""
+        assert operator.window.fault.text == ""
         assert sum(map(operator.window.tabs.isTabVisible, range(11))) == 5
         assert not operator.window.status.lamps["DCD"].isVisible()
-    operator.until(lambda: operator.window.trouble.text)
+    operator.until(lambda: operator.window.fault.text)
 
 
 def test_quitting_with_an_open_link_asks_and_then_delivers(open_window):
@@ -267,7 +267,7 @@ def test_a_command_after_a_refused_one_is_not_sent_as_text(open_window):
 
 def test_a_tnc_thread_that_dies_is_reported_and_started_again(open_window, monkeypatch, caplog):
     operator, troubles = open_window(), []
-    operator.station.changed.connect(lambda: troubles.append(operator.window.trouble.text))
+    operator.station.changed.connect(lambda: troubles.append(operator.window.fault.text))
     operator.call("ECHO")
 
     def fail(*_):
@@ -278,7 +278,7 @@ def test_a_tnc_thread_that_dies_is_reported_and_started_again(open_window, monke
     operator.type("hello"), operator.until(lambda: any(troubles), 10)
     operator.until(lambda: operator.station.is_ready and operator.page.channel.is_idle)
     assert (
-        not operator.window.trouble.text
+        not operator.window.fault.text
         and "a bug" in caplog.text
         and "no longer has the link" in operator.text
     )

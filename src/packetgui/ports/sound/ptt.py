@@ -37,7 +37,7 @@ class SerialSwitch:
         self._port.rts = False
         self._port.dtr = False
         self.set(False)
-        self._port.port = choice.place
+        self._port.port = choice.address
         self._port.open()
         if self._inverted and sys.platform != "win32":
             import termios
@@ -57,7 +57,7 @@ class SerialSwitch:
 class RigctldSwitch:
     def __init__(self, choice: PttChoice) -> None:
         self._keyed_state = _PTT_ON_DATA if choice.keys_data_input else _PTT_ON
-        self._socket = socket.create_connection((choice.place.strip("[]"), choice.number), _RIGCTLD_TIMEOUT)
+        self._socket = socket.create_connection((choice.address.strip("[]"), choice.number), _RIGCTLD_TIMEOUT)
         self._vfo = b""
         try:
             # A rigctld that was started with --vfo wants a VFO in each command, and waits for ever for it.
@@ -111,9 +111,9 @@ class RigctldSwitch:
 
 class Cm108Switch:
     def __init__(self, choice: PttChoice) -> None:
-        if Path(choice.place).is_file():
+        if Path(choice.address).is_file():
             raise OSError(tr("it is a file, and not a device"))
-        self._file = Path(choice.place).open("r+b", buffering=0)  # noqa: SIM115
+        self._file = Path(choice.address).open("r+b", buffering=0)  # noqa: SIM115
         self._pin = 1 << (choice.number - 1)
 
     def set(self, keyed: bool) -> None:

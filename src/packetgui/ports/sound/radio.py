@@ -92,7 +92,7 @@ class SoundRadio(CsmaRadio, TestableRadio):
 
     async def _open_and_use(self) -> None:
         async with self._opener(
-            self._options, lambda text: self._update_status(status=text, trouble="")
+            self._options, lambda text: self._update_status(activity=text, fault="")
         ) as hardware:
             self._hardware = hardware
             self._counters_at_reset = Counters()

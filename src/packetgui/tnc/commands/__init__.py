@@ -2,7 +2,3 @@
 
 Their texts are part of the protocol, and are never translated.
 """
-
-from packetgui.tnc.commands.dispatch import answer
-
-__all__ = ["answer"]

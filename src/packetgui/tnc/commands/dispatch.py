@@ -54,7 +54,7 @@ def _is_overruled(invocation: Invocation) -> bool:
     Such a command is silently ignored, since a refusal would stop some programs.
     """
     is_shared = invocation.command.scope in (Scope.TNC, Scope.PORT) or invocation.command.name == "#LEVEL"
-    return is_shared and bool(invocation.argument) and invocation.client.master is not None
+    return is_shared and bool(invocation.argument) and invocation.client.tx_gate is not None
 
 
 def parse(tnc: Tnc, client: Client, channel: TncChannel, text: str) -> Invocation | None:

@@ -46,7 +46,7 @@ class Command:
 
     name: str
     run: Handler
-    does: str
+    description: str
     scope: Scope = Scope.NONE
     limits: tuple[int, int] | None = None
     """This is the range of its numeric argument. A time is in the firmware's unit."""

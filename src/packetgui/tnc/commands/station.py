@@ -52,18 +52,20 @@ def connect_text(invocation: Invocation) -> Answer:
     if not found:
         raise Refusal("INVALID PARAMETER")
     mode = invocation.number(found[1])
-    text = found[2].encode("latin-1") or client.greeting
+    text = found[2].encode("latin-1") or client.connect_text
     if len(text) > _MAX_CONNECT_TEXT:
         raise Refusal("MESSAGE TOO LONG")
     if mode and not text:
         raise Refusal("NO MESSAGE AVAILABLE")
-    client.greet = mode
-    client.greeting = text
+    client.connect_text_mode = mode
+    client.connect_text = text
     return None
 
 
 def stored_connect_text(invocation: Invocation) -> str:
-    return f"{invocation.client.greet} {invocation.client.greeting.decode('latin-1')}".rstrip(" ")
+    return f"{invocation.client.connect_text_mode} {invocation.client.connect_text.decode('latin-1')}".rstrip(
+        " "
+    )
 
 
 def transmitter(invocation: Invocation) -> Answer:
@@ -189,6 +191,6 @@ def fixed_ports(invocation: Invocation) -> Answer:
 
 
 def mailbox(invocation: Invocation) -> Answer:
-    if not any(client.owner is invocation.client for client in invocation.tnc.clients):
+    if not any(client.service_owner is invocation.client for client in invocation.tnc.clients):
         raise Refusal("NO MAILBOX FOR THIS HOST")
     return Number("has_service")(invocation)

@@ -44,7 +44,7 @@ def settings(tnc: Tnc, client: Client, channel: TncChannel, *scopes: Scope) -> I
 def _help(invocation: Invocation) -> Answer:
     firmware = invocation.tnc.firmware
     lines = (
-        f"{usage(each, firmware):24} {each.does.partition('. ')[0].rstrip('.')}"
+        f"{usage(each, firmware):24} {each.description.partition('. ')[0].rstrip('.')}"
         for each in commands_of(firmware)
     )
     return "\r".join(["Commands:", *(line.replace("`", "") for line in lines)])

@@ -55,7 +55,7 @@ class KissProtocol(LineProtocol):
             ):
                 self._tags.append((port, packet.payload[:TAG_SIZE]))
         # A shared client cannot change the operator's settings.
-        elif packet.command in _PARAMETERS and packet.payload and not self._client.master:
+        elif packet.command in _PARAMETERS and packet.payload and not self._client.tx_gate:
             name, unit = _PARAMETERS[KissCommand(packet.command)]
             if port.kiss_access.get(name) != (value := round(packet.payload[0] * unit, 2)):
                 port.kiss_access[name] = value

@@ -121,7 +121,11 @@ class TerminalProtocol(LineProtocol):
                 self._print(b"\r* %s *\a\r" % reply.body)
             elif reply.code is Code.DATA:
                 self._print(self._readable(reply.body))
-                if self._client.greet == _QUIT_FUNCTION and reply.body[:3].lower() == b"//q" and channel.link:
+                if (
+                    self._client.connect_text_mode == _QUIT_FUNCTION
+                    and reply.body[:3].lower() == b"//q"
+                    and channel.link
+                ):
                     self._tnc.step_link(channel, Link.close)
             else:
                 self._print(self._readable(reply.body).removesuffix(CR) + CR)
@@ -138,7 +142,7 @@ class TerminalProtocol(LineProtocol):
         self._print(b"\r* %s *\a\r" % self._client.status_text(channel, item).encode())
         if (
             self._tnc.firmware.is_classic
-            and not self._client.greet
+            and not self._client.connect_text_mode
             and channel.unread
             and channel.unread[0] is item
         ):

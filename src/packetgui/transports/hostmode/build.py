@@ -28,20 +28,20 @@ from packetgui.tnc.runner import Job, Runner, Timed
 from packetgui.tnc.worker import start_worker
 from packetgui.transports.hostmode.sharing import share
 
-ShowPanel = Callable[[int, PortEvent], None]
+OnPortEvent = Callable[[int, PortEvent], None]
 _Parts = tuple[list[Radio], list[Timed], list[Job]]
 
 
 def build_tnc(
-    devices: Sequence[DeviceUrl], profile: Profile, show_panel: ShowPanel, firmware: Emulation = TURBO
+    devices: Sequence[DeviceUrl], profile: Profile, on_port_event: OnPortEvent, firmware: Emulation = TURBO
 ) -> Runner:
     """The bundled TNC with these radio ports, on the running loop."""
     is_practice = devices[0].protocol == "practice"
     radios, timed, jobs = _practice(devices[0], profile) if is_practice else _attach(devices)
     for port, radio in enumerate(radios, 1):
-        radio.on_status = partial(show_panel, port)
+        radio.on_status = partial(on_port_event, port)
     runner = Runner(radios, timed, jobs, firmware)
-    _add_mailbox(runner, profile.mailbox(is_practice), show_panel)
+    _add_mailbox(runner, profile.mailbox(is_practice), on_port_event)
     return runner
 
 
@@ -69,36 +69,36 @@ def _attach(devices: Sequence[DeviceUrl]) -> _Parts:
     return [radios[index] for index in sorted(radios)], [], jobs
 
 
-def _add_mailbox(runner: Runner, file: Path, show_panel: ShowPanel) -> None:
+def _add_mailbox(runner: Runner, file: Path, on_port_event: OnPortEvent) -> None:
     box = runner.service = Pms(PmsStore(file))
     owner = ""
 
     def light() -> None:
         try:
-            show_panel(LOCAL_PORT, MailLamp(box.unread_for(owner) if owner else 0))
+            on_port_event(LOCAL_PORT, MailLamp(box.unread_for(owner) if owner else 0))
         except PacketError as error:
-            box.on_trouble(str(error))
+            box.on_storage_error(str(error))
 
     def follow_owner() -> None:
         nonlocal owner
-        client = next((each.owner for each in runner.tnc.clients if each.owner), None)
+        client = next((each.service_owner for each in runner.tnc.clients if each.service_owner), None)
         call = client.channels[0].call if client and client.has_service else None
         if owner != (owner := call.base if call else ""):
             light()
 
-    box.on_mail, box.on_trouble = light, partial(show_panel, LOCAL_PORT)
+    box.on_mail, box.on_storage_error = light, partial(on_port_event, LOCAL_PORT)
     runner.tnc.observers.append(follow_owner)
 
 
 async def start_bundled_tnc(
-    devices: Sequence[DeviceUrl], context: TransportContext, show_panel: ShowPanel
+    devices: Sequence[DeviceUrl], context: TransportContext, on_port_event: OnPortEvent
 ) -> Stream:
     """Start the bundled TNC in its thread, and return the line to it. The callback runs in this thread."""
     loop = asyncio.get_running_loop()
     profile = context.profile
 
     def across_threads(port: int, event: PortEvent) -> None:
-        call_from_thread(loop, partial(show_panel, port, event))
+        call_from_thread(loop, partial(on_port_event, port, event))
 
     def build() -> tuple[Runner, Client]:
         runner = build_tnc(devices, profile, across_threads)

@@ -8,7 +8,8 @@ from functools import partial
 from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
 from packetgui.ports.url import DeviceUrl, LineKind
-from packetgui.tnc.client import DEFAULT_CHANNELS, Client
+from packetgui.tnc.client import Client
+from packetgui.tnc.firmware import DEFAULT_CHANNELS
 from packetgui.tnc.runner import Runner
 from packetgui.tnc.server import Server
 
@@ -55,7 +56,7 @@ def share(
 
     def add_client(host: int) -> Client:
         client = runner.add_client(DEFAULT_CHANNELS)
-        client.master = window
+        client.tx_gate = window
         return client
 
     async def serve(url: DeviceUrl, server: Server) -> None:

@@ -137,8 +137,8 @@ class HostmodeTransport(Transport):
         return replace(
             radio,
             is_open=radio.is_open and self._has_caught_up,
-            trouble=self._offline_cause or radio.trouble,
-            status=radio.status or self._search_status,
+            fault=self._offline_cause or radio.fault,
+            activity=radio.activity or self._search_status,
         )
 
     def carries(self, port: int) -> bool:
@@ -151,8 +151,8 @@ class HostmodeTransport(Transport):
 
     def check_ready(self, route: Route) -> None:
         status = self.port_status(route.port or min(self.devices))
-        if status.trouble and not self.is_local(route):
-            raise DeviceError(status.trouble)
+        if status.fault and not self.is_local(route):
+            raise DeviceError(status.fault)
         identity = self._ready_tnc()
         if self.is_local(route):
             return
@@ -161,8 +161,8 @@ class HostmodeTransport(Transport):
         may_exist = identity.dialect.has_ports and (not identity.ports or tnc_port == NO_RADIO_PORT)
         if tnc_port not in (None, 1, *identity.ports) and not may_exist:
             raise InputError(tr("There is no radio port {port}.", port=route.port))
-        if status.status or not status.is_open:
-            raise DeviceError(status.status or _still_starting())
+        if status.activity or not status.is_open:
+            raise DeviceError(status.activity or _still_starting())
 
     def port_names(self) -> dict[int | None, str]:
         if not (self._is_external and self._ports.is_identity):

@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.station = station
         self.finished = finished or asyncio.Event()
-        self.trouble, self.news, self.refusal = Banner(), Banner(), Banner()
+        self.fault, self.news, self.refusal = Banner(), Banner(), Banner()
         """What is wrong with the device; what has happened; why the last wish was not carried out."""
         self._work = BackgroundTasks(partial(self.refusal.say, warning=True))
         self.services = Services(station)
@@ -245,7 +245,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         centre = QWidget()
-        banners = self.trouble, self.news, self.refusal, self.radio_menu.playing, self.radio_menu.recording
+        banners = self.fault, self.news, self.refusal, self.radio_menu.playing, self.radio_menu.recording
         for view in (self.tabs, self.mail.place):
             self._views.addWidget(view)
         stack(centre, *banners, self.mail.banner, self.guide, self._views).setStretchFactor(self._views, 1)
@@ -289,11 +289,11 @@ class MainWindow(QMainWindow):
             self._follow_devices()
         if station.transports.fault != self._trouble:
             self._trouble = station.transports.fault
-            self.trouble.hide()
+            self.fault.hide()
             self.refusal.hide()
             if station.transports.fault:
                 text = tr("{cause} packetgui keeps trying.", cause=station.transports.fault)
-                self.trouble.say(
+                self.fault.say(
                     text, warning=True, button=(tr("Settings…"), partial(self.open_settings, "devices"))
                 )
         self._refresh()

@@ -9,6 +9,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QComboBox, QFileDialog, QRadioButton
 
 from packetgui.ax25.address import Route
+from packetgui.features.files.service import Transfers
 from packetgui.mail.bbs_lists import save_account
 from packetgui.mail.records import Account
 from tests.support.window.operator import ALT, CONTROL
@@ -45,7 +46,9 @@ def test_autobin_and_yapp_go_up_and_down_against_fbb(open_window, tmp_path):
 
         def say(line, awaited):
             before = operator.text.count(awaited)
-            operator.until(lambda: not operator.page.channel.active_claim)
+            operator.until(
+                lambda: not operator.window.services.require(Transfers).is_busy(operator.page.channel)
+            )
             operator.type(line)
             operator.until(lambda: operator.text.count(awaited) > before)
 

@@ -43,7 +43,7 @@ def test_get_mail_reply_get_mail_and_the_reply_is_in_the_box(open_window, tmp_pa
     operator.until(lambda: view.model.rows[0].wanted)
     get_mail(operator, "1 bulletin, 1 sent.")
     box = PmsStore(operator.station.profile.practice_mailbox)
-    [reply] = box.posts("MAIL")
+    [reply] = box.messages("MAIL")
     assert reply.subject == b"Re: Welcome to packet mail" and box.body(reply).startswith(
         b"Thank you\r\r\rMAIL wrote:\r> This"
     )
@@ -130,7 +130,7 @@ def test_mail_left_in_the_personal_mailbox_blinks_and_comes_into_the_inbox(open_
     assert [(each.sender, each.subject) for each in window.mail.office.store.heads(Folder.INBOX)] == [
         ("DL2BBB", "Hello")
     ]
-    assert PmsStore(operator.station.profile.mailbox(practice=True)).posts() == []
+    assert PmsStore(operator.station.profile.mailbox(practice=True)).messages() == []
 
 
 def test_held_mail_is_released_by_its_button_or_for_the_whole_outbox(open_window):

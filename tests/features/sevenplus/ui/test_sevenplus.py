@@ -65,7 +65,7 @@ def test_a_file_is_sent_loses_lines_and_is_corrected(open_window, tmp_path):
 def test_parts_from_a_channel_the_spy_and_a_file_meet_across_a_restart(open_window, tmp_path):
     operator = open_window()
     first, second, third = (as_bytes(each, b"\r") for each in encode("<b>map.png", FILE, 1, 4))
-    PmsStore(operator.station.profile.practice_mailbox).add_post("ALL", "DL2BBB", 0, b"map", first)
+    PmsStore(operator.station.profile.practice_mailbox).add_message("ALL", "DL2BBB", 0, b"map", first)
     operator.call("MAIL")
     operator.type("R ALL 1")
     operator.until(lambda: states(operator) == ["40 %, missing: part 2, part 3"])
@@ -90,7 +90,7 @@ def test_the_reader_shows_attachments_and_the_senders_name(open_window):
     view, box = operator.window.mail.view, PmsStore(operator.station.profile.practice_mailbox)
     part, header = as_bytes(encode("a.txt", b"A", 1)[0], b"\r"), Header(500, crc(FILE[:500]), None, b"B.BIN")
     body = b"Before\r" + part + b"After\r" + header.encode() + b"\r" + FILE[:500]
-    box.add_post("DL1AAA", "DL2BBB", 0, b"Two files", body)
+    box.add_message("DL1AAA", "DL2BBB", 0, b"Two files", body)
     operator.station.contacts.update("DL2BBB", name="Bert")
     get_mail(operator, "2 new messages.")
     operator.press("M", CONTROL)

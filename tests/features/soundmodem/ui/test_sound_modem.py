@@ -146,9 +146,9 @@ def test_a_card_that_vanishes_on_the_air_is_unkeyed_reported_and_reopened(
     operator.station.channels[0].send(bytes(1000))
     operator.until(lambda: rig.is_keyed)
     server.kill()
-    operator.until(lambda: operator.window.trouble.text and not rig.is_keyed, 10)
+    operator.until(lambda: operator.window.fault.text and not rig.is_keyed, 10)
     stack.enter_context(rig_b.sound_server(folder))
-    operator.until(lambda: operator.station.is_ready and not operator.window.trouble.text)
+    operator.until(lambda: operator.station.is_ready and not operator.window.fault.text)
     assert not rig.is_keyed
     operator.finish()
 

@@ -29,7 +29,7 @@ def _ptt(device: DeviceUrl) -> PttChoice:
 
 
 def ptt_files(devices: Iterable[DeviceUrl]) -> list[str]:
-    return [ptt.place for ptt in map(_ptt, devices) if ptt.kind not in (VOX, "rigctld")]
+    return [ptt.address for ptt in map(_ptt, devices) if ptt.kind not in (VOX, "rigctld")]
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,10 +86,10 @@ class DeviceCheck:
         if ptt.kind == "rigctld":
             try:
                 # Any scheme on TCP would do, since nothing is written.
-                (await open_stream(DeviceUrl("kiss+tcp", f"{ptt.place}:{ptt.number}"))).close()
+                (await open_stream(DeviceUrl("kiss+tcp", f"{ptt.address}:{ptt.number}"))).close()
             except DeviceError as error:
                 return Finding(Grade.PROBLEM, str(error))
-        elif found := await asyncio.to_thread(obstacle, ptt.place, is_ours):
+        elif found := await asyncio.to_thread(obstacle, ptt.address, is_ours):
             return found
         return Finding(Grade.GOOD, tr("The PTT {name} is within reach. It was not keyed.", name=ptt))
 

@@ -10,7 +10,7 @@ from packetgui.i18n import tr
 from packetgui.ports.open_stream import without_free_texts
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings, options
-from packetgui.store.files import mend_name, write_text
+from packetgui.store.files import to_valid_unicode, write_text
 
 
 def save_report(path: Path, findings: list[Finding], settings: Settings) -> None:
@@ -20,7 +20,7 @@ def save_report(path: Path, findings: list[Finding], settings: Settings) -> None
     for name, option in options().items():
         if isinstance(value := getattr(settings, name), int) or option.choices:
             lines.append(f"  {name} = {value}")
-    write_text(path, mend_name(_without_home("\n".join(lines).lstrip() + "\n")))
+    write_text(path, to_valid_unicode(_without_home("\n".join(lines).lstrip() + "\n")))
 
 
 def _without_home(text: str) -> str:

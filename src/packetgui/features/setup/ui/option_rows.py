@@ -6,8 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpi
 
 from packetgui.host.autobaud import USUAL_SPEEDS
 from packetgui.i18n import tr
-from packetgui.ports.airtime import LONGEST_TRANSMISSION
-from packetgui.ports.radio import USUAL_AIR_RATE
+from packetgui.ports.airtime import LONGEST_TRANSMISSION, USUAL_AIR_RATE
 from packetgui.ports.url import LONGEST_KEEPALIVE, PORT_OPTIONS, DeviceUrl, LineKind
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import choice_box, named

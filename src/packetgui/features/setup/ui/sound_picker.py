@@ -54,7 +54,7 @@ class SoundPicker:
         self.side = choice_box(tr("Stereo side"), sides, options.side)
         self.speed = choice_box(tr("Speed"), speeds, ",".join(map(str, options.bauds)))
         self.framing = choice_box(tr("Send as"), framings, options.framing.value)
-        self.ptt = choice_box("PTT", ways, options.ptt.way)
+        self.ptt = choice_box("PTT", ways, options.ptt.url_prefix)
         self.waits = choice_box(tr("Wait for"), waits, "sound" if options.waits_for_any_sound else "packet")
         self.ptt_place = named(QComboBox(editable=True), tr("PTT port or address"))
         self._rows = [
@@ -66,7 +66,7 @@ class SoundPicker:
         ]
         self._offer_places()
         self.ptt_place.setEditText(str(options.ptt).partition(":")[2])
-        self._way = options.ptt.way
+        self._way = options.ptt.url_prefix
         self.ptt.currentIndexChanged.connect(self._on_way_changed)
 
     def _add(self, title: str, *boxes: QComboBox) -> Callable[[bool], None]:

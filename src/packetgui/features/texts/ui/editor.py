@@ -210,9 +210,9 @@ class Editor(QWidget):
         if path and is_other_guess and not self.is_modified:
             self._later(self._open(path, new.encoding))
         elif new != old:
-            has_mark = old.has_mark if new.encoding == old.encoding else new.encoding.startswith("utf-16")
+            has_bom = old.has_bom if new.encoding == old.encoding else new.encoding.startswith("utf-16")
             self.area.document().setModified(True)
-            self._describe(replace(self.document, form=replace(new, has_mark=has_mark)))
+            self._describe(replace(self.document, form=replace(new, has_bom=has_bom)))
 
     def _save(self, then: Then = lambda: None) -> None:
         if self.document.setting:
