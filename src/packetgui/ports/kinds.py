@@ -23,8 +23,6 @@ class DeviceKind:
     options: tuple[str, ...] = ()
     driver: str = ""
     """This module makes the device a radio port of the bundled TNC. `ports/driver.py` describes it."""
-    transport: str = "hostmode"
-    """This package in `transports` carries the device's links."""
     label: str = ""
     """What stands before its address. Without one, its title does."""
     title: Callable[[], str] = str
@@ -32,6 +30,8 @@ class DeviceKind:
     usual_address: str = ""
     allows_second_connection: bool = False
     """It can be tested on a second connection while the station uses it."""
+    transport: str = "hostmode"
+    """This package in `transports` carries the device's links."""
 
 
 PORT_OPTIONS = ("air", "port", "ackmode", "maxtx")
