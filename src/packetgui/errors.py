@@ -1,4 +1,4 @@
-"""Errors whose text is fit to show to the operator."""
+"""This module defines the errors whose text can be shown to the operator."""
 
 import os
 import sys
@@ -7,19 +7,22 @@ _FIRST_WINSOCK_ERROR = 10000
 
 
 class PacketError(Exception):
-    """Something failed. The text names the cause."""
+    """A PacketError reports an expected failure. Its text names the cause."""
 
 
 class InputError(PacketError, ValueError):
-    """What was typed or stored cannot be used."""
+    """An InputError says that something typed or stored cannot be used."""
 
 
 class DeviceError(PacketError):
-    """A device cannot be opened, has gone, or does not answer."""
+    """A DeviceError says that a device cannot be opened, has gone, or does not answer."""
 
 
 def system_words(number: int) -> str:
-    """Like `os.strerror`, which on Windows calls every network error unknown."""
+    """Return the system's text for an error number.
+
+    On Windows, `os.strerror` calls every network error unknown.
+    """
     if sys.platform == "win32" and number >= _FIRST_WINSOCK_ERROR:
         import ctypes
 

@@ -1,4 +1,7 @@
-"""Translation. It is gettext rather than Qt's own, since the lower floors speak to the operator too."""
+"""This module translates the texts that the operator sees.
+
+It uses gettext rather than Qt's translator, because the packages without Qt have such texts too.
+"""
 
 import gettext
 import locale
@@ -15,38 +18,41 @@ from packetgui.assets import RESOURCES
 LANGUAGES = {"en": "English", "de": "Deutsch", "pl": "Polski"}
 SYSTEM = "system"
 
-_chosen = [SYSTEM]
-_listeners_own: ContextVar[str] = ContextVar("language", default="")
+_chosen = SYSTEM
+_override: ContextVar[str] = ContextVar("language", default="")
 
 
 def choose(code: str) -> None:
-    """The operator's language."""
-    _chosen[0] = code
+    """Set the operator's language: a key of `LANGUAGES`, or `SYSTEM`."""
+    global _chosen
+    _chosen = code
 
 
 def language() -> str:
-    return _listeners_own.get() or (system_language() if _chosen[0] == SYSTEM else _chosen[0])
+    """Return the code of the language into which `tr` translates at this moment."""
+    return _override.get() or (system_language() if _chosen == SYSTEM else _chosen)
 
 
 @contextmanager
 def speaking(code: str) -> Iterator[None]:
-    """For a text that somebody else is to read."""
-    token = _listeners_own.set(code)
+    """Translate into another language within the `with` block, for a text that somebody else will read."""
+    token = _override.set(code)
     try:
         yield
     finally:
-        _listeners_own.reset(token)
+        _override.reset(token)
 
 
 @cache
 def system_language() -> str:
+    """Return the first of the system's languages that has a translation, or else English."""
     names = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
     codes = (re.split(r"[_.@-]", name)[0].lower() for name in (names or _desktop_languages()).split(":"))
     return next((code for code in codes if code in LANGUAGES), "en")
 
 
 def _desktop_languages() -> str:
-    """Windows and macOS do not put them into the environment."""
+    """Return the languages of Windows or macOS, which the environment lacks, with colons between them."""
     if sys.platform == "win32":
         import ctypes
 
@@ -56,12 +62,11 @@ def _desktop_languages() -> str:
         from pathlib import Path
 
         try:
-            wishes = plistlib.loads(
-                (Path.home() / "Library/Preferences/.GlobalPreferences.plist").read_bytes()
-            )
+            path = Path.home() / "Library/Preferences/.GlobalPreferences.plist"
+            preferences = plistlib.loads(path.read_bytes())
         except (OSError, ValueError):
             return ""
-        return ":".join(wishes.get("AppleLanguages", []))
+        return ":".join(preferences.get("AppleLanguages", []))
     return ""
 
 
@@ -71,10 +76,10 @@ def _catalog(code: str) -> gettext.NullTranslations:
 
 
 def tr(text: str, /, **values: object) -> str:
-    """Translate, then fill in the {names}."""
+    """Translate a text, and then fill in its {names}."""
     return _catalog(language()).gettext(text).format(**values)
 
 
 def trn(one: str, many: str, n: int, /, **values: object) -> str:
-    """Like `tr`, in the plural form that suits {n}."""
+    """Translate a text in the plural form that suits `n`, and then fill in {n} and the other {names}."""
     return _catalog(language()).ngettext(one, many, n).format(n=n, **values)

@@ -116,16 +116,16 @@ def test_a_poll_is_answered_at_once():
 
 def test_the_acknowledgement_waits_for_a_20_second_burst_to_end():
     bench = Bench()
-    bench.medium.set_busy(True, bench.now)
+    bench.clock.set_busy(True, bench.now)
     for number in range(3):
         bench.now += 6.7
         assert bench.data(number, bytes([number])) + bench.do("expire") == got(bytes([number]))
-    bench.medium.set_busy(False, bench.now)
+    bench.clock.set_busy(False, bench.now)
     assert bench.timeout() == ["RR3v"]
     assert bench.now == pytest.approx(21.1)
 
 
-def test_without_carrier_detect_the_airtime_of_a_burst_is_reckoned():
+def test_without_carrier_detect_the_airtime_of_a_burst_is_estimated():
     bench = Bench(kiss_rate=300)
     for number in range(3):
         bench.data(number, bytes([number]) * 230)
@@ -206,13 +206,13 @@ def test_close_delivers_first_and_still_receives():
     assert bench.hear(Kind.UA, poll=True) == [Ended(Cause.CLOSED)]
 
 
-def test_closing_again_hurries():
+def test_closing_again_skips_the_data_and_then_the_answer():
     bench = Bench()
     bench.send(b"bye")
     assert [bench.do("close") for _ in range(3)] == [[], ["DISC+"], [Ended(Cause.CLOSED, unconfirmed=1)]]
 
 
-def test_a_hang_up_counts_what_is_left():
+def test_a_disc_from_the_peer_counts_what_is_left():
     bench = Bench(window=2)
     bench.send(*[b"x"] * 5)
     assert bench.hear(Kind.DISC, Role.COMMAND, poll=True) == ["UA-", Ended(Cause.CLOSED, 3, 2)]

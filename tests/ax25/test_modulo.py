@@ -67,11 +67,11 @@ def test_a_capture_shows_a_2_2_qso(tmp_path):
 
 
 def test_the_live_monitor_shows_a_2_2_qso():
-    desk = TncHarness()
-    desk.ask("M IUSC")
+    harness = TncHarness()
+    harness.ask("M IUSC")
     for each in QSO:
-        desk.radios[0].on_frame(each.encode(), 0)
-    assert shown(desk.client.monitor.unread) == SHOWN
+        harness.radios[0].on_frame(each.encode(), 0)
+    assert shown(harness.client.monitor.unread) == SHOWN
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The habits of LinBPQ and of Linux's AX.25, played by a script."""
+"""These tests script the behaviour of LinBPQ and of Linux's AX.25."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ LINBPQ_XID = bytes.fromhex("8280 0010 02020021 030322a486 06020800 080107")
 
 def called_with(kind, link_type=Link, **settings):
     bench = Bench(up=False)
-    bench.link = link_type(US, PEER, (), LinkSettings(**settings), bench.medium)
+    bench.link = link_type(US, PEER, (), LinkSettings(**settings), bench.clock)
     assert bench.hear(kind, Role.COMMAND, poll=True) == ["UA-", Connected()]
     return bench
 
@@ -30,16 +30,16 @@ def answer_to_a_gap(bench):
 
 
 def test_linbpq_opens_with_xid_and_asks_with_srej_modulo_8():
-    desk = TncHarness()
-    desk.hear("fm DB0AAA to DL1AAA ctl XID+", LINBPQ_XID)
-    desk.hear("fm DB0AAA to DL1AAA ctl SABM+")
+    harness = TncHarness()
+    harness.hear("fm DB0AAA to DL1AAA ctl XID+", LINBPQ_XID)
+    harness.hear("fm DB0AAA to DL1AAA ctl SABM+")
     for text in (b"a", b"b", b"c"):
-        desk.ask(text, 1)
-    assert [each.kind for each in desk.frames()][:2] == [Kind.XID, Kind.UA]
-    desk.hear("fm DB0AAA to DL1AAA ctl SREJ1-")
-    assert [each.info for each in desk.frames() if each.kind is not Kind.RR] == [b"b"]
-    desk.hear("fm DB0AAA to DL1AAA ctl RR3-")
-    assert desk.client.channels[1].link.unacknowledged == 0
+        harness.ask(text, 1)
+    assert [each.kind for each in harness.frames()][:2] == [Kind.XID, Kind.UA]
+    harness.hear("fm DB0AAA to DL1AAA ctl SREJ1-")
+    assert [each.info for each in harness.frames() if each.kind is not Kind.RR] == [b"b"]
+    harness.hear("fm DB0AAA to DL1AAA ctl RR3-")
+    assert harness.client.channels[1].link.unacknowledged == 0
 
 
 def test_an_xid_before_the_call_is_answered_in_the_modulo_that_it_offers():
@@ -49,7 +49,7 @@ def test_an_xid_before_the_call_is_answered_in_the_modulo_that_it_offers():
 
 
 @pytest.mark.parametrize(
-    ("srej", "answer", "still_open"),
+    ("srej", "answer", "still_outstanding"),
     [
         ({"poll": True}, ["I01^"], 3),
         ({}, ["I01^"], 4),
@@ -58,11 +58,11 @@ def test_an_xid_before_the_call_is_answered_in_the_modulo_that_it_offers():
     ],
     ids=["final", "not final", "with a list", "as a poll"],
 )
-def test_srej_modulo_8_draws_only_the_frames_that_it_names(srej, answer, still_open):
+def test_srej_modulo_8_draws_only_the_frames_that_it_names(srej, answer, still_outstanding):
     bench = called_with(Kind.SABM)
     bench.send(b"a", b"b", b"c", b"d")
     assert bench.hear(Kind.SREJ, nr=1, **srej) == answer
-    assert bench.link.unacknowledged == still_open
+    assert bench.link.unacknowledged == still_outstanding
 
 
 def test_srej_for_the_next_frame_acknowledges_all():
@@ -120,15 +120,15 @@ def test_a_caller_gets_srej_once_it_has_shown_that_it_knows_it(kind, fields, ans
 
 
 def test_without_2_2_an_xid_gets_dm_so_that_linbpq_goes_on_to_call():
-    desk = TncHarness()
-    desk.ask("#ax25 0")
-    desk.hear("fm DB0AAA to DL1AAA ctl XID+", LINBPQ_XID)
-    assert desk.sent() == ["fm DL1AAA to DB0AAA ctl DM-"]
+    harness = TncHarness()
+    harness.ask("#ax25 0")
+    harness.hear("fm DB0AAA to DL1AAA ctl XID+", LINBPQ_XID)
+    assert harness.sent() == ["fm DL1AAA to DB0AAA ctl DM-"]
 
 
-def test_the_mailbox_answers_an_xid_under_every_ssid_that_it_serves():
-    desk = TncHarness()
-    ServiceHost(desk.tnc, desk.client, service=None)
-    desk.client.has_service = 1
-    desk.hear("fm DB0AAA to DL1AAA-3 ctl XID+", LINBPQ_XID)
-    assert [each.kind for each in desk.frames()] == [Kind.XID]
+def test_the_pms_answers_an_xid_under_every_ssid_that_it_serves():
+    harness = TncHarness()
+    ServiceHost(harness.tnc, harness.client, service=None)
+    harness.client.has_service = 1
+    harness.hear("fm DB0AAA to DL1AAA-3 ctl XID+", LINBPQ_XID)
+    assert [each.kind for each in harness.frames()] == [Kind.XID]

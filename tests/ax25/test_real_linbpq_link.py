@@ -1,4 +1,4 @@
-"""Links that a real LinBPQ opens, with lost frames. test_other_stacks.py has the scripted twins."""
+"""Links that a real LinBPQ opens, with lost frames. test_other_stacks.py has the scripted versions."""
 
 import time
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from packetgui.ax25.events import Connected, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
-from packetgui.ax25.segments import Joiner, split
+from packetgui.ax25.segments import Reassembler, split
 from packetgui.ax25.xid import VERSION_2_2, LinkParams
 from tests.support.link_bench import Bench, got
 
@@ -31,7 +31,7 @@ def test_a_recorded_xid_is_read():
 
 
 @given(st.binary(max_size=30))
-def test_any_xid_leaves_usable_terms(info):
+def test_any_xid_leaves_usable_parameters(info):
     terms = VERSION_2_2.limited_by(b"\x82\x80" + info)
     assert 1 <= terms.window <= 32 and 16 <= terms.info_length <= 256
 
@@ -100,9 +100,10 @@ def test_the_peers_limits_hold():
 
 @given(st.binary(min_size=1, max_size=3000), st.integers(32, 256), st.sampled_from([0xF0, 0xCC]))
 def test_segments_fit_and_join(data, length, pid):
-    pieces, joiner = split(Payload(data, pid), length, is_version_2_2=True), Joiner()
+    pieces = split(Payload(data, pid), length, is_version_2_2=True)
+    reassembler = Reassembler()
     assert max(len(piece.data) for piece in pieces) <= length
-    assert [message for piece in pieces for message in joiner.feed(piece)] == [Payload(data, pid)]
+    assert [message for piece in pieces for message in reassembler.feed(piece)] == [Payload(data, pid)]
 
 
 def test_the_form_of_segments():
@@ -148,7 +149,7 @@ def test_frames_shorten_with_loss_and_grow_again():
     assert bench.link.frame_length == 256
 
 
-def test_after_a_reset_a_message_is_sent_whole_in_the_new_terms():
+def test_after_a_reset_a_message_is_sent_whole_with_the_new_parameters():
     bench = linked()
     bench.send(bytes(600)), bench.hear(Kind.RR, nr=2)
     sent = bench.link.receive(Frame(bench.link.local, bench.link.peer, Kind.SABM), 0)[2:]

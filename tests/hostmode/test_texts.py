@@ -41,7 +41,7 @@ def test_framing_however_the_bytes_are_cut(take, items, line):
 
 
 @pytest.mark.parametrize("line", [b"* JHOST", b"\0\1" + b"x" * 30_000])
-def test_what_is_no_reply_is_lost_step(line):
+def test_what_is_no_reply_is_a_sync_error(line):
     with pytest.raises(SyncError):
         take_reply(bytearray(line))
 
@@ -79,15 +79,15 @@ def test_a_header_with_a_port_stars_the_digipeater_that_has_repeated():
 
 
 @pytest.mark.parametrize(
-    ("form", "sound", "impossible"),
+    ("form", "valid", "impossible"),
     [
         ("#raw port={} hex=889862828282e0888460b0b2b46103f0", "9", ["20", "-1"]),
         ("#raw db={} hex=889862828282e0888460b0b2b46103f0", "-3.5", ["nan", "inf", "1" * 400]),
         ("fm A to B via {} ctl UI^ pid F0", " ".join("12345678"), [" ".join("123456789")]),
     ],
 )
-def test_a_header_that_no_frame_can_have_is_declined(form, sound, impossible):
-    assert Monitored.parse(form.format(sound))
+def test_a_header_that_no_frame_can_have_is_declined(form, valid, impossible):
+    assert Monitored.parse(form.format(valid))
     assert not any(Monitored.parse(form.format(each)) for each in impossible)
 
 

@@ -37,7 +37,7 @@ def test_stuffing_and_line_code_undo_themselves(data, scrambled):
 
 
 def test_the_vector_of_the_il2p_draft():
-    assert read_il2p(VECTOR) == il2p.Il2pPacket(VECTOR_FRAME, len(VECTOR), has_crc=True, is_doubtful=False)
+    assert read_il2p(VECTOR) == il2p.Il2pPacket(VECTOR_FRAME, len(VECTOR), has_crc=True, is_uncertain=False)
     # Our header differs by the FEC bit.
     assert il2p.encode(VECTOR_FRAME, with_crc=True)[3 + 15 :] == VECTOR[15:]
 
@@ -59,7 +59,7 @@ def test_the_vector_of_the_il2p_draft():
 def test_il2p_gives_back_every_byte(header, size, is_short, with_crc):
     data = frame(header, random.Random(size).randbytes(size)).encode()
     line = il2p.encode(data, with_crc)[3:]
-    assert read_il2p(line) == il2p.Il2pPacket(data, len(line), with_crc, is_doubtful=False)
+    assert read_il2p(line) == il2p.Il2pPacket(data, len(line), with_crc, is_uncertain=False)
     assert (sum(size for size, _ in il2p.layouts(line[:15])[0].blocks) == size) == is_short
 
 
@@ -71,14 +71,16 @@ def test_a_corrected_il2p_header_is_trusted_only_with_evidence():
         return read_il2p(bytes(line))
 
     text, bare = ("fm A to B ctl UI^ pid F0", bytes(50)), ("fm A to B ctl RR1v",)
-    assert not damaged(text, False, [3]).is_doubtful and not damaged(text, False, range(20, 28)).is_doubtful
-    assert damaged(text, False, [3, 20, 21]).is_doubtful and damaged(bare, False, [3]).is_doubtful
-    assert not damaged(bare, True, [3]).is_doubtful
+    assert not damaged(text, False, [3]).is_uncertain
+    assert not damaged(text, False, range(20, 28)).is_uncertain
+    assert damaged(text, False, [3, 20, 21]).is_uncertain
+    assert damaged(bare, False, [3]).is_uncertain
+    assert not damaged(bare, True, [3]).is_uncertain
     assert damaged(text, True, range(20, 29)) is None
 
 
 @pytest.mark.parametrize(("size", "block"), [(15, 0), (50, 1), (100, 2), (220, 3)])
-def test_fx25_mends_eight_bytes(size, block):
+def test_fx25_corrects_eight_bytes(size, block):
     data = random.Random(size).randbytes(size)
     bits = fx25.encode(data)[64:].copy()
     assert len(bits) == fx25.bits_after_tag(block)

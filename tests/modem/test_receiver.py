@@ -137,7 +137,7 @@ def test_quality_follows_the_noise():
     assert qualities == pytest.approx([8, 12, 16], abs=2)
 
 
-def test_wild_samples_do_not_deafen_it():
+def test_it_still_decodes_after_nan_and_huge_samples():
     audio = np.concatenate(
         ([np.nan, np.inf, 1e30], np.zeros(RATE), transmission(FRAMES[:1], 1200, RATE))
     ).astype(np.float32)
@@ -209,7 +209,7 @@ def test_other_signals_of_gen_packets(tmp_path, flags):
 
 @needs_dire_wolf
 @pytest.mark.parametrize("baud", [1200, 9600])
-def test_dire_wolf_mends_our_fx25(tmp_path, baud):
+def test_dire_wolf_corrects_our_fx25(tmp_path, baud):
     for framing, expected in ((Framing.AX25, []), (Framing.FX25, FRAMES[:1])):
         bits = channel_bits(FRAMES[:1], baud, framing, 200 / baud, 0.1)
         bits[[500, 700]] ^= 1
@@ -220,9 +220,7 @@ def test_dire_wolf_mends_our_fx25(tmp_path, baud):
 
 
 def test_the_loops_compile_where_nothing_can_be_cached():
-    """numba is told to look for a cache only where it can find none, as in a read-
-    only install with no home.
-    """
+    """numba is told to look for a cache where it can find none, as in a read-only install with no home."""
     environment = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
     code = "from packetgui.modem.kernel import power; print(power(3 + 4j), power.stats.cache_path)"
     assert subprocess.check_output([sys.executable, "-c", code], env=environment).split() == [

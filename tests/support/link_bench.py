@@ -1,4 +1,4 @@
-"""One link, for a test that plays its peer."""
+"""This module sets up one link, for a test that plays its peer."""
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.airtime import AirtimeClock
@@ -15,8 +15,8 @@ class Bench:
     """Each step returns what the link did: frames by their monitor names, events as they are."""
 
     def __init__(self, path=(), kiss_rate=None, up=True, version_2_2=False, **settings):
-        self.medium = AirtimeClock(kiss_rate or 1200, shows_carrier=not kiss_rate)
-        self.link = Link(US, PEER, path, LinkSettings(**settings), self.medium)
+        self.clock = AirtimeClock(kiss_rate or 1200, shows_carrier=not kiss_rate)
+        self.link = Link(US, PEER, path, LinkSettings(**settings), self.clock)
         self.now = 0.0
         assert [each.kind for each in self.link.connect(0, version_2_2)] == [
             Kind.SABME if version_2_2 else Kind.SABM
@@ -25,7 +25,7 @@ class Bench:
             assert self.hear(Kind.UA, poll=True) == [Connected()]
 
     def do(self, method, *arguments):
-        output = getattr(self.link, method)(*arguments, self.medium.quiet_time(self.now))
+        output = getattr(self.link, method)(*arguments, self.clock.quiet_time(self.now))
         return [control_name(o) + control_mark(o) if isinstance(o, Frame) else o for o in output]
 
     def hear(self, kind, role=Role.RESPONSE, **fields):
@@ -38,7 +38,7 @@ class Bench:
         return [name for data in frames for name in self.do("send", data)]
 
     def timeout(self):
-        self.now = self.medium.real_time(self.link.deadline)
+        self.now = self.clock.real_time(self.link.deadline)
         return self.do("expire")
 
 

@@ -1,4 +1,4 @@
-"""Two links on a channel that loses, delays and doubles frames and may fade, but keeps their order."""
+"""This module runs two links on a channel that loses, delays and doubles frames, but keeps their order."""
 
 import random
 from collections import deque
@@ -21,9 +21,9 @@ class End:
         settings = LinkSettings(
             window=rng.randint(1, 7), ack_delay=rng.choice([0, 1, 3]), auto=kind == "auto"
         )
-        medium = AirtimeClock(1200, shows_carrier=rng.random() < 0.5)
+        clock = AirtimeClock(1200, shows_carrier=rng.random() < 0.5)
         self.link = (Tf27Link if kind == "classic" else Link)(
-            Callsign(local), Callsign(peer), (), settings, medium
+            Callsign(local), Callsign(peer), (), settings, clock
         )
         # Few different contents, or many: the collector must be right with both.
         variety = rng.choice([1, 2, 1000])
@@ -31,12 +31,16 @@ class End:
             b"%d" % rng.randrange(variety) * rng.choice([1, 40])
             for _ in range(rng.randint(0, rng.choice([20, 60, 300])))
         ]
-        self.rng, self.loss = rng, loss
+        self.rng = rng
+        self.loss = loss
         self.delay = rng.choice([0.5, 3, 15])
-        self.in_flight, self.received = deque(), []
+        self.in_flight = deque()
+        self.received = []
         self.ended = None
-        self.was_reset = self.was_connected = False
-        self.warned_at, self.fades = [], []
+        self.was_reset = False
+        self.was_connected = False
+        self.warned_at = []
+        self.fades = []
 
     def handle(self, output, now):
         for each in output:
@@ -68,11 +72,11 @@ class End:
         return self.ended or not (self.link.unsent or self.link.unacknowledged)
 
 
-def run(seed, loss, kinds, version_2_2, is_stormy=False):
+def run(seed, loss, kinds, version_2_2, with_fades_and_resets=False):
     rng = random.Random(seed)
     a, b = End(rng, "A", "B", loss, kinds), End(rng, "B", "A", loss, kinds)
-    resets = sorted(rng.uniform(0, 300) for _ in range(rng.randint(0, 3))) if is_stormy else []
-    for end in (a, b) if is_stormy else ():
+    resets = sorted(rng.uniform(0, 300) for _ in range(rng.randint(0, 3))) if with_fades_and_resets else []
+    for end in (a, b) if with_fades_and_resets else ():
         end.frames = [b"%d" % number for number in range(len(end.frames))]
         starts = [rng.uniform(0, 300) for _ in range(rng.randint(0, 2))]
         end.fades = [(start, start + rng.choice([10, 60, 600])) for start in starts]
@@ -101,8 +105,8 @@ def run(seed, loss, kinds, version_2_2, is_stormy=False):
 
 
 def storm(seed, version_2_2):
-    """One link with fades and resets. Returns how it went, and what broke a promise."""
-    a, b = run(seed, (0, 0.1, 0.3)[seed % 3], ("plain", "auto"), version_2_2, is_stormy=True)
+    """Run one link with fades and resets. Return the outcome, and the delivery errors that had no warning."""
+    a, b = run(seed, (0, 0.1, 0.3)[seed % 3], ("plain", "auto"), version_2_2, with_fades_and_resets=True)
     faults = [*_faults(a, b), *_faults(b, a)]
     if a.was_reset or b.was_reset:
         return "reset", faults
@@ -114,8 +118,8 @@ def _faults(sender, receiver):
         yield "wrong"
         return
     numbers = [-1, *map(int, receiver.received)]
-    for place, (before, number) in enumerate(pairwise(numbers)):
-        if number != before + 1 and place not in receiver.warned_at:
+    for index, (before, number) in enumerate(pairwise(numbers)):
+        if number != before + 1 and index not in receiver.warned_at:
             yield "doubled" if number <= before else "missing"
     if sender.ended and not sender.was_reset:
         confirmed = len(sender.frames) - sender.ended.unsent - sender.ended.unconfirmed

@@ -14,14 +14,14 @@ from tests.support.shared import MAILBOXES, recordings
 
 STAMP = 0x5D95645C
 DOWNLOADS = {
-    **{f"{box}-yapp-down-{how}": None for box in ("fbb", "bpq") for how in ("plain", "resume")},
-    **{f"{box}-yapp-down-{how}": None for box in ("fbb", "obcm") for how in ("c", "resumec")},
-    **{f"{box}-yapp-down-{how}": Failure.CANCELLED for box in ("fbb", "bpq") for how in ("refuse", "cancel")},
+    **{f"{bbs}-yapp-down-{how}": None for bbs in ("fbb", "bpq") for how in ("plain", "resume")},
+    **{f"{bbs}-yapp-down-{how}": None for bbs in ("fbb", "obcm") for how in ("c", "resumec")},
+    **{f"{bbs}-yapp-down-{how}": Failure.CANCELLED for bbs in ("fbb", "bpq") for how in ("refuse", "cancel")},
     "bpq-yapp-down-c-fails": Failure.CANCELLED_BY_PEER,
 }
 UPLOADS = {
-    **{f"{box}-{how}-up": None for box in ("fbb", "bpq") for how in ("yapp", "yappc")},
-    **{f"{box}-yappc-up-badsum": Failure.CANCELLED_BY_PEER for box in ("fbb", "bpq")},
+    **{f"{bbs}-{how}-up": None for bbs in ("fbb", "bpq") for how in ("yapp", "yappc")},
+    **{f"{bbs}-yappc-up-badsum": Failure.CANCELLED_BY_PEER for bbs in ("fbb", "bpq")},
     "bpq-yapp-up-256block-fails": Failure.CANCELLED_BY_PEER,
     "fbb-autobin-up": None,
     "obcm-autobin-up": None,
@@ -30,7 +30,7 @@ UPLOADS = {
 
 
 def dialogue(name, beginning):
-    """(is the box's, bytes), from the line that holds the beginning."""
+    """Return (whether the BBS sent it, bytes) for each line, from the one that holds `beginning`."""
     lines = [(line["dir"] == "box>user", line["data"]) for line in recordings(name, MAILBOXES)[name]]
     if name.startswith("obcm"):
         lines = [(way, data.replace(b"\xff\xff", b"\xff")) for way, data in lines]
@@ -57,7 +57,7 @@ def test_no_recording_is_left_out():
 @pytest.mark.parametrize("name", DOWNLOADS)
 def test_yapp_downloads(name, file):
     _, ready, (_, header), (_, answer), *rest = dialogue(name, START)
-    stream = b"".join(data for from_box, data in rest if from_box)
+    stream = b"".join(data for from_bbs, data in rest if from_bbs)
     for pieces in ways_to_cut(stream) if not DOWNLOADS[name] else [[stream]]:
         receiver = first = YappReceiver()
         assert taken(receiver) == ready[1] and not receiver.receive(header)
@@ -92,11 +92,11 @@ def test_uploads(name, file):
     else:
         sender = YappSender(Offer(lines[2][1][2:9], 700, STAMP if "yappc" in name else None), file)
     ours = taken(sender)
-    for data in (data for from_box, data in lines if from_box):
+    for data in (data for from_bbs, data in lines if from_bbs):
         sender.receive(data)
         ours += taken(sender) + b"".join(iter(lambda: sender.next_frame(256), b""))
     assert (sender.failure, sender.stage is Stage.DONE) == (UPLOADS[name], not UPLOADS[name])
-    theirs = b"".join(data for from_box, data in lines if not from_box)
+    theirs = b"".join(data for from_bbs, data in lines if not from_bbs)
     if not UPLOADS[name]:
         # We never offer to resume AutoBIN.
         assert theirs.replace(b"5C?#", b"5C#").startswith(ours) and len(ours) > 720

@@ -1,4 +1,4 @@
-"""Callsigns, and routes as an operator types them."""
+"""This module parses and formats callsigns and routes."""
 
 import re
 from dataclasses import dataclass
@@ -16,17 +16,17 @@ _PORT = re.compile(r"\s*([0-9]):")
 
 
 def show_controls(text: str) -> str:
-    """Control characters in the ^A form that TNCs use."""
+    """Return the text with its control characters in the ^A form that TNCs use."""
     return text if text.isprintable() else text.translate(_CARETS)
 
 
 def without_zero_ssid(text: str) -> str:
-    """For words that are compared with callsigns as shown, where `-0` is left out."""
+    """Remove each `-0` from a text, so that it can be compared with callsigns as they are shown."""
     return re.sub(r"(?<=\w)-0(?![^\s,])", "", text)
 
 
 def split_port(text: str) -> tuple[int | None, str]:
-    """Take a leading radio port, as in `2:DB0XYZ`, off a text."""
+    """Split a text such as `2:DB0XYZ` into the radio port, or None if it names none, and the rest."""
     found = _PORT.match(text)
     return (int(found[1]), text[found.end() :]) if found else (None, text)
 
@@ -39,12 +39,14 @@ def _split_ssid(text: str) -> tuple[str, int]:
 
 @dataclass(frozen=True, slots=True, order=True)
 class Callsign:
+    """A Callsign is an AX.25 address: up to six characters, and an SSID from 0 to 15."""
+
     base: str
     ssid: int = 0
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """A callsign as people type it."""
+        """Parse a callsign that was typed. Raise InputError if it is not valid."""
         base, ssid = _split_ssid(text.strip())
         if not _BASE.fullmatch(base):
             raise InputError(
@@ -58,14 +60,14 @@ class Callsign:
 
     @classmethod
     def from_shown(cls, text: str) -> Self:
-        """A callsign as a TNC prints it. It came from the air, so anything passes."""
+        """Parse a callsign that a TNC printed. It came from the air, so any text is accepted."""
         base, ssid = _split_ssid(text)
         base = re.sub(r"\^([?@-_])", lambda found: chr(ord(found[1]) ^ 0x40), base)
         return cls(base[:6], ssid)
 
     @property
     def is_plain(self) -> bool:
-        """Whether it means itself in a TNC command. One that was heard may not."""
+        """Return whether it can be put into a TNC command unchanged. One heard on the air may not be."""
         return bool(_BASE.fullmatch(self.base)) and self.base == self.base.upper()
 
     def __str__(self) -> str:
@@ -75,7 +77,7 @@ class Callsign:
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """A station and the way to it. The path runs outward from us."""
+    """A Route is a remote station with its digipeaters and radio port. The path runs outward from us."""
 
     peer: Callsign
     path: tuple[Callsign, ...] = ()
@@ -83,7 +85,10 @@ class Route:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """`[port:]CALL [via] [DIGI ...]`, with blanks or commas between."""
+        """Parse `[port:]CALL [via] [DIGI ...]`, with blanks or commas.
+
+        Raise InputError if it is not valid.
+        """
         port, rest = split_port(text)
         first, *digis = rest.replace(",", " ").split() or [""]
         if digis and digis[0].lower() in ("v", "via"):
@@ -94,6 +99,7 @@ class Route:
 
     @classmethod
     def from_shown(cls, text: str) -> Self:
+        """Parse a route that a TNC printed. Any text is accepted."""
         port, rest = split_port(text)
         first, *digis = rest.split() or [""]
         path = [Callsign.from_shown(digi.rstrip("*")) for digi in digis if digi not in ("v", "via")]
@@ -101,10 +107,12 @@ class Route:
 
     @property
     def radio_port(self) -> int:
+        """Return the port, or 1 if the route names none."""
         return 1 if self.port is None else self.port
 
     @property
     def is_plain(self) -> bool:
+        """Return whether all its callsigns can be put into a TNC command unchanged."""
         return all(call.is_plain for call in (self.peer, *self.path))
 
     def __str__(self) -> str:

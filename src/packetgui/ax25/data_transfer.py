@@ -1,4 +1,4 @@
-"""The numbered frames of a link: sending, acknowledging and repeating.
+"""This module sends, acknowledges and repeats the numbered frames of a link.
 
 The rules:
 
@@ -23,22 +23,25 @@ from packetgui.ax25.airtime import AirtimeClock
 from packetgui.ax25.autoparams import AutoParams
 from packetgui.ax25.events import Output, Payload
 from packetgui.ax25.frame import Frame, Kind, Role
-from packetgui.ax25.segments import Joiner, split_anew
+from packetgui.ax25.segments import Reassembler, resegment
 from packetgui.ax25.settings import LinkSettings
 from packetgui.ax25.timers import RoundTrip, Timer, Timers
 from packetgui.ax25.windows import ReceiveWindow, SendWindow
 from packetgui.ax25.xid import VERSION_2_0
 
-_BUSY_POLL = 10.0
-_ANSWER_CHANCE = 0.2
-"""Long enough for a program's answer to carry the acknowledgement."""
+_BUSY_POLL_DELAY = 10.0
+"""A busy peer is polled this many seconds later than T1 alone would do it."""
+_AUTO_ACK_DELAY = 0.2
+"""This T2 is long enough for a program's answer to carry the acknowledgement."""
 _QUICK_RETRIES = 2
-_CROWD = 8
+"""If checkpoints bring no progress, frames are resent at once this many times, and then only at T1."""
+_MANY_LINKS = 8
+"""T1 does not back off while this many links of the port have data."""
 
 
 @dataclass(slots=True)
 class LinkStats:
-    """I frames."""
+    """LinkStats counts the I frames of a link."""
 
     sent: int = 0
     resent: int = 0
@@ -49,86 +52,113 @@ class LinkStats:
 
 @dataclass(frozen=True, slots=True)
 class _Checkpoint:
+    """A _Checkpoint records how many frames had been confirmed and sent in all when a burst's poll left."""
+
     confirmed: int
     sent: int
-    """Both in frames since the link began."""
 
 
 class DataTransfer:
+    """A DataTransfer is the part of a `Link` that handles I, RR, RNR, REJ and SREJ frames."""
+
     def __init__(
         self,
         local: Callsign,
         peer: Callsign,
         path: tuple[Callsign, ...],
         settings: LinkSettings,
-        medium: AirtimeClock,
+        clock: AirtimeClock,
     ) -> None:
-        self.local, self.peer, self.path = local, peer, path
-        self.settings, self.terms = settings, VERSION_2_0
+        self.local = local
+        self.peer = peer
+        self.path = path
+        self.settings = settings
+        self.terms = VERSION_2_0
         self.round_trip = RoundTrip(settings, len(path))
         self.tally = LinkStats()
         self.retries = 0
         self.own_busy = False
         self.is_slave = False
-        """Of a DAMA master: it asks no questions."""
-        self._medium, self._tuner = medium, AutoParams(medium, len(path))
-        self._sending, self._timers = SendWindow(), Timers()
+        """A DAMA slave sends no polls."""
+        self._clock = clock
+        self._autoparams = AutoParams(clock, len(path))
+        self._sending = SendWindow()
+        self._timers = Timers()
         self._output: list[Output] = []
-        self._answer_possible_at = self._reckoned = 0.0
-        self._waits_left = 0
-        self._share = (False, 0.0)
+        self._answer_possible_at = 0.0
+        self._load_delay = 0.0
+        """T1 has been extended by this many seconds for the load of the port."""
+        self._extensions_left = 0
+        """T1 may be extended for this many more frames of the peer."""
+        self._reported_as_sender = False
+        self._reported_airtime = 0.0
         self._peer_knows_srej = False
         self._start_numbering()
 
     def _start_numbering(self) -> None:
-        window, terms = self._sending, self.terms
-        window.frames = deque(split_anew(window.frames, terms.info_length, terms.modulo == 128))
-        window.renumber(terms.modulo)
-        self._receiving, self._joiner = ReceiveWindow(self.terms.modulo), Joiner()
-        self.polling = self.peer_busy = self.rejecting = False
-        self._heard_numbered = self._resent = self._fills_gap = self._unpolled = False
+        frames = resegment(self._sending.frames, self.terms.info_length, self.terms.modulo == 128)
+        self._sending.frames = deque(frames)
+        self._sending.renumber(self.terms.modulo)
+        self._receiving = ReceiveWindow(self.terms.modulo)
+        self._reassembler = Reassembler()
+        self.polling = False
+        self.peer_busy = False
+        self.rejecting = False
+        self._heard_numbered = False
+        self._resent = False
+        self._fills_gap = False
+        """Only the first missing frame was resent, as the peer is expected to have kept the others."""
+        self._unpolled = False
+        """Outstanding frames have been sent since the last checkpoint."""
         self._checkpoint: _Checkpoint | None = None
         self._asked_for: set[int] = set()
+        """A REJ or SREJ has already asked for the frames with these numbers."""
         self._unanswered = 0
+        """This many I frames have been accepted since we last sent N(R)."""
         self._behind_gaps = 0
-        """Open frames that the peer has said it holds. They leave room in a burst for new ones."""
-        self._owes_poll = False
+        """The peer has said that it holds this many outstanding frames. They leave room for new ones."""
+        self._checkpoint_due = False
 
     @property
     def unsent(self) -> int:
+        """Return how many queued frames have never been sent."""
         return self._sending.unsent
 
     @property
     def unacknowledged(self) -> int:
-        return self._sending.open
+        """Return how many frames have been sent and not yet acknowledged."""
+        return self._sending.outstanding
 
     @property
     def awaits_answer(self) -> bool:
+        """Return whether T1 is running."""
         return self._timers.is_running(Timer.T1)
 
     @property
     def window(self) -> int:
+        """Return the window size (k, MAXFRAME) that is in effect."""
         if self.settings.follows_link("window"):
             frames = self._sending.frames
             longest = max(len(frames[0].data), len(frames[-1].data)) if frames else 0
-            return self._tuner.window(self.terms.window, max(longest, self.frame_length))
+            return self._autoparams.window(self.terms.window, max(longest, self.frame_length))
         return min(self.settings.window, self.terms.window)
 
     @property
     def frame_length(self) -> int:
-        """Where the host should cut."""
-        most = self.terms.info_length
-        return self._tuner.frame_length(most, self.terms.window) if self.settings.auto else most
+        """Return the length (PACLEN) at which the host should cut its data."""
+        limit = self.terms.info_length
+        return self._autoparams.frame_length(limit, self.terms.window) if self.settings.auto else limit
 
     @property
     def _uses_srej(self) -> bool:
         return self.terms.selective and self._peer_knows_srej
 
     def _on_numbered(self, frame: Frame) -> bool:
-        """False if it acknowledges a frame that was never sent."""
+        """Handle an I or S frame. Return False if it acknowledges a frame that was never sent."""
         # AX.25 2.2, section 4.3.2.4: an SREJ acknowledges only with the final bit.
         if frame.kind is not Kind.SREJ or frame.poll:
-            if (confirmed := self._sending.acknowledge(frame.nr)) is None:
+            confirmed = self._sending.acknowledge(frame.nr)
+            if confirmed is None:
                 return False
             if confirmed:
                 self._on_progress(confirmed)
@@ -144,50 +174,53 @@ class DataTransfer:
         self.tally.confirmed += confirmed
         self._behind_gaps = max(0, self._behind_gaps - confirmed)
         if self._fills_gap:
-            self._tuner.gap_filled(confirmed)
-        if not window.open:
-            self._measure()
+            self._autoparams.note_gap_filled(confirmed)
+        if not window.outstanding:
+            self._measure_round_trip()
             self.polling = False
         if self._checkpoint and window.confirmed > self._checkpoint.sent:
             self._checkpoint = None  # Its answer would have come before this.
-        self._medium.note_progress()
+        self._clock.note_progress()
         self.retries = 0
-        self._resent = self._fills_gap = False
-        if not (self._checkpoint and window.open):
+        self._resent = False
+        self._fills_gap = False
+        if not (self._checkpoint and window.outstanding):
             self._timers.stop(Timer.T1)
 
-    def _measure(self) -> None:
+    def _measure_round_trip(self) -> None:
         if self.polling:
-            self.round_trip.was_too_short()
+            self.round_trip.note_timeout()
         elif not self._resent:
             self.round_trip.sample(self._timers.now - self._answer_possible_at)
 
     def _on_information(self, frame: Frame) -> None:
-        airtime = self._unseen(self._airtime(len(frame.info)))
-        self._allow_for(frame)
+        airtime = self._without_dcd(self._airtime(len(frame.info)))
+        self._extend_t1_for(frame)
         ready = [] if self.own_busy else self._accept(frame)
         for each in ready:
-            self._output += self._joiner.feed(Payload(each.info, each.pid))
+            self._output += self._reassembler.feed(Payload(each.info, each.pid))
             self._asked_for.discard(each.ns)
         self.tally.heard += 1
         self.tally.accepted += len(ready)
         self._unanswered += len(ready)
-        polled = frame.poll and frame.role is not Role.RESPONSE
-        if polled:
+        if frame.poll and frame.role is not Role.RESPONSE:
             self._acknowledge(final=True)
         elif self._unanswered >= self.terms.window:
             # The peer can send nothing more but a poll.
-            self._timers.start(Timer.T2, 1.5 * self._unseen(self._airtime(0)))
+            self._timers.start(Timer.T2, 1.5 * self._without_dcd(self._airtime(0)))
         else:
-            delay = _ANSWER_CHANCE if self.settings.follows_link("ack_delay") else self.settings.ack_delay
-            # Long enough for one more such frame to arrive.
+            delay = _AUTO_ACK_DELAY if self.settings.follows_link("ack_delay") else self.settings.ack_delay
+            # T2 must leave time for one more frame of this length to arrive.
             self._timers.start(Timer.T2, max(delay, 1.1 * airtime))
 
-    def _allow_for(self, heard: Frame) -> None:
-        """The peer holds the channel, so our frames have waited too. One burst at most is allowed for."""
-        if self.awaits_answer and self._waits_left:
-            self._waits_left -= 1
-            self._delay_answer(self._unseen(self._airtime(len(heard.info))))
+    def _extend_t1_for(self, heard: Frame) -> None:
+        """Extend T1 by the airtime of the peer's frame, for which ours had to wait.
+
+        One burst at most counts.
+        """
+        if self.awaits_answer and self._extensions_left:
+            self._extensions_left -= 1
+            self._delay_answer(self._without_dcd(self._airtime(len(heard.info))))
 
     def _accept(self, frame: Frame) -> list[Frame]:
         ready = self._receiving.accept(frame)
@@ -195,7 +228,8 @@ class DataTransfer:
         return ready
 
     def _acknowledge(self, final: bool = False) -> None:
-        missing = self._receiving.missing() if self._uses_srej else [self._receiving.expected]
+        """Send RR or RNR, or else report the gaps with REJ or SREJ."""
+        missing = self._receiving.missing() if self._uses_srej else [self._receiving.vr]
         wanted = [number for number in missing if final or number not in self._asked_for]
         if self.own_busy or not (self.rejecting and wanted):
             self._send_status(Role.RESPONSE, final)
@@ -209,12 +243,13 @@ class DataTransfer:
         if self.terms.lists_gaps:
             self._emit(Kind.SREJ, Role.RESPONSE, final, wanted[0], bytes(n << 1 for n in wanted[1:]))
         else:
-            # The oldest comes last, since the final bit is its alone and lets the peer begin.
+            # The oldest comes last: only it may carry the F bit, which lets the peer begin to resend.
             for number in [*wanted[1:], wanted[0]]:
                 self._emit(Kind.SREJ, Role.RESPONSE, final and number == wanted[0], number)
 
     def _on_supervisory(self, frame: Frame) -> None:
-        window, was_busy = self._sending, self.peer_busy
+        window = self._sending
+        was_busy = self.peer_busy
         self.peer_busy = frame.kind is Kind.RNR
         self._peer_knows_srej |= frame.kind is Kind.SREJ
         is_final = frame.poll and frame.role is not Role.COMMAND
@@ -222,18 +257,18 @@ class DataTransfer:
             self._acknowledge(final=True)
         if is_final and self.polling:
             self.polling = False
-            if self.peer_busy or not window.open:
+            if self.peer_busy or not window.outstanding:
                 self.retries = 0
-            self._repeat(frame, window.open)
+            self._repeat(frame, window.outstanding)
         elif is_final and self._checkpoint:
             self._on_checkpoint(frame, self._checkpoint)
         elif was_busy and not (self.peer_busy or self.polling):
             self._checkpoint = None
-            self._repeat(frame, window.open)
+            self._repeat(frame, window.outstanding)
         elif frame.kind is Kind.SREJ and not is_final:
-            window.repeat(self._named_by(frame))
+            window.repeat(self._requested_indexes(frame))
         elif frame.kind in (Kind.REJ, Kind.SREJ) and not (self.polling or self._checkpoint or self._resent):
-            self._repeat(frame, window.open)
+            self._repeat(frame, window.outstanding)
 
     def _on_checkpoint(self, frame: Frame, checkpoint: _Checkpoint) -> None:
         window = self._sending
@@ -244,75 +279,90 @@ class DataTransfer:
             self.retries += 1
         self._checkpoint = None
         if lost:
-            self._repeat(frame, window.open if frame.kind is Kind.REJ or not self._uses_srej else lost)
+            self._repeat(frame, window.outstanding if frame.kind is Kind.REJ or not self._uses_srej else lost)
 
-    def _named_by(self, srej: Frame) -> list[int]:
-        """Two list entries with the low bit set stand for all that lies between them."""
+    def _requested_indexes(self, srej: Frame) -> list[int]:
+        """Return the indexes of the frames that an SREJ asks for.
+
+        Two entries of its list that have the low bit set stand for the whole range between them.
+        """
         shift = 5 if self.terms.modulo == 8 else 1  # An entry has its number where a control field has N(R).
-        places, span_from = [self._sending.place(srej.nr)], None
+        indexes = [self._sending.index(srej.nr)]
+        span_from = None
         for byte in srej.info:
-            place = self._sending.place(byte >> shift)
-            places += [place] if span_from is None else range(span_from, place + 1)
-            span_from = place if byte & 1 and span_from is None else None
-        return places
+            index = self._sending.index(byte >> shift)
+            indexes += [index] if span_from is None else range(span_from, index + 1)
+            span_from = index if byte & 1 and span_from is None else None
+        return indexes
 
     def _repeat(self, answer: Frame, count: int) -> None:
-        """Send again what this answer lacks, of the `count` oldest frames."""
+        """Mark frames for resending: those that an SREJ names, or else up to `count` of the oldest."""
         window = self._sending
-        self._resent = window.open > 0
+        self._resent = window.outstanding > 0
         self._fills_gap = bool(
-            answer.kind is Kind.REJ and self.settings.auto and self._tuner.peer_collects and count > 1
+            answer.kind is Kind.REJ and self.settings.auto and self._autoparams.peer_collects and count > 1
         )
         if answer.kind is Kind.SREJ:
-            window.repeat(self._named_by(answer))
-            self._behind_gaps = window.open - len(window.to_repeat) if self.settings.auto else 0
+            window.repeat(self._requested_indexes(answer))
+            self._behind_gaps = window.outstanding - len(window.to_repeat) if self.settings.auto else 0
         else:
             self._behind_gaps = 0
             window.repeat(range(1 if self._fills_gap else count))
-        if window.open and not self.peer_busy:
-            self._tuner.lost(len(window.to_repeat) if answer.kind is Kind.SREJ else 1)
+        if window.outstanding and not self.peer_busy:
+            self._autoparams.note_lost(len(window.to_repeat) if answer.kind is Kind.SREJ else 1)
         self._timers.stop(Timer.T1)
 
     def _poll(self) -> None:
-        self.polling, self._checkpoint = True, None
+        self.polling = True
+        self._checkpoint = None
         window = self._sending
-        short = window.open and len(window.frames[0].data) < self.settings.ipoll_limit
+        short = window.outstanding and len(window.frames[0].data) < self.settings.ipoll_limit
         if short and self.retries in (1, 2) and not (self.peer_busy or self.own_busy):
             self._send_frame(0, is_new=False, poll=True)
         else:
             self._send_status(Role.COMMAND, poll=True)
         self._await_answer()
 
-    def _allowance(self) -> int:
-        """The size of the window at this moment."""
-        checkpoint, window = self._checkpoint, self._sending
-        # Half an answer: the rest follows at once, or T1 asks for it.
-        unsettled = checkpoint and (
+    def _send_limit(self) -> int:
+        """Return how many frames may be outstanding at this moment. 0 means that none may leave."""
+        checkpoint = self._checkpoint
+        window = self._sending
+        # The checkpoint is only partly answered. The rest follows at once, or T1 asks for it.
+        is_partly_answered = checkpoint and (
             window.to_repeat or checkpoint.confirmed < window.confirmed < checkpoint.sent
         )
-        if self.polling or self.peer_busy or unsettled or not window.frames:
+        if self.polling or self.peer_busy or is_partly_answered or not window.frames:
             return 0
         return min(self.window + self._behind_gaps, self.terms.window)
 
-    def _keep_going(self) -> None:
-        window, was_open = self._sending, self._sending.open
-        allowance = self._allowance()
-        leaving = window.take(allowance)
-        self._unpolled = bool(leaving or (self._unpolled and window.open))
+    def _send_pending(self) -> None:
+        """Send the frames that the window allows and a checkpoint if one is due. Start T1 or T3."""
+        window = self._sending
+        was_outstanding = window.outstanding
+        limit = self._send_limit()
+        leaving = window.take(limit)
+        self._unpolled = bool(leaving or (self._unpolled and window.outstanding))
         # A host writes frame by frame, so a single new one may not be the last.
-        is_burst = len(leaving) > 1 or (leaving and (window.open >= allowance or leaving[0] < was_open))
-        self._owes_poll = bool(self.settings.auto and self._unpolled and (self._owes_poll or is_burst))
-        asks = self._owes_poll and not (self._checkpoint or self.is_slave or self.polling or self.peer_busy)
-        on_last_frame = asks and bool(leaving) and not self._tuner.is_lossy
-        for place in leaving:
-            self._send_frame(place, place >= was_open, poll=on_last_frame and place == leaving[-1])
-        if asks:
-            self._checkpoint = _Checkpoint(window.confirmed, window.confirmed + window.open)
-            self._unpolled = self._owes_poll = False
+        is_burst = len(leaving) > 1 or (
+            leaving and (window.outstanding >= limit or leaving[0] < was_outstanding)
+        )
+        self._checkpoint_due = bool(
+            self.settings.auto and self._unpolled and (self._checkpoint_due or is_burst)
+        )
+        sends_checkpoint = self._checkpoint_due and not (
+            self._checkpoint or self.is_slave or self.polling or self.peer_busy
+        )
+        on_last_frame = sends_checkpoint and bool(leaving) and not self._autoparams.is_lossy
+        for index in leaving:
+            self._send_frame(index, index >= was_outstanding, poll=on_last_frame and index == leaving[-1])
+        if sends_checkpoint:
+            self._checkpoint = _Checkpoint(window.confirmed, window.confirmed + window.outstanding)
+            self._unpolled = False
+            self._checkpoint_due = False
             if not on_last_frame:
                 self._send_status(Role.COMMAND, poll=True)
-        if leaving or asks or (not self.awaits_answer and self._expects_something()):
-            self._await_answer(_BUSY_POLL * self.peer_busy)
+        if leaving or sends_checkpoint or (not self.awaits_answer and self._expects_something()):
+            self._await_answer(_BUSY_POLL_DELAY if self.peer_busy else 0.0)
         elif self.settings.idle_check and not (self.awaits_answer or self._timers.is_running(Timer.T3)):
             self._timers.start(Timer.T3, self.settings.idle_check)
 
@@ -320,26 +370,34 @@ class DataTransfer:
         return bool(self.polling or self._sending.frames)
 
     def _report_load(self, has_ended: bool = False) -> None:
-        window, medium = self._sending, self._medium
-        airtime = window.open and window.open * self._airtime(window.open_bytes // window.open)
-        airtime += 2 * self._airtime(0) * self.awaits_answer
-        share = (False, 0.0) if has_ended else (bool(window.frames), airtime)
-        medium.senders += share[0] - self._share[0]
-        medium.open_time += share[1] - self._share[1]
-        self._share = share
+        """Update this link's share of the load that the port's clock adds up."""
+        is_sender = bool(self._sending.frames) and not has_ended
+        airtime = 0.0 if has_ended else self._outstanding_airtime()
+        self._clock.senders += is_sender - self._reported_as_sender
+        self._clock.outstanding_time += airtime - self._reported_airtime
+        self._reported_as_sender = is_sender
+        self._reported_airtime = airtime
+
+    def _outstanding_airtime(self) -> float:
+        count = self._sending.outstanding
+        airtime = count * self._airtime(self._sending.outstanding_bytes // count) if count else 0.0
+        return airtime + 2 * self._airtime(0) if self.awaits_answer else airtime
 
     def _await_answer(self, not_before: float = 0.0) -> None:
+        """Start T1, for an answer that is not expected in the next `not_before` seconds."""
         self._answer_possible_at = self._timers.now + not_before
-        self._waits_left, self._reckoned = self.terms.window, 0.0
+        self._extensions_left = self.terms.window
+        self._load_delay = 0.0
         self._timers.start(Timer.T1, not_before + self._timeout())
         self._timers.stop(Timer.T3)
         self._report_load()
-        self._reckon_with_load()
+        self._extend_t1_for_load()
 
-    def _reckon_with_load(self) -> None:
-        """Where the clock does not stop for airtime, T1 waits for all that the port's links have out."""
-        if self.awaits_answer and (more := self._unseen(self._medium.open_time) - self._reckoned) > 0:
-            self._reckoned += more
+    def _extend_t1_for_load(self) -> None:
+        """Extend T1 by the airtime of all outstanding frames of the port, if the port has no DCD."""
+        more = self._without_dcd(self._clock.outstanding_time) - self._load_delay
+        if self.awaits_answer and more > 0:
+            self._load_delay += more
             self._delay_answer(more)
 
     def _delay_answer(self, seconds: float) -> None:
@@ -347,23 +405,26 @@ class DataTransfer:
         self._timers.extend(Timer.T1, seconds)
 
     def _timeout(self) -> float:
+        """Return the length of T1 in seconds."""
         is_polled = self.polling or bool(self._checkpoint and not self._unpolled)
-        # In a crowd, a second of our clock is a turn for every link, and backing off would starve this one.
-        return self.round_trip.timeout(self.retries * (self._medium.senders < _CROWD), is_polled)
+        # Among many links, each quiet second is a turn for all of them. Backing off would starve this one.
+        retries = self.retries if self._clock.senders < _MANY_LINKS else 0
+        return self.round_trip.timeout(retries, is_polled)
 
     def _airtime(self, length: int) -> float:
-        return self._medium.airtime(length, len(self.path)) * (len(self.path) + 1)
+        """Return the seconds that a frame is on the air over all hops of the path."""
+        return self._clock.airtime(length, len(self.path)) * (len(self.path) + 1)
 
-    def _unseen(self, airtime: float) -> float:
-        """The part of it for which our clock does not stop by itself."""
-        return 0.0 if self._medium.shows_carrier else airtime
+    def _without_dcd(self, airtime: float) -> float:
+        """Return the airtime if the port has no DCD, and 0 if the clock stops for it anyway."""
+        return 0.0 if self._clock.shows_carrier else airtime
 
-    def _send_frame(self, place: int, is_new: bool, poll: bool = False) -> None:
-        piece = self._sending.frames[place]
+    def _send_frame(self, index: int, is_new: bool, poll: bool = False) -> None:
+        payload = self._sending.frames[index]
         self.tally.sent += is_new
         self.tally.resent += not is_new
-        self._tuner.sent(len(piece.data))
-        self._emit(Kind.I, poll=poll, info=piece.data, ns=self._sending.number(place), pid=piece.pid)
+        self._autoparams.note_sent(len(payload.data))
+        self._emit(Kind.I, poll=poll, info=payload.data, ns=self._sending.number(index), pid=payload.pid)
 
     def _send_status(self, role: Role, poll: bool = False) -> None:
         self._emit(Kind.RNR if self.own_busy else Kind.RR, role, poll)
@@ -379,7 +440,9 @@ class DataTransfer:
         pid: int | None = None,
     ) -> None:
         if kind.is_numbered:
-            nr, self._unanswered = nr if kind is Kind.SREJ else self._receiving.expected, 0
+            if kind is not Kind.SREJ:
+                nr = self._receiving.vr
+            self._unanswered = 0
             # Only a response can report a gap.
             if role is Role.RESPONSE or not self.rejecting:
                 self._timers.stop(Timer.T2)

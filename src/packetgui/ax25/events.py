@@ -1,4 +1,4 @@
-"""What a link reports, beside the frames that it wants sent."""
+"""This module defines the events that a link returns beside the frames that it wants sent."""
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -7,6 +7,8 @@ from packetgui.ax25.frame import Frame
 
 
 class Cause(Enum):
+    """A Cause says why a link ended: by DISC or DM, by DM in answer to our call, or by failure."""
+
     CLOSED = auto()
     REFUSED = auto()
     FAILED = auto()
@@ -14,34 +16,38 @@ class Cause(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Connected:
-    pass
+    """Connected reports that the link is established."""
 
 
 @dataclass(frozen=True, slots=True)
 class Payload:
-    """Data with its PID. As an event: it has arrived."""
+    """A Payload is data with its PID. As an event, it reports that the data has arrived."""
 
     data: bytes
     pid: int | None
     whole: "Payload | None" = field(default=None, compare=False, repr=False)
-    """The message of which this is a segment."""
+    """If this is a segment, `whole` is the message that it belongs to."""
 
 
 @dataclass(frozen=True, slots=True)
 class Reset:
-    """The numbering began anew. Data that was on its way may be doubled or missing."""
+    """Reset reports that the numbering began anew. Data that was on its way may be doubled or missing."""
 
     by_peer: bool
 
 
 @dataclass(frozen=True, slots=True)
 class FrameRejected:
+    """FrameRejected reports that a FRMR was sent or received. `report` is the FRMR's information field."""
+
     by_peer: bool
     report: bytes
 
 
 @dataclass(frozen=True, slots=True)
 class Ended:
+    """Ended reports the end of the link, and how many frames were left unsent or unacknowledged."""
+
     cause: Cause
     unsent: int = 0
     unconfirmed: int = 0

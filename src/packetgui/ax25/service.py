@@ -1,4 +1,4 @@
-"""How a program inside the TNC, such as the mailbox, is joined to links."""
+"""This module defines the interface between the TNC and a service that runs inside it, such as the PMS."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,24 +9,28 @@ from packetgui.ax25.address import Callsign, Route
 
 
 class Connection(Protocol):
+    """A Connection is one link, as a service sees it."""
+
     local: Callsign
     peer: Callsign
     port: int
     packet_length: int
     window: int
-    """The most frames that may be unacknowledged. 0 leaves that to the link."""
+    """At most this many frames may be unacknowledged (MAXFRAME). 0 leaves the choice to the link."""
 
     @property
     def is_congested(self) -> bool:
-        """Much waits to be sent, so no more should be made."""
+        """Return whether so much waits to be sent that the service should produce no more."""
 
     def send(self, data: bytes) -> None: ...
 
     def hang_up(self) -> None:
-        """Once all is delivered."""
+        """Disconnect once all data is delivered."""
 
 
 class ConnectionHandler(Protocol):
+    """A ConnectionHandler receives the events of one connection on behalf of a service."""
+
     @property
     def wants_data(self) -> bool: ...
 
@@ -39,25 +43,30 @@ class ConnectionHandler(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Sighting:
+    """This is an entry of the TNC's heard list."""
+
     when: datetime
     port: int
     size: int
-    """Bytes of data, in all."""
+    """The station has been heard to send this many bytes of data in all."""
 
 
 class ServiceContext(Protocol):
-    """What the TNC offers."""
+    """A ServiceContext is what the TNC offers to a service."""
 
     @property
     def now(self) -> datetime: ...
 
     @property
     def heard(self) -> Mapping[Callsign, Sighting]:
-        """The oldest first."""
+        """Return the heard list, with the oldest entry first."""
 
-    def dial(self, call: Callsign, route: Route, party: ConnectionHandler) -> Connection | None:
-        """None if the operator does not allow it, or no line is free."""
+    def dial(self, call: Callsign, route: Route, handler: ConnectionHandler) -> Connection | None:
+        """Open a link from `call`. Return None if the operator does not allow it, or no channel is free."""
 
 
 class Service(Protocol):
-    def answer(self, connection: Connection, exchange: ServiceContext) -> ConnectionHandler: ...
+    """A Service accepts incoming connections inside the TNC."""
+
+    def answer(self, connection: Connection, context: ServiceContext) -> ConnectionHandler:
+        """Return the handler for a new incoming connection."""

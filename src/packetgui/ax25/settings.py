@@ -1,34 +1,46 @@
-"""What the operator sets for a link."""
+"""This module defines the link parameters that the operator sets."""
 
 from dataclasses import dataclass
 
-ONLY_2_0, AS_KNOWN, TRY_2_2 = 0, 20, 22
-"""The values of `version`."""
+# These are the values of `version`.
+ONLY_2_0 = 0
+"""Only AX.25 2.0 is used, and a SABME is refused."""
+AS_KNOWN = 20
+"""A station is called in version 2.2 if it is known to support that."""
+TRY_2_2 = 22
+"""Every station is first called in version 2.2."""
 
 
 @dataclass(slots=True)
 class LinkSettings:
+    """LinkSettings holds the parameters of a link. All times are in seconds."""
+
     round_trip: float = 4.0
-    """The round trip assumed for each hop until one is measured."""
+    """This round trip is assumed for each hop until one is measured. T1 (FRACK) is derived from it."""
     tries: int = 10
-    """0: without end."""
+    """This is N2 (RETRY): the link fails after so many tries without an answer. 0 means no limit."""
     window: int = 5
+    """This is k (MAXFRAME): at most so many I frames may be unacknowledged."""
     ack_delay: float = 1.0
+    """This is T2 (RESPTIME): an acknowledgement waits so long for further frames."""
     idle_check: float = 180.0
-    """0: never."""
+    """This is T3 (CHECK): a link that is idle for so long is polled. 0 turns that off."""
     ipoll_limit: int = 30
-    """An open frame shorter than this serves as its own poll."""
+    """An unacknowledged frame shorter than this is resent as the poll (IPOLL), in place of an RR."""
     rise_weight: int = 7
+    """The smoothed round trip counts this many times against a longer sample (@A1)."""
     fall_weight: int = 7
-    """How many times the old round trip counts against a longer sample, and against a shorter one."""
+    """The smoothed round trip counts this many times against a shorter sample (@A2)."""
     timeout_factor: int = 2
+    """T1 is this multiple of the smoothed round trip (@A3)."""
     hop_to_hop: int = 0
-    """The first digipeater acknowledges, so the rest of the path takes no time."""
+    """If this is set, the first digipeater acknowledges, so the rest of the path takes no time."""
     version: int = AS_KNOWN
     auto: int = 0
-    """Window, frame length and timers follow the link."""
+    """If this is set, the window, frame length and timers adapt to the link (autoparameters)."""
     pinned: frozenset[str] = frozenset()
-    """The fields that were set by hand, and hold even so."""
+    """The operator has set the fields with these names, so autoparameters leave them alone."""
 
     def follows_link(self, name: str) -> bool:
+        """Return whether autoparameters choose the value of the field with this name."""
         return bool(self.auto) and name not in self.pinned

@@ -1,4 +1,4 @@
-"""A frame on one line, as APRS programs write it: `DL1AAA>CQ,DIGI*:text<0x0d>`."""
+"""This module reads and writes frames in the TNC2 form of APRS programs: `DL1AAA>CQ,DIGI*:text<0x0d>`."""
 
 import re
 
@@ -9,7 +9,7 @@ from packetgui.i18n import tr
 
 
 def parse_line(line: str) -> Frame:
-    """Always a UI frame."""
+    """Return the UI frame that a line describes. Raise InputError if the line is not valid."""
     found = re.fullmatch(r"([^>:]*)>([^:]*):(.*)", line, re.DOTALL)
     if not found:
         raise InputError(tr("A frame is written like this: DL1AAA>CQ,DIGI:Hello"))
@@ -28,12 +28,12 @@ def parse_line(line: str) -> Frame:
 
 
 def format_line(data: bytes, modulo: int = 8) -> str:
-    """Plain ASCII. What is no AX.25 frame is given in hex."""
+    """Return a frame as one line of ASCII. Bytes that are not an AX.25 frame are returned in hex."""
     try:
         frame = Frame.decode(data, modulo)
     except FrameError:
         return data.hex()
-    path = "".join(f",{digi}{'*' * (hop == frame.repeated)}" for hop, digi in enumerate(frame.path, 1))
+    path = "".join(f",{digi}" for digi in frame.starred_path)
     kind = "" if frame.kind is Kind.UI else f"({frame.kind.name}) "
     text = re.sub(rb"[^ -~]|<(?=0x)", lambda byte: b"<0x%02x>" % byte[0][0], frame.info).decode()
     return f"{frame.source}>{frame.destination}{path}:{kind}{text}"

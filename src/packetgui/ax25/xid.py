@@ -1,35 +1,48 @@
-"""What the two ends of a link have agreed, and the XID field that says it (AX.25 2.2, section 4.3.3.7)."""
+"""This module negotiates the parameters of a link with XID (AX.25 2.2, section 4.3.3.7)."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
 LONGEST_INFO = 256
 _HEADER = b"\x82\x80"
-_CLASSES, _FUNCTIONS, _INFO_BITS, _WINDOW = 2, 3, 6, 8
+_CLASSES = 2
+_FUNCTIONS = 3
+_INFO_BITS = 6
+_WINDOW = 8
 _HALF_DUPLEX_ABM = 0x2100
-_REJ, _SREJ, _MULTI_SREJ, _MODULO_8, _MODULO_128 = 0x020000, 0x040000, 0x000020, 0x000400, 0x000800
-_ALWAYS = 0x80A002
-"""Extended addresses, TEST, a 16-bit FCS and synchronous sending."""
+_REJ = 0x020000
+_SREJ = 0x040000
+_MULTI_SREJ = 0x000020
+_MODULO_8 = 0x000400
+_MODULO_128 = 0x000800
+_FIXED_FUNCTIONS = 0x80A002
+"""These bits stand for extended addresses, TEST, a 16-bit FCS and synchronous sending."""
 _SHORTEST_INFO = 16
-_WIDEST = 63
-"""With more, an old frame could be taken for a new one."""
+_MAX_WINDOW = 63
+"""With a larger window, an old frame could be taken for a new one."""
 
 
 @dataclass(frozen=True, slots=True)
 class LinkParams:
+    """LinkParams holds what both ends have agreed: modulo, window (k), frame length (N1) and SREJ."""
+
     modulo: int = 8
     window: int = 7
     info_length: int = LONGEST_INFO
     selective: bool = False
+    """Both ends support SREJ."""
     lists_gaps: bool = False
     """One SREJ may name several frames (ISO 7809; Dire Wolf does it)."""
 
     def offer(self) -> Self:
-        """All that we can do. Without XID, a peer must assume less."""
-        return replace(self, window=_WIDEST, lists_gaps=True) if self.selective else self
+        """Return the most that we support, to be offered in XID. Without XID, a peer must assume less."""
+        return replace(self, window=_MAX_WINDOW, lists_gaps=True) if self.selective else self
 
     def encode(self) -> bytes:
-        functions = _ALWAYS | _REJ | _SREJ * self.selective | _MULTI_SREJ * self.lists_gaps
+        """Return the information field of an XID frame."""
+        functions = _FIXED_FUNCTIONS | _REJ | (_SREJ if self.selective else 0)
+        if self.lists_gaps:
+            functions |= _MULTI_SREJ
         fields = (
             (_CLASSES, 2, _HALF_DUPLEX_ABM),
             (_FUNCTIONS, 3, functions | (_MODULO_8 if self.modulo == 8 else _MODULO_128)),
@@ -40,28 +53,37 @@ class LinkParams:
         return _HEADER + len(group).to_bytes(2) + group
 
     def limited_by(self, info: bytes) -> Self:
-        """These terms, and no more than the peer's XID allows. The modulo stays as the call has set it."""
+        """Return these parameters, reduced to what the peer's XID allows.
+
+        SABM or SABME has set the modulo.
+        """
         values = _parameters(info)
         functions = values.get(_FUNCTIONS, _SREJ)
         selective = self.selective and bool(functions & (_SREJ | _MULTI_SREJ))
         return replace(
             self,
             window=min(self.offer().window, values.get(_WINDOW) or self.window),
-            info_length=min(self.info_length, max(_SHORTEST_INFO, values.get(_INFO_BITS, 0) // 8 or 256)),
+            info_length=min(
+                self.info_length, max(_SHORTEST_INFO, values.get(_INFO_BITS, 0) // 8 or LONGEST_INFO)
+            ),
             selective=selective,
             lists_gaps=selective and bool(functions & _MULTI_SREJ),
         )
 
 
-VERSION_2_0, VERSION_2_2 = LinkParams(), LinkParams(modulo=128, window=32, selective=True)
+VERSION_2_0 = LinkParams()
+VERSION_2_2 = LinkParams(modulo=128, window=32, selective=True)
 
 
 def answer_without_link(info: bytes) -> LinkParams:
-    """Return the terms that answer an XID before the call. LinBPQ sends one, and offers modulo 8 only."""
-    terms = VERSION_2_2.limited_by(info)
+    """Return the parameters that answer an XID before the call.
+
+    LinBPQ sends one, and offers modulo 8 only.
+    """
+    params = VERSION_2_2.limited_by(info)
     if _parameters(info).get(_FUNCTIONS, _MODULO_128) & _MODULO_128:
-        return terms
-    return replace(terms, modulo=8, window=min(terms.window, VERSION_2_0.window))
+        return params
+    return replace(params, modulo=8, window=min(params.window, VERSION_2_0.window))
 
 
 def _parameters(info: bytes) -> dict[int, int]:

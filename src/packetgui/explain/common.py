@@ -1,4 +1,4 @@
-"""What the decoders share."""
+"""This module holds what the protocol decoders share."""
 
 from dataclasses import dataclass
 
@@ -11,10 +11,12 @@ CALL_SIZE = 7
 
 @dataclass(frozen=True, slots=True)
 class Explanation:
+    """An Explanation says in words what a frame's data means."""
+
     line: str
-    """It stands for the frame's data in the monitor."""
+    """The monitor shows this line in place of the frame's data."""
     more: tuple[str, ...] = ()
-    """Further lines, for the details."""
+    """The frame's details show these further lines."""
 
 
 def damaged(protocol: str) -> Explanation:
@@ -22,13 +24,15 @@ def damaged(protocol: str) -> Explanation:
 
 
 def shifted_call(field: bytes) -> Callsign:
-    """Seven bytes, as in an AX.25 address."""
+    """Decode a callsign from seven bytes that are shifted as in an AX.25 address."""
     return Callsign(bytes(byte >> 1 for byte in field[:6]).decode().rstrip(" \0"), field[6] >> 1 & 15)
 
 
 def one_line(data: bytes) -> str:
+    """Return the data as a single line that is safe to show."""
     return frame_text(data).removesuffix("\n").replace("\n", " ⏎ ")
 
 
 def with_text(head: str, text: str) -> str:
+    """Return `head: text`, or only the head if the text is empty."""
     return f"{head}: {text}" if text else head

@@ -1,4 +1,4 @@
-"""FlexNet: what neighbouring nodes tell each other. Times are in tenths of a second."""
+"""This module explains what neighbouring FlexNet nodes tell each other. They count in tenths of a second."""
 
 import re
 
@@ -10,7 +10,9 @@ _ROUTE = re.compile(rb"([0-9A-Z][0-9A-Z ]{5})([0-?])([0-?])(\d{1,5})[ \r]?")
 
 
 def explain(data: bytes) -> Explanation:
-    kind, body = data[:1], data[1:]
+    """Explain the data of a frame with FlexNet's PID."""
+    kind = data[:1]
+    body = data[1:]
     if kind == b"0" and body:
         return Explanation(tr("FlexNet link setup, SSIDs up to {n}", n=body[0] & 15))
     if kind == b"1" and (delay := re.match(rb"\d{1,5}", body)):
@@ -34,5 +36,8 @@ def _routes(body: bytes) -> Explanation:
         for call, low, high, delay in _ROUTE.findall(body)
     ]
     parts = [trn("FlexNet, {n} route", "FlexNet, {n} routes", len(routes)) if routes else "FlexNet"]
-    parts += [tr("asks for the token")] * (b"+" in body) + [tr("hands over the token")] * (b"-" in body)
+    if b"+" in body:
+        parts.append(tr("asks for the token"))
+    if b"-" in body:
+        parts.append(tr("hands over the token"))
     return Explanation(with_text(", ".join(parts), ", ".join(routes)), tuple(routes))

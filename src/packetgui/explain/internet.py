@@ -1,4 +1,4 @@
-"""IPv4 (RFC 791) with ICMP, TCP and UDP, and ARP (RFC 826) with callsigns as hardware addresses."""
+"""This module explains IPv4 (RFC 791) with ICMP, TCP and UDP, and ARP (RFC 826) with AX.25 addresses."""
 
 import struct
 from ipaddress import IPv4Address
@@ -7,7 +7,9 @@ from packetgui.explain.common import CALL_SIZE, Explanation, damaged, one_line, 
 from packetgui.i18n import tr, trn
 
 PID_ARP = 0xCD
-_ICMP, _TCP, _UDP = 1, 6, 17
+_ICMP = 1
+_TCP = 6
+_UDP = 17
 _IP_HEADER = struct.Struct("!BxHHHBB2x4s4s")
 _TCP_HEADER = struct.Struct("!HHIIBBH4x")
 _ARP = struct.Struct("!4xBBH7s4s7x4s")
@@ -15,14 +17,16 @@ _TCP_FLAGS = ("FIN", "SYN", "RST", "PSH", "ACK", "URG")
 
 
 def explain_ip(data: bytes) -> Explanation:
+    """Explain an IPv4 datagram."""
     if len(data) < _IP_HEADER.size:
         return damaged("IP")
-    first, length, number, fragment, ttl, protocol, *ends = _IP_HEADER.unpack_from(data)
+    first, length, number, fragment, ttl, protocol, *addresses = _IP_HEADER.unpack_from(data)
     start = 4 * (first & 15)
     if first >> 4 != 4 or not _IP_HEADER.size <= start <= min(length, len(data)):
         return damaged("IP")
-    source, target = map(IPv4Address, ends)
-    body, head = data[start:length], f"IP {source} > {target}"
+    source, target = map(IPv4Address, addresses)
+    body = data[start:length]
+    head = f"IP {source} > {target}"
     more = [trn("{n} byte", "{n} bytes", length), tr("Time to live {n}", n=ttl)]
     if offset := 8 * (fragment & 0x1FFF):
         line = f"{head}, " + tr("fragment of datagram {number} from byte {n}", number=number, n=offset)
@@ -44,12 +48,14 @@ def explain_ip(data: bytes) -> Explanation:
 
 
 def explain_arp(data: bytes) -> Explanation:
+    """Explain an ARP packet whose hardware addresses are callsigns."""
     if len(data) < _ARP.size:
         return damaged("ARP")
-    call_size, address_size, operation, field, *ends = _ARP.unpack_from(data)
+    call_size, address_size, operation, field, *addresses = _ARP.unpack_from(data)
     if (call_size, address_size) != (CALL_SIZE, 4):
         return damaged("ARP")
-    call, (sender, wanted) = shifted_call(field), map(IPv4Address, ends)
+    call = shifted_call(field)
+    (sender, wanted) = map(IPv4Address, addresses)
     lines = {
         1: tr("ARP: who has {wanted}? Tell {sender} at {call}", wanted=wanted, sender=sender, call=call),
         2: tr("ARP: {sender} is at {call}", sender=sender, call=call),

@@ -1,4 +1,4 @@
-"""Chooses the decoder for a frame."""
+"""This module chooses the decoder for a frame."""
 
 from packetgui.ax25.frame import PID_IP, Frame
 from packetgui.explain import flexnet, internet, netrom
@@ -8,7 +8,7 @@ from packetgui.explain.common import Explanation
 
 
 def explain(frame: Frame) -> Explanation | None:
-    """None for plain text, and for a protocol that is not known here."""
+    """Explain a frame's data. Return None for plain text, and for a protocol that is not known here."""
     if not frame.info:
         return None
     if frame.pid == netrom.PID:

@@ -1,4 +1,7 @@
-"""Hostmode frames. The host asks and the TNC answers once; only in JHOST2 does it speak unasked."""
+"""This module encodes and decodes hostmode frames.
+
+The host sends a request, and the TNC sends one reply. Only in JHOST2 does the TNC send anything unasked.
+"""
 
 import re
 from dataclasses import dataclass
@@ -8,18 +11,21 @@ from packetgui.errors import PacketError
 
 MAX_DATA = 256
 EXTENDED_POLL = 255
-"""The channel whose G lists the channels that have something waiting."""
+"""On this channel, G lists the channels that have something waiting."""
 ENTRY = b"\x11\x18\x1bJHOST1\r"
+"""These bytes switch a TNC from terminal mode to hostmode."""
 ENTRY_ECHO = re.compile(rb"JHOST\d[\r\n]")
 BUSY_TEXT = "TNC BUSY - LINE IGNORED"
 _MAX_TEXT = 20_000
 
 
 class SyncError(PacketError):
-    """The two ends no longer agree where a frame begins."""
+    """A SyncError says that the two ends no longer agree where a frame begins."""
 
 
 class Code(IntEnum):
+    """A Code is the second byte of a reply, and says what follows."""
+
     DONE = 0
     TEXT = 1
     REFUSED = 2
@@ -31,16 +37,19 @@ class Code(IntEnum):
     EVENT = 8
 
 
-_BARE = (Code.DONE, Code.EVENT)
-_COUNTED = (Code.MONITOR_DATA, Code.DATA)
+_WITHOUT_BODY = (Code.DONE, Code.EVENT)
+_WITH_LENGTH = (Code.MONITOR_DATA, Code.DATA)
 
 
 def cut(data: bytes, size: int = MAX_DATA) -> list[bytes]:
+    """Split data into pieces of at most `size` bytes."""
     return [data[at : at + size] for at in range(0, len(data), size)]
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
+    """A Request is a command or data that the host sends to a channel of the TNC."""
+
     channel: int
     is_command: bool
     body: bytes
@@ -49,7 +58,10 @@ class Request:
         return bytes([self.channel, self.is_command, len(self.body) - 1]) + self.body
 
     def is_answered_by(self, reply: "Reply") -> bool:
-        """With no checksum, a reply that does not fit is the only sign of damage."""
+        """Return whether the reply fits this request.
+
+        Hostmode has no checksum, so nothing else shows damage.
+        """
         fetches = self.is_command and self.body == b"G" and self.channel != EXTENDED_POLL
         fits = reply.code is Code.DONE or (reply.code > Code.REFUSED) == fetches
         if reply.code is Code.TEXT and self.channel != EXTENDED_POLL:
@@ -60,6 +72,8 @@ class Request:
 
 @dataclass(frozen=True, slots=True)
 class Reply:
+    """A Reply is a frame that the TNC sends to the host."""
+
     channel: int
     code: Code
     body: bytes = b""
@@ -70,20 +84,21 @@ class Reply:
 
     @property
     def is_busy(self) -> bool:
+        """Return whether the TNC refused the request because its buffers are full."""
         # The TNC3 spells the rest of the text differently.
         return self.code is Code.REFUSED and self.text.startswith("TNC BUSY")
 
     def encode(self) -> bytes:
         head = bytes([self.channel, self.code])
-        if self.code in _BARE:
+        if self.code in _WITHOUT_BODY:
             return head
-        if self.code in _COUNTED:
+        if self.code in _WITH_LENGTH:
             return head + bytes([len(self.body) - 1]) + self.body
         return head + self.body + b"\0"
 
 
 def take_request(buffer: bytearray) -> Request | None:
-    """Remove the first request from the buffer, if it is all there."""
+    """Remove the first request from the buffer and return it. Return None if it is incomplete."""
     if len(buffer) < 3 or len(buffer) < (end := buffer[2] + 4):
         return None
     request = Request(buffer[0], buffer[1] == 1, bytes(buffer[3:end]))
@@ -92,15 +107,19 @@ def take_request(buffer: bytearray) -> Request | None:
 
 
 def take_reply(buffer: bytearray) -> Reply | None:
-    """Remove the first reply from the buffer, if it is all there."""
+    """Remove the first reply from the buffer and return it.
+
+    Return None if it is incomplete. Raise SyncError if the buffer does not begin with a reply.
+    """
     if len(buffer) < 2:
         return None
     if buffer[1] > Code.EVENT:
         raise SyncError(f"code {buffer[1]}")
     code = Code(buffer[1])
-    if code in _BARE:
-        body, end = bytearray(), 2
-    elif code in _COUNTED:
+    if code in _WITHOUT_BODY:
+        body = bytearray()
+        end = 2
+    elif code in _WITH_LENGTH:
         if len(buffer) < 3 or len(buffer) < (end := buffer[2] + 4):
             return None
         body = buffer[3:end]

@@ -1,4 +1,7 @@
-"""Monitor headers (codes 4 and 5), and the whole frames that the bundled TNC gives after `#raw 1`."""
+"""This module formats and parses monitor headers (codes 4 and 5).
+
+It also handles the whole frames that the bundled TNC sends in their place after `#raw 1`.
+"""
 
 import math
 import re
@@ -20,7 +23,7 @@ _MARKS = {
 }
 _MARK_OF = {meaning: mark for mark, meaning in _MARKS.items()}
 _UNNAMED = (Kind.SREJ, Kind.SABME, Kind.XID, Kind.TEST, Kind.UNKNOWN)
-"""The firmware is older than AX.25 2.2, and prints the control byte of these."""
+"""TheFirmware is older than AX.25 2.2, and prints the control byte for these frame types."""
 _HEADER = re.compile(
     r" *fm (?P<source>\S*) to (?P<destination>\S*)(?: via (?P<path>.*?))? ctl "
     r"(?:\?(?P<control>[0-9A-F]{2})H\d?|FRMR ?(?P<report>(?:[0-9A-F]{2})*)"
@@ -29,40 +32,49 @@ _HEADER = re.compile(
 )
 _RAW = "#raw "
 _LAST_PORT = 9
-"""A route has one digit for it."""
+"""A route has only one digit for the port."""
 
 
 def control_name(frame: Frame) -> str:
-    """Like `I35` or `RR1`: N(R) comes first. Modulo 128 it is `I3,5`."""
-    both = f"{frame.nr}{',' * (frame.modulo > 8)}{frame.ns}"
-    numbers = both if frame.kind is Kind.I else str(frame.nr) * frame.kind.is_numbered
-    return f"?{frame.control.hex().upper()}H" if frame.kind is Kind.UNKNOWN else frame.kind.name + numbers
+    """Return the frame type with N(R) and then N(S), such as `RR1` or `I35`. Modulo 128 that is `I3,5`."""
+    if frame.kind is Kind.UNKNOWN:
+        return f"?{frame.control.hex().upper()}H"
+    if frame.kind is Kind.I:
+        return f"I{frame.nr},{frame.ns}" if frame.modulo > 8 else f"I{frame.nr}{frame.ns}"
+    return f"{frame.kind.name}{frame.nr}" if frame.kind.is_numbered else frame.kind.name
 
 
 def control_mark(frame: Frame) -> str:
+    """Return the character by which a monitor header shows command or response, and the P/F bit."""
     return _MARK_OF[frame.role, frame.poll]
 
 
 def starred_path(frame: Frame) -> str:
-    return " ".join(f"{digi}{'*' * (hop == frame.repeated)}" for hop, digi in enumerate(frame.path, 1))
+    """Return the digipeaters with blanks between them, and a star after the last that has repeated."""
+    return " ".join(frame.starred_path)
 
 
 @dataclass(frozen=True, slots=True)
 class Monitored:
+    """A Monitored is a frame that the monitor shows, with what is known about its reception."""
+
     frame: Frame
     port: int | None = None
-    """None where the TNC has only one."""
+    """The port is None if the TNC has only one."""
     raw: bytes | None = None
-    """The bytes from the air. None if the frame was rebuilt from a header."""
+    """These are the bytes from the air, or None if the frame was rebuilt from a header."""
     own: bool = False
+    """We sent this frame ourselves."""
     when: datetime | None = None
     quality: float | None = None
-    """Signal to noise in dB, from a modem of our own."""
+    """This is the signal-to-noise ratio in dB, which only our own modem reports."""
     repaired: bool = False
+    """The modem guessed bits until the FCS fitted, so the frame may be wrong."""
     recorded: bool = False
-    """It comes from a file, and not from the air."""
+    """The frame comes from a file, and not from the air."""
 
     def header(self) -> str:
+        """Return the monitor header as TheFirmware prints it."""
         # Hosts read one digit for each number.
         frame = replace(self.frame, nr=self.frame.nr % 8, ns=self.frame.ns % 8, modulo=8)
         frame = replace(frame, repeated=starred_hop(self.raw)) if self.raw else frame
@@ -70,7 +82,7 @@ class Monitored:
             frame = replace(frame, poll=False)
         name = control_name(frame)
         if frame.kind in _UNNAMED:
-            name = f"?{frame.control[0]:02X}H" + str(frame.nr) * frame.kind.is_numbered
+            name = f"?{frame.control[0]:02X}H" + (str(frame.nr) if frame.kind.is_numbered else "")
         elif frame.kind is Kind.FRMR:
             name += frame.info[:3].hex().upper()
         return "".join(
@@ -85,16 +97,19 @@ class Monitored:
         )
 
     def raw_text(self) -> str:
+        """Return the text that replaces the header after `#raw 1`."""
         port = "" if self.port is None else f"port={self.port} "
         quality = "" if self.quality is None else f"db={self.quality:.1f} repaired={self.repaired:d} "
-        modulo = "modulo=128 " * (self.frame.modulo > 8)
+        modulo = "modulo=128 " if self.frame.modulo > 8 else ""
         return f"{_RAW}{port}own={self.own:d} {modulo}{quality}hex={(self.raw or self.frame.encode()).hex()}"
 
     def with_info(self, info: bytes) -> Self:
+        """Return a copy whose frame has this data, which hostmode delivers after the header."""
         return replace(self, frame=replace(self.frame, info=info))
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
+        """Parse a monitor header or a `#raw` text. Return None if it is neither."""
         text, when = split_stamp(text)
         if text.startswith(_RAW):
             return cls._parse_raw(text, when)
@@ -102,31 +117,31 @@ class Monitored:
         found = _HEADER.fullmatch(text)
         if not found or len((found["path"] or "").split()) > MAX_DIGIPEATERS:
             return None
-        return cls(_rebuild(found), port, when=when)
+        return cls(_frame_from_header(found), port, when=when)
 
     @classmethod
     def _parse_raw(cls, text: str, when: datetime | None) -> Self | None:
-        facts = dict(re.findall(r"(\w+)=(\S+)", text))
+        fields = dict(re.findall(r"(\w+)=(\S+)", text))
         try:
-            raw = bytes.fromhex(facts.get("hex", ""))
-            port = int(facts["port"]) if "port" in facts else None
-            quality = float(facts["db"]) if "db" in facts else None
+            raw = bytes.fromhex(fields.get("hex", ""))
+            port = int(fields["port"]) if "port" in fields else None
+            quality = float(fields["db"]) if "db" in fields else None
             if not (0 <= (port or 0) <= _LAST_PORT and math.isfinite(quality or 0)):
                 return None
             return cls(
-                Frame.decode(raw, 128 if facts.get("modulo") == "128" else 8),
+                Frame.decode(raw, 128 if fields.get("modulo") == "128" else 8),
                 port,
                 raw,
-                facts.get("own") == "1",
+                fields.get("own") == "1",
                 when,
                 quality,
-                facts.get("repaired") == "1",
+                fields.get("repaired") == "1",
             )
         except (ValueError, FrameError):
             return None
 
 
-def _rebuild(found: re.Match[str]) -> Frame:
+def _frame_from_header(found: re.Match[str]) -> Frame:
     digis = (found["path"] or "").split()
     role, poll = _MARKS[found["mark"]]
     control = int(found["control"], 16) if found["control"] else Kind[found["name"] or "FRMR"].value

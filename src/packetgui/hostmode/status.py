@@ -1,4 +1,4 @@
-"""Link status texts (code 3), and the answer to L."""
+"""This module formats and parses link status texts (code 3), and the answer to the L command."""
 
 import re
 from dataclasses import dataclass, replace
@@ -12,6 +12,8 @@ from packetgui.hostmode.stamp import split_stamp
 
 
 class LinkStatusKind(Enum):
+    """A LinkStatusKind says what happened to a link. Its value is the wording of the status text."""
+
     CONNECTED = "CONNECTED to"
     DISCONNECTED = "DISCONNECTED fm"
     BUSY = "BUSY fm"
@@ -23,11 +25,11 @@ class LinkStatusKind(Enum):
     REFUSED_CALLER = "CONNECT REQUEST fm"
 
 
-_HAPPENINGS = {each.value.lower(): each for each in LinkStatusKind}
+_KINDS = {each.value.lower(): each for each in LinkStatusKind}
 _VIA = re.compile(" v(?:ia)? ", re.IGNORECASE)
 _STATUS = re.compile(
     # The port may stand before or after the channel's number.
-    rf"(?:\(\d+\) *)?(?:(?P<port>\d):)? *(?:\(\d+\) *)?(?P<what>{'|'.join(_HAPPENINGS)}) *(?P<route>.*?)"
+    rf"(?:\(\d+\) *)?(?:(?P<port>\d):)? *(?:\(\d+\) *)?(?P<what>{'|'.join(_KINDS)}) *(?P<route>.*?)"
     r"(?: \((?P<report>(?:[0-9A-F]{2} ?)*)\))?",
     re.IGNORECASE | re.DOTALL,
 )
@@ -35,10 +37,12 @@ _STATUS = re.compile(
 
 @dataclass(frozen=True, slots=True)
 class LinkStatus:
+    """A LinkStatus is a status text such as `(1) CONNECTED to DB0XYZ`."""
+
     what: LinkStatusKind
     route: Route
     report: bytes = b""
-    """The three bytes of a frame reject."""
+    """For a frame reject, these are the three bytes of the FRMR."""
     when: datetime | None = None
 
     def format(self, channel: int) -> str:
@@ -48,6 +52,7 @@ class LinkStatus:
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
+        """Parse a status text, or return None if the text is not one."""
         text, when = split_stamp(text.strip())
         found = _STATUS.fullmatch(text)
         if not found:
@@ -55,10 +60,14 @@ class LinkStatus:
         route = Route.from_shown((f"{found['port']}:" if found["port"] else "") + found["route"])
         if not _VIA.search(found["route"]):
             route = replace(route, path=())  # Whatever else follows the station is a stamp of unknown form.
-        return cls(_HAPPENINGS[found["what"].lower()], route, bytes.fromhex(found["report"] or ""), when)
+        return cls(_KINDS[found["what"].lower()], route, bytes.fromhex(found["report"] or ""), when)
 
 
-IDLE, CALLING, DISCONNECTING, TRANSFER = 0, 1, 3, 4
+# These are link states as L numbers them.
+IDLE = 0
+CALLING = 1
+DISCONNECTING = 3
+TRANSFER = 4
 _FIXED_STATES = {
     State.DISCONNECTED: IDLE,
     State.SETUP: CALLING,
@@ -69,17 +78,21 @@ _FIXED_STATES = {
 
 
 def state_number(link: Link) -> int:
-    """The last figure of L."""
+    """Return the link state as the last number in the answer to L."""
     if link.state in _FIXED_STATES:
         return _FIXED_STATES[link.state]
-    free, busy = (6, 9) if link.polling else (5, 12) if link.rejecting else (TRANSFER, 6)
-    sides = link.own_busy + 2 * link.peer_busy
-    return busy + sides if sides else free
+    # The columns are: neither side is busy, we are, the peer is, and both are.
+    column = link.own_busy + 2 * link.peer_busy
+    if link.polling:
+        return (6, 10, 11, 12)[column]
+    if link.rejecting:
+        return (5, 13, 14, 15)[column]
+    return (TRANSFER, 7, 8, 9)[column]
 
 
 @dataclass(frozen=True, slots=True)
 class ChannelStatus:
-    """The answer to L. Channel 0 has the first two figures only."""
+    """A ChannelStatus is the answer to L. Channel 0 has only the first two numbers."""
 
     unread_status: int = 0
     unread_data: int = 0
@@ -96,7 +109,8 @@ class ChannelStatus:
 
     @classmethod
     def parse(cls, text: str, channel: int) -> Self | None:
+        """Parse the answer to L on this channel, or return None if the text is not one."""
         words = text.split()
-        figures = list(map(int, words)) if all(re.fullmatch("[0-9]{1,9}", word) for word in words) else []
+        numbers = list(map(int, words)) if all(re.fullmatch("[0-9]{1,9}", word) for word in words) else []
         wanted = 6 if channel else 2
-        return cls(*figures[:wanted]) if len(figures) >= wanted else None
+        return cls(*numbers[:wanted]) if len(numbers) >= wanted else None

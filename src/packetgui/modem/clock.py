@@ -1,4 +1,6 @@
-"""The symbol clock: the phase of the baud-rate line in a signal that peaks once in each symbol.
+"""This module recovers the symbol clock from a signal that peaks once in each symbol.
+
+The clock is the phase of that signal's spectral line at the baud rate.
 
 Symbols are taken as far behind the input as the smoothing lags. So the clock is right from a burst's first
 symbol, and a sender's clock error does not bias it.
@@ -15,7 +17,7 @@ CLOCK = record(first=np.complex128, second=np.complex128, phase=np.float64, next
 
 @kernel
 def observe(clock: Record, line: complex, lag: int) -> None:
-    """`line` is one symbol period's Fourier component at the baud rate."""
+    """Update the clock's phase from `line`, one symbol period's Fourier component at the baud rate."""
     share = 2 / (lag + 2)
     clock.first += share * (line - clock.first) + 1e-20
     clock.second += share * (clock.first - clock.second)
@@ -24,7 +26,7 @@ def observe(clock: Record, line: complex, lag: int) -> None:
 
 @kernel
 def tick(clock: Record) -> float:
-    """The time of the next symbol, in symbol periods."""
+    """Return the time of the next symbol, in symbol periods, and advance the clock."""
     error = clock.phase - clock.next
     time: float = max(0.0, clock.next + error - math.floor(error + 0.5))
     clock.next = time + 1

@@ -1,6 +1,6 @@
-"""From the lanes to frames.
+"""This module turns the bits in the lanes into frames.
 
-Several detectors hear each frame, and the most trustworthy reading is handed on.
+Several detectors hear each frame. Each yields a *reading* of it, and the most trustworthy one is handed on.
 """
 
 import math
@@ -15,62 +15,77 @@ from packetgui.modem.lane import WRAP
 from packetgui.modem.modes import TONES, Counters, Decoded, Framing
 from packetgui.modem.repair import channel_bits, log_chance
 
-_SLACK = 24
-"""Symbols by which two readings of one frame may differ in time."""
-_LEAST_CHANCE = -9.0
-"""Below it, a fitting FCS is more likely luck than truth."""
-_LEAST_CHANCE_WITHOUT_ADDRESSES = -5.0
-_IL2P_LEAST_CHANCE_PER_BIT = -0.05
+_TIME_TOLERANCE = 24
+"""Two readings of one frame may differ in time by this many symbols."""
+_MIN_LOG_CHANCE = -9.0
+"""Below this log probability, a correct FCS is more likely luck than a true frame."""
+_MIN_LOG_CHANCE_WITHOUT_ADDRESSES = -5.0
+_IL2P_MIN_LOG_CHANCE_PER_BIT = -0.05
 
 
 @dataclass(frozen=True, slots=True)
 class _Reading:
+    """A _Reading is what one lane made of a frame. Its start and end are in symbol periods.
+
+    `decoded` is None if the frame was broken, and `fault` then says how.
+    """
+
     start: float
     end: float
-    """In symbol periods."""
     decoded: Decoded | None
     trust: float = 0.0
     fault: int = 0
 
     def overlaps(self, other: "_Reading") -> bool:
-        return min(self.end, other.end) - max(self.start, other.start) > _SLACK
+        return min(self.end, other.end) - max(self.start, other.start) > _TIME_TOLERANCE
 
     @property
     def rank(self) -> tuple[bool, bool, float]:
+        """Return a key that sorts broken readings below repaired ones, and those below clean ones."""
         return self.decoded is not None, not (self.decoded and self.decoded.repaired), self.trust
 
 
-Block = Generator[int, None, None]
-"""Reads one FX.25 or IL2P block. It yields the bit count that its lane must reach before it can go on."""
+BlockReader = Generator[int, None, None]
+"""Such a generator reads one FX.25 or IL2P block. It yields the bit count that its lane must reach next."""
 
 
 class Deframer:
+    """A Deframer finds the frames in a detector's lanes.
+
+    It may repair those of the first `repairable` lanes.
+    """
+
     def __init__(self, baud: int, lanes: Records, repairable: int) -> None:
         self.counters = Counters()
-        self._baud, self._lanes, self._repairable = baud, lanes, repairable
+        self._baud = baud
+        self._lanes = lanes
+        self._repairable = repairable
         self._scrambled = baud not in TONES
-        self._scanners, self._finds = np.zeros(len(lanes), scanner.SCANNER), np.zeros(16, scanner.FIND)
+        self._scanners = np.zeros(len(lanes), scanner.SCANNER)
+        self._matches = np.zeros(16, scanner.MATCH)
         self._counts = lanes["count"]
-        self._blocks: list[tuple[Block, int, int]] = []
+        self._blocks: list[tuple[BlockReader, int, int]] = []
         self._open_fx25 = [0] * len(lanes)
         self._readings: list[_Reading] = []
-        self._settled: list[_Reading] = []
+        self._chosen: list[_Reading] = []
 
     def collect(self) -> list[Decoded]:
+        """Scan the new bits of all lanes, and return the frames that are now decided."""
         while found := scanner.scan(
-            self._scanners, self._lanes, self._scrambled, self._repairable, self._finds
+            self._scanners, self._lanes, self._scrambled, self._repairable, self._matches
         ):
-            for find in self._finds[:found]:
-                self._take(find)
+            for match in self._matches[:found]:
+                self._on_match(match)
         if self._blocks:
-            waiting, self._blocks = self._blocks, []
+            waiting = self._blocks
+            self._blocks = []
             for block, lane, needed in waiting:
                 self._continue(block, lane, needed)
-        return self._settle() if self._readings else []
+        return self._choose_readings() if self._readings else []
 
-    def _take(self, find: Record) -> None:
+    def _on_match(self, match: Record) -> None:
         kind, lane, start, end, value = (
-            int(find[name]) for name in ("kind", "lane", "start", "end", "value")
+            int(match[name]) for name in ("kind", "lane", "start", "end", "value")
         )
         if kind == scanner.FX25_TAG:
             self._continue(self._read_fx25(lane, start, value), lane, 0)
@@ -78,20 +93,21 @@ class Deframer:
             self._continue(self._read_il2p(lane, start, value), lane, 0)
         elif kind == scanner.BROKEN:
             self._readings.append(_Reading(self._time(lane, start), self._time(lane, end), None, fault=value))
-        elif find["log_chance"] > (
-            _LEAST_CHANCE if find["has_addresses"] else _LEAST_CHANCE_WITHOUT_ADDRESSES
+        elif match["log_chance"] > (
+            _MIN_LOG_CHANCE if match["has_addresses"] else _MIN_LOG_CHANCE_WITHOUT_ADDRESSES
         ):
-            frame = find["frame"][:value].tobytes()
+            frame = match["frame"][:value].tobytes()
             framing = Framing.FX25 if self._open_fx25[lane] else Framing.AX25
-            self._add(lane, start, end, frame, framing, float(find["log_chance"]), kind == scanner.REPAIRED)
+            self._add(lane, start, end, frame, framing, float(match["log_chance"]), kind == scanner.REPAIRED)
 
-    def _continue(self, block: Block, lane: int, needed: int | None) -> None:
+    def _continue(self, block: BlockReader, lane: int, needed: int | None) -> None:
+        """Run a block reader as far as its lane has bits, and keep it if it needs more."""
         while needed is not None and needed <= self._counts[lane]:
             needed = next(block, None)
         if needed is not None:
             self._blocks.append((block, lane, needed))
 
-    def _read_fx25(self, lane: int, start: int, block: int) -> Block:
+    def _read_fx25(self, lane: int, start: int, block: int) -> BlockReader:
         end = start + fx25.bits_after_tag(block)
         self._open_fx25[lane] += 1
         yield end
@@ -103,16 +119,18 @@ class Deframer:
             if frame := fx25.decode(block, bits):
                 self._add(lane, start, end, frame, Framing.FX25, trust=1.0)
 
-    def _read_il2p(self, lane: int, start: int, inverted: int) -> Block:
+    def _read_il2p(self, lane: int, start: int, inverted: int) -> BlockReader:
         def heard(size: int) -> bytes:
             bits: Bits = channel_bits(self._lanes[lane], start, start + 8 * size)
             return np.packbits(bits ^ inverted).tobytes()
 
-        yield (end := start + 8 * il2p.HEADER_SIZE)
-        if log_chance(self._lanes[lane], start, end) < _IL2P_LEAST_CHANCE_PER_BIT * (end - start):
+        end = start + 8 * il2p.HEADER_SIZE
+        yield end
+        if log_chance(self._lanes[lane], start, end) < _IL2P_MIN_LOG_CHANCE_PER_BIT * (end - start):
             return
         for layout in il2p.layouts(heard(il2p.HEADER_SIZE)):
-            yield (end := start + 8 * layout.size)
+            end = start + 8 * layout.size
+            yield end
             if self._is_known(lane, start, end, trust=1.0):
                 return
             if (packet := layout.decode(heard(layout.size))) and len(packet.frame) >= hdlc.SHORTEST - 2:
@@ -120,21 +138,27 @@ class Deframer:
                 plausible = hdlc.has_addresses(
                     np.frombuffer(packet.frame, np.uint8).copy(), len(packet.frame)
                 )
-                if (is_proven or plausible) and (self._repairable or not packet.is_doubtful):
+                if (is_proven or plausible) and (self._repairable or not packet.is_uncertain):
                     framing = Framing.IL2P_CRC if packet.has_crc else Framing.IL2P
                     trust = 1.0 if packet.has_crc or not layout.header_was_corrected else 0.5
                     self._add(
-                        lane, start, start + 8 * packet.size, packet.frame, framing, trust, packet.is_doubtful
+                        lane,
+                        start,
+                        start + 8 * packet.size,
+                        packet.frame,
+                        framing,
+                        trust,
+                        packet.is_uncertain,
                     )
 
     def _time(self, lane: int, bit: int) -> float:
         return float(self._lanes[lane]["symbol_time"][(bit - 1) & WRAP])
 
     def _is_known(self, lane: int, start: int, end: int, trust: float = -math.inf) -> bool:
+        """Return whether these bits already have a clean reading with at least this trust."""
         span = _Reading(self._time(lane, start), self._time(lane, end), None)
         return any(
-            each.overlaps(span) and each.rank >= (True, True, trust)
-            for each in self._readings + self._settled
+            each.overlaps(span) and each.rank >= (True, True, trust) for each in self._readings + self._chosen
         )
 
     def _add(
@@ -154,21 +178,22 @@ class Deframer:
         )
         self._readings.append(_Reading(self._time(lane, start), end_time, decoded, trust))
 
-    def _settle(self) -> list[Decoded]:
-        """A reading waits until the slowest lane has had its say."""
+    def _choose_readings(self) -> list[Decoded]:
+        """Return the best reading of each frame that even the slowest lane has passed."""
         horizon = min(self._time(lane, int(count)) for lane, count in enumerate(self._counts)) - 10
         frames = []
         while self._readings and (first := min(self._readings, key=lambda each: each.end)).end < horizon:
-            interlocked_ports = [each for each in self._readings if each is first or each.overlaps(first)]
-            best = max(interlocked_ports, key=lambda each: each.rank)
+            overlapping = [each for each in self._readings if each is first or each.overlaps(first)]
+            best = max(overlapping, key=lambda each: each.rank)
             if any(self._open_fx25) and best.rank < (True, True):
                 break  # The check bytes that are still to come may give the true frame.
-            # Only what overlaps the winner is settled: a broken reading may span two frames.
+            # Only what overlaps the best reading is dropped: a broken reading may span two frames.
             self._readings = [each for each in self._readings if each is not best and not each.overlaps(best)]
-            if not any(each.overlaps(best) and each.rank[:2] >= best.rank[:2] for each in self._settled):
-                self._settled = [*self._settled[-7:], best]
+            if not any(each.overlaps(best) and each.rank[:2] >= best.rank[:2] for each in self._chosen):
+                self._chosen = [*self._chosen[-7:], best]
                 self._count(best)
-                frames += [best.decoded] if best.decoded else []
+                if best.decoded:
+                    frames.append(best.decoded)
         return frames
 
     def _count(self, reading: _Reading) -> None:

@@ -1,11 +1,11 @@
-"""FX.25: an ordinary HDLC frame, wrapped in a tag and Reed-Solomon check bytes."""
+"""This module encodes and decodes FX.25, which wraps an HDLC frame in a tag and Reed-Solomon check bytes."""
 
 import numpy as np
 
 from packetgui.modem import hdlc, reed_solomon
 from packetgui.modem.kernel import Bits
 
-# Tag, data bytes, check bytes.
+# Each block format has a tag, a number of data bytes and a number of check bytes.
 BLOCKS = (
     (0x8F056EB4369660EE, 32, 16),
     (0xC7DC0508F3D9B09E, 64, 16),
@@ -28,7 +28,7 @@ def _fill(data: bytes, check_bytes: int) -> bytes:
 
 
 def encode(frame: bytes) -> Bits:
-    """A frame that is too long for any block goes plain."""
+    """Return the bits of the frame as an FX.25 block, or as plain HDLC if it is too long for any block."""
     inner = np.concatenate((hdlc.FLAG_BITS, hdlc.stuff(frame), hdlc.FLAG_BITS))
     for tag, size, check_bytes in BLOCKS:
         if len(inner) <= 8 * size:
@@ -40,10 +40,12 @@ def encode(frame: bytes) -> Bits:
 
 
 def bits_after_tag(block: int) -> int:
+    """Return how many bits follow the tag of `BLOCKS[block]`."""
     return 8 * (BLOCKS[block][1] + BLOCKS[block][2])
 
 
 def decode(block: int, bits: Bits) -> bytes | None:
+    """Correct the bits that follow the tag of `BLOCKS[block]`, and return the frame in them, or None."""
     _, size, check_bytes = BLOCKS[block]
     heard = np.packbits(bits, bitorder="little").tobytes()
     corrected = reed_solomon.correct(

@@ -1,4 +1,7 @@
-"""IL2P (draft 0.6), with and without the CRC trailer. Its bytes go highest bit first, with no line code."""
+"""This module encodes and decodes IL2P (draft 0.6), with and without the CRC trailer.
+
+Its bytes are sent with the highest bit first, and with no line code.
+"""
 
 from dataclasses import dataclass
 
@@ -7,15 +10,22 @@ from packetgui.ax25.fcs import fcs
 from packetgui.ax25.frame import Frame, FrameError, Kind, Role
 from packetgui.modem import reed_solomon
 
-PREAMBLE, SYNC = b"\x55", b"\xf1\x5e\x48"
-HEADER_SIZE, TRAILER_SIZE, MAX_PAYLOAD = 15, 4, 1023
+PREAMBLE = b"\x55"
+SYNC = b"\xf1\x5e\x48"
+HEADER_SIZE = 15
+TRAILER_SIZE = 4
+MAX_PAYLOAD = 1023
 _HAMMING = bytes.fromhex("007162135425364738495A2B6C1D0E7F")
 _PIDS = {2: 0x20, 3: 0x01, 4: 0x06, 5: 0x07, 6: 0x08, 11: 0xCC, 12: 0xCD, 13: 0xCE, 14: 0xCF, 15: 0xF0}
 _SUPERVISORY = (Kind.RR, Kind.RNR, Kind.REJ, Kind.SREJ)
 _UNNUMBERED = (Kind.SABM, Kind.DISC, Kind.DM, Kind.UA, Kind.FRMR, Kind.UI, Kind.XID, Kind.TEST)
 # A field of the header lies in one bit of a run of bytes: the bit, the first byte, and how many.
-_IS_UI, _PID, _CONTROL = (6, 0, 1), (6, 1, 4), (6, 5, 7)
-_FULL_FEC, _IS_TRANSLATED, _LENGTH = (7, 0, 1), (7, 1, 1), (7, 2, 10)
+_IS_UI = (6, 0, 1)
+_PID = (6, 1, 4)
+_CONTROL = (6, 5, 7)
+_FULL_FEC = (7, 0, 1)
+_IS_TRANSLATED = (7, 1, 1)
+_LENGTH = (7, 2, 10)
 Field = tuple[int, int, int]
 
 
@@ -39,8 +49,8 @@ def _scramble(data: bytes) -> bytes:
 
 
 def _unscramble(data: bytes) -> bytes:
-    heard = int.from_bytes(b"\1\xff" + data)
-    return (heard ^ heard >> 4 ^ heard >> 9).to_bytes(len(data) + 2)[2:]
+    received = int.from_bytes(b"\1\xff" + data)
+    return (received ^ received >> 4 ^ received >> 9).to_bytes(len(data) + 2)[2:]
 
 
 def _protect(data: bytes, check_bytes: int) -> bytes:
@@ -49,7 +59,7 @@ def _protect(data: bytes, check_bytes: int) -> bytes:
 
 
 def _blocks(length: int, full_fec: bool) -> list[tuple[int, int]]:
-    """Data and check bytes of each."""
+    """Return the numbers of data bytes and check bytes in each block of a payload."""
     count = -(-length // (239 if full_fec else 247))
     size, longer = divmod(length, count or 1)
     check_bytes = 16 if full_fec else 2 + 2 * sum(size > limit for limit in (61, 123, 185))
@@ -57,12 +67,13 @@ def _blocks(length: int, full_fec: bool) -> list[tuple[int, int]]:
 
 
 def trailer(frame: bytes) -> bytes:
+    """Return the CRC trailer: the frame's FCS in a Hamming code."""
     check = int.from_bytes(fcs(frame), "little")
     return bytes(_HAMMING[check >> shift & 15] for shift in (12, 8, 4, 0))
 
 
 def _translate(frame: Frame) -> bytearray:
-    """The short header. Whether it says all that the frame does is for the caller to check."""
+    """Return the translated header. The caller must check that it loses nothing of the frame."""
     letters = (frame.destination.base.ljust(6) + frame.source.base.ljust(6)).encode()
     header = bytearray(
         [*((letter - 0x20) & 0x3F for letter in letters), frame.destination.ssid << 4 | frame.source.ssid]
@@ -72,7 +83,8 @@ def _translate(frame: Frame) -> bytearray:
     if frame.kind is Kind.I:
         control = frame.poll << 6 | frame.nr << 3 | frame.ns
     elif frame.kind in _SUPERVISORY:
-        code, control = 0, control | frame.nr << 3 | _SUPERVISORY.index(frame.kind)
+        code = 0
+        control = control | frame.nr << 3 | _SUPERVISORY.index(frame.kind)
     elif frame.kind in _UNNUMBERED:
         control |= _UNNUMBERED.index(frame.kind) << 3
     for field, value in (
@@ -86,14 +98,18 @@ def _translate(frame: Frame) -> bytearray:
 
 
 def _rebuild(header: bytes, payload: bytes) -> bytes:
+    """Return the AX.25 frame that a header and its payload stand for."""
     if not _get(header, _IS_TRANSLATED):
         return payload
     letters = "".join(chr((byte & 0x3F) + 0x20) for byte in header[:12])
-    code, control = _get(header, _PID), _get(header, _CONTROL)
+    code = _get(header, _PID)
+    control = _get(header, _CONTROL)
     if code == 0:
         kind = _SUPERVISORY[control & 3]
+    elif code == 1:
+        kind = _UNNUMBERED[control >> 3 & 7]
     else:
-        kind = _UNNUMBERED[control >> 3 & 7] if code == 1 else Kind.UI if _get(header, _IS_UI) else Kind.I
+        kind = Kind.UI if _get(header, _IS_UI) else Kind.I
     return Frame(
         Callsign(letters[:6], header[12] >> 4),
         Callsign(letters[6:], header[12] & 15),
@@ -108,36 +124,43 @@ def _rebuild(header: bytes, payload: bytes) -> bytes:
 
 
 def encode(frame: bytes, with_crc: bool) -> bytes | None:
-    """From the sync word on. None if the frame is too long."""
+    """Return the packet from its sync word on, or None if the frame is too long."""
     try:
         parsed = Frame.decode(frame)
-        header, payload = _translate(parsed), parsed.info
+        header = _translate(parsed)
+        payload = parsed.info
     except FrameError:
-        header, payload = bytearray(13), frame
+        header = bytearray(13)
+        payload = frame
     if _rebuild(bytes(header), payload) != frame:
-        header, payload = bytearray(13), frame
+        header = bytearray(13)
+        payload = frame
     if len(payload) > MAX_PAYLOAD:
         return None
     _put(header, _FULL_FEC, 1)  # The draft calls it reserved, but Dire Wolf needs it.
     _put(header, _LENGTH, len(payload))
     line = SYNC + _protect(bytes(header), 2)
     for size, check_bytes in _blocks(len(payload), full_fec=True):
-        line, payload = line + _protect(payload[:size], check_bytes), payload[size:]
-    return line + trailer(frame) * with_crc
+        line = line + _protect(payload[:size], check_bytes)
+        payload = payload[size:]
+    return line + trailer(frame) if with_crc else line
 
 
 @dataclass(frozen=True, slots=True)
 class Il2pPacket:
+    """An Il2pPacket is a decoded packet."""
+
     frame: bytes
     size: int
-    """Bytes on the air after the sync word."""
+    """The packet took this many bytes on the air after the sync word."""
     has_crc: bool
-    is_doubtful: bool
+    is_uncertain: bool
+    """The error correction was at its limit, and no CRC confirms the result."""
 
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """One way to read what follows a header."""
+    """A Layout is one way to divide the bytes after a header into blocks."""
 
     header: bytes
     header_was_corrected: bool
@@ -145,43 +168,57 @@ class Layout:
 
     @property
     def size(self) -> int:
-        """After the sync word, with room for a trailer: nothing announces whether there is one."""
+        """Return how many bytes follow the sync word.
+
+        A trailer is counted, as nothing says if there is one.
+        """
         return HEADER_SIZE + sum(map(sum, self.blocks)) + TRAILER_SIZE
 
-    def decode(self, heard: bytes) -> Il2pPacket | None:
-        payload, rest, strained = b"", heard[HEADER_SIZE:], False
+    def decode(self, received: bytes) -> Il2pPacket | None:
+        """Decode the `size` bytes after the sync word. Return None if they cannot be corrected."""
+        payload = b""
+        rest = received[HEADER_SIZE:]
+        is_at_limit = False
         for size, check_bytes in self.blocks:
             if not (corrected := reed_solomon.correct(rest[: size + check_bytes], check_bytes, 0)):
                 return None
-            payload, rest = payload + _unscramble(corrected[0]), rest[size + check_bytes :]
+            payload = payload + _unscramble(corrected[0])
+            rest = rest[size + check_bytes :]
             # Few check bytes often "correct" a block into the wrong one, and the header has only two.
-            strained |= (
+            is_at_limit |= (
                 corrected[1] > 1
                 if self.header_was_corrected
                 else check_bytes - 2 * corrected[1] < 2 and check_bytes < 16
             )
         frame = _rebuild(self.header, payload)
-        if _distance(rest, trailer(frame)) <= 4:
-            return Il2pPacket(frame, self.size, has_crc=True, is_doubtful=False)
+        if _hamming_distance(rest, trailer(frame)) <= 4:
+            return Il2pPacket(frame, self.size, has_crc=True, is_uncertain=False)
         # Silence after a packet reads as four equal bytes, which may look like a trailer.
         is_trailer = (
             len(set(rest)) > 1
-            and sum(min(_distance(bytes([byte]), bytes([word])) for word in _HAMMING) for byte in rest) <= 2
+            and sum(
+                min(_hamming_distance(bytes([byte]), bytes([word])) for word in _HAMMING) for byte in rest
+            )
+            <= 2
         )
-        doubtful = strained or (self.header_was_corrected and not self.blocks)
-        if is_trailer and (doubtful or self.header_was_corrected):
+        is_uncertain = is_at_limit or (self.header_was_corrected and not self.blocks)
+        if is_trailer and (is_uncertain or self.header_was_corrected):
             return None
-        return Il2pPacket(frame, self.size - TRAILER_SIZE, has_crc=False, is_doubtful=doubtful)
+        return Il2pPacket(frame, self.size - TRAILER_SIZE, has_crc=False, is_uncertain=is_uncertain)
 
 
-def layouts(heard: bytes) -> list[Layout]:
-    """With the FEC bit clear, older senders use fewer check bytes, and newer ones do not."""
-    if not (corrected := reed_solomon.correct(heard, 2, 0)):
+def layouts(received: bytes) -> list[Layout]:
+    """Return the possible layouts for a received header, or none if it cannot be corrected.
+
+    With the FEC bit clear, older senders use fewer check bytes, and newer ones do not.
+    """
+    if not (corrected := reed_solomon.correct(received, 2, 0)):
         return []
     header = _unscramble(corrected[0])
     choices = (True,) if _get(header, _FULL_FEC) else (False, True)
     return [Layout(header, corrected[1] > 0, _blocks(_get(header, _LENGTH), full)) for full in choices]
 
 
-def _distance(one: bytes, other: bytes) -> int:
+def _hamming_distance(one: bytes, other: bytes) -> int:
+    """Return the number of bits in which two byte strings differ."""
     return (int.from_bytes(one) ^ int.from_bytes(other)).bit_count()

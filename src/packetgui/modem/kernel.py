@@ -1,4 +1,4 @@
-"""What the compiled loops share.
+"""This module holds what the loops that numba compiles have in common.
 
 A loop keeps its state in a numpy record, since numba cannot cache classes. numba checks only a loop's own
 file for changes: after editing one that others call, delete `__pycache__`.
@@ -19,6 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
+    """Compile a function with numba, and cache the machine code if that is possible."""
     compile_it = cast(Any, numba.njit)
     options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
     try:
@@ -29,7 +30,7 @@ def kernel(function: Function) -> Function:
 
 
 def record(**fields: Any) -> np.dtype[Any]:
-    """A field is a type, or a type and a shape."""
+    """Return the numpy record type with these fields. Each is given as a type, or as a type and a shape."""
     return np.dtype(
         [(name, *kind) if isinstance(kind, tuple) else (name, kind) for name, kind in fields.items()],
         align=True,
@@ -38,4 +39,5 @@ def record(**fields: Any) -> np.dtype[Any]:
 
 @kernel
 def power(value: complex) -> float:
+    """Return the squared magnitude of a complex number."""
     return value.real * value.real + value.imag * value.imag

@@ -1,4 +1,4 @@
-"""A lane holds the recent bits of one detector, as they were on the channel, and how sure it is of them."""
+"""This module defines the *lane*: a ring buffer of one detector's channel bits and their confidence."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ WRAP = SIZE - 1
 LANE = record(
     count=np.int64,
     bit=(np.uint8, SIZE),
-    # The second-best reading that ends at this bit: which bits differ (the
-    # lowest is this one), and its log odds.
-    rival=(np.uint16, SIZE),
+    # These two describe the second-best reading that ends at this bit. `flips` marks the bits in which it
+    # differs, with this bit as the lowest. `odds` holds the log odds against it.
+    flips=(np.uint16, SIZE),
     odds=(np.float32, SIZE),
     snr=(np.float32, SIZE),
     symbol_time=(np.float64, SIZE),
@@ -19,8 +19,12 @@ LANE = record(
 
 
 @kernel
-def push(lane: Record, bit: int, rival: int, odds: float, snr: float, symbol_time: float) -> None:
+def push(lane: Record, bit: int, flips: int, odds: float, snr: float, symbol_time: float) -> None:
+    """Append one bit to a lane."""
     at = lane.count & WRAP
-    lane.bit[at], lane.rival[at], lane.odds[at] = bit, rival, odds
-    lane.snr[at], lane.symbol_time[at] = snr, symbol_time
+    lane.bit[at] = bit
+    lane.flips[at] = flips
+    lane.odds[at] = odds
+    lane.snr[at] = snr
+    lane.symbol_time[at] = symbol_time
     lane.count += 1

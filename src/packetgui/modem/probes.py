@@ -1,4 +1,4 @@
-"""Signals for setting up a radio, and the meter for the bit error test."""
+"""This module makes the test signals for setting up a radio, and counts errors in the bit error test."""
 
 from functools import cache
 
@@ -10,16 +10,19 @@ from packetgui.modem.transmitter import channel_bits, modulate
 
 _PERIOD = (1 << 15) - 1
 _BLOCK = 256
-_WORST = 0.25
-"""The share of broken rules in a block up to which it counts as the pattern.
+_MAX_VIOLATION_SHARE = 0.25
+"""A block counts as the pattern if fewer than this share of its bits break the pattern's rule.
 
-Flags break 3 in 8, noise half.
+With flags the share is 3 in 8, and with noise it is half.
 """
 
 
 @cache
 def _pattern() -> Bits:
-    """Each bit is the XOR of those 14 and 15 places back (ITU-T O.150), so a receiver needs no start mark."""
+    """Return one period of the test pattern (ITU-T O.150).
+
+    Each bit is the XOR of those 14 and 15 places back, so a receiver needs no start mark.
+    """
     bits = [1] * 15
     while len(bits) < _PERIOD:
         bits.append(bits[-14] ^ bits[-15])
@@ -27,6 +30,7 @@ def _pattern() -> Bits:
 
 
 def probe_audio(probe: Probe, seconds: float, baud: int, rate: int) -> Samples:
+    """Return the audio of a test transmission."""
     count = max(1, round(seconds * baud))
     if probe is Probe.FLAGS:
         bits = channel_bits([], baud, Framing.AX25, seconds, 0)
@@ -41,24 +45,33 @@ def probe_audio(probe: Probe, seconds: float, baud: int, rate: int) -> Samples:
 
 
 class BitErrorMeter:
-    """Counts only blocks that lie between two others of the pattern: its start and its end are no errors."""
+    """A BitErrorMeter counts the received bits of the test pattern, and the wrong ones among them.
+
+    A block counts only between two other blocks of the pattern, so that its start and end cause no errors.
+    """
 
     def __init__(self, counters: Counters) -> None:
         self._counters = counters
         self._bits = np.zeros(0, np.uint8)
-        self._run = self._previous = self._broken_rules = 0
+        self._pattern_blocks = 0
+        self._previous_violations = 0
+        self._spare_violations = 0
 
     def feed(self, bits: Bits) -> None:
         self._bits = np.concatenate((self._bits, bits))
         while len(self._bits) >= _BLOCK + 15:
-            block, self._bits = self._bits[: _BLOCK + 15], self._bits[_BLOCK:]
-            broken = int(np.count_nonzero(block[15:] ^ block[1:-14] ^ block[:-15]))
-            broken = min(broken, _BLOCK - broken)  # The audio path may invert.
-            is_pattern = broken < _WORST * _BLOCK and _BLOCK // 5 < np.count_nonzero(block) < _BLOCK * 4 // 5
-            self._run = self._run + 1 if is_pattern else 0
-            if self._run >= 3:
+            block = self._bits[: _BLOCK + 15]
+            self._bits = self._bits[_BLOCK:]
+            violations = int(np.count_nonzero(block[15:] ^ block[1:-14] ^ block[:-15]))
+            violations = min(violations, _BLOCK - violations)  # The audio path may invert.
+            is_pattern = (
+                violations < _MAX_VIOLATION_SHARE * _BLOCK
+                and _BLOCK // 5 < np.count_nonzero(block) < _BLOCK * 4 // 5
+            )
+            self._pattern_blocks = self._pattern_blocks + 1 if is_pattern else 0
+            if self._pattern_blocks >= 3:
                 # A wrong bit breaks the rule three times.
-                errors, self._broken_rules = divmod(self._broken_rules + self._previous, 3)
+                errors, self._spare_violations = divmod(self._spare_violations + self._previous_violations, 3)
                 self._counters.pattern_bits += _BLOCK
                 self._counters.pattern_errors += errors
-            self._previous = broken
+            self._previous_violations = violations

@@ -1,4 +1,4 @@
-"""Audio in, frames out, at one speed."""
+"""This module turns audio into frames, at one speed."""
 
 import numpy as np
 
@@ -10,16 +10,17 @@ from packetgui.modem.modes import TONES, Counters, Decoded, check_rate
 from packetgui.modem.repair import channel_bits
 
 HOP = 0.025
-"""Audio is always worked on in pieces of this length, so the result cannot depend on how it was delivered."""
-_LOUDEST = 1e5
-_CARRIER_ON, _CARRIER_HOLD = 2.0, 1.7
-"""In the detector's signal-to-noise ratio.
-
-Noise reads up to 1.6; the weakest signal that decodes, over 2.2.
-"""
+"""Audio is processed in pieces of this many seconds, so that the result does not depend on how it arrives."""
+_MAX_AMPLITUDE = 1e5
+# DCD comes on, and stays on, above these signal-to-noise ratios. Noise reads up to 1.6, and the weakest
+# signal that decodes reads over 2.2.
+_CARRIER_ON = 2.0
+_CARRIER_HOLD = 1.7
 
 
 class Receiver:
+    """A Receiver decodes the frames of one speed from audio, and detects a carrier (DCD)."""
+
     def __init__(self, baud: int, rate: int, repair: bool = True) -> None:
         check_rate(baud, rate)
         self.baud = baud
@@ -27,7 +28,9 @@ class Receiver:
         self._rate = rate
         self._bits_taken = 0
         self._detector = AfskDetector(baud, rate) if baud in TONES else G3ruhDetector(baud, rate)
-        self._deframer = Deframer(baud, self._detector.lanes, self._detector.repairable_lanes * repair)
+        self._deframer = Deframer(
+            baud, self._detector.lanes, self._detector.repairable_lanes if repair else 0
+        )
         self._hop = round(HOP * rate)
         self._rest = np.zeros(0, np.float32)
 
@@ -36,12 +39,14 @@ class Receiver:
         return self._deframer.counters
 
     def feed(self, samples: Samples) -> list[Decoded]:
-        """Mono, with full scale at 1. The first call of a new installation compiles for some seconds."""
+        """Process mono audio with full scale at 1, and return the frames that are now complete.
+
+        The first call after an installation takes some seconds, because numba compiles the loops.
+        """
         audio = np.concatenate((self._rest, samples), dtype=np.float32)
-        if (
-            not abs(audio).max(initial=0) < _LOUDEST
-        ):  # One NaN in a float file would deafen the filters for good.
-            audio = np.nan_to_num(audio).clip(-_LOUDEST, _LOUDEST)
+        # One NaN in a float file would stay in the filters for ever. The comparison is false for NaN.
+        if not abs(audio).max(initial=0) < _MAX_AMPLITUDE:
+            audio = np.nan_to_num(audio).clip(-_MAX_AMPLITUDE, _MAX_AMPLITUDE)
         whole = len(audio) - len(audio) % self._hop
         frames = []
         for start in range(0, whole, self._hop):
@@ -52,19 +57,21 @@ class Receiver:
         return frames
 
     def flush(self) -> list[Decoded]:
-        """At the end of a recording: what the detectors still hold."""
+        """Return the frames that the detector still holds at the end of a recording."""
         return self.feed(
             np.zeros(int(((self._detector.lag + 64) / self.baud + 2 * HOP) * self._rate), np.float32)
         )
 
     def take_bits(self) -> Bits:
-        """The channel bits since the last call, for the bit error test."""
+        """Return the channel bits since the last call, for the bit error test."""
         lane = self._detector.lanes[0]
-        start, self._bits_taken = self._bits_taken, int(lane["count"])
+        start = self._bits_taken
+        self._bits_taken = int(lane["count"])
         return channel_bits(lane, start, self._bits_taken)
 
     def eye(self, symbols: int = 200) -> Samples:
-        """A row for each of the latest symbols: 17 points across two symbol periods,
-        with the levels near ±1.
+        """Return an eye diagram with a row for each of the latest symbols.
+
+        A row has 17 points across two symbol periods, and the two levels lie near ±1.
         """
         return self._detector.eye(symbols)

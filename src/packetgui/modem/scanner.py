@@ -1,4 +1,4 @@
-"""Watches the lanes, bit by bit, for HDLC frames, FX.25 tags and IL2P sync words."""
+"""This module searches the lanes, bit by bit, for HDLC frames, FX.25 tags and IL2P sync words."""
 
 import numpy as np
 
@@ -9,15 +9,15 @@ from packetgui.modem.lane import WRAP
 from packetgui.modem.repair import channel_bits, log_chance, repair
 
 LONGEST = 2400
-"""Bytes. Dire Wolf sends up to 2048 of data."""
+"""The longest frame has this many bytes. Dire Wolf sends up to 2048 bytes of data."""
 FRAME, REPAIRED, BROKEN, FX25_TAG, IL2P_SYNC = range(5)
 SCANNER = record(count=np.int64, channel=np.int64, decoded=np.uint64, frame_start=np.int64)
-FIND = record(
+MATCH = record(
     kind=np.int64,
     lane=np.int64,
     start=np.int64,
     end=np.int64,
-    # The frame's length, why it is broken, the FX.25 block, or whether the sync word is inverted.
+    # By kind, this is the frame's length, why it is broken, the FX.25 block, or whether IL2P is inverted.
     value=np.int64,
     log_chance=np.float64,
     has_addresses=np.bool_,
@@ -25,55 +25,73 @@ FIND = record(
 )
 _TAGS = np.array([block[0] for block in fx25.BLOCKS], np.uint64)
 _SYNC = int.from_bytes(il2p.SYNC)
-_TAG_ERRORS, _SYNC_ERRORS = 10, 2
+_TAG_ERRORS = 10
+_SYNC_ERRORS = 2
 
 
 @kernel
-def scan(scanners: Records, lanes: Records, scrambled: bool, repairable: int, finds: Records) -> int:
-    """Returns how many of `finds` it has filled. Where they run out, the next call goes on."""
+def scan(scanners: Records, lanes: Records, scrambled: bool, repairable: int, matches: Records) -> int:
+    """Scan the new bits, and return how many of `matches` were filled.
+
+    If they run out, the next call goes on.
+    """
     found = 0
     for index in range(len(lanes)):
-        scanner, lane = scanners[index], lanes[index]
-        while scanner.count < lane.count and found + 3 <= len(finds):
+        scanner = scanners[index]
+        lane = lanes[index]
+        while scanner.count < lane.count and found + 3 <= len(matches):
             scanner.channel = (scanner.channel << 1 | lane.bit[scanner.count & WRAP]) & 0xFFFFFF
-            scanner.decoded = scanner.decoded >> np.uint64(1) | np.uint64(
-                decode_bit(scanner.channel, scrambled)
-            ) << np.uint64(63)
+            bit = np.uint64(decode_bit(scanner.channel, scrambled))
+            scanner.decoded = scanner.decoded >> np.uint64(1) | bit << np.uint64(63)
             scanner.count += 1
             if scanner.decoded >> np.uint64(56) == FLAG:
-                found += _end_frame(scanner, lane, index, scrambled, index < repairable, finds[found])
+                found += _end_frame(scanner, lane, index, scrambled, index < repairable, matches[found])
             wrong = _count_ones(np.uint64(scanner.channel ^ _SYNC))
             if wrong <= _SYNC_ERRORS or wrong >= 24 - _SYNC_ERRORS:
-                found += _note(finds[found], IL2P_SYNC, index, scanner.count, scanner.count, int(wrong > 12))
+                found += _fill_match(
+                    matches[found], IL2P_SYNC, index, scanner.count, scanner.count, int(wrong > 12)
+                )
             for block in range(len(_TAGS)):
                 if _count_ones(scanner.decoded ^ _TAGS[block]) <= _TAG_ERRORS:
-                    found += _note(finds[found], FX25_TAG, index, scanner.count, scanner.count, block)
+                    found += _fill_match(matches[found], FX25_TAG, index, scanner.count, scanner.count, block)
     return found
 
 
 @kernel
 def _end_frame(
-    scanner: Record, lane: Record, index: int, scrambled: bool, may_repair: bool, find: Record
+    scanner: Record, lane: Record, index: int, scrambled: bool, may_repair: bool, match: Record
 ) -> int:
-    start, end, scanner.frame_start = scanner.frame_start, scanner.count - 8, scanner.count
+    """Decode the bits before a flag into `match`. Return 1 if they are worth reporting, and otherwise 0."""
+    start = scanner.frame_start
+    end = scanner.count - 8
+    scanner.frame_start = scanner.count
     if not 8 * SHORTEST <= end - start <= 8 * LONGEST:
         return 0
-    kind, find.log_chance = FRAME, log_chance(lane, start, end)
-    find.frame[:14] = 0
-    length = unstuff(line_decode(channel_bits(lane, start - HISTORY, end), scrambled), find.frame)
-    find.has_addresses = has_addresses(find.frame, (end - start) // 8)
+    kind = FRAME
+    match.log_chance = log_chance(lane, start, end)
+    match.frame[:14] = 0
+    length = unstuff(line_decode(channel_bits(lane, start - HISTORY, end), scrambled), match.frame)
+    match.has_addresses = has_addresses(match.frame, (end - start) // 8)
     if length < 0:
         kind = BROKEN
         if may_repair:
-            mended, chance = repair(lane, start, end, scrambled, find.log_chance, find.frame)
-            if mended > 0:
-                kind, length, find.log_chance, find.has_addresses = REPAIRED, mended, chance, True
-    return _note(find, kind, index, start, end, length) if kind != BROKEN or find.has_addresses else 0
+            repaired_length, chance = repair(lane, start, end, scrambled, match.log_chance, match.frame)
+            if repaired_length > 0:
+                kind = REPAIRED
+                length = repaired_length
+                match.log_chance = chance
+                match.has_addresses = True
+    return _fill_match(match, kind, index, start, end, length) if kind != BROKEN or match.has_addresses else 0
 
 
 @kernel
-def _note(find: Record, kind: int, lane: int, start: int, end: int, value: int) -> int:
-    find.kind, find.lane, find.start, find.end, find.value = kind, lane, start, end, value
+def _fill_match(match: Record, kind: int, lane: int, start: int, end: int, value: int) -> int:
+    """Fill in `match`, and return 1 for the caller's count."""
+    match.kind = kind
+    match.lane = lane
+    match.start = start
+    match.end = end
+    match.value = value
     return 1
 
 

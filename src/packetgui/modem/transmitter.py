@@ -1,4 +1,4 @@
-"""Frames to audio, with full scale at 1."""
+"""This module turns frames into audio, with full scale at 1."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from packetgui.modem import fx25, hdlc, il2p
 from packetgui.modem.kernel import Bits, Samples
 from packetgui.modem.modes import TONES, Framing, check_rate
 
-_PULSE_REACH = 4
+_PULSE_RADIUS = 4
 _ROLL_OFF = 0.6
 _PULSE_STEPS = 256
 
@@ -22,18 +22,24 @@ def transmission(
     tx_delay: float = 0.25,
     tail: float = 0.03,
 ) -> Samples:
-    """One keying of the transmitter. Without frames it is flags alone."""
+    """Return the audio of one transmission, with TX delay and tail in seconds.
+
+    Without frames it is only flags.
+    """
     return modulate(channel_bits(frames, baud, framing, tx_delay, tail), baud, rate)
 
 
 def framing_for(frame: bytes, wanted: Framing) -> Framing:
+    """Return the framing that a frame will get: plain AX.25 if it is too long for the wanted IL2P."""
     is_il2p = wanted in (Framing.IL2P, Framing.IL2P_CRC)
     return Framing.AX25 if is_il2p and il2p.encode(frame, with_crc=False) is None else wanted
 
 
 def channel_bits(frames: Sequence[bytes], baud: int, framing: Framing, tx_delay: float, tail: float) -> Bits:
+    """Return the channel bits of one transmission."""
     # The descrambler needs 17 bits before the first flag counts.
-    before, after = max(4, math.ceil(tx_delay * baud / 8)), max(2, math.ceil(tail * baud / 8))
+    before = max(4, math.ceil(tx_delay * baud / 8))
+    after = max(2, math.ceil(tail * baud / 8))
     if framing in (Framing.IL2P, Framing.IL2P_CRC):
         packets = [il2p.encode(frame, framing is Framing.IL2P_CRC) for frame in frames]
         if None not in packets:
@@ -53,7 +59,7 @@ def channel_bits(frames: Sequence[bytes], baud: int, framing: Framing, tx_delay:
 
 
 def modulate(bits: Bits, baud: int, rate: int) -> Samples:
-    """A 1 is the high tone, or the positive level."""
+    """Return the audio for channel bits. A 1 is the high tone, or the positive level."""
     check_rate(baud, rate)
     symbol, part = np.divmod(np.arange(len(bits) * rate // baud, dtype=np.int64) * baud, rate)
     if baud in TONES:
@@ -61,7 +67,8 @@ def modulate(bits: Bits, baud: int, rate: int) -> Samples:
         # The phase is exact between samples too, or a low sample rate would add jitter.
         phase = (np.cumsum(cycles) - cycles)[symbol] + cycles[symbol] * part / rate
         return np.asarray(np.sin(2 * np.pi * phase), np.float32)
-    levels, pulse = np.pad(2 * bits.astype(np.float32) - 1, _PULSE_REACH), _pulse()
+    levels = np.pad(2 * bits.astype(np.float32) - 1, _PULSE_RADIUS)
+    pulse = _pulse()
     step = part * _PULSE_STEPS // rate
     audio = np.zeros(len(symbol), np.float32)
     for index, piece in enumerate(pulse[::-1]):
@@ -70,8 +77,8 @@ def modulate(bits: Bits, baud: int, rate: int) -> Samples:
 
 
 def _pulse() -> Samples:
-    """A raised cosine, a row for each symbol period, scaled so that no pattern exceeds full scale."""
-    time = (np.arange((2 * _PULSE_REACH + 1) * _PULSE_STEPS) + 0.5) / _PULSE_STEPS - _PULSE_REACH - 0.5
+    """Return a raised cosine with a row for each symbol period. No bit pattern makes it exceed full scale."""
+    time = (np.arange((2 * _PULSE_RADIUS + 1) * _PULSE_STEPS) + 0.5) / _PULSE_STEPS - _PULSE_RADIUS - 0.5
     pulse = np.sinc(time) * np.cos(np.pi * _ROLL_OFF * time) / (1 - (2 * _ROLL_OFF * time) ** 2)
     rows = pulse.reshape(-1, _PULSE_STEPS)
     return np.asarray(rows / abs(rows).sum(axis=0).max(), np.float32)

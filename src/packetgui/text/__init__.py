@@ -1,3 +1,3 @@
-"""A stranger's bytes as characters that are safe to show. No I/O."""
+"""This package turns received bytes into text that is safe to show. It does no I/O."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""A stranger's bytes as text that is safe to show: lines, colours, and a placeholder for all else."""
+"""This module turns received bytes into lines and colours, with a placeholder for all other controls."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from packetgui.text.charsets import CharsetDecoder, decode_whole
 
 END_OF_TEXT = "\u241a"
-"""The placeholder of Ctrl+Z."""
+"""This is the placeholder for Ctrl+Z."""
 _PLACEHOLDERS = {
     **{code: 0x2400 + code for code in range(0x20) if chr(code) not in "\t\n"},
     0x7F: 0x2421,
@@ -27,17 +27,18 @@ _LINE_END = re.compile(r"\r\n?")
 
 
 def visible(text: str) -> str:
+    """Return the text with LF as its line end, and with placeholders for control characters."""
     return _LINE_END.sub("\n", text).translate(_PLACEHOLDERS)
 
 
 def frame_text(data: bytes) -> str:
-    """One frame's data on its own."""
+    """Return the data of a single frame as text that is safe to show."""
     return visible(decode_whole(data))
 
 
 @dataclass(frozen=True, slots=True)
 class Style:
-    """Colours are the ANSI numbers 0 to 15."""
+    """A Style says how text is drawn. Its colours are the ANSI numbers 0 to 15."""
 
     foreground: int | None = None
     background: int | None = None
@@ -46,12 +47,13 @@ class Style:
     reverse: bool = False
 
     def after(self, parameters: str) -> "Style":
+        """Return the style that results from the parameters of an ANSI colour sequence (SGR)."""
         style = self
         codes = iter(int(code or 0) for code in parameters.split(";"))
         for code in codes:
-            colour: int | None = code % 10 + 8 * (code >= 90)
+            colour: int | None = code % 10 + (8 if code >= 90 else 0)
             if code in (38, 48):
-                colour = _nearest([next(codes, 0) for _ in range(1 if next(codes, 0) == 5 else 3)])
+                colour = _nearest_colour([next(codes, 0) for _ in range(1 if next(codes, 0) == 5 else 3)])
             elif code in (39, 49):
                 colour = None
             if code == 0:
@@ -69,8 +71,8 @@ class Style:
         return style
 
 
-def _nearest(colour: list[int]) -> int:
-    """From a number of the 256-colour table, or from red, green and blue."""
+def _nearest_colour(colour: list[int]) -> int:
+    """Return the ANSI colour nearest to one number of the 256-colour table, or to red, green and blue."""
     if len(colour) == 1:
         if colour[0] < 16:
             return colour[0]
@@ -81,37 +83,44 @@ def _nearest(colour: list[int]) -> int:
 
 
 def _chat_colour(code: str) -> int:
-    """BPQ numbers its colours through five levels of red, five of green and four of blue."""
+    """Return the ANSI colour for a BPQ chat colour, which has 5 levels of red, 5 of green and 4 of blue."""
     red, rest = divmod(max(0, ord(code) - _FIRST_CHAT_COLOUR), 20)
     green, blue = divmod(rest, 4)
-    return _nearest([_CHAT_LEVELS[red], _CHAT_LEVELS[green], _CHAT_LEVELS[blue + 1] if blue else 0])
+    return _nearest_colour([_CHAT_LEVELS[red], _CHAT_LEVELS[green], _CHAT_LEVELS[blue + 1] if blue else 0])
 
 
 @dataclass(frozen=True, slots=True)
 class Span:
+    """A Span is a run of text in one style."""
+
     text: str
     style: Style = Style()
 
 
 class TextDecoder:
-    """A character, a line end or a colour may be cut anywhere by the end of a frame."""
+    """A TextDecoder turns a stream of bytes into spans.
+
+    The end of a frame may cut a character, a line end or a colour sequence anywhere.
+    """
 
     def __init__(self, charset: str) -> None:
         self.charset = CharsetDecoder(charset)
         self._style = Style()
         self._held = ""
         self._chat_colour: int | None = None
-        """It holds to the end of the line."""
+        """A BPQ chat colour lasts to the end of the line."""
         self._previous = "\n"
-        """The character before those that are held."""
+        """This is the character before those that are held."""
 
     @property
     def undecided(self) -> str:
-        """To show for now. The next `feed` starts before it."""
+        """Return the held text, to be shown until the next `feed` replaces it."""
         return visible(self._held + self.charset.undecided)
 
     def feed(self, data: bytes) -> list[Span]:
-        if not (fresh := self.charset.decode(data)):
+        """Return the spans that these bytes complete."""
+        fresh = self.charset.decode(data)
+        if not fresh:
             return []
         # The previous character stays in front, so that the patterns can tell where a line begins.
         text = self._previous + self._held + fresh

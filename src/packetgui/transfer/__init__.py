@@ -1,3 +1,3 @@
-"""File transfers and compression. No I/O."""
+"""This package holds the file transfer protocols and //COMP compression. It does no I/O."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""AutoBIN: a header line, `#OK#`, and then exactly so many bytes."""
+"""This module sends and receives files with AutoBIN: a header line, `#OK#`, and then the file's bytes."""
 
 import re
 
@@ -8,16 +8,19 @@ from packetgui.transfer.protocol import Failure, FileReceiver, FileSender, Offer
 from packetgui.transfer.yapp import START
 
 _LONGEST_LINE = 300
-_GOOD = re.compile(rb"BIN-RX OK *#?([0-9]{1,5})?|AutoBIN-receive finished|Autobin RX finished")
-_BAD = re.compile(rb"CRC-Error|AutoBIN-receive not successful|CRC check FAILED")
+_SUCCESS_LINE = re.compile(rb"BIN-RX OK *#?([0-9]{1,5})?|AutoBIN-receive finished|Autobin RX finished")
+_FAILURE_LINE = re.compile(rb"CRC-Error|AutoBIN-receive not successful|CRC check FAILED")
 
 
 class AutoBinSender(FileSender):
+    """An AutoBinSender sends one file with AutoBIN."""
+
     name = "AutoBIN"
 
     def __init__(self, offer: Offer, data: bytes) -> None:
         super().__init__(offer, data)
-        self._crc, self._line = crc(data), b""
+        self._crc = crc(data)
+        self._line = b""
         # The header must begin a line and a frame.
         self.outbox.append(Header(len(data), self._crc, offer.stamp, offer.name).encode() + b"\r")
 
@@ -39,21 +42,22 @@ class AutoBinSender(FileSender):
         elif self.stage is Stage.WAITING and Header.parse(line):
             self._fail(Failure.OUT_OF_STEP)  # Both have offered at once.
         elif self.stage is Stage.CLOSING and line.startswith(b"//"):
-            self.stage = Stage.DONE  # It has gone on without a closing line.
-        elif self.stage is Stage.CLOSING and _BAD.search(line):
+            self.stage = Stage.DONE  # The peer has gone on without a closing line.
+        elif self.stage is Stage.CLOSING and _FAILURE_LINE.search(line):
             self._fail(Failure.BAD_SUM)
-        elif self.stage is Stage.CLOSING and (good := _GOOD.search(line)):
+        elif self.stage is Stage.CLOSING and (success := _SUCCESS_LINE.search(line)):
             # FBB says OK with whatever CRC it has found.
             self.stage = Stage.DONE
-            if good[1] and int(good[1]) != self._crc:
+            if success[1] and int(success[1]) != self._crc:
                 self._fail(Failure.BAD_SUM)
 
     def next_frame(self, room: int) -> bytes:
         if self.stage is not Stage.MOVING:
             return b""
         frame = self._take(room)
-        if is_abort(frame):
-            frame, self.position = frame[:-1], self.position - 1
+        if is_abort(frame):  # The peer would take this piece of the file for an abort.
+            frame = frame[:-1]
+            self.position = self.position - 1
         if self.position == len(self._data):
             self.stage = Stage.CLOSING
         return frame
@@ -64,13 +68,18 @@ class AutoBinSender(FileSender):
 
 
 class AutoBinReceiver(FileReceiver):
+    """An AutoBinReceiver receives the file that an AutoBIN header has announced."""
+
     name = "AutoBIN"
 
     def __init__(self, header: Header, reports: bool) -> None:
-        """A mailbox would take the closing line for a command, so it is sent only if `reports`."""
+        """Send a closing line only if `reports` is set, as a BBS would take it for a command."""
         super().__init__()
-        self.offer, self.stage = Offer(header.name, header.size, header.stamp), Stage.OFFERED
-        self._header, self._reports, self._left = header, reports, header.size
+        self.offer = Offer(header.name, header.size, header.stamp)
+        self.stage = Stage.OFFERED
+        self._header = header
+        self._reports = reports
+        self._remaining = header.size
 
     def accept(self, fragment: bytes = b"") -> None:
         self.outbox.append(ACCEPT + b"\r")
@@ -86,28 +95,31 @@ class AutoBinReceiver(FileReceiver):
         if self.expects_leftovers and (frame == START or Header.parse(frame)):
             self.expects_leftovers = False
         if self.stage is Stage.OFFERED and frame.strip():
-            self._fail(Failure.OUT_OF_STEP)  # The header was a line of a text.
+            self._fail(Failure.OUT_OF_STEP)  # What looked like a header was only a line of text.
         if self.stage is not Stage.MOVING and not self.expects_leftovers:
             return frame
-        ours, rest = frame[: self._left], frame[self._left :]
-        self._left -= len(ours)
+        ours = frame[: self._remaining]
+        rest = frame[self._remaining :]
+        self._remaining -= len(ours)
         if self.expects_leftovers:
             # Nothing marks where a sender has stopped.
-            self.expects_leftovers = self._left > 0
-            return frame if self._left and looks_like_text(frame) else rest
-        self._keep(ours)
-        if not self._left:
+            self.expects_leftovers = self._remaining > 0
+            return frame if self._remaining and looks_like_text(frame) else rest
+        self._append(ours)
+        if not self._remaining:
             self._check()
         return rest
 
     def _check(self) -> None:
         self.stage = Stage.RECEIVED
         if self._header.crc not in (None, crc(bytes(self.data))):
-            self.outbox += [b"CRC-Error\r"] * self._reports
+            if self._reports:
+                self.outbox.append(b"CRC-Error\r")
             self._fail(Failure.BAD_SUM)
 
     def confirm(self) -> None:
-        self.outbox += [b"BIN-RX OK #%d\r" % crc(bytes(self.data))] * self._reports
+        if self._reports:
+            self.outbox.append(b"BIN-RX OK #%d\r" % crc(bytes(self.data)))
         self.stage = Stage.DONE
 
     def cancel(self, reason: bytes = b"") -> None:

@@ -1,4 +1,4 @@
-"""AutoBIN as mailboxes keep it: a message is its text, the header line, and then just the file."""
+"""This module reads AutoBIN as a BBS stores it in a message: the text, the header line, and then the file."""
 
 import re
 
@@ -9,11 +9,12 @@ _HEADER_LINE = re.compile(rb"(?<![^\r])#BIN#[^\r]{1,400}\r")
 
 
 def is_intact(header: Header, data: bytes) -> bool:
+    """Return whether the data has the size and the CRC that the header states."""
     return len(data) == header.size and header.crc in (None, crc(data))
 
 
 def split_file(message: bytes) -> tuple[bytes, Header | None, bytes]:
-    """The text, the header and the file. Without a whole file at its end, all of it is text."""
+    """Return a message's text, header and file. Unless an intact file ends the message, all of it is text."""
     for line in _HEADER_LINE.finditer(message):
         if (header := Header.parse(line[0])) and header.size == len(message) - line.end():
             data = message[line.end() :]
@@ -24,5 +25,5 @@ def split_file(message: bytes) -> tuple[bytes, Header | None, bytes]:
 
 
 def offered(output: bytes) -> Header | None:
-    """The header that a box's output ends in."""
+    """Return the header with which a BBS's output ends, or None."""
     return Header.parse(output[:-1].rpartition(b"\r")[2]) if output.endswith(b"\r") else None

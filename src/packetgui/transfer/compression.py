@@ -1,6 +1,7 @@
-"""//COMP: a fixed Huffman code, applied to each frame by itself."""
+"""This module implements //COMP, a fixed Huffman code that is applied to each frame by itself."""
 
 LONGEST_PLAIN = 255
+"""`compress` may add one byte, so it is given at most this many for a frame."""
 _STORED = 0xFF
 _TABLE = """
 D596 D542 CFE2 D59E D58E D57E D576 D56A D55A 7CD D552 BEB2 D56E FA D54A CFFA
@@ -20,12 +21,13 @@ D567 D565 D563 D561 D55F D55D D55B D559 D557 D555 D553 D551 D54F 13A7 D54D D54B
 D549 261 D547 D545 D543 D541 CFFF CFFD CFFB CFF9 CFF7 CFF5 CFF3 CFF1 CFEF CFED
 CFEB CFE9 CFE7 CFE5 CFE3 CFE1 BEBF BEBD BEBB BEB9 BEB7 BEB5 BEB3 BEB1 9D23 9D22
 """
-"""For each byte, its code in binary behind a leading 1. The figures are those that TNT and LinPac use."""
+"""Each entry is a byte's code, in binary behind a leading 1. These are the codes of TNT and LinPac."""
 _CODES = [f"{int(entry, 16):b}"[1:] for entry in _TABLE.split()]
 _BYTES = {code: byte for byte, code in enumerate(_CODES)}
 
 
 def compress(data: bytes) -> bytes:
+    """Return the data as one //COMP frame. Data that would not shrink is stored as it is."""
     bits = "".join(_CODES[byte] for byte in data)
     size = -(-len(bits) // 8)
     if size >= len(data):
@@ -34,10 +36,12 @@ def compress(data: bytes) -> bytes:
 
 
 def expand(frame: bytes) -> bytes | None:
-    """None if it is no compressed frame."""
+    """Return the data of a //COMP frame, or None if the frame is not one."""
     if frame.startswith(bytes([_STORED])):
         return frame[1:]
-    bits, data, start = "".join(f"{byte:08b}" for byte in frame[1:]), bytearray(), 0
+    bits = "".join(f"{byte:08b}" for byte in frame[1:])
+    data = bytearray()
+    start = 0
     for end in range(1, len(bits) + 1):
         if (byte := _BYTES.get(bits[start:end])) is not None:
             data.append(byte)

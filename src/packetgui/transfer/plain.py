@@ -1,4 +1,4 @@
-"""Text and binary files without a protocol: the peer is told nothing."""
+"""This module sends and receives text and binary files without any protocol."""
 
 import re
 
@@ -9,9 +9,12 @@ _LONGEST_MARK = 20
 
 
 class PlainSender(FileSender):
+    """A PlainSender sends the bytes of a file, and nothing else."""
+
     def __init__(self, offer: Offer, data: bytes, is_text: bool) -> None:
         super().__init__(offer, data)
-        self.name, self.stage = "text" if is_text else "binary", Stage.MOVING
+        self.name = "text" if is_text else "binary"
+        self.stage = Stage.MOVING
 
     def next_frame(self, room: int) -> bytes:
         frame = self._take(room) if self.stage is Stage.MOVING else b""
@@ -27,13 +30,19 @@ class PlainSender(FileSender):
 
 
 class PlainReceiver(FileReceiver):
-    """Binary takes all until `finish`. A text also ends at Ctrl+Z or a line //END."""
+    """A PlainReceiver takes all data until `finish` is called. A text also ends at Ctrl+Z or a line //END."""
 
     def __init__(self, name: bytes, is_text: bool, is_upload: bool = False) -> None:
-        """An upload is the peer's wish: only its end mark makes it whole, and a refusal is told."""
+        """Set `is_upload` if the peer asked to send the file.
+
+        An upload is complete only with its end mark, and the peer is told if it is refused.
+        """
         super().__init__()
-        self.name, self.offer, self.stage = "text" if is_text else "binary", Offer(name, None), Stage.OFFERED
-        self._is_text, self.is_upload = is_text, is_upload
+        self.name = "text" if is_text else "binary"
+        self.offer = Offer(name, None)
+        self.stage = Stage.OFFERED
+        self._is_text = is_text
+        self.is_upload = is_upload
         self._tail = b""
 
     def accept(self, fragment: bytes = b"") -> None:
@@ -42,11 +51,12 @@ class PlainReceiver(FileReceiver):
     def receive(self, frame: bytes) -> bytes:
         if self.expects_leftovers:
             self._tail = self._tail[-_LONGEST_MARK:] + frame
-            self.expects_leftovers = not (end := _END_OF_TEXT.search(self._tail))
+            end = _END_OF_TEXT.search(self._tail)
+            self.expects_leftovers = not end
             return self._tail[end.end() :] if end else b""
         if self.stage is not Stage.MOVING:
             return frame
-        self._keep(frame)
+        self._append(frame)
         start = max(0, len(self.data) - len(frame) - _LONGEST_MARK)
         if self._is_text and (end := _END_OF_TEXT.search(self.data, start)):
             rest = bytes(self.data[end.end() :])
@@ -56,7 +66,9 @@ class PlainReceiver(FileReceiver):
         return b""
 
     def finish(self) -> None:
-        self.stage, self.position = Stage.RECEIVED, len(self.data)
+        """Treat the data that has arrived as the whole file."""
+        self.stage = Stage.RECEIVED
+        self.position = len(self.data)
 
     def confirm(self) -> None:
         self.stage = Stage.DONE

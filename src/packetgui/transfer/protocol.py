@@ -1,4 +1,4 @@
-"""What every way to move a file has in common: frames come in, frames go out, and it has a stage."""
+"""This module defines what all file transfer protocols share: frames in, frames out, and a stage."""
 
 import re
 from abc import ABC, abstractmethod
@@ -9,20 +9,25 @@ _TEXT = re.compile(rb"[\t\r\n -~\x80-\xff]*[\r\n>][ -~]*")
 
 
 class Stage(Enum):
+    """A Stage says how far a transfer has come."""
+
     WAITING = auto()
-    """For the peer, before any data."""
+    """The transfer waits for the peer, before any data."""
     OFFERED = auto()
-    """For `accept` or `cancel`."""
+    """The peer has offered a file, and the receiver waits for `accept` or `cancel`."""
     MOVING = auto()
+    """The file's data is being transferred."""
     RECEIVED = auto()
-    """All is here and checked. `confirm` tells the peer, once it is safe."""
+    """All data has arrived and is checked. Once it is stored, `confirm` tells the peer."""
     CLOSING = auto()
-    """All is sent, and the peer's word is awaited."""
+    """All data is sent, and the peer's confirmation is awaited."""
     DONE = auto()
     FAILED = auto()
 
 
 class Failure(Enum):
+    """A Failure says why a transfer failed."""
+
     CANCELLED = auto()
     REFUSED_BY_PEER = auto()
     CANCELLED_BY_PEER = auto()
@@ -33,16 +38,21 @@ class Failure(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Offer:
+    """An Offer describes a file: its name, and its size and DOS time stamp where they are known."""
+
     name: bytes
     size: int | None
     stamp: int | None = None
 
 
 def looks_like_text(data: bytes) -> bool:
+    """Return whether the data is printable text with a line end or a prompt in it."""
     return bool(_TEXT.fullmatch(data))
 
 
 class Protocol(ABC):
+    """A Protocol is one end of a file transfer. The caller feeds it frames, and sends those in its outbox."""
+
     name: str
     offer: Offer | None = None
 
@@ -50,35 +60,42 @@ class Protocol(ABC):
         self.stage = Stage.WAITING
         self.failure: Failure | None = None
         self.reason = b""
-        """The peer's own words."""
+        """This is the peer's own text about a refusal or cancellation."""
         self.position = 0
+        """This many bytes of the file have been sent or received."""
         self.outbox: list[bytes] = []
-        """Each is one frame."""
+        """The caller is to send each of these as one frame."""
         self.expects_leftovers = False
-        """It has failed, but frames of it are still on their way."""
+        """The transfer has failed, but some of the peer's frames for it are still on their way."""
 
     @abstractmethod
     def receive(self, frame: bytes) -> bytes:
-        """Returns what is no part of the transfer."""
+        """Take a frame from the peer, and return the bytes that are not part of the transfer."""
 
     @abstractmethod
-    def cancel(self, reason: bytes = b"") -> None: ...
+    def cancel(self, reason: bytes = b"") -> None:
+        """Refuse or abort the transfer, and tell the peer if the protocol has a way to."""
 
     def _fail(self, failure: Failure, reason: bytes = b"") -> None:
-        self.stage, self.failure, self.reason = Stage.FAILED, failure, reason.strip()
+        self.stage = Stage.FAILED
+        self.failure = failure
+        self.reason = reason.strip()
 
 
 class FileSender(Protocol):
+    """A FileSender is the sending end of a transfer."""
+
     needs_last_word = False
-    """Without it, silence after the last byte means success."""
+    """If this is set, the peer must confirm the file. If not, silence after the last byte is success."""
 
     def __init__(self, offer: Offer, data: bytes) -> None:
         super().__init__()
-        self.offer, self._data = offer, data
+        self.offer = offer
+        self._data = data
 
     @abstractmethod
     def next_frame(self, room: int) -> bytes:
-        """Empty unless it is moving."""
+        """Return the next frame, for a PACLEN of `room`. It is empty unless data is being transferred."""
 
     def _take(self, count: int) -> bytes:
         piece = self._data[self.position : self.position + count]
@@ -87,6 +104,8 @@ class FileSender(Protocol):
 
 
 class FileReceiver(Protocol):
+    """A FileReceiver is the receiving end of a transfer. It collects the file in `data`."""
+
     can_resume = False
 
     def __init__(self) -> None:
@@ -94,15 +113,20 @@ class FileReceiver(Protocol):
         self.data = bytearray()
 
     @abstractmethod
-    def accept(self, fragment: bytes = b"") -> None: ...
+    def accept(self, fragment: bytes = b"") -> None:
+        """Accept the offer.
+
+        If `can_resume` is set, `fragment` is the start of the file from an earlier try.
+        """
 
     @abstractmethod
-    def confirm(self) -> None: ...
+    def confirm(self) -> None:
+        """Finish the transfer once the file is stored, and tell the peer if the protocol has a way to."""
 
     def successor(self) -> "FileReceiver | None":
-        """What takes the link's data next."""
+        """Return the receiver that takes the link's data after this one, if there is one."""
         return None
 
-    def _keep(self, data: bytes) -> None:
+    def _append(self, data: bytes) -> None:
         self.data += data
         self.position = len(self.data)

@@ -1,4 +1,7 @@
-"""YAPP and YAPP-C, with resume. Its packets are a byte stream, but each of ours is one frame."""
+"""This module sends and receives files with YAPP and YAPP-C, and can resume them.
+
+YAPP's packets form a byte stream, but we send each as one frame.
+"""
 
 import re
 from abc import abstractmethod
@@ -13,18 +16,24 @@ from packetgui.transfer.protocol import (
     looks_like_text,
 )
 
-START, _READY, _ACCEPT, _ACCEPT_SUMS = b"\x05\x01", b"\x06\x01", b"\x06\x02", b"\x06\x06"
-_FILE_END, _FILE_END_OK, _END, _END_OK, _CANCEL_OK = (
-    b"\x03\x01",
-    b"\x06\x03",
-    b"\x04\x01",
-    b"\x06\x04",
-    b"\x06\x05",
-)
-_HEADER, _DATA, _TEXT, _REFUSE, _CANCEL = 0x01, 0x02, 0x10, 0x15, 0x18
-_SHORT, _COUNTED = b"\x03\x04\x05\x06", (_HEADER, _DATA, _TEXT, _REFUSE, _CANCEL)
+START = b"\x05\x01"
+_READY = b"\x06\x01"
+_ACCEPT = b"\x06\x02"
+_ACCEPT_CHECKSUMS = b"\x06\x06"
+_FILE_END = b"\x03\x01"
+_FILE_END_OK = b"\x06\x03"
+_END = b"\x04\x01"
+_END_OK = b"\x06\x04"
+_CANCEL_OK = b"\x06\x05"
+_HEADER = 0x01
+_DATA = 0x02
+_TEXT = 0x10
+_REFUSE = 0x15
+_CANCEL = 0x18
+_TWO_BYTE_KINDS = b"\x03\x04\x05\x06"
+_KINDS_WITH_LENGTH = (_HEADER, _DATA, _TEXT, _REFUSE, _CANCEL)
 _LONGEST_DATA = 250
-"""LinBPQ fails on 256."""
+"""LinBPQ fails on packets with 256 bytes of data."""
 _HEADER_FIELDS = re.compile(rb"([^\0]*)\0 *([0-9]{1,12}) *(?:\0 *([0-9A-Fa-f]{8})?.*)?", re.DOTALL)
 _RESUME = re.compile(rb"R\0 *([0-9]{1,12})(?:\0(C)?.*)?", re.DOTALL)
 
@@ -34,32 +43,49 @@ def _packet(kind: int, body: bytes) -> bytes:
 
 
 class _Yapp(Protocol):
+    """_Yapp splits the stream into packets, and handles cancellation for both ends."""
+
     name = "YAPP"
     _buffer = b""
-    _has_sums = False
+    _peer_has_begun = True
+    _has_checksums = False
 
     def receive(self, frame: bytes) -> bytes:
-        self._buffer, text = self._buffer + frame, b""
+        self._buffer = self._buffer + frame
+        text = b""
         while self._buffer and (self.stage not in (Stage.DONE, Stage.FAILED) or self.expects_leftovers):
             kind = self._buffer[0]
-            if kind not in _SHORT and kind not in _COUNTED:
-                text += self._on_stray()
+            if kind not in _TWO_BYTE_KINDS and kind not in _KINDS_WITH_LENGTH:
+                text += self._on_non_packet()
             elif len(self._buffer) < (size := self._packet_size()):
                 return text
             else:
-                packet, self._buffer = self._buffer[:size], self._buffer[size:]
-                text += packet[2:] if kind == _TEXT else b""
+                packet = self._buffer[:size]
+                self._buffer = self._buffer[size:]
+                if kind == _TEXT:
+                    text += packet[2:]
                 self._dispatch(packet)
-        rest, self._buffer = self._buffer, b""
+        rest = self._buffer
+        self._buffer = b""
         return text + rest
+
+    def _set_checksums(self, enabled: bool) -> None:
+        self._has_checksums = enabled
+        if enabled:
+            self.name += "-C"
 
     def _packet_size(self) -> int:
         kind, length = self._buffer.ljust(2, b"\1")[:2]
-        return 2 if kind in _SHORT else 2 + (length or 256) + self._has_sums if kind == _DATA else 2 + length
+        if kind == _DATA:
+            return 2 + (length or 256) + (1 if self._has_checksums else 0)
+        return 2 if kind in _TWO_BYTE_KINDS else 2 + length
 
-    def _on_stray(self) -> bytes:
-        """Before the peer has begun, text passes. Later it means that the peer has given up."""
-        if self.stage is Stage.WAITING and not self._has_begun:
+    def _on_non_packet(self) -> bytes:
+        """Handle bytes that begin no packet, and return those that are passed on as text.
+
+        Text is normal before the peer has begun. Later it means that the peer has given up.
+        """
+        if self.stage is Stage.WAITING and not self._peer_has_begun:
             text = re.match(rb"[^\x01-\x06\x10\x15\x18]+", self._buffer)
             assert text
             self._buffer = self._buffer[text.end() :]
@@ -74,8 +100,9 @@ class _Yapp(Protocol):
 
     def _dispatch(self, packet: bytes) -> None:
         if packet[0] == _CANCEL:
-            # LinBPQ's has no length, and it would take our answer for a command.
-            self.outbox += [_CANCEL_OK] * bool(packet[1])
+            # LinBPQ's cancel packet has length 0, and LinBPQ would take our answer for a command.
+            if packet[1]:
+                self.outbox.append(_CANCEL_OK)
             self.expects_leftovers = False
             if self.stage is not Stage.FAILED:
                 self._fail(Failure.CANCELLED_BY_PEER, packet[2:])
@@ -92,17 +119,13 @@ class _Yapp(Protocol):
         self.expects_leftovers = True
         self._fail(failure)
 
-    @property
-    @abstractmethod
-    def _has_begun(self) -> bool: ...
-
     @abstractmethod
     def _on_packet(self, packet: bytes) -> bool:
-        """False if it has no place here."""
+        """Handle a packet. Return False if it is not expected at this stage."""
 
 
 class YappSender(_Yapp, FileSender):
-    """An offer with a time stamp offers YAPP-C."""
+    """A YappSender sends one file. If the offer has a time stamp, the peer may choose YAPP-C."""
 
     needs_last_word = True
 
@@ -110,12 +133,9 @@ class YappSender(_Yapp, FileSender):
         super().__init__(offer, data)
         stamp = b"" if offer.stamp is None else b"%08X\0" % offer.stamp
         self._header = _packet(_HEADER, b"%s\0%d\0%s" % (offer.name, len(data), stamp))
-        self._sent_header = self._sent_end = False
+        self._peer_has_begun = False
+        self._sent_end = False
         self.outbox.append(START)
-
-    @property
-    def _has_begun(self) -> bool:
-        return self._sent_header
 
     def _on_packet(self, packet: bytes) -> bool:
         if self.stage is Stage.WAITING:
@@ -132,12 +152,13 @@ class YappSender(_Yapp, FileSender):
     def _on_answer(self, packet: bytes) -> bool:
         resume = _RESUME.fullmatch(packet[2:]) if packet[0] == _REFUSE else None
         if packet == _READY:
-            self.outbox += [self._header] * (not self._sent_header)
-            self._sent_header = True
-        elif packet in (_ACCEPT, _ACCEPT_SUMS) or (resume and int(resume[1]) <= len(self._data)):
-            self._has_sums = packet == _ACCEPT_SUMS or bool(resume and resume[2])
-            self.stage, self.position = Stage.MOVING, int(resume[1]) if resume else 0
-            self.name += "-C" * self._has_sums
+            if not self._peer_has_begun:
+                self.outbox.append(self._header)
+            self._peer_has_begun = True
+        elif packet in (_ACCEPT, _ACCEPT_CHECKSUMS) or (resume and int(resume[1]) <= len(self._data)):
+            self._set_checksums(packet == _ACCEPT_CHECKSUMS or bool(resume and resume[2]))
+            self.stage = Stage.MOVING
+            self.position = int(resume[1]) if resume else 0
         elif packet[0] == _REFUSE and not resume:
             self._fail(Failure.REFUSED_BY_PEER, packet[2:])
         else:
@@ -147,24 +168,26 @@ class YappSender(_Yapp, FileSender):
     def next_frame(self, room: int) -> bytes:
         if self.stage is not Stage.MOVING:
             return b""
-        if piece := self._take(min(max(1, room - 3), _LONGEST_DATA)):
-            return _packet(_DATA, piece) + bytes([sum(piece) & 0xFF] * self._has_sums)
+        piece = self._take(min(max(1, room - 3), _LONGEST_DATA))
+        if piece:
+            checksum = bytes([sum(piece) & 0xFF]) if self._has_checksums else b""
+            return _packet(_DATA, piece) + checksum
         self.stage = Stage.CLOSING
         return _FILE_END
 
 
 class YappReceiver(_Yapp, FileReceiver):
-    """It is made when Start has come. After a file, its successor takes the next header or the end."""
+    """A YappReceiver receives one file. It is created once the peer's `START` has arrived.
+
+    After the file, its successor takes the next header or the end of the transfer.
+    """
 
     can_resume = True
 
     def __init__(self, is_first: bool = True) -> None:
         super().__init__()
-        self.outbox += [_READY] * is_first
-
-    @property
-    def _has_begun(self) -> bool:
-        return True
+        if is_first:
+            self.outbox.append(_READY)
 
     def _on_packet(self, packet: bytes) -> bool:
         if (
@@ -185,23 +208,25 @@ class YappReceiver(_Yapp, FileReceiver):
 
     def _on_data(self, packet: bytes) -> None:
         assert self.offer and self.offer.size is not None
-        data = packet[2 : len(packet) - self._has_sums]
+        data = packet[2:-1] if self._has_checksums else packet[2:]
         if packet == _FILE_END and self.position == self.offer.size:
             self.stage = Stage.RECEIVED
         elif packet == _FILE_END or self.position + len(data) > self.offer.size:
             self._abort(Failure.BAD_SIZE, b"Wrong size")
-        elif self._has_sums and sum(data) & 0xFF != packet[-1]:
+        elif self._has_checksums and sum(data) & 0xFF != packet[-1]:
             self._abort(Failure.BAD_SUM, b"Checksum error")
         else:
-            self._keep(data)
+            self._append(data)
 
     def accept(self, fragment: bytes = b"") -> None:
         # LinBPQ sends no stamp, and stalls if it is asked for checksums.
-        self._has_sums = bool(self.offer and self.offer.stamp is not None)
-        self.name += "-C" * self._has_sums
-        resume = _packet(_REFUSE, b"R\0%d\0" % len(fragment) + b"C\0" * self._has_sums)
-        self.outbox.append(resume if fragment else _ACCEPT_SUMS if self._has_sums else _ACCEPT)
-        self._keep(fragment)
+        self._set_checksums(bool(self.offer and self.offer.stamp is not None))
+        if fragment:
+            checksum_flag = b"C\0" if self._has_checksums else b""
+            self.outbox.append(_packet(_REFUSE, b"R\0%d\0" % len(fragment) + checksum_flag))
+        else:
+            self.outbox.append(_ACCEPT_CHECKSUMS if self._has_checksums else _ACCEPT)
+        self._append(fragment)
         self.stage = Stage.MOVING
 
     def confirm(self) -> None:

@@ -1,4 +1,4 @@
-"""AGWPE messages, which have the same form in both directions."""
+"""This module encodes and decodes AGWPE messages, which have the same form in both directions."""
 
 import struct
 from dataclasses import dataclass
@@ -12,17 +12,19 @@ _HEADER = struct.Struct("<B3xcxBx10s10sI4x")
 
 @dataclass(frozen=True, slots=True)
 class AgwpeMessage:
+    """An AgwpeMessage is one message between an application and an AGWPE server."""
+
     kind: str
-    """One letter. Its case matters."""
+    """The kind is one letter, whose case matters."""
     port: int = 0
-    """Counted from 0."""
+    """Ports are counted from 0."""
     pid: int = 0
     source: str = ""
     destination: str = ""
     payload: bytes = b""
 
     def encode(self) -> bytes:
-        # Nine characters at most, so that the NUL always fits.
+        # A callsign is cut to nine characters, so that the NUL always fits.
         calls = (call.encode("latin-1", "replace")[:9] for call in (self.source, self.destination))
         header = _HEADER.pack(self.port, self.kind.encode("latin-1"), self.pid, *calls, len(self.payload))
         return header + self.payload
@@ -34,11 +36,17 @@ def _call(field: bytes) -> str:
 
 
 class AgwpeDecoder:
+    """An AgwpeDecoder splits a byte stream into messages."""
+
     def __init__(self) -> None:
         self._buffer = bytearray()
 
     def feed(self, data: bytes) -> list[AgwpeMessage]:
-        """After a `DeviceError` the connection must be closed: the protocol cannot get back in step."""
+        """Return the messages that these bytes complete.
+
+        Raise DeviceError if the stream is not AGWPE. The caller must then close the connection, because the
+        protocol has no way to resynchronise.
+        """
         self._buffer += data
         messages = []
         while len(self._buffer) >= _HEADER.size:
@@ -46,7 +54,8 @@ class AgwpeDecoder:
             if length > MAX_PAYLOAD:
                 self._buffer.clear()
                 raise DeviceError(tr("The other end does not speak AGWPE."))
-            if len(self._buffer) < (end := _HEADER.size + length):
+            end = _HEADER.size + length
+            if len(self._buffer) < end:
                 break
             payload = bytes(self._buffer[_HEADER.size : end])
             messages.append(

@@ -1,23 +1,19 @@
-"""The sums that guard a line to a modem. Each returns its bytes in the order in which they are sent."""
+"""This module computes the checksums of the KISS variants.
+
+Each is returned in the order in which it is sent.
+"""
 
 from functools import reduce
 from operator import xor
 
+from packetgui.ax25.fcs import reflected_crc_table
 
-def _reflected_table(polynomial: int) -> tuple[int, ...]:
-    def entry(register: int) -> int:
-        for _ in range(8):
-            register = register >> 1 ^ polynomial * (register & 1)
-        return register
-
-    return tuple(map(entry, range(256)))
-
-
-_ARC, _CCITT = _reflected_table(0xA001), _reflected_table(0x8408)
+_ARC = reflected_crc_table(0xA001)
+_CCITT = reflected_crc_table(0x8408)
 
 
 def smack(data: bytes) -> bytes:
-    """CRC-16/ARC."""
+    """Return the checksum of SMACK, which is CRC-16/ARC."""
     register = 0
     for byte in data:
         register = register >> 8 ^ _ARC[(register ^ byte) & 0xFF]
@@ -25,7 +21,10 @@ def smack(data: bytes) -> bytes:
 
 
 def flexnet(data: bytes) -> bytes:
-    """No standard CRC: a reflected table, altered, in a register that shifts the other way."""
+    """Return FlexNet's CRC.
+
+    It is no standard one: an altered reflected table, in a register that shifts left.
+    """
     register = 0xFFFF
     for byte in data:
         register = (register << 8 ^ _CCITT[register >> 8 ^ byte] ^ 0x0F87) & 0xFFFF
@@ -33,4 +32,5 @@ def flexnet(data: bytes) -> bytes:
 
 
 def parity(data: bytes) -> bytes:
+    """Return BPQ's checksum, which is the XOR of all bytes."""
     return bytes([reduce(xor, data, 0)])

@@ -1,4 +1,4 @@
-"""KISS framing, and its variants with a checksum."""
+"""This module encodes and decodes KISS, and its variants with a checksum."""
 
 from dataclasses import dataclass
 from enum import Enum, IntEnum
@@ -8,14 +8,19 @@ from packetgui.wire import checksums
 FEND = b"\xc0"
 LEAVE_KISS = b"\xc0\xff\xc0"
 _FESC = b"\xdb"
-_ESCAPED_FEND, _ESCAPED_FESC = b"\xdb\xdc", b"\xdb\xdd"
+_ESCAPED_FEND = b"\xdb\xdc"
+_ESCAPED_FESC = b"\xdb\xdd"
 _MAX_ESCAPED = 8192
 TAG_SIZE = 2
-_SMACK_FLAG, _FLEXNET_FLAG = 8, 2
-"""Both sit where plain KISS has the port."""
+"""The tag of an ACKMODE packet has this many bytes."""
+# Both flags are in the bits where plain KISS has the port.
+_SMACK_FLAG = 8
+_FLEXNET_FLAG = 2
 
 
 class KissCommand(IntEnum):
+    """A KissCommand is the low half of a packet's type byte."""
+
     DATA = 0
     TX_DELAY = 1
     PERSISTENCE = 2
@@ -23,32 +28,37 @@ class KissCommand(IntEnum):
     TX_TAIL = 4
     FULL_DUPLEX = 5
     ACKMODE = 12
-    """To the TNC: a tag, then a frame. From the TNC: the tag alone, once that frame has left."""
+    """The host sends a tag and a frame. The TNC returns the tag alone once that frame has been sent."""
 
 
 class Checksum(Enum):
+    """A Checksum names a variant of KISS."""
+
     NONE = "none"
     SMACK = "smack"
-    """Plain until the other end sends a CRC. This is also a TNC's part."""
+    """Packets are plain until the other end sends a CRC. A TNC uses this variant too."""
     SMACK_PROBE = "smack-probe"
-    """The same, but the first frame carries a CRC. A plain TNC discards that frame."""
+    """This is SMACK with a CRC on the very first frame. A plain TNC discards that frame."""
     FLEXNET = "flexnet"
     BPQ = "bpq"
 
     @property
     def ports(self) -> int:
-        """How many the type byte still has room for."""
+        """Return how many ports the type byte has room for in this variant."""
         return {Checksum.NONE: 16, Checksum.BPQ: 16, Checksum.FLEXNET: 1}.get(self, _SMACK_FLAG)
 
 
 @dataclass(frozen=True, slots=True)
 class KissPacket:
+    """A KissPacket is what stands between two FENDs: a command for a port, with its payload."""
+
     command: int
     payload: bytes
     port: int = 0
 
     @property
     def body(self) -> bytes:
+        """Return the type byte and the payload, not yet escaped."""
         return bytes([self.port << 4 | self.command]) + self.payload
 
     def encode(self) -> bytes:
@@ -56,11 +66,16 @@ class KissPacket:
 
 
 def escape(data: bytes) -> bytes:
+    """Return the data with FEND and FESC escaped."""
     return data.replace(_FESC, _ESCAPED_FESC).replace(FEND, _ESCAPED_FEND)
 
 
 class KissDecoder:
-    """Bytes before the first FEND are the tail of a frame that we missed, and so is an endless frame."""
+    """A KissDecoder splits a byte stream into packets.
+
+    It discards the bytes before the first FEND, which are the end of a packet that we missed. It also
+    discards a packet that is too long.
+    """
 
     def __init__(self) -> None:
         self._partial: bytes | None = None
@@ -80,7 +95,10 @@ class KissDecoder:
 
 
 class Codec:
-    """Either end of one connection. It adds and removes the checksum, which only frames for the air carry."""
+    """A Codec serves either end of one KISS connection.
+
+    It adds and removes the checksum, which only the packets with a radio frame carry.
+    """
 
     def __init__(self, checksum: Checksum = Checksum.NONE) -> None:
         self._checksum = checksum
@@ -90,33 +108,35 @@ class Codec:
         self.damaged_in_a_row = 0
 
     def encode(self, packet: KissPacket) -> bytes:
+        """Return the packet as it goes on the line."""
         is_data = packet.command == KissCommand.DATA
         if is_data and (self.speaks_smack or self._must_probe):
             self._must_probe = False
             packet = KissPacket(packet.command, packet.payload, packet.port | _SMACK_FLAG)
         elif is_data and self._checksum is Checksum.FLEXNET:
             packet = KissPacket(packet.command, packet.payload, _FLEXNET_FLAG)
-        return KissPacket(packet.command, packet.payload + self._sum(packet), packet.port).encode()
+        return KissPacket(packet.command, packet.payload + self._checksum_of(packet), packet.port).encode()
 
     def feed(self, data: bytes) -> list[KissPacket]:
-        """Damaged packets are left out."""
-        return [checked for packet in self._decoder.feed(data) if (checked := self._check(packet))]
+        """Return the packets that these bytes complete, leaving out those with a wrong checksum."""
+        return list(filter(None, map(self._check, self._decoder.feed(data))))
 
     def _check(self, packet: KissPacket) -> KissPacket | None:
-        if not (size := len(self._sum(packet))):
+        size = len(self._checksum_of(packet))
+        if not size:
             return packet
         bare = KissPacket(packet.command, packet.payload[:-size], packet.port)
         # TNC-X boards avoid a sum of C0.
-        is_tnc_x = self._sum(bare) == FEND and packet.payload[-size:] == b"\xc1"
-        if packet.payload[-size:] != self._sum(bare) and not is_tnc_x:
+        is_tnc_x = self._checksum_of(bare) == FEND and packet.payload[-size:] == b"\xc1"
+        if packet.payload[-size:] != self._checksum_of(bare) and not is_tnc_x:
             self.damaged_in_a_row += 1
             return None
         self.damaged_in_a_row = 0
         self.speaks_smack |= self._checksum in (Checksum.SMACK, Checksum.SMACK_PROBE)
         return KissPacket(bare.command, bare.payload, bare.port % self._checksum.ports)
 
-    def _sum(self, packet: KissPacket) -> bytes:
-        """Empty for a packet that carries none."""
+    def _checksum_of(self, packet: KissPacket) -> bytes:
+        """Return the packet's checksum, or no bytes if such a packet carries none."""
         match self._checksum, packet.command:
             case Checksum.SMACK | Checksum.SMACK_PROBE, KissCommand.DATA if packet.port & _SMACK_FLAG:
                 return checksums.smack(packet.body)

@@ -1,4 +1,4 @@
-"""Capture files as Wireshark has them: pcap is written and read, and pcapng is read."""
+"""This module writes pcap files, and reads pcap and pcapng files, as Wireshark uses them."""
 
 import struct
 from collections.abc import Iterable, Iterator
@@ -7,11 +7,17 @@ from dataclasses import dataclass
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 
-_AX25, _AX25_KISS = 3, 202
-_MICROSECONDS, _NANOSECONDS = 0xA1B2C3D4, 0xA1B23C4D
-_FILE_HEADER, _RECORD = "IHHiIII", "IIII"
-_SECTION, _BYTE_ORDER = b"\x0a\x0d\x0d\x0a", 0x1A2B3C4D
-_INTERFACE, _SIMPLE_PACKET, _PACKET = 1, 3, 6
+_AX25 = 3
+_AX25_KISS = 202
+_MICROSECONDS = 0xA1B2C3D4
+_NANOSECONDS = 0xA1B23C4D
+_FILE_HEADER = "IHHiIII"
+_RECORD = "IIII"
+_SECTION = b"\x0a\x0d\x0d\x0a"
+_BYTE_ORDER = 0x1A2B3C4D
+_INTERFACE = 1
+_SIMPLE_PACKET = 3
+_PACKET = 6
 _RESOLUTION = 9
 _SNAP_LENGTH = 0xFFFF
 _LAST_TIME = 2**32
@@ -19,14 +25,17 @@ _LAST_TIME = 2**32
 
 @dataclass(frozen=True, slots=True)
 class Captured:
+    """A Captured is one AX.25 frame of a capture file."""
+
     time: float
-    """Seconds since 1970."""
+    """The time is in seconds since 1970."""
     port: int
-    """As KISS counts: 0 to 15."""
+    """Ports are numbered as in KISS, from 0 to 15."""
     frame: bytes
 
 
 def encode(frames: Iterable[Captured]) -> bytes:
+    """Return a pcap file that holds these frames."""
     parts = [struct.pack("<" + _FILE_HEADER, _MICROSECONDS, 2, 4, 0, 0, _SNAP_LENGTH, _AX25_KISS)]
     for each in frames:
         data = bytes([each.port << 4]) + each.frame
@@ -36,9 +45,14 @@ def encode(frames: Iterable[Captured]) -> bytes:
 
 
 def decode(file: bytes) -> Iterator[Captured]:
-    """In a damaged file it yields what comes before the damage, and then raises."""
-    other_types, has_ax25 = set(), False
-    for link_type, time, data in _blocks(file) if file.startswith(_SECTION) else _records(file):
+    """Yield the AX.25 frames of a pcap or pcapng file.
+
+    Raise InputError if the file has another format or link type, or is damaged. The frames before the damage
+    are yielded first.
+    """
+    other_types = set()
+    has_ax25 = False
+    for link_type, time, data in _read_pcapng(file) if file.startswith(_SECTION) else _read_pcap(file):
         if link_type not in (_AX25, _AX25_KISS):
             other_types.add(link_type)
             continue
@@ -51,46 +65,53 @@ def decode(file: bytes) -> Iterator[Captured]:
         raise InputError(tr("It holds no AX.25, but link type {n}.", n=min(other_types)))
 
 
-def _records(file: bytes) -> Iterator[tuple[int, float, bytes]]:
-    order = _order(file[:4], _MICROSECONDS, _NANOSECONDS)
+def _read_pcap(file: bytes) -> Iterator[tuple[int, float, bytes]]:
+    """Yield the link type, time and data of each packet of a pcap file."""
+    order = _byte_order(file[:4], _MICROSECONDS, _NANOSECONDS)
     magic, *_, link_type = _unpack(order + _FILE_HEADER, file, 0)
-    at, ticks = struct.calcsize(order + _FILE_HEADER), 1e6 if magic == _MICROSECONDS else 1e9
+    at = struct.calcsize(order + _FILE_HEADER)
+    ticks = 1e6 if magic == _MICROSECONDS else 1e9
     while at < len(file):
         seconds, fraction, size, _ = _unpack(order + _RECORD, file, at)
         start = at + struct.calcsize(order + _RECORD)
         if start + size > len(file) or fraction >= ticks:
-            raise _damage(at)
+            raise _damage_error(at)
         yield link_type & 0xFFFF, seconds + fraction / ticks, file[start : start + size]
         at = start + size
 
 
-def _blocks(file: bytes) -> Iterator[tuple[int, float, bytes]]:
-    at, order = 0, "<"
+def _read_pcapng(file: bytes) -> Iterator[tuple[int, float, bytes]]:
+    """Yield the link type, time and data of each packet of a pcapng file."""
+    at = 0
+    order = "<"
     interfaces: list[tuple[int, int]] = []
     while at < len(file):
         if file.startswith(_SECTION, at):
-            order, interfaces = _order(file[at + 8 : at + 12], _BYTE_ORDER), []
+            order = _byte_order(file[at + 8 : at + 12], _BYTE_ORDER)
+            interfaces = []
         kind, size = _unpack(order + "II", file, at)
         end = at + size - 4
         if size < 12 or file[end : end + 4] != file[at + 4 : at + 8]:
-            raise _damage(at)
+            raise _damage_error(at)
         if kind == _INTERFACE:
-            interfaces.append((_unpack(order + "H", file, at + 8)[0], _ticks(order, file, at + 16, end)))
+            interfaces.append(
+                (_unpack(order + "H", file, at + 8)[0], _ticks_per_second(order, file, at + 16, end))
+            )
         elif kind == _PACKET:
             interface, high, low, length = _unpack(order + "IIII", file, at + 8)
             if interface >= len(interfaces) or at + 28 + length > end:
-                raise _damage(at)
+                raise _damage_error(at)
             link_type, ticks = interfaces[interface]
             if (time := (high << 32 | low) / ticks) >= _LAST_TIME:
-                raise _damage(at)
+                raise _damage_error(at)
             yield link_type, time, file[at + 28 : at + 28 + length]
         elif kind == _SIMPLE_PACKET:
             raise InputError(tr("Its frames have no times. Save it as pcap."))
         at += size
 
 
-def _ticks(order: str, file: bytes, at: int, end: int) -> int:
-    """How many an interface counts in a second."""
+def _ticks_per_second(order: str, file: bytes, at: int, end: int) -> int:
+    """Return the resolution of an interface's time stamps from its options, in ticks per second."""
     while at + 4 < end:
         code, size = _unpack(order + "HH", file, at)
         if code == _RESOLUTION:
@@ -99,7 +120,8 @@ def _ticks(order: str, file: bytes, at: int, end: int) -> int:
     return 10**6
 
 
-def _order(mark: bytes, *magics: int) -> str:
+def _byte_order(mark: bytes, *magics: int) -> str:
+    """Return the `struct` prefix for the byte order in which `mark` is one of the magic numbers."""
     if int.from_bytes(mark, "little") in magics:
         return "<"
     if int.from_bytes(mark, "big") in magics:
@@ -109,9 +131,9 @@ def _order(mark: bytes, *magics: int) -> str:
 
 def _unpack(layout: str, file: bytes, at: int) -> tuple[int, ...]:
     if at + struct.calcsize(layout) > len(file):
-        raise _damage(at)
+        raise _damage_error(at)
     return struct.unpack_from(layout, file, at)
 
 
-def _damage(at: int) -> InputError:
+def _damage_error(at: int) -> InputError:
     return InputError(tr("It is damaged or cut short at byte {n}.", n=at))

@@ -1,5 +1,6 @@
-"""6PACK, for one TNC: frames in groups of six bits, with single bytes of status in between.
+"""This module encodes and decodes 6PACK for a single TNC.
 
+Frames travel in groups of six bits (sextets), with single status bytes in between.
 The TNC's address, in the low three bits of every byte that is not data, is always 0.
 """
 
@@ -8,36 +9,44 @@ from enum import Enum
 
 ASK_ADDRESS = b"\xe8"
 LAMPS_OFF = b"\x60"
-_DELIMITER, _PRIORITY = 0x40, 0x80
-_HAS_SENT, _CARRIER = 0x20, 0x08
+_DELIMITER = 0x40
+_PRIORITY = 0x80
+_HAS_SENT = 0x20
+_CARRIER = 0x08
 _MAX_SEXTETS = 8192
 
 
 class SixPackReport(Enum):
+    """A SixPackReport is a one-byte message from the TNC."""
+
     TX_UNDERRUN = 0x48
     RX_OVERRUN = 0x50
     RX_OVERFLOW = 0x58
     PRESENT = 0xE9
-    """The answer to `ASK_ADDRESS`."""
+    """This is the answer to `ASK_ADDRESS`."""
 
 
 @dataclass(frozen=True, slots=True)
 class SixPackStatus:
+    """A SixPackStatus is the TNC's report of DCD and of sent frames."""
+
     carrier: bool
     has_sent: bool = False
-    """One more of our frames has left."""
+    """One more of our frames has been transmitted."""
 
 
 _REPORTS = {each.value: each for each in SixPackReport}
 
 
 def encode(frame: bytes, tx_delay: float) -> bytes:
+    """Return the bytes that make the TNC transmit a frame. `tx_delay` is in seconds."""
     content = bytes([min(255, round(tx_delay * 100))]) + frame
     content += bytes([~sum(content) & 0xFF])
     return bytes([_PRIORITY | _HAS_SENT, _DELIMITER, *to_sextets(content), _DELIMITER])
 
 
 def to_sextets(content: bytes) -> bytes:
+    """Spread every three bytes over four bytes of six bits each."""
     sextets = bytearray()
     for at in range(0, len(content), 3):
         group = content[at : at + 3]
@@ -46,7 +55,7 @@ def to_sextets(content: bytes) -> bytes:
     return bytes(sextets)
 
 
-def _unpack(sextets: bytes) -> bytes:
+def _from_sextets(sextets: bytes) -> bytes:
     content = bytearray()
     for at in range(0, len(sextets), 4):
         group = sextets[at : at + 4]
@@ -56,7 +65,10 @@ def _unpack(sextets: bytes) -> bytes:
 
 
 class SixPackDecoder:
-    """One byte both opens and closes a frame, so the checksum decides what was one."""
+    """A SixPackDecoder splits the TNC's byte stream into frames, status bytes and reports.
+
+    The same byte opens and closes a frame, so only the checksum tells which bytes were a frame.
+    """
 
     def __init__(self) -> None:
         self._sextets = bytearray()
@@ -67,7 +79,7 @@ class SixPackDecoder:
             if byte < _DELIMITER and len(self._sextets) < _MAX_SEXTETS:
                 self._sextets.append(byte)
             elif byte == _DELIMITER:
-                content = _unpack(bytes(self._sextets))
+                content = _from_sextets(bytes(self._sextets))
                 if len(content) > 2 and sum(content) & 0xFF == 0xFF and len(self._sextets) < _MAX_SEXTETS:
                     items.append(content[1:-1])
                 self._sextets.clear()

@@ -79,7 +79,7 @@ def invented(dice):
         return "".join(chr(33 + value // 91**place % 91) for place in reversed(range(size)))
 
     def plain(sign):
-        north, east = (f"{number(most)}{number(60):02}.{number(100):02}" for most in (90, 180))
+        north, east = (f"{number(limit)}{number(60):02}.{number(100):02}" for limit in (90, 180))
         return f"{north:0>7}{choice('NS')}{choice('/S')}{east:0>8}{choice('EW')}{sign}"
 
     def compressed(sign, extra):

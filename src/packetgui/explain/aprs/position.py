@@ -1,4 +1,4 @@
-"""The ways in which APRS writes a position (APRS 1.0.1, chapters 6 to 10)."""
+"""This module reads the forms in which APRS writes a position (APRS 1.0.1, chapters 6 to 10)."""
 
 import re
 from dataclasses import dataclass, replace
@@ -28,26 +28,27 @@ _NUMBER = re.compile(rb"-?\d{1,6}(\.\d*)?")
 
 @dataclass(frozen=True, slots=True)
 class Position:
-    """Degrees, km/h, metres, and kilometres of range."""
+    """A Position is a position report. Its units are degrees, km/h, metres, and kilometres for the range."""
 
     place: Place
     symbol: str = ""
-    """The table, and the sign in it."""
+    """The symbol has two characters: its table or overlay, and its code."""
     comment: bytes = b""
     course: float | None = None
     speed: float | None = None
     altitude: float | None = None
     range: float | None = None
     transmitter: tuple[int, float, int] | None = None
-    """Watts, the antenna's height, and its gain in dB."""
+    """This is the PHG extension: the power in watts, the antenna's height, and its gain in dB."""
     weather: Weather | None = None
 
 
 def read_position(data: bytes) -> Position | None:
+    """Read a plain or compressed position. Return None if the data is neither."""
     if found := _PLAIN.match(data):
-        north, hemisphere, table, east, side, sign = found.groups()
+        north, hemisphere, table, east, side, code = found.groups()
         place = _place(north, hemisphere, east, side)
-        position = _with_extension(Position(place, (table + sign).decode(), data[found.end() :]))
+        position = _with_extension(Position(place, (table + code).decode(), data[found.end() :]))
     elif found := _COMPRESSED.match(data):
         position = _compressed(found, data[found.end() :])
     else:
@@ -56,25 +57,31 @@ def read_position(data: bytes) -> Position | None:
         weather, comment = read_weather(position.comment, position.course, position.speed)
         if weather != Weather():
             position = replace(position, weather=weather, comment=comment, course=None, speed=None)
-    return _finished(position)
+    return _with_comment_fields(position)
 
 
 def read_mic_e(destination: str, data: bytes) -> Position | None:
-    """The latitude and three flags are in the destination's callsign."""
+    """Read a Mic-E position, or return None. The destination callsign holds the latitude and three flags."""
     if not (_MIC_E_TO.fullmatch(destination) and _MIC_E_DATA.match(data)):
         return None
     digits = destination.translate(_MIC_E_DIGITS)
-    is_north, is_far, is_west = (letter >= "P" for letter in destination[3:])
+    is_north, has_longitude_offset, is_west = (letter >= "P" for letter in destination[3:])
     degrees, minutes, hundredths, tens, units, course = (byte - 28 for byte in data[:6])
-    degrees += 100 * is_far
-    degrees -= 190 if degrees >= 190 else 80 if degrees >= 180 else 0
+    if has_longitude_offset:
+        degrees += 100
+    if degrees >= 190:
+        degrees -= 190
+    elif degrees >= 180:
+        degrees -= 80
     north = int(digits[:2]) + int(digits[2:]) / 6000
     east = degrees + (minutes % 60 + hundredths / 100) / 60
-    comment, altitude = data[8:].rstrip(b"\r\n"), None
+    comment = data[8:].rstrip(b"\r\n")
+    altitude = None
     if radio := _MIC_E_RADIO.fullmatch(comment):
         comment = b"".join(radio.groups(b""))
     if height := _MIC_E_ALTITUDE.match(comment):
-        comment, altitude = comment[height.end() :], _base_91(height[1]) - 10_000
+        comment = comment[height.end() :]
+        altitude = _base_91(height[1]) - 10_000
     position = Position(
         Place(north if is_north else -north, -east if is_west else east),
         data[7:5:-1].decode(),
@@ -83,25 +90,27 @@ def read_mic_e(destination: str, data: bytes) -> Position | None:
         speed=(10 * tens + units // 10) % 800 * KNOT,
         altitude=altitude,
     )
-    return _finished(position)
+    return _with_comment_fields(position)
 
 
 def read_nmea(data: bytes) -> Position | None:
-    """A GPS receiver's own sentence, RMC or GGA."""
+    """Read a GPS receiver's RMC or GGA sentence. Return None if it is neither, or has no fix."""
     if not (found := _NMEA.match(data)):
         return None
     north, hemisphere, east, side, rest = found.groups()
     numbers = [float(each) if _NUMBER.fullmatch(each) else None for each in (rest + b",,,").split(b",")]
     position = Position(_place(north, hemisphere, east, side))
     if data[3:6] == b"RMC":
-        return _finished(replace(position, speed=numbers[0] and numbers[0] * KNOT, course=numbers[1]))
+        return _with_comment_fields(
+            replace(position, speed=numbers[0] and numbers[0] * KNOT, course=numbers[1])
+        )
     has_fix = numbers[0]
-    return _finished(replace(position, altitude=numbers[3])) if has_fix else None
+    return _with_comment_fields(replace(position, altitude=numbers[3])) if has_fix else None
 
 
 def _place(north: bytes, hemisphere: bytes, east: bytes, side: bytes) -> Place:
     def angle(text: bytes, is_negative: bool) -> float:
-        """Blanks hide the last digits."""
+        # A sender may hide the last digits with blanks (position ambiguity).
         degrees, minutes = divmod(float(text.replace(b" ", b"0")), 100)
         return (degrees + minutes / 60) * (-1 if is_negative else 1)
 
@@ -109,7 +118,9 @@ def _place(north: bytes, hemisphere: bytes, east: bytes, side: bytes) -> Place:
 
 
 def _with_extension(position: Position) -> Position:
-    field, rest = position.comment[:7], position.comment[7:]
+    """Read course and speed, PHG or RNG from the start of the comment."""
+    field = position.comment[:7]
+    rest = position.comment[7:]
     if found := _MOTION.match(field):
         course, knots = (int(each) if each.isdigit() else None for each in found.groups())
         return replace(position, comment=rest, course=course, speed=knots and knots * KNOT)
@@ -122,10 +133,10 @@ def _with_extension(position: Position) -> Position:
 
 
 def _compressed(found: re.Match[bytes], comment: bytes) -> Position:
-    table, north, east, sign, extra = found.groups()
+    table, north, east, code, extra = found.groups()
     place = Place(90 - _base_91(north) / 380_926, _base_91(east) / 190_463 - 180)
     overlay = table.translate(bytes.maketrans(b"abcdefghij", b"0123456789"))
-    position = Position(place, (overlay + sign).decode(), comment)
+    position = Position(place, (overlay + code).decode(), comment)
     first, second, kind = (byte - 33 for byte in extra)
     if min(first, second) < 0:
         return position
@@ -136,9 +147,13 @@ def _compressed(found: re.Match[bytes], comment: bytes) -> Position:
     return replace(position, course=4 * first, speed=(1.08**second - 1) * KNOT) if first < 90 else position
 
 
-def _finished(position: Position) -> Position | None:
-    """Takes in what may stand anywhere in the comment. None if the place is not on the globe."""
-    place, comment = position.place, position.comment
+def _with_comment_fields(position: Position) -> Position | None:
+    """Read the altitude and !DAO! from anywhere in the comment.
+
+    Return None if the place is not on the globe.
+    """
+    place = position.place
+    comment = position.comment
     if found := _ALTITUDE.search(comment):
         position = replace(position, altitude=int(found[1]) * FOOT)
         comment = comment.replace(found[0], b"", 1)

@@ -1,4 +1,4 @@
-"""APRS reports (APRS 1.0.1). What does not keep to a report's form is not taken for APRS."""
+"""This module reads APRS reports (APRS 1.0.1). Data that does not keep to a report's form is not APRS."""
 
 import re
 from dataclasses import dataclass
@@ -12,17 +12,19 @@ _TIME = rb"\d{6}[zh/]"
 _STATION = re.compile(rb"[!=]|[/@]" + _TIME)
 _OBJECT = re.compile(rb";([ -~]{9})([*_])" + _TIME + rb"|\)([ \"-^`-~]{3,9})([!_])")
 _MESSAGE = re.compile(rb":([ -~]{9}):(.*?)(?:\{(\w{1,5})(?:\}\w{0,5})?)?\s*", re.DOTALL)
-_ANSWER = re.compile(rb"(ack|rej)(\w{1,5})(?:\}\w{0,5})?")
+_ACK = re.compile(rb"(ack|rej)(\w{1,5})(?:\}\w{0,5})?")
 _STATUS = re.compile(rb">(?:\d{6}z)?(.*)", re.DOTALL)
 _WEATHER = re.compile(rb"_\d{8}(?=c)")
 _TELEMETRY = re.compile(rb"T#(\d{1,5}|MIC),?((?:-?[\d.]+,?)+)")
 _THIRD_PARTY = re.compile(rb"\}([\w-]{1,9})>([\w-]{1,9})((?:,[\w*-]+)*):")
 _MIC_E = b"`'\x1c\x1d"
-_DEEPEST = 3
+_MAX_NESTING = 3
 
 
 @dataclass(frozen=True, slots=True)
 class MicE:
+    """A MicE is a position in the Mic-E form, with its status message."""
+
     position: Position
     state: int
     """0 is an emergency, and 7 to 1 are the messages M0 to M6."""
@@ -31,7 +33,7 @@ class MicE:
 
 @dataclass(frozen=True, slots=True)
 class AprsObject:
-    """An object or an item: the position of something other than the sender."""
+    """An AprsObject is an object or an item: the position of something other than the sender."""
 
     name: str
     position: Position
@@ -41,6 +43,8 @@ class AprsObject:
 
 @dataclass(frozen=True, slots=True)
 class AprsMessage:
+    """An AprsMessage is a message or bulletin. Its number is empty if it asks for no acknowledgement."""
+
     addressee: str
     text: bytes
     number: str
@@ -48,6 +52,8 @@ class AprsMessage:
 
 @dataclass(frozen=True, slots=True)
 class MessageAck:
+    """A MessageAck acknowledges or rejects the message with this number."""
+
     addressee: str
     number: str
     is_accepted: bool
@@ -72,6 +78,8 @@ class Telemetry:
 
 @dataclass(frozen=True, slots=True)
 class ThirdParty:
+    """A ThirdParty is another station's packet that the sender passes on, as an IGate does."""
+
     source: str
     path: str
     data: bytes
@@ -92,11 +100,13 @@ Report = (
 
 
 def report_of(frame: Frame) -> Report | None:
+    """Return the APRS report in a frame, or None if it holds none."""
     is_text = frame.kind is Kind.UI and frame.pid == PID_TEXT
-    return _read(frame.destination.base, frame.info, _DEEPEST) if is_text else None
+    return _read(frame.destination.base, frame.info, _MAX_NESTING) if is_text else None
 
 
 def place_of_sender(frame: Frame) -> Place | None:
+    """Return the place that the frame's sender reports as its own, or None."""
     report = report_of(frame)
     position = report.position if isinstance(report, MicE) else report
     # A tracker without a fix sends zeros.
@@ -115,7 +125,7 @@ def _read(destination: str, data: bytes, depth: int) -> Report | None:
         return AprsObject(name.decode().strip(), position, is_item=bool(found[3]), is_alive=mark != b"_")
     if found := _MESSAGE.fullmatch(data):
         addressee = found[1].decode().strip()
-        if answer := _ANSWER.fullmatch(found[2]):
+        if answer := _ACK.fullmatch(found[2]):
             return MessageAck(addressee, answer[2].decode(), answer[1] == b"ack")
         return AprsMessage(addressee, found[2], (found[3] or b"").decode())
     if found := _STATUS.match(data):

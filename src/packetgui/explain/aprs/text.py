@@ -1,4 +1,4 @@
-"""APRS reports in the operator's words."""
+"""This module describes APRS reports in the operator's language."""
 
 from collections.abc import Callable
 
@@ -10,11 +10,12 @@ from packetgui.i18n import tr
 
 
 def explain(report: reports.Report) -> Explanation:
-    worded = _worded(report)
-    return Explanation(f"APRS {worded.line}", worded.more)
+    """Return the monitor's line and the details for a report."""
+    described = _describe(report)
+    return Explanation(f"APRS {described.line}", described.more)
 
 
-def _worded(report: reports.Report) -> Explanation:
+def _describe(report: reports.Report) -> Explanation:
     match report:
         case Position():
             return _position(tr("weather") if report.weather else tr("position"), report)
@@ -25,7 +26,7 @@ def _worded(report: reports.Report) -> Explanation:
             head = tr("item “{name}”", name=name) if is_item else tr("object “{name}”", name=name)
             return _position(head if is_alive else tr("{thing} (withdrawn)", thing=head), position)
         case reports.AprsMessage(addressee, text, number):
-            head = tr("message to {call}", call=addressee) + f" #{number}" * bool(number)
+            head = tr("message to {call}", call=addressee) + (f" #{number}" if number else "")
             head = tr("bulletin {name}", name=addressee) if addressee.startswith("BLN") else head
             return Explanation(with_text(head, one_line(text)))
         case reports.MessageAck(addressee, number, is_accepted):
@@ -39,9 +40,11 @@ def _worded(report: reports.Report) -> Explanation:
         case reports.Telemetry(number, values):
             return Explanation(with_text(tr("telemetry #{number}", number=number), " ".join(values)))
         case reports.ThirdParty(source, path, data, inner):
-            worded = _worded(inner) if inner else Explanation(one_line(data))
-            way = [tr("Passed on via {path}", path=path)] * bool(path)
-            return Explanation(with_text(tr("from {call}", call=source), worded.line), (*way, *worded.more))
+            described = _describe(inner) if inner else Explanation(one_line(data))
+            via = [tr("Passed on via {path}", path=path)] if path else []
+            return Explanation(
+                with_text(tr("from {call}", call=source), described.line), (*via, *described.more)
+            )
 
 
 def _position(head: str, position: Position) -> Explanation:
@@ -52,9 +55,11 @@ def _position(head: str, position: Position) -> Explanation:
             facts.append(tr("course {n}°", n=round(position.course)))
     if position.altitude is not None:
         facts.append(tr("altitude {n} m", n=round(position.altitude)))
-    facts += _weather(position.weather) if position.weather else []
+    if position.weather:
+        facts += _weather(position.weather)
     more = [tr("Locator {locator}", locator=position.place.locator)]
-    more += [tr("Symbol {symbol}", symbol=position.symbol)] * bool(position.symbol)
+    if position.symbol:
+        more.append(tr("Symbol {symbol}", symbol=position.symbol))
     if position.range:
         more.append(tr("Range {n} km", n=round(position.range)))
     if position.transmitter:
@@ -76,7 +81,7 @@ def _weather(weather: Weather) -> list[str]:
         (weather.rain_today, 1, lambda n: tr("rain {n} mm today", n=n)),
         (weather.light, 0, lambda n: tr("light {n} W/m²", n=n)),
     )
-    return [word(f"{value:.{digits}f}") for value, digits, word in facts if value is not None]
+    return [describe(f"{value:.{digits}f}") for value, digits, describe in facts if value is not None]
 
 
 def _mic_e_states() -> list[str]:

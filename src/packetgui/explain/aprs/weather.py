@@ -1,16 +1,17 @@
-"""APRS weather (APRS 1.0.1, chapter 12), in metric units."""
+"""This module reads APRS weather data (APRS 1.0.1, chapter 12), and converts it to metric units."""
 
 import re
 from dataclasses import dataclass
 
-KNOT, MILE = 1.852, 1.609344
+KNOT = 1.852
+MILE = 1.609344
 _FIELD = re.compile(rb"([cgstrpPLl#])([-\d. ]{3})|(h)([\d. ]{2})|(b)([\d. ]{5})")
 _HUNDREDTH_INCH = 0.254
 
 
 @dataclass(frozen=True, slots=True)
 class Weather:
-    """Degrees, km/h, °C, mm, per cent, hPa and W/m²."""
+    """Weather holds a station's readings, in degrees, km/h, °C, mm, per cent, hPa and W/m²."""
 
     direction: float | None = None
     wind: float | None = None
@@ -27,7 +28,11 @@ class Weather:
 def read_weather(
     data: bytes, direction: float | None = None, wind: float | None = None
 ) -> tuple[Weather, bytes]:
-    """And the text that follows. A position brings its wind in the place of course and speed."""
+    """Return the weather at the start of the data, and the text that follows it.
+
+    A position report has the wind in place of course and speed. The caller passes those as `direction` and
+    `wind`.
+    """
     values: dict[str, float] = {}
     while found := _FIELD.match(data):
         letter, digits = filter(None, found.groups())

@@ -1,4 +1,4 @@
-"""Joins 7plus parts and corrections into files."""
+"""This module joins 7plus parts and corrections into files."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,11 +10,14 @@ from packetgui.transfer.sevenplus.blocks import Correction, ErrorReport, FileIde
 from packetgui.transfer.sevenplus.lines import payload_of
 
 Piece = Part | Correction
-_MOST_NAMED = 12
+_MAX_LISTED_PARTS = 12
 
 
 class Assembly:
-    """One file. A line that two parts give differently is missing until a correction settles it."""
+    """An Assembly collects the lines of one file.
+
+    If two parts differ in a line, that line counts as missing until a correction supplies it.
+    """
 
     def __init__(self, identity: FileIdentity) -> None:
         self.identity = identity
@@ -32,14 +35,15 @@ class Assembly:
         return len(self.lines) == self.identity.line_count
 
     def contradicts(self, piece: Piece) -> bool:
+        """Return whether the piece differs from a line that is already here."""
         return any(self.lines.get(index, line) != line for index, line in piece.lines.items())
 
     def gains_from(self, piece: Piece) -> bool:
+        """Return whether adding the piece would change anything."""
         if isinstance(piece, Correction):
             return any(self.lines.get(index) != line for index, line in piece.lines.items())
-        settled = self._disputed, self._corrected
         return bool(piece.long_name and not self.long_name) or any(
-            self.lines.get(index) != line and not any(index in each for each in settled)
+            self.lines.get(index) != line and self._takes_from_parts(index)
             for index, line in piece.lines.items()
         )
 
@@ -50,22 +54,26 @@ class Assembly:
             return
         self.long_name = self.long_name or piece.long_name
         for index, line in piece.lines.items():
-            is_open = index not in self._corrected and index not in self._disputed
-            if is_open and self.lines.setdefault(index, line) != line:
+            if self._takes_from_parts(index) and self.lines.setdefault(index, line) != line:
                 del self.lines[index]
                 self._disputed.add(index)
 
+    def _takes_from_parts(self, index: int) -> bool:
+        return index not in self._corrected and index not in self._disputed
+
     def data(self) -> bytes:
-        """Only when it is complete."""
+        """Return the content of the file, which must be complete."""
         file = self.identity
         return b"".join(payload_of(self.lines[index]) for index in range(file.line_count))[: file.size]
 
     def report(self) -> ErrorReport:
+        """Return the error report that asks for the missing lines."""
         indexes = range(self.identity.line_count)
         return ErrorReport(self.identity, tuple(index for index in indexes if index not in self.lines))
 
 
 def what_is_missing(report: ErrorReport) -> str:
+    """Return a text for the operator that lists the missing parts and lines."""
     file = report.identity
     gaps = [
         tr("part {n}", n=part)
@@ -73,13 +81,17 @@ def what_is_missing(report: ErrorReport) -> str:
         else trn("{n} line of part {part}", "{n} lines of part {part}", len(indexes), part=part)
         for part, indexes in file.by_part(report.missing).items()
     ]
-    more = len(gaps) - _MOST_NAMED
-    return ", ".join(gaps[:_MOST_NAMED] + [trn("and {n} more part", "and {n} more parts", more)] * (more > 0))
+    more = len(gaps) - _MAX_LISTED_PARTS
+    if more > 0:
+        gaps[_MAX_LISTED_PARTS:] = [trn("and {n} more part", "and {n} more parts", more)]
+    return ", ".join(gaps)
 
 
 def home_of(piece: Piece, known: Iterable[FileIdentity]) -> FileIdentity:
-    """A part without a stamp may be of another version of the file, so it joins none that has one. A
-    correction was asked for, and joins the only file that it can mean.
+    """Return the identity of the file to which a piece belongs.
+
+    A part without a stamp may be of another version of the file, so it joins no file that has a stamp. A
+    correction was asked for, so it joins a known file if only one fits.
     """
     if isinstance(piece, Part):
         return piece.identity
@@ -88,13 +100,15 @@ def home_of(piece: Piece, known: Iterable[FileIdentity]) -> FileIdentity:
 
 
 def assemble(pieces: Iterable[Piece]) -> list[Assembly]:
-    """Stampless remains are left out where the same file is there with a stamp."""
+    """Sort the pieces into files.
+
+    An incomplete file without a stamp is left out if it is also there with one.
+    """
     versions: dict[FileIdentity, dict[FileIdentity, Assembly]] = defaultdict(dict)
     for piece in sorted(pieces, key=lambda each: isinstance(each, Correction)):
         known = versions[replace(piece.identity, stamp=None)]
         identity = home_of(piece, known)
-        assembly = known.get(identity) or known.setdefault(identity, Assembly(identity))
-        assembly.add(piece)
+        known.setdefault(identity, Assembly(identity)).add(piece)
     return [
         each
         for known in versions.values()
@@ -104,6 +118,7 @@ def assemble(pieces: Iterable[Piece]) -> list[Assembly]:
 
 
 def corrections_for(report: ErrorReport, pieces: Iterable[Piece]) -> list[Correction]:
+    """Return the corrections that answer a report. Raise InputError if the pieces cannot supply them."""
     files = assemble(each for each in pieces if each.identity.may_be(report.identity))
     if len(files) > 1:
         raise InputError(tr("The report does not say which version of the file it means."))

@@ -1,4 +1,4 @@
-"""Finds 7plus in a stream of text.
+"""This module finds 7plus in a stream of text.
 
 A data line names neither its file nor its part. If a footer and the next header are lost together, the
 lines of two parts run into each other. So a part keeps all its lines only if its own footer closes it.
@@ -11,18 +11,21 @@ from dataclasses import dataclass, field, replace
 from packetgui.transfer.sevenplus.blocks import Block, Correction, ErrorReport, FileIdentity, Part, check_row
 from packetgui.transfer.sevenplus.lines import LINE, PAYLOAD, is_data, number_of, restore
 
-_LONGEST_ROW, _LONGEST_TEXT = 400, 1 << 20
+_LONGEST_ROW = 400
+_LONGEST_TEXT = 1 << 20
 _HEADER = re.compile(rb" go_7\+\. (\d{3}) of (\d{3}) (\S{1,12}) +(\d{7}) [0-9A-F]{4} ([0-9A-F]{3}) ")
 _STAMP = rb"\[[0-9A-F]*?(?P<stamp>[0-9A-F]{1,8})\]"
 _FOOTER = re.compile(rb" stop_7\+\. \((\S*)\.(?:7PL|P([0-9A-F]{2})/[0-9A-F]{2})\)(?: %s)?" % _STAMP, re.I)
-_NAME, _SIZE, _LINES = rb"(?P<name>\S{1,12})", rb"(?P<size>\d{1,7})", rb"(?P<lines>[0-9A-F]{1,3})"
+_NAME = rb"(?P<name>\S{1,12})"
+_SIZE = rb"(?P<size>\d{1,7})"
+_LINES = rb"(?P<lines>[0-9A-F]{1,3})"
 _CORRECTION = re.compile(rb"7PLUS correction: %s %s %s(?: %s)?" % (_NAME, _SIZE, _LINES, _STAMP), re.I)
 _REPORT = re.compile(rb"7PLUS error report: %s %s (?:/.*/ ?)?%s" % (_NAME, _LINES, _SIZE), re.I)
 
 
 @dataclass(frozen=True, slots=True)
 class Unreadable:
-    """A header that is beyond repair, or a report or correction that fails its check."""
+    """Unreadable reports a header that is beyond repair, or a report or correction that fails its CRC."""
 
     first_row: bytes
 
@@ -32,17 +35,20 @@ Found = Block | Unreadable
 
 @dataclass(slots=True)
 class _OpenPart:
+    """An _OpenPart is a part whose header has been read, and whose footer has not."""
+
     identity: FileIdentity
     number: int
     long_name: bytes = b""
     lines: dict[int, bytes] = field(default_factory=dict)
     disputed: set[int] = field(default_factory=set)
     unbroken: int = 0
-    """So many lines came in order from the start."""
+    """This many lines came in order from the start."""
     is_broken: bool = False
 
     def add(self, line: bytes) -> None:
-        indexes, number = self.identity.indexes(self.number), number_of(line)
+        indexes = self.identity.indexes(self.number)
+        number = number_of(line)
         self.is_broken |= number not in (self.unbroken, self.unbroken - 1)
         if number < len(indexes):
             if self.lines.setdefault(indexes[number], line) != line:
@@ -51,7 +57,8 @@ class _OpenPart:
                 self.unbroken = number + 1
 
     def close(self, footer: re.Match[bytes] | None) -> Part:
-        file, kept = self.identity, self.identity.indexes(self.number)
+        file = self.identity
+        kept = self.identity.indexes(self.number)
         if not footer:
             kept = kept[: self.unbroken]
         elif (footer[1].upper(), int(footer[2] or b"1", 16)) == (file.stem, self.number):
@@ -63,6 +70,8 @@ class _OpenPart:
 
 
 class Scanner:
+    """A Scanner finds the parts, corrections and error reports in a stream of text."""
+
     def __init__(self) -> None:
         self._partial = b""
         self._part: _OpenPart | None = None
@@ -71,30 +80,33 @@ class Scanner:
         self._found: list[Found] = []
 
     def feed(self, data: bytes) -> list[Found]:
+        """Return what these bytes complete."""
         text, _, rest = (self._partial + data).replace(b"\n", b"\r").rpartition(b"\r")
         self._partial = rest[-_LONGEST_ROW:]
         # Looking at each of millions of short lines would take minutes.
         may_matter = self._part or self._text or b"go_7+." in text or b"7PLUS" in text.upper()
-        for row in text.split(b"\r") if may_matter else ():
-            if row := row.rstrip(b" \t\x1a")[-_LONGEST_ROW:]:
+        for raw in text.split(b"\r") if may_matter else ():
+            if row := raw.rstrip(b" \t\x1a")[-_LONGEST_ROW:]:
                 self._take(row)
-        found, self._found = self._found, []
+        found = self._found
+        self._found = []
         return found
 
     def skip(self) -> None:
-        """Some of the stream was missed."""
+        """Note that some of the stream was missed."""
         self._partial = b""
         if self._part:
             self._part.is_broken = True
 
     def finish(self) -> list[Found]:
+        """End the stream, and return what was still open."""
         found = self.feed(b"\r")
         self._close()
         return found + self.feed(b"")
 
     def _take(self, row: bytes) -> None:
         is_marked = b"go_7+." in row or b"(7PLUS v" in row
-        # A prompt may stand before a line, and a box may have trimmed a header's blank.
+        # A prompt may stand before a line, and a BBS may have trimmed a header's blank.
         line = restore(row[-LINE:].rjust(LINE)) if is_marked or self._part or self._text else None
         if line and is_data(line):
             if self._part:
@@ -118,10 +130,8 @@ class Scanner:
 
     def _open_part(self, header: re.Match[bytes]) -> None:
         self._close()
-        file, number = (
-            FileIdentity(header[3].upper(), int(header[4]), int(header[5], 16), None),
-            int(header[1]),
-        )
+        file = FileIdentity(header[3].upper(), int(header[4]), int(header[5], 16), None)
+        number = int(header[1])
         if file.is_possible and 0 < number <= file.part_count == int(header[2]):
             self._part = _OpenPart(file, number)
         else:
@@ -138,16 +148,20 @@ class Scanner:
             self._found.append(self._part.close(footer))
         if self._text:
             self._found.append(_read_text(self._text) or Unreadable(self._text[0]))
-        self._part, self._text, self._text_size = None, [], 0
+        self._part = None
+        self._text = []
+        self._text_size = 0
 
 
 def scan(text: bytes) -> list[Found]:
+    """Return all 7plus that a complete text holds."""
     scanner = Scanner()
     return scanner.feed(text) + scanner.finish()
 
 
 def _stamp(found: re.Match[bytes] | None) -> int | None:
-    return int(found.groupdict().get("stamp") or b"0", 16) or None if found else None
+    digits = found.groupdict().get("stamp") if found else None
+    return int(digits or b"0", 16) or None
 
 
 def _read_text(rows: list[bytes]) -> Correction | ErrorReport | None:
@@ -160,11 +174,12 @@ def _read_text(rows: list[bytes]) -> Correction | ErrorReport | None:
     file = FileIdentity(title["name"].upper(), int(title["size"]), int(title["lines"], 16), stamp)
     if not file.is_possible:
         return None
-    return (_read_correction if title.re is _CORRECTION else _read_report)(file, rows[1:])
+    return _read_correction(file, rows[1:]) if title.re is _CORRECTION else _read_report(file, rows[1:])
 
 
-def _read_correction(file: FileIdentity, rows: list[bytes]) -> Correction | ErrorReport:
-    lines, indexes = {}, range(0)
+def _read_correction(file: FileIdentity, rows: list[bytes]) -> Correction:
+    lines = {}
+    indexes = range(0)
     for row in rows:
         if part := re.fullmatch(rb" P([0-9A-Fa-f]{2}):", row):
             indexes = file.indexes(int(part[1], 16)) if part[1] != b"00" else range(0)
@@ -173,8 +188,9 @@ def _read_correction(file: FileIdentity, rows: list[bytes]) -> Correction | Erro
     return Correction(file, lines)
 
 
-def _read_report(file: FileIdentity, rows: list[bytes]) -> Correction | ErrorReport:
-    missing, indexes = set(), range(0)
+def _read_report(file: FileIdentity, rows: list[bytes]) -> ErrorReport:
+    missing = set()
+    indexes = range(0)
     for word in b" ".join(rows).split():
         if re.fullmatch(rb"[0-9A-Fa-f]{2,3}", word):
             number = int(word, 16)
