@@ -60,7 +60,7 @@ def completion(shell):
 
 
 def files():
-    with i18n.speaking("en"):
+    with i18n.in_language("en"):
         return {
             PACKAGING / "packetgui.1": man_page(),
             PACKAGING / "completion" / "packetgui.bash": completion("bash"),

@@ -50,7 +50,7 @@ def test_names_macros_and_file_patterns_are_kept(code):
 
 
 def test_polish_has_three_plural_forms():
-    with i18n.speaking("pl"):
+    with i18n.in_language("pl"):
         texts = [i18n.trn("{n} byte", "{n} bytes", n) for n in (1, 2, 5, 12, 22)]
     assert texts == ["1 bajt", "2 bajty", "5 bajtów", "12 bajtów", "22 bajty"]
 
@@ -71,7 +71,7 @@ def test_the_language_follows_the_system(monkeypatch, environment, code):
 
 
 def test_the_command_line_speaks_the_chosen_language():
-    with i18n.speaking("de"):
+    with i18n.in_language("de"):
         text = build_parser().format_help()
     build_parser()  # argparse keeps the words that it was given last.
     assert text.startswith("Aufruf: packetgui") and "show " not in text

@@ -18,7 +18,7 @@ class DeviceError(PacketError):
     """A DeviceError says that a device cannot be opened, has gone, or does not answer."""
 
 
-def system_words(number: int) -> str:
+def system_error_text(number: int) -> str:
     """Return the system's text for an error number.
 
     On Windows, `os.strerror` calls every network error unknown.

@@ -34,7 +34,7 @@ def language() -> str:
 
 
 @contextmanager
-def speaking(code: str) -> Iterator[None]:
+def in_language(code: str) -> Iterator[None]:
     """Translate into another language within the `with` block, for a text that somebody else will read."""
     token = _override.set(code)
     try:

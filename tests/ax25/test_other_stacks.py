@@ -100,7 +100,7 @@ def test_linux_gets_rej_after_a_reset_too():
     bench.hear(Kind.RR)
     assert bench.hear(Kind.FRMR, info=bytes(5))[-1] == "SABME+"
     bench.hear(Kind.UA, poll=True)
-    assert bench.link.terms.modulo == 128
+    assert bench.link.params.modulo == 128
     assert answer_to_a_gap(bench) == ["REJ1-"]
 
 

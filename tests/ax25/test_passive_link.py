@@ -5,7 +5,7 @@ import pytest
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Kind
-from packetgui.ax25.passive_link import Gap, PassiveLink, Piece
+from packetgui.ax25.passive_link import Gap, OverheardData, PassiveLink
 from tests.support.traffic import between
 
 
@@ -24,7 +24,11 @@ def overhear(*frames, flush=False):
     events = [event for each in frames for event in link.hear(each.encode())]
     events += link.flush() if flush else []
     return " ".join(
-        each.payload.data.decode() if isinstance(each, Piece) else "?" if isinstance(each, Gap) else each.name
+        each.payload.data.decode()
+        if isinstance(each, OverheardData)
+        else "?"
+        if isinstance(each, Gap)
+        else each.name
         for each in events
     )
 

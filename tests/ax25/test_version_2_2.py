@@ -18,10 +18,10 @@ def calling(**settings):
     return Bench(up=False, version_2_2=True, **settings)
 
 
-def linked(terms=VERSION_2_2, **settings):
+def linked(params=VERSION_2_2, **settings):
     bench = calling(**settings)
     assert bench.hear(Kind.UA, poll=True) == ["XID+"]
-    assert bench.hear(Kind.XID, poll=True, info=terms.encode()) == [Connected()]
+    assert bench.hear(Kind.XID, poll=True, info=params.encode()) == [Connected()]
     return bench
 
 
@@ -32,8 +32,8 @@ def test_a_recorded_xid_is_read():
 
 @given(st.binary(max_size=30))
 def test_any_xid_leaves_usable_parameters(info):
-    terms = VERSION_2_2.limited_by(b"\x82\x80" + info)
-    assert 1 <= terms.window <= 32 and 16 <= terms.info_length <= 256
+    params = VERSION_2_2.limited_by(b"\x82\x80" + info)
+    assert 1 <= params.window <= 32 and 16 <= params.info_length <= 256
 
 
 @pytest.mark.parametrize("accepted", [False, True], ids=["SABME", "XID"])

@@ -62,9 +62,9 @@ XIDS = [VERSION_2_0.encode(), VERSION_2_2.offer().encode()]
 
 
 def xid(data):
-    terms = VERSION_2_2.limited_by(data)
-    assert 1 <= terms.window <= 63 and 16 <= terms.info_length <= 256
-    assert VERSION_2_2.limited_by(terms.encode()) == terms
+    params = VERSION_2_2.limited_by(data)
+    assert 1 <= params.window <= 63 and 16 <= params.info_length <= 256
+    assert VERSION_2_2.limited_by(params.encode()) == params
     answer = answer_without_link(data)
     assert answer.window < answer.modulo
 
@@ -99,7 +99,7 @@ def link(data):
         return any(isinstance(each, Ended) for each in output)
 
     for step in pieces(data):
-        heard, flags = Frame.parse(_on_the_air(step), ours.terms.modulo), step[0]
+        heard, flags = Frame.parse(_on_the_air(step), ours.params.modulo), step[0]
         now = max(now, ours.deadline or now) if flags & _WAIT else now + 0.1
         if (
             has_ended(ours.expire(now))
@@ -109,7 +109,7 @@ def link(data):
             or (flags & _CLOSE and has_ended(ours.close(now)))
         ):
             return
-        assert ours.unacknowledged < ours.terms.modulo
+        assert ours.unacknowledged < ours.params.modulo
 
 
 def overheard(data):

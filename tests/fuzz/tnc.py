@@ -8,7 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from packetgui.ax25.frame import Kind, Role
-from packetgui.ax25.service import Sighting
+from packetgui.ax25.service import TncHeardEntry
 from packetgui.errors import DeviceError
 from packetgui.hostmode.framing import Request, take_reply
 from packetgui.pms.commands import COMMANDS as PMS_COMMANDS
@@ -149,7 +149,7 @@ def box(data):
     choice, data = setting(data)
     link = SimpleNamespace(local=US, peer=PEER, port=1 - choice % 2, is_congested=False, send=len)
     link.hang_up = lambda: None
-    context = SimpleNamespace(now=_EPOCH, heard={PEER: Sighting(_EPOCH, 1, 0)}, dial=lambda *_: None)
+    context = SimpleNamespace(now=_EPOCH, heard={PEER: TncHeardEntry(_EPOCH, 1, 0)}, dial=lambda *_: None)
     with in_memory(pms.MIGRATIONS, pms):
         session = Pms(pms.PmsStore(Path()), random.Random(1)).answer(link, context)
         session.connected()

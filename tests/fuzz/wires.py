@@ -66,7 +66,7 @@ def hostmode(data):
         assert take_request(bytearray(request.encode())) == request
 
 
-CRC_HOSTMODE = [crc_hostmode.wrap(b"\1\7\1\xaa\xaa", crc_hostmode.TOGGLE), crc_hostmode.REPEAT_PLEASE]
+CRC_HOSTMODE = [crc_hostmode.wrap(b"\1\7\1\xaa\xaa", crc_hostmode.TOGGLE), crc_hostmode.REPEAT_REQUEST]
 
 
 def crc_envelope(data):

@@ -7,7 +7,7 @@ import pytest
 
 from packetgui.host.autobaud import Autobaud
 from packetgui.hostmode.framing import ENTRY
-from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_PLEASE, TOGGLE, unwrap, wrap
+from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_REQUEST, TOGGLE, unwrap, wrap
 from tests.support import bench as bench_module
 from tests.support.bench import FakeFirmware, received
 
@@ -37,7 +37,7 @@ class Envelope:
                 self._toggle = flags & TOGGLE
                 self._to_tnc(frame)
                 self.is_on = not frame.endswith(b"JHOST0")
-            self._to_host(self._reply if frame else REPEAT_PLEASE)
+            self._to_host(self._reply if frame else REPEAT_REQUEST)
 
 
 @pytest.fixture

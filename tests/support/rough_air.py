@@ -93,7 +93,7 @@ def run(seed, loss, kinds, version_2_2, with_fades_and_resets=False):
             return a, b
         for end, other in ((a, b), (b, a)):
             while other.in_flight and other.in_flight[0][0] <= now:
-                end.hear(Frame.parse(other.in_flight.popleft()[1], end.link.terms.modulo), now)
+                end.hear(Frame.parse(other.in_flight.popleft()[1], end.link.params.modulo), now)
             end.handle(end.link.expire(now), now)
         if resets and resets[0] <= now and (end := rng.choice([a, b])).link.state is State.CONNECTED:
             del resets[0]

@@ -48,22 +48,26 @@ def test_a_file_may_hold_the_abort_line_and_a_wrong_crc_is_noticed():
     for frame in iter(lambda: sender.next_frame(256), b""):
         receiver.receive(frame)
     sender.receive(receiver.outbox[-1])
-    assert (receiver.data, receiver.failure, sender.failure) == (ABORT, Failure.BAD_SUM, Failure.BAD_SUM)
+    assert (receiver.data, receiver.failure, sender.failure) == (
+        ABORT,
+        Failure.BAD_CHECKSUM,
+        Failure.BAD_CHECKSUM,
+    )
 
 
 def test_an_ok_with_another_crc_is_a_failure():
     sender = AutoBinSender(Offer(b"A", 1), b"A")
     sender.receive(b"#OK#\r"), sender.next_frame(256), sender.receive(b"BIN-RX OK #66  \r")
-    assert sender.failure is Failure.BAD_SUM
+    assert sender.failure is Failure.BAD_CHECKSUM
 
 
 @pytest.mark.parametrize(
     ("data", "failure"),
     [
-        (b"\2\2ab\0", Failure.BAD_SUM),
+        (b"\2\2ab\0", Failure.BAD_CHECKSUM),
         (b"\2\1aa\3\1", Failure.BAD_SIZE),
         (b"\2\3abc\x26", Failure.BAD_SIZE),
-        (b"\0\0", Failure.OUT_OF_STEP),
+        (b"\0\0", Failure.UNEXPECTED_DATA),
     ],
 )
 def test_a_yapp_file_that_is_wrong_is_cancelled(data, failure):

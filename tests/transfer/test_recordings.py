@@ -25,7 +25,7 @@ UPLOADS = {
     "bpq-yapp-up-256block-fails": Failure.CANCELLED_BY_PEER,
     "fbb-autobin-up": None,
     "obcm-autobin-up": None,
-    "obcm-autobin-up-badcrc": Failure.BAD_SUM,
+    "obcm-autobin-up-badcrc": Failure.BAD_CHECKSUM,
 }
 
 

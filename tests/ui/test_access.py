@@ -71,7 +71,7 @@ def is_cut(label):
 @pytest.mark.parametrize("language", i18n.LANGUAGES)
 def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window, tmp_path, language):
     faults, seen = [], 0
-    with i18n.speaking(language):
+    with i18n.in_language(language):
         operator = open_window()
         for view, top in tour(operator, tmp_path):
             found = controls(top)

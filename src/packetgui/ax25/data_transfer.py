@@ -73,9 +73,9 @@ class DataTransfer:
         self.peer = peer
         self.path = path
         self.settings = settings
-        self.terms = VERSION_2_0
+        self.params = VERSION_2_0
         self.round_trip = RoundTrip(settings, len(path))
-        self.tally = LinkStats()
+        self.stats = LinkStats()
         self.retries = 0
         self.own_busy = False
         self.is_slave = False
@@ -96,10 +96,10 @@ class DataTransfer:
         self._start_numbering()
 
     def _start_numbering(self) -> None:
-        frames = resegment(self._sending.frames, self.terms.info_length, self.terms.modulo == 128)
+        frames = resegment(self._sending.frames, self.params.info_length, self.params.modulo == 128)
         self._sending.frames = deque(frames)
-        self._sending.renumber(self.terms.modulo)
-        self._receiving = ReceiveWindow(self.terms.modulo)
+        self._sending.renumber(self.params.modulo)
+        self._receiving = ReceiveWindow(self.params.modulo)
         self._reassembler = Reassembler()
         self.polling = False
         self.peer_busy = False
@@ -140,18 +140,18 @@ class DataTransfer:
         if self.settings.follows_link("window"):
             frames = self._sending.frames
             longest = max(len(frames[0].data), len(frames[-1].data)) if frames else 0
-            return self._autoparams.window(self.terms.window, max(longest, self.frame_length))
-        return min(self.settings.window, self.terms.window)
+            return self._autoparams.window(self.params.window, max(longest, self.frame_length))
+        return min(self.settings.window, self.params.window)
 
     @property
     def frame_length(self) -> int:
         """Return the length (PACLEN) at which the host should cut its data."""
-        limit = self.terms.info_length
-        return self._autoparams.frame_length(limit, self.terms.window) if self.settings.auto else limit
+        limit = self.params.info_length
+        return self._autoparams.frame_length(limit, self.params.window) if self.settings.auto else limit
 
     @property
     def _uses_srej(self) -> bool:
-        return self.terms.selective and self._peer_knows_srej
+        return self.params.selective and self._peer_knows_srej
 
     def _on_numbered(self, frame: Frame) -> bool:
         """Handle an I or S frame. Return False if it acknowledges a frame that was never sent."""
@@ -171,7 +171,7 @@ class DataTransfer:
 
     def _on_progress(self, confirmed: int) -> None:
         window = self._sending
-        self.tally.confirmed += confirmed
+        self.stats.confirmed += confirmed
         self._behind_gaps = max(0, self._behind_gaps - confirmed)
         if self._fills_gap:
             self._autoparams.note_gap_filled(confirmed)
@@ -200,12 +200,12 @@ class DataTransfer:
         for each in ready:
             self._output += self._reassembler.feed(Payload(each.info, each.pid))
             self._asked_for.discard(each.ns)
-        self.tally.heard += 1
-        self.tally.accepted += len(ready)
+        self.stats.heard += 1
+        self.stats.accepted += len(ready)
         self._unanswered += len(ready)
         if frame.poll and frame.role is not Role.RESPONSE:
             self._acknowledge(final=True)
-        elif self._unanswered >= self.terms.window:
+        elif self._unanswered >= self.params.window:
             # The peer can send nothing more but a poll.
             self._timers.start(Timer.T2, 1.5 * self._without_dcd(self._airtime(0)))
         else:
@@ -240,7 +240,7 @@ class DataTransfer:
             return
         if self._unanswered and not final:
             self._send_status(Role.RESPONSE)
-        if self.terms.lists_gaps:
+        if self.params.lists_gaps:
             self._emit(Kind.SREJ, Role.RESPONSE, final, wanted[0], bytes(n << 1 for n in wanted[1:]))
         else:
             # The oldest comes last: only it may carry the F bit, which lets the peer begin to resend.
@@ -286,7 +286,7 @@ class DataTransfer:
 
         Two entries of its list that have the low bit set stand for the whole range between them.
         """
-        shift = 5 if self.terms.modulo == 8 else 1  # An entry has its number where a control field has N(R).
+        shift = 5 if self.params.modulo == 8 else 1  # An entry has its number where a control field has N(R).
         indexes = [self._sending.index(srej.nr)]
         span_from = None
         for byte in srej.info:
@@ -333,7 +333,7 @@ class DataTransfer:
         )
         if self.polling or self.peer_busy or is_partly_answered or not window.frames:
             return 0
-        return min(self.window + self._behind_gaps, self.terms.window)
+        return min(self.window + self._behind_gaps, self.params.window)
 
     def _send_pending(self) -> None:
         """Send the frames that the window allows and a checkpoint if one is due. Start T1 or T3."""
@@ -386,7 +386,7 @@ class DataTransfer:
     def _await_answer(self, not_before: float = 0.0) -> None:
         """Start T1, for an answer that is not expected in the next `not_before` seconds."""
         self._answer_possible_at = self._timers.now + not_before
-        self._extensions_left = self.terms.window
+        self._extensions_left = self.params.window
         self._load_delay = 0.0
         self._timers.start(Timer.T1, not_before + self._timeout())
         self._timers.stop(Timer.T3)
@@ -421,8 +421,8 @@ class DataTransfer:
 
     def _send_frame(self, index: int, is_new: bool, poll: bool = False) -> None:
         payload = self._sending.frames[index]
-        self.tally.sent += is_new
-        self.tally.resent += not is_new
+        self.stats.sent += is_new
+        self.stats.resent += not is_new
         self._autoparams.note_sent(len(payload.data))
         self._emit(Kind.I, poll=poll, info=payload.data, ns=self._sending.number(index), pid=payload.pid)
 
@@ -446,7 +446,7 @@ class DataTransfer:
             # Only a response can report a gap.
             if role is Role.RESPONSE or not self.rejecting:
                 self._timers.stop(Timer.T2)
-        modulo = self.terms.modulo if kind.is_numbered else 8
+        modulo = self.params.modulo if kind.is_numbered else 8
         self._output.append(
             Frame(self.peer, self.local, kind, role, self.path, 0, poll, nr, ns, pid, info, modulo=modulo)
         )

@@ -87,15 +87,15 @@ class Link(DataTransfer):
     def connect(self, now: float, version_2_2: bool = False) -> list[Output]:
         """Call the peer with SABM, or with SABME for version 2.2."""
         self._timers.now = now
-        self.terms = VERSION_2_2 if version_2_2 else VERSION_2_0
+        self.params = VERSION_2_2 if version_2_2 else VERSION_2_0
         self._enter(State.SETUP)
         return self._flush()
 
     def send(self, data: bytes, now: float, pid: int = PID_TEXT) -> list[Output]:
         """Queue the data as one I frame, or as several if it is longer than the peer accepts."""
         self._timers.now = now
-        is_2_2 = self.terms.modulo == 128 and self._was_connected
-        self._sending.frames += split(Payload(data, pid), self.terms.info_length, is_2_2)
+        is_2_2 = self.params.modulo == 128 and self._was_connected
+        self._sending.frames += split(Payload(data, pid), self.params.info_length, is_2_2)
         return self._flush()
 
     def close(self, now: float) -> list[Output]:
@@ -165,7 +165,7 @@ class Link(DataTransfer):
 
     @property
     def _is_trying_2_2(self) -> bool:
-        return self.terms.modulo == 128 and self.state in (State.SETUP, State.NEGOTIATING)
+        return self.params.modulo == 128 and self.state in (State.SETUP, State.NEGOTIATING)
 
     @property
     def _may_fall_back(self) -> bool:
@@ -201,7 +201,7 @@ class Link(DataTransfer):
             case _ if self.state is State.CONNECTED:
                 self._on_connected_frame(frame)
             case _ if self.state is State.NEGOTIATING:
-                self._early_frames = [*self._early_frames, frame][: self.terms.window]
+                self._early_frames = [*self._early_frames, frame][: self.params.window]
                 self._extend_t1_for(frame)
             case _ if self.state is State.FRAME_REJECT and polled:
                 self._emit(Kind.FRMR, Role.RESPONSE, poll=True, info=self._frmr_report)
@@ -209,9 +209,9 @@ class Link(DataTransfer):
                 self._emit(Kind.DM, Role.RESPONSE, poll=True)
 
     def _on_sabm(self, frame: Frame) -> None:
-        terms = VERSION_2_2 if frame.kind is Kind.SABME else VERSION_2_0
+        params = VERSION_2_2 if frame.kind is Kind.SABME else VERSION_2_0
         # Where both call at once in different versions, 2.0 wins.
-        if self.state is State.SETUP and self.terms.modulo < terms.modulo and not self._was_connected:
+        if self.state is State.SETUP and self.params.modulo < params.modulo and not self._was_connected:
             return
         if self.state is State.DISCONNECTING:
             self._emit(Kind.DM, Role.RESPONSE, frame.poll)
@@ -219,9 +219,9 @@ class Link(DataTransfer):
         self._count_call()
         self.path = frame.path[::-1]
         self._emit(Kind.UA, Role.RESPONSE, frame.poll)
-        is_same = terms.modulo == self.terms.modulo
+        is_same = params.modulo == self.params.modulo
         if not is_same:
-            self.terms = terms
+            self.params = params
         if self.state is not State.CONNECTED or self._heard_numbered:
             self._establish(by_peer=True)
         elif is_same:
@@ -242,10 +242,10 @@ class Link(DataTransfer):
                 self._establish(by_peer=False)
 
     def _on_xid(self, frame: Frame) -> None:
-        self.terms = (VERSION_2_2 if self.terms.modulo == 128 else VERSION_2_0).limited_by(frame.info)
+        self.params = (VERSION_2_2 if self.params.modulo == 128 else VERSION_2_0).limited_by(frame.info)
         self._peer_knows_srej = True
         if frame.role is Role.COMMAND:
-            self._emit(Kind.XID, Role.RESPONSE, frame.poll, info=self.terms.encode())
+            self._emit(Kind.XID, Role.RESPONSE, frame.poll, info=self.params.encode())
         if self.state is State.NEGOTIATING:
             self._establish(by_peer=False)
             while self._early_frames:
@@ -267,20 +267,20 @@ class Link(DataTransfer):
 
         Once a later frame is acknowledged, no earlier UA can still be on its way.
         """
-        has_progressed = self.tally.confirmed > self._confirmed_at_call
+        has_progressed = self.stats.confirmed > self._confirmed_at_call
         self._calls = 1 if has_progressed else self._calls + 1
-        self._confirmed_at_call = self.tally.confirmed
+        self._confirmed_at_call = self.stats.confirmed
 
     def _reset(self) -> None:
         """Call the peer again, or fail if frames of an earlier handshake may still be on their way."""
         may_call_again = self._was_called and not self._heard_numbered
-        if may_call_again or (self._calls > 1 and self.tally.confirmed == self._confirmed_at_call):
+        if may_call_again or (self._calls > 1 and self.stats.confirmed == self._confirmed_at_call):
             self._abandon(Cause.FAILED)
         else:
             self._enter(State.SETUP)
 
     def _fall_back(self) -> None:
-        self.terms = VERSION_2_0
+        self.params = VERSION_2_0
         self.has_fallen_back = True
         self._early_frames = []
         self._enter(State.SETUP)
@@ -296,7 +296,7 @@ class Link(DataTransfer):
         return [Reset(by_peer) if self._was_connected else Connected()]
 
     def _on_connected_frame(self, frame: Frame) -> None:
-        if self.terms.modulo == 8 and not self._heard_numbered and _looks_like_modulo_128(frame):
+        if self.params.modulo == 8 and not self._heard_numbered and _looks_like_modulo_128(frame):
             return  # The UA was a late answer to our SABME. The peer has yet to hear our SABM.
         if frame.info and frame.kind not in (Kind.I, Kind.SREJ):
             self._reject_frame(frame, INFO_NOT_ALLOWED)
@@ -313,7 +313,7 @@ class Link(DataTransfer):
         return kind.is_numbered
 
     def _reject_frame(self, frame: Frame, reason: int) -> None:
-        if self.terms.modulo == 128:
+        if self.params.modulo == 128:
             self._reset()  # AX.25 2.2 has no FRMR: it resets the link.
             return
         numbers = self._receiving.vr << 5 | self._sending.number(self._sending.outstanding) << 1
@@ -348,7 +348,7 @@ class Link(DataTransfer):
                 self._count_call()
                 self._emit(Kind.SABME if self._is_trying_2_2 else Kind.SABM, poll=not self.is_slave)
             case State.NEGOTIATING:
-                self._emit(Kind.XID, poll=True, info=self.terms.offer().encode())
+                self._emit(Kind.XID, poll=True, info=self.params.offer().encode())
             case State.DISCONNECTING:
                 self._emit(Kind.DISC, poll=not self.is_slave)
             case State.FRAME_REJECT:

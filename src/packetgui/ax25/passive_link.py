@@ -25,7 +25,7 @@ _LATE_COPIES = 20
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class OverheardData:
     """This event carries data that one of the two stations sent."""
 
     sender: Callsign
@@ -39,7 +39,7 @@ class Gap:
     sender: Callsign
 
 
-class Turn(Enum):
+class LinkChange(Enum):
     """This event reports that the link was established, reset or ended."""
 
     CONNECTED = auto()
@@ -47,7 +47,7 @@ class Turn(Enum):
     ENDED = auto()
 
 
-Overheard = Piece | Gap | Turn
+Overheard = OverheardData | Gap | LinkChange
 
 
 class _Direction:
@@ -138,7 +138,9 @@ class _Direction:
             else:
                 self._missed.discard(number)
                 self._last[number] = payload
-                events += (Piece(self._sender, each) for each in self._reassembler.feed(payload) if each.data)
+                events += (
+                    OverheardData(self._sender, each) for each in self._reassembler.feed(payload) if each.data
+                )
             self._next += 1
             self._expects_resend = False
             self._is_in_gap = payload is None
@@ -178,7 +180,7 @@ class PassiveLink:
             is_of_the_old_link = frame.source == self._caller and not is_first_copy
             return [] if is_of_the_old_link else self._on_numbered(frame, data, is_first_copy)
         if frame.kind in _CALLS and (is_first_copy or not self._is_up):
-            events = self._go_down(Turn.RESET)
+            events = self._go_down(LinkChange.RESET)
             self._renumber(128 if frame.kind is Kind.SABME else 8, is_from_start=True)
             # After SABME the frames decide: a TNC that knows of modulo 128 may show them as modulo 8.
             self._caller = frame.source
@@ -187,13 +189,13 @@ class PassiveLink:
         if frame.kind in (Kind.DISC, Kind.DM) and is_first_copy:
             self._caller = None
             self._expects_answer = frame.kind is Kind.DISC
-            return self._go_down(Turn.ENDED)
+            return self._go_down(LinkChange.ENDED)
         if frame.kind is Kind.UA and self._caller:
             return self._come_up()
         if frame.kind is Kind.UA and is_first_copy and not self._expects_answer:
             # It answers a call or a DISC that we did not hear. The next frames count from 0 in any case.
             self._is_modulo_known = False
-            events = self._go_down(Turn.ENDED)
+            events = self._go_down(LinkChange.ENDED)
             self._renumber(self._modulo, is_from_start=True)
             return events
         return []
@@ -221,9 +223,9 @@ class PassiveLink:
         self._is_up = True
         self._caller = None
         self._expects_answer = False
-        return [Turn.CONNECTED] if was_called else []
+        return [LinkChange.CONNECTED] if was_called else []
 
-    def _go_down(self, change: Turn) -> list[Overheard]:
+    def _go_down(self, change: LinkChange) -> list[Overheard]:
         events = self.flush()
         if self._is_up:
             events.append(change)

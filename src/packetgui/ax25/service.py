@@ -42,7 +42,7 @@ class ConnectionHandler(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class TncHeardEntry:
     """This is an entry of the TNC's heard list."""
 
     when: datetime
@@ -58,7 +58,7 @@ class ServiceContext(Protocol):
     def now(self) -> datetime: ...
 
     @property
-    def heard(self) -> Mapping[Callsign, Sighting]:
+    def heard(self) -> Mapping[Callsign, TncHeardEntry]:
         """Return the heard list, with the oldest entry first."""
 
     def dial(self, call: Callsign, route: Route, handler: ConnectionHandler) -> Connection | None:

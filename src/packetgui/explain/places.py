@@ -44,7 +44,7 @@ class Place:
             text += "".join(chr(ord(first) + int(part * squares) % count) for part in parts)
         return text
 
-    def way_to(self, other: "Place") -> tuple[float, float]:
+    def distance_and_bearing(self, other: "Place") -> tuple[float, float]:
         """Return the great-circle distance in kilometres, and the bearing in degrees from true north."""
         here = radians(self.latitude)
         there = radians(other.latitude)

@@ -7,7 +7,7 @@ from packetgui.errors import DeviceError
 from packetgui.host.line import HostmodeLine
 from packetgui.hostmode.framing import ENTRY, ENTRY_ECHO, EXTENDED_POLL, Reply, Request, SyncError, take_reply
 from packetgui.i18n import tr
-from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_PLEASE, TOGGLE, unwrap, wrap
+from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_REQUEST, TOGGLE, unwrap, wrap
 
 LEAVE_CRC_HOSTMODE = wrap(Request(0, True, b"JHOST0").encode(), FORCE)
 _ENTRY = ENTRY.replace(b"JHOST1", b"JHOST4")
@@ -61,12 +61,12 @@ class CrcLine(HostmodeLine):
                     await self.stream.read(0)
                 self._buffer.clear()
                 return reply
-            copies_may_follow |= not self._buffer.endswith(REPEAT_PLEASE)
+            copies_may_follow |= not self._buffer.endswith(REPEAT_REQUEST)
         raise SyncError("no sound reply")
 
     async def _await_reply(self, silence: float) -> Reply | None:
         while await self._read_more(silence):
-            if self._buffer.endswith(REPEAT_PLEASE) or len(self._buffer) > _LONGEST_REPLY:
+            if self._buffer.endswith(REPEAT_REQUEST) or len(self._buffer) > _LONGEST_REPLY:
                 break
             if (frame := unwrap(bytes(self._buffer))) and (reply := take_reply(bytearray(frame))):
                 return reply

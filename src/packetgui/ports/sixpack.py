@@ -13,7 +13,7 @@ from packetgui.ports.streams.base import Opener, Stream
 from packetgui.ports.streams.reconnect import keep_open
 from packetgui.wire.sixpack import (
     ASK_ADDRESS,
-    LAMPS_OFF,
+    LEDS_OFF,
     SixPackDecoder,
     SixPackReport,
     SixPackStatus,
@@ -83,7 +83,7 @@ class SixPackRadio(CsmaRadio):
             case bytes():
                 self.on_frame(item, asyncio.get_running_loop().time())
             case SixPackStatus(carrier, has_sent):
-                stream.write(LAMPS_OFF)  # It feeds the TNC's watchdog.
+                stream.write(LEDS_OFF)  # It feeds the TNC's watchdog.
                 self._set_carrier(carrier)
                 self._frames_in_tnc -= has_sent
                 if self._frames_in_tnc <= 0:

@@ -75,9 +75,9 @@ def transfer_failure(failure: Failure | None, reason: bytes) -> str:
     cause = {
         Failure.REFUSED_BY_PEER: tr("the other station has refused it"),
         Failure.CANCELLED_BY_PEER: tr("the other station has cancelled it"),
-        Failure.BAD_SUM: tr("its checksum is wrong"),
+        Failure.BAD_CHECKSUM: tr("its checksum is wrong"),
         Failure.BAD_SIZE: tr("its size is not the announced one"),
-        Failure.OUT_OF_STEP: tr("the other station has sent something else"),
+        Failure.UNEXPECTED_DATA: tr("the other station has sent something else"),
     }.get(failure or Failure.CANCELLED, tr("you have cancelled it"))
     return f"{cause} ({_excerpt(reason)})" if reason else cause
 

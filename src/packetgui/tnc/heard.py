@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, Kind
-from packetgui.ax25.service import Sighting
+from packetgui.ax25.service import TncHeardEntry
 
 _COUNTED_KINDS = (Kind.I, Kind.RR, Kind.REJ, Kind.RNR)
 _MAX_REMEMBERED = 1000
@@ -24,7 +24,7 @@ def remember(recent: dict[_Key, _Value], key: _Key, value: _Value, limit: int = 
 
 
 @dataclass(frozen=True, slots=True)
-class HeardStation(Sighting):
+class HeardStation(TncHeardEntry):
     first: datetime
     frames: tuple[int, ...] = (0,) * len(_COUNTED_KINDS)
     """These are the counts of its I, RR, REJ and RNR frames."""

@@ -137,10 +137,10 @@ class LinkManager:
         assert link
         key = port.number, link.local, link.peer
         client = self.links[key][0]
-        before = replace(link.tally)
+        before = replace(link.stats)
         output = step(link, port.medium.quiet_time(self.now))
-        port.counters["confirmed"] += link.tally.confirmed - before.confirmed
-        port.counters["accepted"] += link.tally.accepted - before.accepted
+        port.counters["confirmed"] += link.stats.confirmed - before.confirmed
+        port.counters["accepted"] += link.stats.accepted - before.accepted
         for item in output:
             if isinstance(item, Frame):
                 self._queue(port, Outgoing(item.encode(), item, client, is_of_link=True))
@@ -210,12 +210,12 @@ class LinkManager:
         if is_leaving:
             port.drop_held(partial(_is_of, link))
         had_sent_all = not channel.is_held
-        sent = link.tally.sent + link.tally.resent
+        sent = link.stats.sent + link.stats.resent
         port.answer_dama_poll(self.now)  # What has waited goes first, and the answer ends our turn.
         self.step_link(channel, lambda link, now: link.receive(frame, now))
         if is_leaving:
             self.step_link(channel, Link.close)
-        elif channel.link and had_sent_all and link.tally.sent + link.tally.resent == sent:
+        elif channel.link and had_sent_all and link.stats.sent + link.stats.resent == sent:
             self.step_link(channel, Link.repeat_oldest)
         port.answer_dama_poll(self.now)
 
@@ -228,7 +228,7 @@ class LinkManager:
 
     def _note_version(self, link: Link) -> None:
         known = self.heard.speak_2_2
-        speaks_2_2 = link.terms.modulo == 128
+        speaks_2_2 = link.params.modulo == 128
         if link.state is State.CONNECTED and (speaks_2_2 or link.has_fallen_back):
             if speaks_2_2 != (link.peer in known):
                 self.on_setting()

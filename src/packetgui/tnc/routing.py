@@ -28,7 +28,7 @@ def route(tnc: LinkManager, port: int, frame: Frame, data: bytes) -> None:
     elif linked := tnc.links.get(key):
         _, channel = linked
         assert channel.link
-        if decoded := Frame.parse(data, channel.link.terms.modulo):
+        if decoded := Frame.parse(data, channel.link.params.modulo):
             tnc.receive(channel, decoded)
     elif key in tnc.foreign_links and frame.kind not in _CONNECT_REQUESTS:
         if frame.kind in (Kind.DISC, Kind.DM):

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.link import Link
-from packetgui.ax25.service import Connection, ConnectionHandler, Service, Sighting
+from packetgui.ax25.service import Connection, ConnectionHandler, Service, TncHeardEntry
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.status import LinkStatusKind
 from packetgui.tnc.channel import StatusItem, TncChannel
@@ -65,7 +65,7 @@ class ServiceHost:
         return self._tnc.clock(self._owner)
 
     @property
-    def heard(self) -> Mapping[Callsign, Sighting]:
+    def heard(self) -> Mapping[Callsign, TncHeardEntry]:
         return self._tnc.heard.stations
 
     @property

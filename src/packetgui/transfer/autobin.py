@@ -36,23 +36,23 @@ class AutoBinSender(FileSender):
         if line.startswith(ABORT.strip()):
             self._fail(Failure.CANCELLED_BY_PEER)
         elif self.stage is Stage.WAITING and line.startswith(ACCEPT):
-            self.stage = Stage.MOVING if self._data else Stage.CLOSING
+            self.stage = Stage.TRANSFERRING if self._data else Stage.CLOSING
         elif self.stage is Stage.WAITING and line.startswith(REFUSE):
             self._fail(Failure.REFUSED_BY_PEER, line[len(REFUSE) :])
         elif self.stage is Stage.WAITING and Header.parse(line):
-            self._fail(Failure.OUT_OF_STEP)  # Both have offered at once.
+            self._fail(Failure.UNEXPECTED_DATA)  # Both have offered at once.
         elif self.stage is Stage.CLOSING and line.startswith(b"//"):
             self.stage = Stage.DONE  # The peer has gone on without a closing line.
         elif self.stage is Stage.CLOSING and _FAILURE_LINE.search(line):
-            self._fail(Failure.BAD_SUM)
+            self._fail(Failure.BAD_CHECKSUM)
         elif self.stage is Stage.CLOSING and (success := _SUCCESS_LINE.search(line)):
             # FBB says OK with whatever CRC it has found.
             self.stage = Stage.DONE
             if success[1] and int(success[1]) != self._crc:
-                self._fail(Failure.BAD_SUM)
+                self._fail(Failure.BAD_CHECKSUM)
 
     def next_frame(self, room: int) -> bytes:
-        if self.stage is not Stage.MOVING:
+        if self.stage is not Stage.TRANSFERRING:
             return b""
         frame = self._take(room)
         if is_abort(frame):  # The peer would take this piece of the file for an abort.
@@ -83,20 +83,20 @@ class AutoBinReceiver(FileReceiver):
 
     def accept(self, fragment: bytes = b"") -> None:
         self.outbox.append(ACCEPT + b"\r")
-        self.stage = Stage.MOVING
+        self.stage = Stage.TRANSFERRING
         self.receive(b"")
 
     def receive(self, frame: bytes) -> bytes:
         if is_abort(frame):
             self.expects_leftovers = False
-            if self.stage in (Stage.OFFERED, Stage.MOVING):
+            if self.stage in (Stage.OFFERED, Stage.TRANSFERRING):
                 self._fail(Failure.CANCELLED_BY_PEER)
             return b""
         if self.expects_leftovers and (frame == START or Header.parse(frame)):
             self.expects_leftovers = False
         if self.stage is Stage.OFFERED and frame.strip():
-            self._fail(Failure.OUT_OF_STEP)  # What looked like a header was only a line of text.
-        if self.stage is not Stage.MOVING and not self.expects_leftovers:
+            self._fail(Failure.UNEXPECTED_DATA)  # What looked like a header was only a line of text.
+        if self.stage is not Stage.TRANSFERRING and not self.expects_leftovers:
             return frame
         ours = frame[: self._remaining]
         rest = frame[self._remaining :]
@@ -115,7 +115,7 @@ class AutoBinReceiver(FileReceiver):
         if self._header.crc not in (None, crc(bytes(self.data))):
             if self._reports:
                 self.outbox.append(b"CRC-Error\r")
-            self._fail(Failure.BAD_SUM)
+            self._fail(Failure.BAD_CHECKSUM)
 
     def confirm(self) -> None:
         if self._reports:
@@ -124,5 +124,5 @@ class AutoBinReceiver(FileReceiver):
 
     def cancel(self, reason: bytes = b"") -> None:
         self.outbox.append(REFUSE + reason + b"\r" if self.stage is Stage.OFFERED else ABORT)
-        self.expects_leftovers = self.stage is Stage.MOVING
+        self.expects_leftovers = self.stage is Stage.TRANSFERRING
         self._fail(Failure.CANCELLED)

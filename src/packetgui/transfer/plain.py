@@ -14,11 +14,11 @@ class PlainSender(FileSender):
     def __init__(self, offer: Offer, data: bytes, is_text: bool) -> None:
         super().__init__(offer, data)
         self.name = "text" if is_text else "binary"
-        self.stage = Stage.MOVING
+        self.stage = Stage.TRANSFERRING
 
     def next_frame(self, room: int) -> bytes:
-        frame = self._take(room) if self.stage is Stage.MOVING else b""
-        if self.stage is Stage.MOVING and self.position == len(self._data):
+        frame = self._take(room) if self.stage is Stage.TRANSFERRING else b""
+        if self.stage is Stage.TRANSFERRING and self.position == len(self._data):
             self.stage = Stage.DONE
         return frame
 
@@ -46,7 +46,7 @@ class PlainReceiver(FileReceiver):
         self._tail = b""
 
     def accept(self, fragment: bytes = b"") -> None:
-        self.stage = Stage.MOVING
+        self.stage = Stage.TRANSFERRING
 
     def receive(self, frame: bytes) -> bytes:
         if self.expects_leftovers:
@@ -54,7 +54,7 @@ class PlainReceiver(FileReceiver):
             end = _END_OF_TEXT.search(self._tail)
             self.expects_leftovers = not end
             return self._tail[end.end() :] if end else b""
-        if self.stage is not Stage.MOVING:
+        if self.stage is not Stage.TRANSFERRING:
             return frame
         self._append(frame)
         start = max(0, len(self.data) - len(frame) - _LONGEST_MARK)
@@ -76,5 +76,5 @@ class PlainReceiver(FileReceiver):
     def cancel(self, reason: bytes = b"") -> None:
         if self.is_upload:
             self.outbox.append(b"Not stored: %s\r" % (reason or b"Cancelled"))
-            self.expects_leftovers = self.stage is Stage.MOVING
+            self.expects_leftovers = self.stage is Stage.TRANSFERRING
         self._fail(Failure.CANCELLED)

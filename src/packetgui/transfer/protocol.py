@@ -15,7 +15,7 @@ class Stage(Enum):
     """The transfer waits for the peer, before any data."""
     OFFERED = auto()
     """The peer has offered a file, and the receiver waits for `accept` or `cancel`."""
-    MOVING = auto()
+    TRANSFERRING = auto()
     """The file's data is being transferred."""
     RECEIVED = auto()
     """All data has arrived and is checked. Once it is stored, `confirm` tells the peer."""
@@ -31,9 +31,9 @@ class Failure(Enum):
     CANCELLED = auto()
     REFUSED_BY_PEER = auto()
     CANCELLED_BY_PEER = auto()
-    BAD_SUM = auto()
+    BAD_CHECKSUM = auto()
     BAD_SIZE = auto()
-    OUT_OF_STEP = auto()
+    UNEXPECTED_DATA = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +85,7 @@ class Protocol(ABC):
 class FileSender(Protocol):
     """A FileSender is the sending end of a transfer."""
 
-    needs_last_word = False
+    needs_confirmation = False
     """If this is set, the peer must confirm the file. If not, silence after the last byte is success."""
 
     def __init__(self, offer: Offer, data: bytes) -> None:

@@ -95,7 +95,7 @@ class _Yapp(Protocol):
         elif looks_like_text(self._buffer):
             self._fail(Failure.CANCELLED_BY_PEER)
         else:
-            self._abort(Failure.OUT_OF_STEP, b"Unexpected data")
+            self._abort(Failure.UNEXPECTED_DATA, b"Unexpected data")
         return b""
 
     def _dispatch(self, packet: bytes) -> None:
@@ -109,7 +109,7 @@ class _Yapp(Protocol):
         elif self.expects_leftovers:
             self.expects_leftovers = packet != _CANCEL_OK
         elif packet[0] != _TEXT and not self._on_packet(packet):
-            self._abort(Failure.OUT_OF_STEP, b"Unexpected packet")
+            self._abort(Failure.UNEXPECTED_DATA, b"Unexpected packet")
 
     def cancel(self, reason: bytes = b"") -> None:
         self._abort(Failure.CANCELLED, reason or b"Cancelled")
@@ -127,7 +127,7 @@ class _Yapp(Protocol):
 class YappSender(_Yapp, FileSender):
     """A YappSender sends one file. If the offer has a time stamp, the peer may choose YAPP-C."""
 
-    needs_last_word = True
+    needs_confirmation = True
 
     def __init__(self, offer: Offer, data: bytes) -> None:
         super().__init__(offer, data)
@@ -157,7 +157,7 @@ class YappSender(_Yapp, FileSender):
             self._peer_has_begun = True
         elif packet in (_ACCEPT, _ACCEPT_CHECKSUMS) or (resume and int(resume[1]) <= len(self._data)):
             self._set_checksums(packet == _ACCEPT_CHECKSUMS or bool(resume and resume[2]))
-            self.stage = Stage.MOVING
+            self.stage = Stage.TRANSFERRING
             self.position = int(resume[1]) if resume else 0
         elif packet[0] == _REFUSE and not resume:
             self._fail(Failure.REFUSED_BY_PEER, packet[2:])
@@ -166,7 +166,7 @@ class YappSender(_Yapp, FileSender):
         return True
 
     def next_frame(self, room: int) -> bytes:
-        if self.stage is not Stage.MOVING:
+        if self.stage is not Stage.TRANSFERRING:
             return b""
         piece = self._take(min(max(1, room - 3), _LONGEST_DATA))
         if piece:
@@ -200,7 +200,7 @@ class YappReceiver(_Yapp, FileReceiver):
         elif self.stage is Stage.WAITING and packet == _END:
             self.outbox.append(_END_OK)
             self.stage = Stage.DONE
-        elif self.stage is Stage.MOVING and (packet[0] == _DATA or packet == _FILE_END):
+        elif self.stage is Stage.TRANSFERRING and (packet[0] == _DATA or packet == _FILE_END):
             self._on_data(packet)
         else:
             return packet == START and self.stage in (Stage.WAITING, Stage.OFFERED)
@@ -214,7 +214,7 @@ class YappReceiver(_Yapp, FileReceiver):
         elif packet == _FILE_END or self.position + len(data) > self.offer.size:
             self._abort(Failure.BAD_SIZE, b"Wrong size")
         elif self._has_checksums and sum(data) & 0xFF != packet[-1]:
-            self._abort(Failure.BAD_SUM, b"Checksum error")
+            self._abort(Failure.BAD_CHECKSUM, b"Checksum error")
         else:
             self._append(data)
 
@@ -227,7 +227,7 @@ class YappReceiver(_Yapp, FileReceiver):
         else:
             self.outbox.append(_ACCEPT_CHECKSUMS if self._has_checksums else _ACCEPT)
         self._append(fragment)
-        self.stage = Stage.MOVING
+        self.stage = Stage.TRANSFERRING
 
     def confirm(self) -> None:
         self.outbox.append(_FILE_END_OK)

@@ -3,7 +3,7 @@
 from packetgui.ax25.fcs import fcs
 
 HEADER = b"\xaa\xaa"
-REPEAT_PLEASE = b"\xaa\xaa\xaa\x55"
+REPEAT_REQUEST = b"\xaa\xaa\xaa\x55"
 """These bytes ask the other end to repeat its last frame."""
 TOGGLE = 0x80
 """Unless this bit of a request's second byte has flipped, the TNC only repeats its last reply."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 ASK_ADDRESS = b"\xe8"
-LAMPS_OFF = b"\x60"
+LEDS_OFF = b"\x60"
 _DELIMITER = 0x40
 _PRIORITY = 0x80
 _HAS_SENT = 0x20

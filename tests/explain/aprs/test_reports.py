@@ -68,7 +68,7 @@ def test_locators_distance_and_bearing():
     assert [Place.of_locator(each).locator for each in ("AA00AA", "RR99XX99")] == ["AA00AA", "RR99XX"]
     assert Place.of_locator("JO4") is Place.of_locator("") is None
     london, new_york = Place(51.5074, -0.1278), Place(40.7128, -74.006)
-    assert london.way_to(new_york) == pytest.approx((5570, 288.3), abs=0.5)
+    assert london.distance_and_bearing(new_york) == pytest.approx((5570, 288.3), abs=0.5)
 
 
 def invented(dice):

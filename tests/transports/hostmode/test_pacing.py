@@ -66,7 +66,7 @@ def test_the_answer_to_a_2_2_caller_is_short_too(open_shack, url):
     shack.loop.until(lambda: channel.progress.phase is Phase.CONNECTED)
     shack.loop.wait(5)  # For the caller's XID.
     seconds_to_send(shack, channel, DATA[:5000])
-    assert shack.peer.client.channels[1].link.terms.modulo == 128
+    assert shack.peer.client.channels[1].link.params.modulo == 128
     assert shack.longest_transmission <= 15
 
 

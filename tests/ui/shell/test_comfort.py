@@ -214,7 +214,7 @@ def test_a_further_profile_is_started_in_its_own_folder(open_window, monkeypatch
 @pytest.mark.parametrize(("language", "word"), [("de", "Abbrechen"), ("pl", "Anuluj")])
 def test_qt_speaks_the_language_too(qapp, language, word):
     usual = QLocale()
-    with i18n.speaking(language):
+    with i18n.in_language(language):
         follow_language(qapp)
     try:
         box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)

@@ -115,7 +115,7 @@ class FileTransfer:
 
     def finish(self) -> None:
         """A file without a protocol is whole when the operator says so."""
-        if isinstance(self.protocol, PlainReceiver) and self.protocol.stage is Stage.MOVING:
+        if isinstance(self.protocol, PlainReceiver) and self.protocol.stage is Stage.TRANSFERRING:
             self.protocol.finish()
             self.work()
 
@@ -146,7 +146,7 @@ class FileTransfer:
         self.work()
 
     def _awaits_final_ack(self, sender: FileSender) -> bool:
-        return sender.stage is Stage.DONE or (sender.stage is Stage.CLOSING and not sender.needs_last_word)
+        return sender.stage is Stage.DONE or (sender.stage is Stage.CLOSING and not sender.needs_confirmation)
 
     def work(self) -> None:
         """After anything that may have moved it on. Sending a frame leads here again."""
@@ -163,7 +163,7 @@ class FileTransfer:
         protocol = self.protocol
         if (
             isinstance(protocol, FileReceiver)
-            and protocol.stage in (Stage.OFFERED, Stage.MOVING)
+            and protocol.stage in (Stage.OFFERED, Stage.TRANSFERRING)
             and max(self.size or 0, protocol.position) > self._limit
         ):
             self._cause = tr("it is larger than your limit of {n} kB", n=self._limit // 1000)
@@ -173,7 +173,7 @@ class FileTransfer:
                 self._send()
         except PacketError as error:
             protocol.outbox.clear()
-            if self.holds_channel and protocol.stage in (Stage.WAITING, Stage.MOVING, Stage.CLOSING):
+            if self.holds_channel and protocol.stage in (Stage.WAITING, Stage.TRANSFERRING, Stage.CLOSING):
                 is_up = self.channel.progress.phase is Phase.CONNECTED
                 self._cause = str(error).rstrip(".") if is_up else tr("the link is being closed")
                 protocol.cancel()
@@ -195,7 +195,7 @@ class FileTransfer:
         while protocol.outbox:
             channel.send_frame(protocol.outbox.pop(0))
         while isinstance(protocol, FileSender) and channel.open_frames < _AHEAD and not channel.is_idle:
-            if not self._samples and protocol.stage is Stage.MOVING:
+            if not self._samples and protocol.stage is Stage.TRANSFERRING:
                 self.moved = protocol.position
                 self._samples.append((self._loop.time(), self.moved))
             if not (frame := protocol.next_frame(channel.frame_length)):
@@ -207,7 +207,7 @@ class FileTransfer:
         moved, now = self.moved if self.is_sending else self.protocol.position, self._loop.time()
         while len(self._positions) > self.channel.open_frames and not self.channel.is_idle:
             moved = self._positions.popleft()
-        if moved != self.moved or (not self._samples and self.protocol.stage is Stage.MOVING):
+        if moved != self.moved or (not self._samples and self.protocol.stage is Stage.TRANSFERRING):
             self.moved = moved
             self._samples.append((now, moved))
             while len(self._samples) > 2 and self._samples[1][0] < now - _RATE_WINDOW:

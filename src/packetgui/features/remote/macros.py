@@ -7,7 +7,7 @@ from datetime import datetime
 from packetgui import __version__
 from packetgui.errors import InputError, PacketError
 from packetgui.features.remote.language import language_of, part_in
-from packetgui.i18n import speaking, tr
+from packetgui.i18n import in_language, tr
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 
@@ -30,7 +30,7 @@ def language_on(station: Station, channel: Channel) -> str:
 
 def expand(text: str, station: Station, channel: Channel) -> str:
     settings, now, language = station.settings, datetime.now().astimezone(), language_on(station, channel)
-    with speaking(language):
+    with in_language(language):
         request = tr("Please tell me your name: //NAME your name")
     peer, route = channel.partner if not channel.is_idle else None, channel.progress.route
     name = station.contacts.of(peer).name if peer else ""

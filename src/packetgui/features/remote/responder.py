@@ -11,7 +11,7 @@ from collections.abc import Callable
 from packetgui.errors import PacketError
 from packetgui.features.files.service import Transfers
 from packetgui.features.remote import macros
-from packetgui.i18n import speaking, tr
+from packetgui.i18n import in_language, tr
 from packetgui.session.events import Opened, Phase
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
@@ -66,7 +66,7 @@ class AutoResponder:
 
     def answer(self, words: Callable[[], str]) -> None:
         """They are put in the caller's language."""
-        with speaking(macros.language_on(self.station, self.channel)):
+        with in_language(macros.language_on(self.station, self.channel)):
             text = words()
         self.say(text)
 

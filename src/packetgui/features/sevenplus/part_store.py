@@ -15,7 +15,7 @@ from packetgui.store.files import StoreError, read_bytes, read_text, reading, wr
 from packetgui.store.scratch import sweep
 from packetgui.store.sevenplus_files import name_of, save_joined
 from packetgui.text.charsets import decode_whole
-from packetgui.transfer.sevenplus.assembly import Assembly, home_of, what_is_missing
+from packetgui.transfer.sevenplus.assembly import Assembly, identity_of, what_is_missing
 from packetgui.transfer.sevenplus.blocks import Block, ErrorReport, FileIdentity, as_bytes
 from packetgui.transfer.sevenplus.scanner import Unreadable, scan
 
@@ -102,7 +102,7 @@ class PartStore:
                 return None
         else:
             waiting = [each.assembly.identity for each in self._slots.values() if not each.request]
-            block = replace(block, identity=home_of(block, waiting))
+            block = replace(block, identity=identity_of(block, waiting))
             key = _key(block.identity)
             if (known := self._slots.get(key)) and known.saved_as and known.assembly.contradicts(block):
                 self.discard(key)  # Another file under the same name and date.

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import PID_TEXT
-from packetgui.ax25.passive_link import Gap, Overheard, PassiveLink, Piece, Turn
+from packetgui.ax25.passive_link import Gap, LinkChange, Overheard, OverheardData, PassiveLink
 from packetgui.errors import InputError
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
@@ -60,21 +60,21 @@ class Spy:
     def _show(self, events: list[Overheard]) -> None:
         for event in events:
             match event:
-                case Piece(sender, payload) if payload.pid == PID_TEXT:
+                case OverheardData(sender, payload) if payload.pid == PID_TEXT:
                     self._write(sender, payload.data)
                     self._pass_on(sender, payload.data)
-                case Piece(_, payload) if payload.pid not in self._told_pids:
+                case OverheardData(_, payload) if payload.pid not in self._told_pids:
                     self._told_pids.add(payload.pid)
                     pid = f"{payload.pid or 0:02X}"
                     self._note(tr("Frames with PID {pid} are no text: see the monitor.", pid=pid))
                 case Gap(sender):
                     self._note(tr("Text from {call} is missing here.", call=sender), EntryKind.WARNING)
                     self._break_off(sender)
-                case Turn.RESET:
+                case LinkChange.RESET:
                     self._note(tr("The link was reset. Text may be missing or doubled."), EntryKind.WARNING)
                     self._break_off(*self.ends)
-                case Turn.CONNECTED | Turn.ENDED:
-                    self._note(tr("Connected") if event is Turn.CONNECTED else tr("Disconnected"))
+                case LinkChange.CONNECTED | LinkChange.ENDED:
+                    self._note(tr("Connected") if event is LinkChange.CONNECTED else tr("Disconnected"))
                     self._decoders.clear()
         if self._timer and (events or not self._link.is_holding):
             self._timer.cancel()

@@ -14,7 +14,7 @@ import threading
 import time
 from contextlib import suppress
 
-from packetgui.errors import InputError, system_words
+from packetgui.errors import InputError, system_error_text
 from packetgui.ports.sound.ptt import PttSwitch, open_switch
 from packetgui.ports.sound_options import PttChoice
 
@@ -70,7 +70,9 @@ def _run_and_answer(guard: PttGuard, seconds: float | None) -> None:
         else:
             guard.set(seconds)
     except OSError as error:
-        cause = system_words(error.errno) if error.errno and error.errno > 0 else str(error) or repr(error)
+        cause = (
+            system_error_text(error.errno) if error.errno and error.errno > 0 else str(error) or repr(error)
+        )
     with suppress(OSError):  # The program is gone, and the end of our input is on its way.
         os.write(1, " ".join(cause.split()).encode() + b"\n")
 

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from packetgui.errors import DeviceError, system_words
+from packetgui.errors import DeviceError, system_error_text
 from packetgui.i18n import tr
 from packetgui.ports.streams.trace import Event, TracedLine
 
@@ -15,7 +15,7 @@ _INBOX_LIMIT = 1 << 16
 def describe(error: OSError) -> str:
     """Return the system's text for the error, without the numbers and addresses that libraries add."""
     if error.errno and error.errno > 0:
-        return system_words(error.errno)
+        return system_error_text(error.errno)
     return error.strerror or str(error) or tr("No answer")
 
 

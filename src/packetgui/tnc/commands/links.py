@@ -30,7 +30,7 @@ def connect(invocation: Invocation) -> Answer:
         tnc.call(invocation.client, channel, replace(route, port=port))
     elif invocation.is_classic and (channel.link.peer, channel.port) == (route.peer, port):
         channel.link.path = route.path
-        tnc.step_link(channel, lambda link, now: link.connect(now, link.terms.modulo == 128))
+        tnc.step_link(channel, lambda link, now: link.connect(now, link.params.modulo == 128))
     else:
         raise Refusal("CHANNEL ALREADY CONNECTED")
     return None
@@ -140,9 +140,9 @@ def frame_length(invocation: Invocation) -> Answer:
 def link_statistics(invocation: Invocation) -> Answer:
     if not (link := invocation.channel.link):
         return NOT_CONNECTED
-    tally = link.tally
+    stats = link.stats
     return (
-        f"modulo={link.terms.modulo} window={link.window} paclen={link.frame_length} "
-        f"rtt={link.round_trip.smoothed * 1000:.0f} sent={tally.sent} resent={tally.resent} "
-        f"confirmed={tally.confirmed} heard={tally.heard} accepted={tally.accepted}"
+        f"modulo={link.params.modulo} window={link.window} paclen={link.frame_length} "
+        f"rtt={link.round_trip.smoothed * 1000:.0f} sent={stats.sent} resent={stats.resent} "
+        f"confirmed={stats.confirmed} heard={stats.heard} accepted={stats.accepted}"
     )

@@ -112,7 +112,7 @@ def auto_or_value(attribute: str, is_time: bool = False) -> Callable[[Invocation
 def protocol_version(invocation: Invocation) -> Answer:
     link = invocation.channel.link
     if link and not invocation.argument:
-        return str(TRY_2_2 if link.terms.modulo == 128 else AS_KNOWN)
+        return str(TRY_2_2 if link.params.modulo == 128 else AS_KNOWN)
     if not invocation.argument:
         return str(invocation.channel.settings.version)
     if (version := invocation.number(limits=(ONLY_2_0, TRY_2_2))) not in (ONLY_2_0, AS_KNOWN, TRY_2_2):

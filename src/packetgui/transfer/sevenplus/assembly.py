@@ -87,7 +87,7 @@ def what_is_missing(report: ErrorReport) -> str:
     return ", ".join(gaps)
 
 
-def home_of(piece: Piece, known: Iterable[FileIdentity]) -> FileIdentity:
+def identity_of(piece: Piece, known: Iterable[FileIdentity]) -> FileIdentity:
     """Return the identity of the file to which a piece belongs.
 
     A part without a stamp may be of another version of the file, so it joins no file that has a stamp. A
@@ -107,7 +107,7 @@ def assemble(pieces: Iterable[Piece]) -> list[Assembly]:
     versions: dict[FileIdentity, dict[FileIdentity, Assembly]] = defaultdict(dict)
     for piece in sorted(pieces, key=lambda each: isinstance(each, Correction)):
         known = versions[replace(piece.identity, stamp=None)]
-        identity = home_of(piece, known)
+        identity = identity_of(piece, known)
         known.setdefault(identity, Assembly(identity)).add(piece)
     return [
         each

@@ -80,8 +80,8 @@ def _columns(model: "HeardModel") -> list[_Column]:
         _Column(
             tr("Distance"),
             "19999 km  359°",
-            lambda heard: _distance(model.way_to(heard)),
-            lambda heard: model.way_to(heard) or (math.inf, 0.0),
+            lambda heard: _distance(model.distance_and_bearing(heard)),
+            lambda heard: model.distance_and_bearing(heard) or (math.inf, 0.0),
         ),
         _Column(tr("Path"), "via DB0AAA", _way, _way),
         _Column(tr("Signal"), "", _quality, lambda heard: -99 if heard.quality is None else heard.quality),
@@ -106,11 +106,11 @@ class HeardModel(QAbstractTableModel):
     def name_of(self, heard: Heard) -> str:
         return self.contacts.of(heard.route.peer).name
 
-    def way_to(self, heard: Heard) -> tuple[float, float] | None:
+    def distance_and_bearing(self, heard: Heard) -> tuple[float, float] | None:
         place = self._heard.places.get(heard.key) or Place.of_locator(
             self.contacts.of(heard.route.peer).locator
         )
-        return self.home.way_to(place) if self.home and place else None
+        return self.home.distance_and_bearing(place) if self.home and place else None
 
     def set_filter(self, text: str) -> None:
         self._filter = without_zero_ssid(text).strip().upper()
