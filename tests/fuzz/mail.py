@@ -1,4 +1,4 @@
-"""What mailboxes and nodes answer."""
+"""These fuzz targets take what BBSes and nodes answer."""
 
 import re
 from collections import deque
@@ -52,28 +52,30 @@ def reply(data):
         ends_with(shape, data, whole_line=shape is dialect.prompt)
     rows = dialect.parse_rows(data)
     assert all(0 <= row.size < 2**31 and 0 <= row.number < 2**31 for row in rows)
-    assert not any(dialect.parse_row(line) for line in dialect.unread_lines(data))
+    assert not any(dialect.parse_row(line) for line in dialect.unparsed_rows(data))
     dialect.stated_count(data)
     readings = split(dialect, data, rows[: dialect.read_at_once], 0)
-    if all(each.letter for each in readings):
-        assert data.startswith(b"".join(each.letter.raw for each in readings))
-    for letter in filter(None, [dialect.parse_letter(data), *(each.letter for each in readings)]):
-        assert letter.body in data
-        if letter.is_exact and dialect.name != "JNOS":  # The size on JNOS counts the header.
-            assert -1 <= letter.size - dialect.counted_size(letter.body) <= 2
-        message = to_message(letter, "DB0XYZ", False, datetime(2026, 6, 1, tzinfo=UTC))
+    if all(each.message for each in readings):
+        assert data.startswith(b"".join(each.message.raw for each in readings))
+    for raw_message in filter(None, [dialect.parse_letter(data), *(each.message for each in readings)]):
+        assert raw_message.body in data
+        if raw_message.is_exact and dialect.name != "JNOS":  # The size on JNOS counts the header.
+            assert -1 <= raw_message.size - dialect.counted_size(raw_message.body) <= 2
+        message = to_message(raw_message, "DB0XYZ", False, datetime(2026, 6, 1, tzinfo=UTC))
         for show in (as_mbox, as_received, reply_to):
             show(message)
 
 
-class _Box:
+class _Bbs:
     """It answers each line with the next piece."""
 
     def __init__(self, script):
-        self._script, self._is_asked = deque(script), True
+        self._script = deque(script)
+        self._is_asked = True
 
     async def read(self, timeout):
-        is_asked, self._is_asked = self._is_asked, False
+        is_asked = self._is_asked
+        self._is_asked = False
         return self._script.popleft() if is_asked and self._script else b""
 
     def write(self, data):
@@ -96,10 +98,12 @@ VISITS = [
 
 def visit(data):
     account = Account("DB0XYZ", Route(PEER), scheme="positions", erase=True, lists_bulletins=True)
-    visitor, report, store = LoginInfo("DL1AAA", DETAILS, "secret"), MailReport(), mail.MailStore(Path())
+    login = LoginInfo("DL1AAA", DETAILS, "secret")
+    report = MailReport()
+    store = mail.MailStore(Path())
     with in_memory(database.MIGRATIONS, mail, bbs_lists):
         with suppress(MailError, InputError):
-            loop().run_until_complete(MailRun(_Box(pieces(data)), store, account, visitor, len, report).run())
+            loop().run_until_complete(MailRun(_Bbs(pieces(data)), store, account, login, len, report).run())
         assert len(store.heads()) == report.received + report.bulletins
 
 

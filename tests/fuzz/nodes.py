@@ -1,14 +1,14 @@
-"""What nodes answer to planned and to typed commands."""
+"""This fuzz target takes what nodes answer to planned and to typed commands."""
 
 from packetgui.mail.nodes.steps import check_steps
-from packetgui.mail.nodes.tracker import MOST_HOPS, NodeTracker
+from packetgui.mail.nodes.tracker import MAX_HOPS, NodeTracker
 from tests.fuzz.target import PEER, joined, pieces, setting
 
 _PLANS = ["", "BBS", "C DB0FAR\nCHAT", "ATTACH 2\nC DB0FAR | code\nsecret | >", "C DB0FAR\nB\nM"]
 _TYPED = b"\1"
 _SILENCE = b"\2"
 _LONGEST_WAIT = 20
-"""Timeouts in a row, within which every plan has to end."""
+"""Every plan has to end within this many timeouts in a row."""
 
 REPLIES = [
     b"\1"
@@ -40,7 +40,7 @@ def replies(data):
         if step := tracker.due:
             sent.append(step.stored)
             tracker.sent(step.data)
-        assert 1 <= len(tracker.hops) <= MOST_HOPS
+        assert 1 <= len(tracker.hops) <= MAX_HOPS
     assert tuple(sent) == plan[: len(sent)]
     assert not tracker.steps_left
     assert tracker.timeout is None

@@ -13,7 +13,7 @@ from packetgui.mail.store import MailStore
 from packetgui.store import database
 from tests.fuzz.target import in_memory
 from tests.support.models.bbs import BpqModel, FbbModel, JnosModel, ModelLine, Post
-from tests.support.models.scripted_bbs import visit
+from tests.support.models.scripted_bbs import run_mail
 
 MODELS = pytest.mark.parametrize("kind", [BpqModel, FbbModel, JnosModel])
 FIVE = [b"Text %d\r\r73\r" % number for number in range(5)]
@@ -23,7 +23,7 @@ LONG_HEADER = b"MID: ABCDEFGHIJKL\rDate: 2026/12/21 03:36\rType: Private\rFrom: 
 
 def call(loop, folder, model, **options):
     line = ModelLine(model, options.pop("limit", None), options.pop("stall", 0.0))
-    messages, report = visit(loop, line, folder, **options)
+    messages, report = run_mail(loop, line, folder, **options)
     return sorted(messages, key=lambda each: each.id), report, line
 
 
@@ -83,9 +83,9 @@ def test_jnos_mail_that_is_stored_without_its_message_id_is_not_stored_twice(loo
     assert len(messages) == 1
 
 
-def test_a_box_that_is_only_slow_to_greet_stays_in_step(loop, tmp_path):
+def test_a_bbs_that_is_only_slow_to_greet_stays_in_sync(loop, tmp_path):
     line = ModelLine(BpqModel(*FIVE), stall=20.0, first_silence=15.0)
-    messages, report = visit(loop, line, tmp_path)
+    messages, report = run_mail(loop, line, tmp_path)
     assert line.written[0] == b"\r"
     assert len(messages) == 5
     assert report.problems == []
@@ -105,10 +105,10 @@ def test_a_link_that_ends_at_any_point_loses_nothing_and_doubles_nothing(loop, k
             messages, first, _ = call(loop, Path(), model, erase=True, limit=limit)
             assert len(texts(messages)) + len(model.posts) >= len(wanted), limit
             assert first.problems or not model.posts, limit
-            (letter, *messages), _, _ = call(loop, Path(), model, erase=True)
+            (raw_message, *messages), _, _ = call(loop, Path(), model, erase=True)
         assert texts(messages) == wanted, limit
         assert model.posts == [], limit
-        assert len(model.taken) == 1 if letter.folder is Folder.SENT else letter.in_doubt, limit
+        assert len(model.taken) == 1 if raw_message.folder is Folder.SENT else raw_message.in_doubt, limit
         assert len(model.taken) <= 1, limit
 
 
@@ -150,11 +150,11 @@ def test_winlink_mail_whose_size_counts_hidden_lines_is_whole_at_once(loop, tmp_
 
 
 @pytest.mark.parametrize("kind", [BpqModel, JnosModel])
-@pytest.mark.parametrize("most", [1, 3])
-def test_a_box_may_take_fewer_numbers_at_once(loop, tmp_path, kind, most):
+@pytest.mark.parametrize("limit", [1, 3])
+def test_a_bbs_may_take_fewer_numbers_at_once(loop, tmp_path, kind, limit):
     model = kind(*FIVE)
     respond = model.respond
-    model.respond = lambda data: respond(b" ".join(data.split()[: most + 1]) + b"\r")
+    model.respond = lambda data: respond(b" ".join(data.split()[: limit + 1]) + b"\r")
     messages, report, line = call(loop, tmp_path, model, erase=True)
     assert texts(messages) == FIVE
     assert report.problems == []
@@ -211,14 +211,14 @@ def test_a_message_that_has_gone_since_the_list_is_reported_without_a_wait(loop,
     model.listing = lambda: listing
     line = ModelLine(model)
     del model.posts[0]
-    messages, report = visit(loop, line, tmp_path, dialect=kind.__name__.removesuffix("Model").upper())
+    messages, report = run_mail(loop, line, tmp_path, dialect=kind.__name__.removesuffix("Model").upper())
     assert sorted(texts(messages)) == FIVE[1:]
     assert f"Message {model.first_number} could not be read" in report.problems[0]
     assert sum(line.waits) <= 1, "a JNOS that the account names is woken at once"
 
 
 @MODELS
-def test_an_erase_that_the_box_refuses_is_a_problem(loop, tmp_path, kind):
+def test_an_erase_that_the_bbs_refuses_is_a_problem(loop, tmp_path, kind):
     model = kind(*FIVE)
     model.protected = {model.first_number + 2}
     _, report, _ = call(loop, tmp_path, model, erase=True)
@@ -265,7 +265,7 @@ def test_a_row_that_jnos_lists_as_erased_is_neither_fetched_nor_missed(loop, tmp
     ("kind", "words"),
     [(BpqModel, "Invalid Command"), (FbbModel, "*** Virhe : LM"), (JnosModel, "Permission denied.")],
 )
-def test_a_list_that_the_box_refuses_is_not_an_empty_list(loop, tmp_path, kind, words):
+def test_a_list_that_the_bbs_refuses_is_not_an_empty_list(loop, tmp_path, kind, words):
     model = kind(*FIVE)
     model.listing = lambda: words.encode() + b"\r"
     _, report, _ = call(loop, tmp_path, model)

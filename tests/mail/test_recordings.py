@@ -27,14 +27,14 @@ TERMINATOR = rb"(?i)(/ex|\x1a|NNNN|\*\*\*END)\r\Z"
 
 
 async def read_one(run, dialect, row):
-    [(_, letter)] = [each async for each in run._read(dialect, [row], are_bulletins=False)]
-    return letter
+    [(_, raw_message)] = [each async for each in run._read(dialect, [row], are_bulletins=False)]
+    return raw_message
 
 
-def dialogues(box):
-    """{name: [what the box said, what the user said, ...]}, from the greeting on."""
+def dialogues(bbs):
+    """{name: [what the BBS said, what the user said, ...]}, from the greeting on."""
     found = {}
-    for name, lines in recordings(f"{box}-*", MAILBOXES).items():
+    for name, lines in recordings(f"{bbs}-*", MAILBOXES).items():
         turns = []
         for line in lines:
             if not turns or turns[-1][0] != line["dir"]:
@@ -51,9 +51,9 @@ def dialogues(box):
 
 
 @pytest.mark.parametrize("way", range(4), ids=["whole", "byte by byte", "cut", "cut again"])
-@pytest.mark.parametrize("box", NAMES)
-def test_every_mail_dialogue(loop, tmp_path, box, way):
-    dialect, seen, everything = DIALECTS[NAMES[box]], Counter(), dialogues(box)
+@pytest.mark.parametrize("bbs", NAMES)
+def test_every_mail_dialogue(loop, tmp_path, bbs, way):
+    dialect, seen, everything = DIALECTS[NAMES[bbs]], Counter(), dialogues(bbs)
     texts = {re.sub(TERMINATOR, b"", said) for turns in everything.values() for said in turns[1::2]}
     listed = [
         row
@@ -78,22 +78,22 @@ def test_every_mail_dialogue(loop, tmp_path, box, way):
             ) and b"Subj" in answer.replace(b"Title", b"Subj"):
                 rows = [row for row in listed if row.number == int(read[1]) and row.subject in answer]
                 ahead = [user for user, _ in script]
-                letter = await read_one(
+                raw_message = await read_one(
                     run, dialect, rows[0] if rows else Row(int(read[1]), "", False, "", "", "", 0, b"")
                 )
                 is_condensed = b"\rPath: !" in answer  # FBB's R, which we do not use.
                 if is_condensed:
                     continue
-                if letter is None:
+                if raw_message is None:
                     # Never taken for whole, since the user has aborted it at the pager.
                     assert ahead[-len(script) - 1].strip().upper() in (b"A", b"N", b"Q"), name
                     continue
                 assert (
-                    letter.body in texts
-                    or letter.body == b"Text after the routing lines.\r"
-                    or re.fullmatch(rb"(x+\r)+", letter.body)  # Put on the box before the recordings.
+                    raw_message.body in texts
+                    or raw_message.body == b"Text after the routing lines.\r"
+                    or re.fullmatch(rb"(x+\r)+", raw_message.body)  # Put on the BBS before the recordings.
                 ), name
-                seen["exact"] += letter.is_exact
+                seen["exact"] += raw_message.is_exact
                 continue
             line.write(said)
             output = await talk.expect(lambda output: 1.0)
@@ -101,7 +101,7 @@ def test_every_mail_dialogue(loop, tmp_path, box, way):
             if re.fullmatch(rb"(?i)(LM|LL \d+|L( .*)?|C( 1-)?)\r", said):
                 expected = [each for each in reply.split(b"\r") if re.match(rb" *\d+ ", each)]
                 assert len(dialect.parse_rows(reply)) == len(expected), name
-                assert dialect.unread_lines(reply) == [], name
+                assert dialect.unparsed_rows(reply) == [], name
                 seen["rows"] += len(expected)
             elif re.search(TERMINATOR, said) or said.endswith(b"/AB\r"):
                 assert bool(pattern(dialect.confirmed).search(reply)) != said.endswith(b"/AB\r"), name
@@ -121,7 +121,7 @@ def test_every_mail_dialogue(loop, tmp_path, box, way):
     for name, turns in everything.items():
         loop.run_until_complete(replay(name, turns))
     assert len(everything) >= 10 and seen["exact"] >= 5 and seen["rows"] > 60 and seen["verdicts"] >= 7, seen
-    assert seen["passwords"] >= {"fbb": 2, "bpq": 0, "obcm": 3}[box], seen
+    assert seen["passwords"] >= {"fbb": 2, "bpq": 0, "obcm": 3}[bbs], seen
 
 
 @pytest.mark.parametrize("way", range(4), ids=["whole", "byte by byte", "cut", "cut again"])
@@ -136,9 +136,11 @@ def test_a_file_from_openbcm(loop, tmp_path, way, is_damaged):
     line = ScriptLine(b"", answers.get, lambda data: list(ways_to_cut(data))[way])
     run, store, report = make_run(line, tmp_path)
     run._dialogue.dialect = dialect = DIALECTS["OpenBCM"]
-    letter = loop.run_until_complete(read_one(run, dialect, Row(6, "DL1AAA", False, "", "", "", 700, b"")))
+    raw_message = loop.run_until_complete(
+        read_one(run, dialect, Row(6, "DL1AAA", False, "", "", "", 700, b""))
+    )
     if is_damaged:
-        assert not (letter or store.heads()) and "fails its check" in report.problems[0]
+        assert not (raw_message or store.heads()) and "fails its check" in report.problems[0]
     else:
         [message] = store.whole(report.stored)
         [file] = attachments(message.raw)

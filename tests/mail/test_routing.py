@@ -5,14 +5,14 @@ import pytest
 from packetgui.mail.export import as_mbox, as_received, as_text, reply_to
 from packetgui.mail.records import Folder, Message
 from tests.support.models.bbs import BpqModel, FbbModel, JnosModel, ModelLine
-from tests.support.models.scripted_bbs import visit
+from tests.support.models.scripted_bbs import run_mail
 
 NEWEST = "R:261221/0100Z 812@DB0VIA.#NRW.DEU.EU BPQ6.0.25"
 OLDEST = "R:261220/2210Z @:DB0ZZZ.#BAY.DEU.EU #:4711 [Beispieldorf] $:4711_DB0ZZZ"
 
 
 def fetch(loop, folder, text, kind=BpqModel):
-    [message], _ = visit(loop, ModelLine(kind(text.replace("\n", "\r").encode())), folder)
+    [message], _ = run_mail(loop, ModelLine(kind(text.replace("\n", "\r").encode())), folder)
     return message
 
 
@@ -28,13 +28,13 @@ def fetch(loop, folder, text, kind=BpqModel):
         "R:261220/2210Z [sysop@example.org] @:DB0ZZZ.#BAY.DEU.EU",
     ],
 )
-def test_a_reply_goes_to_the_mailbox_of_the_oldest_routing_line(loop, tmp_path, kind, oldest):
+def test_a_reply_goes_to_the_bbs_of_the_oldest_routing_line(loop, tmp_path, kind, oldest):
     message = fetch(loop, tmp_path, f"{NEWEST}\n{oldest}\n\nHello\n", kind)
     assert message.text == "Hello\n"
     assert reply_to(message).to == "DL2BBB@DB0ZZZ.#BAY.DEU.EU"
 
 
-def test_a_reply_goes_to_the_mailbox_that_openbcm_names():
+def test_a_reply_goes_to_the_bbs_that_openbcm_names():
     raw = b"\rDK5ORG > DL1AAA\rPath: DB0OBM<DB0ORG\rSent: 261220/2105Z @:DB0ORG.#BAY.DEU.EU #:88\r\rText\r"
     message = Message(Folder.INBOX, sender="DK5ORG", text="Text\n", raw=raw, identity=b"1")
     assert reply_to(message).to == "DK5ORG@DB0ORG.#BAY.DEU.EU"

@@ -1,4 +1,4 @@
-"""Writing to models of real boxes: addresses, subjects, receipts, and a box that breaks off."""
+"""Writing to models of real BBSes: addresses, subjects, receipts, and a BBS that breaks off."""
 
 import pytest
 
@@ -6,7 +6,7 @@ from packetgui.mail.export import as_text
 from packetgui.mail.records import Folder, Message
 from packetgui.mail.store import MailStore
 from tests.support.models.bbs import BpqModel, FbbModel, JnosModel, ModelLine
-from tests.support.models.scripted_bbs import visit
+from tests.support.models.scripted_bbs import run_mail
 
 NO_ROUTE = "@BBS specified, but no forwarding info is available - msg may not be delivered"
 
@@ -14,11 +14,11 @@ NO_ROUTE = "@BBS specified, but no forwarding info is available - msg may not be
 def send(loop, folder, model, **values):
     values = {"to": "DL2BBB", "subject": "Test", "text": "text\n"} | values
     MailStore(folder / "mail.db").save(Message(Folder.OUTBOX, **values))
-    [message], report = visit(loop, ModelLine(model), folder)
+    [message], report = run_mail(loop, ModelLine(model), folder)
     return message, report
 
 
-def test_what_the_box_says_is_shown_and_kept_with_number_and_bid(loop, tmp_path):
+def test_what_the_bbs_says_is_shown_and_kept_with_number_and_bid(loop, tmp_path):
     model = BpqModel()
     model.remark = NO_ROUTE.encode() + b"\r"
     message, report = send(loop, tmp_path, model, to="DL2BBB@DB0ZZZ")
@@ -74,11 +74,11 @@ def test_no_line_is_longer_than_jnos_reads_at_once(loop, tmp_path):
 @pytest.mark.parametrize(
     ("details", "sent"), [({"home_box": b"DB0XYZ.#NDS.DEU.EU"}, [b"HOME DB0XYZ.#NDS.DEU.EU"]), ({}, [])]
 )
-def test_bpq_gets_the_home_mailbox_once_if_the_settings_hold_one(loop, tmp_path, details, sent):
+def test_bpq_gets_the_home_bbs_once_if_the_settings_hold_one(loop, tmp_path, details, sent):
     model = BpqModel()
     model.home = b""
     for _ in range(2):
-        visit(loop, ModelLine(model), tmp_path, details=details)
+        run_mail(loop, ModelLine(model), tmp_path, details=details)
     assert [each for each in model.commands if each.startswith(b"HOME")] == sent
 
 
@@ -92,7 +92,7 @@ def test_bpq_gets_the_home_mailbox_once_if_the_settings_hold_one(loop, tmp_path,
         b"Wieder da\r=>",
     ],
 )
-def test_a_box_that_leaves_its_editor_gets_no_end_mark(loop, tmp_path, words):
+def test_a_bbs_that_leaves_its_editor_gets_no_end_mark(loop, tmp_path, words):
     model = BpqModel()
     respond = model.respond
     model.respond = lambda data: respond(data) + (words if data == b"text\r" else b"")
@@ -120,5 +120,5 @@ def test_a_held_message_is_sent_only_after_it_is_released(loop, tmp_path):
     assert "is held in the outbox" in report.problems[0]
     assert model.taken == []
     assert MailStore(tmp_path / "mail.db").release() == [message.id]
-    visit(loop, ModelLine(model), tmp_path)
+    run_mail(loop, ModelLine(model), tmp_path)
     assert len(model.taken) == 1

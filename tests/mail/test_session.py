@@ -13,7 +13,7 @@ from packetgui.mail.store import MailStore
 from packetgui.mail.to_message import parse_date
 from tests.support.air import ui
 from tests.support.cuts import ways_to_cut
-from tests.support.models.scripted_bbs import ScriptLine, visit
+from tests.support.models.scripted_bbs import ScriptLine, run_mail
 
 BODY = b"Hello\r\r73\r"
 BOXES = {
@@ -84,7 +84,7 @@ def test_a_whole_run(loop, tmp_path, name, way):
         lambda data: list(ways_to_cut(data))[way],
     )
     queue(tmp_path)
-    (got, sent), report = visit(loop, line, tmp_path, erase=True)
+    (got, sent), report = run_mail(loop, line, tmp_path, erase=True)
     assert (got.sender, got.subject, got.text, sent.folder) == (
         "DL2BBB",
         "Antenna talk",
@@ -101,7 +101,7 @@ def test_a_number_that_has_changed_is_not_erased(loop, tmp_path):
     line = script(
         greeting, prompt, {**answers, b"L DL1AAA 1": b"   1 DL3CCC 21.12.26 04:00     10  Another\r"}
     )
-    _, report = visit(loop, line, tmp_path, erase=True)
+    _, report = run_mail(loop, line, tmp_path, erase=True)
     assert report.received == 1
     assert report.problems == ["Message 1 is stored here, but is still on the mailbox."]
     assert not any(data.startswith(b"E") for data in line.written)
@@ -122,7 +122,7 @@ def fbb_with(body, size=None):
 
 def test_a_message_is_read_once_and_erasing_is_off_by_default(loop, tmp_path):
     lines = [script(*FBB, fbb_with(BODY)) for _ in range(2)]
-    assert [visit(loop, line, tmp_path)[1].received for line in lines] == [1, 0]
+    assert [run_mail(loop, line, tmp_path)[1].received for line in lines] == [1, 0]
     assert [line.written for line in lines] == [
         [b"O\r", b"LM\r", b"V 7\r", b"B\r"],
         [b"O\r", b"LM\r", b"B\r"],
@@ -132,9 +132,9 @@ def test_a_message_is_read_once_and_erasing_is_off_by_default(loop, tmp_path):
 
 def test_a_message_that_falls_short_is_kept_marked_and_not_erased_until_it_comes_whole(loop, tmp_path):
     line = script(*FBB, fbb_with(b"half\r", size=20))
-    [message], report = visit(loop, line, tmp_path, erase=True)
+    [message], report = run_mail(loop, line, tmp_path, erase=True)
     assert message.in_doubt and "shorter" in report.problems[0] and b"K 7\r" not in line.written
-    [message], _ = visit(loop, script(*FBB, fbb_with(b"half\rand the rest..\r")), tmp_path)
+    [message], _ = run_mail(loop, script(*FBB, fbb_with(b"half\rand the rest..\r")), tmp_path)
     assert not message.in_doubt and message.text.endswith("rest..\n")
 
 
@@ -142,14 +142,15 @@ def test_a_message_that_falls_short_is_kept_marked_and_not_erased_until_it_comes
     ("verdict", "in_doubt", "words"),
     [(b"Message has been cancelled\r", False, "did not take"), (b"Eh bien.\r", True, "not confirmed")],
 )
-def test_only_a_confirmation_empties_the_outbox_and_doubt_is_never_resent(
+def test_only_a_confirmation_empties_the_outbox_and_a_held_message_is_never_resent(
     loop, tmp_path, verdict, in_doubt, words
 ):
     questions = {b"SP DL2BBB": b"Enter the title : \r", b"Test": b"Enter the text, end with /EX : \r"}
-    queue(tmp_path), queue(tmp_path, box="ELSEWHERE", subject="Not here")
+    queue(tmp_path)
+    queue(tmp_path, box="ELSEWHERE", subject="Not here")
     for run in range(2):
         line = script(*FBB, {b"/EX": verdict}, questions)
-        (_, message), report = visit(loop, line, tmp_path)
+        (_, message), report = run_mail(loop, line, tmp_path)
         assert (message.folder, message.in_doubt) == (Folder.OUTBOX, in_doubt) and words in report.problems[0]
         assert line.written.count(b"SP DL2BBB\r") == (not (run and in_doubt))
 
@@ -157,14 +158,14 @@ def test_only_a_confirmation_empties_the_outbox_and_doubt_is_never_resent(
 def test_a_refused_address_gets_no_subject_and_no_text(loop, tmp_path):
     queue(tmp_path, subject="K 1")
     line = script(*FBB, {b"SP DL2BBB": b"*** Error : no\r"}, cut=lambda data: list(ways_to_cut(data))[1])
-    assert "did not take" in visit(loop, line, tmp_path)[1].problems[0]
+    assert "did not take" in run_mail(loop, line, tmp_path)[1].problems[0]
     assert b"K 1\r" not in line.written
 
 
-def test_an_unknown_box_gets_no_command_and_a_silent_one_ends_the_run(loop, tmp_path):
+def test_an_unknown_bbs_gets_no_command_and_a_silent_one_ends_the_run(loop, tmp_path):
     line = ScriptLine(b"Welcome to my station\rcmd>\r", lambda data: b"")
-    assert "not known" in visit(loop, line, tmp_path)[1].problems[0] and line.written == []
-    assert visit(loop, ScriptLine(b"".join(FBB), lambda data: b""), tmp_path)[1].problems == [
+    assert "not known" in run_mail(loop, line, tmp_path)[1].problems[0] and line.written == []
+    assert run_mail(loop, ScriptLine(b"".join(FBB), lambda data: b""), tmp_path)[1].problems == [
         "The mailbox has stopped answering."
     ]
 
@@ -175,7 +176,7 @@ def test_a_prompt_that_the_sysop_has_changed_is_learned(loop, tmp_path):
         FBB[0] + b"8:Anna de DB0TST >\r",
         lambda data: answers.get(data.strip(), b"") + b"%d:Anna de DB0TST >\r" % next(numbers),
     )
-    assert visit(loop, line, tmp_path)[1].received == 1
+    assert run_mail(loop, line, tmp_path)[1].received == 1
 
 
 def test_node_steps_and_a_password_at_login(loop, tmp_path):
@@ -191,10 +192,11 @@ def test_node_steps_and_a_password_at_login(loop, tmp_path):
         "secret": "abcdefghijklmnopqrstuvwxyz",
     }
     line = script(b"", b"", {}, steps | {b"A LINES 0": b"\r(DL1AAA)-->", b"L DL1AAA 1-": b"\r(DL1AAA)-->"})
-    assert visit(loop, line, tmp_path, **options)[1].problems == [] and line.written[-1] == b"Q\r"
+    assert run_mail(loop, line, tmp_path, **options)[1].problems == [] and line.written[-1] == b"Q\r"
     line = script(b"", b"", {}, {b"C DB0NOD": b"*** busy from DB0NOD\r"})
     assert (
-        "busy from DB0NOD" in visit(loop, line, tmp_path, **options)[1].problems[0] and len(line.written) == 1
+        "busy from DB0NOD" in run_mail(loop, line, tmp_path, **options)[1].problems[0]
+        and len(line.written) == 1
     )
 
 
@@ -268,7 +270,7 @@ def test_a_message_that_stalls_after_a_prompt_in_its_text_is_not_erased(loop, tm
         b"R": b"DL1AAA   @DB0TST de:DL2BBB 21.12.26 03:32 999     60 Bytes\r#1 @ home\r\rsee this:\r",
     }
     line = ScriptLine(greeting + PROMPT, lambda data: answers.get(data[:1], b"") + PROMPT)
-    [message], report = visit(loop, line, tmp_path, erase=True)
+    [message], report = run_mail(loop, line, tmp_path, erase=True)
     assert (message.subject, message.in_doubt, len(report.problems)) == ("#1 @ home", in_doubt, 1)
     assert not any(each.startswith(b"E") for each in line.written)
 
@@ -282,12 +284,12 @@ def test_another_users_words_confirm_nothing(loop, tmp_path):
         b"***END\r": b"Not stored: the box is full.\r*** Message from DL3CCC: have you saved it?\r" + PROMPT,
     }
     line = ScriptLine(b"TNC3BOX\r" + PROMPT, lambda data: answers.get(data, PROMPT))
-    [message], report = visit(loop, line, tmp_path)
+    [message], report = run_mail(loop, line, tmp_path)
     assert message.folder is Folder.OUTBOX and "the box is full" in report.problems[0]
 
 
 def test_a_renumbered_bulletin_is_fetched_once_it_is_listed_again(loop, tmp_path):
-    def box(number):
+    def bbs(number):
         head = b"G4BBB  > TEST     21.12.26 03:36z 1 Lines 3 Bytes #30 (30) @ WW\rSubj: %s\r\rzz\r\r"
 
         def answer(data):
@@ -297,21 +299,21 @@ def test_a_renumbered_bulletin_is_fetched_once_it_is_listed_again(loop, tmp_path
 
         return ScriptLine(b"OpenBCM V1.13\r(X)-->", lambda data: answer(data) + b"(X)-->")
 
-    visit(loop, box(19), tmp_path, lists_bulletins=True)
-    _, report = visit(loop, box(17), tmp_path, topics=("TEST",), lists_bulletins=False)
+    run_mail(loop, bbs(19), tmp_path, lists_bulletins=True)
+    _, report = run_mail(loop, bbs(17), tmp_path, topics=("TEST",), lists_bulletins=False)
     assert "new number" in report.problems[0]
-    messages, _ = visit(loop, box(17), tmp_path, topics=("TEST",), lists_bulletins=True)
+    messages, _ = run_mail(loop, bbs(17), tmp_path, topics=("TEST",), lists_bulletins=True)
     assert "Wanted" in [each.subject for each in messages]
 
 
-def test_node_steps_lead_to_the_box_or_end_the_run_with_the_nodes_answer(loop, tmp_path):
+def test_node_steps_lead_to_the_bbs_or_end_the_run_with_the_nodes_answer(loop, tmp_path):
     answers = {
         b"C DB0TST-8\r": b"=>link setup...\r*** connected to DB0TST-8\rTNC3BOX\r" + PROMPT,
         b"C DB0OFF\r": b"link setup (0)...\r*** failure with DB0OFF\r=>",
     }
     there, lost = (ScriptLine(b"", lambda data: answers.get(data, PROMPT)) for _ in range(2))
-    visit(loop, there, tmp_path, steps=("C DB0TST-8",))
+    run_mail(loop, there, tmp_path, steps=("C DB0TST-8",))
     assert list(there.written) == [b"C DB0TST-8\r", b"L DL1AAA 1-\r", b"Q\r"]
-    _, report = visit(loop, lost, tmp_path, steps=("C DB0OFF",))
+    _, report = run_mail(loop, lost, tmp_path, steps=("C DB0OFF",))
     assert "failure with" in report.problems[0]
     assert list(lost.written) == [b"C DB0OFF\r"]

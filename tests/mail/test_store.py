@@ -62,8 +62,8 @@ def test_a_database_from_before_mail_keeps_its_heard_list(store):
 
 def test_mbox_is_read_by_python_and_headers_cannot_be_forged(tmp_path):
     (tmp_path / "a.mbox").write_text("".join(export([ODD, ODD], mbox=True)), encoding="utf-8")
-    with closing(mailbox.mbox(tmp_path / "a.mbox")) as box:
-        first, _ = (message_from_bytes(box.get_bytes(key), policy=policy.default) for key in box.iterkeys())
+    with closing(mailbox.mbox(tmp_path / "a.mbox")) as mbox:
+        first, _ = (message_from_bytes(mbox.get_bytes(key), policy=policy.default) for key in mbox.iterkeys())
     assert (first["Subject"], first["Bcc"], first["X"]) == ("Grüße = ?utf-8?q?x?= X: y", None, None)
     assert first.get_content() == ">From here\nÄrger\n"
 

@@ -1,4 +1,4 @@
-"""The files in a message: one AutoBIN file at its end, and 7plus anywhere in its text."""
+"""This module finds the files in a message: one AutoBIN file at its end, and 7plus anywhere in its text."""
 
 import re
 from dataclasses import dataclass
@@ -25,6 +25,8 @@ _CODED = re.compile(rb"(?<![^\r])(?:%s|%s)" % (_PART, _CORRECTION))
 
 @dataclass(frozen=True, slots=True)
 class Attachment:
+    """An Attachment is a file or a 7plus block in a message, ready to be saved."""
+
     name: str
     description: str
     data: bytes
@@ -32,26 +34,30 @@ class Attachment:
 
 
 def readable(body: bytes) -> bytes:
-    """Without what is not for people. What 7plus cannot use stays in sight."""
+    """Return the body without its AutoBIN file and its 7plus blocks. An unusable block stays in the text."""
     return _CODED.sub(lambda found: b"" if seven_plus_in(found[0]) else found[0], split_file(body)[0])
 
 
 def seven_plus_in(raw: bytes) -> list[Block]:
+    """Return the usable 7plus blocks in a message."""
     return [each for each in scan(split_file(raw)[0]) if not isinstance(each, Unreadable)]
 
 
 def attachments(raw: bytes) -> list[Attachment]:
+    """Return the 7plus blocks of a message, and then its AutoBIN file if it has one."""
     found = [Attachment(name_of(each), _describe(each), as_bytes(each)) for each in seven_plus_in(raw)]
     _, header, data = split_file(raw)
     if header:
-        name, size = decode_whole(header.name) or "file", trn("{n} byte", "{n} bytes", len(data))
+        name = decode_whole(header.name) or "file"
+        size = trn("{n} byte", "{n} bytes", len(data))
         found.append(Attachment(name, size, data, from_stamp(header.stamp or 0)))
     return found
 
 
 def _describe(block: Block) -> str:
-    name, count = decode_whole(block.identity.name), block.identity.part_count
+    name = decode_whole(block.identity.name)
     if isinstance(block, Part):
+        count = block.identity.part_count
         return tr("7plus part {n} of {count} of {name}", n=block.number, count=count, name=name)
     if isinstance(block, Correction):
         return tr("7plus correction for {name}", name=name)

@@ -1,7 +1,8 @@
-"""What tells one kind of mailbox from another, and the parsing that they share.
+"""This module defines `Dialect`, which describes one kind of BBS, and the parsing that all kinds share.
 
-Every pattern works on bytes whose lines end in CR. No box escapes a body, so a body can hold the box's
-own prompt and end line. Only the size that the box states says for sure where a message ends.
+Every pattern works on bytes whose lines end in CR. No BBS escapes the body of a message, so a body can
+contain the BBS's own prompt and end mark. Only the size that the BBS states says for sure where a message
+ends.
 """
 
 import re
@@ -20,94 +21,109 @@ _DATE_OR_TIME = re.compile(rb"\b\d\d(?:-[A-Za-z]{3}(?:-\d{2,4})?|(?:[:./]\d{2,4}
 
 @cache
 def pattern(source: bytes) -> re.Pattern[bytes]:
+    """Compile a regular expression, once, such that `.` matches every byte."""
     return re.compile(source, re.DOTALL)
 
 
 @dataclass(frozen=True, slots=True)
 class Dialect:
+    """A Dialect holds the commands of one kind of BBS, and regular expressions for what it sends.
+
+    Commands are `str` templates. An empty command or pattern means that the BBS has no such thing.
+    """
+
     name: str
     greeting: bytes
+    """This matches the part of the greeting by which this kind of BBS is recognised."""
     prompt: bytes
     rows: tuple[bytes, ...]
-    """Groups: number, size, sender, date, subject; and any of kind, to, at, board."""
+    """Each matches one layout of a list row, with the groups number, size, sender, date and subject, and
+    optionally kind, to, at and board.
+    """
     header: bytes
-    """Up to the body. Groups: sender, to, subject; and any of date, bid, size."""
+    """This matches a message up to its body, with the groups sender, to and subject, and optionally date,
+    bid and size.
+    """
     trailer: bytes
-    """From the end of the body up to the prompt."""
+    """This matches all from the end of the body up to the prompt."""
     confirmed: bytes
-    """The box has taken a message. Groups: any of number, bid."""
+    """This matches the receipt for a message that we have sent. The groups number and bid are optional."""
     list_mine: str = "LM"
     list_refused: bytes = b""
-    """The beginning of a line that says why there is no list of our mail."""
+    """This matches the beginning of a line that says why our mail is not listed."""
     list_bulletins: str = "LL 50"
     list_bulletins_since: str = "L {number}-"
     read: str = "R {number}"
     read_at_once: int = 1
-    """How many numbers one read command may name. More than one needs `parse_first`."""
+    """One read command may name this many numbers. More than one needs `parse_first`."""
     read_refused: bytes = b""
-    """The line in place of a message that cannot be read. Group: number."""
+    """This matches the line that stands in for an unreadable message, with the group number."""
     probe: str = ""
-    """A harmless command with an answer of one line, which shows whether a prompt was the real one."""
+    """This harmless command has an answer of one line. It is sent to find out whether a prompt was real."""
     erase: str = "K {number}"
     erase_at_once: int = 1
     erased: bytes = b""
-    """The box has erased a message. Group: number, if several can be erased at once.
-
-    After any other answer the mail is listed again, so a box need not use these words.
+    """This matches the confirmation of an erase command. It needs the group number if `erase_at_once` is
+    above 1. After any other answer the mail is listed again, so a BBS need not use these words.
     """
     erased_row: bytes = b""
-    """A row of a message that is erased, and still listed."""
+    """This matches the row of a message that is erased, but still listed."""
     count: bytes = b""
-    """A line that says how many messages the list must hold at least. Group: count."""
+    """This matches a line whose group count says how many messages the list must hold at least."""
     recheck: str = ""
-    """For a box whose numbers can change: lists one message again, just before it is erased."""
+    """This command lists a message again just before it is erased. Set it if the numbers can change."""
     send: str = "S{kind} {address}"
     has_traffic: bool = True
-    """It knows ST, for the messages of the National Traffic System."""
+    """The BBS knows the command ST, for messages of the National Traffic System."""
     max_subject: int = 79
-    """In bytes."""
+    """The BBS keeps this many bytes of a subject."""
     max_line: int = 200
-    """In bytes. Boxes break longer lines by themselves, and the rest might begin like an end mark."""
+    """The BBS breaks lines of more bytes than this by itself, and the rest might begin like an end mark."""
     end_of_text: bytes = b"/EX\r"
     leave: str = "B"
     pager: bytes = b""
+    """This matches the question with which the BBS pauses after a page of output."""
     paging_query: str = ""
     paging_off: str = ""
     paging_is_on: bytes = b""
-    """Where `paging_off` is a toggle: how the answer to it, and to the query, shows that paging is on."""
+    """If `paging_off` is a toggle, this matches an answer to it or to `paging_query` while paging is on."""
     questions: tuple[tuple[bytes, str], ...] = ()
-    """At the first login: a question, and which of the operator's details answers it."""
+    """Each pair is a question of the first login, and the key in `LoginInfo.details` that answers it."""
     detail_commands: tuple[tuple[str, bytes], ...] = ()
-    """For a box whose questions can be in any words: the details in the order in which it asks for
-    them, each with the command that sets it.
+    """Each pair is a key in `LoginInfo.details` and the command that sets it, in the order in which the BBS
+    asks for them. This serves a BBS whose questions can be in any words.
     """
     requests: tuple[tuple[bytes, str, bytes], ...] = ()
-    """A line of the greeting that asks for a detail, that detail, and the command that sets it."""
+    """Each triple is a line of the greeting that asks for a detail, its key, and the command that sets it."""
     waits_for_line: bool = False
-    """It may greet only after it has got a line, which it throws away."""
+    """The BBS may greet only after it has received a line, which it discards."""
     before_storing: tuple[tuple[bytes, bytes], ...] = ()
-    """What the box may ask after the end of the text, and the answer."""
+    """Each pair is a question that the BBS may ask after the end of the text, and our answer."""
     line_end_size: int = 1
+    """A line end counts as this many bytes in the sizes that the BBS states."""
     states_exact_size: bool = True
     exact_if_greeted: bytes = b""
-    """The sign of a version that states exact sizes, where others of its kind do not."""
+    """This matches the greeting of a version that states exact sizes, where others of its kind do not."""
     has_autobin: bool = False
-    """A message may end in a file, which the box offers and then waits."""
+    """A message may end in an AutoBIN file. The BBS offers it, and waits for our answer."""
     escape: bytes = b""
-    """A line of a text that begins with it is a command to the box's editor."""
+    """The BBS's editor takes a line of text that begins with these bytes for a command."""
 
-    def as_in(self, greeting: bytes) -> "Dialect":
+    def for_greeting(self, greeting: bytes) -> "Dialect":
+        """Return this dialect, adjusted to the version of the BBS that has sent this greeting."""
         is_exact = self.exact_if_greeted and pattern(self.exact_if_greeted).search(greeting)
         return replace(self, states_exact_size=True) if is_exact else self
 
     def parse_rows(self, listing: bytes, board: str = "") -> list[Row]:
+        """Return the rows of a list, and skip its other lines. `board` is for rows that name none."""
         return [row for line in listing.split(b"\r") if (row := self.parse_row(line, board))]
 
     def parse_row(self, line: bytes, board: str = "") -> Row | None:
-        found = next(filter(None, (pattern(shape).fullmatch(line) for shape in self.rows)), None)
+        """Parse one line of a list. Return None if it fits none of the layouts."""
+        found = next(filter(None, (pattern(layout).fullmatch(line) for layout in self.rows)), None)
         if not found:
             return None
-        fields = _words(found)
+        fields = _decoded_groups(found)
         return Row(
             number=int(fields["number"]),
             board=fields.get("board") or board,
@@ -119,32 +135,38 @@ class Dialect:
             subject=(found["subject"] or b"").rstrip(),
         )
 
-    def unread_lines(self, listing: bytes) -> list[bytes]:
-        """Return the lines of a list that look like rows, but fit none of this box's layouts."""
-        known = [pattern(shape) for shape in (*self.rows, self.erased_row) if shape]
+    def unparsed_rows(self, listing: bytes) -> list[bytes]:
+        """Return the lines of a list that look like rows, but fit none of this BBS's layouts."""
+        known = [pattern(layout) for layout in (*self.rows, self.erased_row) if layout]
         return [
             line
             for line in listing.split(b"\r")
             if _looks_like_row(line)
-            and not any(shape.fullmatch(line) for shape in known)
+            and not any(layout.fullmatch(line) for layout in known)
             and not (self.count and pattern(self.count).match(line))
         ]
 
     def stated_count(self, output: bytes) -> int:
-        """Return how many messages the box says that there are at least, without the erased ones."""
+        """Return how many messages the BBS says that there are at least, without the erased ones."""
         found = pattern(LINE_START + self.count).search(output) if self.count else None
         if not found:
             return 0
         lines = output.split(b"\r") if self.erased_row else []
         return int(found["count"]) - sum(bool(pattern(self.erased_row).fullmatch(line)) for line in lines)
 
-    def forms(self, row: Row) -> list[Row]:
+    def variants(self, row: Row) -> list[Row]:
         """Return the rows that may stand for this message in a later list."""
         return [row]
 
+    def find_header(self, output: bytes) -> re.Match[bytes] | None:
+        return pattern(LINE_START + self.header).search(output, 0, MAX_HEADER)
+
     def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
-        """Parse a reply, without its prompt, that holds one message. `row` is its line in the list."""
-        header = pattern(LINE_START + self.header).search(reply, 0, MAX_HEADER)
+        """Parse a reply that holds one message and no prompt. Return None if it has no header.
+
+        `row` is the message's line in the list, which states its size.
+        """
+        header = self.find_header(reply)
         if not header:
             return None
         size = row.size if row else None
@@ -154,40 +176,43 @@ class Dialect:
         trailer = pattern(self.trailer)
         for end in self._stated_ends(reply, start, size):
             if trailer.fullmatch(reply, end):
-                return letter_from(header, reply, end, size, Extent.EXACT)
+                return message_from(header, reply, end, size, Extent.EXACT)
         last = pattern(rb".*" + LINE_START + rb"(?=(?:" + self.trailer + rb")\Z)").match(reply, start)
         end = last.end() if last else len(reply)
         missing = max(0, (size or 0) - self.counted_size(reply[start:end]))
-        return letter_from(header, reply, end, size, inexact_extent(missing), missing)
+        return message_from(header, reply, end, size, inexact_extent(missing), missing)
 
     def parse_first(self, output: bytes, row: Row) -> RawMessage | None:
         """Parse the first of several messages. Return None unless it is clear where it ends.
 
-        Only a box that marks the end of each message can do this.
+        Only a BBS that marks the end of each message can do this.
         """
         return None
 
     def counted_size(self, body: bytes) -> int:
+        """Return the size that the BBS would state for this body."""
         return len(body) + body.count(b"\r") * (self.line_end_size - 1)
 
     def _stated_ends(self, reply: bytes, start: int, size: int | None) -> Iterator[int]:
+        """Yield each offset at which a line ends and the body has the stated size."""
         if size is None:
             return
-        # The second is for a box that counts the empty line before the text, as OpenBCM does in forwarded
-        # mail.
+        # OpenBCM's size of forwarded mail includes the empty line before the text.
         for wanted in (size, size - self.line_end_size):
-            end, counted = start, 0
+            end = start
+            counted = 0
             while counted < wanted and (line_end := reply.find(b"\r", end)) >= 0:
-                counted, end = counted + line_end - end + self.line_end_size, line_end + 1
+                counted += line_end - end + self.line_end_size
+                end = line_end + 1
             if counted == wanted:
                 yield end
 
 
-def letter_from(
+def message_from(
     header: re.Match[bytes], raw: bytes, end: int, size: int | None, extent: Extent, missing: int = 0
 ) -> RawMessage:
-    """Make the letter whose body runs from the end of this match of `Dialect.header` to `end`."""
-    fields = _words(header)
+    """Return the message whose body runs from the end of this match of `Dialect.header` to `end`."""
+    fields = _decoded_groups(header)
     return RawMessage(
         sender=fields.get("sender", "").replace(" ", ""),
         to=fields.get("to", "").replace(" ", ""),
@@ -204,7 +229,10 @@ def letter_from(
 
 
 def _looks_like_row(line: bytes) -> bool:
-    """A row has columns of numbers and callsigns. A heading or a notice has one number at most, or a date."""
+    """Return whether the line has columns of numbers and callsigns.
+
+    A heading or a notice has one number at most, or a date.
+    """
     if line.startswith(b"***"):
         return False
     if pattern(rb"\W{0,3}\d+(?:  |\t| ?\|)").match(line.lstrip()):
@@ -214,7 +242,7 @@ def _looks_like_row(line: bytes) -> bool:
     return has_numbers and bool(pattern(rb"\A *\d|(?i:" + CALLSIGN + rb")").search(line))
 
 
-def _words(found: re.Match[bytes]) -> dict[str, str]:
+def _decoded_groups(found: re.Match[bytes]) -> dict[str, str]:
     return {
         name: value.decode("latin-1").strip()
         for name, value in found.groupdict().items()

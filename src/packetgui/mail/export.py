@@ -1,4 +1,4 @@
-"""Messages for other programs, and for replies."""
+"""This module turns messages into text and mbox files, and drafts replies and forwards."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,11 +12,12 @@ from packetgui.text.stream import visible
 
 
 def one_line(text: str) -> str:
+    """Return the text as one line, with its control characters made visible."""
     return " ".join(visible(text).split())
 
 
 def _full_text(message: Message) -> str:
-    """Return the text, and below it what the mailboxes have added: routing lines, or a receipt."""
+    """Return the text, and below it what the BBSes have added: routing lines, or a receipt."""
     text = message.text.removesuffix("\n") + "\n"
     if lines := routing_lines(message):
         text += "\n".join(["", tr("Routing lines:"), *lines, ""])
@@ -26,11 +27,12 @@ def _full_text(message: Message) -> str:
 
 
 def as_received(message: Message) -> str:
-    """Return all that the mailbox sent for a message. For one of our own, return it as text."""
+    """Return all that the BBS sent for a message. For one of our own, return it as text."""
     return as_text(message) if message.identity is None else visible(decode_whole(message.raw))
 
 
 def as_text(message: Message) -> str:
+    """Return the message as plain text, below its From, To, Date and Subject lines."""
     fields = {
         tr("From"): message.sender,
         tr("To"): message.to,
@@ -42,19 +44,20 @@ def as_text(message: Message) -> str:
 
 
 def as_mbox(message: Message) -> str:
-    """One entry of an mboxrd file."""
-    from email import policy  # Slow to load, and seldom needed.
+    """Return the message as one entry of an mboxrd file."""
+    from email import policy  # It is slow to load, and seldom needed.
     from email.message import EmailMessage
     from email.utils import format_datetime
 
-    when, mail = datetime.fromtimestamp(message.date, UTC), EmailMessage(policy.default)
+    when = datetime.fromtimestamp(message.date, UTC)
+    mail = EmailMessage(policy.default)
     sender, to = (
         re.sub(r"[^A-Za-z0-9@.#_-]|\.(?=[.@]|$)", "", each).strip("@.") or "unknown"
         for each in (message.sender, message.to)
     )
     for name, value in (("From", sender), ("To", to), ("Date", format_datetime(when))):
         mail.set_raw(name, value)
-    # A stranger's `=?` would be decoded as an encoded word.
+    # A `=?` in the subject would be decoded as an encoded word.
     mail["Subject"] = one_line(message.subject).replace("=?", "= ?")
     mail.set_content(_full_text(message), cte="8bit")
     head = mail.as_bytes().decode()
@@ -62,10 +65,12 @@ def as_mbox(message: Message) -> str:
 
 
 def export(messages: Iterable[Message], mbox: bool) -> Iterator[str]:
+    """Yield the pieces of a file that holds the messages, as mbox or as plain text."""
     return (as_mbox(each) if mbox else as_text(each) + "\n" + "-" * 72 + "\n\n" for each in messages)
 
 
 def reply_to(message: Message) -> Message:
+    """Return a draft that answers the message and quotes it."""
     subject = message.subject if message.subject.lower().startswith("re:") else f"Re: {message.subject}"
     quoted = "".join(f"> {line}".rstrip() + "\n" for line in visible(message.text).splitlines())
     text = "\n\n" + tr("{call} wrote:", call=message.sender) + f"\n{quoted}"
@@ -75,6 +80,7 @@ def reply_to(message: Message) -> Message:
 
 
 def forward(message: Message) -> Message:
+    """Return a draft that holds the message and has no recipient yet."""
     return Message(
         Folder.DRAFTS, subject=one_line(f"Fwd: {message.subject}"), text=f"\n\n{'-' * 20}\n{as_text(message)}"
     )

@@ -1,4 +1,7 @@
-"""From a mailbox's first word to its first prompt: passwords, and the questions of a first visit."""
+"""This module reads a BBS's greeting up to its first prompt.
+
+On the way it answers password challenges, and the questions that a BBS asks a new user.
+"""
 
 import re
 from collections.abc import Mapping
@@ -7,55 +10,56 @@ from packetgui.i18n import tr
 from packetgui.mail import passwords
 from packetgui.mail.dialect import CALLSIGN, LINE_START, pattern
 from packetgui.mail.dialects import recognise
-from packetgui.mail.expect import SETTLE, Expect, MailError, ends_with, excerpt
+from packetgui.mail.expect import QUIET_TIME, Expect, MailError, ends_with, excerpt
 
 _UNKNOWN_AFTER = 30.0
-_WAKE_AFTER = 10.0
+_EMPTY_LINE_AFTER = 10.0
 _MAX_QUESTIONS = 10
 _DISCARDED_PASSWORD = rb"(?i)password ?: ?"
 _ENDS_LIKE_PROMPT = rb"> ?\r?"
 _QUESTION = rb"[^\r]*[:?] *\r?|[^\r]*[^\r> ] +|(?![^\r]*" + CALLSIGN + rb")[^\r]+> *"
-"""FBB's prompts end in `>` too, but they name the box and finish their line."""
+"""This leaves out FBB's prompts, which end in `>` too, but name the BBS and finish their line."""
 
 
 class UnknownBbs(MailError):
-    """We do not know how to talk to it, so we have not tried."""
+    """We do not know how to talk to this BBS, so no command has been sent."""
 
 
 class Greeting:
-    """Reads the greeting into `dialogue.greeting`, and sets `dialogue.dialect` once the box is known."""
+    """A Greeting reads into `dialogue.greeting`, and sets `dialogue.dialect` once it recognises the BBS."""
 
     def __init__(
-        self, dialogue: Expect, box: str, scheme: str, secret: str, details: Mapping[str, bytes]
+        self, dialogue: Expect, bbs: str, scheme: str, secret: str, details: Mapping[str, bytes]
     ) -> None:
         self._dialogue = dialogue
         self._scheme = scheme
         self._secret = secret
         self._details = details
-        # A box will not go on without answers, so there is one for each that the operator has left empty.
-        self._answers = {"city": b"?", "home_box": box.encode(), "zip_code": b"?", **details}
+        # A BBS will not go on without answers, so there is one for each that the operator has left empty.
+        self._answers = {"city": b"?", "home_box": bbs.encode(), "zip_code": b"?", **details}
         self._asked: list[str] = []
         self._last_question = b""
         self._has_guessed = False
         self._has_sent_empty_line = False
 
     async def read(self) -> None:
+        """Read and answer until the first prompt. Raise UnknownBbs if the BBS is not understood."""
         dialogue = self._dialogue
         for _ in range(_MAX_QUESTIONS):
             output = await dialogue.expect(self._silence_needed)
             dialogue.greeting += output
-            if dialogue.before_prompt(output) is not None:
+            if dialogue.ends_in_prompt(output):
                 break
             if self._answer(output):
                 continue
             if not self._learn_prompt(output):
-                raise self._giving_up()
+                raise self._unknown_bbs_error()
             break
         else:
-            raise self._giving_up()
+            raise self._unknown_bbs_error()
         await self._set_details()
 
-    def _giving_up(self) -> UnknownBbs:
+    def _unknown_bbs_error(self) -> UnknownBbs:
         if not self._dialogue.dialect:
             return UnknownBbs(tr("This kind of mailbox is not known, so no command was sent."))
         question = excerpt(_last_line(self._dialogue.greeting))
@@ -64,38 +68,43 @@ class Greeting:
         )
 
     def _silence_needed(self, output: bytes) -> float | None:
+        """Return the seconds of silence after which the output is complete. This is a `CompletionCheck`."""
         dialogue = self._dialogue
         dialogue.dialect = dialogue.dialect or recognise(dialogue.greeting + output)
         if not (dialogue.greeting + output).strip():
-            return self._silence_before_waking()
+            return self._silence_before_empty_line()
         reply = dialogue.before_prompt(output)
         if reply is not None:
-            return _UNKNOWN_AFTER if self._owes_prompt(reply) else 0.0
-        if detail := self._worded_question(output):
+            return _UNKNOWN_AFTER if self._is_second_prompt_due(reply) else 0.0
+        if detail := self._detail_by_words(output):
             if self._asked:
-                return 0.0 if detail == self._next_in_order() else 1.0
-            return SETTLE if self._has_sent_empty_line else 1.0  # That line may yet be taken for the answer.
+                return 0.0 if detail == self._next_detail() else 1.0
+            # The BBS may yet take our empty line for the answer.
+            return QUIET_TIME if self._has_sent_empty_line else 1.0
         if passwords.is_challenged(self._scheme, output) or ends_with(_DISCARDED_PASSWORD, output):
             return 1.0
         if dialogue.dialect and ends_with(_ENDS_LIKE_PROMPT, output):
-            return SETTLE
-        if self._next_in_order() and ends_with(rb"[:?] *", output):
-            return 1.0 if self._asked else SETTLE
-        if self._asked and self._question_in_order(output):
-            return SETTLE
+            return QUIET_TIME
+        if self._next_detail() and ends_with(rb"[:?] *", output):
+            return 1.0 if self._asked else QUIET_TIME
+        if self._asked and self._detail_by_order(output):
+            return QUIET_TIME
         return _UNKNOWN_AFTER
 
-    def _silence_before_waking(self) -> float | None:
-        """JNOS, called by its callsign, says nothing until it has got a line."""
+    def _silence_before_empty_line(self) -> float | None:
+        """Return how long to wait for a silent BBS before we send an empty line, or None to send none.
+
+        JNOS, called by its callsign, says nothing until it has received a line.
+        """
         dialect = self._dialogue.dialect
         if self._has_sent_empty_line:
             return None
         if dialect:
             return 1.0 if dialect.waits_for_line else None
-        return None if self._scheme else _WAKE_AFTER  # The line would be taken for the password.
+        return None if self._scheme else _EMPTY_LINE_AFTER  # The line would be taken for the password.
 
-    def _owes_prompt(self, reply: bytes) -> bool:
-        """A box that was only slow to greet answers our empty line with a second prompt."""
+    def _is_second_prompt_due(self, reply: bytes) -> bool:
+        """Return whether a second prompt is due, with which a slow BBS answers our empty line."""
         dialect = self._dialogue.dialect
         if not (dialect and self._has_sent_empty_line) or dialect.waits_for_line or self._asked:
             return False
@@ -103,45 +112,45 @@ class Greeting:
 
     def _answer(self, output: bytes) -> bool:
         """Answer what the output ends with. Return False if it is no question that we know."""
-        say = self._dialogue.say
+        send_line = self._dialogue.send_line
         if not self._dialogue.greeting.strip():
             self._has_sent_empty_line = True
-            say("")
-        elif detail := self._worded_question(output):
-            self._give(detail, output)
+            send_line("")
+        elif detail := self._detail_by_words(output):
+            self._send_detail(detail, output)
         elif self._scheme != "diebox" and passwords.is_challenged(self._scheme, output):
-            say(passwords.answer(self._scheme, self._secret, output))
+            send_line(passwords.answer(self._scheme, self._secret, output))
         elif ends_with(_DISCARDED_PASSWORD, output):
             if not self._scheme:
                 return False
-            say("-")  # OpenBCM throws this line away, and then asks for positions.
-        elif detail := self._question_in_order(output):
+            send_line("-")  # OpenBCM throws this line away, and then asks for positions.
+        elif detail := self._detail_by_order(output):
             self._has_guessed = True
-            self._give(detail, output)
+            self._send_detail(detail, output)
         else:
             return False
         return True
 
-    def _give(self, detail: str, output: bytes) -> None:
+    def _send_detail(self, detail: str, output: bytes) -> None:
         self._asked.append(detail)
         self._last_question = _last_line(output)
-        self._dialogue.say(self._answers[detail])
+        self._dialogue.send_line(self._answers[detail])
 
-    def _worded_question(self, output: bytes) -> str | None:
+    def _detail_by_words(self, output: bytes) -> str | None:
         """Return the detail that a question in known words asks for."""
         questions = self._dialogue.dialect.questions if self._dialogue.dialect else ()
-        details = [detail for shape, detail in questions if ends_with(shape, output)]
+        details = [detail for regex, detail in questions if ends_with(regex, output)]
         # A question may name a detail that it does not want, as in "City (without ZIP code)".
-        expected = self._next_in_order()
+        expected = self._next_detail()
         return expected if expected in details else next(iter(details), None)
 
-    def _question_in_order(self, output: bytes) -> str | None:
-        """Return the detail that a question in unknown words asks for, going by its place."""
+    def _detail_by_order(self, output: bytes) -> str | None:
+        """Return the detail that a question in unknown words asks for, going by the order of questions."""
         if not ends_with(_QUESTION, output, whole_line=True) or _last_line(output) == self._last_question:
             return None
-        return self._next_in_order()
+        return self._next_detail()
 
-    def _next_in_order(self) -> str | None:
+    def _next_detail(self) -> str | None:
         dialect = self._dialogue.dialect
         if not dialect:
             return None
@@ -151,16 +160,17 @@ class Greeting:
         return next(iter(order), None)
 
     def _learn_prompt(self, output: bytes) -> bool:
-        own = ends_with(rb"[^\r]*" + _ENDS_LIKE_PROMPT, output, whole_line=True)
-        if not (self._dialogue.dialect and own):
+        """Take the last line for a prompt that the sysop has changed. Return False if it is like none."""
+        prompt = ends_with(rb"[^\r]*" + _ENDS_LIKE_PROMPT, output, whole_line=True)
+        if not (self._dialogue.dialect and prompt):
             return False
         # Counts and the current board change from prompt to prompt.
-        shape = re.sub(rb"\\\(.*?\\\)", rb"\\([^\\r()]*\\)", re.escape(own[0]))
-        self._dialogue.learned_prompt = re.sub(rb"\d+", rb"\\d+", shape)
+        regex = re.sub(rb"\\\(.*?\\\)", rb"\\([^\\r()]*\\)", re.escape(prompt[0]))
+        self._dialogue.learned_prompt = re.sub(rb"\d+", rb"\\d+", regex)
         return True
 
     async def _set_details(self) -> None:
-        """Send the commands that set details: those the box asks for, and those we may have mixed up."""
+        """Send the commands that set details: those the BBS asks for, and those we may have mixed up."""
         dialect = self._dialogue.dialect
         assert dialect
         commands = [
@@ -168,12 +178,12 @@ class Greeting:
             for request, detail, command in dialect.requests
             if pattern(request).search(self._dialogue.greeting)
         ]
-        # FBB leaves out what it knows already, and then the place of a question says nothing.
+        # FBB leaves out what it knows already, and then the order of the questions says nothing.
         if self._has_guessed and len(self._asked) < len(dialect.detail_commands):
             commands += dialect.detail_commands
         for detail, command in commands:
             if detail in self._details:
-                self._dialogue.say(command + b" " + self._details[detail])
+                self._dialogue.send_line(command + b" " + self._details[detail])
                 await self._dialogue.until_prompt()
 
 

@@ -1,4 +1,4 @@
-"""From the connected link to the box's prompt, with paging off."""
+"""This module logs in: it leads a connected link through any nodes to the BBS's prompt."""
 
 from collections.abc import Mapping
 
@@ -12,13 +12,14 @@ from packetgui.mail.records import Account
 
 
 async def log_in(dialogue: Expect, account: Account, secret: str, details: Mapping[str, bytes]) -> Dialect:
-    dialogue.put_back(await pass_nodes(dialogue.line, account))
+    """Reach the BBS's prompt, answer its password challenge and switch paging off. Return its dialect."""
+    dialogue.put_back(await pass_nodes(dialogue.stream, account))
     dialogue.dialect = DIALECTS.get(account.dialect)
     await Greeting(dialogue, account.box, account.scheme if secret else "", secret, details).read()
     greeting = dialogue.greeting
     dialect: Dialect | None = dialogue.dialect
     assert dialect
-    dialect = dialect.as_in(greeting)
+    dialect = dialect.for_greeting(greeting)
     if secret and account.scheme == "diebox":
         await dialogue.ask(passwords.answer("diebox", secret, greeting).decode("latin-1"))
     if dialect.paging_query:

@@ -1,4 +1,4 @@
-"""Leads the line of a mail run through its account's node steps."""
+"""This module sends an account's node steps on the link of a mail run."""
 
 from packetgui.errors import PacketError
 from packetgui.mail.expect import TIMEOUT, ByteStream, MailError
@@ -6,15 +6,18 @@ from packetgui.mail.nodes.tracker import NodeTracker
 from packetgui.mail.records import Account
 
 
-async def pass_nodes(line: ByteStream, account: Account) -> bytes:
-    """Return what the mailbox has sent so far. Raise MailError, quoting the node, if a step fails."""
+async def pass_nodes(stream: ByteStream, account: Account) -> bytes:
+    """Send the steps, and return what the BBS has sent so far.
+
+    Raise MailError, quoting the node, if a step fails.
+    """
     tracker = NodeTracker(account.route.peer, account.steps)
     try:
         while tracker.steps_left:
             if step := tracker.due:
-                line.write(step.data)
+                stream.write(step.data)
                 tracker.sent(step.data)
-            elif data := await line.read(tracker.timeout or TIMEOUT):
+            elif data := await stream.read(tracker.timeout or TIMEOUT):
                 tracker.feed(data)
             else:
                 tracker.expire()

@@ -1,4 +1,7 @@
-"""Makes an operator's message safe for any box: nothing in it can end it early, or run as a command."""
+"""This module makes an operator's message safe for any BBS.
+
+Nothing in the result can end the message early, or run as a command.
+"""
 
 import re
 import textwrap
@@ -9,7 +12,7 @@ from packetgui.i18n import tr
 from packetgui.text.charsets import plain_letters
 
 SAFE_SUBJECT = 59
-"""The bytes of a subject that every known box keeps. BPQ keeps the fewest."""
+"""Every known BBS keeps this many bytes of a subject. BPQ keeps the fewest."""
 _WRAP_AT = 78
 _DANGEROUS = re.compile(r"\s*(/EX|/AB|//|NNNN|\*\*\* ?END|#BIN#|#ABORT#|~|\.\s*$)", re.IGNORECASE)
 _ENDS_TEXT = re.compile(rb"(?i)(?<![^\r])(?:/EX|/AB|NNNN|\*\*\*|#BIN#|#ABORT#)|[\x00-\x0c\x0e-\x1f]")
@@ -18,6 +21,7 @@ _TRAFFIC = re.compile(r"\d{5}(?:@.*)?|\w+@NTS[A-Z]{2}(?:\..*)?|NTS[A-Z]{2}")
 
 
 def tidy_address(text: str) -> str:
+    """Return the address in upper case, without blanks or SSID. Raise InputError if it is no address."""
     found = _ADDRESS.fullmatch(re.sub(r"\s*@\s*", "@", text.strip()).upper())
     if not found:
         raise InputError(
@@ -30,11 +34,12 @@ def tidy_address(text: str) -> str:
 
 
 def is_traffic(address: str) -> bool:
-    """The National Traffic System addresses a ZIP code in a state, as in 12345@NTSNY."""
+    """Return whether the address is one of the National Traffic System, such as 12345@NTSNY."""
     return bool(_TRAFFIC.fullmatch(address))
 
 
-def _defuse(line: str) -> str:
+def _escape(line: str) -> str:
+    """Put `>` before a line that a BBS would take for a command or an end mark."""
     return ">" + line if _DANGEROUS.match(line) else line
 
 
@@ -44,10 +49,11 @@ def _plain(text: str) -> str:
 
 def _whole_subject(subject: str, charset: str) -> bytes:
     # An empty title would cancel the message, and its text would then run as commands.
-    return _defuse(_plain(" ".join(subject.split())) or "(no subject)").encode(charset, "replace")
+    return _escape(_plain(" ".join(subject.split())) or "(no subject)").encode(charset, "replace")
 
 
 def subject_size(subject: str, charset: str) -> int:
+    """Return the bytes that the subject would take if it were not cut."""
     return len(_whole_subject(subject, charset))
 
 
@@ -57,7 +63,7 @@ def subject_line(subject: str, charset: str, limit: int = 79) -> bytes:
 
 
 def subject_warning(subject: str, charset: str) -> str:
-    """Return what the writer should know about a subject that a box may cut, or an empty string."""
+    """Return what the writer should know about a subject that a BBS may cut, or an empty string."""
     if subject_size(subject, charset) <= SAFE_SUBJECT:
         return ""
     return tr(
@@ -68,13 +74,20 @@ def subject_warning(subject: str, charset: str) -> str:
 
 
 def can_go_unchanged(lines: bytes, escape: bytes = b"") -> bool:
-    """For 7plus, which cannot be defused. Its `//` is no command, since one long word follows."""
+    """Return whether no BBS would take one of these 7plus lines for a command or an end mark.
+
+    7plus lines cannot be escaped. Their `//` is no command, since one long word follows.
+    """
     return not (_ENDS_TEXT.search(lines) or (escape and b"\r" + escape in b"\r" + lines))
 
 
 def body_lines(body: str, charset: str, max_line: int = 200) -> bytes:
+    """Return the text as a BBS gets it: wrapped, escaped and encoded, with CR after each line."""
     lines = []
     for line in map(_plain, re.split(r"\r\n?|\n", re.sub(r"(\r\n?|\n)\Z", "", body))):
-        is_short = len(line.encode(charset, "replace")) <= max_line
-        lines += [line] if is_short else textwrap.wrap(line, _WRAP_AT if line.isascii() else max_line // 4)
-    return "".join(_defuse(line) + "\r" for line in lines).encode(charset, "replace")
+        if len(line.encode(charset, "replace")) <= max_line:
+            lines.append(line)
+        else:
+            # In UTF-8 a character takes up to four bytes.
+            lines += textwrap.wrap(line, _WRAP_AT if line.isascii() else max_line // 4)
+    return "".join(_escape(line) + "\r" for line in lines).encode(charset, "replace")

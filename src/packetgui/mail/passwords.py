@@ -1,4 +1,7 @@
-"""Answers to the password challenges of boxes and nodes. None of them puts the secret itself on the air."""
+"""This module answers the password challenges of BBSes and nodes.
+
+No scheme puts the whole secret on the air.
+"""
 
 import hashlib
 import re
@@ -13,10 +16,12 @@ _CHALLENGES = {
     "flexnet": rb"\(\d+\) +(\d{1,5})>",
     "diebox": rb"Login: +(\d\d)\.\d\d\.\d{2,4} +(\d\d):(\d\d)",
 }
-_DIEBOX_ROWS, _DIEBOX_COLUMNS = 60, 27
+_DIEBOX_ROWS = 60
+_DIEBOX_COLUMNS = 27
 
 
 def scheme_names() -> dict[str, str]:
+    """Return the name to show for each scheme, by the key that an account stores."""
     return {
         "": tr("None"),
         "positions": tr("Five positions"),
@@ -28,35 +33,38 @@ def scheme_names() -> dict[str, str]:
 
 
 def is_challenged(scheme: str, output: bytes) -> bool:
-    """Whether the output ends with this scheme's challenge."""
+    """Return whether the output ends with this scheme's challenge."""
     return bool(scheme) and bool(re.search(_CHALLENGES[scheme] + rb" *\r\Z", output[-200:]))
 
 
 def answer(scheme: str, secret: str, output: bytes) -> bytes:
-    """To the last challenge in the output."""
+    """Return the answer to the last challenge in the output.
+
+    Raise InputError if there is no challenge, or if the secret does not suit it.
+    """
     challenges = list(re.finditer(_CHALLENGES[scheme], output))
     if not challenges:
         raise InputError(
             tr("No password request of the kind “{kind}” has come.", kind=scheme_names()[scheme])
         )
-    asked, key = challenges[-1].groups(), secret.encode("latin-1", "replace")
+    asked = challenges[-1].groups()
+    key = secret.encode("latin-1", "replace")
     match scheme:
         case "positions":
-            if not all(1 <= int(place) <= len(key) for place in asked):
+            if not all(1 <= int(position) <= len(key) for position in asked):
                 raise InputError(tr("The request asks for a position that your password does not have."))
-            return bytes(key[int(place) - 1] for place in asked)
+            return bytes(key[int(position) - 1] for position in asked)
         case "md5":
             return hashlib.md5(asked[0] + key).hexdigest().encode()
         case "md2":
-            from Crypto.Hash import MD2  # hashlib has none.
+            from Crypto.Hash import MD2  # hashlib has no MD2.
 
             return MD2.new(asked[0] + key).hexdigest().encode()
         case "flexnet":
             if not re.fullmatch(rb"\d{1,5}", key):
                 raise InputError(tr("A FlexNet password is a number of five digits."))
-            return b"%d" % sum(
-                (a - 48) * (b - 48) for a, b in zip(asked[0].zfill(5), key.zfill(5), strict=True)
-            )
+            digit_pairs = zip(asked[0].zfill(5).decode(), key.zfill(5).decode(), strict=True)
+            return b"%d" % sum(int(a) * int(b) for a, b in digit_pairs)
         case _:
             day, hour, minute = map(int, asked)
             table = b"".join(key.split())

@@ -1,16 +1,16 @@
-"""A message as a mailbox has shown it, and how sure we are that it is all there."""
+"""This module defines a message as a BBS has sent it, and how sure we are that it is complete."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
 
 
 class Extent(Enum):
-    """How the text that came compares with the size that the box has stated."""
+    """This says how the received text compares with the size that the BBS has stated."""
 
     EXACT = auto()
     """The text ends just where the size says."""
     PLAUSIBLE = auto()
-    """The text ends at the box's end mark, and what the box hides can explain the difference."""
+    """The text ends at the BBS's end mark, and what the BBS hides can explain the difference."""
     UNCHECKED = auto()
     """The text is longer than stated, or no size is known."""
     SHORT = auto()
@@ -19,6 +19,8 @@ class Extent(Enum):
 
 @dataclass(frozen=True, slots=True)
 class RawMessage:
+    """A RawMessage is a message as parsed from a BBS's output, before its text is decoded."""
+
     sender: str
     to: str
     date: str
@@ -26,16 +28,16 @@ class RawMessage:
     subject: bytes
     body: bytes
     raw: bytes
-    """All that the box sent for this message."""
+    """This is all that the BBS sent for this message."""
     body_end: int
-    """The offset in `raw` at which the body ends."""
+    """The body ends at this offset in `raw`."""
     size: int | None
-    """The size that the box has stated."""
+    """This is the size that the BBS has stated, if it has."""
     extent: Extent
     missing: int = 0
-    """How many of the stated bytes have not come."""
+    """This many of the stated bytes have not come."""
     has_hidden_file: bool = False
-    """The box says that it holds an attachment which it does not show."""
+    """The BBS says that it holds an attachment which it does not show."""
 
     @property
     def is_exact(self) -> bool:
@@ -43,5 +45,5 @@ class RawMessage:
 
 
 def inexact_extent(missing: int) -> Extent:
-    """Return the extent of a text whose end the stated size does not explain."""
+    """Return the result for a text whose end the stated size does not explain."""
     return Extent.SHORT if missing > 0 else Extent.UNCHECKED

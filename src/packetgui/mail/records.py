@@ -1,4 +1,4 @@
-"""What the mail reader keeps."""
+"""This module defines the records of the mail client: messages, rows of a BBS's list, and accounts."""
 
 import hashlib
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ from packetgui.ax25.address import Route
 
 
 class Folder(StrEnum):
+    """A Folder says where a message is filed. Its value is stored in the database."""
+
     INBOX = "inbox"
     BULLETINS = "bulletins"
     OUTBOX = "outbox"
@@ -18,6 +20,8 @@ class Folder(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Message:
+    """A Message is one received or outgoing mail. Its fields are the columns of the table `mail`."""
+
     folder: Folder
     id: int = 0
     is_bulletin: bool = False
@@ -26,19 +30,22 @@ class Message:
     subject: str = ""
     date: float = 0.0
     box: str = ""
-    """Where it came from, or is to go. Empty: the next real one."""
+    """This is the BBS that it came from or goes to. If empty, it goes to the next BBS that is not our own."""
     bid: str = ""
     unread: bool = False
     in_doubt: bool = False
-    """Received: it may be cut short. Outgoing: the box may have it already, so it is held."""
+    """A received message may be truncated. An outgoing one is held, as the BBS may have it already."""
     note: str = ""
-    """What a box said when it took or refused this outgoing message."""
+    """This is what the BBS said when it accepted or refused an outgoing message."""
     number: int = 0
-    """The number that the box gave this sent message, if it named one."""
+    """This is the number that the BBS gave a sent message, or 0 if it named none."""
     text: str = ""
     raw: bytes = b""
-    """Received: all that the box sent for it. Outgoing: 7plus lines, which follow the text unchanged."""
+    """For a received message, this is all that the BBS sent. For an outgoing one, it holds the 7plus lines
+    that are sent unchanged after the text.
+    """
     identity: bytes | None = None
+    """This hash keeps a received message from being stored twice. It is None for the operator's own."""
 
     @property
     def topic(self) -> str:
@@ -47,7 +54,7 @@ class Message:
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """A line of a box's list."""
+    """A Row is one line of a BBS's message list."""
 
     number: int
     board: str
@@ -59,8 +66,9 @@ class Row:
     subject: bytes
 
     def key(self, by_number: bool) -> bytes:
-        """The same each time that this message is listed. `by_number` is for a box whose numbers
-        never change.
+        """Return a hash that is the same each time that this message is listed.
+
+        Set `by_number` for a BBS whose message numbers never change.
         """
         # With a number, leave out what a header broadcast writes differently.
         parts = (self.number, self.to) if by_number else (self.board, self.date, self.subject)
@@ -69,10 +77,12 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Account:
+    """An Account says how to reach one BBS, and what to fetch there."""
+
     box: str
-    """The box's callsign, without SSID."""
+    """This is the callsign of the BBS, without SSID."""
     route: Route
-    """To the box, or to the first node."""
+    """This route leads to the BBS, or to the first node on the way."""
     steps: tuple[str, ...] = ()
     dialect: str = ""
     scheme: str = ""
@@ -82,5 +92,5 @@ class Account:
 
     @property
     def is_own(self) -> bool:
-        """The personal mailbox in our TNC."""
+        """Return whether this is the personal mailbox in our own TNC."""
         return self.route.port == 0

@@ -1,7 +1,7 @@
-"""Sends the outbox to a mailbox.
+"""This module sends the outbox to a BBS.
 
-A message is marked as in doubt just before its end mark is written. Only the box's confirmation
-takes it out of the outbox, and one that is in doubt is never sent again unasked.
+A message is marked as `in_doubt` just before its end mark is written. Only the BBS's confirmation takes it
+out of the outbox. One that stays marked is held: it is not sent again until the operator releases it.
 """
 
 import asyncio
@@ -11,7 +11,7 @@ from packetgui.i18n import tr
 from packetgui.mail import outgoing
 from packetgui.mail.dialect import LINE_START, Dialect, pattern
 from packetgui.mail.dialects import recognise
-from packetgui.mail.expect import SETTLE, Expect, MailError, ends_with, excerpt
+from packetgui.mail.expect import QUIET_TIME, Expect, MailError, ends_with, excerpt
 from packetgui.mail.nodes.kinds import NodeLine
 from packetgui.mail.records import Folder, Message
 from packetgui.mail.report import MailReport
@@ -32,6 +32,7 @@ _MAX_NOTE = 1000
 
 
 def doubt_text(message: Message) -> str:
+    """Return the text that tells the operator why this message is held in the outbox."""
     return tr(
         "“{subject}” is held in the outbox. The mailbox has not confirmed it, or it comes from a "
         "backup, so it may have been sent already. Release it to send it.",
@@ -40,17 +41,20 @@ def doubt_text(message: Message) -> str:
 
 
 class OutboxSender:
+    """An OutboxSender writes messages into a BBS's editor, and records what became of each."""
+
     def __init__(
-        self, dialogue: Expect, dialect: Dialect, store: MailStore, box: str, charset: str, report: MailReport
+        self, dialogue: Expect, dialect: Dialect, store: MailStore, bbs: str, charset: str, report: MailReport
     ) -> None:
         self._dialogue = dialogue
         self._dialect = dialect
         self._store = store
-        self._box = box
+        self._bbs = bbs
         self._charset = charset
         self._report = report
 
     async def send(self, message: Message) -> None:
+        """Send one message, and record the outcome in the store and the report."""
         if not outgoing.can_go_unchanged(message.raw, self._dialect.escape):
             self._report.problems.append(
                 tr(
@@ -63,18 +67,18 @@ class OutboxSender:
         title_question = await self._ask(message, self._command(message), ASKS_TITLE)
         if title_question is None or await self._ask(message, subject, ASKS_TEXT) is None:
             return
-        verdict = await self._write_text(message)
-        if receipt := pattern(self._dialect.confirmed).search(verdict):
-            # Before it asks for the title, a box says how it will route the message.
+        outcome = await self._write_text(message)
+        if receipt := pattern(self._dialect.confirmed).search(outcome):
+            # Before it asks for the title, a BBS says how it will route the message.
             routing = title_question.rstrip(b"\r").rpartition(b"\r")[0]
-            await self._keep_as_sent(message, receipt, routing + b"\r" + verdict)
+            await self._record_sent(message, receipt, routing + b"\r" + outcome)
             self._report_cut_subject(message, subject)
-        elif pattern(_REFUSED).search(verdict):
-            await self._keep_back(message, verdict)
+        elif pattern(_REFUSED).search(outcome):
+            await self._record_refusal(message, outcome)
         else:
-            await asyncio.to_thread(self._store.update, message.id, note=excerpt(verdict))
+            await asyncio.to_thread(self._store.update, message.id, note=excerpt(outcome))
             self._report.problems.append(doubt_text(message))
-            self._quote(message, excerpt(verdict))
+            self._report_remark(message, excerpt(outcome))
 
     def _command(self, message: Message) -> bytes:
         address = outgoing.tidy_address(message.to)
@@ -87,83 +91,81 @@ class OutboxSender:
         return self._dialect.send.format(kind=kind, to=to, address=f"{to} @ {at}" if at else to).encode()
 
     async def _ask(self, message: Message, line: bytes, usual_question: bytes) -> bytes | None:
-        """Send a line and return the box's next question. If it goes back to its prompt, return None."""
+        """Send a line and return the BBS's next question. If it goes back to its prompt, return None."""
 
-        def judge(output: bytes) -> float | None:
-            if self._dialogue.before_prompt(output) is not None or ends_with(usual_question, output):
+        def check(output: bytes) -> float | None:
+            if self._dialogue.ends_in_prompt(output) or ends_with(usual_question, output):
                 return 0.0
             if ends_with(rb"[:>?] ?\r?", output):
-                return SETTLE if b"***" in output else _QUESTION_SILENCE
+                return QUIET_TIME if b"***" in output else _QUESTION_SILENCE
             return _STATEMENT_SILENCE if output.strip() else None
 
-        self._dialogue.say(line)
-        output = await self._dialogue.expect(judge)
+        self._dialogue.send_line(line)
+        output = await self._dialogue.expect(check)
         refusal = self._dialogue.before_prompt(output)
         if refusal is None:
             return output
-        await self._keep_back(message, refusal)
+        await self._record_refusal(message, refusal)
         return None
 
     async def _write_text(self, message: Message) -> bytes:
-        """Write the text and its end mark, and return the box's verdict."""
+        """Write the text and its end mark, and return the BBS's answer."""
         text = b""
         if message.text or not message.raw:
             text = outgoing.body_lines(message.text, self._charset, self._dialect.max_line)
-        await self._dialogue.deliver(text + message.raw, _has_left_editor)
+        await self._dialogue.write_text(text + message.raw, _has_left_editor)
         # The operator may have taken it back, or another program may have sent it, since the outbox was read.
         if not await asyncio.to_thread(self._store.claim, message):
             raise MailError(tr("“{subject}” was changed while it was being sent.", subject=message.subject))
         try:
-            self._dialogue.line.write(self._dialect.end_of_text)
-            return await self._await_verdict()
+            self._dialogue.stream.write(self._dialect.end_of_text)
+            return await self._read_outcome()
         except BaseException:
             self._report.problems.append(doubt_text(message))
             raise
 
-    async def _await_verdict(self) -> bytes:
+    async def _read_outcome(self) -> bytes:
         dialogue = self._dialogue
 
-        def asked(output: bytes) -> bytes | None:
+        def answer_for(output: bytes) -> bytes | None:
             questions = self._dialect.before_storing
-            return next((answer for shape, answer in questions if ends_with(shape, output)), None)
+            return next((answer for regex, answer in questions if ends_with(regex, output)), None)
 
         while True:
             output = await dialogue.expect(
-                lambda output: 0.0 if asked(output) or dialogue.before_prompt(output) is not None else None
+                lambda output: 0.0 if answer_for(output) or dialogue.ends_in_prompt(output) else None
             )
-            if not (answer := asked(output)):
+            if not (answer := answer_for(output)):
                 return pattern(_FROM_OTHERS).sub(b"", dialogue.before_prompt(output) or b"")
-            dialogue.line.write(answer)
+            dialogue.stream.write(answer)
 
-    async def _keep_as_sent(self, message: Message, receipt: re.Match[bytes], said: bytes) -> None:
+    async def _record_sent(self, message: Message, receipt: re.Match[bytes], said: bytes) -> None:
         # Some lines stand before every prompt, and say nothing about this message.
-        standing = set(map(_without_figures, self._dialogue.greeting.split(b"\r")))
-        lines = [
-            line for line in said.split(b"\r") if line.strip() and _without_figures(line) not in standing
-        ]
+        routine = set(map(_without_digits, self._dialogue.greeting.split(b"\r")))
+        lines = [line for line in said.split(b"\r") if line.strip() and _without_digits(line) not in routine]
         fields = receipt.groupdict()
         await asyncio.to_thread(
             self._store.update,
             message.id,
             folder=Folder.SENT,
             in_doubt=False,
-            box=self._box,
+            box=self._bbs,
             note="\n".join(map(excerpt, lines))[:_MAX_NOTE],
             number=int(fields.get("number") or 0),
             bid=decode_whole(fields.get("bid") or b""),
         )
         self._report.sent += 1
-        # A receipt with no BID, from a box that gives one, says that the message is held.
+        # A receipt with no BID, from a BBS that gives one, says that the message is held.
         is_usual = "bid" not in fields or fields["bid"]
         news = (line for line in lines if not (is_usual and receipt[0] in line))
-        self._quote(message, excerpt(b" ".join(news)))
+        self._report_remark(message, excerpt(b" ".join(news)))
 
-    def _quote(self, message: Message, words: str) -> None:
+    def _report_remark(self, message: Message, words: str) -> None:
         if words:
             self._report.remarks.append(
                 tr(
                     "{box} says about “{subject}”: {words}",
-                    box=self._box,
+                    box=self._bbs,
                     subject=message.subject,
                     words=words,
                 )
@@ -174,13 +176,13 @@ class OutboxSender:
             self._report.remarks.append(
                 tr(
                     "{box} takes {n} bytes of a subject, so it was cut to “{subject}”.",
-                    box=self._box,
+                    box=self._bbs,
                     n=self._dialect.max_subject,
                     subject=sent.decode(self._charset),
                 )
             )
 
-    async def _keep_back(self, message: Message, reply: bytes) -> None:
+    async def _record_refusal(self, message: Message, reply: bytes) -> None:
         said = excerpt(reply)
         await asyncio.to_thread(self._store.update, message.id, in_doubt=False, note=said)
         self._report.problems.append(
@@ -189,12 +191,12 @@ class OutboxSender:
 
 
 def _has_left_editor(output: bytes) -> bool:
-    """The box greets us anew, or a node on the way speaks again and so reads what we write."""
+    """Return whether the BBS greets us anew, or a node on the way has the link back and reads our text."""
     lines = map(NodeLine.parse, output.split(b"\r"))
     return bool(recognise(output)) or any(
         line.is_return or line.speaker or line.is_node_prompt for line in lines
     )
 
 
-def _without_figures(line: bytes) -> bytes:
+def _without_digits(line: bytes) -> bytes:
     return re.sub(rb"\d+", b"", line).strip()

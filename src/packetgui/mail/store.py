@@ -1,4 +1,4 @@
-"""The operator's messages. Every method is one transaction, and blocks."""
+"""This module stores the operator's messages in SQLite."""
 
 import re
 import sqlite3
@@ -11,37 +11,31 @@ from packetgui.mail.records import Folder, Message
 from packetgui.store.database import reader, transaction
 
 _COLUMNS = [f'"{each.name}"' for each in fields(Message)]
-_HEAD = ", ".join(_COLUMNS[: _COLUMNS.index('"text"')])
+_SUMMARY = ", ".join(_COLUMNS[: _COLUMNS.index('"text"')])
 _ALL = ", ".join(_COLUMNS)
 _TOPIC = """upper(substr("to" || '@', 1, instr("to" || '@', '@') - 1))"""
+_BATCH = 200
 _GONE = "gone"
-"""The folder of a deleted message's identity, which keeps it from being fetched again."""
+"""A message that is deleted for good stays in this folder, emptied, so that it is not fetched again."""
 
 
 def _message(row: tuple[Any, ...]) -> Message:
-    folder, id, is_bulletin, sender, to, subject, date, box, bid, unread, in_doubt, *rest = row
-    return Message(
-        Folder(folder),
-        id,
-        bool(is_bulletin),
-        sender,
-        to,
-        subject,
-        date,
-        box,
-        bid,
-        bool(unread),
-        bool(in_doubt),
-        *rest,
-    )
+    folder, id, is_bulletin, sender, to, subject, date, bbs, bid, unread, in_doubt, *rest = row
+    head = (Folder(folder), id, bool(is_bulletin), sender, to, subject, date, bbs, bid)
+    return Message(*head, bool(unread), bool(in_doubt), *rest)
 
 
 @dataclass(frozen=True, slots=True)
 class MailStore:
+    """A MailStore is the table of messages in one database. Each method blocks, and each change is atomic."""
+
     path: Path
 
     def receive(self, message: Message) -> int:
-        """Its id, or 0 if it is there already."""
+        """Store a received message and return its id. Return 0 if it is there already.
+
+        A complete message replaces a truncated copy.
+        """
         with transaction(self.path) as database:
             if database.execute("SELECT 1 FROM mail WHERE identity = ?", [message.identity]).fetchone():
                 if not message.in_doubt:
@@ -57,22 +51,27 @@ class MailStore:
             return _insert(database, message)
 
     def save(self, message: Message) -> int:
-        """A message of the operator's own, new or changed."""
+        """Store a message of the operator's own, new or changed, and return its id."""
         with transaction(self.path) as database:
             return _replace(database, message)
 
     def save_all(self, messages: Iterable[Message]) -> None:
+        """Store several of the operator's own messages: all of them or none."""
         with transaction(self.path) as database:
             for message in messages:
                 _replace(database, message)
 
     def update(self, id: int, **values: object) -> None:
+        """Set these fields of a message."""
         with transaction(self.path) as database:
             settings = ", ".join(f'"{name}" = ?' for name in values)
             database.execute(f"UPDATE mail SET {settings} WHERE id = ?", [*values.values(), id])
 
     def claim(self, message: Message) -> bool:
-        """Marks it as in doubt, if it is still in the outbox just as it was read."""
+        """Mark a message as `in_doubt` before it is sent.
+
+        Return False, and mark nothing, unless it is still in the outbox just as it was read.
+        """
         with transaction(self.path) as database:
             same = """(id, folder, in_doubt, "to", subject, text) = (?, ?, 0, ?, ?, ?)"""
             values = message.id, Folder.OUTBOX, message.to, message.subject, message.text
@@ -89,7 +88,7 @@ class MailStore:
             return held
 
     def delete(self, ids: Iterable[int]) -> None:
-        """Into the trash, or from there for good."""
+        """Move the messages to the trash. Those that are in the trash are deleted for good."""
         with transaction(self.path) as database:
             for id in ids:
                 emptied = (
@@ -103,48 +102,58 @@ class MailStore:
                 )
 
     def restore(self, ids: Iterable[int]) -> None:
-        """What was in the outbox comes back as a draft, so that nothing is sent unasked."""
+        """Move the messages back from the trash.
+
+        What was in the outbox comes back as a draft, so that nothing is sent unasked.
+        """
         with transaction(self.path) as database:
-            home = f"replace(came_from, '{Folder.OUTBOX}', '{Folder.DRAFTS}')"
+            former_folder = f"replace(came_from, '{Folder.OUTBOX}', '{Folder.DRAFTS}')"
             database.executemany(
-                f"UPDATE mail SET folder = {home} WHERE id = ? AND folder = '{Folder.TRASH}'",
+                f"UPDATE mail SET folder = {former_folder} WHERE id = ? AND folder = '{Folder.TRASH}'",
                 [(id,) for id in ids],
             )
 
     def get(self, id: int) -> Message | None:
         return next(iter(self._select(_ALL, "id = ?", [id])), None)
 
-    def outbox_for(self, box: str, takes_any: bool) -> list[Message]:
+    def outbox_for(self, bbs: str, takes_any: bool) -> list[Message]:
+        """Return the outgoing messages for this BBS, and with `takes_any` also those that name no BBS."""
         return self._select(
-            _ALL, "folder = ? AND (box = ? OR (box = '' AND ?))", [Folder.OUTBOX, box, takes_any], "id"
+            _ALL, "folder = ? AND (box = ? OR (box = '' AND ?))", [Folder.OUTBOX, bbs, takes_any], "id"
         )
 
     def heads(self, folder: Folder | None = None, topic: str = "", search: str = "") -> list[Message]:
-        """Newest first, and without their texts. Every word of `search` must begin a word of the message."""
-        conditions, values = (
-            ["folder = ?"] * bool(folder) + [f"{_TOPIC} = ?"] * bool(topic),
-            [each for each in (folder, topic) if each],
-        )
+        """Return the matching messages without their texts, newest first.
+
+        Every word of `search` must begin a word of the message.
+        """
+        conditions = []
+        values: list[str] = []
+        if folder:
+            conditions.append("folder = ?")
+            values.append(folder)
+        if topic:
+            conditions.append(f"{_TOPIC} = ?")
+            values.append(topic)
         if search.strip():
             conditions.append("id IN (SELECT rowid FROM mail_words WHERE mail_words MATCH ?)")
             values.append(" ".join(f'"{word}"*' for word in re.findall(r"\w+", search)) or '""')
-        return self._select(_HEAD, " AND ".join(conditions) or "1", values)
+        return self._select(_SUMMARY, " AND ".join(conditions) or "1", values)
 
     def whole(self, ids: list[int]) -> Iterator[Message]:
-        """In that order, a few at a time."""
-        for start in range(0, len(ids), 200):
-            some = ids[start : start + 200]
-            found = {
-                each.id: each for each in self._select(_ALL, f"id IN ({', '.join('?' * len(some))})", some)
-            }
-            yield from (found[id] for id in some if id in found)
+        """Yield these messages with their texts, in the order given. They are loaded in batches."""
+        for start in range(0, len(ids), _BATCH):
+            batch = ids[start : start + _BATCH]
+            placeholders = ", ".join("?" * len(batch))
+            found = {each.id: each for each in self._select(_ALL, f"id IN ({placeholders})", batch)}
+            yield from (found[id] for id in batch if id in found)
 
     def own_with(self, mark: bytes) -> list[Message]:
-        """The operator's own messages that have these bytes in their 7plus lines."""
+        """Return the operator's own messages that have these bytes in their 7plus lines."""
         return self._select(_ALL, "identity IS NULL AND instr(raw, ?)", [mark])
 
     def counts(self) -> dict[tuple[Folder, str], tuple[int, int]]:
-        """All and unread messages of each folder; of the bulletins, for each topic."""
+        """Return the total and the unread count by folder and topic. Only bulletins have a topic here."""
         topic = f"iif(folder = '{Folder.BULLETINS}', {_TOPIC}, '')"
         with reader(self.path) as database:
             rows = database.execute(
@@ -162,7 +171,10 @@ class MailStore:
 
 
 def _is_stored_without_id(database: sqlite3.Connection, message: Message) -> bool:
-    """Earlier releases read JNOS mail without its Message-Id, and so gave it another identity."""
+    """Return whether an earlier release has stored this JNOS mail without its Message-Id.
+
+    Such a copy has another identity.
+    """
     if "@" not in message.bid or message.in_doubt:
         return False
     query = (

@@ -1,4 +1,4 @@
-"""From what a box has shown to a message that can be stored."""
+"""This module turns a raw message from a BBS into a `Message` that can be stored."""
 
 import hashlib
 import re
@@ -28,13 +28,16 @@ _NOT_IN_IDENTITY = re.compile(rb"\A(?:R:\d{6}/[^\r]*\r)+\r?")
 
 
 def parse_date(text: str, now: datetime) -> datetime:
-    """One that no mail can have counts as none: not every system can show it."""
+    """Return the date of a message, or `now` if it is unreadable or absurd.
+
+    Not every system can show a date outside `_YEARS`.
+    """
     when = _read_date(text, now)
     return when if when.year in _YEARS else now
 
 
 def _read_date(text: str, now: datetime) -> datetime:
-    """Boxes keep UTC. A date without a year is the latest one that is not in the future."""
+    """Parse a date as UTC, which BBSes use. Without a year, take the latest that is not in the future."""
     tries = [(text, style) for style in _WITH_YEAR]
     tries += [
         (f"{year} {text}", f"%Y {style}")
@@ -45,9 +48,8 @@ def _read_date(text: str, now: datetime) -> datetime:
         if _separators(written) != _separators(style):
             continue  # strptime takes long to find that out.
         with suppress(ValueError):  # The next style may fit.
-            if (when := datetime.strptime(written, style).replace(tzinfo=UTC)) < now + timedelta(
-                days=2
-            ) or style in _WITH_YEAR:
+            when = datetime.strptime(written, style).replace(tzinfo=UTC)
+            if style in _WITH_YEAR or when < now + timedelta(days=2):
                 return when
     with suppress(ValueError, OverflowError):
         return parsedate_to_datetime(text).astimezone(UTC)
@@ -59,28 +61,29 @@ def _separators(text: str) -> list[str]:
 
 
 def to_message(
-    letter: RawMessage, box: str, is_bulletin: bool, now: datetime, is_whole: bool = True
+    raw_message: RawMessage, bbs: str, is_bulletin: bool, now: datetime, is_whole: bool = True
 ) -> Message:
-    # Boxes reuse their IDs and some have none, so the content counts too. Routing lines differ from box to
-    # box.
+    """Decode a raw message, and return it as an unread `Message` for the inbox or the bulletins."""
+    # BBSes reuse their IDs and some have none, so the content counts too.
+    # The routing lines do not, because they differ from one BBS to the next.
     parts = (
-        (letter.bid or letter.date).encode(),
-        letter.sender.encode(),
-        letter.subject,
-        _NOT_IN_IDENTITY.sub(b"", letter.body),
+        (raw_message.bid or raw_message.date).encode(),
+        raw_message.sender.encode(),
+        raw_message.subject,
+        _NOT_IN_IDENTITY.sub(b"", raw_message.body),
     )
     return Message(
         folder=Folder.BULLETINS if is_bulletin else Folder.INBOX,
         is_bulletin=is_bulletin,
-        sender=letter.sender,
-        to=letter.to,
-        subject=decode_whole(letter.subject),
-        date=parse_date(letter.date, now).timestamp(),
-        box=box,
-        bid=letter.bid.strip("<>"),
+        sender=raw_message.sender,
+        to=raw_message.to,
+        subject=decode_whole(raw_message.subject),
+        date=parse_date(raw_message.date, now).timestamp(),
+        box=bbs,
+        bid=raw_message.bid.strip("<>"),
         unread=True,
         in_doubt=not is_whole,
-        text=decode_whole(readable(without_routing(letter.body))),
-        raw=letter.raw,
+        text=decode_whole(readable(without_routing(raw_message.body))),
+        raw=raw_message.raw,
         identity=hashlib.sha256(b"\0".join(parts)).digest(),
     )

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from packetgui.mail.expect import SETTLE, MailError
+from packetgui.mail.expect import QUIET_TIME, MailError
 from packetgui.mail.records import Folder, Message
 from packetgui.mail.store import MailStore
-from tests.support.models.scripted_bbs import DETAILS, visit
+from tests.support.models.scripted_bbs import DETAILS, run_mail
 
 fbb = pytest.importorskip("tests.support.peers.fbb", reason="needs Linux")
 LANGUAGES = sorted(file.stem for file in Path("/etc/ax25/fbb/lang").glob("*.txt")) or ["english"]
@@ -59,7 +59,7 @@ class TelnetLine:
         self.waits = []
 
     async def read(self, timeout):
-        if not select.select([self._connection], [], [], timeout / 4 if timeout <= SETTLE else 20)[0]:
+        if not select.select([self._connection], [], [], timeout / 4 if timeout <= QUIET_TIME else 20)[0]:
             self.waits.append(timeout)
             return b""
         if not (data := self._connection.recv(4096)):
@@ -77,7 +77,7 @@ class TelnetLine:
 def call(folder, **options):
     with fbb.telnet("DL1AAA") as connection, asyncio.Runner() as runner:
         line = TelnetLine(connection)
-        messages, report = visit(runner.get_loop(), line, folder, **options)
+        messages, report = run_mail(runner.get_loop(), line, folder, **options)
         while not report.problems and connection.recv(4096):
             pass  # FBB refuses a second call until it has ended the first.
     return sorted(messages, key=lambda each: each.id), report, line
@@ -94,7 +94,7 @@ def rewriting(texts):
     return configure
 
 
-def first_visit(folder, configure):
+def first_login(folder, configure):
     """Send, fetch and erase as a new user, check the results, and return the line of that call."""
     MailStore(folder / "mail.db").save(Message(Folder.OUTBOX, to="DL2BBB", subject="Out", text="Bye\n"))
     with fbb.short_folder() as root, fbb.running_fbb(root, configure=configure):
@@ -123,14 +123,14 @@ def first_visit(folder, configure):
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_a_first_visit_in_each_language_that_debian_ships(tmp_path, language):
-    line = first_visit(tmp_path, lambda folder: fbb.speak(folder, language))
+def test_a_first_login_in_each_language_that_debian_ships(tmp_path, language):
+    line = first_login(tmp_path, lambda folder: fbb.speak(folder, language))
     assert max(line.waits) <= 2.0, "only the first question and the pager are waited for"
 
 
 @pytest.mark.parametrize("name", SYSOP_TEXTS)
-def test_a_first_visit_with_a_sysops_own_texts(tmp_path, name):
-    first_visit(tmp_path, rewriting(SYSOP_TEXTS[name]))
+def test_a_first_login_with_a_sysops_own_texts(tmp_path, name):
+    first_login(tmp_path, rewriting(SYSOP_TEXTS[name]))
 
 
 def test_details_are_set_by_command_when_only_some_questions_come_in_unknown_words(tmp_path):

@@ -11,9 +11,9 @@ from tests.support.models.bbs import FbbModel
 def test_it_is_found_in_any_language(has_listed):
     model = FbbModel(b"Note : a line like a header\r\r73\r")
     listing = [model.respond(b"LM\r")] if has_listed else []
-    letter = _last_letter([model.connect(), *listing, model.respond(b"V 101\r"), model.respond(b"LM\r")])
-    assert (letter.sender, letter.subject, letter.bid) == ("DL2BBB", b"Subject", "101_DB0TST")
-    assert letter.body == model.posts[0].text
+    raw_message = _last_letter([model.connect(), *listing, model.respond(b"V 101\r"), model.respond(b"LM\r")])
+    assert (raw_message.sender, raw_message.subject, raw_message.bid) == ("DL2BBB", b"Subject", "101_DB0TST")
+    assert raw_message.body == model.posts[0].text
 
 
 @pytest.mark.parametrize(
@@ -38,4 +38,4 @@ def test_a_sysop_may_lay_out_the_list_in_other_ways(line):
 
 
 def test_a_heading_with_a_date_is_no_skipped_row():
-    assert DIALECTS["FBB"].unread_lines(b"Liste fuer DL1AAA vom 24-Dec 21:04\r") == []
+    assert DIALECTS["FBB"].unparsed_rows(b"Liste fuer DL1AAA vom 24-Dec 21:04\r") == []

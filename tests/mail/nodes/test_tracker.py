@@ -12,7 +12,7 @@ from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import InputError
 from packetgui.mail.nodes.kinds import NODE_KINDS, step_target
 from packetgui.mail.nodes.steps import NodeStep, check_steps, last_station, show_steps
-from packetgui.mail.nodes.tracker import MOST_HOPS, NodeTracker
+from packetgui.mail.nodes.tracker import MAX_HOPS, NodeTracker
 from tests.support.cuts import ways_to_cut
 from tests.support.shared import DATA
 
@@ -483,7 +483,7 @@ def test_there_are_limits_to_what_a_stranger_can_make_us_hold():
     assert link.play(b"\rchatter\r" * 200).outcome == "x" * 300
     for number in range(50):
         link.play(f"C DB{number}X", b"*** connected to DB%dX\r" % number)
-    assert len(link.place) == MOST_HOPS
+    assert len(link.place) == MAX_HOPS
 
 
 def test_the_recorded_evening_on_two_bpq_nodes():
@@ -501,7 +501,7 @@ def test_the_recorded_evening_on_two_bpq_nodes():
             link.play(text.decode("latin-1").rstrip("\r") if between.startswith("DL1AAA") else text, 2)
             if link.place[-1] != visits[-1][-1]:
                 visits[-1].append(link.place[-1])
-    assert [", ".join(visit[1:]) for visit in visits] == [
+    assert [", ".join(run_mail[1:]) for run_mail in visits] == [
         "DB0BBB, DB0BBB CHAT, DB0BBB",
         "DB0BBB-8",
         "DB0BBB, DB0BBB BBBBBS",
@@ -537,11 +537,11 @@ def test_a_step_that_cannot_be_sent_is_refused(text):
 
 
 @pytest.mark.parametrize(
-    ("steps", "box"),
+    ("steps", "bbs"),
     [("", "DB0NOD"), ("BBS", "DB0NOD"), ("C 2 DB0FAR-7\nBBS S", "DB0FAR"), ("C FARBBS | DB0X", "FARBBS")],
 )
-def test_an_account_is_named_after_the_last_station(steps, box):
-    assert str(last_station(Route.parse("DB0NOD-2"), check_steps(steps))) == box
+def test_an_account_is_named_after_the_last_station(steps, bbs):
+    assert str(last_station(Route.parse("DB0NOD-2"), check_steps(steps))) == bbs
 
 
 @pytest.mark.parametrize("step", ["C BOX DB0DIG", "c 2:box", "CONNECT 12 BOX v DB0DIG", "X BOX S"])

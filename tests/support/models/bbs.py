@@ -1,4 +1,6 @@
-"""Mailboxes that keep their mail between calls, and answer as LinBPQ 6.0.25, FBB 7.0.11 and JNOS 2.0o do."""
+"""These model BBSes keep their mail between calls, and answer as LinBPQ 6.0.25, FBB 7.0.11 and JNOS 2.0o
+do.
+"""
 
 import re
 from collections import deque
@@ -13,7 +15,7 @@ class Post:
     text: bytes
     subject: bytes = b"Subject"
     hidden: bytes = b""
-    """What the listed size counts, though the box does not show it."""
+    """The listed size counts these bytes, though the BBS does not show them."""
     is_read: bool = False
 
 
@@ -183,7 +185,8 @@ class JnosModel(Model):
 
     def connect(self):
         self._draft = None
-        self._has_greeted = self._is_asking = False
+        self._has_greeted = False
+        self._is_asking = False
         for number, post in enumerate(self.posts, 1):
             post.number = number
             if post.is_read and b"Status" not in post.hidden:

@@ -1,4 +1,4 @@
-"""Lines to mailboxes that are scripts."""
+"""This module runs the mail client against a BBS that is a script."""
 
 from collections import deque
 
@@ -13,19 +13,24 @@ DETAILS = {"name": b"Anna", "city": b"Testheim", "home_box": b"DB0TST", "zip_cod
 
 
 class ScriptLine:
-    """`respond(bytes)` gives the box's answer to each write. Silence passes at once."""
+    """`respond(bytes)` gives the BBS's answer to each write. Silence passes at once."""
 
     def __init__(self, greeting, respond, cut=lambda data: [data]):
-        self.respond, self.cut = respond, cut
-        self.pieces, self.written, self.silences = deque(filter(None, cut(greeting))), [], []
+        self.respond = respond
+        self.cut = cut
+        self.pieces = deque(filter(None, cut(greeting)))
+        self.written = []
+        self.silences = []
 
     async def read(self, timeout):
-        self.silences += [timeout] * (not self.pieces)
-        return self.pieces.popleft() if self.pieces else b""
+        if self.pieces:
+            return self.pieces.popleft()
+        self.silences.append(timeout)
+        return b""
 
     def write(self, data):
         # Only the optional line end of a prompt may still be on its way.
-        assert b"".join(self.pieces).strip() == b"", "we spoke before the box had finished"
+        assert b"".join(self.pieces).strip() == b"", "we spoke before the BBS had finished"
         self.written.append(data)
         self.pieces += filter(None, self.cut(self.respond(data)))
 
@@ -34,7 +39,8 @@ class ScriptLine:
 
 
 def make_run(line, folder, secret="", call="DL1AAA", details=DETAILS, **account):
-    store, report = MailStore(folder / "mail.db"), MailReport()
+    store = MailStore(folder / "mail.db")
+    report = MailReport()
     account = Account("DB0TST", Route(Callsign("DB0TST")), **account)
     return (
         MailRun(line, store, account, LoginInfo(call, details, secret), lambda text: None, report),
@@ -43,7 +49,7 @@ def make_run(line, folder, secret="", call="DL1AAA", details=DETAILS, **account)
     )
 
 
-def visit(loop, line, folder, **options):
+def run_mail(loop, line, folder, **options):
     run, store, report = make_run(line, folder, **options)
     try:
         loop.run_until_complete(run.run())

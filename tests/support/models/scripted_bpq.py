@@ -1,4 +1,4 @@
-"""Two BPQ nodes as a script, in the words that LinBPQ 6.0.25 used. `linbpq.py` runs the real ones."""
+"""This module imitates two BPQ nodes, in the words that LinBPQ 6.0.25 used. `linbpq.py` runs real ones."""
 
 from tests.support.pair import Pair
 
@@ -12,7 +12,7 @@ _APPLICATIONS = {"BBS": ("BBS", 8), "CHAT": ("CHT", 11)}
 
 
 class Session:
-    """One user's stay. It begins at the node DB0AAA, which knows DB0BBB."""
+    """A Session is one user's connection. It begins at the node DB0AAA, which knows DB0BBB."""
 
     def __init__(self):
         self._node = "AAA"

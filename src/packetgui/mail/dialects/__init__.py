@@ -1,4 +1,4 @@
-"""The kinds of mailbox, one in each file."""
+"""This package holds the kinds of BBS, one in each module."""
 
 from packetgui.mail.dialect import Dialect, pattern
 from packetgui.mail.dialects import bpq, diebox, fbb, jnos, kantronics, openbcm, tnc3box
@@ -11,10 +11,13 @@ DIALECTS = {
 
 
 def recognise(greeting: bytes) -> Dialect | None:
-    """The sign that comes first counts: a greeting may go on to list subjects, which anyone can write."""
-    signs = [
+    """Return the dialect of the BBS that has sent this greeting, or None.
+
+    The earliest match counts, because a greeting may go on to list subjects, which anyone can write.
+    """
+    matches = [
         (found.start(), name)
         for name, each in DIALECTS.items()
         if (found := pattern(each.greeting).search(greeting))
     ]
-    return DIALECTS[min(signs)[1]] if signs else None
+    return DIALECTS[min(matches)[1]] if matches else None

@@ -1,4 +1,4 @@
-"""BPQ Mail. It ends every message with a line that names its number.
+"""This is the dialect of BPQ Mail, which ends every message with a line that names its number.
 
 Mail from a Winlink client is stored with its B2 header, and the listed size counts all of that. BPQ
 shows the header only from its `Body:` line on, which gives the size of the text. If there are
@@ -8,7 +8,7 @@ attachments, it shows no header line, and leaves out the binary files.
 import re
 from dataclasses import replace
 
-from packetgui.mail.dialect import LINE_START, MAX_HEADER, Dialect, letter_from, pattern
+from packetgui.mail.dialect import Dialect, message_from
 from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
 from packetgui.mail.records import Row
 
@@ -21,24 +21,25 @@ _MAX_HIDDEN_HEADER = 2000
 
 class Bpq(Dialect):
     def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
-        letters = self._readings(reply, row)
-        if not letters:
+        candidates = self._candidates(reply, row)
+        if not candidates:
             return super().parse_letter(reply, row)
-        letter = next((each for each in letters if each.is_exact), letters[-1])
-        return replace(letter, raw=reply)
+        message = next((each for each in candidates if each.is_exact), candidates[-1])
+        return replace(message, raw=reply)
 
     def parse_first(self, output: bytes, row: Row) -> RawMessage | None:
-        letters = self._readings(output, row)
-        if exact := next((each for each in letters if each.is_exact), None):
+        candidates = self._candidates(output, row)
+        if exact := next((each for each in candidates if each.is_exact), None):
             return exact
-        return letters[0] if len(letters) == 1 else None
+        return candidates[0] if len(candidates) == 1 else None
 
-    def _readings(self, output: bytes, row: Row | None) -> list[RawMessage]:
-        """Return the message as it would be if it ended at its last end mark, or at the exact one.
+    def _candidates(self, output: bytes, row: Row | None) -> list[RawMessage]:
+        """Return the message that ends at the end mark which fits the size, or else at each of the last
+        two.
 
         A text can imitate the mark, so a result of two means that the end is not clear.
         """
-        header = pattern(LINE_START + self.header).search(output, 0, MAX_HEADER)
+        header = self.find_header(output)
         if not header:
             return []
         size = row.size if row else None
@@ -50,10 +51,10 @@ class Bpq(Dialect):
             counted += self.counted_size(output[position : mark.start()])
             position = mark.start()
             if counted == size:
-                return [self._letter(header, mark, size)]
-        return [self._letter(header, mark, size) for mark in marks[-2:]]
+                return [self._message_up_to(header, mark, size)]
+        return [self._message_up_to(header, mark, size) for mark in marks[-2:]]
 
-    def _letter(self, header: re.Match[bytes], mark: re.Match[bytes], size: int | None) -> RawMessage:
+    def _message_up_to(self, header: re.Match[bytes], mark: re.Match[bytes], size: int | None) -> RawMessage:
         body = header.string[header.end() : mark.start()]
         text = body
         missing = (size or 0) - self.counted_size(body)
@@ -75,8 +76,10 @@ class Bpq(Dialect):
             extent = Extent.PLAUSIBLE
         else:
             extent = inexact_extent(missing)
-        letter = letter_from(header, header.string[: mark.end()], mark.start(), size, extent, max(0, missing))
-        return replace(letter, body=text, has_hidden_file=has_hidden_file)
+        message = message_from(
+            header, header.string[: mark.end()], mark.start(), size, extent, max(0, missing)
+        )
+        return replace(message, body=text, has_hidden_file=has_hidden_file)
 
 
 DIALECT = Bpq(

@@ -1,4 +1,4 @@
-"""DieBox (TheBox). Known from documents only."""
+"""This is the dialect of DieBox (TheBox). It is known from documents only."""
 
 from packetgui.mail.dialect import Dialect
 from packetgui.mail.dialects.openbcm import BOARD_ROW, CHECK_ROW

@@ -1,7 +1,8 @@
-"""FBB. Nearly all that it says comes from a language file, which the sysop can change.
+"""This is the dialect of FBB. Nearly all that FBB says comes from a language file, which the sysop can
+change.
 
-So these patterns go by shape and position. Where one holds words of the texts that come with FBB,
-they only save time: other words lead to the same result.
+So these patterns go by layout and position. Where one holds words from the texts that come with FBB, they
+only save time: other words lead to the same result.
 """
 
 from itertools import permutations
@@ -51,7 +52,7 @@ DIALECT = Fbb(
     erased=rb"#(?P<number>\d{1,9}) (?:has been killed|a ete supprime)",
     count=rb"(?:You have|Il y a) (?P<count>\d{1,9}) (?:new|message\(s\) nouveau)",
     max_subject=60,
-    # An unfinished line that offers the key A, or that ends like a prompt and does not name the box.
+    # This is an unfinished line that offers the key A, or ends like a prompt and does not name the BBS.
     pager=LINE_START
     + rb"(?:(?=[^\r]*(?:\b[Aa] ?=|[<(\[]A[>)\]]))[^\r]*[>:?]|(?![^\r]*"
     + CALLSIGN

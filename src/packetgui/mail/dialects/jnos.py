@@ -1,4 +1,4 @@
-"""JNOS 2. Bulletins are in areas, which no one command lists, so they are left out.
+"""This is the dialect of JNOS 2. Its bulletins are left out, as no single command lists all their areas.
 
 JNOS marks no end of a message. But its listed size counts the message as it lies in the mail file,
 and `V` shows just that: the `From ` line, every header line, the text and an empty line.
@@ -7,7 +7,7 @@ and `V` shows just that: the `From ` line, every header line, the text and an em
 import re
 from dataclasses import replace
 
-from packetgui.mail.dialect import LINE_START, MAX_HEADER, Dialect, letter_from, pattern
+from packetgui.mail.dialect import Dialect, message_from
 from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
 from packetgui.mail.records import Row
 
@@ -22,11 +22,11 @@ _ROW = (
 
 
 class Jnos(Dialect):
-    def forms(self, row: Row) -> list[Row]:
+    def variants(self, row: Row) -> list[Row]:
         return [row, replace(row, size=row.size + len(_READ_MARK))]
 
     def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
-        header = pattern(LINE_START + self.header).search(reply, 0, MAX_HEADER)
+        header = self.find_header(reply)
         if not header:
             return None
         start = header.start("message")
@@ -35,11 +35,11 @@ class Jnos(Dialect):
         end = notice.start() if notice else len(reply)
         missing = max(0, (size or 0) - (end - start))
         extent = Extent.EXACT if row and not missing else inexact_extent(missing)
-        letter = letter_from(header, reply, end, size, extent, missing)
-        body = letter.body
+        message = message_from(header, reply, end, size, extent, missing)
+        body = message.body
         if body.endswith(b"\r\r") or body == b"\r":
             body = body[:-1]
-        return replace(letter, sender=_address(letter.sender), body=body)
+        return replace(message, sender=_address(message.sender), body=body)
 
 
 def _address(sender: str) -> str:
@@ -49,7 +49,10 @@ def _address(sender: str) -> str:
 
 
 def _header_field(label: bytes, group: bytes) -> bytes:
-    """The header lines come in any order, and mail from the internet may lack any of them."""
+    """Return a pattern that captures one header line, wherever it stands, without consuming it.
+
+    The header lines come in any order, and mail from the internet may lack any of them.
+    """
     return rb"(?=(?:[^\r]+\r)*?(?i:%s): *(?P<%s>[^\r]*)\r|)" % (label, group)
 
 

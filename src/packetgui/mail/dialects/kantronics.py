@@ -1,4 +1,4 @@
-"""The Kantronics PBBS."""
+"""This is the dialect of the PBBS in Kantronics TNCs."""
 
 from packetgui.mail.dialect import Dialect
 

@@ -1,4 +1,7 @@
-"""OpenBCM and the BayCom box. Numbers count in each board, and a reorganisation changes them."""
+"""This is the dialect of OpenBCM and the BayCom mailbox.
+
+Each board has its own message numbers, and a reorganisation changes them.
+"""
 
 from packetgui.mail.dialect import Dialect
 

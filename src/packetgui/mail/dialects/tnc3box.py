@@ -1,4 +1,4 @@
-"""The TNC3BOX, and our personal mailbox.
+"""This is the dialect of the TNC3BOX, and of our own personal mailbox.
 
 The manual prints no prompt, row or header, and says only that they resemble the usual ones. So this
 takes DieBox's, and OpenBCM's prompt too. Any other prompt is learned at the login.

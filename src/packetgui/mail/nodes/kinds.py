@@ -1,4 +1,4 @@
-"""The words of the common kinds of node, and what one line from a node means."""
+"""This module holds the messages of the common kinds of node, and classifies one line from a node."""
 
 import re
 from dataclasses import dataclass
@@ -7,33 +7,33 @@ from enum import Enum, auto
 from packetgui.ax25.address import without_zero_ssid
 from packetgui.text.stream import frame_text
 
-LONGEST_LINE = 300
+MAX_LINE = 300
 """Only so many bytes of a line are looked at."""
-_TERSE = 6
-"""A line of at most so many words may be a node's own, though it has no mark."""
+_MAX_TERSE_WORDS = 6
+"""A line of at most this many words may be a node's own, even without a node's name or `***` before it."""
 
 
 @dataclass(frozen=True, slots=True)
 class NodeKind:
-    """How one node program speaks. Each field is a regular expression, in upper case, or is empty.
+    """A NodeKind describes what one node program sends. Each pattern is in upper case, or is empty.
 
-    A node often does not say what it is, so a line is tried against every row.
+    A node often does not say what it is, so a line is tried against every kind.
     """
 
     name: str
     greeting: str = ""
-    """Found in a line with which the program introduces itself."""
+    """This is found in a line with which the program introduces itself."""
     prompt: str = ""
     calling: str = ""
-    """This and the following begin a line, after the node's name, `***` or `###`."""
+    """This and the following patterns match the start of a line, after the node's name, `***` or `###`."""
     connected: str = "CONNECTED TO"
     refused: str = ""
     returned: str = ""
     """The link beyond the node has ended, and the node takes commands again."""
     accepted: str = ""
-    """A command has worked that leads nowhere yet."""
+    """A command that does not connect anywhere has worked."""
     drops_first_line: bool = False
-    """It may greet only when it has received a line, and then does not obey that line."""
+    """The node may greet only when it has received a line, and then does not obey that line."""
 
 
 NODE_KINDS = (
@@ -111,7 +111,7 @@ _ANY_REFUSAL = re.compile(r"BUSY FROM|FAILURE WITH|CAN.T ROUTE|NO ROUTE|NOT FOUN
 _ANY_PROMPT = re.compile(
     r">$|[a-z] ?:$|[A-Za-z] ?\?$|^[\w@:~.-]{2,20} ?[$#]$|^(?:CMD|COMMAND|\w{1,3}\d[A-Z]+(?:-\d+)?) ?:$"
 )
-# These decide nothing at once. They tip the balance when nobody has shown who is speaking.
+# These decide only when it is not clear whether the node or the far end has sent a line.
 _NEGATIVE = re.compile(
     r"\b(?:NO|NOT|CANNOT|\w+N'T|SORRY|UNABLE|UNKNOWN|UNREACHABLE|UNAVAILABLE|FAIL\w*|REFUSED|REJECTED|DENIED"
     r"|BUSY|ERROR|BAD|ALREADY|TIME(?:D )?OUT|KEINE?N?|NICHT|FEHL\w+|UNBEKANNT\w*|BESETZT|PAS|AUCUNE?|ECHEC"
@@ -145,6 +145,8 @@ _CONNECT_COMMAND = re.compile(
 
 
 class NodeAnswer(Enum):
+    """A NodeAnswer is what a line from a node says about a command."""
+
     CALLING = auto()
     CONNECTED = auto()
     ACCEPTED = auto()
@@ -155,20 +157,20 @@ class NodeAnswer(Enum):
 
 @dataclass(frozen=True, slots=True)
 class NodeLine:
-    """One received line, taken apart."""
+    """A NodeLine is one received line, split into the sender's prefix and the rest."""
 
     text: str
-    """The line as it can be quoted to the operator."""
+    """This is the line as it can be quoted to the operator."""
     speaker: tuple[str, ...]
-    """The alias and the callsign with which a node has begun the line."""
+    """These are the alias and the callsign with which a node has begun the line."""
     is_marked: bool
     """The line begins with a node's name, `***` or `###`."""
     body: str
-    """What follows the mark, in upper case."""
+    """This is what follows the node's name, `***` or `###`, in upper case."""
 
     @classmethod
     def parse(cls, line: bytes) -> "NodeLine":
-        text = frame_text(_COLOUR_OR_BELL.sub(b"", line[:LONGEST_LINE])).strip()
+        text = frame_text(_COLOUR_OR_BELL.sub(b"", line[:MAX_LINE])).strip()
         rest = text.upper()
         # A prompt has no line end, so the next line follows straight after it.
         if not _SPEAKER.match(rest) and (prompt := _PROMPT.match(rest)) and prompt.end() < len(rest):
@@ -188,23 +190,23 @@ class NodeLine:
         return bool(_PROMPT.fullmatch(self.text.upper()))
 
     @property
-    def shape(self) -> str:
-        """The text without the counts and times that change from one prompt to the next."""
+    def normalised(self) -> str:
+        """Return the text without the counts and times that change from one prompt to the next."""
         return re.sub(r"(?<![\w-])\d+\b", "0", self.text)
 
     @property
     def is_system_id(self) -> bool:
-        """Whether it is the line in square brackets with which a mailbox or a chat begins."""
+        """Return whether it is the SID, the line in square brackets with which a BBS or a chat begins."""
         return bool(_SYSTEM_ID.match(self.body))
 
     @property
     def is_return(self) -> bool:
-        """Whether a node says that the link beyond it has ended."""
+        """Return whether a node says that the link beyond it has ended."""
         return self.answer(None) is NodeAnswer.RECONNECTED
 
     @property
     def is_welcome(self) -> bool:
-        return bool(_WELCOME.search(self.body) or self.introduces)
+        return bool(_WELCOME.search(self.body) or self.greeting_kind)
 
     @property
     def sounds_negative(self) -> bool:
@@ -215,25 +217,25 @@ class NodeLine:
         return bool(_POSITIVE.search(self.body)) and not _NEGATIVE.search(self.body)
 
     @property
-    def introduces(self) -> NodeKind | None:
-        """The kind of node that greets in these words."""
+    def greeting_kind(self) -> NodeKind | None:
+        """Return the kind of node that greets in these words, if any."""
         return next((kind for kind in NODE_KINDS if re.search(kind.greeting, self.body)), None)
 
     @property
-    def prompts_for(self) -> NodeKind | None:
-        """The kind of node whose prompt this is."""
+    def prompt_kind(self) -> NodeKind | None:
+        """Return the kind of node whose prompt this is, if any."""
         text = self.text.upper()
         return next((kind for kind in NODE_KINDS if kind.prompt and re.fullmatch(kind.prompt, text)), None)
 
     @property
-    def whom(self) -> list[str]:
-        """The names after "Connected to" or "Returned to Node": an alias, a callsign, or both."""
+    def peer_names(self) -> list[str]:
+        """Return the names after "Connected to" or "Returned to Node": an alias, a callsign, or both."""
         found = _CONNECTED.match(self.body) or _ANY_CONNECTED.match(self.body) or _RETURNED.match(self.body)
         words = self.body[found.end() :].split() if found else []
         return names_in(words[0]) if words else []
 
-    def names(self, name: str | None) -> bool:
-        """Whether a word is this name. A name without an SSID is found with any."""
+    def mentions(self, name: str | None) -> bool:
+        """Return whether a word of the line is this name. A name without an SSID matches any SSID."""
         return any(name in (word, base_of(word)) for word in names_in(self.body))
 
     def answer(self, target: str | None) -> NodeAnswer | None:
@@ -243,11 +245,11 @@ class NodeLine:
         line, or names the target.
         """
         body = self.body
-        is_like_node = self.is_marked or len(body.split()) <= _TERSE
+        is_like_node = self.is_marked or len(body.split()) <= _MAX_TERSE_WORDS
         if _RETURNED.match(body):
             return NodeAnswer.RECONNECTED if is_like_node else None
         if _REFUSED.match(body) or _ANY_REFUSAL.search(body):
-            return NodeAnswer.REFUSED if is_like_node or self.names(target) else None
+            return NodeAnswer.REFUSED if is_like_node or self.mentions(target) else None
         if _CONNECTED.match(body) or _ANY_CONNECTED.match(body):
             return NodeAnswer.CONNECTED if self._confirms(target) else None
         if _CALLING.match(body) or (
@@ -257,19 +259,19 @@ class NodeLine:
         return NodeAnswer.ACCEPTED if self.is_marked and _ACCEPTED.match(body) else None
 
     def _confirms(self, target: str | None) -> bool:
-        if self.names(target):
+        if self.mentions(target):
             return True
-        if self.introduces or not _CONNECTED.match(self.body):
+        if self.greeting_kind or not _CONNECTED.match(self.body):
             return False
         if self.is_marked:
             return True  # BPQ names its application, whatever was called: "Connected to BBS".
         # Asked for an alias, a node may answer with the callsign.
         is_terse = len(_CONNECTED.sub("", self.body).split()) == 1
-        return is_terse and not is_callsign(target or "") and any(map(is_callsign, self.whom))
+        return is_terse and not is_callsign(target or "") and any(map(is_callsign, self.peer_names))
 
 
 def step_target(step: str) -> str | None:
-    """Return whom a connect command calls. A node's port may stand before that."""
+    """Return the station that a connect command calls, or None. A node's port may stand before it."""
     words = step.split()
     if len(words) > 2 and _PORT_NAME.fullmatch(words[1]) and is_callsign(words[2].upper()):
         del words[1]
@@ -278,13 +280,15 @@ def step_target(step: str) -> str | None:
 
 
 def names_in(text: str) -> list[str]:
+    """Return the words of an upper-case text that could be names of stations, without an SSID of 0."""
     return [word.removesuffix("-0") for word in _WORD.findall(text)]
 
 
 def base_of(name: str) -> str:
+    """Return the name without its SSID."""
     return name.partition("-")[0]
 
 
 def is_callsign(name: str) -> bool:
-    """Whether a name has the shape of an amateur callsign, and not that of an alias."""
+    """Return whether a name has the form of an amateur callsign, and not that of an alias."""
     return bool(_CALLSIGN.fullmatch(name))

@@ -1,4 +1,4 @@
-"""A node step: a command, and optionally a text to expect in the answer.
+"""This module parses node steps, the commands that lead a link from one node to the next station.
 
 The operator writes `COMMAND | TEXT`, and doubles a bar that belongs to the command. What is stored has
 a tab in place of the bar. No command holds a tab, so a stored bar is always part of its command.
@@ -22,6 +22,8 @@ _LEAVE = re.compile(r"(?i)/{0,2}(?:B|BYE|Q|QUIT|EXIT)")
 
 @dataclass(frozen=True, slots=True)
 class NodeStep:
+    """A NodeStep is one command to a node, and optionally a text to expect in the answer."""
+
     command: str
     expected: str = ""
 
@@ -56,17 +58,17 @@ class NodeStep:
 
     @property
     def target(self) -> str | None:
-        """Whom it calls, if it is a connect command."""
+        """Return the station that it calls, if it is a connect command."""
         return step_target(self.command)
 
     @property
     def name(self) -> str:
-        """Where it may lead: its target, or else the command's first word."""
+        """Return where it may lead: its target, or else the command's first word."""
         return self.target or next(iter(names_in(self.command.upper())), "")
 
     @property
     def leads_onward(self) -> bool:
-        """Whether it is a connect command, or a usual name for a node's mailbox, chat or cluster."""
+        """Return whether it is a connect command, or a usual name for a node's BBS, chat or cluster."""
         return bool(self.target or _APPLICATION.fullmatch(self.name))
 
     @property
@@ -89,11 +91,12 @@ def show_steps(steps: Iterable[str], separator: str = "\n") -> str:
 
 
 def steps_hint() -> str:
+    """Return the help text for a field in which the operator writes steps."""
     return tr("Write one command on each line. A bar and a text to expect may follow: BBS | Hello")
 
 
 def last_station(first: Route, steps: Sequence[str]) -> Callsign:
-    """Return the station, without its SSID, that is named last on a way. `BBS` stays at its node."""
+    """Return the last station that the route and its steps name, without SSID. `BBS` stays at its node."""
     for step in map(NodeStep.from_stored, reversed(steps)):
         arguments = names_in(step.command.upper())[1:]
         if name := step.target or next(filter(is_callsign, arguments), None):

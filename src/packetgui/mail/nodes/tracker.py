@@ -1,20 +1,20 @@
-"""Where a link has got to through nodes, and the steps that lead it further. No I/O.
+"""This module tracks which station a link has reached through nodes, and runs the steps that lead further.
 
-The autorouter, the mail login and every channel use this. Its driver does four things:
+It does no I/O. The autorouter, the mail login and every channel use it. The caller does four things:
 
-- It gives `feed` whatever is received.
+- It passes whatever is received to `feed`.
 - It calls `expire` when nothing has been received for `timeout` seconds.
-- It sends the step that is `due`, and tells `sent`.
-- It tells `typed` what the operator sends.
+- It sends the step that is `due`, and passes the bytes to `sent`.
+- It passes what the operator sends to `typed`.
 
 A planned step ends in success or in a `failure`. A typed command only moves the position, and only on
 good evidence, since most of what an operator types is no command to a node.
 
-Words of return may be quoted in a message. So they count only if a pause follows, or the node's prompt,
-or if they answer our goodbye.
-If the prompt of the station that was left comes after all, the return is undone.
+A return line, such as "Returned to Node", may be quoted in a message. So it counts only if a pause or the
+node's prompt follows, or if it answers our goodbye. If the prompt of the station that was left comes after
+all, the return is undone.
 
-Limits: 300 bytes of a line, 200 lines of a reply, 32 hops, and the last 64 kB of a greeting.
+The tracker keeps at most 300 bytes of a line, 200 lines of a reply, 32 hops, and a greeting's last 64 kB.
 """
 
 import re
@@ -24,28 +24,30 @@ from dataclasses import dataclass
 
 from packetgui.ax25.address import Callsign
 from packetgui.i18n import tr
-from packetgui.mail.nodes.hops import Hop, next_hop, way_back
-from packetgui.mail.nodes.kinds import LONGEST_LINE, NodeAnswer, NodeLine, is_callsign
-from packetgui.mail.nodes.reply import SETTLE, NodeReply
+from packetgui.mail.nodes.hops import Hop, hops_after_return, next_hop
+from packetgui.mail.nodes.kinds import MAX_LINE, NodeAnswer, NodeLine, is_callsign
+from packetgui.mail.nodes.reply import CLEAR_SILENCE, NodeReply
 from packetgui.mail.nodes.steps import NodeStep
 
-MOST_HOPS = 32
-_MOST_LINES = 200
-_LONGEST_GREETING = 1 << 16
-_LONGEST_COMMAND = 80
-_TYPED_AHEAD = 8
-_PAUSE = 2.0
-_GREETING = 3.0
-"""How long a step waits for its node's greeting, or for more of it. Many nodes never greet."""
+MAX_HOPS = 32
+_MAX_REPLY_LINES = 200
+_MAX_GREETING = 1 << 16
+_MAX_COMMAND = 80
+_MAX_TYPED_AHEAD = 8
+_RETURN_PAUSE = 2.0
+_GREETING_WAIT = 3.0
+"""A step waits this many seconds for its node's greeting, or for more of it. Many nodes never greet."""
 _PIECE = re.compile(rb"[^\r\n]*[\r\n]|[^\r\n]+")
-_NOTHING = NodeLine.parse(b"")
+_EMPTY_LINE = NodeLine.parse(b"")
 
 
 @dataclass(frozen=True, slots=True)
 class StepFailure:
+    """A StepFailure says which planned step has failed. As a string it is the message for the operator."""
+
     step: NodeStep
     words: str
-    """What the node has said. Empty if it has said nothing."""
+    """This is what the node has said. It is empty if the node has said nothing."""
 
     def __str__(self) -> str:
         command = self.step.command
@@ -62,68 +64,73 @@ class StepFailure:
 
 
 class NodeTracker:
+    """A NodeTracker follows one link through nodes. `steps` are the planned steps, in their stored form."""
+
     def __init__(self, first: Callsign, steps: Iterable[str] = ()) -> None:
         self.hops = [Hop(str(first), {str(first)})]
-        """From the station that was called to the one that reads what we send."""
+        """The list runs from the station that was called to the one that now reads what we send."""
         self.failure: StepFailure | None = None
         self.greeting = b""
-        """What the station that the steps have reached has sent so far."""
+        """This is what the station that the steps have reached has sent so far."""
         self._plan = deque(map(NodeStep.from_stored, steps))
         self._is_ready = False
         self._is_step_sent = False
         self._reply: NodeReply | None = None
-        self._unanswered: deque[NodeStep] = deque(maxlen=_TYPED_AHEAD)
+        self._unanswered: deque[NodeStep] = deque(maxlen=_MAX_TYPED_AHEAD)
         self._preparations: list[NodeStep] = []
-        """Steps that have worked at this hop without leading anywhere, such as BPQ's ATTACH."""
+        """These steps have worked at this hop without leading anywhere, such as BPQ's ATTACH."""
         self._unfinished = b""
-        self._last_line = _NOTHING
+        self._last_line = _EMPTY_LINE
         self._return: tuple[list[Hop], NodeLine] | None = None
+        """This holds the remaining hops and the return line, until the return is accepted or dropped."""
         self._before_return: list[Hop] = []
-        self._words_of_return = ""
+        """These are the hops before the last return, for as long as it can be undone."""
+        self._return_text = ""
         self._is_leaving = False
-        self._is_fresh = False
+        self._has_new_text = False
         """Something has been received since the last pause or command."""
 
     @property
     def steps_left(self) -> int:
-        """How many planned steps have not succeeded yet. It is 0 after a failure."""
+        """Return how many planned steps have not succeeded yet. It is 0 after a failure."""
         return len(self._plan)
 
     @property
     def returned_with(self) -> str:
-        """The words with which a node has taken the link back, if nothing but its prompt has followed."""
+        """Return the line with which a node has taken the link back, if only its prompt has followed."""
         tail = self._tail
-        is_node_last = tail.text == self._words_of_return or tail.is_node_prompt or self._here.has_said(tail)
-        return self._words_of_return if self._before_return and is_node_last else ""
+        is_node_last = tail.text == self._return_text or tail.is_node_prompt or self._here.has_said(tail)
+        return self._return_text if self._before_return and is_node_last else ""
 
     @property
     def due(self) -> NodeStep | None:
-        """The planned step that is to be sent now."""
+        """Return the planned step that is to be sent now, if any."""
         if not self._plan or self._is_step_sent or self._return:
             return None
         return self._plan[0] if self._is_ready or self._tail.is_node_prompt else None
 
     @property
     def timeout(self) -> float | None:
-        """After how many seconds of silence `expire` is to be called."""
-        if self._pending_return() or (self._before_return and self._is_fresh):
-            return _PAUSE
-        if self._reply and (self._is_step_sent or self._is_fresh):
-            return self._reply.verdict(self._unfinished_line).silence
+        """Return the seconds of silence after which `expire` is to be called, or None if it is not."""
+        if self._pending_return() or (self._before_return and self._has_new_text):
+            return _RETURN_PAUSE
+        if self._reply and (self._is_step_sent or self._has_new_text):
+            return self._reply.result(self._unfinished_line).silence
         if self._plan and not self._is_ready:
-            return _GREETING
+            return _GREETING_WAIT
         return None
 
     def feed(self, data: bytes) -> None:
-        self._is_fresh = True
+        """Take note of received bytes."""
+        self._has_new_text = True
         is_planned = bool(self._plan)
         pieces = _PIECE.findall(data)
         if pieces and self._unfinished_line.is_prompt and NodeLine.parse(pieces[0]).is_return:
             self._unfinished = b""  # A node does not know that the far end has left a line open.
         for piece in pieces:
             if is_planned:
-                self.greeting = (self.greeting + piece)[-_LONGEST_GREETING:]
-            self._unfinished = (self._unfinished + piece)[:LONGEST_LINE]
+                self.greeting = (self.greeting + piece)[-_MAX_GREETING:]
+            self._unfinished = (self._unfinished + piece)[:MAX_LINE]
             if piece.endswith((b"\r", b"\n")):
                 line = self._unfinished_line
                 self._unfinished = b""
@@ -131,17 +138,18 @@ class NodeTracker:
                     self._on_line(line)
 
     def expire(self) -> None:
+        """Take note that nothing has been received for `timeout` seconds."""
         if self._pending_return() or self._before_return:
-            self._settle_return()
+            self._decide_return()
         elif self._reply:
-            self._settle_reply(self._reply)
+            self._decide_reply(self._reply)
         else:
             self._is_ready = True
-        self._is_fresh = False
+        self._has_new_text = False
 
     def sent(self, data: bytes) -> None:
         """Take note of data that a program has sent. Only the next planned step is a command."""
-        if self._is_step_sent and self._reply and self._reply.verdict(self._unfinished_line).is_success:
+        if self._is_step_sent and self._reply and self._reply.result(self._unfinished_line).is_success:
             self.expire()  # A mail run has a tracker of its own, whose time has run out first.
         if self._is_step_sent:
             return
@@ -156,9 +164,9 @@ class NodeTracker:
         """Take note of lines from the operator, who thereby takes over from the plan."""
         self.abandon()
         self._end_turn()
-        for line in text.splitlines()[-_TYPED_AHEAD:]:
+        for line in text.splitlines()[-_MAX_TYPED_AHEAD:]:
             command = " ".join(line.upper().split())
-            is_command = command.isascii() and command.isprintable() and len(command) <= _LONGEST_COMMAND
+            is_command = command.isascii() and command.isprintable() and len(command) <= _MAX_COMMAND
             self._begin(NodeStep(command if is_command else ""))
 
     def abandon(self) -> None:
@@ -174,7 +182,7 @@ class NodeTracker:
         self._reply = None
         self._return = None
         self._before_return = []
-        self._is_fresh = False
+        self._has_new_text = False
 
     @property
     def _here(self) -> Hop:
@@ -186,27 +194,27 @@ class NodeTracker:
 
     @property
     def _tail(self) -> NodeLine:
-        """The last text received, whether its line has ended or not."""
+        """Return the last text received, whether its line has ended or not."""
         unfinished = self._unfinished_line
         return unfinished if unfinished.text else self._last_line
 
     def _end_turn(self) -> None:
-        """We are sending, so what has been received is all that the station had to say."""
-        self._settle_return()
+        """Evaluate what has been received as complete, because we are about to send."""
+        self._decide_return()
         self._before_return = []
         reply = self._reply
         if reply and reply.lines:
-            is_clear = reply.verdict(self._unfinished_line).silence <= SETTLE
+            is_clear = reply.result(self._unfinished_line).silence <= CLEAR_SILENCE
             if is_clear or not reply.step.target:
-                self._settle_reply(reply)
+                self._decide_reply(reply)
         if (tail := self._tail).is_prompt:
             self._here.observe(tail)
-            self._here.prompt = tail.shape
+            self._here.prompt = tail.normalised
         if tail.is_prompt or tail.is_return:
             self._unfinished = b""
         self._is_leaving = False
-        self._last_line = _NOTHING
-        self._is_fresh = False
+        self._last_line = _EMPTY_LINE
+        self._has_new_text = False
 
     def _begin(self, step: NodeStep) -> None:
         if self._here.is_service:
@@ -218,11 +226,11 @@ class NodeTracker:
     def _on_line(self, line: NodeLine) -> None:
         self._last_line = line
         reply = self._reply
-        if hops := way_back(self.hops, line, self._is_leaving):
+        if hops := hops_after_return(self.hops, line, self._is_leaving):
             self._return = (hops, line)
             is_answer = reply and not reply.lines and line.answer(reply.step.name) is NodeAnswer.CONNECTED
             if reply and is_answer and reply.step.leads_onward:
-                # An earlier node has obeyed our command, so its words of return were missed.
+                # An earlier node has obeyed our command, so its return line was missed.
                 self._go_back(hops)
                 self._begin(reply.step)
         if self._return:
@@ -234,7 +242,7 @@ class NodeTracker:
 
     def _on_reply(self, reply: NodeReply, line: NodeLine) -> None:
         if reply.has_arrived:
-            self._on_other_words(reply, line)
+            self._on_other_line(reply, line)
         elif reply.skips_greeting(line):
             self._forget_greeting()
         elif line.answer(reply.step.name) is NodeAnswer.CALLING and reply.step.leads_onward:
@@ -244,7 +252,7 @@ class NodeTracker:
         elif step := self._confirmed_by(reply, line):
             reply.node.observe(line)
             self._forget_greeting()
-            self._arrive(step, line.whom)
+            self._arrive(step, line.peer_names)
             self._on_arrival(reply, line)
         elif reply.is_far_end(line) and (self._is_step_sent or reply.step.leads_onward):
             if reply.step.leads_onward:  # Any other step may be a password, and must name no place.
@@ -252,7 +260,7 @@ class NodeTracker:
             self._here.observe(line)
             self._on_arrival(reply, line)
         else:
-            self._on_node_words(reply, line)
+            self._on_node_line(reply, line)
 
     def _on_arrival(self, reply: NodeReply, line: NodeLine) -> None:
         if self._is_step_sent and reply.step.expected and not reply.holds_expected(line):
@@ -261,10 +269,10 @@ class NodeTracker:
         else:
             self._finish_step()
 
-    def _on_node_words(self, reply: NodeReply, line: NodeLine) -> None:
+    def _on_node_line(self, reply: NodeReply, line: NodeLine) -> None:
         step = reply.step
         answer = line.answer(step.name)
-        if answer is NodeAnswer.REFUSED and (line.is_marked or line.names(step.target)):
+        if answer is NodeAnswer.REFUSED and (line.is_marked or line.mentions(step.target)):
             reply.node.observe(line)
             self._drop(step if self._is_step_sent else self._refused_by(line))
             self._fail(line.text)
@@ -273,12 +281,12 @@ class NodeTracker:
         ):
             self._succeed(reply)
         elif answer is NodeAnswer.ACCEPTED and step.name.startswith("ATT"):
-            # Of typed commands, only BPQ's ATTACH is part of a way. Others may be a sysop's.
+            # Of typed commands, only BPQ's ATTACH is part of a route. Others may be a sysop's.
             self._succeed(reply)
         else:
-            self._on_other_words(reply, line)
+            self._on_other_line(reply, line)
 
-    def _on_other_words(self, reply: NodeReply, line: NodeLine) -> None:
+    def _on_other_line(self, reply: NodeReply, line: NodeLine) -> None:
         reply.lines.append(line)
         if reply.has_arrived:
             self._here.observe(line)
@@ -288,8 +296,8 @@ class NodeTracker:
             self._here.observe(line)
             self._unanswered.clear()
             self._reply = None
-        elif len(reply.lines) >= _MOST_LINES:
-            self._settle_reply(reply)
+        elif len(reply.lines) >= _MAX_REPLY_LINES:
+            self._decide_reply(reply)
 
     def _confirmed_by(self, reply: NodeReply, line: NodeLine) -> NodeStep | None:
         """Return the command that a line of "Connected to" answers."""
@@ -297,7 +305,7 @@ class NodeTracker:
         fitting = [step for step in self._unanswered if line.answer(step.name) is NodeAnswer.CONNECTED]
         if self._is_step_sent:
             return reply.step if reply.step in fitting else None
-        named = [step for step in fitting if step.name and line.names(step.name)]
+        named = [step for step in fitting if step.name and line.mentions(step.name)]
         if node.is_service:
             return next((step for step in named if step.target and line.is_marked), None)
         is_node = node.is_node or bool(line.speaker)
@@ -310,7 +318,7 @@ class NodeTracker:
         return next(reversed(onward or others), None)
 
     def _refused_by(self, line: NodeLine) -> NodeStep | None:
-        named = (step for step in self._unanswered if line.names(step.name))
+        named = (step for step in self._unanswered if line.mentions(step.name))
         return next(named, None) or next(iter(self._unanswered), None)
 
     def _drop(self, step: NodeStep | None) -> None:
@@ -322,7 +330,7 @@ class NodeTracker:
         if self._is_step_sent:
             self.greeting = b""
 
-    def _settle_reply(self, reply: NodeReply) -> None:
+    def _decide_reply(self, reply: NodeReply) -> None:
         unfinished = self._unfinished_line
         if unfinished.is_prompt and not reply.has_arrived and reply.skips_greeting(unfinished):
             self._unfinished = b""
@@ -335,36 +343,36 @@ class NodeTracker:
             self._is_step_sent = False
             self._is_ready = True
             return
-        verdict = reply.verdict(unfinished)
-        if verdict.is_success and (self._is_step_sent or self._is_convincing(reply, verdict.silence)):
-            self._succeed(reply, unfinished.whom)
+        result = reply.result(unfinished)
+        if result.is_success and (self._is_step_sent or self._is_convincing(reply, result.silence)):
+            self._succeed(reply, unfinished.peer_names)
             return
         # After unclear words a call may still succeed, and then the position has to move.
-        if verdict.silence <= SETTLE or not reply.step.target:
+        if result.silence <= CLEAR_SILENCE or not reply.step.target:
             self._drop(reply.step)
         self._fail(reply.quote(unfinished))
 
     @staticmethod
     def _is_convincing(reply: NodeReply, silence: float) -> bool:
-        """Whether unknown words show that a typed command has led somewhere."""
+        """Return whether a reply in unknown words shows that a typed command has led somewhere."""
         node = reply.node
         is_command = is_callsign(reply.step.target or "") or node.is_node or bool(node.prompt)
-        return silence <= SETTLE and reply.step.leads_onward and is_command and not node.is_service
+        return silence <= CLEAR_SILENCE and reply.step.leads_onward and is_command and not node.is_service
 
-    def _succeed(self, reply: NodeReply, whom: list[str] | None = None) -> None:
-        if not reply.has_arrived and (reply.step.leads_onward or whom):
-            self._arrive(reply.step, whom or [])
+    def _succeed(self, reply: NodeReply, peer_names: list[str] | None = None) -> None:
+        if not reply.has_arrived and (reply.step.leads_onward or peer_names):
+            self._arrive(reply.step, peer_names or [])
             for line in reply.lines:
                 if not reply.node.has_said(line):
                     self._here.observe(line)
         elif not reply.has_arrived:
             self._drop(reply.step)
-            self._preparations = [*self._preparations, reply.step][-_TYPED_AHEAD:]
+            self._preparations = [*self._preparations, reply.step][-_MAX_TYPED_AHEAD:]
         self._finish_step()
 
-    def _arrive(self, step: NodeStep, whom: list[str]) -> None:
-        if len(self.hops) < MOST_HOPS:
-            self.hops = [*self.hops, next_hop(self._here, (*self._preparations, step), whom)]
+    def _arrive(self, step: NodeStep, peer_names: list[str]) -> None:
+        if len(self.hops) < MAX_HOPS:
+            self.hops = [*self.hops, next_hop(self._here, (*self._preparations, step), peer_names)]
         self._drop(step)
         self._preparations = []
 
@@ -386,21 +394,22 @@ class NodeTracker:
         self._reply = NodeReply(self._unanswered[-1], self._here) if self._unanswered else None
 
     def _pending_return(self) -> tuple[list[Hop], NodeLine] | None:
-        """Return the hops that would remain, and the words that say so. They may lack their line end."""
+        """Return the hops that would remain, and the return line, which may still lack its line end."""
         unfinished = self._unfinished_line
-        if self._return or not self._is_fresh:
+        if self._return or not self._has_new_text:
             return self._return
-        hops = way_back(self.hops, unfinished, self._is_leaving)
+        hops = hops_after_return(self.hops, unfinished, self._is_leaving)
         return (hops, unfinished) if hops else None
 
-    def _settle_return(self) -> None:
+    def _decide_return(self) -> None:
+        """Accept or drop a pending return, or undo the last one if the station that was left has spoken."""
         tail = self._tail
         pending = self._pending_return()
         self._return = None
-        if pending and self._is_believed(*pending):
+        if pending and self._is_credible_return(*pending):
             is_asked_for = self._is_step_sent and not self._plan[0].leads_onward
             self._before_return = [] if is_asked_for else self.hops
-            self._words_of_return = pending[1].text
+            self._return_text = pending[1].text
             self._go_back(pending[0])
             if is_asked_for:
                 self._finish_step()
@@ -410,8 +419,8 @@ class NodeTracker:
             self.hops = self._before_return
             self._before_return = []
 
-    def _is_believed(self, hops: list[Hop], words: NodeLine) -> bool:
-        """Whether what has followed these words of return leaves them standing."""
+    def _is_credible_return(self, hops: list[Hop], words: NodeLine) -> bool:
+        """Return whether the text after this return line leaves it credible."""
         tail = self._tail
         if tail == words or tail.is_node_prompt or hops[-1].has_said(tail):
             return True
