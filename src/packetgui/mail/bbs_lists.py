@@ -25,20 +25,19 @@ class ListedBulletin:
 def load_accounts(path: Path) -> list[Account]:
     """Return the accounts in the order in which they were saved."""
     with reader(path) as database:
+        rows = database.execute("SELECT * FROM accounts ORDER BY rowid")
         return [
             Account(
-                box,
+                bbs,
                 Route.parse(route),
                 tuple(steps.splitlines()),
                 dialect,
                 scheme,
                 bool(erase),
-                bool(lists),
+                bool(lists_bulletins),
                 tuple(topics.split()),
             )
-            for box, route, steps, dialect, scheme, erase, lists, topics in database.execute(
-                "SELECT * FROM accounts ORDER BY rowid"
-            )
+            for bbs, route, steps, dialect, scheme, erase, lists_bulletins, topics in rows
         ]
 
 
@@ -66,7 +65,7 @@ def load_offers(path: Path) -> list[ListedBulletin]:
         rows = database.execute(
             f"SELECT box, key, wanted, {_ROW} FROM offers WHERE NOT fetched ORDER BY rowid DESC"
         )
-        return [ListedBulletin(box, key, bool(wanted), Row(*row)) for box, key, wanted, *row in rows]
+        return [ListedBulletin(bbs, key, bool(wanted), Row(*row)) for bbs, key, wanted, *row in rows]
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,8 +88,7 @@ class BbsLists:
             return seen & listed
 
     def add_seen(self, key: bytes) -> None:
-        with transaction(self.path) as database:
-            database.execute("REPLACE INTO seen VALUES (?, ?)", (self.bbs, key))
+        self._execute("REPLACE INTO seen VALUES (?, ?)", self.bbs, key)
 
     def listed_up_to(self) -> int:
         """Return the highest message number that the bulletin lists have reached, or 0."""
@@ -132,18 +130,15 @@ class BbsLists:
 
     def set_wanted(self, key: bytes, wanted: bool) -> None:
         """Mark a bulletin to be fetched by the next run, or take the mark off."""
-        with transaction(self.path) as database:
-            database.execute(
-                "UPDATE offers SET wanted = ? WHERE (box, key) = (?, ?)", (wanted, self.bbs, key)
-            )
+        self._execute("UPDATE offers SET wanted = ? WHERE (box, key) = (?, ?)", wanted, self.bbs, key)
 
     def forget(self, key: bytes) -> None:
         """Drop a bulletin until the BBS lists it again."""
-        with transaction(self.path) as database:
-            database.execute("DELETE FROM offers WHERE (box, key) = (?, ?)", (self.bbs, key))
+        self._execute("DELETE FROM offers WHERE (box, key) = (?, ?)", self.bbs, key)
 
     def mark_fetched(self, key: bytes) -> None:
+        self._execute("UPDATE offers SET wanted = 0, fetched = 1 WHERE (box, key) = (?, ?)", self.bbs, key)
+
+    def _execute(self, statement: str, *values: object) -> None:
         with transaction(self.path) as database:
-            database.execute(
-                "UPDATE offers SET wanted = 0, fetched = 1 WHERE (box, key) = (?, ?)", (self.bbs, key)
-            )
+            database.execute(statement, values)

@@ -218,9 +218,7 @@ class MailRun:
     async def _read(
         self, dialect: Dialect, rows: Sequence[Row], are_bulletins: bool
     ) -> AsyncIterator[tuple[Row, RawMessage | None]]:
-        """Read and store each message. Yield its row with the raw message, or with None if that is not
-        whole.
-        """
+        """Read and store each message. Yield its row with the raw message, or None unless it is whole."""
         reader = MessageReader(self._dialogue, dialect)
         count = 1
         for group in read_groups(rows, dialect.read_at_once):

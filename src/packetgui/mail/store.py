@@ -127,18 +127,12 @@ class MailStore:
 
         Every word of `search` must begin a word of the message.
         """
-        conditions = []
-        values: list[str] = []
-        if folder:
-            conditions.append("folder = ?")
-            values.append(folder)
-        if topic:
-            conditions.append(f"{_TOPIC} = ?")
-            values.append(topic)
+        filters = {"folder = ?": folder, f"{_TOPIC} = ?": topic}
         if search.strip():
-            conditions.append("id IN (SELECT rowid FROM mail_words WHERE mail_words MATCH ?)")
-            values.append(" ".join(f'"{word}"*' for word in re.findall(r"\w+", search)) or '""')
-        return self._select(_SUMMARY, " AND ".join(conditions) or "1", values)
+            prefixes = " ".join(f'"{word}"*' for word in re.findall(r"\w+", search))
+            filters["id IN (SELECT rowid FROM mail_words WHERE mail_words MATCH ?)"] = prefixes or '""'
+        given = {condition: value for condition, value in filters.items() if value}
+        return self._select(_SUMMARY, " AND ".join(given) or "1", given.values())
 
     def whole(self, ids: list[int]) -> Iterator[Message]:
         """Yield these messages with their texts, in the order given. They are loaded in batches."""

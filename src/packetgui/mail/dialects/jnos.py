@@ -45,7 +45,7 @@ class Jnos(Dialect):
 def _address(sender: str) -> str:
     """Return the address in `Name<address>` or `address(Name)`."""
     found = _ADDRESS.search(sender, max(0, sender.find("<")))
-    return found[1] or found[2] if found else sender
+    return (found[1] or found[2]) if found else sender
 
 
 def _header_field(label: bytes, group: bytes) -> bytes:
