@@ -1,4 +1,4 @@
-"""What runs on an event loop: the hostmode driver, the radio devices, and a station that is called."""
+"""These fuzz targets run on an event loop: the hostmode driver, radio devices, and a called station."""
 
 import asyncio
 import atexit
@@ -44,7 +44,8 @@ class _ScriptedTnc(Stream):
 
     def __init__(self, script, has_crc):
         super().__init__("the script")
-        self.script, self._has_crc = deque(script), has_crc
+        self.script = deque(script)
+        self._has_crc = has_crc
 
     def write(self, data):
         request = take_request(bytearray((self._has_crc and crc_hostmode.unwrap(data)) or data))
@@ -113,7 +114,7 @@ SETTING_ANSWERS = [joined(b"t 2:30", b"1:250 2:80"), joined(b"M N", b"IU - DB0XY
 
 
 def setting_answer(data):
-    """A command of the operator's, and what the TNC says when that setting is read."""
+    """Take a command of the operator's, and what the TNC says when that setting is read."""
     command, _, answer = data.decode("latin-1").partition(BREAK.decode("latin-1"))
     for name in changed_by(command):
         assert is_readable(name)
@@ -161,7 +162,8 @@ DATAGRAMS = [joined(_FRAME + fcs(_FRAME), b"Keepalive")]
 
 
 def axudp(data):
-    device, datagrams = AxudpDevice(None), pieces(data)
+    device = AxudpDevice(None)
+    datagrams = pieces(data)
     heard = _heard(device, AxudpPort(device), [kiss.KissPacket(0, each).encode() for each in datagrams])
     assert all(frame + fcs(frame) in datagrams for frame in heard)
 
@@ -208,7 +210,8 @@ def _names(folder):
 def _fresh_folder():
     """Few inputs change it, and looking is much faster than making it anew."""
     folder = _folder()
-    shared, text = folder / "shared", folder / "shared/a.txt"
+    shared = folder / "shared"
+    text = folder / "shared/a.txt"
     if _names(folder) != {"shared"} or _names(shared) != {"a.txt"} or text.read_bytes() != _SHARED_TEXT:
         shutil.rmtree(folder)
         shared.mkdir(parents=True)
@@ -217,9 +220,10 @@ def _fresh_folder():
 
 
 def remote(data):
-    """A fresh station without a TNC, whose caller may use files."""
+    """Feed a fresh station without a TNC, whose caller may use files."""
     loop().run_until_complete(_serve_caller(_fresh_folder(), pieces(data)))
-    errors, loop()._errors = loop()._errors, []
+    errors = loop()._errors
+    loop()._errors = []
     assert not errors
 
 

@@ -84,7 +84,7 @@ def test_on_a_bad_or_slow_line_nothing_is_lost_or_doubled(bench, loop, delay):
     assert len(damaged) > 10 and bench.notices == []
 
 
-def test_after_a_long_break_it_gets_in_step_again(bench, loop):
+def test_after_a_long_break_it_gets_in_sync_again(bench, loop):
     Envelope(bench)
     station = bench.start()
     channel = bench.call("ECHO")

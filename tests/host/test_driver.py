@@ -23,7 +23,7 @@ DATA = random.Random(1).randbytes(6000)
         ("tracker", "SCS Tracker 2.7b", "JHOST1", "T 30", "C ECHO"),
     ],
 )
-def test_each_dialect_is_told_apart_and_spoken(make_bench, firmware, name, mode, tx_delay, call):
+def test_each_firmware_is_told_apart_and_spoken(make_bench, firmware, name, mode, tx_delay, call):
     bench = make_bench(firmware, channels=4)
     station = bench.start(tx_delay=300)
     bench.call("1:ECHO")
@@ -264,8 +264,8 @@ def test_what_the_tnc_stored_is_shown_with_its_times_and_live_links_are_picked_u
     loop.until(lambda: received(live) == b"hello")
 
 
-@pytest.mark.parametrize(("firmware", "most_astray"), [("bundled", 0), ("tf", 1)])
-def test_a_link_that_changes_hands_between_l_and_the_write(make_bench, loop, firmware, most_astray):
+@pytest.mark.parametrize(("firmware", "max_astray"), [("bundled", 0), ("tf", 1)])
+def test_a_link_that_changes_hands_between_l_and_the_write(make_bench, loop, firmware, max_astray):
     bench = make_bench(firmware)
     bench.start()
     channel = bench.call()
@@ -281,7 +281,7 @@ def test_a_link_that_changes_hands_between_l_and_the_write(make_bench, loop, fir
     channel.send(DATA)
     loop.wait(5)
     assert ends[0].unconfirmed + ends[0].unsent == DATA
-    assert len({each.info for each in bench.sent_by() if each.info}) == most_astray
+    assert len({each.info for each in bench.sent_by() if each.info}) == max_astray
 
 
 def test_a_device_that_vanishes_with_data_on_the_line_draws_a_warning(bench, loop):

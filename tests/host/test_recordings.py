@@ -7,7 +7,7 @@ from packetgui.host.firmware import THE_FIRMWARE, TncInfo, identify
 from packetgui.host.line import HostmodeLine
 from packetgui.host.link_channel import LinkChannel
 from packetgui.host.monitor_channel import MonitorChannel
-from packetgui.host.sync import Found, resync
+from packetgui.host.sync import SyncOutcome, resync
 from packetgui.hostmode.framing import ENTRY, Code
 from packetgui.hostmode.monitor import Monitored
 from packetgui.hostmode.status import ChannelStatus
@@ -70,7 +70,7 @@ def test_every_hostmode_reply_is_understood(loop):
                     else MonitorChannel(events.append)
                 )
                 channel = channels.setdefault((name, reply.channel), fresh)
-                await channel.take(HostContext(line, TncInfo(THE_FIRMWARE)), reply)
+                await channel.handle_fetched(HostContext(line, TncInfo(THE_FIRMWARE)), reply)
 
     loop.run_until_complete(replay())
 
@@ -100,7 +100,7 @@ def test_no_terminal_text_keeps_the_host_from_entering(loop, echo):
 
     texts = {text for _, _, text in answers()[1]}
     assert len(texts) > 20
-    assert {loop.run_until_complete(enter(text)) for text in texts} == {Found.ENTERED}
+    assert {loop.run_until_complete(enter(text)) for text in texts} == {SyncOutcome.ENTERED}
 
 
 def test_the_recorded_firmware_is_identified(loop):

@@ -1,4 +1,4 @@
-"""Getting in step over slow, late and bursty lines, with the details that no manual fixes."""
+"""Getting in sync over slow, late and bursty lines, with the details that no manual fixes."""
 
 import math
 
@@ -108,7 +108,7 @@ def enter(loop, state, prepare=lambda tnc: None, **line_options):
 
 @pytest.mark.parametrize("line", LINES, ids=str)
 @pytest.mark.parametrize("state", LEFT_BEHIND)
-def test_it_gets_in_step_from_any_state_on_any_line(loop, state, line):
+def test_it_gets_in_sync_from_any_state_on_any_line(loop, state, line):
     tnc, _, answer = enter(loop, LEFT_BEHIND[state], **line)
     assert answer == "10"
     expected = {CUT_DATA[state]} if state in CUT_DATA else set()
@@ -191,7 +191,7 @@ def test_the_doctor_names_it_on_any_line_and_keeps_its_mode(loop, state, line):
 
 @pytest.mark.parametrize("monitor", ["M N", "M IUS"], ids=["mute", "deaf"])
 @pytest.mark.parametrize("speed", [None, 1200, 9600, 115200])
-def test_a_silent_tnc_shows_progress_at_once_and_has_its_verdict_in_15_s(bench, loop, speed, monitor):
+def test_a_silent_tnc_shows_progress_at_once_and_is_reported_in_15_s(bench, loop, speed, monitor):
     bench.tell_tnc(monitor)
     bench.speed = 300
     station = bench.start((speed,), wait=False)
@@ -205,9 +205,9 @@ def test_a_search_names_each_speed(loop):
     async def open_silent(speed):
         return Recorder(lambda data: b"")
 
-    finder = Autobaud(open_silent, (9600, 1200))
+    autobaud = Autobaud(open_silent, (9600, 1200))
     attempts = []
-    finder.on_attempt = attempts.append
-    loop.create_task(finder.find())
+    autobaud.on_attempt = attempts.append
+    loop.create_task(autobaud.find())
     loop.wait(1)
     assert attempts == [f"Looking for a TNC on the TNC at {baud} baud…" for baud in (9600, 1200)]

@@ -1,4 +1,4 @@
-"""Getting in step, and staying there."""
+"""These tests bring a TNC in sync, and keep it there."""
 
 import random
 
@@ -26,7 +26,7 @@ LEFT_BEHIND = {
 
 @pytest.mark.parametrize("delay", [0.001, 0.2])
 @pytest.mark.parametrize("state", LEFT_BEHIND)
-def test_it_gets_in_step_from_any_state_without_sending_data(make_bench, state, delay):
+def test_it_gets_in_sync_from_any_state_without_sending_data(make_bench, state, delay):
     bench = make_bench(channels=20)
     bench.delay = delay
     bench.to_tnc(LEFT_BEHIND[state])

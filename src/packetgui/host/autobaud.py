@@ -1,4 +1,4 @@
-"""Opens the line to a TNC, and finds its serial speed."""
+"""This module opens the line to a TNC, and finds its serial speed."""
 
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import ExitStack, closing
@@ -10,45 +10,49 @@ from packetgui.host.line import HostmodeLine
 from packetgui.host.sync import resync
 from packetgui.i18n import tr
 from packetgui.ports.streams.base import Stream
-from packetgui.ports.url import DeviceUrl
-from packetgui.ports.url import LineKind as LineKind
+from packetgui.ports.url import DeviceUrl, LineKind
 
-# Fastest first: to a slower TNC a probe looks like an invalid channel, to a faster one like unproto data.
+# The fastest is first: a slower TNC reads a probe as an invalid channel, a faster one as unproto data.
 USUAL_SPEEDS = (115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200)
-_SEARCH_PATIENCE = 0.7
+_SEARCH_TIMEOUT = 0.7
 """Most speeds of a search are wrong, so a silence is not waited out in full."""
 
 
 def speeds_to_try(device: DeviceUrl) -> Sequence[int | None]:
+    """Return the serial speeds at which to look for this device. None stands for a line without one."""
     baud = device.number("baud") or None
     return USUAL_SPEEDS if device.line is LineKind.SERIAL and not baud else (baud,)
 
 
 class Autobaud:
+    """An Autobaud opens a stream at each speed in turn, until a hostmode TNC answers."""
+
     def __init__(
         self,
         opener: Callable[[int | None], Awaitable[Stream]],
         speeds: Sequence[int | None] = (None,),
         wants_crc: bool = False,
     ) -> None:
-        self._opener, self._speeds = opener, speeds
+        self._opener = opener
+        self._speeds = speeds
         self._make_line = CrcLine if wants_crc else HostmodeLine
         self.speed: int | None = None
-        """Where the TNC answered last."""
+        """The TNC last answered at this speed, so it is tried first."""
         self.on_attempt: Callable[[str], None] = lambda text: None
-        """It is told, in the operator's words, where the TNC is looked for."""
+        """This callback gets a text for the operator that says where the TNC is being looked for."""
 
     async def find(self) -> HostmodeLine:
+        """Return a line that is in hostmode and in sync. Raise DeviceError if no TNC answers."""
         known = [self.speed] if self.speed else []
         speeds = [*known, *(each for each in self._speeds if each not in known)]
-        # A quick round first: most TNCs answer at once, and they are spared the garbage of the long one.
+        # Most TNCs answer in the quick first round, and are spared the garbage of the thorough one.
         for thorough, speed in product((False, True) if len(speeds) > 1 else (True,), speeds):
             with ExitStack() as unless_found:
                 stream = unless_found.enter_context(closing(await self._opener(speed)))
                 line = self._make_line(stream, speed)
                 self.on_attempt(_describe_attempt(stream.name, speed))
                 if len(speeds) > 1:
-                    line.timeout = _SEARCH_PATIENCE
+                    line.timeout = _SEARCH_TIMEOUT
                 if await resync(line, thorough):
                     unless_found.pop_all()
                     self.speed = speed

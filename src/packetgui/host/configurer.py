@@ -1,4 +1,4 @@
-"""Sets a TNC up, follows the transmit switch, and leaves the TNC as it was found."""
+"""This module sets a TNC up, follows the transmit switch, and leaves the TNC as it was found."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -24,96 +24,99 @@ from packetgui.store.tnc_originals import OriginalsFile
 
 
 class Configurer:
+    """A Configurer sends the commands that bring one TNC to a `StationSetup`, and undoes them at the end."""
+
     def __init__(self, originals: OriginalsFile | None, emit: Emit) -> None:
-        """Without a file of originals the TNC is ours alone and ends with us, so nothing is put back."""
+        """Pass no `originals` for a TNC that ends with the program. Then nothing is restored."""
         self.applied: StationSetup | None = None
-        self._keeper = SettingsRestorer(originals, emit) if originals else None
+        """The TNC has this setup now. None means that it has to be set up anew."""
+        self._restorer = SettingsRestorer(originals, emit) if originals else None
         self._emit = emit
         self._is_muted = False
         self._refuses_x = False
-        self._turns_callers_away = False
+        self._refuses_calls = False
 
     @property
     def has_changes(self) -> bool:
-        """Whether a TNC still holds settings of ours that should be put back."""
-        return bool(self._keeper and self._keeper.has_changes)
+        """Tell whether the TNC still holds settings of ours that should be restored."""
+        return bool(self._restorer and self._restorer.has_changes)
 
     @property
     def will_unmute(self) -> bool:
-        """Whether `leave` will let a TNC transmit again that may not now."""
-        was_on = self._keeper is not None and self._keeper.original("X") == "1"
+        """Tell whether `leave` will switch on a transmitter that is off now."""
+        was_on = self._restorer is not None and self._restorer.original("X") == "1"
         return was_on and self._is_muted and not self._refuses_x
 
     @property
     def was_left_mute(self) -> bool:
-        return bool(self._keeper and self._keeper.was_left_mute)
+        return bool(self._restorer and self._restorer.was_left_mute)
 
-    async def begin(self, session: HostContext, setup: StationSetup) -> None:
-        """Meet a TNC that may be another one than before, or have been reset."""
+    async def begin(self, context: HostContext, setup: StationSetup) -> None:
+        """Start with a TNC that may be another one than before, or may have been reset."""
         self.applied = None
         self._is_muted = False
-        if self._keeper:
-            await self._keeper.begin(session)
+        if self._restorer:
+            await self._restorer.begin(context)
         if not setup.may_transmit:
-            await self._mute(session)
+            await self._mute(context)
 
     async def apply(
-        self, session: HostContext, setup: StationSetup, channels: int, idle_channels: list[int]
+        self, context: HostContext, setup: StationSetup, channels: int, idle_channels: list[int]
     ) -> bool:
         """Bring the TNC to this setup. Return whether it has been allowed to transmit."""
         if not setup.may_transmit:
-            await self._mute(session)
+            await self._mute(context)
         # X is not enough on a real TNC: TFKISS takes `X 0`, and sends all the same.
-        turn_away = not setup.may_transmit and (self._refuses_x or session.identity.dialect is not BUNDLED)
+        refuse_calls = not setup.may_transmit and (self._refuses_x or context.tnc.dialect is not BUNDLED)
         old = self.applied
         # The whole list would undo what the operator has typed since, so it is not run without need.
         is_new = not old or replace(old, transmit=setup.transmit, channel_calls=setup.channel_calls) != setup
         commands = []
         if is_new:
-            commands += await _commands_against_leftovers(session) + start_commands(setup, session.identity)
-        if is_new or turn_away != self._turns_callers_away:
-            commands += answering_commands(setup, channels, turn_away)
-        if old and old.mailbox and not setup.mailbox and session.identity.dialect is BUNDLED:
+            commands += await _cleanup_commands(context) + start_commands(setup, context.tnc)
+        if is_new or refuse_calls != self._refuses_calls:
+            commands += answering_commands(setup, channels, refuse_calls)
+        if old and old.mailbox and not setup.mailbox and context.tnc.dialect is BUNDLED:
             commands.append("#box 0")
         own_commands = operator_commands(setup) if is_new else []
-        if self._keeper:
-            clock = ["K 2"] if session.identity.dialect.has_clock else []
-            await self._keeper.before_change(session, commands + clock + own_commands, idle_channels)
-        await session.run(commands, self._emit)
-        if is_new and session.identity.dialect.has_clock:
-            await self.set_clock(session)
-            # Stamps are not worth a change that cannot be put back.
-            if not self._keeper or self._keeper.original("K") is not None:
-                await session.run(["K 2"], self._emit)
-        is_on = setup.may_transmit and session.wants_to_transmit()
+        if self._restorer:
+            clock = ["K 2"] if context.tnc.dialect.has_clock else []
+            await self._restorer.before_change(context, commands + clock + own_commands, idle_channels)
+        await context.run(commands, self._emit)
+        if is_new and context.tnc.dialect.has_clock:
+            await self.set_clock(context)
+            # Time stamps are not worth a change that cannot be put back.
+            if not self._restorer or self._restorer.original("K") is not None:
+                await context.run(["K 2"], self._emit)
+        is_on = setup.may_transmit and context.wants_to_transmit()
         if is_on:
-            await self._unmute(session)
-        await session.run(own_commands, self._emit)
-        await self.note_changes(session)
-        self._turns_callers_away = turn_away
+            await self._unmute(context)
+        await context.run(own_commands, self._emit)
+        await self.note_changes(context)
+        self._refuses_calls = refuse_calls
         self.applied = setup
         return is_on
 
-    async def note_changes(self, session: HostContext) -> None:
-        if self._keeper:
-            await self._keeper.after_change(session)
+    async def note_changes(self, context: HostContext) -> None:
+        if self._restorer:
+            await self._restorer.after_change(context)
 
-    async def set_clock(self, session: HostContext) -> None:
-        await session.run(clock_commands(datetime.now()), self._emit)
+    async def set_clock(self, context: HostContext) -> None:
+        await context.run(clock_commands(datetime.now()), self._emit)
 
-    async def leave(self, session: HostContext, setup: StationSetup) -> None:
+    async def leave(self, context: HostContext, setup: StationSetup) -> None:
         """Put back what we changed, and then run the exit list."""
-        if session.identity.dialect is BUNDLED:
-            await session.run(["#raw 0"], self._emit)
-        if self._keeper:
-            await self._keeper.put_back(session)
+        if context.tnc.dialect is BUNDLED:
+            await context.run(["#raw 0"], self._emit)
+        if self._restorer:
+            await self._restorer.restore_all(context)
             if setup.tnc_mailbox:
-                tnc_call = await session.read("I")
-                await session.run(mailbox_commands(setup, session.identity, tnc_call), self._emit)
-        await session.run(allowed_commands(setup, setup.exit_commands), self._emit)
+                tnc_call = await context.read("I")
+                await context.run(mailbox_commands(setup, context.tnc, tnc_call), self._emit)
+        await context.run(allowed_commands(setup, setup.exit_commands), self._emit)
 
-    async def _mute(self, session: HostContext) -> None:
-        self._refuses_x = (await session.command("X 0")).code is Code.REFUSED
+    async def _mute(self, context: HostContext) -> None:
+        self._refuses_x = (await context.command("X 0")).code is Code.REFUSED
         if self._refuses_x and not self._is_muted:
             text = tr(
                 "This TNC cannot switch its transmitter off. It takes no calls, repeats nothing and is given "
@@ -123,19 +126,22 @@ class Configurer:
             self._emit(Caution(text))
         self._is_muted = True
 
-    async def _unmute(self, session: HostContext) -> None:
-        reply = await session.command("X 1")
+    async def _unmute(self, context: HostContext) -> None:
+        reply = await context.command("X 1")
         self._is_muted = False
         # An early TNC3 has no X, and may always transmit.
         if reply.code is Code.REFUSED and not reply.text.startswith("INVALID COMMAND"):
             self._emit(SetupRefused("X 1", reply.text))
 
 
-async def _commands_against_leftovers(session: HostContext) -> list[str]:
-    """Switch off a call filter and a connect text. Not every firmware has them, so it is asked first."""
+async def _cleanup_commands(context: HostContext) -> list[str]:
+    """Return the commands that switch off an old call filter and connect text.
+
+    Not every firmware has these, so the TNC is asked first.
+    """
     commands = []
-    if has_call_list(await session.read("M") or ""):
+    if has_call_list(await context.read("M") or ""):
         commands.append("M -")
-    if not (await session.read("U") or "0").startswith("0"):
+    if not (await context.read("U") or "0").startswith("0"):
         commands.append("U 0")
     return commands

@@ -1,5 +1,6 @@
-"""What the channels share while we are in step with a TNC."""
+"""This module holds what the channels share while we are in sync with a TNC."""
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from packetgui.host import scs
 from packetgui.host.events import Emit, SetupRefused
 from packetgui.host.firmware import BUNDLED, PTC, TRACKER, TncInfo
 from packetgui.host.line import HostmodeLine
-from packetgui.host.pacing import Pace
+from packetgui.host.pacing import Pacer
 from packetgui.host.parameters import PORT_COMMAND, is_readable, value_in
 from packetgui.hostmode.framing import Code, Reply
 from packetgui.ports.airtime import USUAL_AIR_RATE
@@ -21,35 +22,37 @@ _RESERVE = 260
 
 @dataclass(slots=True)
 class HostContext:
+    """A HostContext is the line to one identified TNC, with the state that all its channels need."""
+
     line: HostmodeLine
-    identity: TncInfo
+    tnc: TncInfo
     may_transmit: bool = False
     catching_up: bool = True
-    """What is fetched now was stored while we were away."""
-    most_buffers: int = 0
+    """What is fetched now was stored by the TNC before we started."""
+    max_free_buffers: int = 0
     free_buffers: int | None = None
-    """As `room` last read them. None if the TNC does not tell."""
-    pace: Pace = field(default_factory=Pace)
+    """This is the count that `frames_that_fit` last read, or None if the TNC does not report it."""
+    pacer: Pacer = field(default_factory=Pacer)
     wants_to_transmit: Callable[[], bool] = lambda: True
-    """The operator's switch as it is this moment. `may_transmit` waits until the TNC is set up for it."""
+    """This returns the transmit switch as it is now. `may_transmit` follows once the TNC is set up."""
 
     async def command(self, text: str, channel: int = 0) -> Reply:
-        """Give a command. One that names a port, as `T 2:` and `T 2:250` do, is put as this TNC needs it."""
+        """Send a command. One that names a port, such as `T 2:` or `T 2:250`, is adapted to this TNC."""
         found = PORT_COMMAND.fullmatch(text)
-        dialect = self.identity.dialect
-        if found and dialect is PTC:
+        firmware = self.tnc.dialect
+        if found and firmware is PTC:
             async with scs.port_selected(self.line, int(found["port"])) as exists:
                 reply = Reply(channel, Code.REFUSED, b"INVALID VALUE: " + found["port"].encode())
                 if exists:
                     reply = await self.line.command(channel, f"{found['name']} {found['value']}".strip())
             return reply
-        if found and not found["value"] and dialect is not BUNDLED:
+        if found and not found["value"] and firmware is not BUNDLED:
             # A real TNC might read `T 2:` as a TX delay of zero. The TNC3 also takes the port in front.
             text = f"{found['port']}:{found['name']}"
         return await self.line.command(channel, text)
 
     async def run(self, commands: Iterable[str], emit: Emit, channel: int = 0) -> None:
-        """Give each command, and report those that are refused."""
+        """Send each command, and report those that are refused."""
         for command in commands:
             reply = await self.command(command, channel)
             if reply.code is Code.REFUSED:
@@ -64,24 +67,22 @@ class HostContext:
 
     async def air_rate(self, port: int | None) -> int:
         """Return a port's speed on the air. Most TNCs do not tell it."""
-        modem = (await self.line.command(0, "%B")).text if self.identity.dialect is TRACKER else ""
+        modem = (await self.line.command(0, "%B")).text if self.tnc.dialect is TRACKER else ""
         if speed := re.search("[1-9][0-9]{2,6}", modem):
             return int(speed[0])
-        return self.identity.ports.get(port or 1) or USUAL_AIR_RATE
+        return self.tnc.ports.get(port or 1) or USUAL_AIR_RATE
 
     def may_send(self, route: Route | None) -> bool:
-        """Port 0 of the bundled TNC does not lead to the air."""
-        return self.may_transmit or (
-            route is not None and route.port == 0 and self.identity.dialect is BUNDLED
-        )
+        """Tell whether we may send on the route now. Port 0 of the bundled TNC does not transmit."""
+        return self.may_transmit or (route is not None and route.port == 0 and self.tnc.dialect is BUNDLED)
 
-    async def room(self) -> int:
-        """How many more frames the TNC's memory should take."""
+    async def frames_that_fit(self) -> int:
+        """Return how many more frames fit into the TNC's memory, or 1 if it does not say."""
         reply = await self.line.command(0, "@B")
         if reply.code is not Code.TEXT or not re.fullmatch("[0-9]{1,9}", reply.text):
             return 1
-        free = self.free_buffers = int(reply.text)
-        self.most_buffers = max(self.most_buffers, free)
+        self.free_buffers = int(reply.text)
+        self.max_free_buffers = max(self.max_free_buffers, self.free_buffers)
         # A TNC with little memory would never get anything under the full reserve.
-        spare = free - min(_RESERVE, self.most_buffers // 2)
-        return max(0, -(-spare // _BUFFERS_PER_FRAME))
+        spare = self.free_buffers - min(_RESERVE, self.max_free_buffers // 2)
+        return max(0, math.ceil(spare / _BUFFERS_PER_FRAME))

@@ -1,4 +1,4 @@
-"""A line in SCS's CRC hostmode (JHOST4). A request is repeated until its reply arrives whole."""
+"""This module speaks SCS's CRC hostmode (JHOST4)."""
 
 import asyncio
 import re
@@ -11,17 +11,22 @@ from packetgui.wire.crc_hostmode import FORCE, HEADER, REPEAT_PLEASE, TOGGLE, un
 
 LEAVE_CRC_HOSTMODE = wrap(Request(0, True, b"JHOST0").encode(), FORCE)
 _ENTRY = ENTRY.replace(b"JHOST1", b"JHOST4")
-_SILENCE = 0.25
+_REPEAT_AFTER = 0.25
 _TRIES = 10
-_LONGEST_REPLY = 8192
+_MAX_REPLY = 8192
 _SIGN_ON = re.compile(rb"[ -~]{8}")
 
 
 class CrcLine(HostmodeLine):
+    """A CrcLine adds a CRC to each request, and repeats it until an intact reply arrives."""
+
     _flags = FORCE
 
     async def switch_over(self) -> None:
-        """From plain hostmode, by way of terminal mode."""
+        """Switch from plain hostmode to CRC hostmode, by way of terminal mode.
+
+        Raise DeviceError if the TNC does not have it.
+        """
         await super().leave_hostmode()
         self.stream.write(_ENTRY)
         await self.expect(ENTRY_ECHO)
@@ -44,16 +49,17 @@ class CrcLine(HostmodeLine):
         # Noise does no harm here. But a TNC that was reset would take our requests for typing.
         if HEADER not in self._buffer and _SIGN_ON.search(self._buffer):
             raise SyncError("a text that nobody asked for")
-        del self._buffer[:-_LONGEST_REPLY]
+        del self._buffer[:-_MAX_REPLY]
 
     async def _exchange(self, request: Request) -> Reply:
-        sealed, start = wrap(request.encode(), self._flags), self._clock()
+        packet = wrap(request.encode(), self._flags)
+        start = self._clock()
         self._flags = ~self._flags & TOGGLE
         copies_may_follow = False
         for _ in range(_TRIES):
             self._buffer.clear()
-            self.stream.write(sealed)
-            reply = await self._await_reply(_SILENCE + len(sealed) * self.byte_time)
+            self.stream.write(packet)
+            reply = await self._await_reply(_REPEAT_AFTER + len(packet) * self.byte_time)
             if reply and request.is_answered_by(reply):
                 if copies_may_follow:
                     # If the TNC was only slow, it answers each try, and a copy would pass for the next reply.
@@ -66,7 +72,7 @@ class CrcLine(HostmodeLine):
 
     async def _await_reply(self, silence: float) -> Reply | None:
         while await self._read_more(silence):
-            if self._buffer.endswith(REPEAT_PLEASE) or len(self._buffer) > _LONGEST_REPLY:
+            if self._buffer.endswith(REPEAT_PLEASE) or len(self._buffer) > _MAX_REPLY:
                 break
             if (frame := unwrap(bytes(self._buffer))) and (reply := take_reply(bytearray(frame))):
                 return reply

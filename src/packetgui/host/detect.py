@@ -1,8 +1,8 @@
-"""Asks who is on a line, and leaves a TNC in hostmode or terminal mode, as it was.
+"""This module finds out which TNC is on a line, and leaves it in hostmode or terminal mode, as it was.
 
-Unlike `entry`, it forces nothing: no filler, no way out of KISS or a link. A TAPR TNC in converse mode echoes
-the probe too, and would send the entry string as text. So a CR is typed only behind the `* ` with which
-hostmode firmware answers an ESC.
+Unlike `sync`, it forces nothing: it sends no filler, and does not leave KISS or a Hayes link. A TAPR TNC in
+converse mode echoes the probe too, and would send the entry string as text. So a CR is sent only after the
+`* ` with which hostmode firmware answers an ESC.
 """
 
 import re
@@ -20,7 +20,10 @@ _PROMPT = re.compile(rb"\* \Z")
 
 
 async def detect_tnc(stream: Stream, baud: int | None) -> str | None:
-    """The firmware's name, or None if no hostmode TNC answers."""
+    """Return the firmware's name, or None if no hostmode TNC answers.
+
+    Raise DeviceError if a device echoes but has no hostmode, or if bytes get lost.
+    """
     line = HostmodeLine(stream, baud)
     heard = await send_probe(line)
     if b"\0" in heard and not REFUSAL.search(heard):
@@ -42,6 +45,7 @@ async def detect_tnc(stream: Stream, baud: int | None) -> str | None:
 
 
 async def name_firmware(line: HostmodeLine) -> str:
+    """Return the name and version of a TNC that is in hostmode. Raise DeviceError if bytes get lost."""
     try:
         return (await identify(line, allow_events=False)).name
     except SyncError as error:

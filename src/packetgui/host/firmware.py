@@ -1,4 +1,4 @@
-"""Which firmware answers, and what it does differently."""
+"""This module identifies a TNC's firmware, and describes how the kinds of firmware differ."""
 
 import re
 from collections.abc import Mapping
@@ -18,15 +18,20 @@ _TURBO = re.compile(r"\s*TURBO-FIRMWARE +V?(\d\.?\d{0,5})(?:.*packetgui +(\S+))?
 
 @dataclass(frozen=True, slots=True)
 class Firmware:
+    """A Firmware describes how one family of TNCs takes its commands."""
+
     name: str
     time_unit: float = 0.01
+    """The times in its commands count in this part of a second."""
     has_ports: bool = False
     has_clock: bool = True
 
     def time(self, seconds: float) -> int:
+        """Return a duration in the unit of this firmware's commands."""
         return round(seconds / self.time_unit)
 
     def route(self, route: Route) -> str:
+        """Return the route as the argument of this firmware's C command."""
         # TF would take `1:DB0X` for a callsign.
         return str(route if self.has_ports else replace(route, port=None))
 
@@ -43,13 +48,15 @@ PTC_IIE = replace(PTC, name="SCS PTC-IIe", has_ports=False)
 
 @dataclass(frozen=True, slots=True)
 class TncInfo:
+    """A TncInfo holds what `identify` has found out about one TNC."""
+
     dialect: Firmware
     version: str = ""
     has_extended_poll: bool = False
     uses_events: bool = False
     uses_crc: bool = False
     ports: Mapping[int, int] = field(default_factory=dict)
-    """Its radio ports, where it tells them, each with its speed on the air or 0."""
+    """These are its radio ports, if it reports them, each with its speed on the air or 0."""
     pactor_channel: int | None = None
     """A call on this channel of an SCS modem would go out in PACTOR, on its short-wave radio."""
 
@@ -59,11 +66,13 @@ class TncInfo:
 
     @property
     def mode(self) -> str:
-        return "JHOST4" if self.uses_crc else "JHOST2" if self.uses_events else "JHOST1"
+        if self.uses_crc:
+            return "JHOST4"
+        return "JHOST2" if self.uses_events else "JHOST1"
 
 
 async def identify(line: HostmodeLine, allow_events: bool) -> TncInfo:
-    """Ask only what changes nothing, then choose JHOST1 or JHOST2."""
+    """Identify the TNC with queries that change nothing, and then switch it to JHOST1 or JHOST2."""
 
     async def ask(query: str, channel: int = 0) -> str | None:
         reply = await line.command(channel, query)
@@ -77,37 +86,39 @@ async def identify(line: HostmodeLine, allow_events: bool) -> TncInfo:
     if turbo := _TURBO.match(text):
         number = int(turbo[1].replace(".", ""))
         events = allow_events and number >= _FIRST_WITH_EVENTS and not crc
-        # JHOST 1 too is said aloud, since the last program may have left the TNC in JHOST2.
-        events &= not crc and (await line.command(0, f"JHOST {1 + events}")).code is Code.DONE
-        dialect, version = (BUNDLED, turbo[2]) if turbo[2] else (TURBO, f"{number / 100:.2f}")
-        return TncInfo(dialect, version, extended, events, crc, await _find_ports(line, dialect))
+        if not crc:
+            # JHOST 1 is sent too, since the last program may have left the TNC in JHOST2.
+            reply = await line.command(0, "JHOST 2" if events else "JHOST 1")
+            events = events and reply.code is Code.DONE
+        firmware, version = (BUNDLED, turbo[2]) if turbo[2] else (TURBO, f"{number / 100:.2f}")
+        return TncInfo(firmware, version, extended, events, crc, await _find_ports(line, firmware))
     if not text and (ports := await _find_ports(line, TURBO)):
         # The first TNC3 firmware tells no version, but it counts in milliseconds too.
         return TncInfo(TURBO, "", extended, uses_crc=crc, ports=ports)
     version = found[0] if (found := re.search(r"\d\.\d+[a-z]?", text)) else ""
     if "PTC-II" in text.upper():
-        dialect = PTC if await scs.has_ports(line) else PTC_IIE
-        ports = await scs.find_ports(line) if dialect is PTC else {}
+        firmware = PTC if await scs.has_ports(line) else PTC_IIE
+        ports = await scs.find_ports(line) if firmware is PTC else {}
         pactor = await scs.find_pactor_channel(line)
-        return TncInfo(dialect, version, extended, uses_crc=crc, ports=ports, pactor_channel=pactor)
+        return TncInfo(firmware, version, extended, uses_crc=crc, ports=ports, pactor_channel=pactor)
     if re.search("DSP|TRACKER", text, re.IGNORECASE) or await ask("%B") is not None:
-        dialect = TRACKER
+        firmware = TRACKER
     elif "TFPC" in text.upper() or (not version and await ask("@C") is not None):
-        dialect = TFPCX
+        firmware = TFPCX
     else:
         # WA8DED's V is no version text: it chooses AX.25 version 1 or 2.
-        dialect = THE_FIRMWARE if version or extended else WA8DED
-    return TncInfo(dialect, version, extended, uses_crc=crc)
+        firmware = THE_FIRMWARE if version or extended else WA8DED
+    return TncInfo(firmware, version, extended, uses_crc=crc)
 
 
-async def _find_ports(line: HostmodeLine, dialect: Firmware) -> dict[int, int]:
+async def _find_ports(line: HostmodeLine, firmware: Firmware) -> dict[int, int]:
     ports = {}
-    for port in range(1, 1 + (MAX_RADIO_PORTS if dialect is BUNDLED else _TNC3_MODEMS)):
+    for port in range(1, 1 + (MAX_RADIO_PORTS if firmware is BUNDLED else _TNC3_MODEMS)):
         # A real TNC might read `T 2:` as a TX delay of zero. The bundled one does not know every speed.
-        reply = await line.command(0, f"T {port}:" if dialect is BUNDLED else f"#baud {port}:")
+        reply = await line.command(0, f"T {port}:" if firmware is BUNDLED else f"#baud {port}:")
         speed = re.search(r"[1-9][0-9]{2,6}", reply.text)
-        if reply.code is Code.TEXT and (speed or dialect is BUNDLED):
-            ports[port] = int(speed[0]) if speed and dialect is not BUNDLED else 0
-        elif dialect is BUNDLED:
+        if reply.code is Code.TEXT and (speed or firmware is BUNDLED):
+            ports[port] = int(speed[0]) if speed and firmware is not BUNDLED else 0
+        elif firmware is BUNDLED:
             break
     return ports

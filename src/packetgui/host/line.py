@@ -1,4 +1,4 @@
-"""Requests and their replies, on a line that is in step."""
+"""This module exchanges hostmode requests and replies with a TNC."""
 
 import asyncio
 import re
@@ -8,39 +8,46 @@ from packetgui.hostmode.status import ChannelStatus
 from packetgui.ports.streams.base import Stream
 
 REPLY_TIMEOUT = 2.0
-_STRAGGLER_WAIT = 0.05
-_LONGEST_WAIT = 10.0
-_CHATTER_BYTES = 100
+_OVERRUN_WAIT = 0.05
+_MAX_WAIT = 10.0
+_FLOOD_BYTES = 100
 _REPLY_END = re.compile(rb"\0[\0\x01\x02]")
 
 
 class HostmodeLine:
+    """A HostmodeLine sends one request at a time, and raises SyncError if the reply is missing or wrong.
+
+    `listen` and `expect` read raw bytes, for the time in which host and TNC are not in sync.
+    """
+
     def __init__(self, stream: Stream, baud: int | None = None) -> None:
         self.stream = stream
         self.byte_time = 10 / baud if baud else 0.0
         self.timeout = REPLY_TIMEOUT
-        """How long a silence may last while we get in step. The search for a speed shortens it."""
+        """A silence may last this many seconds while we get in sync. `Autobaud` shortens it."""
         self.announced: set[int] = set()
-        """The channels that have something to fetch."""
+        """These channels have something to fetch."""
         self.overruns_monitor = False
         """TF 2.7b sends 257 monitored bytes under the length byte of one."""
         self.carries_data = False
-        """Data is on its way in one direction or the other, so it is gone if the line breaks now."""
+        """Data is on its way in one direction or the other, so it is lost if the line breaks now."""
         self._buffer = bytearray()
         self._clock = asyncio.get_running_loop().time
 
     async def command(self, channel: int, text: str) -> Reply:
+        """Send a command, and return the TNC's reply."""
         return await self._request(Request(channel, True, text.encode("latin-1")))
 
     async def send(self, channel: int, data: bytes) -> Reply:
+        """Send data for a channel, and return the TNC's reply."""
         return await self._request(Request(channel, False, data))
 
-    async def counts(self, channel: int) -> ChannelStatus | None:
-        """None if the TNC has no such channel."""
+    async def read_status(self, channel: int) -> ChannelStatus | None:
+        """Return the channel's answer to L, or None if the TNC has no such channel."""
         reply = await self.command(channel, "L")
         if reply.code is Code.REFUSED and reply.text.startswith("INVALID CHANNEL"):
             return None
-        # Other words may be those of another firmware. A damaged request would not draw them twice.
+        # Another firmware may refuse in other words. A damaged request would not get the same ones twice.
         if reply.code is Code.REFUSED and channel > 1 and reply == await self.command(channel, "L"):
             return None
         if reply.code is Code.TEXT and (counts := ChannelStatus.parse(reply.text, channel)):
@@ -53,29 +60,28 @@ class HostmodeLine:
         self._take_events()
 
     async def leave_hostmode(self) -> None:
-        # What follows the reply is terminal mode's, and need not be in step.
+        # Terminal mode may print text after the reply, so it is read as raw bytes.
         self.stream.write(Request(0, True, b"JHOST0").encode())
         await self.expect(_REPLY_END)
 
     @property
     def pause(self) -> float:
-        """Long enough to know that an answer is over. USB adapters hold bytes back for 16 ms."""
+        """Return the seconds of silence that end an answer. USB adapters hold bytes back for 16 ms."""
         return 0.03 + 4 * self.byte_time
 
     async def listen(self, timeout: float, pause: float) -> bytes:
-        """Raw bytes: waits `timeout` for the first, and stops at a `pause`. For getting in step."""
+        """Return raw bytes. Wait up to `timeout` for the first, and stop at a silence of `pause`."""
         self._buffer.clear()
         # A TNC in terminal mode or KISS may never pause on a busy frequency.
         end = self._clock() + timeout + 1.0 + MAX_DATA * self.byte_time
         while await self._read_more(pause if self._buffer else timeout) and self._clock() < end:
             pass
-        heard, self._buffer = bytes(self._buffer), bytearray()
-        return heard
+        return self._take_buffer()
 
     async def expect(self, answer: re.Pattern[bytes], timeout: float | None = None) -> bytes:
-        """Return raw bytes, read until a pause after `answer`, or a longer silence. For getting in step.
+        """Return raw bytes, read until a pause after `answer`, or until a longer silence.
 
-        It waits for `timeout`, and longer while bytes trickle in, but not for a flood of other text.
+        This waits for `timeout`, and longer while bytes trickle in, but not for a flood of other text.
         """
         self._buffer.clear()
         start = self._clock()
@@ -83,10 +89,13 @@ class HostmodeLine:
         wait = timeout
         while await self._read_more(wait):
             elapsed = self._clock() - start
-            if elapsed > (timeout if len(self._buffer) > _CHATTER_BYTES else _LONGEST_WAIT):
+            if elapsed > (timeout if len(self._buffer) > _FLOOD_BYTES else _MAX_WAIT):
                 break
             is_whole = answer.search(self._buffer)
             wait = self.pause if is_whole else max(timeout - elapsed, self.timeout / 2)
+        return self._take_buffer()
+
+    def _take_buffer(self) -> bytes:
         heard = bytes(self._buffer)
         self._buffer.clear()
         return heard
@@ -121,9 +130,10 @@ class HostmodeLine:
 
     async def _with_overrun(self, reply: Reply) -> Reply:
         while len(self._buffer) < MAX_DATA:
-            if not await self._read_more(REPLY_TIMEOUT if self._buffer else _STRAGGLER_WAIT):
+            if not await self._read_more(REPLY_TIMEOUT if self._buffer else _OVERRUN_WAIT):
                 return reply
-        rest, self._buffer = self._buffer[:MAX_DATA], self._buffer[MAX_DATA:]
+        rest = self._buffer[:MAX_DATA]
+        del self._buffer[:MAX_DATA]
         return Reply(reply.channel, reply.code, reply.body + rest)
 
     def _take_events(self) -> None:

@@ -1,4 +1,4 @@
-"""Reckons how long a TNC needs for the frames that no acknowledgement accounts for.
+"""This module estimates how long a TNC needs to send frames that no acknowledgement accounts for.
 
 A TNC takes minutes of unproto frames at once, and none can be taken back. So they are handed over in short
 bursts, with a pause after each in which the TNC unkeys and its PTT watchdog starts anew.
@@ -10,15 +10,17 @@ _BURST = 4.0
 _CHANNEL_ACCESS = 0.5
 _PAUSE = 1.0
 _HELD_BUFFERS = 15
-"""More than one full frame takes."""
-_LONGEST_HOLD = 60.0
+"""This is more than one full frame takes."""
+_MAX_HOLD = 60.0
 """Links use buffers too, so their count may never return to what it was."""
 
 
-class Pace:
+class Pacer:
+    """A Pacer adds up the airtime of frames, and says when the TNC may be given the next."""
+
     def __init__(self) -> None:
         self.sent_by = 0.0
-        """When the TNC should have sent all that it was given."""
+        """By this time the TNC should have sent all that it was given."""
         self._burst = 0.0
         self._free_before: int | None = None
 
@@ -40,7 +42,7 @@ class Pace:
         self._burst += airtime
 
     def _is_held(self, now: float, free_buffers: int | None) -> bool:
-        """The last burst still fills buffers: the channel is busy, or slower than we know."""
+        """Tell whether the last burst still fills buffers, as the channel is busy or slower than we know."""
         if free_buffers is None or self._free_before is None:
             return False
-        return free_buffers < self._free_before - _HELD_BUFFERS and now < self.sent_by + _LONGEST_HOLD
+        return free_buffers < self._free_before - _HELD_BUFFERS and now < self.sent_by + _MAX_HOLD

@@ -1,4 +1,4 @@
-"""What only an SCS PTC-II does. `%P` selects the radio port that later commands mean."""
+"""This module queries what only an SCS PTC-II has. `%P` selects the radio port for later commands."""
 
 import re
 from collections.abc import AsyncIterator
@@ -8,7 +8,7 @@ from packetgui.host.line import HostmodeLine
 from packetgui.hostmode.framing import Code
 
 _PORTS = (1, 2)
-_MOST_CHANNELS = 31
+_MAX_CHANNELS = 31
 
 
 @asynccontextmanager
@@ -20,7 +20,7 @@ async def port_selected(line: HostmodeLine, port: int) -> AsyncIterator[bool]:
 
 
 async def has_ports(line: HostmodeLine) -> bool:
-    """A PTC-IIe has one packet modem. It takes any port number, and ignores it."""
+    """Tell whether the modem has several ports. A PTC-IIe has one, and takes and ignores any number."""
     return (await line.command(0, "%P9")).code is Code.REFUSED
 
 
@@ -37,8 +37,8 @@ async def find_ports(line: HostmodeLine) -> dict[int, int]:
 
 
 async def find_pactor_channel(line: HostmodeLine) -> int | None:
-    """Only that channel answers `%T` with a count of bytes."""
-    for channel in range(1, _MOST_CHANNELS + 1):
+    """Return the PACTOR channel, which alone answers `%T` with a count of bytes, or None."""
+    for channel in range(1, _MAX_CHANNELS + 1):
         code = (await line.command(channel, "%T")).code
         if code is not Code.DONE:
             return channel if code is Code.TEXT else None

@@ -1,4 +1,4 @@
-"""Brings a TNC3 back to its firmware, from Hayes mode or from the prompt of its operating system."""
+"""This module brings a TNC3 back to its firmware, from Hayes mode or from its operating system's prompt."""
 
 import asyncio
 import re
@@ -9,14 +9,14 @@ from packetgui.i18n import tr
 
 _GUARD_TIME = 1.1
 KEY_INTERVAL = 0.45
-_RESTART = 3.0
-_WHO_IS_THERE = b"\x1bAT\r"
+_RESTART_TIME = 3.0
+_MODE_QUERY = b"\x1bAT\r"
 """Hayes mode and the prompt both answer it. The ESC keeps a terminal mode from sending it as text."""
 _HAYES = re.compile(rb"(?:[^\r\n]*AT)?\s*(?:OK|ERROR|0|4)\s*")
 _PROMPT = re.compile(rb"(?:\A|[\r\n])r:> *\Z")
 _ANSWER = re.compile(rb"(?:OK|ERROR|\b[04])[\r\n]|r:>")
 _PROGRAMS = (b"tf", b"tnc3box", b"tnc3boxd")
-"""Each holds the Turbo firmware. A small TNC31 has only the last."""
+"""Each of these holds the Turbo firmware. A small TNC31 has only the last."""
 
 
 async def escape_from_link(line: HostmodeLine) -> bytes:
@@ -33,20 +33,26 @@ async def escape_from_link(line: HostmodeLine) -> bytes:
     return heard
 
 
-class Rescue:
-    """Each command is typed only to a mode that has just shown itself, and only once."""
+class Tnc3Recovery:
+    """A Tnc3Recovery sends the commands that start the firmware, each once and only to the right mode."""
 
     def __init__(self, line: HostmodeLine) -> None:
         self._line = line
-        self._ways_out_of_hayes, self._programs = [b"AT&Q"], list(_PROGRAMS)
+        self._hayes_exits = [b"AT&Q"]
+        self._programs = list(_PROGRAMS)
 
     async def step(self) -> bool:
-        """False if the TNC is in neither state."""
-        line, name = self._line, self._line.stream.name
-        line.stream.write(_WHO_IS_THERE)
+        """Ask for the mode, and send the next command that leaves it. Return False if it is neither of the
+        two.
+
+        Raise DeviceError if every command has been tried.
+        """
+        line = self._line
+        name = self._line.stream.name
+        line.stream.write(_MODE_QUERY)
         answer = await line.expect(_ANSWER)
         if _HAYES.fullmatch(answer):
-            commands = self._ways_out_of_hayes
+            commands = self._hayes_exits
             failure = tr("The TNC on {name} stays in Hayes mode. Check its DIP switches.", name=name)
         elif _PROMPT.search(answer):
             commands = self._programs
@@ -56,6 +62,6 @@ class Rescue:
         if not commands:
             raise DeviceError(failure)
         line.stream.write(commands.pop(0) + b"\r")
-        await asyncio.sleep(_RESTART)
+        await asyncio.sleep(_RESTART_TIME)
         await line.listen(0, line.pause)
         return True
