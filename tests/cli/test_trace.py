@@ -41,7 +41,7 @@ def test_a_qso_through_tfkiss_is_replayed_without_it(tmp_path_factory, tmp_path,
     channel.connect(Route.parse("DB0XYZ"))
     channel.send_text("hello\n")
     loop.wait(30)
-    assert station.transports.tnc().identity.name == "TheFirmware 2.7b"
+    assert station.transports.tnc().info.name == "TheFirmware 2.7b"
     loop.run_until_complete(station.close(30))
     assert received(channel) == b"Welcome\r"
     assert replay.unexpected == []

@@ -63,7 +63,7 @@ class Tnc3:
 def test_it_is_fetched_back_to_its_firmware(make_bench, state):
     bench = make_bench("turbo")
     tnc = Tnc3(bench, **state)
-    assert bench.start().transports.tnc().identity.name == "TNC3 Turbo 1.82"
+    assert bench.start().transports.tnc().info.name == "TNC3 Turbo 1.82"
     # Only the first probe cannot be kept from a link.
     assert tnc.on_air == b"\1" * 5 * (state["mode"] == "link")
     assert not bench.sent_by() and all(request.is_command for request in bench.requests)

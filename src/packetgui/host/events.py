@@ -12,7 +12,7 @@ from packetgui.session.events import CallerRefused, Caution, ChannelEvent, SyncL
 class Online:
     """The TNC answers in hostmode, and has been set up."""
 
-    identity: TncInfo
+    tnc: TncInfo
     channels: int
 
 

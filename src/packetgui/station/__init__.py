@@ -1,3 +1,3 @@
-"""The operator's station, without a screen."""
+"""This package holds the operator's station: channels, heard list and settings. It needs no window."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""Estimates how long the operator's text will keep the frequency busy."""
+"""This module estimates how long the operator's text will keep the frequency busy."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Names, places and notes for each station."""
+"""This module keeps the operator's names, places and notes for other stations."""
 
 import asyncio
 from dataclasses import replace
@@ -16,6 +16,8 @@ def _base(call: Callsign | str) -> str:
 
 
 class Contacts:
+    """A Contacts holds what is known of each station in memory, and saves what has changed."""
+
     def __init__(self) -> None:
         self.known: dict[str, Contact] = {}
         self.changed: Signal[[]] = Signal()
@@ -23,7 +25,7 @@ class Contacts:
         self._file: Path | None = None
 
     def of(self, call: Callsign | str) -> Contact:
-        """All SSIDs are one station."""
+        """Return the contact for this callsign, whatever its SSID, or an empty one."""
         return self.known.get(_base(call)) or Contact(_base(call))
 
     def label(self, call: Callsign | str) -> str:
@@ -31,7 +33,9 @@ class Contacts:
         return f"{call} ({name})" if name else str(call)
 
     def update(self, call: Callsign | str, **values: Any) -> None:
-        if (new := replace(old := self.of(call), **values)) != old:
+        old = self.of(call)
+        new = replace(old, **values)
+        if new != old:
             self.known[new.call] = new
             if new == Contact(new.call):
                 del self.known[new.call]
@@ -39,8 +43,10 @@ class Contacts:
             self.changed.emit()
 
     async def open(self, file: Path) -> None:
-        """If it cannot be read, the list starts empty and the file is left alone."""
-        self._file, self.known, self._unsaved = None, {}, set()
+        """Load the contacts. If the file cannot be read, start empty and never write to it."""
+        self._file = None
+        self.known = {}
+        self._unsaved = set()
         self.known = {each.call: each for each in await asyncio.to_thread(contact_store.load, file)}
         self._file = file
         self.changed.emit()

@@ -1,4 +1,4 @@
-"""The heard list, and the routes that were called before."""
+"""This module keeps the heard list, and the routes that were called before."""
 
 import asyncio
 import re
@@ -22,28 +22,31 @@ _PREFER_SHORTER_PATH = 600.0
 
 
 def is_alias(call: Callsign) -> bool:
-    """Whether any digipeater may answer to it."""
+    """Tell whether any digipeater may answer to this callsign."""
     return bool(_ALIAS.fullmatch(call.base))
 
 
 class HeardList:
+    """A HeardList holds each station that was heard on each port, with the route back to it."""
+
     def __init__(self) -> None:
         self.stations: dict[Key, Heard] = {}
-        """Oldest first."""
+        """The oldest comes first."""
         self.places: dict[Key, Place] = {}
-        """From the last APRS position of each. They are not stored."""
+        """These come from each station's last APRS position, and are not stored."""
         self.changed: Signal[Key] = Signal()
         self.reloaded: Signal[[]] = Signal()
         self._called: dict[Route, float] = {}
         self._path_time: dict[Key, float] = {}
         self._unsaved: dict[Key, None] = {}
-        """Oldest first."""
+        """The oldest comes first."""
         self._called_unsaved = False
         self._file: Path | None = None
 
     async def open(self, file: Path) -> None:
-        """If it cannot be read, the list starts empty and the file is left alone."""
-        self._file, self._called = None, {}
+        """Load the list. If the file cannot be read, start empty and never write to it."""
+        self._file = None
+        self._called = {}
         for each in (self.stations, self.places, self._path_time, self._unsaved):
             each.clear()
         self.reloaded.emit()
@@ -63,16 +66,17 @@ class HeardList:
             self._called_unsaved = called != self._called
 
     def hear(self, heard: Monitored) -> None:
-        frame, when = heard.frame, heard.when.timestamp() if heard.when else time.time()
+        frame = heard.frame
+        when = heard.when.timestamp() if heard.when else time.time()
         back = tuple(reversed(frame.path[: frame.repeated]))
         if not heard.own:
             route = Route(frame.source, back, heard.port)
             sender = Heard(route, when, when, 1, quality=None if back else heard.quality)
             if place := place_of_sender(frame):
                 self.places[sender.key] = place
-            self._note(sender)
+            self._add_sighting(sender)
         if back and not is_alias(back[0]):
-            self._note(
+            self._add_sighting(
                 Heard(
                     Route(back[0], (), heard.port), when, when, 1, is_digipeater=True, quality=heard.quality
                 )
@@ -84,11 +88,11 @@ class HeardList:
         self._called_unsaved = True
 
     def suggestions(self) -> list[Route]:
-        """What was called, then what was heard; the newest first."""
+        """Return the routes that were called, and then those that were heard, the newest first."""
         heard = (each.route for each in reversed(self.stations.values()) if each.route.is_plain)
         return list(dict.fromkeys([*reversed(self._called), *heard]))
 
-    def _note(self, new: Heard) -> None:
+    def _add_sighting(self, new: Heard) -> None:
         key = new.key
         old = self.stations.pop(key, None)
         is_recent = abs(new.last - self._path_time.get(key, -inf)) < _PREFER_SHORTER_PATH
@@ -105,7 +109,8 @@ class HeardList:
         self._unsaved[key] = None
         self.changed.emit(key)
         if len(self.stations) > MAX_HEARD:
-            del self.stations[oldest := next(iter(self.stations))]
+            oldest = next(iter(self.stations))
+            del self.stations[oldest]
             self._path_time.pop(oldest, None)
             self.places.pop(oldest, None)
             self._unsaved.pop(oldest, None)

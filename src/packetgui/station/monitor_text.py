@@ -1,4 +1,4 @@
-"""Heard frames as the monitor shows them: lines, details, JSON, and the filter."""
+"""This module puts heard frames into words for the monitor: as a line, in detail, or as JSON."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,26 +16,34 @@ _HEX_ROW = 16
 
 
 def addresses(frame: Frame) -> str:
-    return f"{frame.source} > {frame.destination}" + (f" via {starred_path(frame)}" if frame.path else "")
+    """Return the frame's source, destination and digipeaters as one text."""
+    via = f" via {starred_path(frame)}" if frame.path else ""
+    return f"{frame.source} > {frame.destination}{via}"
 
 
 def control(frame: Frame) -> str:
+    """Return the frame's type and numbers, with its PID unless that is text."""
     pid = f" {frame.pid:02X}" if frame.pid not in (None, PID_TEXT) else ""
-    return control_name(frame) + control_mark(frame) + pid + " [DAMA]" * frame.dama
+    dama = " [DAMA]" if frame.dama else ""
+    return control_name(frame) + control_mark(frame) + pid + dama
 
 
 def reception(heard: Monitored) -> str:
-    quality = [] if heard.quality is None else [tr("{n} dB", n=round(heard.quality))]
-    return " ".join(quality + [tr("[repaired]")] * heard.repaired)
+    """Return the signal-to-noise ratio and the mark of a repaired frame, as far as they apply."""
+    quality = "" if heard.quality is None else tr("{n} dB", n=round(heard.quality))
+    repaired = tr("[repaired]") if heard.repaired else ""
+    return f"{quality} {repaired}".strip()
 
 
 def origin(heard: Monitored) -> str:
+    """Return where the frame was heard: on a port, or in a file."""
     if not heard.recorded:
         return f"{port_of(heard)}:"
     return tr("file:") if heard.port is None else tr("file {port}:", port=heard.port)
 
 
 def summary(frame: Frame) -> str:
+    """Return what the frame's data means, or else the data itself, on one line."""
     return meaning.line if (meaning := explain(frame)) else one_line(frame.info)
 
 
@@ -44,21 +52,25 @@ def _meaning(frame: Frame) -> list[str]:
 
 
 def port_of(heard: Monitored) -> int:
+    """Return the frame's port. A TNC with only one port names none."""
     return 1 if heard.port is None else heard.port
 
 
 def time_of(heard: Monitored) -> datetime:
+    """Return when the frame was heard."""
     assert heard.when, "the station stamps every frame"
     return heard.when
 
 
 def as_line(heard: Monitored) -> str:
+    """Return the frame as the line that `packetgui monitor` prints."""
     frame = heard.frame
     header = f"{time_of(heard):%Y-%m-%d %H:%M:%S} {origin(heard)} {addresses(frame)}"
     return "  ".join(filter(None, (header, control(frame), reception(heard), summary(frame))))
 
 
 def as_record(heard: Monitored) -> dict[str, object]:
+    """Return the frame as the object that `packetgui monitor --json` prints."""
     frame = heard.frame
     return {
         "time": time_of(heard).astimezone().isoformat(timespec="seconds"),
@@ -79,11 +91,8 @@ def as_record(heard: Monitored) -> dict[str, object]:
 
 
 def details(heard: Monitored, label: Callable[[Callsign], str] = str) -> str:
+    """Return all that is known of the frame, with a hex dump. `label` adds names to callsigns."""
     frame = heard.frame
-    role = {Role.COMMAND: tr("command"), Role.RESPONSE: tr("response"), Role.VERSION_1: tr("version 1")}
-    kind = [frame.kind.name, role[frame.role]]
-    kind += [tr("final") if frame.role is Role.RESPONSE else tr("poll")] * frame.poll
-    kind += [f"N(S) {frame.ns}"] * (frame.kind is Kind.I) + [f"N(R) {frame.nr}"] * frame.kind.is_numbered
     fields = {
         tr("Time"): f"{time_of(heard):%Y-%m-%d %H:%M:%S}",
         tr("Port"): str(port_of(heard)),
@@ -91,16 +100,33 @@ def details(heard: Monitored, label: Callable[[Callsign], str] = str) -> str:
         tr("From"): label(frame.source),
         tr("To"): label(frame.destination),
         tr("Via"): starred_path(frame),
-        tr("Type"): ", ".join(kind + ["DAMA"] * frame.dama),
+        tr("Type"): _frame_type(frame),
         "PID": "" if frame.pid is None else f"{frame.pid:02X}",
         tr("Data"): trn("{n} byte", "{n} bytes", len(frame.info)),
     }
     width = max(map(len, fields))
-    parts = ["\n".join(f"{name:{width}}  {value}" for name, value in fields.items() if value)]
-    parts += ["\n".join(meaning)] if (meaning := _meaning(frame)) else []
-    parts += [frame_text(frame.info).removesuffix("\n")] * bool(frame.info)
-    parts += [tr("These bytes are rebuilt from the TNC’s header:")] * (heard.raw is None)
-    return "\n\n".join([*parts, _hex_dump(heard.raw or frame.encode())])
+    parts = [
+        "\n".join(f"{name:{width}}  {value}" for name, value in fields.items() if value),
+        "\n".join(_meaning(frame)),
+        frame_text(frame.info).removesuffix("\n"),
+        tr("These bytes are rebuilt from the TNC’s header:") if heard.raw is None else "",
+        _hex_dump(heard.raw or frame.encode()),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _frame_type(frame: Frame) -> str:
+    roles = {Role.COMMAND: tr("command"), Role.RESPONSE: tr("response"), Role.VERSION_1: tr("version 1")}
+    words = [frame.kind.name, roles[frame.role]]
+    if frame.poll:
+        words.append(tr("final") if frame.role is Role.RESPONSE else tr("poll"))
+    if frame.kind is Kind.I:
+        words.append(f"N(S) {frame.ns}")
+    if frame.kind.is_numbered:
+        words.append(f"N(R) {frame.nr}")
+    if frame.dama:
+        words.append("DAMA")
+    return ", ".join(words)
 
 
 def _hex_dump(data: bytes) -> str:
@@ -114,11 +140,13 @@ def _hex_dump(data: bytes) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Filter:
+    """A Filter chooses the frames that the monitor shows."""
+
     calls: str = ""
-    """Beginnings of callsigns, with blanks or commas between. One with `-` before it is hidden."""
+    """These are beginnings of callsigns, with blanks or commas between. A leading `-` hides one."""
     text: str = ""
     types: str = "IUS"
-    """I frames, UI frames, and all the others, as in the TNC's M command."""
+    """The letters stand for I frames, UI frames and all others, as in the TNC's M command."""
     port: int | None = None
 
     def passes(self, heard: Monitored) -> bool:

@@ -1,4 +1,4 @@
-"""Where a channel's link has got to through nodes. This gives a NodeTracker its clock."""
+"""This module follows a channel's link through nodes, by giving a NodeTracker its text and its clock."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -11,18 +11,20 @@ from packetgui.station.signal import Signal
 
 
 class NodePosition:
+    """A NodePosition knows which nodes the channel's latest link has passed, and where it is now."""
+
     def __init__(self, is_sending: Callable[[], bool]) -> None:
         self.tracker: NodeTracker | None = None
-        """That of the latest link. None if it was a caller's, whom we lead nowhere."""
+        """This follows the latest link. It is None for a caller's link, which we lead nowhere."""
         self.first: Route | None = None
-        """The call that we placed for the latest link."""
+        """This is the call that we placed for the latest link."""
         self.moved: Signal[[]] = Signal()
         """The link has reached another station, or has come back to a node."""
         self.updated: Signal[[]] = Signal()
         """A step may be due, or may have ended. It follows `moved`."""
         self._is_sending = is_sending
         self._steps: Sequence[str] = ()
-        self._told: list[tuple[Hop, str]] = []
+        self._reported: list[tuple[Hop, str]] = []
         self._timer: asyncio.TimerHandle | None = None
 
     @property
@@ -31,12 +33,12 @@ class NodePosition:
 
     @property
     def application(self) -> str:
-        """BBS or CHAT, while the link is in such a program of a node."""
+        """Return BBS or CHAT while the link is in such a program of a node."""
         return self.hops[-1].application if self.hops else ""
 
     @property
     def returned_with(self) -> str:
-        """The words with which a node has just taken the link back, or nothing."""
+        """Return the words with which a node has just taken the link back, or an empty text."""
         return self.tracker.returned_with if self.tracker else ""
 
     def plan(self, steps: Sequence[str]) -> None:
@@ -49,7 +51,7 @@ class NodePosition:
         if event.origin is not Origin.INCOMING:
             self.tracker = NodeTracker(event.route.peer, self._steps if self.first else ())
         self._steps = ()
-        self._told = self._places()
+        self._reported = self._places()
         self.restart_timer()
 
     def close(self) -> None:
@@ -59,13 +61,13 @@ class NodePosition:
         self.restart_timer()
 
     def received(self, data: bytes) -> None:
-        self._tell(lambda tracker: tracker.feed(data))
+        self._update(lambda tracker: tracker.feed(data))
 
     def sent(self, data: bytes) -> None:
-        self._tell(lambda tracker: tracker.sent(data))
+        self._update(lambda tracker: tracker.sent(data))
 
     def typed(self, text: str) -> None:
-        self._tell(lambda tracker: tracker.typed(text))
+        self._update(lambda tracker: tracker.typed(text))
 
     def restart_timer(self) -> None:
         if self._timer:
@@ -79,17 +81,17 @@ class NodePosition:
         if self._is_sending():
             self.restart_timer()
         else:
-            self._tell(NodeTracker.expire)
+            self._update(NodeTracker.expire)
 
     def _places(self) -> list[tuple[Hop, str]]:
         return [(hop, hop.call) for hop in self.hops]
 
-    def _tell(self, action: Callable[[NodeTracker], None]) -> None:
+    def _update(self, action: Callable[[NodeTracker], None]) -> None:
         if not self.tracker:
             return
         action(self.tracker)
         self.restart_timer()
-        if self._places() != self._told:
-            self._told = self._places()
+        if self._places() != self._reported:
+            self._reported = self._places()
             self.moved.emit()
         self.updated.emit()

@@ -1,4 +1,4 @@
-"""The autorouter's table: how each destination is reached."""
+"""This module keeps the autorouter's table, which says how each destination is reached."""
 
 import asyncio
 import re
@@ -19,9 +19,9 @@ from packetgui.store import routes as route_store
 from packetgui.store.routes import NodePath, Source
 
 MOST_LEARNED = 2000
-_MOST_UNSAVED = 10_000
+_MAX_UNSAVED = 10_000
 """While the disk takes nothing, even a route that is forgotten again must be remembered as such."""
-_STILL_THERE = 24 * 3600.0
+_HEARD_LIFETIME = 24 * 3600.0
 _ALIASES = ("WIDE", "TRACE", "RELAY", "TCPIP")
 _NAME = re.compile(r"[A-Z0-9]{1,6}(-\d+)?")
 _LONGEST_NAME = 6
@@ -29,29 +29,34 @@ _TRUST = list(Source)
 
 
 def show_way(way: NodePath) -> str:
+    """Return the first call and the node steps as one line."""
     return " → ".join([str(way.first), *(show_steps([step]) for step in way.steps)])
 
 
 def check_itinerary(destination: str, first: str, steps: str) -> NodePath:
+    """Return the path that the operator has typed. Raise InputError if a part of it is wrong."""
     return NodePath(str(Callsign.parse(destination)), Route.parse(first), check_steps(steps))
 
 
 class Routes:
+    """A Routes table holds the paths that were edited, used, or heard in NET/ROM broadcasts."""
+
     def __init__(self, heard: HeardList) -> None:
         self._heard = heard
         self.known: dict[str, NodePath] = {}
-        """The oldest first."""
+        """The oldest comes first."""
         self.changed: Signal[[]] = Signal()
         self._unsaved: set[str] = set()
         self._file: Path | None = None
 
     def resolve(self, route: Route) -> NodePath:
-        """A route that names a port or a digipeater is taken as it is."""
+        """Return the best known path. A route that names a port, a digipeater or a host is taken as it is."""
         name = str(route.peer)
-        as_given, stored = NodePath(name, route), self.known.get(name)
+        as_given = NodePath(name, route)
+        stored = self.known.get(name)
         if route.path or route.port is not None or isinstance(route, HostRoute):
             return as_given
-        if stored and stored.source is Source.HEARD and stored.last < time.time() - _STILL_THERE:
+        if stored and stored.source is Source.HEARD and stored.last < time.time() - _HEARD_LIFETIME:
             stored = None
         heard = self._heard_lately(name)
         if stored and (stored.source is Source.EDITED or not heard or heard.path):
@@ -59,18 +64,18 @@ class Routes:
         return replace(as_given, first=heard, source=Source.HEARD) if heard and heard.path else as_given
 
     def _heard_lately(self, name: str) -> Route | None:
-        """APRS aliases lead to no one in particular, so no link can be made through them."""
+        """Return the route on which the station was heard lately, unless it holds an APRS alias."""
         sightings = filter(
             None, (self._heard.stations.get((name, port)) for port in range(MAX_RADIO_PORTS + 1))
         )
         latest = max(sightings, key=lambda each: each.last, default=None)
-        if not latest or latest.last < time.time() - _STILL_THERE or not latest.route.is_plain:
+        if not latest or latest.last < time.time() - _HEARD_LIFETIME or not latest.route.is_plain:
             return None
         return None if any(digi.base.startswith(_ALIASES) for digi in latest.route.path) else latest.route
 
     def hear(self, heard: Monitored) -> None:
-        """A NET/ROM node's broadcast names the stations that it can reach."""
-        entries = [] if heard.own or len(self._unsaved) >= _MOST_UNSAVED else node_entries(heard.frame)
+        """Learn the destinations that a NET/ROM node names in its broadcast."""
+        entries = [] if heard.own or len(self._unsaved) >= _MAX_UNSAVED else node_entries(heard.frame)
         if not (entries and (node := self._heard_lately(str(heard.frame.source)))):
             return
         for entry in entries:
@@ -91,13 +96,13 @@ class Routes:
             if not any(name in hop.names for hop in earlier):  # That would be a way round in a circle.
                 self.put(NodePath(name, first, steps, Source.MADE))
 
-    def put(self, itinerary: NodePath) -> None:
-        """It does not replace one from a more trusted source."""
-        name = itinerary.destination
-        if (old := self.known.get(name)) and _TRUST.index(old.source) < _TRUST.index(itinerary.source):
+    def put(self, path: NodePath) -> None:
+        """Store the path, unless the table has one from a more trusted source."""
+        name = path.destination
+        if (old := self.known.get(name)) and _TRUST.index(old.source) < _TRUST.index(path.source):
             return
         self.known.pop(name, None)
-        self.known[name] = replace(itinerary, last=time.time())
+        self.known[name] = replace(path, last=time.time())
         self._unsaved.add(name)
         if len(self.known) > MOST_LEARNED:
             heard = (key for key, each in self.known.items() if each.source is Source.HEARD)
@@ -110,7 +115,9 @@ class Routes:
             self.changed.emit()
 
     async def open(self, file: Path) -> None:
-        self._file, self.known, self._unsaved = None, {}, set()
+        self._file = None
+        self.known = {}
+        self._unsaved = set()
         self.known = {each.destination: each for each in await asyncio.to_thread(route_store.load, file)}
         self._file = file
         self.changed.emit()

@@ -1,4 +1,4 @@
-"""What a station is started for, and how its TNC is set up for that."""
+"""This module says what a station is started for, and how its devices are set up for that."""
 
 from enum import Enum, auto
 
@@ -8,21 +8,24 @@ from packetgui.station.settings import AX25_VERSIONS, Settings
 
 
 class RunMode(Enum):
+    """A RunMode says whether the station has an operator, places one call, or only listens."""
+
     OPERATE = auto()
     ONE_CALL = auto()
     """Callers are refused, since nobody would answer them."""
     LISTEN = auto()
 
 
-def setup_for(purpose: RunMode, settings: Settings) -> StationSetup:
+def setup_for(mode: RunMode, settings: Settings) -> StationSetup:
+    """Return what the transports need to know of the settings in this mode."""
     calls = {number: Callsign.parse(each.call) for number, each in settings.channel.items() if each.call}
     # A listener needs no callsign, and one that is given to a TNC without any cannot be taken back.
-    is_named = purpose is not RunMode.LISTEN
+    is_named = mode is not RunMode.LISTEN
     return StationSetup(
         call=Callsign.parse(settings.call) if settings.call and is_named else None,
         channel_calls=calls if is_named else {},
-        transmit=settings.transmit and purpose is not RunMode.LISTEN,
-        answer_calls=purpose is RunMode.OPERATE,
+        transmit=settings.transmit and mode is not RunMode.LISTEN,
+        answer_calls=mode is RunMode.OPERATE,
         digipeat=settings.digipeat,
         mailbox=settings.mailbox,
         ax25=AX25_VERSIONS[settings.ax25],

@@ -1,4 +1,4 @@
-"""The one schema of settings. The file's checks and the settings dialog both derive from it."""
+"""This module is the one schema of the settings. The file's checks and the dialogs both derive from it."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -24,7 +24,7 @@ _SETS_CALLSIGN = re.compile(r"(?:\d:)? *I *\S", re.IGNORECASE)
 
 @dataclass(frozen=True, slots=True)
 class ChannelSettings:
-    """None follows the station's setting of the same name."""
+    """These are one channel's own settings. None follows the station's setting of the same name."""
 
     call: str | None = None
     packet_length: int | None = None
@@ -37,6 +37,8 @@ _CHANNEL_SETTINGS = [each.name for each in fields(ChannelSettings)]
 
 @dataclass(frozen=True, slots=True)
 class Settings:
+    """These are all the operator's settings. Each field has an Option in `options`."""
+
     call: str = ""
     devices: tuple[str, ...] = ()
     transmit: bool = True
@@ -86,7 +88,7 @@ class Settings:
 
     @property
     def base_call(self) -> str:
-        """Without SSID, as mailboxes know their users."""
+        """Return the callsign without its SSID, as mailboxes know their users."""
         return self.call.partition("-")[0]
 
     @property
@@ -115,9 +117,11 @@ class Settings:
 
 @dataclass(frozen=True, slots=True)
 class Option:
+    """An Option gives a setting its label and its help, and says which values it takes."""
+
     label: str
     help: str = ""
-    tidy: Callable[[Any], Any] = lambda value: value
+    normalize: Callable[[Any], Any] = lambda value: value
     limits: tuple[int, int] | None = None
     choices: Mapping[str, str] | None = None
     has_lines: bool = False
@@ -143,6 +147,7 @@ def _one_line(text: str) -> str:
 
 
 def check_locator(text: str) -> str:
+    """Return the Maidenhead locator in capitals. Raise InputError if it is none."""
     if not re.fullmatch(r"([A-R]{2}[0-9]{2}([A-X]{2}([0-9]{2})?)?)?", locator := text.strip().upper()):
         raise InputError(tr("“{text}” is not a locator. Write it like JO50 or JO50AA.", text=text.strip()))
     return locator
@@ -153,6 +158,7 @@ def _text(label: str, help: str = "") -> Option:
 
 
 def options() -> dict[str, Option]:
+    """Return the Option of each setting by its name, in the operator's language."""
     themes = {
         "system": tr("As the system"),
         "light": tr("Light"),
@@ -166,7 +172,7 @@ def options() -> dict[str, Option]:
             lambda text: str(Callsign.parse(text)) if text.strip() else "",
         ),
         "devices": Option(
-            tr("Device"), tidy=lambda urls: tuple(map(str, parse_devices(urls))) if urls else ()
+            tr("Device"), normalize=lambda urls: tuple(map(str, parse_devices(urls))) if urls else ()
         ),
         "transmit": Option(tr("Transmit")),
         "digipeat": Option(tr("Digipeat"), tr("Repeat the frames that name your callsign in their path.")),
@@ -192,8 +198,8 @@ def options() -> dict[str, Option]:
                 "2.0": tr("Only 2.0"),
             },
         ),
-        "listen": Option(tr("Sharing"), tidy=_listeners),
-        "unproto": Option(tr("Unproto to"), tidy=lambda text: str(Route.parse(text))),
+        "listen": Option(tr("Sharing"), normalize=_listeners),
+        "unproto": Option(tr("Unproto to"), normalize=lambda text: str(Route.parse(text))),
         "init_commands": Option(tr("At start"), tr("TNC commands, one on each line."), _commands),
         "exit_commands": Option(
             tr("At exit"), tr("For example: U 1 Computer is off, leave a message"), _commands
@@ -209,9 +215,9 @@ def options() -> dict[str, Option]:
         ),
         "theme": Option(tr("Theme"), choices=themes),
         "name": Option(tr("First name"), tr("A mailbox asks for these four at your first visit."), _one_line),
-        "city": Option(tr("Town"), tidy=_one_line),
-        "zip_code": Option(tr("Postcode"), tidy=_one_line),
-        "home_box": Option(tr("Home mailbox"), tidy=lambda text: _one_line(text).upper()),
+        "city": Option(tr("Town"), normalize=_one_line),
+        "zip_code": Option(tr("Postcode"), normalize=_one_line),
+        "home_box": Option(tr("Home mailbox"), normalize=lambda text: _one_line(text).upper()),
         "mail_interval": Option(
             tr("Get mail every"), tr("Minutes. This transmits by itself. 0 is never."), limits=(0, 1440)
         ),
@@ -280,8 +286,9 @@ def options() -> dict[str, Option]:
 
 
 def check(name: str, value: Any) -> Any:
-    """The value in its tidy form."""
-    option, default = options()[name], getattr(Settings(), name)
+    """Return a setting's value in its normal form. Raise InputError if it cannot be used."""
+    option = options()[name]
+    default = getattr(Settings(), name)
     if isinstance(default, tuple):
         value = (value,) if isinstance(value, str) else value
         if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):
@@ -298,10 +305,11 @@ def check(name: str, value: Any) -> Any:
     elif type(value) is not type(default):
         is_switch = isinstance(default, bool)
         raise InputError(tr("It must be true or false.") if is_switch else tr("It must be a text in quotes."))
-    return option.tidy(value)
+    return option.normalize(value)
 
 
 def load_settings(path: Path) -> Settings:
+    """Read the settings file. Raise a PacketError that names the setting if one is wrong."""
     values = settings_file.load(path)
 
     def checked(table: Mapping[str, object], names: list[str], prefix: str = "") -> dict[str, Any]:
@@ -318,7 +326,8 @@ def load_settings(path: Path) -> Settings:
                 ) from error
         return result
 
-    channels, tables = {}, values.pop("channel", {})
+    channels = {}
+    tables = values.pop("channel", {})
     for number, table in tables.items() if isinstance(tables, dict) else [("", tables)]:
         if not (
             re.fullmatch("[0-9]{1,3}", number) and int(number) < EXTENDED_POLL and isinstance(table, dict)
@@ -331,7 +340,7 @@ def load_settings(path: Path) -> Settings:
 
 
 def save_changes(path: Path, old: Settings, new: Settings) -> None:
-    """Only what differs is written, so that `--call` and `--device` stay overrides for one run."""
+    """Write only what differs, so that `--call` and `--device` stay overrides for one run."""
     changes = _differences(old, new, options())
     channels = {
         str(number): _differences(old.of_channel(number), each, _CHANNEL_SETTINGS)

@@ -1,4 +1,4 @@
-"""The shutdown that the window and the commands share, whatever has ended the program."""
+"""This module runs the shutdown of the window and the commands, whatever has ended the program."""
 
 import asyncio
 import inspect
@@ -10,7 +10,7 @@ _log = logging.getLogger(__name__)
 
 STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 Step = Callable[[], object]
-"""It may return something to be awaited."""
+"""If a step returns an awaitable, that is awaited."""
 
 
 async def shut_down(*steps: Step) -> None:

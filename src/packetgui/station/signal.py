@@ -1,4 +1,4 @@
-"""How the station tells a screen, or the command line, what has happened."""
+"""This module lets the station tell the window, the command line and the features what has happened."""
 
 import logging
 import traceback
@@ -10,7 +10,7 @@ _log = logging.getLogger(__name__)
 
 
 class Signal(Generic[Arguments]):
-    """Calls its listeners in order. One that fails is logged, and stops neither the others nor the sender."""
+    """A Signal calls its listeners in order. One that fails is logged, and the others still run."""
 
     raises: ClassVar[bool] = False
     """Tests set this, so that a listener's failure fails the test."""

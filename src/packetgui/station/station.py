@@ -262,7 +262,7 @@ class Station:
         clock = ClockWatch()
         while True:
             await asyncio.sleep(_SAVE_INTERVAL)
-            if jump := clock.look():
+            if jump := clock.check():
                 self.warn(jump)
                 for transport in self.transports.all:
                     transport.renew_clock()

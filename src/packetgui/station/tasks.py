@@ -1,4 +1,4 @@
-"""Work that goes on in the background, and whose failure is told to the operator."""
+"""This module runs work in the background, and tells the operator if it fails."""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -7,6 +7,8 @@ from packetgui.errors import PacketError
 
 
 class BackgroundTasks:
+    """A BackgroundTasks runs coroutines, and passes the text of each PacketError to `report`."""
+
     def __init__(self, report: Callable[[str], object]) -> None:
         self._report = report
         self._tasks: set[asyncio.Task[None]] = set()
@@ -21,11 +23,13 @@ class BackgroundTasks:
             except PacketError as error:
                 self._report(str(error))
 
-        self._tasks.add(task := asyncio.ensure_future(run()))
+        task = asyncio.ensure_future(run())
+        self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
         task.add_done_callback(lambda _: work.close())
 
     async def finish(self) -> None:
+        """Wait until all tasks have ended, including those that are added meanwhile."""
         while self._tasks:
             await asyncio.wait(self._tasks)
 

@@ -1,6 +1,6 @@
-"""The operator's own TNC commands (Esc).
+"""This module runs the TNC commands that the operator types after Esc.
 
-Those that change what the station keeps track of are carried out by the station, so that both stay agreed.
+The station itself carries out those that change what it keeps track of, so that it and the TNC agree.
 """
 
 import re
@@ -20,7 +20,10 @@ def run_command(station: Station, channel: Channel, text: str) -> None:
     text = check_command(text)
     found = re.fullmatch(r"(\d:)? *([A-Za-z]?) *(.*)", text)
     assert found
-    port, letter, argument, settings = found[1] or "", found[2].upper(), found[3], station.settings
+    port = found[1] or ""
+    letter = found[2].upper()
+    argument = found[3]
+    settings = station.settings
     # A TNC would read "connect echo" as a call to ONNECT, and "info" as the callsign NFO.
     if letter and letter in "CDIX" and re.match(r"(\d:)? *[A-Za-z]{2,}( |$)", text):
         raise InputError(tr("A TNC command is one letter, then its value. For example: C DB0XYZ"))

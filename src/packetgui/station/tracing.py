@@ -1,4 +1,4 @@
-"""Starts a trace of the device lines, and tells it which of the text that we send is a password."""
+"""This module starts a trace of the device lines, and keeps the passwords that we send out of it."""
 
 import re
 from pathlib import Path
@@ -35,11 +35,11 @@ def asks_for_password(text: bytes) -> bool:
 
 
 class PasswordWatch:
-    """Hides the line that answers a password prompt, and a line that sets a password, on one channel."""
+    """A PasswordWatch hides a channel's answer to a password prompt, and a line that sets a password."""
 
     def __init__(self, channel: Channel) -> None:
         self._received = b""
-        """The end of what has come since our last whole line."""
+        """This is the end of what has come since our last whole line."""
         channel.text_received.connect(self._on_text)
         channel.sending.connect(self._on_sending)
 

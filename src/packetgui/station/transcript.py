@@ -1,4 +1,4 @@
-"""What was said on a channel. Received data stays bytes, so that it can be read again in another charset."""
+"""This module keeps what a channel shows. Received text stays bytes, so that its charset can be changed."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -14,6 +14,8 @@ MAX_ENTRIES = 20_000
 
 
 class EntryKind(Enum):
+    """An EntryKind says who wrote an entry: the other station, we, or the program."""
+
     REMOTE = auto()
     OWN = auto()
     NOTE = auto()
@@ -22,6 +24,8 @@ class EntryKind(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Entry:
+    """An Entry is one piece of a channel's text: bytes if it was received, and otherwise a string."""
+
     voice: EntryKind
     content: bytes | str
     when: datetime = field(default_factory=datetime.now)
@@ -31,18 +35,22 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class RenderedEntry:
+    """A RenderedEntry is an entry as characters and colours that are safe to show."""
+
     entry: Entry
     spans: list[Span]
     undecided: str = ""
-    """Follows the spans until the next remote entry replaces it."""
+    """This text may be half a character. It follows the spans until the next remote entry replaces it."""
 
 
 class Transcript:
+    """A Transcript holds a channel's entries for the display. Nothing else reads its data from here."""
+
     def __init__(self, charset: str) -> None:
         self.entries: deque[Entry] = deque(maxlen=MAX_ENTRIES)
-        """What is shown."""
+        """These entries are shown."""
         self.history: deque[Entry] = deque(maxlen=MAX_ENTRIES)
-        """The latest link from its start, and what has followed it. `clear` does not touch this."""
+        """A new charset decodes these again: all since the latest link began, even if it was cleared."""
         self.shown: Signal[RenderedEntry] = Signal()
         self.reread: Signal[[]] = Signal()
         """What was shown is out of date: `replay` it."""
@@ -62,6 +70,7 @@ class Transcript:
         self.shown.emit(_render(entry, self._decoder))
 
     def encode(self, text: str) -> bytes:
+        """Return the text in the character set that the other station uses."""
         return self._decoder.charset.encode(text)
 
     def set_charset(self, charset: str) -> None:

@@ -1,4 +1,4 @@
-"""Writes that leave the caller's thread at once, and reach the disk in their order."""
+"""This module writes items to the disk in their order, without blocking the caller."""
 
 import asyncio
 from collections.abc import Callable
@@ -10,11 +10,16 @@ Item = TypeVar("Item")
 
 
 class WriteQueue(Generic[Item]):
+    """A WriteQueue passes batches of items to `write` in another thread.
+
+    `report` gets each batch's error, or None. What could not be written is tried again with the next item.
+    """
+
     def __init__(
         self, write: Callable[[list[Item]], object], report: Callable[[PacketError | None], object]
     ) -> None:
-        """What could not be written is kept, and tried again with the next item."""
-        self._write, self._report = write, report
+        self._write = write
+        self._report = report
         self._items: list[Item] = []
         self._task: asyncio.Task[None] | None = None
 

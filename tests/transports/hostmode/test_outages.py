@@ -79,7 +79,7 @@ def test_typed_text_mail_and_a_file_wait_for_a_connection_that_is_away(tmp_path,
             channel.send_text("never\n")
         station.change(replace(station.settings, transmit=True))
         channel.send_text("typed\n")
-        with closing(ChannelStream(station, channel)) as line:
+        with closing(ChannelStream(channel)) as line:
             line.write(b"mail\r")
         await Transfers(station).send(channel, tmp_path / "file", TransferProtocol.TEXT)
         await far.plug.plug()

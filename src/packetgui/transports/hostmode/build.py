@@ -35,7 +35,7 @@ _Parts = tuple[list[Radio], list[Timed], list[Job]]
 def build_tnc(
     devices: Sequence[DeviceUrl], profile: Profile, on_port_event: OnPortEvent, firmware: Emulation = TURBO
 ) -> Runner:
-    """The bundled TNC with these radio ports, on the running loop."""
+    """Return the bundled TNC with these radio ports. It runs on the present loop."""
     is_practice = devices[0].protocol == "practice"
     radios, timed, jobs = _practice(devices[0], profile) if is_practice else _attach(devices)
     for port, radio in enumerate(radios, 1):
@@ -70,23 +70,28 @@ def _attach(devices: Sequence[DeviceUrl]) -> _Parts:
 
 
 def _add_mailbox(runner: Runner, file: Path, on_port_event: OnPortEvent) -> None:
-    box = runner.service = Pms(PmsStore(file))
+    """Give the TNC its personal mailbox, and report how much mail waits for the operator."""
+    pms = Pms(PmsStore(file))
+    runner.service = pms
     owner = ""
 
-    def light() -> None:
+    def report_unread() -> None:
         try:
-            on_port_event(LOCAL_PORT, MailLamp(box.unread_for(owner) if owner else 0))
+            on_port_event(LOCAL_PORT, MailLamp(pms.unread_for(owner) if owner else 0))
         except PacketError as error:
-            box.on_storage_error(str(error))
+            pms.on_storage_error(str(error))
 
     def follow_owner() -> None:
         nonlocal owner
         client = next((each.service_owner for each in runner.tnc.clients if each.service_owner), None)
         call = client.channels[0].call if client and client.has_service else None
-        if owner != (owner := call.base if call else ""):
-            light()
+        new_owner = call.base if call else ""
+        if new_owner != owner:
+            owner = new_owner
+            report_unread()
 
-    box.on_mail, box.on_storage_error = light, partial(on_port_event, LOCAL_PORT)
+    pms.on_mail = report_unread
+    pms.on_storage_error = partial(on_port_event, LOCAL_PORT)
     runner.tnc.observers.append(follow_owner)
 
 

@@ -1,4 +1,4 @@
-"""Lets other programs use the radio."""
+"""This module lets other programs use the bundled TNC beside the window."""
 
 import ipaddress
 import logging
@@ -17,6 +17,7 @@ _log = logging.getLogger(__name__)
 
 
 def is_local(url: DeviceUrl) -> bool:
+    """Tell whether only programs on this computer can reach the address."""
     if url.line is not LineKind.TCP:
         return True
     host = url.host_and_port[0]
@@ -27,7 +28,7 @@ def is_local(url: DeviceUrl) -> bool:
 
 
 def check_not_own_device(listener: DeviceUrl, devices: Sequence[DeviceUrl]) -> None:
-    """While the modem program is not running, we would connect to ourselves."""
+    """Raise InputError if we would connect to our own listener while the modem program is not running."""
     own = (each for each in devices if each.line is LineKind.TCP and is_local(each))
     if listener.line is LineKind.TCP and any(
         each.host_and_port[1] == listener.host_and_port[1] for each in own
@@ -38,6 +39,7 @@ def check_not_own_device(listener: DeviceUrl, devices: Sequence[DeviceUrl]) -> N
 
 
 def warning_for(url: DeviceUrl) -> str:
+    """Return a warning if other computers can reach the address, and otherwise an empty text."""
     if is_local(url):
         return ""
     return tr("Warning: whoever can reach {name} can transmit with your radio.", name=url.address)
@@ -50,8 +52,9 @@ def share(
     listeners: Sequence[DeviceUrl],
     report: Callable[[str], None],
 ) -> None:
-    """Beside the window, whose transmit switch holds for all. An address that fails takes no other
-    with it.
+    """Serve the TNC at each address. The window's transmit switch holds for all of them.
+
+    An address that fails is reported, and the others go on.
     """
 
     def add_client(host: int) -> Client:

@@ -8,7 +8,7 @@ from functools import partial
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError, InputError
 from packetgui.host.autobaud import Autobaud, speeds_to_try
-from packetgui.host.driver import Host
+from packetgui.host.driver import HostDriver
 from packetgui.host.events import CaughtUp, HostEvent, Offline, Online, Searching, SetupRefused
 from packetgui.host.firmware import BUNDLED, TncInfo
 from packetgui.hostmode.commands import command_for_port, port_of_command
@@ -69,15 +69,15 @@ def make_transports(
 
 
 class HostmodeTransport(Transport):
-    """A HostmodeTransport drives one TNC through `Host`, and keeps track of whether its ports are ready."""
+    """A HostmodeTransport drives one TNC through `HostDriver`, and keeps track of whether its ports are ready."""
 
     is_tnc = True
-    host: Host
+    host: HostDriver
     """The driver exists from `start` on."""
 
     def __init__(self, devices: Mapping[int, DeviceUrl], context: TransportContext, wiring: Wiring) -> None:
         super().__init__(devices)
-        self.identity: TncInfo | None = None
+        self.info: TncInfo | None = None
         """This is None while the TNC does not answer."""
         self._context = context
         self._wiring = wiring
@@ -99,7 +99,7 @@ class HostmodeTransport(Transport):
             originals = OriginalsFile(self._context.profile.tnc_originals, self._first_device.address)
         if self._is_external and self._context.listeners:
             emit(Caution(tr("A hostmode TNC cannot be shared with other programs.")))
-        self.host = Host(autobaud, setup, self._on_host_event, allow_events, originals)
+        self.host = HostDriver(autobaud, setup, self._on_host_event, allow_events, originals)
 
     def configure(self, setup: StationSetup) -> None:
         self.host.configure(setup)
@@ -147,19 +147,19 @@ class HostmodeTransport(Transport):
         return self._ports.is_identity or has_mailbox or port in self.devices
 
     def is_local(self, route: Route) -> bool:
-        return route.port == NO_RADIO_PORT and self.identity is not None and self.identity.dialect is BUNDLED
+        return route.port == NO_RADIO_PORT and self.info is not None and self.info.firmware is BUNDLED
 
     def check_ready(self, route: Route) -> None:
         status = self.port_status(route.port or min(self.devices))
         if status.fault and not self.is_local(route):
             raise DeviceError(status.fault)
-        identity = self._ready_tnc()
+        tnc = self._ready_tnc()
         if self.is_local(route):
             return
         tnc_port = self._ports.to_tnc(route.port)
         # Not every TNC that has ports tells them. Port 0 of a TNC3 is its mailbox.
-        may_exist = identity.dialect.has_ports and (not identity.ports or tnc_port == NO_RADIO_PORT)
-        if tnc_port not in (None, 1, *identity.ports) and not may_exist:
+        may_exist = tnc.firmware.has_ports and (not tnc.ports or tnc_port == NO_RADIO_PORT)
+        if tnc_port not in (None, 1, *tnc.ports) and not may_exist:
             raise InputError(tr("There is no radio port {port}.", port=route.port))
         if status.activity or not status.is_open:
             raise DeviceError(status.activity or _still_starting())
@@ -167,12 +167,12 @@ class HostmodeTransport(Transport):
     def port_names(self) -> dict[int | None, str]:
         if not (self._is_external and self._ports.is_identity):
             return super().port_names()
-        if not self.identity or len(self.identity.ports) < 2:
+        if not self.info or len(self.info.ports) < 2:
             return {}
         names: dict[int | None, str] = {}
-        if self.identity.dialect is not BUNDLED:
+        if self.info.firmware is not BUNDLED:
             names[None] = tr("Where the station was heard last")
-        for port, speed in self.identity.ports.items():
+        for port, speed in self.info.ports.items():
             name = tr("{n} Bd", n=speed) if speed else tr("Port {number}", number=port)
             names[port] = f"{port}: {name}"
         return names
@@ -183,14 +183,14 @@ class HostmodeTransport(Transport):
             return 0
         if device.protocol == "sound":
             return SoundOptions.parse(device.options).bauds[0]
-        told = self.identity.ports.get(self._ports.to_tnc(port) or 1) if self.identity else None
+        told = self.info.ports.get(self._ports.to_tnc(port) or 1) if self.info else None
         return told or air_rate_of(device)
 
     def _ready_tnc(self) -> TncInfo:
         """Return what is known of the TNC. Raise DeviceError with the cause if it is not ready."""
-        if self.identity and self._has_caught_up:
-            return self.identity
-        if self._is_external and not (self.identity or self._offline_cause):
+        if self.info and self._has_caught_up:
+            return self.info
+        if self._is_external and not (self.info or self._offline_cause):
             raise DeviceError(
                 tr("No TNC has answered yet. The search for its speed can take more than a minute.")
             )
@@ -198,11 +198,11 @@ class HostmodeTransport(Transport):
 
     def _prepare_command(self, text: str) -> str:
         """Return the command with the TNC's own port number. Raise DeviceError if the TNC is not ready."""
-        identity = self._ready_tnc()
+        tnc = self._ready_tnc()
         port = port_of_command(text)
         if port not in self.devices:
             return text
-        return command_for_port(text, self._ports.to_tnc(port) if identity.dialect.has_ports else None)
+        return command_for_port(text, self._ports.to_tnc(port) if tnc.firmware.has_ports else None)
 
     def _on_port_event(self, tnc_port: int, event: PortEvent) -> None:
         port = self._ports.to_station(tnc_port) or NO_RADIO_PORT
@@ -239,15 +239,15 @@ class HostmodeTransport(Transport):
 
     def _update_status(self, event: Online | Offline | CaughtUp | Searching) -> None:
         match event:
-            case Online(identity, channels):
-                self.identity = identity
-                self.name = f"{identity.name}, {identity.mode}"
-                self.time_unit = identity.dialect.time_unit
+            case Online(tnc, channels):
+                self.info = tnc
+                self.name = f"{tnc.name}, {tnc.mode}"
+                self.time_unit = tnc.firmware.time_unit
                 self.slot_count = channels
                 self._offline_cause = ""
                 self._has_caught_up = False
             case Offline(cause):
-                self.identity = None
+                self.info = None
                 self.name = ""
                 self._offline_cause = cause
                 self._has_caught_up = False
