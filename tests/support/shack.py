@@ -8,7 +8,7 @@ import asyncio
 import math
 import random
 from collections import deque
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -18,6 +18,7 @@ from packetgui.app.stations import new_station
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.fcs import fcs
 from packetgui.ax25.frame import Frame
+from packetgui.errors import DeviceError
 from packetgui.modem.modes import Counters, Decoded, Framing
 from packetgui.pms.mailbox import Pms
 from packetgui.ports import sixpack as sixpack_port
@@ -309,6 +310,7 @@ class Shack:
         self.rate = rate or self.url.number("air", 1200)
         self.dice = random.Random(seed)
         self.keyed = 0
+        self.is_plugged = True
         self.notices = []
         self._listeners = {}
         monkeypatch.setattr(wiring, "open_stream", self._open_device)
@@ -339,6 +341,8 @@ class Shack:
         await self.station.start()
 
     async def _open_device(self, url, baud=None):
+        if not self.is_plugged:
+            raise DeviceError("The cable is out.")
         return self.device.line
 
     async def _start_tnc(self, build):
@@ -348,7 +352,12 @@ class Shack:
         runner, client = build()
         self.tnc = runner.tnc
         self.loop.create_task(runner.run())
-        self.loop.create_task(runner.serve(far, client))
+
+        async def serve():
+            with suppress(DeviceError):  # The station closes the line when it stops.
+                await runner.serve(far, client)
+
+        self.loop.create_task(serve())
         return near
 
     async def _listen(self, url, admit):

@@ -45,7 +45,7 @@ class SimulatedLoop(asyncio.SelectorEventLoop):
     def __exit__(self, *_):
         cancel_all(self)
         self.close()
-        assert not self._errors
+        assert not self._errors, self._errors
 
 
 def cancel_all(loop):

@@ -69,7 +69,7 @@ def make_transports(
 
 
 class HostmodeTransport(Transport):
-    """A HostmodeTransport drives one TNC through `HostDriver`, and keeps track of whether its ports are ready."""
+    """A HostmodeTransport drives one TNC, and keeps track of whether its ports are ready."""
 
     is_tnc = True
     host: HostDriver
