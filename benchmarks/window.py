@@ -60,13 +60,16 @@ def with_window(work, device):
     from PySide6.QtWidgets import QApplication
 
     from packetgui.app.gc_tuning import collect_gently
+    from packetgui.app.window_runner import WindowRunner
     from packetgui.station.settings import Settings
     from packetgui.store.profile import Profile
-    from packetgui.ui.shell.window import MainWindow
 
     async def run(folder):
-        window = MainWindow(new_station(Profile.at(Path(folder)), Settings(call="DL1AAA", devices=(device,))))
-        running = asyncio.create_task(window.run())
+        runner = WindowRunner(
+            new_station(Profile.at(Path(folder)), Settings(call="DL1AAA", devices=(device,)))
+        )
+        window = runner.window
+        running = asyncio.create_task(runner.run())
         collector = asyncio.create_task(collect_gently(lambda: True))
         await window.station.wait_until(lambda: window.station.is_ready)
         try:

@@ -76,7 +76,7 @@ def equipment():
 def keys(window):
     """Channels and snippets are numbered, so the first stands for the rest."""
     entries = [
-        each for each in window.chrome.entries() if each.key and not re.search(r" (?!1$)\d+$", each.name)
+        each for each in window.menus.entries() if each.key and not re.search(r" (?!1$)\d+$", each.name)
     ]
     return [("Key", "Does", "Its name"), *((each.key, each.text, f"`{each.name}`") for each in entries)]
 
@@ -97,12 +97,12 @@ def main():
     import qasync
     from PySide6.QtWidgets import QApplication
 
-    from packetgui.ui.shell.window import MainWindow
+    from packetgui.app.window_runner import WindowRunner
 
     async def key_rows(folder):
-        window = MainWindow(new_station(Profile.at(Path(folder)), Settings()))
-        await window.seven_plus.close()
-        return keys(window)
+        runner = WindowRunner(new_station(Profile.at(Path(folder)), Settings()))
+        runner.add_features()
+        return keys(runner.window)
 
     i18n.choose("en")
     with (

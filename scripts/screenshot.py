@@ -15,6 +15,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from packetgui.app.stations import new_station
+from packetgui.app.window_runner import WindowRunner
 from packetgui.ax25.address import Route
 from packetgui.session.events import Phase
 from packetgui.station.settings import Settings
@@ -40,8 +41,9 @@ async def photograph(folder: str, target: Path, with_mail: bool) -> None:
         2, call="DL1AAA-2"
     )
     station = new_station(Profile.at(Path(folder)), settings)
-    window = MainWindow(station)
-    running = asyncio.create_task(window.run())
+    runner = WindowRunner(station)
+    window = runner.window
+    running = asyncio.create_task(runner.run())
     await station.wait_until(lambda: station.is_ready)
     await call(window, "ECHO via DIGI")
     await say(window, "Good evening! This is Anna, near Hanover.")
@@ -59,13 +61,14 @@ async def photograph(folder: str, target: Path, with_mail: bool) -> None:
     window.grab().save(str(target / "classic.png"))
     if with_mail:
         window.save_settings(replace(station.settings, theme="dark"))
-        window.mail.get_mail()
-        while not window.mail.unread or window.mail.office.progress:
+        mail = runner.plugins["mail"]
+        mail.get_mail()
+        while not mail.unread or mail.service.progress:
             await asyncio.sleep(0.2)
-        window.news.hide()
-        window.show_mail()
+        window.notice_banner.hide()
+        mail.show()
         await asyncio.sleep(0.5)
-        await window.mail.view.open_newest()
+        await mail.view.open_newest()
         await asyncio.sleep(1)
         window.grab().save(str(target / "mail.png"))
     window.finished.set()

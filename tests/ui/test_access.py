@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from packetgui import i18n
-from packetgui.ui.shell import actions
+from packetgui.ui.shell import arrangement
 from packetgui.ui.widgets import basic
 from tests.support.window.tour import tour
 
@@ -92,7 +92,7 @@ def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window
                 faults.append(f"{view}: Tab goes {[name_of(each) for each in order]}")
             if not SMALL_SCREEN.contains(QRect(QPoint(), least := top.minimumSizeHint())):
                 faults.append(f"{view} needs {least}")
-        letters = [QKeySequence.mnemonic(title).toString() for title in actions.menus(operator.window)]
+        letters = [QKeySequence.mnemonic(title).toString() for title in arrangement.menu_groups()]
     assert not faults, "\n".join(faults)
     assert seen > 200
     assert len({*letters, "Alt+C", "Alt+D", "Alt+X", ""}) == len(letters) + 4
@@ -100,9 +100,9 @@ def test_every_view_has_names_a_tab_order_and_room_on_a_small_screen(open_window
 
 def test_the_toolbar_keeps_room_for_the_callsign_when_a_caption_grows(open_window):
     operator = open_window()
-    chrome = operator.window.chrome
-    operator.do(lambda: chrome.set_caption("mail", "Mail, with a caption that takes a lot of room"))
-    assert chrome.identity.width() >= chrome.identity.sizeHint().width()
+    menus = operator.window.menus
+    operator.do(lambda: menus.set_caption("mail", "Mail, with a caption that takes a lot of room"))
+    assert menus.identity.width() >= menus.identity.sizeHint().width()
 
 
 def test_a_screen_reader_hears_the_current_channel_only(open_window, monkeypatch):

@@ -57,7 +57,7 @@ def test_all_of_it_stays_text(open_window):
     station, window = operator.station, operator.window
     letter = {"sender": TEXT, "to": TEXT, "subject": TEXT, "text": TEXT, "box": TEXT, "bid": TEXT}
     for folder in (Folder.INBOX, Folder.BULLETINS):
-        window.mail.office.store.receive(Message(folder, **letter, identity=folder.encode()))
+        operator.mail.service.store.receive(Message(folder, **letter, identity=folder.encode()))
     events = [Monitored(frame, 1) for frame in hostile.frames()] + [SetupRefused("T 1", TEXT)]
     for number, call in enumerate(CALLS, 1):
         route = Route(call, (call,))
@@ -75,21 +75,23 @@ def test_all_of_it_stays_text(open_window):
     for event in events:
         station.transports.tnc()._on_host_event(event)
         if not isinstance(event, Monitored | Progress | Data):
-            shown.append(window.news.text)
+            shown.append(window.notice_banner.text)
     for pane in window.docks.all.values():
         pane.show()
-    operator.until(lambda: len(window.log.pane.get().table.rows) == len(CALLS) and window.heard.model.rows)
+    operator.until(
+        lambda: len(operator.logbook.pane.get().table.rows) == len(CALLS) and window.heard.model.rows
+    )
     for row in range(len(window.monitor.model.rows)):
         window.monitor.table.selectRow(row)
         shown.extend(
             text for widget in window.monitor.findChildren(QPlainTextEdit) for text in texts_of(widget)
         )
     look()
-    window.toggle_mail()
+    operator.mail.show()
     for folder in (Folder.INBOX, None):
-        window.mail.view.folders.go_to(MailFolder(folder))
-        operator.run(window.mail.view.open_newest())
-        operator.until(lambda folder=folder: window.mail.view.message or not folder)
+        operator.mail.view.folders.go_to(MailFolder(folder))
+        operator.run(operator.mail.view.open_newest())
+        operator.until(lambda folder=folder: operator.mail.view.message or not folder)
         look()
     for action in ("names", "routes", "connect"):
         operator.choose(action)

@@ -5,8 +5,9 @@ from types import SimpleNamespace
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLabel
 
-from packetgui.features.texts.ui.printing import Printer, Printout
+from packetgui.features.texts.ui.printing import Printer
 from packetgui.mail.records import Folder, Message
+from packetgui.ui.shell.api import Printout
 from tests.support.window.file_dialogs import choose_file
 
 
@@ -18,18 +19,18 @@ def refusals(name):
 def test_every_dialog_that_saves_refuses_an_own_file(open_window, tmp_path):
     operator = open_window()
     window = operator.window
-    window.mail.office.store.save(Message(Folder.INBOX, text="Hello"))
+    operator.mail.service.store.save(Message(Folder.INBOX, text="Hello"))
     operator.call("echo")
-    printer = Printer(window, window.later, print)
+    printer = Printer(window, window.tasks.add, print)
     dialogs = {
         "capture": lambda: operator.choose("capture monitor"),
         "backup": lambda: operator.choose("backup"),
         "monitor": window.monitor.ask_where_to_save,
-        "pcap": window.watch.ask_where_to_capture,
-        "log": lambda: window.log.pane.get().ask_where_to_export(as_csv=True),
-        "mail": lambda: window.mail.view.ask_where_to_export(),
+        "pcap": lambda: operator.choose("save capture"),
+        "log": lambda: operator.logbook.pane.get().ask_where_to_export(as_csv=True),
+        "mail": lambda: operator.mail.view.ask_where_to_export(),
         "pdf": lambda: printer.ask_for_pdf(Printout("Title", lambda: "Text")),
-        "editor": lambda: window.texts.editor._ask_where_to_save(),
+        "editor": lambda: operator.texts.editor._ask_where_to_save(),
     }
     for name, ask in dialogs.items():
         operator.do(ask)
@@ -42,7 +43,7 @@ def test_every_dialog_that_saves_refuses_an_own_file(open_window, tmp_path):
 def test_printing_to_a_file_and_recording_refuse_an_own_file(open_window, tmp_path):
     operator = open_window()
     window = operator.window
-    printer = Printer(window, window.later, print)
+    printer = Printer(window, window.tasks.add, print)
     operator.do(lambda: printer.ask_for_printer(Printout("Title", lambda: "Text")))
     dialog = window.findChild(QPrintDialog)
     dialog.printer().setOutputFileName(str(tmp_path / "passwords.json"))
@@ -50,8 +51,8 @@ def test_printing_to_a_file_and_recording_refuse_an_own_file(open_window, tmp_pa
     operator.until(lambda: refusals("passwords.json"), 10)
     assert not (tmp_path / "passwords.json").exists()
 
-    window.radio.audio.disconnect(window.status.meter.add)
-    window.radio_menu.record(tmp_path / "mailbox.db")
-    window.radio.audio.emit(SimpleNamespace(rate=8000))
+    operator.soundmodem.pane.audio.disconnect(operator.soundmodem.meter.add)
+    operator.soundmodem.record(tmp_path / "mailbox.db")
+    operator.soundmodem.pane.audio.emit(SimpleNamespace(rate=8000))
     operator.until(lambda: refusals("mailbox.db"), 10)
     assert not (tmp_path / "mailbox.db").exists()

@@ -66,7 +66,9 @@ def test_a_qso_calling_and_being_called(rig, request, open_window, way, drop_out
     operator.until(lambda: "d" in remote.events)
 
     remote.ask("C")
-    operator.until(lambda: remote.events.count("C") == 2 and "has called you" in operator.window.news.text)
+    operator.until(
+        lambda: remote.events.count("C") == 2 and "has called you" in operator.window.notice_banner.text
+    )
     operator.chat(remote, "you have called me")
     swap_10_kb(operator, remote)
     operator.until(lambda: "unacked 0" in operator.page.counts.text())
@@ -92,7 +94,7 @@ def test_a_2_2_link_with_loss_and_segments_both_ways(rig, open_window, caller):
         operator.call(direwolf.CALL)
     else:
         remote.ask("C")
-        operator.until(lambda: "has called you" in operator.window.news.text)
+        operator.until(lambda: "has called you" in operator.window.notice_banner.text)
     operator.chat(remote, "modulo 128")
     pump.drop_outs = 0.15
     swap_10_kb(operator, remote)
@@ -165,6 +167,6 @@ def test_it_gets_in_step_again_when_bytes_are_dropped(rig, pty, stack, open_wind
     operator.chat(remote, "and once more")
 
     assert remote.data == b"in step again\rand once more\r"
-    assert "Bytes were lost" in operator.window.news.text
+    assert "Bytes were lost" in operator.window.notice_banner.text
     swap_10_kb(operator, remote)
     operator.finish()

@@ -26,6 +26,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from packetgui.app.event_loop import run_to_end, run_without_display
 from packetgui.app.gc_tuning import collect_gently
 from packetgui.app.stations import new_station
+from packetgui.app.window_runner import WindowRunner
 from packetgui.errors import PacketError
 from packetgui.i18n import language, tr
 from packetgui.ports.streams.trace import TRACE
@@ -34,7 +35,6 @@ from packetgui.station.shutdown import STOP_SIGNALS
 from packetgui.station.station import Station
 from packetgui.store import layout_file, locks
 from packetgui.store.profile import Profile
-from packetgui.ui.shell.window import MainWindow
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import message_box, spawn
 
@@ -176,11 +176,11 @@ class _BannerLog(logging.Handler):
 async def _operate(station: Station, finished: asyncio.Event) -> None:
     sys.excepthook = lambda kind, error, trace: _log.error("a slot failed", exc_info=error)
     logging.root.addHandler(banner_log := _BannerLog(station))
-    window = MainWindow(station, finished)
+    runner = WindowRunner(station, finished)
     loop = asyncio.get_running_loop()
     collector = spawn(collect_gently(lambda: loop.time() < station.last_activity + _AT_WORK))
     try:
-        await window.run()
+        await runner.run()
     finally:
         collector.cancel()
         await asyncio.wait([collector])

@@ -7,7 +7,6 @@ import sys
 from collections.abc import Callable
 
 from packetgui.errors import PacketError
-from packetgui.features.setup.qt_libraries import LIBRARY, missing_libraries, name_packages
 from packetgui.i18n import tr
 from packetgui.station.settings import Settings
 from packetgui.store.profile import Profile
@@ -19,7 +18,7 @@ def launch(profile: Profile, load_settings: Callable[[], Settings]) -> int:
     ):
         raise PacketError(_with_way_out(tr("There is no display to open the window on.")))
     os.environ["QT_API"] = "pyside6"  # Or qasync would take PyQt, where that is installed too.
-    gc.disable()  # All that is made now stays. `garbage` takes over when the window is there.
+    gc.disable()  # All that is made now stays. `gc_tuning` takes over when the window is there.
     try:
         from packetgui.app.application import run_application
     except ImportError as error:
@@ -29,6 +28,8 @@ def launch(profile: Profile, load_settings: Callable[[], Settings]) -> int:
 
 def explain_failure(complaint: str) -> str:
     """Why Qt did not start, from its own complaint and the libraries that its parts need."""
+    from packetgui.features.setup.qt_libraries import LIBRARY, missing_libraries, name_packages
+
     missing = re.findall(f"({LIBRARY}): cannot open", complaint) + (missing_libraries() or [])
     if missing:
         return _with_way_out(name_packages(dict.fromkeys(missing)))

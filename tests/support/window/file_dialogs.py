@@ -6,5 +6,5 @@ def choose_file(operator, path):
     operator.settle()
     operator.dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
     operator.dialog.accept()
-    operator.until(lambda: not operator.window._work)
+    operator.until(lambda: not operator.window.tasks)
     operator.settle()

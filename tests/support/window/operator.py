@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QPushButton
 
-from packetgui.ui.shell.window import MainWindow
+from packetgui.app.window_runner import WindowRunner
 
 ALT, CONTROL = Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ControlModifier
 
@@ -19,10 +19,22 @@ def spin(milliseconds):
 class Operator:
     def __init__(self, loop, qtbot, station):
         self.loop, self.qtbot, self.station = loop, qtbot, station
-        self.window = MainWindow(station)
-        self.running = loop.create_task(self.window.run())
-        self.until(self.window.isVisible)
+        runner = WindowRunner(station)
+        self.window = runner.window
+        self.plugins = runner.plugins
+        self.running = loop.create_task(runner.run())
+        self.until(lambda: self.plugins or self.running.done())
         self.settle()
+
+    def __getattr__(self, feature):
+        """Return a feature's plugin by the name of its folder, as in `operator.mail`."""
+        if feature not in self.plugins:
+            raise AttributeError(feature)
+        return self.plugins[feature]
+
+    @property
+    def transfer_bar(self):
+        return self.files.bars[self.page.channel]
 
     @property
     def page(self):
@@ -73,7 +85,7 @@ class Operator:
         self.do(next(each for each in buttons if each.text() == text and each.isVisible()).click)
 
     def choose(self, action):
-        self.do(self.window.chrome.actions[action].trigger)
+        self.do(self.window.menus.actions[action].trigger)
 
     def call(self, route):
         self.press("C", ALT)

@@ -51,12 +51,12 @@ def tour(operator, folder):
     yield "qso", window
     operator.do(window.tabs.page.search.dismiss), operator.choose("details")
     for name in DIALOGS:
-        yield from opened(name, window.chrome.actions[name].trigger)
+        yield from opened(name, window.menus.actions[name].trigger)
     (file := folder / "CONFIG.GP").write_text("MyCall = DL1AAA\nSerNr = 1\nSerBaud = 9600\nColor = 7\n")
     yield from opened("import", ImportDialog(window, station, read_dos_config(file), print).open)
-    yield from opened("send file", lambda: window.files.ask_how(station.channels[1], file))
-    yield from opened("tuning", TuningDialog(window, station, window.radio, print).open)
-    for _, dialog in opened("settings", window.open_settings):
+    yield from opened("send file", lambda: operator.files.ask_how(station.channels[1], file))
+    yield from opened("tuning", TuningDialog(window, station, operator.soundmodem.pane, print).open)
+    for _, dialog in opened("settings", window.menus.actions["settings"].trigger):
         for number in range(dialog.pages.count()):
             operator.do(lambda number=number, dialog=dialog: dialog.pages.setCurrentRow(number))
             yield f"settings {number}", dialog
@@ -67,16 +67,16 @@ def tour(operator, folder):
             operator.do(lambda models=models: models.activated.emit(models.currentIndex()))
             yield f"settings {presets()[name].device.scheme}", dialog
     operator.choose("get mail")
-    operator.until(lambda: window.mail.unread and not window.mail.office.progress)
+    operator.until(lambda: operator.mail.unread and not operator.mail.service.progress)
     for name in PANES:
         operator.choose(name)
         yield name, window
         operator.choose(name)
     operator.choose("mail")
-    operator.run(window.mail.view.open_newest())
-    operator.until(lambda: window.mail.view.message)
+    operator.run(operator.mail.view.open_newest())
+    operator.until(lambda: operator.mail.view.message)
     operator.settle()
     yield "mail", window
     operator.choose("reply")
-    operator.until(window.mail.view.editor.isVisible)
+    operator.until(operator.mail.view.editor.isVisible)
     yield "reply", window

@@ -131,7 +131,7 @@ def test_the_monitor_filters_pauses_explains_copies_and_saves(operator, tmp_path
     line = "2026-01-02 03:04:05 1: DL2BBB > CQ  UI^  while paused\n"
     assert QApplication.clipboard().text() == (tmp_path / "saved.txt").read_text() == line
     operator.run(pane.save(tmp_path / "saved.txt" / "impossible"))
-    assert "Cannot write" in operator.window.news.text
+    assert "Cannot write" in operator.window.notice_banner.text
 
 
 def test_the_monitor_is_bounded_and_keeps_a_scrolled_back_place(operator, qtbot):

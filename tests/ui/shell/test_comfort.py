@@ -28,7 +28,7 @@ def saved(operator):
 
 def test_the_hints_lead_to_echo_and_to_mail(open_window):
     operator = open_window()
-    guide = operator.window.guide
+    guide = operator.tour.banner
     operator.until(lambda: "Call ECHO" in guide.text)
     assert not [each for each in operator.window.monitor.model.all if each.own]
     operator.click("Call ECHO")
@@ -40,12 +40,12 @@ def test_the_hints_lead_to_echo_and_to_mail(open_window):
     assert not operator.window.tabs.has_unread
     operator.click("Read it")
     operator.until(lambda: "real radio" in guide.text)
-    assert "Welcome" in operator.window.mail.view.reader.toPlainText()
+    assert "Welcome" in operator.mail.view.reader.toPlainText()
     assert not saved(operator).hints
     operator.press("R", CONTROL)
-    operator.until(operator.window.mail.view.editor.isVisible)
+    operator.until(operator.mail.view.editor.isVisible)
     operator.press("Return", CONTROL)
-    operator.until(lambda: operator.window.mail.office.store.heads(Folder.OUTBOX))
+    operator.until(lambda: operator.mail.service.store.heads(Folder.OUTBOX))
 
 
 def test_enter_calls_the_chosen_station_only_in_the_heard_list(open_window):
@@ -99,12 +99,12 @@ def test_a_key_is_changed_and_taken_from_its_old_action(open_window):
 )
 def test_a_bad_key_in_the_file_is_named_and_the_usual_ones_hold(open_window, line):
     window = open_window(keys=(line,)).window
-    assert window.news.text.startswith("Keys: ") and window.chrome.keys == window.chrome.usual_keys
+    assert window.notice_banner.text.startswith("Keys: ") and window.menus.keys == window.menus.usual_keys
 
 
 def test_the_usual_keys_differ_and_are_in_the_manual(open_window):
     window = open_window().window
-    usual = [key for key in window.chrome.usual_keys.values() if key]
+    usual = [key for key in window.menus.usual_keys.values() if key]
     assert len(set(map(keys.check, usual))) == len(usual)
     page = reference.renewed("operating.md", reference.keys(window))
     assert page == (reference.MANUAL / "operating.md").read_text("utf-8"), "run scripts/reference.py"

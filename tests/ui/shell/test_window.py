@@ -35,7 +35,7 @@ def test_first_start_leads_to_a_practice_qso(open_window):
     operator.until(lambda: operator.station.is_ready)
     saved = load_settings(operator.station.profile.settings)
     assert (saved.call, saved.devices) == ("DL1AAA", ("practice:",))
-    assert "simulated" in operator.window.chrome.identity.text()
+    assert "simulated" in operator.window.menus.identity.text()
     operator.call("echo")
     operator.type("hello")
     operator.until(lambda: operator.text.endswith("hello\nhello\n"))
@@ -68,11 +68,11 @@ def test_the_test_button_says_what_it_finds(open_window, tmp_path):
 def test_nothing_is_transmitted_unless_allowed(open_window, change, words):
     operator = open_window(**change)
     operator.press("C", ALT)
-    assert not operator.dialog and words in operator.window.refusal.text
+    assert not operator.dialog and words in operator.window.error_banner.text
     operator.press("F11")
     operator.type("cq cq")
     assert operator.page.input.toPlainText() == "cq cq"
-    assert operator.window.chrome.actions["transmit"].iconText() == "Transmit off"
+    assert operator.window.menus.actions["transmit"].iconText() == "Transmit off"
     assert own_frames(operator) == []
 
 
@@ -92,7 +92,7 @@ def test_unproto_and_the_transmit_switch(open_window):
 def test_typing(open_window):
     operator = open_window()
     operator.type("too early")
-    assert "not connected" in operator.window.refusal.text
+    assert "not connected" in operator.window.error_banner.text
     operator.call("ECHO")
     operator.press("Return")
     QApplication.clipboard().setText("one\r\ntwo\n")
@@ -135,7 +135,7 @@ def test_an_incoming_call_marks_its_tab_and_leaves_focus_and_caret(open_window):
     operator.type("DL1AAA-4 DIGI")
     operator.type("half a line", enter=False)
     operator.press("Left")
-    operator.until(lambda: "on channel 4" in operator.window.news.text)
+    operator.until(lambda: "on channel 4" in operator.window.notice_banner.text)
     assert QApplication.focusWidget() is operator.window.tabs.widget(0).get().input
     assert operator.page.input.textCursor().position() == 10
     assert operator.window.tabs.tabText(3) == "F4 DL1AAA (1)"
@@ -187,13 +187,24 @@ def test_settings_change_without_a_restart(open_window):
 def test_a_missing_device_is_a_banner_until_it_is_there(open_window, tmp_path):
     url = f"hostmode+tcp://127.0.0.1:{free_port()}"
     operator = open_window(url, ready=False)
-    operator.until(lambda: "Cannot reach" in operator.window.fault.text)
+    operator.until(lambda: "Cannot reach" in operator.window.device_banner.text)
     with tnc_process(tmp_path, url, "practice:", "--channels", "4"):
         operator.until(lambda: operator.station.is_ready)
-        assert operator.window.fault.text == ""
+        assert operator.window.device_banner.text == ""
         assert sum(map(operator.window.tabs.isTabVisible, range(11))) == 5
         assert not operator.window.status.lamps["DCD"].isVisible()
-    operator.until(lambda: operator.window.fault.text)
+    operator.until(lambda: operator.window.device_banner.text)
+
+
+def test_a_dead_device_is_a_banner_while_another_carries_a_qso(open_window, tmp_path):
+    working = f"hostmode+tcp://127.0.0.1:{free_port()}"
+    with tnc_process(tmp_path, working, "practice:?air=115200"):
+        operator = open_window(devices=(f"hostmode://{tmp_path}/none", working), ready=False)
+        operator.until(lambda: operator.station.has_ready_device and operator.window.device_banner.text)
+        operator.call("2:ECHO")
+        assert "no such port" in operator.window.device_banner.text
+        assert operator.window.status.devices.text().startswith("packetgui TNC")
+        operator.finish()
 
 
 def test_quitting_with_an_open_link_asks_and_then_delivers(open_window):
@@ -218,7 +229,7 @@ def test_layout_and_heard_list_are_remembered(open_window):
     second = open_window(ready=False)
     second.until(lambda: second.window.heard.model.rows)
     assert not second.window.monitor.model.all
-    assert not second.window.monitor.isVisible() and not second.window.chrome.actions["monitor"].isChecked()
+    assert not second.window.monitor.isVisible() and not second.window.menus.actions["monitor"].isChecked()
     assert not second.station.profile.database(practice=False).exists()
 
 
@@ -267,7 +278,7 @@ def test_a_command_after_a_refused_one_is_not_sent_as_text(open_window):
 
 def test_a_tnc_thread_that_dies_is_reported_and_started_again(open_window, monkeypatch, caplog):
     operator, troubles = open_window(), []
-    operator.station.changed.connect(lambda: troubles.append(operator.window.fault.text))
+    operator.station.changed.connect(lambda: troubles.append(operator.window.device_banner.text))
     operator.call("ECHO")
 
     def fail(*_):
@@ -278,7 +289,7 @@ def test_a_tnc_thread_that_dies_is_reported_and_started_again(open_window, monke
     operator.type("hello"), operator.until(lambda: any(troubles), 10)
     operator.until(lambda: operator.station.is_ready and operator.page.channel.is_idle)
     assert (
-        not operator.window.fault.text
+        not operator.window.device_banner.text
         and "a bug" in caplog.text
         and "no longer has the link" in operator.text
     )

@@ -45,7 +45,7 @@ def test_a_text_of_seconds_is_sent_at_once(operator):
 
 
 def test_the_editor_asks_too(operator):
-    editor = operator.window.texts.editor
+    editor = operator.texts.editor
     editor.area.setPlainText(PASTE)
     operator.do(next(each for each in editor.findChildren(QPushButton) if "Send" in each.text()).click)
     assert "about 8 minutes" in operator.dialog.text()

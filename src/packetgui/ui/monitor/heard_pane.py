@@ -19,9 +19,8 @@ from packetgui.station.contacts import Contacts
 from packetgui.station.heard import HeardList
 from packetgui.station.station import Station
 from packetgui.store.heard import Heard
-from packetgui.ui.monitor.model import Index
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import Table, filter_field, pass_focus, row, stack
+from packetgui.ui.widgets.basic import Index, Table, filter_field, pass_focus, row, stack
 
 _TOP = QModelIndex()
 _REFRESH_MS = 300

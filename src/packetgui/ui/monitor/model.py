@@ -4,7 +4,7 @@ import html
 from collections import deque
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer
 from PySide6.QtGui import QColor
 
 from packetgui.hostmode.monitor import Monitored
@@ -12,6 +12,7 @@ from packetgui.station import monitor_text as monitor
 from packetgui.station.contacts import Contacts
 from packetgui.station.monitor_text import Filter
 from packetgui.ui.widgets import theme
+from packetgui.ui.widgets.basic import Index
 
 CAPACITY = 100_000
 TIME, PORT, ADDRESSES, CONTROL, RECEPTION, TEXT = range(6)
@@ -20,7 +21,6 @@ _FLOOD, _AT_ONCE_MS, _IN_A_FLOOD_MS = 3, 10, 100
 """Drawing costs more than all else, and nobody reads along in a flood."""
 _ROLES = {Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.ForegroundRole}
 _TOP = QModelIndex()
-Index = QModelIndex | QPersistentModelIndex
 
 
 class MonitorModel(QAbstractTableModel):

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QKeySequenceEdit, QPushButton, QWidget
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ui.shell import keys
-from packetgui.ui.shell.palette import ActionList, PaletteEntry
+from packetgui.ui.shell.menus import PaletteEntry
+from packetgui.ui.shell.palette import ActionList
 from packetgui.ui.widgets.basic import label, named, row
 from packetgui.ui.widgets.dialog import Dialog
 

@@ -1,26 +1,18 @@
 """Every action in a list that a few typed letters narrow: the command palette, and the sheet of keys."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QWidget
 
 from packetgui.i18n import tr
+from packetgui.ui.shell.menus import PaletteEntry
 from packetgui.ui.widgets.basic import filter_field, stack
 from packetgui.ui.widgets.dialog import Dialog
 from packetgui.ui.widgets.text_table import TextTable
 
 _MOVES = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
-
-
-@dataclass(frozen=True, slots=True)
-class PaletteEntry:
-    name: str
-    menu: str
-    text: str
-    key: str
 
 
 class ActionList(QWidget):

@@ -1,13 +1,14 @@
-"""The status bar: which TNC answers, and its lamps."""
+"""This module holds the status bar, which names the devices that answer and shows their lamps."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QStatusBar
+from PySide6.QtWidgets import QLabel, QStatusBar, QWidget
 
 from packetgui.i18n import tr
 from packetgui.session.events import Phase
 from packetgui.station.station import Station
 from packetgui.ui.widgets.basic import label, restyle
-from packetgui.ui.widgets.scopes import LevelMeter
+
+_BLINK_MS = 600
 
 
 class StatusBar(QStatusBar):
@@ -15,52 +16,60 @@ class StatusBar(QStatusBar):
         super().__init__(sizeGripEnabled=False)
         self._station = station
         self.setContentsMargins(8, 0, 4, 0)
-        self.tnc = label(tone="muted", shrink=True)
-        self.addWidget(self.tnc, 1)
-        self.lamps = {}
+        self.devices = label(tone="muted", shrink=True)
+        self.addWidget(self.devices, 1)
+        self.lamps: dict[str, QLabel] = {}
         for name, meaning in (
             ("CON", tr("A link is up")),
             ("STA", tr("Text is waiting to be read. It blinks for mail.")),
             ("PTT", tr("Transmitting")),
             ("DCD", tr("Another station is on the air")),
         ):
-            self.lamps[name] = lamp = label()
+            lamp = label()
             lamp.setToolTip(meaning)
             lamp.setContentsMargins(4, 2, 4, 2)
             self.addPermanentWidget(lamp)
-        self._unread = self._blink_is_on = False
-        self._blinker = QTimer(self, interval=600)
+            self.lamps[name] = lamp
+        self.has_unread_mail = False
+        self._has_unread_text = False
+        self._blink_is_on = False
+        self._blinker = QTimer(self, interval=_BLINK_MS)
         self._blinker.timeout.connect(self._blink)
-        self.meter = LevelMeter()
-        self.addPermanentWidget(self.meter)
+
+    def add(self, widget: QWidget, after_lamps: bool) -> None:
+        if after_lamps:
+            self.addPermanentWidget(widget)
+        else:
+            self.insertPermanentWidget(1, widget)
+
+    def refresh(self, has_unread_text: bool) -> None:
+        station = self._station
+        transports = station.transports
+        self._has_unread_text = has_unread_text
+        has_mail = station.settings.mailbox and bool(station.waiting_mail or self.has_unread_mail)
+        if not has_mail:
+            self._blinker.stop()
+        elif not self._blinker.isActive():
+            self._blinker.start()
+        text = transports.activity or transports.name
+        if len(station.devices) > 1:  # The search for one TNC must not hide the devices that answer.
+            text = " + ".join(filter(None, (transports.name, transports.activity)))
+        self.devices.setText(text or (tr("Looking for the TNC…") if station.devices else tr("No device")))
+        ports = transports.ports.values()
+        is_linked = any(each.progress.phase in (Phase.CONNECTED, Phase.CLOSING) for each in station.channels)
+        self._show_lamp("CON", [is_linked])
+        self._show_lamp("STA", [self._blink_is_on if has_mail else has_unread_text])
+        self._show_lamp("PTT", [each.ptt for each in ports if each.ptt is not None], "warning")
+        self._show_lamp("DCD", [each.dcd for each in ports if each.dcd is not None])
+
+    def _show_lamp(self, name: str, states: list[bool], lit_tone: str = "good") -> None:
+        """Light the lamp if any state is true. Hide it if no device reports one."""
+        lamp = self.lamps[name]
+        is_lit = any(states)
+        lamp.setVisible(bool(states))
+        lamp.setText(f"{'●' if is_lit else '○'} {name}")
+        restyle(lamp, "tone", lit_tone if is_lit else "muted")
 
     def _blink(self) -> None:
         self._blink_is_on = not self._blink_is_on
-        self.refresh(self._unread, has_mail=True)
-
-    def refresh(self, unread: bool, has_mail: bool) -> None:
-        station, self._unread = self._station, unread
-        if has_mail != self._blinker.isActive():
-            self._blinker.start() if has_mail else self._blinker.stop()
-        unread = self._blink_is_on if has_mail else unread
-        self.meter.setVisible(bool(station.sound_ports))
-        if station.transports.activity:
-            self.tnc.setText(station.transports.activity)
-        elif station.transports.name:
-            self.tnc.setText(station.transports.name)
-        else:
-            self.tnc.setText(tr("Looking for the TNC…") if station.devices else tr("No device"))
-        dcd, ptt = (
-            [
-                lamp
-                for panel in station.transports.ports.values()
-                if (lamp := getattr(panel, name)) is not None
-            ]
-            for name in ("dcd", "ptt")
-        )
-        linked = any(each.progress.phase in (Phase.CONNECTED, Phase.CLOSING) for each in station.channels)
-        for name, states in (("CON", [linked]), ("STA", [unread]), ("PTT", ptt), ("DCD", dcd)):
-            lamp, lit = self.lamps[name], any(states)
-            lamp.setVisible(bool(states))
-            lamp.setText(f"{'●' if lit else '○'} {name}")
-            restyle(lamp, "tone", ("warning" if name == "PTT" else "good") if lit else "muted")
+        self.refresh(self._has_unread_text)

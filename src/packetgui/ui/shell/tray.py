@@ -1,8 +1,5 @@
 """The icon in the desktop's tray."""
 
-from collections.abc import Sequence
-
-from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSystemTrayIcon, QWidget
 
 from packetgui.i18n import tr
@@ -10,13 +7,12 @@ from packetgui.ui.widgets import theme
 
 
 class Tray(QSystemTrayIcon):
-    def __init__(self, window: QWidget, actions: Sequence[QAction]) -> None:
+    def __init__(self, window: QWidget) -> None:
         super().__init__(theme.icon("packetgui"), window)
         self._window = window
         self.menu = QMenu(window)
         self.menu.addAction(tr("Show the window"), self.bring_back)
         self.menu.addSeparator()
-        self.menu.addActions(actions)
         self.setContextMenu(self.menu)
         self.activated.connect(self._on_click)
         self.messageClicked.connect(self.bring_back)

@@ -1,325 +1,322 @@
-"""The main window: it holds the panes, and passes the operator's wishes to the station.
+"""This module holds the main window: the channels, the monitor, the heard list, and room for features.
 
-The larger dialogs are imported when they open, which keeps the start short.
+The window is built in two steps. The constructor makes what the first paint needs, and `complete` shows what
+has been added through `api.py` since. Dialogs are imported when they open, which keeps the start short.
 """
 
 import asyncio
-from collections.abc import Callable, Coroutine
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtGui import QCloseEvent, QResizeEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtGui import QCloseEvent, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidget, QWidget
 
-from packetgui.app.features import Services
 from packetgui.ax25.address import Route
-from packetgui.errors import PacketError
-from packetgui.features.files.ui.plugin import FilesMenu
-from packetgui.features.logbook.ui.plugin import LogMenu
-from packetgui.features.mail.ui.plugin import MailMenu
-from packetgui.features.remote.ui.plugin import CallersMenu
-from packetgui.features.sevenplus.ui.plugin import SevenPlusMenu
-from packetgui.features.soundmodem.ui.plugin import RadioMenu
-from packetgui.features.soundmodem.ui.waterfall_pane import RadioPane
-from packetgui.features.texts.ui.plugin import TextMenu
-from packetgui.features.tour.ui.plugin import Guide
-from packetgui.features.watch.ui.plugin import WatchMenu
+from packetgui.errors import InputError, PacketError
+from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
-from packetgui.mail.records import Folder, Message
-from packetgui.station.settings import LARGEST_FONT, Settings, options
-from packetgui.station.shutdown import shut_down
+from packetgui.station.contacts import Contacts
+from packetgui.station.settings import Settings
+from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
 from packetgui.station.tasks import BackgroundTasks
 from packetgui.ui.monitor.heard_pane import HeardPane
 from packetgui.ui.monitor.pane import MonitorPane
-from packetgui.ui.shell import actions
+from packetgui.ui.shell.actions import Action
+from packetgui.ui.shell.arrangement import BANNERS, TRAY, in_order
 from packetgui.ui.shell.docks import Docks
 from packetgui.ui.shell.menus import MenusAndToolbar
-from packetgui.ui.shell.palette import PaletteEntry, open_palette
 from packetgui.ui.shell.quitting import Quitter
 from packetgui.ui.shell.status_bar import StatusBar
 from packetgui.ui.shell.tray import Tray
 from packetgui.ui.terminal.channel_tabs import ChannelTabs
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.banner import Banner
-from packetgui.ui.widgets.basic import spawn, stack
+from packetgui.ui.widgets.basic import ContextItem, add_context_menu, spawn, stack
+
+_TERMINAL = "terminal"
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, station: Station, finished: asyncio.Event | None = None) -> None:
-        """Setting `finished` ends `run` without a question."""
+    """A MainWindow shows one station, and knows no feature."""
+
+    def __init__(self, station: Station, finished: asyncio.Event) -> None:
+        """Build the window. It sets `finished` when the operator has quit."""
         theme.apply(station.settings.theme, station.settings.font_size)
         super().__init__()
         self.station = station
-        self.finished = finished or asyncio.Event()
-        self.fault, self.news, self.refusal = Banner(), Banner(), Banner()
-        """What is wrong with the device; what has happened; why the last wish was not carried out."""
-        self._work = BackgroundTasks(partial(self.refusal.say, warning=True))
-        self.services = Services(station)
-        self.tabs = ChannelTabs(station, self.services, self.attempt, lambda name: self.chrome.key_of(name))
+        self.finished = finished
+        self.painted = asyncio.Event()
+        self.device_banner = Banner()
+        """This banner tells what is wrong with a device, for as long as it is."""
+        self.notice_banner = Banner()
+        self.error_banner = Banner()
+        """This banner tells why the operator's last request was not carried out."""
+        self.tasks = BackgroundTasks(partial(self.error_banner.say, warning=True))
+        # `api.py` describes these hooks.
+        self.refreshing: Signal[[]] = Signal()
+        self.devices_changed: Signal[[]] = Signal()
+        self.before_quitting: list[Callable[[Callable[[], object]], object]] = []
+        self.frame_items: list[Callable[[Monitored], list[ContextItem]]] = []
+        self.station_items: list[Callable[[Route], list[ContextItem]]] = []
+        self.open_settings: Callable[[str], object] | None = None
+
+        self.menus = MenusAndToolbar(self, self.run_guarded)
+        self.tabs = ChannelTabs(station, self.run_guarded, self.menus.key_of)
         self.monitor = MonitorPane(station)
-        self.heard = HeardPane(station.heard, lambda route: self.attempt(partial(self.call, route)))
+        self.heard = HeardPane(station.heard, lambda route: self.run_guarded(partial(self.call, route)))
         self.status = StatusBar(station)
-        self.radio = RadioPane(station)
-        self.radio.audio.connect(self.status.meter.add)
-        self.radio_menu = RadioMenu(self, station, self.radio, self.save_settings)
-        self.mail = MailMenu(self)
         self.docks = Docks(self, station.profile.layout)
-        self.pane_actions = [
-            self.docks.add("monitor", tr("Monitor"), self.monitor),
-            self.docks.add("heard", tr("Heard"), self.heard),
-            self.docks.add("waterfall", tr("Waterfall"), self.radio),
-        ]
-        self.files, self.callers = FilesMenu(self), CallersMenu(self)
-        self.log, self.texts = LogMenu(self), TextMenu(self)
-        self.seven_plus, self.watch = SevenPlusMenu(self), WatchMenu(self)
-        self.chrome = MenusAndToolbar(self, actions.menus(self), self.attempt)
-        self.tray = Tray(self, [self.chrome.actions[name] for name in ("transmit", "away", "quit")])
-        self.guide, self._views = Guide(self), QStackedWidget()
-        self._quitter = Quitter(self, station, self.refusal, self.finished)
-        self._shown: tuple[object, ...] = ()
-        self._devices: tuple[object, ...] = ()
-        self._trouble = ""
+        self.tray = Tray(self)
+        self.quitter = Quitter(self, station, self.error_banner, finished)
+        self.view_name = _TERMINAL
+        self._views: dict[str, QWidget] = {_TERMINAL: self.tabs}
+        self._search_fields: dict[str, Callable[[], QLineEdit]] = {}
+        self._view_stack = QStackedWidget()
+        self._banner_names: list[str] = []
+        self._is_complete = False
+        self._shown_settings: tuple[object, ...] = ()
+        self._shown_devices: tuple[object, ...] = ()
+        self._shown_fault = ""
+        self._add_actions()
         self._lay_out()
-        self._views.currentChanged.connect(
-            lambda: self.docks.make_room(self._views.currentWidget() is self.mail.place)
-        )
+        self.heard.show_contacts(station)
+        add_context_menu(self.monitor.table, self._items_of_frame, self.run_guarded)
+        add_context_menu(self.heard.table, self._items_of_station, self.run_guarded)
         station.changed.connect(self._on_station_changed)
         station.noticed.connect(self._on_notice)
-        for signal in (self.tabs.changed, self.mail.changed, self._views.currentChanged):
-            signal.connect(self._refresh)
-        self.tabs.wanted.connect(lambda: self._views.setCurrentWidget(self.tabs))
+        self.tabs.changed.connect(self.refresh)
+        self.tabs.wanted.connect(partial(self.show_view, _TERMINAL))
         QApplication.styleHints().colorSchemeChanged.connect(self._show_settings)
         self._on_station_changed()
 
-    async def run(self) -> None:
-        """Show the window, and return when the operator has quit and the devices are released."""
-        self.show()
-        self.tabs.page.setFocus()
-        try:
-            self.services.start()
-            await self.station.start()
-            if not self.station.settings.devices:
-                from packetgui.features.setup.ui.settings_dialogs import first_start_dialog
+    def complete(self) -> None:
+        """Show the actions and docks that have been added, and apply the operator's keys to them."""
+        self._is_complete = True
+        self.menus.fill()
+        self.tray.menu.addActions(self.menus.existing(TRAY))
+        for name, dock in self.docks.all.items():
+            self.menus.actions[name].setChecked(not dock.isHidden())
+            dock.toggleViewAction().toggled.connect(self.menus.actions[name].setChecked)
+        self.docks.place_added()
+        self._show_settings()
+        self.refresh()
 
-                first_start_dialog(self, self.station, self.save_settings).open()
-            self.later(self._tell_of_held_mail())
-            await self.finished.wait()
-        finally:
-            await shut_down(
-                self._quitter.cancel,
-                self.docks.save,
-                self._hide_everything,
-                self.radio_menu.close,
-                lambda: self.later(self.mail.shut()),
-                self.services.interrupt,
-                self.station.close,
-                self._work.finish,
-                *(
-                    feature.close
-                    for feature in (self.services, self.log, self.texts, self.seven_plus, self.watch)
-                ),
-            )
-
-    async def _tell_of_held_mail(self) -> None:
-        """A restore holds the outbox, and the operator may not have seen the command say so."""
-        with suppress(PacketError):  # The station has already told of a database that cannot be read.
-            outbox = await asyncio.to_thread(self.mail.office.store.heads, Folder.OUTBOX)
-            if held := sum(message.in_doubt for message in outbox):
-                from packetgui.features.setup.restoring import held_mail_text
-
-                self.station.warn(held_mail_text(held))
-
-    def _hide_everything(self) -> None:
+    def hide_all(self) -> None:
+        """Hide the tray icon and every window of the program."""
         self.tray.hide()
         for window in QApplication.topLevelWidgets():
             window.hide()
 
-    def attempt(self, wish: Callable[[], object]) -> bool:
-        self.refusal.hide()
+    def run_guarded(self, function: Callable[[], object]) -> bool:
+        """Call the function. If it raises a PacketError, show the cause and return False."""
+        self.error_banner.hide()
         try:
-            wish()
+            function()
         except PacketError as error:
-            self.refusal.say(str(error), warning=True)
-            self._refresh()
+            self.error_banner.say(str(error), warning=True)
+            self.refresh()
             return False
         return True
 
-    def later(self, wish: Coroutine[None, None, object]) -> None:
-        self._work.add(wish)
+    def refresh(self) -> None:
+        """Bring the actions, the toolbar and the status bar up to date."""
+        self.menus.refresh(self.station, self.tabs.channel)
+        self.refreshing.emit()
+        self.status.refresh(self.tabs.has_unread)
 
-    def toggle_mail(self) -> None:
-        if self.mail.place.isVisible():
-            self._views.setCurrentWidget(self.tabs)
-            self.tabs.page.setFocus()
-        else:
-            self.show_mail()
+    def save_settings(self, settings: Settings) -> None:
+        if self.station.change(settings):
+            spawn(self.station.start())
 
-    def show_mail(self) -> None:
-        self._views.setCurrentWidget(self.mail.place)
-        self.mail.view.setFocus()
+    def add_banner(self, name: str, banner: Banner) -> None:
+        self._banner_names = in_order([*self._banner_names, name], BANNERS)
+        self._centre.insertWidget(self._banner_names.index(name), banner)
 
-    def write_mail(self, start: Callable[[Message], Message] | None) -> None:
-        self._views.setCurrentWidget(self.mail.place)
-        self.mail.view.write(start)
+    def add_view(self, name: str, view: QWidget, search_field: Callable[[], QLineEdit]) -> None:
+        self._views[name] = view
+        self._search_fields[name] = search_field
+        self._view_stack.addWidget(view)
 
-    def search(self) -> None:
-        self.tabs.page.search.offer() if self.tabs.page.isVisible() else self.mail.view.search.setFocus()
+    def show_view(self, name: str) -> None:
+        if name != self.view_name:
+            self.view_name = name
+            self._view_stack.setCurrentWidget(self._views[name])
+            self.docks.make_room(name != _TERMINAL)
+            self.refresh()
 
-    def escape(self) -> None:
-        self.tabs.page.escape() if self.tabs.page.isVisible() else self.mail.view.search.clear()
+    def show_terminal(self) -> None:
+        self.show_view(_TERMINAL)
+        self.tabs.page.setFocus()
 
     def call(self, route: Route) -> None:
         channel = self.station.free_channel(preferred=self.tabs.channel.number)
         self.station.dial(channel, route)
         self.tabs.show_channel(channel.number)
 
-    def ask_whom_to_call(self) -> None:
+    def contacts(self) -> Contacts:
+        """Return the list of names. Raise InputError if no device is chosen, which decides on the list."""
+        if not self.station.devices:
+            raise InputError(tr("No device is chosen. Choose one in the settings."))
+        return self.station.contacts
+
+    def edit_contact(self, call: str) -> None:
+        from packetgui.ui.monitor.contacts_dialog import ContactDialog
+
+        ContactDialog(self.tabs.page.window(), self.contacts(), call).open()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        self.painted.set()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.menus.fit(self.width())
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        go_on: Callable[[], object] = self.quitter.request
+        for hook in self.before_quitting:
+            go_on = partial(hook, go_on)
+        go_on()
+
+    def _add_actions(self) -> None:
+        """Add the actions that the window itself refers to. `standard_actions.py` has the others."""
+        link = [
+            Action("connect", tr("Connect…"), self._ask_whom_to_call, "Alt+C", "connect"),
+            Action("disconnect", tr("Disconnect"), self._disconnect, "Alt+D", "disconnect"),
+        ]
+        typing = [
+            Action("search", tr("Search…"), self._search, "Ctrl+F", "search"),
+            Action("command", tr("TNC command"), self._escape, "Esc"),
+        ]
+        panes = [
+            self.docks.add("monitor", tr("Monitor"), self.monitor),
+            self.docks.add("heard", tr("Heard"), self.heard),
+        ]
+        transmit = Action("transmit", tr("Transmit"), self._switch_transmit, "Ctrl+T", is_switch=True)
+        self.menus.add("link", link)
+        self.menus.add("input", typing)
+        self.menus.add("panes", panes)
+        self.menus.add("transmit", [transmit])
+        self.menus.add("quit", [Action("quit", tr("Quit"), self.close, "Alt+X")])
+        self.menus.add_toolbar()
+
+    def _lay_out(self) -> None:
+        centre = QWidget()
+        self._view_stack.addWidget(self.tabs)
+        self._centre = stack(centre, self._view_stack)
+        self._centre.setStretchFactor(self._view_stack, 1)
+        self.add_banner("device", self.device_banner)
+        self.add_banner("notice", self.notice_banner)
+        self.add_banner("error", self.error_banner)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        self.docks.arrange(self.heard.fitting_width)
+
+    def _ask_whom_to_call(self) -> None:
         from packetgui.ui.terminal.connect_dialog import ConnectDialog
 
-        self.station.check_may_transmit()
-        known, ports = self.station.heard.suggestions(), self.station.transports.port_choices
-        contact_of = self.station.contacts.of
+        station = self.station
+        station.check_may_transmit()
         ConnectDialog(
-            self.tabs.page.window(), known, ports, self.call, lambda call: contact_of(call).name
+            self.tabs.page.window(),
+            station.heard.suggestions(),
+            station.transports.port_choices,
+            self.call,
+            lambda call: station.contacts.of(call).name,
         ).open()
 
-    def switch_transmit(self) -> None:
+    def _disconnect(self) -> None:
+        self.tabs.channel.disconnect()
+
+    def _switch_transmit(self) -> None:
         settings = self.station.settings
         if not settings.call:
             self.station.check_may_transmit()
         self.save_settings(replace(settings, transmit=not settings.transmit))
 
-    def open_settings(self, first: str = "call") -> None:
-        from packetgui.features.setup.ui.settings_dialogs import SettingsDialog
+    def _search_field_of_view(self) -> QLineEdit | None:
+        """Return the search field of the view on show, or None while the operator works in a channel."""
+        if self.view_name == _TERMINAL or self.tabs.page.isVisible():
+            return None
+        return self._search_fields[self.view_name]()
 
-        SettingsDialog(self, self.station, self.save_settings, first).open()
+    def _search(self) -> None:
+        if field := self._search_field_of_view():
+            field.setFocus()
+        else:
+            self.tabs.page.search.offer()
 
-    def open_doctor(self) -> None:
-        from packetgui.features.setup.ui.doctor_dialog import DoctorDialog
+    def _escape(self) -> None:
+        if field := self._search_field_of_view():
+            field.clear()
+        else:
+            self.tabs.page.escape()
 
-        DoctorDialog(self, self.station).open()
+    def _items_of_frame(self, row: int) -> list[ContextItem]:
+        added = [item for items in self.frame_items for item in items(self.monitor.model.rows[row])]
+        return [(tr("Copy"), self.monitor.copy), *added]
 
-    def open_palette(self) -> None:
-        from packetgui.features.setup.ui.settings_dialogs import names_on_pages
-
-        entries = [each for each in self.chrome.entries(only_enabled=True) if each.name != "palette"]
-        settings = {f"setting {name}": name for name in names_on_pages()}
-        labels = options()
-        entries += [
-            PaletteEntry(key, tr("Settings"), labels[name].label, "") for key, name in settings.items()
+    def _items_of_station(self, row: int) -> list[ContextItem]:
+        route = self.heard.model.rows[row].route
+        return [
+            (tr("Call {route}", route=route), partial(self.call, route)),
+            *(item for items in self.station_items for item in items(route)),
+            (tr("Edit name…"), partial(self.edit_contact, str(route.peer))),
         ]
-
-        def run(name: str) -> None:
-            self.open_settings(settings[name]) if name in settings else self.chrome.actions[name].trigger()
-
-        open_palette(self, entries, run)
-
-    def open_keys(self) -> None:
-        from packetgui.ui.shell.keys_dialog import KeysDialog
-
-        def save(keys: tuple[str, ...]) -> None:
-            self.save_settings(replace(self.station.settings, keys=keys))
-
-        KeysDialog(self, self.chrome.entries(), self.chrome.usual_keys, self.chrome.keys, save).open()
-
-    def change_font_size(self, step: int) -> None:
-        """0 goes back to the system's size."""
-        size = (
-            min(LARGEST_FONT, max(theme.SMALLEST_FONT, QApplication.font().pointSize() + step)) if step else 0
-        )
-        self.save_settings(replace(self.station.settings, font_size=size))
-
-    def open_channel_settings(self) -> None:
-        from packetgui.features.setup.ui.settings_dialogs import channel_dialog
-
-        channel_dialog(self, self.station, self.tabs.channel, self.save_settings).open()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.chrome.fit(self.width())
-
-    def closeEvent(self, event: QCloseEvent) -> None:
-        event.ignore()
-        self.texts.before_quitting(self._quitter.request)
-
-    def _lay_out(self) -> None:
-        centre = QWidget()
-        banners = self.fault, self.news, self.refusal, self.radio_menu.playing, self.radio_menu.recording
-        for view in (self.tabs, self.mail.place):
-            self._views.addWidget(view)
-        stack(centre, *banners, self.mail.banner, self.guide, self._views).setStretchFactor(self._views, 1)
-        self.setCentralWidget(centre)
-        self.setStatusBar(self.status)
-        for name, dock in self.docks.all.items():
-            dock.toggleViewAction().toggled.connect(self.chrome.actions[name].setChecked)
-        self.docks.arrange(self.heard.fitting_width)
-
-    def save_settings(self, settings: Settings) -> None:
-        if self.station.change(settings):
-            spawn(self.station.start())
 
     def _show_settings(self) -> None:
         settings = self.station.settings
         theme.apply(settings.theme, settings.font_size)
-        try:
-            self.chrome.set_keys(settings.keys)
-        except PacketError as error:
-            self.chrome.set_keys(())
-            self.news.say(tr("{setting}: {cause}", setting=tr("Keys"), cause=error), warning=True)
+        if self._is_complete:  # The keys may name the actions of features.
+            self._set_keys(settings.keys)
         self.tray.setVisible(settings.tray and Tray.isSystemTrayAvailable())
         self.tray.setToolTip(f"packetgui {settings.call}")
         self.tabs.show_settings()
+        title = "packetgui"
+        if self.station.is_practice:
+            title = tr("packetgui – practice frequency (simulated)")
+        self.setWindowTitle(f"{settings.call} – {title}" if settings.call else title)
+
+    def _set_keys(self, keys: tuple[str, ...]) -> None:
+        try:
+            self.menus.set_keys(keys)
+        except PacketError as error:
+            self.menus.set_keys(())
+            self.notice_banner.say(tr("{setting}: {cause}", setting=tr("Keys"), cause=error), warning=True)
 
     def _on_station_changed(self) -> None:
         station = self.station
         # The lamps change many times a second, and the rest seldom.
-        shown = station.settings, station.channel_count, station.devices
-        if shown != self._shown:
-            self._shown = shown
+        settings = station.settings, station.channel_count, station.devices
+        if settings != self._shown_settings:
+            self._shown_settings = settings
             self._show_settings()
-            practice = tr("packetgui – practice frequency (simulated)")
-            self.setWindowTitle(
-                " – ".join(
-                    filter(None, (station.settings.call, practice if station.is_practice else "packetgui"))
-                )
-            )
-        if station.devices and station.devices != self._devices:
-            self._devices = station.devices
-            self._follow_devices()
-        if station.transports.fault != self._trouble:
-            self._trouble = station.transports.fault
-            self.fault.hide()
-            self.refusal.hide()
-            if station.transports.fault:
-                text = tr("{cause} packetgui keeps trying.", cause=station.transports.fault)
-                self.fault.say(
-                    text, warning=True, button=(tr("Settings…"), partial(self.open_settings, "devices"))
-                )
-        self._refresh()
+        if station.devices and station.devices != self._shown_devices:
+            self._shown_devices = station.devices
+            self.devices_changed.emit()
+        if station.transports.fault != self._shown_fault:
+            self._show_fault(station.transports.fault)
+        self.refresh()
 
-    def _follow_devices(self) -> None:
-        self.radio_menu.stop_recording()
-        self.radio.show_devices()
-        self.mail.reload_soon()
-        self.docks.follow_sound(bool(self.station.sound_ports))
-
-    def _refresh(self) -> None:
-        self.chrome.refresh(self.station, self.tabs.channel)
-        self.mail.refresh()
-        self.callers.refresh()
-        self.guide.refresh()
-        has_mail = self.station.settings.mailbox and bool(self.station.waiting_mail or self.mail.unread)
-        self.status.refresh(self.tabs.has_unread, has_mail)
+    def _show_fault(self, fault: str) -> None:
+        self._shown_fault = fault
+        self.device_banner.hide()
+        self.error_banner.hide()
+        if fault:
+            button = None
+            if self.open_settings:
+                button = tr("Settings…"), partial(self.open_settings, "devices")
+            self.device_banner.say(tr("{cause} packetgui keeps trying.", cause=fault), True, button)
 
     def _on_notice(self, notice: Notice) -> None:
-        button = (
-            None if notice.channel is None else (tr("Show"), partial(self._follow_notice, notice.channel))
-        )
-        self.news.say(notice.text, notice.is_warning, button, add=True)
+        button = None
         if notice.channel is not None:
+            button = tr("Show"), partial(self._follow_notice, notice.channel)
             QApplication.alert(self)
+        self.notice_banner.say(notice.text, notice.is_warning, button, add=True)
 
     def _follow_notice(self, number: int) -> None:
-        self.news.hide()
+        self.notice_banner.hide()
         self.tabs.show_channel(number)

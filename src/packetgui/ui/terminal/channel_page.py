@@ -2,17 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
-from packetgui.app.features import Services
-from packetgui.features.files.service import Transfers
-from packetgui.features.files.ui.bar import TransferBar
-from packetgui.features.mail.manual import read_command
-from packetgui.features.mail.service import MailService
 from packetgui.i18n import tr
 from packetgui.session.events import Phase
 from packetgui.station.channel import Channel
@@ -24,24 +20,22 @@ from packetgui.ui.terminal.input_line import InputLine
 from packetgui.ui.terminal.long_send import send_or_ask
 from packetgui.ui.terminal.scrollback import Scrollback
 from packetgui.ui.terminal.search_bar import SearchBar
-from packetgui.ui.widgets.basic import Attempt, choice_box, label, named, pass_focus, restyle, row, stack
+from packetgui.ui.widgets.basic import RunGuarded, choice_box, label, named, pass_focus, restyle, row, stack
 
 
 class ChannelPage(QWidget):
-    file_dropped = Signal(Channel, Path)
+    file_dropped = Signal(Path)
 
     def __init__(
-        self,
-        station: Station,
-        services: Services,
-        channel: Channel,
-        attempt: Attempt,
-        key_of: Callable[[str], str],
+        self, station: Station, channel: Channel, run_guarded: RunGuarded, key_of: Callable[[str], str]
     ) -> None:
         super().__init__()
-        self._station, self.channel, self._attempt = station, channel, attempt
-        self._services, self._key_of = services, key_of
-        self.transfer = TransferBar(self, station, services.require(Transfers), channel)
+        self._station = station
+        self.channel = channel
+        self._run_guarded = run_guarded
+        self._key_of = key_of
+        self.line_handlers: list[Callable[[Channel, str], str | None]] = []
+        """These get a line that is double-clicked, and may return a line to send."""
         self.scrollback = Scrollback(channel.transcript, self._empty_hint)
         self.input = InputLine(self._submit)
         self.search = SearchBar(self.scrollback, after=self.input)
@@ -55,18 +49,16 @@ class ChannelPage(QWidget):
         composer = QFrame()
         composer.setObjectName("composer")
         stack(composer, row(self.input, margins=(8, 8, 8, 6)), footer)
-        stack(self, self.search, self.scrollback, self.transfer, composer).setStretchFactor(
-            self.scrollback, 1
-        )
+        self._layout = stack(self, self.search, self.scrollback, composer)
+        self._layout.setStretchFactor(self.scrollback, 1)
         pass_focus(self, self.input)
-        self.setAcceptDrops(True)
         for view in (self.scrollback, self.input):
             view.setAcceptDrops(False)
 
         self._clock = QTimer(self, interval=1000)
         self._clock.timeout.connect(self._show_state)
         self.input.paged.connect(self._page)
-        self.scrollback.line_chosen.connect(self._read_row)
+        self.scrollback.line_chosen.connect(self._on_line_activated)
         self.charset.activated.connect(self._choose_charset)
         self.destination.editingFinished.connect(self._choose_destination)
         channel.changed.connect(self._show_state)
@@ -78,6 +70,15 @@ class ChannelPage(QWidget):
             self.destination.setText(self._station.settings.unproto)
         self.scrollback.viewport().update()
         self._show_state()
+
+    def add_bar(self, bar: QWidget) -> None:
+        """Put a widget between the text and the input line."""
+        self._layout.insertWidget(self._layout.count() - 1, bar)
+
+    def insert_text(self, text: str) -> None:
+        """Put a text into the input line, and give that the focus."""
+        self.input.insertPlainText(text)
+        self.input.setFocus()
 
     def escape(self) -> None:
         if self.search.isVisible():
@@ -93,7 +94,7 @@ class ChannelPage(QWidget):
     def dropEvent(self, event: QDropEvent) -> None:
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        self.file_dropped.emit(self.channel, Path(event.mimeData().urls()[0].toLocalFile()))
+        self.file_dropped.emit(Path(event.mimeData().urls()[0].toLocalFile()))
 
     def _empty_hint(self) -> str:
         if self.channel.number == 0:
@@ -111,14 +112,18 @@ class ChannelPage(QWidget):
     def _submit(self, text: str, is_command: bool) -> None:
         self.scrollback.go_to_end()
         if is_command:
-            self._attempt(lambda: run_command(self._station, self.channel, text))
+            self._run_guarded(lambda: run_command(self._station, self.channel, text))
         elif self.channel.number or (text and self._choose_destination()):
-            send_or_ask(self, self._station, self.channel, text, self._attempt, self.input.clear_sent_text)
+            send_or_ask(
+                self, self._station, self.channel, text, self._run_guarded, self.input.clear_sent_text
+            )
 
-    def _read_row(self, line: str) -> None:
-        if command := read_command(self._services.require(MailService), self.channel, line):
-            self.scrollback.go_to_end()
-            self._attempt(lambda: self.channel.send_text(command + "\n"))
+    def _on_line_activated(self, line: str) -> None:
+        for handler in self.line_handlers:
+            if answer := handler(self.channel, line):
+                self.scrollback.go_to_end()
+                self._run_guarded(partial(self.channel.send_text, answer + "\n"))
+                return
 
     def _page(self, direction: int) -> None:
         bar = self.scrollback.verticalScrollBar()
@@ -131,7 +136,7 @@ class ChannelPage(QWidget):
 
     def _choose_destination(self) -> bool:
         station, text = self._station, self.destination.text()
-        return self._attempt(
+        return self._run_guarded(
             lambda: station.change(replace(station.settings, unproto=check("unproto", text)))
         )
 

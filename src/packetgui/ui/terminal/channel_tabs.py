@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QColor, QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from packetgui.app.features import Services
 from packetgui.i18n import tr
 from packetgui.session.events import Phase
 from packetgui.station.channel import Channel
@@ -16,7 +14,7 @@ from packetgui.station.station import Station
 from packetgui.station.transcript import EntryKind, RenderedEntry
 from packetgui.ui.terminal.channel_page import ChannelPage
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import Attempt, label, stack
+from packetgui.ui.widgets.basic import RunGuarded, label, stack
 from packetgui.ui.widgets.lazy import OnDemand
 
 
@@ -89,14 +87,13 @@ class ChannelTabs(QTabWidget):
     """The current channel, or the state of any."""
     wanted = Signal()
     """A channel is to be shown."""
-    file_dropped = Signal(Channel, Path)
 
-    def __init__(
-        self, station: Station, services: Services, attempt: Attempt, key_of: Callable[[str], str]
-    ) -> None:
+    def __init__(self, station: Station, run_guarded: RunGuarded, key_of: Callable[[str], str]) -> None:
         super().__init__()
         self.setObjectName("channels")
-        self._station, self._services, self._attempt = station, services, attempt
+        self._station = station
+        self._run_guarded = run_guarded
+        self._page_callbacks: list[Callable[[ChannelPage], object]] = []
         self._key_of = key_of
         self._tabs: list[_Tab] = []
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -119,6 +116,13 @@ class ChannelTabs(QTabWidget):
     @property
     def has_unread(self) -> bool:
         return any(tab.unread for tab in self._tabs)
+
+    def for_each_page(self, callback: Callable[[ChannelPage], object]) -> None:
+        """Call the function with each page that is built already, and with each one that will be."""
+        self._page_callbacks.append(callback)
+        for tab in self._tabs:
+            if tab.built:
+                callback(tab.built)
 
     def show_channel(self, number: int) -> None:
         if number < len(self._tabs) and self.isTabVisible(self.indexOf(tab := self._tabs[number])):
@@ -146,8 +150,9 @@ class ChannelTabs(QTabWidget):
                 tab.built.show_settings()
 
     def _build_page(self, channel: Channel) -> ChannelPage:
-        page = ChannelPage(self._station, self._services, channel, self._attempt, self._key_of)
-        page.file_dropped.connect(self.file_dropped)
+        page = ChannelPage(self._station, channel, self._run_guarded, self._key_of)
+        for callback in self._page_callbacks:
+            callback(page)
         return page
 
     def _current_tab(self) -> _Tab:

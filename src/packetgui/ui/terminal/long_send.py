@@ -31,7 +31,7 @@ def send_or_ask(
     station: Station,
     channel: Channel,
     text: str,
-    attempt: Callable[[Callable[[], object]], object],
+    run_guarded: Callable[[Callable[[], object]], object],
     sent: Callable[[], object],
 ) -> None:
     """Send the text at once, or when the operator has agreed. `sent` is called if it is on its way."""
@@ -45,6 +45,6 @@ def send_or_ask(
 
     warning = airtime_warning(station, channel, len(channel.transcript.encode(text)))
     if warning and station.settings.transmit:
-        ask(parent.window(), warning, {tr("Send"): lambda: attempt(send)})
+        ask(parent.window(), warning, {tr("Send"): lambda: run_guarded(send)})
     else:
-        attempt(send)
+        run_guarded(send)

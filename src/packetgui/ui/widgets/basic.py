@@ -3,11 +3,21 @@
 import asyncio
 import math
 from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QItemSelectionModel, QObject, QSize, Qt
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelectionModel,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    QPoint,
+    QSize,
+    Qt,
+)
 from PySide6.QtGui import (
     QAccessible,
     QAccessibleAnnouncementEvent,
@@ -27,6 +37,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QListWidget,
+    QMenu,
     QMessageBox,
     QScrollArea,
     QScrollBar,
@@ -37,13 +48,17 @@ from PySide6.QtWidgets import (
 )
 
 from packetgui.i18n import tr
+from packetgui.station.settings import Settings
 
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
-Attempt = Callable[[Callable[[], object]], bool]
-"""Runs something that the operator asked for. If it fails, the cause is shown and the result is False."""
-
-Later = Callable[[Coroutine[None, None, object]], object]
-"""Like `Attempt`, for work that takes time."""
+Index = QModelIndex | QPersistentModelIndex
+RunGuarded = Callable[[Callable[[], object]], bool]
+"""It calls what the operator asked for. If that fails, it shows the cause and returns False."""
+RunTask = Callable[[Coroutine[None, None, object]], object]
+"""It runs work in the background, and shows the cause if that fails."""
+SaveSettings = Callable[[Settings], object]
+ContextItem = tuple[str, Callable[[], object]]
+"""This is the text of an entry in a context menu, and what it does."""
 
 _running: set[asyncio.Task[None]] = set()
 
@@ -222,6 +237,24 @@ def paint_hint(view: QAbstractScrollArea, text: str) -> None:
         painter.setPen(view.palette().placeholderText().color())
         flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
         painter.drawText(view.viewport().rect().adjusted(24, 0, -24, 0), flags, text)
+
+
+def add_context_menu(
+    table: QTableView, items_of_row: Callable[[int], list[ContextItem]], run_guarded: RunGuarded
+) -> None:
+    """Give the table a context menu with the items of its current row."""
+
+    def pop_up(point: QPoint) -> None:
+        if not table.currentIndex().isValid():
+            return
+        menu = QMenu(table)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for text, run in items_of_row(table.currentIndex().row()):
+            menu.addAction(text.replace("&", "&&"), partial(run_guarded, run))
+        menu.popup(table.viewport().mapToGlobal(point))
+
+    table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+    table.customContextMenuRequested.connect(pop_up)
 
 
 class Follower:

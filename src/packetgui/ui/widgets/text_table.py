@@ -5,8 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt
 
-from packetgui.ui.monitor.model import Index
-from packetgui.ui.widgets.basic import Table
+from packetgui.ui.widgets.basic import Index, Table
 
 _TOP = QModelIndex()
 _MEASURED_ROWS = 50

@@ -27,12 +27,12 @@ def add_account(operator, first, steps):
     operator.dialog.steps.setPlainText(steps)
     operator.dialog.erase.setChecked(True)
     operator.click("Save")
-    operator.until(lambda: operator.run(operator.window.mail.office.accounts()))
+    operator.until(lambda: operator.run(operator.mail.service.accounts()))
 
 
 def logged(operator):
     """Return the station and the way of each log entry, the oldest first."""
-    entries, _ = operator.run(operator.window.log.logbook.search())
+    entries, _ = operator.run(operator.logbook.service.search())
     return [(entry.call, entry.path) for entry in reversed(entries)]
 
 
@@ -57,9 +57,9 @@ def test_get_mail_through_nodes(open_window, network, steps, node, entry):
     operator = open_window(network.url, name="Anna")
     add_account(operator, "DB0AAA", steps)
     operator.press("G", CONTROL)
-    operator.until(lambda: "new message" in operator.window.news.text, 120)
-    assert "1 new message." in operator.window.news.text
-    assert [each.subject for each in operator.window.mail.office.store.heads(Folder.INBOX)] == [subject]
+    operator.until(lambda: "new message" in operator.window.notice_banner.text, 120)
+    assert "1 new message." in operator.window.notice_banner.text
+    assert [each.subject for each in operator.mail.service.store.heads(Folder.INBOX)] == [subject]
     assert logged(operator) == [entry]
 
 
@@ -67,8 +67,8 @@ def test_a_refusal_ends_the_run_in_the_nodes_words(open_window, network):
     operator = open_window(network.url)
     add_account(operator, "DB0AAA", "C DL9NIX")
     operator.press("G", CONTROL)
-    operator.until(lambda: "Downlink connect needs port number" in operator.window.news.text, 20)
-    assert "AAANOD:DB0AAA}" in operator.window.news.text
+    operator.until(lambda: "Downlink connect needs port number" in operator.window.notice_banner.text, 20)
+    assert "AAANOD:DB0AAA}" in operator.window.notice_banner.text
 
 
 def test_the_way_to_a_chat_is_learned_and_replayed(open_window, network, tmp_path):
@@ -107,7 +107,7 @@ def test_the_way_to_a_chat_is_learned_and_replayed(open_window, network, tmp_pat
         bob.send("Returned to Node AAANOD:DB0AAA is what it told me")
         operator.until(lambda: "what it told me" in operator.text)
         operator.press("L", CONTROL)
-        operator.until(lambda: operator.window.log.pane.get().table.rows)
+        operator.until(lambda: operator.logbook.pane.get().table.rows)
         operator.settle()
         operator.window.grab().save(str(tmp_path / "chat.png"))
 

@@ -9,7 +9,6 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QComboBox, QFileDialog, QRadioButton
 
 from packetgui.ax25.address import Route
-from packetgui.features.files.service import Transfers
 from packetgui.mail.bbs_lists import save_account
 from packetgui.mail.records import Account
 from tests.support.window.operator import ALT, CONTROL
@@ -31,7 +30,7 @@ def send_by(operator, way):
 
 
 def last_row(operator):
-    model = operator.window.files.pane.get().model
+    model = operator.files.pane.get().model
     return (
         [model.index(model.rowCount() - 1, column).data() for column in range(7)] if model.rows else [""] * 7
     )
@@ -46,9 +45,7 @@ def test_autobin_and_yapp_go_up_and_down_against_fbb(open_window, tmp_path):
 
         def say(line, awaited):
             before = operator.text.count(awaited)
-            operator.until(
-                lambda: not operator.window.services.require(Transfers).is_busy(operator.page.channel)
-            )
+            operator.until(lambda: not operator.files.service.is_busy(operator.page.channel))
             operator.type(line)
             operator.until(lambda: operator.text.count(awaited) > before)
 
@@ -63,7 +60,7 @@ def test_autobin_and_yapp_go_up_and_down_against_fbb(open_window, tmp_path):
                 operator.type(command),
                 operator.until(
                     lambda: (
-                        "offers" in operator.page.transfer.text.text() and operator.page.transfer.isVisible()
+                        "offers" in operator.transfer_bar.text.text() and operator.transfer_bar.isVisible()
                     )
                 ),
                 operator.click("Accept"),
@@ -95,7 +92,7 @@ def test_a_file_sent_from_the_menu_comes_back_into_a_file_and_another_is_cancell
     (tmp_path / "a.txt").write_text("one\ntwo\n"), (tmp_path / "big.bin").write_bytes(b"x" * 2_000_000)
     operator = open_window()
     operator.choose("send file")
-    assert "not connected" in operator.window.refusal.text
+    assert "not connected" in operator.window.error_banner.text
     operator.call("ECHO"), operator.press("U", CONTROL)
     chooser = operator.window.findChild(QFileDialog)
     chooser.fileSelected.emit(str(tmp_path / "a.txt")), chooser.close(), operator.settle()
@@ -106,7 +103,7 @@ def test_a_file_sent_from_the_menu_comes_back_into_a_file_and_another_is_cancell
 
     operator.choose("receive file"), operator.type("echo.txt")
     operator.type("caught")
-    operator.until(lambda: "7 bytes" in operator.page.transfer.text.text()), operator.click("Finish")
+    operator.until(lambda: "7 bytes" in operator.transfer_bar.text.text()), operator.click("Finish")
     operator.until(lambda: "saved as" in operator.text)
     assert (operator.station.download_folder / "echo.txt").read_text() == "caught\n"
 
@@ -126,7 +123,7 @@ def test_texts_snippets_remote_commands_and_compression(open_window):
     operator, seen = open_window(**texts), []
     operator.station.monitored.connect(lambda heard: seen.append(heard.frame.info))
     operator.choose("beacon"), operator.choose("away"), operator.call("ECHO")
-    assert b"QRV DL1AAA\r" in seen and "(away)" in operator.window.chrome.identity.text()
+    assert b"QRV DL1AAA\r" in seen and "(away)" in operator.window.menus.identity.text()
     operator.press("1", ALT)
     assert operator.page.input.toPlainText() == "73 de DL1AAA"
     operator.page.input.clear()
@@ -135,7 +132,7 @@ def test_texts_snippets_remote_commands_and_compression(open_window):
     operator.dialog.findChildren(QComboBox)[-1].setCurrentIndex(1), operator.click("Save")
     operator.type("//NAME Erna"), operator.until(lambda: operator.window.tabs.title == "F1 ECHO Erna")
     operator.type("//INFO"), operator.until(lambda: operator.text.count("My info") == 2)
-    operator.choose("compress"), operator.until(operator.window.chrome.actions["compress"].isChecked)
+    operator.choose("compress"), operator.until(operator.window.menus.actions["compress"].isChecked)
     operator.type("test test"), operator.until(lambda: bytes.fromhex("09ea977754bbe8") in seen)
     (
         operator.choose("farewell"),
@@ -152,7 +149,10 @@ def test_a_route_from_the_dialog_serves_calls_and_mail(open_window):
     operator.call("echo")
     assert "Connected to ECHO via DIGI" in operator.text
     save_account(operator.station.database, "", Account("MAIL", Route.parse("MAIL")))
-    operator.press("G", CONTROL), operator.until(lambda: "1 new message" in operator.window.news.text)
+    (
+        operator.press("G", CONTROL),
+        operator.until(lambda: "1 new message" in operator.window.notice_banner.text),
+    )
     assert "MAIL via DIGI" in operator.window.tabs.widget(1).get().scrollback.toPlainText()
     (
         operator.choose("routes"),

@@ -23,7 +23,7 @@ def cells(table):
 
 def test_a_link_is_logged_named_noted_and_exported(open_window, tmp_path):
     operator = open_window()
-    pane = operator.window.log.pane.get()
+    pane = operator.logbook.pane.get()
     operator.call("echo")
     operator.choose("name")
     operator.type("<b>Eco</b>")
@@ -52,7 +52,7 @@ def test_a_long_log_loads_as_it_is_scrolled(open_window, tmp_path):
     log.save(tmp_path / "practice.db", [LogEntry(n, n, n, "DL2BBB") for n in range(700)])
     operator = open_window()
     operator.choose("log")
-    table = operator.window.log.pane.get().table
+    table = operator.logbook.pane.get().table
     operator.until(lambda: len(table.rows) == 500)
     operator.do(table.scrollToBottom)
     place = table.verticalScrollBar().value()
@@ -156,5 +156,5 @@ def test_a_hardware_tnc_may_beep_and_no_service_is_needed(open_window, beeps, mo
     operator.until(lambda: operator.station.transports.fault)
     for notice in (Notice("plain"), Notice("ring", is_alert=True)):
         operator.station.noticed.emit(notice)
-    operator.until(operator.window.log._alerts._task.done)
-    assert len(beeps) == sounds and "ring" in operator.window.news.text
+    operator.until(operator.alerts._task.done)
+    assert len(beeps) == sounds and "ring" in operator.window.notice_banner.text

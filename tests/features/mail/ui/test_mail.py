@@ -8,20 +8,20 @@ from tests.support.window.operator import CONTROL
 
 
 def get_mail(operator, result):
-    operator.window.news.hide()
+    operator.window.notice_banner.hide()
     operator.press("G", CONTROL)
-    operator.until(lambda: result in operator.window.news.text)
+    operator.until(lambda: result in operator.window.notice_banner.text)
 
 
 def show(operator, place, rows):
-    view = operator.window.mail.view
+    view = operator.mail.view
     view.folders.go_to(place)
     operator.until(lambda: len(view.model.rows) == rows)
 
 
 def test_get_mail_reply_get_mail_and_the_reply_is_in_the_box(open_window, tmp_path):
     operator = open_window()
-    view, actions = operator.window.mail.view, operator.window.chrome.actions
+    view, actions = operator.mail.view, operator.window.menus.actions
     get_mail(operator, "1 new message.")
     assert "L DL1AAA 1-" in operator.text
     operator.until(lambda: actions["mail"].iconText() == "Mail (1)")
@@ -35,7 +35,7 @@ def test_get_mail_reply_get_mail_and_the_reply_is_in_the_box(open_window, tmp_pa
     operator.press("R", CONTROL)
     operator.until(lambda: QApplication.focusWidget() is view.editor.text)
     operator.type("Thank you")
-    operator.until(lambda: operator.window.mail.office.store.heads(Folder.DRAFTS))
+    operator.until(lambda: operator.mail.service.store.heads(Folder.DRAFTS))
     operator.click("Put in the outbox")
 
     show(operator, MailFolder(None), 3)
@@ -56,7 +56,7 @@ def test_get_mail_reply_get_mail_and_the_reply_is_in_the_box(open_window, tmp_pa
     view.table.selectRow(0)
     operator.until(actions["delete"].isEnabled)
     operator.choose("delete")
-    operator.until(lambda: operator.window.mail.office.store.heads(Folder.TRASH))
+    operator.until(lambda: operator.mail.service.store.heads(Folder.TRASH))
     operator.press("F1")
     assert operator.page.isVisible() and operator.window.heard.isVisible()
 
@@ -64,11 +64,11 @@ def test_get_mail_reply_get_mail_and_the_reply_is_in_the_box(open_window, tmp_pa
 def test_a_bad_address_is_refused_and_the_draft_survives_quitting(open_window):
     operator = open_window()
     operator.press("N", CONTROL)
-    operator.until(lambda: QApplication.focusWidget() is operator.window.mail.view.editor.to)
+    operator.until(lambda: QApplication.focusWidget() is operator.mail.view.editor.to)
     operator.type("no such", enter=False)
     operator.click("Put in the outbox")
-    operator.until(lambda: "not an address" in operator.window.refusal.text)
-    store = operator.window.mail.office.store
+    operator.until(lambda: "not an address" in operator.window.error_banner.text)
+    store = operator.mail.service.store
     operator.finish()
     assert [(each.folder, each.to) for each in store.heads()] == [(Folder.DRAFTS, "no such")]
 
@@ -76,11 +76,11 @@ def test_a_bad_address_is_refused_and_the_draft_survives_quitting(open_window):
 def test_a_run_can_be_cancelled_and_keeps_its_channel_to_itself(open_window):
     operator = open_window("practice:")
     operator.press("G", CONTROL)
-    operator.until(lambda: "channel 1" in operator.window.mail.banner.text)
+    operator.until(lambda: "channel 1" in operator.mail.banner.text)
     operator.type("E")
-    assert "Mail is being fetched" in operator.window.refusal.text
+    assert "Mail is being fetched" in operator.window.error_banner.text
     operator.click("Cancel")
-    operator.until(lambda: operator.page.channel.is_idle and not operator.window.mail.banner.text)
+    operator.until(lambda: operator.page.channel.is_idle and not operator.mail.banner.text)
 
 
 def test_by_hand_a_row_is_read_by_a_double_click_and_can_be_kept(open_window, qtbot):
@@ -94,7 +94,7 @@ def test_by_hand_a_row_is_read_by_a_double_click_and_can_be_kept(open_window, qt
     qtbot.mouseDClick(view.viewport(), Qt.MouseButton.LeftButton, pos=spot)
     operator.until(lambda: "R 1\n" in operator.text and operator.text.endswith(">\n"))
     operator.press("K", CONTROL)
-    operator.until(lambda: "is kept in Mail" in operator.window.news.text)
+    operator.until(lambda: "is kept in Mail" in operator.window.notice_banner.text)
     operator.hang_up()
     get_mail(operator, "0 new messages.")
 
@@ -108,7 +108,7 @@ def test_an_account_with_a_password_answers_a_request_in_a_channel(open_window):
     operator.dialog.scheme.setCurrentText("Five positions")
     operator.dialog.secret.setText("opensesame")
     operator.click("Save")
-    operator.until(lambda: "no keyring" in operator.window.news.text)
+    operator.until(lambda: "no keyring" in operator.window.notice_banner.text)
     operator.call("MAIL")
     operator.type("xsys")
     operator.until(lambda: operator.text.rstrip()[-1].isdigit() and "de MAIL>" in operator.text)
@@ -124,10 +124,10 @@ def test_mail_left_in_the_personal_mailbox_blinks_and_comes_into_the_inbox(open_
     operator.station.change(operator.station.settings.with_channel(1, call="DL2BBB"))
     operator.call("DL1AAA-8 DIGI")
     operator.page.channel.send_text("s dl1aaa Hello\nfrom the air\n***END\n")
-    operator.until(lambda: "1 new message." in window.news.text)
+    operator.until(lambda: "1 new message." in window.notice_banner.text)
     for state in ("●", "○", "●"):
         operator.until(lambda: window.status.lamps["STA"].text() == f"{state} STA")  # noqa: B023
-    assert [(each.sender, each.subject) for each in window.mail.office.store.heads(Folder.INBOX)] == [
+    assert [(each.sender, each.subject) for each in operator.mail.service.store.heads(Folder.INBOX)] == [
         ("DL2BBB", "Hello")
     ]
     assert PmsStore(operator.station.profile.mailbox(practice=True)).messages() == []
@@ -135,8 +135,8 @@ def test_mail_left_in_the_personal_mailbox_blinks_and_comes_into_the_inbox(open_
 
 def test_held_mail_is_released_by_its_button_or_for_the_whole_outbox(open_window):
     operator = open_window()
-    view = operator.window.mail.view
-    store = operator.window.mail.office.store
+    view = operator.mail.view
+    store = operator.mail.service.store
     for subject in ("One", "Two"):
         store.save(Message(Folder.OUTBOX, to="DL2BBB", subject=subject, in_doubt=True))
     operator.press("M", CONTROL)
@@ -157,12 +157,12 @@ def test_held_mail_is_released_by_its_button_or_for_the_whole_outbox(open_window
 
 def test_a_message_can_be_shown_as_it_was_received(open_window):
     operator = open_window()
-    view = operator.window.mail.view
+    view = operator.mail.view
     get_mail(operator, "1 new message.")
     operator.press("M", CONTROL)
     show(operator, MailFolder(Folder.INBOX), 1)
     view.table.selectRow(0)
-    operator.until(operator.window.chrome.actions["as received"].isEnabled)
+    operator.until(operator.window.menus.actions["as received"].isEnabled)
     assert "Bulletin-ID" not in view.reader.toPlainText()
     operator.choose("as received")
     assert "Bulletin-ID" in view.reader.toPlainText()
@@ -170,7 +170,7 @@ def test_a_message_can_be_shown_as_it_was_received(open_window):
 
 def test_the_editor_warns_of_a_subject_that_a_box_may_cut(open_window):
     operator = open_window()
-    editor = operator.window.mail.view.editor
+    editor = operator.mail.view.editor
     operator.press("N", CONTROL)
     operator.until(editor.isVisible)
     editor.subject.setText("x" * 59)

@@ -21,6 +21,7 @@ ALL_KINDS = (
     "axudp://127.0.0.1:3?local=4&keepalive=30",
     "6pack://COM2?baud=38400&rtscts=1&maxtx=10",
 )
+WITH_HOSTMODE = ("hostmode://COM1?baud=38400&port=1", "hostmode://COM1?port=2", "kiss+tcp://127.0.0.1:1")
 
 
 def open_picker(operator):
@@ -28,7 +29,7 @@ def open_picker(operator):
     return next(form.picker for form in operator.dialog.findChildren(SettingsForm) if form.picker)
 
 
-@pytest.mark.parametrize("urls", [ALL_KINDS, ("hostmode://COM1?rtscts=1&jhost=4",)])
+@pytest.mark.parametrize("urls", [ALL_KINDS, ("hostmode://COM1?rtscts=1&jhost=4",), WITH_HOSTMODE])
 def test_the_settings_keep_every_option(open_window, urls):
     operator = open_window()
     operator.station.settings = replace(operator.station.settings, devices=urls)
@@ -36,6 +37,22 @@ def test_the_settings_keep_every_option(open_window, urls):
     for index in reversed(range(len(urls))):
         picker.ports.setCurrentIndex(index)
     assert picker.value() == urls
+    operator.click("Cancel")
+
+
+def test_a_hostmode_tnc_is_joined_by_another_device_or_by_its_second_port(open_window):
+    operator = open_window()
+    operator.station.settings = replace(operator.station.settings, devices=("hostmode+tcp://127.0.0.1:1",))
+    picker = open_picker(operator)
+    assert picker.editor.options.port.text() == "The TNC chooses"
+    operator.click("Add")
+    picker.editor.kind.setCurrentText("KISS over the network")
+    assert picker.editor.options.port.text() == "0, the first"
+    assert picker.value() == ("hostmode+tcp://127.0.0.1:1", "kiss+tcp://127.0.0.1:8001")
+    operator.click("Remove")
+    picker.editor.options.port.setValue(1)
+    operator.click("Add")
+    assert picker.value() == ("hostmode+tcp://127.0.0.1:1?port=1", "hostmode+tcp://127.0.0.1:1?port=2")
     operator.click("Cancel")
 
 

@@ -18,7 +18,7 @@ def without_real_devices(monkeypatch, tmp_path):
 def test_it_examines_asks_and_saves(open_window, tmp_path):
     with kiss_air() as url:
         operator = open_window(url)
-        operator.do(lambda: operator.window.chrome.actions["doctor"].trigger())
+        operator.do(lambda: operator.window.menus.actions["doctor"].trigger())
         dialog = operator.dialog
         operator.until(dialog.save.isEnabled)
         assert "is in use by this program, and open" in dialog.text.toPlainText()
@@ -48,7 +48,7 @@ def test_it_can_be_cancelled(open_window, monkeypatch, button):
 
     monkeypatch.setattr(doctor_dialog, "examine", endless)
     operator = open_window()
-    operator.do(lambda: operator.window.chrome.actions["doctor"].trigger())
+    operator.do(lambda: operator.window.menus.actions["doctor"].trigger())
     assert not ended and not operator.dialog.ask.isEnabled()
     operator.click(button)
     assert ended

@@ -55,5 +55,5 @@ def test_other_computers_take_a_tick_and_a_warning(open_window):
 def test_a_port_in_use_is_reported_and_the_station_goes_on(open_window):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         operator = open_window(listen=(f"agwpe://127.0.0.1:{taken.getsockname()[1]}",))
-        operator.until(lambda: "Cannot listen" in operator.window.news.text)
+        operator.until(lambda: "Cannot listen" in operator.window.notice_banner.text)
         operator.call("ECHO")

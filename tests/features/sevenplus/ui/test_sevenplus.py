@@ -21,23 +21,23 @@ def pick(operator, action, path):
 
 
 def states(operator):
-    model = operator.window.seven_plus.pane.get().model
+    model = operator.sevenplus.pane.get().model
     return [model.item(number, 3).text() for number in range(model.rowCount())]
 
 
 def answer(operator, button, state, subject):
-    pane = operator.window.seven_plus.pane.get()
+    pane = operator.sevenplus.pane.get()
     operator.until(lambda: state in states(operator))
     pane.table.selectRow(states(operator).index(state))
     next(each for each in pane.findChildren(QPushButton) if each.text() == button).click()
     operator.until(lambda: operator.dialog)
     operator.click("Put in the outbox")
-    operator.until(lambda: f"In the outbox: {subject}" in operator.window.news.text)
+    operator.until(lambda: f"In the outbox: {subject}" in operator.window.notice_banner.text)
 
 
 def test_a_file_is_sent_loses_lines_and_is_corrected(open_window, tmp_path):
     operator = open_window()
-    store = operator.window.mail.office.store
+    store = operator.mail.service.store
 
     def newest():
         return store.get(store.heads(Folder.OUTBOX)[0].id)
@@ -47,7 +47,7 @@ def test_a_file_is_sent_loses_lines_and_is_corrected(open_window, tmp_path):
     operator.until(lambda: operator.dialog)
     operator.settle()
     operator.type("dl2bbb")
-    operator.until(lambda: "In the outbox: PHOTO.7PL" in operator.window.news.text)
+    operator.until(lambda: "In the outbox: PHOTO.7PL" in operator.window.notice_banner.text)
     operator.choose("7plus")
     operator.station.spied.emit("DL3CCC>DB0XYZ", newest().raw[:280] + newest().raw[420:])
     answer(operator, "Send an error report…", "80 %, missing: 2 lines of part 1", "PHOTO.ERR")
@@ -79,7 +79,7 @@ def test_parts_from_a_channel_the_spy_and_a_file_meet_across_a_restart(open_wind
     pick(operator, "add 7plus", tmp_path / "rest.txt")
     operator.until(lambda: states(operator) == ["Saved as _b_map.png"])
     assert (operator.station.download_folder / "_b_map.png").read_bytes() == FILE
-    operator.window.seven_plus.pane.get().table.selectRow(0)
+    operator.sevenplus.pane.get().table.selectRow(0)
     operator.click("Discard")
     operator.until(lambda: not states(operator))
     assert not list((tmp_path / "7plus").iterdir())
@@ -87,7 +87,7 @@ def test_parts_from_a_channel_the_spy_and_a_file_meet_across_a_restart(open_wind
 
 def test_the_reader_shows_attachments_and_the_senders_name(open_window):
     operator = open_window(collect_7plus=False)
-    view, box = operator.window.mail.view, PmsStore(operator.station.profile.practice_mailbox)
+    view, box = operator.mail.view, PmsStore(operator.station.profile.practice_mailbox)
     part, header = as_bytes(encode("a.txt", b"A", 1)[0], b"\r"), Header(500, crc(FILE[:500]), None, b"B.BIN")
     body = b"Before\r" + part + b"After\r" + header.encode() + b"\r" + FILE[:500]
     box.add_message("DL1AAA", "DL2BBB", 0, b"Two files", body)
@@ -96,11 +96,11 @@ def test_the_reader_shows_attachments_and_the_senders_name(open_window):
     operator.press("M", CONTROL)
     operator.until(lambda: len(view.model.rows) == 2)
     view.table.selectRow(row := [each.subject for each in view.model.rows].index("Two files"))
-    operator.until(operator.window.chrome.actions["save attachments"].isEnabled)
+    operator.until(operator.window.menus.actions["save attachments"].isEnabled)
     text = view.reader.toPlainText()
     assert view.model.index(row, 0).data() == "DL2BBB (Bert)" and text.startswith("From: DL2BBB (Bert)\n")
     assert text.endswith("\n\nBefore\nAfter\n") and "B.BIN (500 bytes)" in view.attached.text()
     operator.choose("save attachments")
-    operator.until(lambda: "B.BIN." in operator.window.news.text)
+    operator.until(lambda: "B.BIN." in operator.window.notice_banner.text)
     saved = {each.name: each.read_bytes() for each in operator.station.download_folder.iterdir()}
     assert saved == {"a.7pl": part.replace(b"\r", b"\n"), "B.BIN": FILE[:500]} and not states(operator)

@@ -18,20 +18,20 @@ def test_a_recording_plays_into_the_monitor_alone(open_window, tmp_path):
     window = operator.window
     operator.choose("open recording")
     operator.type(str(tmp_path / "a.flac"))
-    operator.until(lambda: "2 frames from a.flac" in window.radio_menu.playing.text, 120)
+    operator.until(lambda: "2 frames from a.flac" in operator.soundmodem.playing.text, 120)
     operator.settle()
     model = window.monitor.model
     assert [model.index(n, PORT).data() for n, each in enumerate(model.rows) if each.recorded] == [
         "file:"
     ] * 2
     assert (
-        "2 more are not AX.25" in window.radio_menu.playing.text
+        "2 more are not AX.25" in operator.soundmodem.playing.text
         and ("DL9REC", 1) not in operator.station.heard.stations
     )
-    window.radio_menu.play(tmp_path / "missing.wav")
-    operator.until(lambda: "Cannot read" in window.radio_menu.playing.text)
+    operator.soundmodem.play(tmp_path / "missing.wav")
+    operator.until(lambda: "Cannot read" in operator.soundmodem.playing.text)
     operator.choose("record")
-    assert "needs the sound modem" in window.refusal.text
+    assert "needs the sound modem" in window.error_banner.text
 
 
 def test_the_tx_delay_that_is_found_can_be_kept(open_window, monkeypatch):

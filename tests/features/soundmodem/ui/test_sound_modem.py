@@ -68,8 +68,8 @@ def test_a_qso_with_dire_wolf(folder, stack, rig, open_window, baud, size):
     model = window.monitor.model
     assert any(model.index(row, RECEPTION).data().endswith("dB") for row in range(model.rowCount()))
     assert window.heard.model.rows[0].quality > 12
-    assert window.radio.isVisible() and any(window.radio.waterfall.rows)
-    assert "Too loud" in window.radio.advice.text()
+    assert operator.soundmodem.pane.isVisible() and any(operator.soundmodem.pane.waterfall.rows)
+    assert "Too loud" in operator.soundmodem.pane.advice.text()
     operator.finish()
     assert not rig.is_keyed
 
@@ -121,7 +121,7 @@ def test_a_tone_is_whole_while_the_window_is_busy_and_ptt_covers_it(folder, stac
 
 def test_hearing_ourselves_fills_the_counters_the_eye_and_a_recording(rig, open_window, tmp_path):
     operator = open_window("sound://?in=rx0&out=tx1&baud=9600", init_commands=QUICK)
-    operator.window.radio_menu.record(tmp_path / "heard.wav")
+    operator.soundmodem.record(tmp_path / "heard.wav")
     operator.station.channels[0].send_text("for the record\n")
     operator.choose("set up")
     dialog = operator.dialog
@@ -146,16 +146,16 @@ def test_a_card_that_vanishes_on_the_air_is_unkeyed_reported_and_reopened(
     operator.station.channels[0].send(bytes(1000))
     operator.until(lambda: rig.is_keyed)
     server.kill()
-    operator.until(lambda: operator.window.fault.text and not rig.is_keyed, 10)
+    operator.until(lambda: operator.window.device_banner.text and not rig.is_keyed, 10)
     stack.enter_context(rig_b.sound_server(folder))
-    operator.until(lambda: operator.station.is_ready and not operator.window.fault.text)
+    operator.until(lambda: operator.station.is_ready and not operator.window.device_banner.text)
     assert not rig.is_keyed
     operator.finish()
 
 
 def test_a_sound_card_is_chosen_and_tested_without_a_url(rig, open_window):
     operator = open_window()
-    assert not operator.window.radio.isVisible()
+    assert not operator.soundmodem.pane.isVisible()
     operator.do(lambda: operator.window.open_settings("devices"))
     editor = next(f.picker.editor for f in operator.dialog.findChildren(SettingsForm) if f.picker)
     editor.kind.setCurrentText("Sound card")
@@ -172,7 +172,7 @@ def test_a_sound_card_is_chosen_and_tested_without_a_url(rig, open_window):
     operator.click("Save")
     operator.until(lambda: operator.station.sound_ports and operator.station.is_ready, 120)
     assert operator.station.settings.devices == (f"{rig_b.OUR_DEVICE}&baud=1200&ptt={rig.ptt}",)
-    assert operator.window.radio.isVisible()
+    assert operator.soundmodem.pane.isVisible()
     operator.station.change(replace(operator.station.settings, transmit=False))
     operator.choose("set up")
     operator.click("Flags")

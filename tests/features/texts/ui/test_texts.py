@@ -15,7 +15,7 @@ from tests.support.window.operator import CONTROL
 
 def open_editor(operator):
     operator.press("E", CONTROL)
-    return operator.window.texts.editor
+    return operator.texts.editor
 
 
 def press(operator, editor, key):
@@ -95,7 +95,7 @@ def test_changes_are_never_lost_unasked(open_window, tmp_path):
 
 def test_a_capture_is_visible_and_on_disk_while_it_runs(open_window, tmp_path):
     operator = open_window()
-    sign = operator.window.texts.capturing
+    sign = operator.texts.capturing
     for name in ("channel", "monitor"):
         operator.choose(f"capture {name}")
         choose_file(operator, tmp_path / name)
@@ -114,7 +114,7 @@ def test_everything_can_be_saved_as_pdf(open_window, tmp_path, drawn):
     operator.press("F11")
     operator.type("<b>x</b>")
     operator.until(lambda: any(heard.own for heard in operator.window.monitor.model.rows))
-    operator.window.mail.view._show_message(Message(Folder.INBOX, subject="<img src=x>"))
+    operator.mail.view._show_message(Message(Folder.INBOX, subject="<img src=x>"))
     wanted = {"mail": "<img src=x>", "channel": "<b>x</b>", "monitor": "DL1AAA > CQ", "log": "outgoing"}
     for name, words in wanted.items():
         drawn.clear()

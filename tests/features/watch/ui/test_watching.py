@@ -59,13 +59,13 @@ def choose_file(operator, action, path):
 
 
 def spied(operator):
-    return operator.window.watch.spy.get().views.currentWidget().toPlainText()
+    return operator.watch.spy.get().views.currentWidget().toPlainText()
 
 
 def test_the_spy_is_started_in_three_ways_saved_and_closed(operator, tmp_path):
-    window, pane = operator.window, operator.window.watch.spy.get()
+    window, pane = operator.window, operator.watch.spy.get()
     operator.choose("save spied")
-    assert window.refusal.text == "The spy follows no QSO."
+    assert window.error_banner.text == "The spy follows no QSO."
     hear(operator, HELLO, between("A", "B", Kind.I, b"Other\r"))
     right_click(operator, window.monitor.table, 0, "Spy on DL2BBB and DL3CCC")
     hear(operator, HELLO, ANSWER)
@@ -89,7 +89,7 @@ def test_the_spy_is_started_in_three_ways_saved_and_closed(operator, tmp_path):
     pane.tabs.setCurrentIndex(0)
     operator.do(pane.stop.click)
     hear(operator, ANSWER)
-    assert spied(operator) == "A │ Other\n" and len(window.watch.spies.following) == 2
+    assert spied(operator) == "A │ Other\n" and len(operator.watch.spies.following) == 2
 
 
 def test_the_monitor_explains_and_the_heard_list_knows_names_and_distances(operator):
@@ -120,7 +120,7 @@ def test_the_monitor_explains_and_the_heard_list_knows_names_and_distances(opera
 
 
 def test_the_picture_of_the_frequency(operator):
-    pane = operator.window.watch.frequency.get()
+    pane = operator.watch.frequency.get()
     operator.choose("frequency")
     empty = pane.grab().toImage()
     hear(operator, ANSWER, ui("DL3CCC", bytes(200)))
@@ -137,10 +137,10 @@ def test_a_capture_is_saved_opened_and_spied_on(operator, tmp_path):
     operator.choose("clear monitor")
     before = dict(operator.station.heard.stations)
     choose_file(operator, "open capture", file)
-    operator.until(lambda: window.news.text == "2 frames from monitor.pcap are in the monitor.")
+    operator.until(lambda: window.notice_banner.text == "2 frames from monitor.pcap are in the monitor.")
     right_click(operator, window.monitor.table, 1, "Spy on DL3CCC and DL2BBB")
     assert column(window.monitor.model, PORT) == ["file 1:"] * 2 and spied(operator).startswith(SPIED)
     assert operator.station.heard.stations == before
     file.write_bytes(file.read_bytes()[:30])
     choose_file(operator, "open capture", file)
-    operator.until(lambda: "damaged or cut short at byte 24" in window.refusal.text)
+    operator.until(lambda: "damaged or cut short at byte 24" in window.error_banner.text)

@@ -3,13 +3,12 @@
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QPlainTextEdit, QWidget
 
 from packetgui.features.dos_import.dos_config import Imported
-from packetgui.features.setup.ui.settings_dialogs import Save
 from packetgui.i18n import tr, trn
 from packetgui.station.settings import options
 from packetgui.station.station import Station
 from packetgui.text.stream import visible
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import label, named
+from packetgui.ui.widgets.basic import SaveSettings, label, named
 from packetgui.ui.widgets.dialog import Dialog
 
 
@@ -23,7 +22,7 @@ def _lines(name: str, lines: list[str], most: int) -> QPlainTextEdit:
 
 
 class ImportDialog(Dialog):
-    def __init__(self, parent: QWidget, station: Station, imported: Imported, save: Save) -> None:
+    def __init__(self, parent: QWidget, station: Station, imported: Imported, save: SaveSettings) -> None:
         self.ticks: dict[str, QCheckBox] = {}
         layout = QFormLayout(form := QWidget(), horizontalSpacing=14)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -11,9 +11,8 @@ from packetgui.features.files.service import Transfers
 from packetgui.i18n import tr
 from packetgui.text.stream import visible
 from packetgui.transfer.protocol import Stage
-from packetgui.ui.monitor.model import Index
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import Table, pass_focus, row, stack
+from packetgui.ui.widgets.basic import Index, Table, pass_focus, row, stack
 
 _TOP = QModelIndex()
 PROGRESS = 3

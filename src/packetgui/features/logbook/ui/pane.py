@@ -15,7 +15,7 @@ from packetgui.features.logbook.store import LogEntry
 from packetgui.i18n import tr, trn
 from packetgui.station.station import Notice, Station
 from packetgui.ui.widgets.basic import (
-    Later,
+    RunTask,
     ask_for_file,
     filter_field,
     label,
@@ -32,9 +32,9 @@ _FIRST_ROWS = 500
 
 
 class LogPane(QWidget):
-    def __init__(self, station: Station, logbook: Logbook, later: Later) -> None:
+    def __init__(self, station: Station, logbook: Logbook, run_task: RunTask) -> None:
         super().__init__()
-        self._station, self._logbook, self._later = station, logbook, later
+        self._station, self._logbook, self._run_task = station, logbook, run_task
         self._limit, self._loads = _FIRST_ROWS, 0
         self.search, self.count = filter_field(tr("Callsign, name, date or note")), label(tone="muted")
         self.search.setFixedWidth(self.fontMetrics().averageCharWidth() * 40)
@@ -45,7 +45,7 @@ class LogPane(QWidget):
         stack(self, self.tools, self.table)
         pass_focus(self, self.search)
         self._soon = QTimer(self, singleShot=True, interval=100)
-        self._soon.timeout.connect(lambda: later(self._reload()) if self.isVisible() else None)
+        self._soon.timeout.connect(lambda: run_task(self._reload()) if self.isVisible() else None)
         for signal in (logbook.changed, station.contacts.changed):
             signal.connect(self._reload_soon)
         self.search.textChanged.connect(self._search_anew)
@@ -73,7 +73,7 @@ class LogPane(QWidget):
             self,
             tr("Note"),
             tr("Save"),
-            lambda: self._later(self._logbook.set_note(entry, field.text())),
+            lambda: self._run_task(self._logbook.set_note(entry, field.text())),
             label(tr("Your note on the link with {call}:", call=entry.call)),
             field,
         ).open()
@@ -83,7 +83,7 @@ class LogPane(QWidget):
         ask_for_file(
             self.window(),
             tr("Export the log"),
-            lambda path: self._later(self._export(path, as_csv)),
+            lambda path: self._run_task(self._export(path, as_csv)),
             name,
             kinds,
         )

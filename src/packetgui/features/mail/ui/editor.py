@@ -12,16 +12,16 @@ from packetgui.i18n import tr
 from packetgui.mail.outgoing import subject_warning
 from packetgui.mail.records import Folder, Message
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import Later, label, named, row, stack
+from packetgui.ui.widgets.basic import RunTask, label, named, row, stack
 
 
 class MailEditor(QWidget):
     closed = Signal()
 
-    def __init__(self, office: MailService, later: Later) -> None:
+    def __init__(self, service: MailService, run_task: RunTask) -> None:
         super().__init__()
-        self._office = office
-        self._draft, self._saved, self._store = Message(Folder.DRAFTS), Message(Folder.DRAFTS), office.store
+        self._service = service
+        self._draft, self._saved, self._store = Message(Folder.DRAFTS), Message(Folder.DRAFTS), service.store
         self._saving = asyncio.Lock()
         self.is_open = False
         self.to = named(QLineEdit(placeholderText=tr("To: DL2BBB or DL2BBB@DB0XYZ")), tr("To"))
@@ -46,7 +46,7 @@ class MailEditor(QWidget):
             self._attached,
         )
         self._timer = QTimer(self, singleShot=True, interval=1000)
-        self._timer.timeout.connect(lambda: later(self.save()))
+        self._timer.timeout.connect(lambda: run_task(self.save()))
         for changed in (
             self.to.textEdited,
             self.subject.textEdited,
@@ -55,19 +55,19 @@ class MailEditor(QWidget):
             self.is_bulletin.clicked,
         ):
             changed.connect(lambda: self._timer.isActive() or self._timer.start())
-        send.clicked.connect(lambda: later(self.send()))
-        close.clicked.connect(lambda: later(self.finish()))
+        send.clicked.connect(lambda: run_task(self.send()))
+        close.clicked.connect(lambda: run_task(self.finish()))
 
     async def edit(self, message: Message) -> None:
         await self.save()
-        boxes = await self._office.box_choices()
+        boxes = await self._service.box_choices()
         self.box.clear()
         for box, title in boxes.items():
             self.box.addItem(title, box)
         self.box.setCurrentIndex(max(0, self.box.findData(message.box)))
         self._draft, self._store, self.is_open = (
             replace(message, folder=Folder.DRAFTS),
-            self._office.store,
+            self._service.store,
             True,
         )
         self.to.setText(message.to)
@@ -82,7 +82,7 @@ class MailEditor(QWidget):
     async def save(self) -> None:
         async with self._saving:
             if self.is_open and (typed := self._typed()) != self._saved:
-                id = await self._office.write(lambda: self._store.save(replace(typed, date=time.time())))
+                id = await self._service.write(lambda: self._store.save(replace(typed, date=time.time())))
                 self._draft = self._saved = replace(typed, id=id)
 
     async def finish(self) -> None:
@@ -92,7 +92,7 @@ class MailEditor(QWidget):
         self.closed.emit()
 
     def _check_subject(self, subject: str) -> None:
-        warning = subject_warning(subject, self._office.charset)
+        warning = subject_warning(subject, self._service.charset)
         self.subject_warning.setText(warning)
         self.subject_warning.setVisible(bool(warning))
 
@@ -110,6 +110,6 @@ class MailEditor(QWidget):
         async with self._saving:
             if not self.is_open:
                 return
-            await self._office.queue([self._typed()], self._store)
+            await self._service.queue([self._typed()], self._store)
             self.is_open = False
         self.closed.emit()

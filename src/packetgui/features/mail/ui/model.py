@@ -12,7 +12,7 @@ from packetgui.mail.bbs_lists import ListedBulletin
 from packetgui.mail.export import one_line
 from packetgui.mail.records import Folder, Message
 from packetgui.text.charsets import decode_whole
-from packetgui.ui.monitor.model import Index
+from packetgui.ui.widgets.basic import Index
 
 _TOP = QModelIndex()
 SENDER, TO, DATE, SUBJECT = range(4)

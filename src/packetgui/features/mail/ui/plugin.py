@@ -1,125 +1,232 @@
-"""Joins the mail to the window: the view, the run's banner, and the help in channels."""
+"""This module adds mail to the window: its view, the banner of a mail run, and the help in channels."""
 
 import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 
+from packetgui.errors import PacketError
 from packetgui.features.mail import manual
 from packetgui.features.mail.service import MailService
-from packetgui.features.mail.ui.view import MailView
 from packetgui.i18n import tr
-from packetgui.mail.records import Folder
+from packetgui.mail.export import forward, reply_to
+from packetgui.mail.records import Folder, Message
 from packetgui.station.channel import Channel
-from packetgui.station.signal import Signal
 from packetgui.station.station import Notice
+from packetgui.ui.shell.api import Action, Printout, Shell
 from packetgui.ui.widgets.banner import Banner
 from packetgui.ui.widgets.lazy import OnDemand
 
 if TYPE_CHECKING:
-    from packetgui.ui.shell.window import MainWindow
+    from packetgui.features.mail.ui.view import MailView
 
-_TOOLS = ("get mail", "write", "reply", "forward", "edit", "delete")
+_BUTTONS_IN_VIEW = ("get mail", "write", "reply", "forward", "edit", "delete")
+_RELOAD_DELAY_MS = 100
 
 
-class MailMenu:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._station, self._later = window, window.station, window.later
-        self.office = window.services.require(MailService)
-        self.place, self.banner = OnDemand(self._build_view), Banner(dismissable=False)
+def install(shell: Shell, service: MailService) -> "MailPlugin":
+    return MailPlugin(shell, service)
+
+
+class MailPlugin:
+    """A MailPlugin is the mail's part of the window."""
+
+    def __init__(self, shell: Shell, service: MailService) -> None:
+        self._shell = shell
+        self.service = service
+        self.banner = Banner(dismissable=False)
         self.unread = 0
-        self.changed: Signal[[]] = Signal()
-        """The unread count, or what is selected."""
+        """So many messages in the inbox are unread."""
+        self._holder = OnDemand(self._build_view)
         self._is_closed = False
-        self._soon = QTimer(window, singleShot=True, interval=100)
-        self._soon.timeout.connect(lambda: window.later(self._reload()))
-        for signal in (self.office.changed, self.office.progressed):
-            signal.connect(self.reload_soon)
-        self.office.progressed.connect(self._show_progress)
+        self._reload_timer = QTimer(shell.window, singleShot=True, interval=_RELOAD_DELAY_MS)
+        self._reload_timer.timeout.connect(lambda: shell.run(self._reload()))
+        service.changed.connect(self._reload_soon)
+        service.progressed.connect(self._reload_soon)
+        service.progressed.connect(self._show_progress)
+        settings = ("name", "city", "zip_code", "home_box", "mail_interval", "mailbox")
+        shell.add_settings_page("mail", tr("Mail"), settings)
+        shell.add_view("mail", self._holder, lambda: self.view.search)
+        shell.add_banner("mail", self.banner)
+        shell.add_printout("mail", self._printout)
+        shell.on_line_activated(partial(manual.read_command, service))
+        shell.on_devices_changed(self._reload_soon)
+        shell.on_refresh(self._refresh)
+        shell.after_start.append(lambda: shell.run(self._warn_of_held_mail()))
+        shell.before_hanging_up.append(lambda: shell.run(self._close()))
+        self._add_actions()
 
     @property
-    def view(self) -> MailView:
-        return self.place.get()
+    def view(self) -> "MailView":
+        return self._holder.get()
 
-    def reload_soon(self) -> None:
-        if not (self._soon.isActive() or self._is_closed):
-            self._soon.start()
+    @property
+    def open_message(self) -> Message | None:
+        """Return the message that the operator has before them, if any."""
+        return self.view.message if self._holder.isVisible() else None
 
-    async def shut(self) -> None:
-        self._is_closed = True
-        self._soon.stop()
-        if self.place.built:
-            await self.view.editor.finish()
+    def show(self) -> None:
+        """Show the mail in place of the channels, and give it the focus."""
+        self._shell.show_view("mail")
+        self.view.setFocus()
 
-    def refresh(self) -> None:
-        is_shown, actions = self.place.isVisible(), self._window.chrome.actions
-        message = self.view.message if is_shown else None
-        actions["mail"].setChecked(is_shown)
-        actions["as received"].setChecked(is_shown and self.view.shows_raw)
-        self._window.chrome.set_caption("mail", tr("Mail") + f" ({self.unread})" * bool(self.unread))
-        for name, enabled in (
+    def show_newest(self) -> None:
+        """Show the mail, and open the first message of its list."""
+        self.show()
+        self._shell.run(self.view.open_newest())
+
+    def get_mail(self) -> None:
+        """Start a mail run, or ask for an account if there is none."""
+
+        async def start() -> None:
+            if await self.service.accounts() or self.service.own_account:
+                self.service.get_mail()
+            else:
+                await self._open_accounts()
+
+        self._shell.run(start())
+
+    def _add_actions(self) -> None:
+        shell = self._shell
+        shell.add_actions(
+            "mail",
+            Action("mail", tr("Mail"), self._toggle_view, "Ctrl+M", "mail", is_switch=True),
+            Action("get mail", tr("Get mail"), self.get_mail, "Ctrl+G"),
+            Action("watch", tr("Watch the dialogue"), self._show_channel_of_run),
+        )
+        shell.add_actions(
+            "message",
+            Action("write", tr("Write"), partial(self._write, None), "Ctrl+N"),
+            Action("reply", tr("Reply"), partial(self._write, reply_to), "Ctrl+R"),
+            Action("forward", tr("Forward"), partial(self._write, forward)),
+            Action("edit", tr("Edit"), partial(self._write, lambda message: message)),
+            Action(
+                "queue", tr("Put in the outbox"), lambda: shell.run(self.view.editor.send()), "Ctrl+Return"
+            ),
+            Action("release", tr("Release the outbox"), lambda: shell.run(self.service.release())),
+            Action("as received", tr("Show as received"), lambda: self.view.toggle_raw(), is_switch=True),
+            Action("delete", tr("Delete"), lambda: self.view.delete()),
+            Action("restore", tr("Restore"), lambda: self.view.restore()),
+            Action("export", tr("Export…"), lambda: self.view.ask_where_to_export()),
+        )
+        shell.add_actions(
+            "mailbox",
+            Action(
+                "keep",
+                tr("Keep the message just read in this channel"),
+                lambda: shell.run(self._keep_message(shell.channel)),
+                "Ctrl+K",
+            ),
+            Action(
+                "password",
+                tr("Answer the password request in this channel"),
+                lambda: shell.run(manual.answer_challenge(self.service, shell.channel)),
+                "Ctrl+P",
+            ),
+            Action("accounts", tr("Accounts…"), lambda: shell.run(self._open_accounts())),
+        )
+        shell.add_actions(
+            "attachments",
+            Action(
+                "save attachments",
+                tr("Save this message’s attachments"),
+                lambda: self.view.save_attachments(),
+            ),
+        )
+
+    def _refresh(self) -> None:
+        shell = self._shell
+        is_shown = self._holder.isVisible()
+        message = self.open_message
+        shell.action("mail").setChecked(is_shown)
+        shell.action("as received").setChecked(is_shown and self.view.shows_raw)
+        shell.set_caption("mail", f"{tr('Mail')} ({self.unread})" if self.unread else tr("Mail"))
+        shell.set_unread_mail(bool(self.unread))
+        for name, is_enabled in (
             *((name, message is not None) for name in ("reply", "forward", "delete", "as received")),
             ("edit", message is not None and self.view.can_edit),
             ("restore", message is not None and message.folder is Folder.TRASH),
             ("save attachments", message is not None and bool(self.view.attachments)),
             ("queue", is_shown and self.view.editor.isVisible()),
-            ("get mail", not self.office.progress),
-            ("watch", self.office.channel is not None),
+            ("get mail", not self.service.progress),
+            ("watch", self.service.channel is not None),
         ):
-            actions[name].setEnabled(enabled)
+            shell.action(name).setEnabled(is_enabled)
 
-    def get_mail(self) -> None:
-        async def start() -> None:
-            if await self.office.accounts() or self.office.own_account:
-                self.office.get_mail()
-            else:
-                await self._open_accounts()
+    def _build_view(self) -> "MailView":
+        from packetgui.features.mail.ui.view import MailView
 
-        self._later(start())
-
-    def open_accounts(self) -> None:
-        self._later(self._open_accounts())
-
-    def watch(self) -> None:
-        if self.office.channel:
-            self._window.tabs.show_channel(self.office.channel.number)
-
-    def keep_message(self, channel: Channel) -> None:
-        async def keep() -> None:
-            self._station.noticed.emit(Notice(await manual.keep_last_message(self.office, channel)))
-
-        self._later(keep())
-
-    def answer_challenge(self, channel: Channel) -> None:
-        self._later(manual.answer_challenge(self.office, channel))
-
-    def _build_view(self) -> MailView:
-        view = MailView(self._station, self.office, self._later)
-        view.add_tools([self._window.chrome.actions[name] for name in _TOOLS])
-        view.changed.connect(self.changed.emit)
-        view.search.textChanged.connect(lambda: self.reload_soon())
+        shell = self._shell
+        view = MailView(shell.station, self.service, shell.run)
+        view.add_tools([shell.action(name) for name in _BUTTONS_IN_VIEW])
+        view.changed.connect(shell.refresh)
+        view.search.textChanged.connect(lambda: self._reload_soon())
         return view
 
+    def _toggle_view(self) -> None:
+        if self._holder.isVisible():
+            self._shell.show_terminal()
+        else:
+            self.show()
+
+    def _write(self, start: Callable[[Message], Message] | None) -> None:
+        self._shell.show_view("mail")
+        self.view.write(start)
+
+    def _printout(self) -> Printout | None:
+        view = self._holder.built
+        return Printout(tr("Message"), view.reader.toPlainText) if view and view.message else None
+
+    def _show_channel_of_run(self) -> None:
+        if self.service.channel:
+            self._shell.show_channel(self.service.channel.number)
+
+    def _show_progress(self) -> None:
+        progress = self.service.progress
+        channel = self.service.channel
+        if progress and channel:
+            text = tr("Mail, on channel {number}: {progress}", number=channel.number, progress=progress)
+            self.banner.say(text, button=(tr("Cancel"), self.service.cancel), lasting=True)
+        else:
+            self.banner.hide()
+
+    def _reload_soon(self) -> None:
+        if not (self._reload_timer.isActive() or self._is_closed):
+            self._reload_timer.start()
+
     async def _reload(self) -> None:
-        counts = await asyncio.to_thread(self.office.store.counts)
-        self.unread = counts.get((Folder.INBOX, ""), (0, 0))[1]
-        self.changed.emit()
-        if self.place.isVisible():
+        counts = await asyncio.to_thread(self.service.store.counts)
+        _, self.unread = counts.get((Folder.INBOX, ""), (0, 0))
+        self._shell.refresh()
+        if self._holder.isVisible():
             await self.view.reload()
+
+    async def _keep_message(self, channel: Channel) -> None:
+        self._shell.station.noticed.emit(Notice(await manual.keep_last_message(self.service, channel)))
 
     async def _open_accounts(self) -> None:
         from packetgui.features.mail.ui.accounts_dialog import AccountsDialog
 
-        accounts = await self.office.accounts()
+        shell = self._shell
+        accounts = await self.service.accounts()
         AccountsDialog(
-            self._window, accounts, lambda *change: self._later(self.office.save_account(*change))
+            shell.window, accounts, lambda *change: shell.run(self.service.save_account(*change))
         ).open()
 
-    def _show_progress(self) -> None:
-        if self.office.progress and (channel := self.office.channel):
-            text = tr(
-                "Mail, on channel {number}: {progress}", number=channel.number, progress=self.office.progress
-            )
-            self.banner.say(text, button=(tr("Cancel"), self.office.cancel), lasting=True)
-        else:
-            self.banner.hide()
+    async def _warn_of_held_mail(self) -> None:
+        """Warn of messages that a restore has held in the outbox. The operator may have missed that."""
+        with suppress(PacketError):  # The station has already told of a database that cannot be read.
+            outbox = await asyncio.to_thread(self.service.store.heads, Folder.OUTBOX)
+            if held := sum(message.in_doubt for message in outbox):
+                from packetgui.features.setup.restoring import held_mail_text
+
+                self._shell.station.warn(held_mail_text(held))
+
+    async def _close(self) -> None:
+        self._is_closed = True
+        self._reload_timer.stop()
+        if self._holder.built:
+            await self.view.editor.finish()

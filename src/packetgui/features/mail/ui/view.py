@@ -34,7 +34,7 @@ from packetgui.store.files import write_text
 from packetgui.text.charsets import decode_whole
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import (
-    Later,
+    RunTask,
     Table,
     ask_for_file,
     filter_field,
@@ -50,9 +50,9 @@ class MailView(QWidget):
     changed = Signal()
     """What is selected."""
 
-    def __init__(self, station: Station, office: MailService, later: Later) -> None:
+    def __init__(self, station: Station, service: MailService, run_task: RunTask) -> None:
         super().__init__()
-        self._station, self._office, self._later = station, office, later
+        self._station, self._service, self._run_task = station, service, run_task
         self.message: Message | None = None
         self.attachments: Sequence[Attachment] = ()
         self._loads = 0
@@ -85,13 +85,13 @@ class MailView(QWidget):
         self.reader.setObjectName("details")
         self.reader.setFont(theme.radio_font())
         self.reader.document().setDocumentMargin(10)
-        self.editor = MailEditor(office, later)
+        self.editor = MailEditor(service, run_task)
         self._tools = row(None, self.search, margins=(6, 4, 8, 4))
         self._lay_out()
 
         station.contacts.changed.connect(self.table.viewport().update)
-        self.folders.chosen.connect(lambda: later(self.reload()))
-        self.table.selectionModel().currentRowChanged.connect(lambda: later(self._open_current()))
+        self.folders.chosen.connect(lambda: run_task(self.reload()))
+        self.table.selectionModel().currentRowChanged.connect(lambda: run_task(self._open_current()))
         self.table.doubleClicked.connect(self._edit_if_ours)
         self._lower.currentChanged.connect(self.changed)
         self.editor.closed.connect(lambda: self._lower.setCurrentIndex(0))
@@ -135,11 +135,11 @@ class MailView(QWidget):
         return head if isinstance(head, Message) else None
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._later(self.reload())
+        self._run_task(self.reload())
 
     async def reload(self) -> bool:
         """False if a later one has overtaken it."""
-        store, place, words = self._office.store, self.folders.place, self.search.text().strip()
+        store, place, words = self._service.store, self.folders.place, self.search.text().strip()
         self._loads = load = self._loads + 1
 
         def read() -> tuple[
@@ -200,7 +200,7 @@ class MailView(QWidget):
             self._show_message(None)
 
     async def _open_current(self) -> None:
-        head, store = self._current, self._office.store
+        head, store = self._current, self._service.store
         if self.editor.is_open:
             await self.editor.finish()
         message = await asyncio.to_thread(store.get, head.id) if head else None
@@ -208,7 +208,7 @@ class MailView(QWidget):
         if (head and head.id) == (self._current and self._current.id):
             self._show_message(message, files)
             if message and message.unread:
-                await self._office.write(lambda: store.update(message.id, unread=False))
+                await self._service.write(lambda: store.update(message.id, unread=False))
 
     def _show_message(self, message: Message | None, files: Sequence[Attachment] = ()) -> None:
         self.message, self.attachments = message, files
@@ -230,7 +230,7 @@ class MailView(QWidget):
 
     def _release_current(self) -> None:
         if self.message:
-            self._later(self._office.release([self.message.id]))
+            self._run_task(self._service.release([self.message.id]))
 
     def _show_warning(self, message: Message | None) -> None:
         text = ""
@@ -251,7 +251,7 @@ class MailView(QWidget):
         """A new message, or one that `start` makes from the one that is open."""
         if start and not self.message:
             raise InputError(tr("Choose a message first."))
-        self._later(self._edit(start(self.message) if start and self.message else Message(Folder.DRAFTS)))
+        self._run_task(self._edit(start(self.message) if start and self.message else Message(Folder.DRAFTS)))
 
     @property
     def can_edit(self) -> bool:
@@ -267,12 +267,12 @@ class MailView(QWidget):
         (self.editor.text if message.to else self.editor.to).setFocus()
 
     def delete(self) -> None:
-        ids, store = [each.id for each in self.chosen], self._office.store
-        self._later(self._office.write(lambda: store.delete(ids)))
+        ids, store = [each.id for each in self.chosen], self._service.store
+        self._run_task(self._service.write(lambda: store.delete(ids)))
 
     def restore(self) -> None:
-        ids, store = [each.id for each in self.chosen], self._office.store
-        self._later(self._office.write(lambda: store.restore(ids)))
+        ids, store = [each.id for each in self.chosen], self._service.store
+        self._run_task(self._service.write(lambda: store.restore(ids)))
 
     def save_attachments(self) -> None:
         async def save(files: Sequence[Attachment], folder: Path) -> None:
@@ -280,21 +280,23 @@ class MailView(QWidget):
                 path = await asyncio.to_thread(save_new, folder, file.name, file.data, file.when)
                 self._station.noticed.emit(Notice(tr("Saved as {path}.", path=path)))
 
-        self._later(save(self.attachments, self._station.download_folder))
+        self._run_task(save(self.attachments, self._station.download_folder))
 
     def ask_where_to_export(self) -> None:
         kinds = tr("Mailbox file (*.mbox);;Text (*.txt)")
-        ask_for_file(self, tr("Export mail"), lambda path: self._later(self.export(path)), "mail.mbox", kinds)
+        ask_for_file(
+            self, tr("Export mail"), lambda path: self._run_task(self.export(path)), "mail.mbox", kinds
+        )
 
     async def export(self, path: Path) -> None:
         """What is selected, or else the whole list."""
         ids = [each.id for each in self.chosen or self.model.rows if isinstance(each, Message)]
-        parts = export.export(self._office.store.whole(ids[::-1]), mbox=path.suffix.lower() != ".txt")
+        parts = export.export(self._service.store.whole(ids[::-1]), mbox=path.suffix.lower() != ".txt")
         await asyncio.to_thread(lambda: write_text(path, "".join(parts)))
 
     def _tick(self, offer: ListedBulletin, wanted: bool) -> None:
-        lists = BbsLists(self._office.store.path, offer.box)
-        self._later(self._office.write(lambda: lists.set_wanted(offer.key, wanted)))
+        lists = BbsLists(self._service.store.path, offer.box)
+        self._run_task(self._service.write(lambda: lists.set_wanted(offer.key, wanted)))
 
     def _empty_hint(self) -> str:
         if self.search.text().strip():

@@ -83,9 +83,10 @@ class DevicePicker(QObject):
         return editor
 
     def _add(self) -> None:
-        """Most often it is the next port of the same device."""
+        """Add a radio port. Most often it is the next port of the same device."""
         draft = self.editor.draft()
-        if "port" in draft.allowed_options:
+        is_whole_tnc = draft.protocol == "hostmode" and not draft.number("port")
+        if "port" in draft.allowed_options and not is_whole_tnc:
             drafts = (editor.draft() for editor in self._editors)
             port = 1 + max(each.number("port") for each in drafts if each.address == draft.address)
             self._append(replace(draft, options={**draft.options, "port": port}))

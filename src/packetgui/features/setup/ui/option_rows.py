@@ -61,7 +61,6 @@ class OptionRows:
         self._add_number("local", tr("Our UDP port"), 65535).setSpecialValueText(tr("Automatic"))
         self._add_seconds("keepalive", tr("Keepalive every"), LONGEST_KEEPALIVE, tr("Never"))
         self.port = self._add_number("port", tr("Port of the device"), 15)
-        self.port.setSpecialValueText(tr("0, the first"))
         self._add_choice("air", tr("Baud on the air"), _numbers(_AIR_RATES), str(USUAL_AIR_RATE))
         self._add_seconds("maxtx", tr("Longest transmission"), int(LONGEST_TRANSMISSION), tr("Automatic"))
         self._add_choice("checksum", tr("Checksum"), _checksums(), "none")
@@ -76,9 +75,10 @@ class OptionRows:
 
     def show_for(self, kind: DeviceUrl | None) -> None:
         self._allowed = kind.allowed_options if kind and kind.line is not LineKind.NONE else ()
-        self._speed.setItemText(
-            0, tr("Find it") if kind and kind.protocol == "hostmode" else tr("Usual (9600)")
-        )
+        is_hostmode = kind is not None and kind.protocol == "hostmode"
+        self._speed.setItemText(0, tr("Find it") if is_hostmode else tr("Usual (9600)"))
+        # A hostmode TNC counts its radio ports from 1.
+        self.port.setSpecialValueText(tr("The TNC chooses") if is_hostmode else tr("0, the first"))
         self._show()
 
     def share_line(self, shares: bool) -> None:

@@ -1,6 +1,6 @@
 """First start, settings and channel settings: three selections from the one schema."""
 
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -11,41 +11,33 @@ from packetgui.errors import InputError
 from packetgui.features.setup.ui.settings_form import SettingsForm
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
-from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.ui.widgets.basic import choice_box, filter_field, fit_to_screen, label, page_list, stack
+from packetgui.ui.widgets.basic import (
+    SaveSettings,
+    choice_box,
+    filter_field,
+    fit_to_screen,
+    label,
+    page_list,
+    stack,
+)
 from packetgui.ui.widgets.dialog import Dialog
-
-Save = Callable[[Settings], object]
-
-
-def _pages() -> dict[str, str]:
-    return {
-        tr("Station"): "call locator",
-        tr("Device"): "devices",
-        tr("Radio"): "tx_delay packet_length channels ax25 digipeat",
-        tr("Sharing"): "listen",
-        tr("Mail"): "name city zip_code home_box mail_interval mailbox",
-        tr("Files"): "download_folder download_limit accept_files collect_7plus",
-        tr(
-            "Callers"
-        ): "connect_text away_text farewell_text info_text news_text callers_language remote remote_folder",
-        tr("Texts"): "snippets beacon_text beacon_interval",
-        tr("TNC"): "init_commands exit_commands tnc_mailbox",
-        tr("Display"): "language theme font_size charset hints tray sounds notifications",
-    }
-
-
-def names_on_pages() -> list[str]:
-    return " ".join(_pages().values()).split()
 
 
 class SettingsDialog(Dialog):
-    def __init__(self, parent: QWidget, station: Station, save: Save, first: str = "call") -> None:
-        """It opens at the page that has the setting `first`."""
-        self._station, self._save, pages = station, save, _pages()
+    def __init__(
+        self,
+        parent: QWidget,
+        station: Station,
+        save: SaveSettings,
+        pages: Mapping[str, Sequence[str]],
+        first: str,
+    ) -> None:
+        """Show the settings that `pages` lists by title, and begin at the page with the setting `first`."""
+        self._station = station
+        self._save = save
         self.search, self.pages = filter_field(tr("Search the settings")), page_list(pages)
-        self.forms = [SettingsForm(station, station.settings, names.split()) for names in pages.values()]
+        self.forms = [SettingsForm(station, station.settings, names) for names in pages.values()]
         body, side, self._stack = QWidget(), QWidget(), QStackedWidget()
         stack(side, self.search, self.pages).setSpacing(8)
         side.setFixedWidth(side.fontMetrics().averageCharWidth() * 31)
@@ -64,7 +56,7 @@ class SettingsDialog(Dialog):
             self, self.fontMetrics().averageCharWidth() * 144, self.fontMetrics().lineSpacing() * 38
         )
         self.pages.currentRowChanged.connect(self._stack.setCurrentIndex)
-        self.pages.setCurrentRow([first in names.split() for names in pages.values()].index(True))
+        self.pages.setCurrentRow([first in names for names in pages.values()].index(True))
         self.search.textChanged.connect(self._narrow)
         self.finished.connect(next(form.picker for form in self.forms if form.picker).cancel_work)
 
@@ -98,7 +90,7 @@ def _scrolling(form: SettingsForm) -> QScrollArea:
     return area
 
 
-def first_start_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
+def first_start_dialog(parent: QWidget, station: Station, save: SaveSettings) -> Dialog:
     form = SettingsForm(station, station.settings, ("call", "devices"))
     assert form.picker
     form.picker.offer_one_device()
@@ -115,7 +107,7 @@ def first_start_dialog(parent: QWidget, station: Station, save: Save) -> Dialog:
     return dialog
 
 
-def channel_dialog(parent: QWidget, station: Station, channel: Channel, save: Save) -> Dialog:
+def channel_dialog(parent: QWidget, station: Station, channel: Channel, save: SaveSettings) -> Dialog:
     own = {
         name: value
         for name, value in asdict(station.settings.of_channel(channel.number)).items()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QSlider, QSpinB
 
 from packetgui.errors import PacketError
 from packetgui.features.soundmodem import calibration
+from packetgui.features.soundmodem.ui.scopes import EyeDiagram, LevelMeter
 from packetgui.features.soundmodem.ui.waterfall_pane import RadioPane
 from packetgui.i18n import tr, trn
 from packetgui.modem.modes import Counters, Probe
@@ -17,7 +18,6 @@ from packetgui.ports.sound_options import DEFAULT_LEVEL
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.station import Station
 from packetgui.ui.widgets.basic import label, named, restyle, row, spawn
-from packetgui.ui.widgets.scopes import EyeDiagram, LevelMeter
 
 _FLUSH = (0, 0, 0, 0)
 
@@ -51,7 +51,7 @@ class TuningDialog(QDialog):
         self.advice, self.frames, self.bit_errors = label(wrap=True), label(), label()
         reset = self._button(
             tr("Reset"),
-            lambda: self._attempt(calibration.read_counters(self._station, self._port, reset=True)),
+            lambda: self._run_guarded(calibration.read_counters(self._station, self._port, reset=True)),
         )
         side = QVBoxLayout()
         side.setSpacing(8)
@@ -73,7 +73,7 @@ class TuningDialog(QDialog):
         for moved in (self.level.sliderMoved, self.level.valueChanged):
             moved.connect(lambda value: percent.setText(tr("{n} %", n=value)))
         self.level.valueChanged.connect(
-            lambda value: self._attempt(calibration.set_level(self._station, self._port, value))
+            lambda value: self._run_guarded(calibration.set_level(self._station, self._port, value))
         )
         self.seconds = named(QSpinBox(minimum=1, maximum=30, value=5, suffix=" s"), tr("Length of a test"))
         names = {
@@ -84,7 +84,7 @@ class TuningDialog(QDialog):
         }
         probes = [self._button(name, partial(self._probe, probe)) for probe, name in names.items()]
         stop = self._button(
-            tr("Stop"), lambda: self._attempt(calibration.stop_probe(self._station, self._port))
+            tr("Stop"), lambda: self._run_guarded(calibration.stop_probe(self._station, self._port))
         )
         side = QVBoxLayout()
         side.setSpacing(8)
@@ -114,9 +114,9 @@ class TuningDialog(QDialog):
 
     def _probe(self, probe: Probe) -> None:
         self._has_probed = True
-        self._attempt(calibration.start_probe(self._station, self._port, probe, self.seconds.value()))
+        self._run_guarded(calibration.start_probe(self._station, self._port, probe, self.seconds.value()))
 
-    def _attempt(self, work: Coroutine[None, None, object]) -> None:
+    def _run_guarded(self, work: Coroutine[None, None, object]) -> None:
         async def run() -> None:
             try:
                 await work
@@ -162,4 +162,4 @@ class TuningDialog(QDialog):
         self._pane.audio.disconnect(self._show_audio)
         self._watching.cancel()
         if self._has_probed and self._station.has_ready_device:
-            self._attempt(calibration.stop_probe(self._station, self._port))
+            self._run_guarded(calibration.stop_probe(self._station, self._port))

@@ -1,18 +1,19 @@
-"""What the Radio menu does: the set-up dialogs, and recordings."""
+"""This module adds the waterfall, the level meter, the calibration and recordings to the window.
+
+`recordings` is imported late, since it brings numpy and numba.
+"""
 
 import asyncio
-from collections.abc import Callable
 from datetime import datetime
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QWidget
-
 from packetgui.errors import InputError, PacketError
+from packetgui.features.soundmodem.ui.scopes import LevelMeter
 from packetgui.features.soundmodem.ui.waterfall_pane import RadioPane
 from packetgui.i18n import tr, trn
-from packetgui.station.settings import Settings
-from packetgui.station.station import Station
+from packetgui.ui.shell.api import Action, Shell
 from packetgui.ui.widgets.banner import Banner
 from packetgui.ui.widgets.basic import ask_for_file, spawn
 
@@ -20,78 +21,108 @@ if TYPE_CHECKING:
     from packetgui.features.soundmodem.recordings import Recorder
 
 
-class RadioMenu:
-    """`recordings` is imported late, since it brings numpy and numba."""
+def install(shell: Shell, service: None) -> "SoundModemPlugin":
+    return SoundModemPlugin(shell)
 
-    def __init__(
-        self, window: QWidget, station: Station, pane: RadioPane, save: Callable[[Settings], object]
-    ) -> None:
-        self._window, self._station, self._pane, self._save = window, station, pane, save
-        self.playing, self.recording = Banner(), Banner(dismissable=False)
+
+class SoundModemPlugin:
+    def __init__(self, shell: Shell) -> None:
+        self._shell = shell
+        self._station = shell.station
+        self.pane = RadioPane(shell.station)
+        self.meter = LevelMeter()
+        self.playing = Banner()
+        self.recording = Banner(dismissable=False)
         self._player: asyncio.Task[None] | None = None
         self._recorder: Recorder | None = None
-
-    def set_up(self) -> None:
-        from packetgui.features.soundmodem.ui.calibration_dialog import TuningDialog
-
-        self._need_sound()
-        TuningDialog(self._window, self._station, self._pane, self.find_tx_delay).open()
-
-    def find_tx_delay(self) -> None:
-        from packetgui.features.soundmodem.ui.tx_delay_dialog import TxDelayDialog
-
-        TxDelayDialog(self._window, self._station, self._save).open()
-
-    def open_recording(self) -> None:
-        ask_for_file(
-            self._window,
-            tr("Open recording"),
-            self.play,
-            kinds=tr("Audio (*.wav *.flac *.ogg);;All files (*)"),
+        self.pane.audio.connect(self.meter.add)
+        self.meter.hide()
+        shell.add_status_widget(self.meter, after_lamps=True)
+        shell.add_banner("playing", self.playing)
+        shell.add_banner("recording", self.recording)
+        shell.layout_values.setdefault("sound", "false")
+        shell.on_devices_changed(self._follow_devices)
+        shell.before_hanging_up += [self._stop_playing, self._stop_recording]
+        shell.add_actions(
+            "radio panes", shell.add_dock("waterfall", tr("Waterfall"), self.pane, beside_monitor=True)
+        )
+        shell.add_actions(
+            "calibration",
+            Action("set up", tr("Set up the radio…"), self._open_calibration),
+            Action("tx delay", tr("Find the TX delay…"), self._find_tx_delay),
+        )
+        shell.add_actions(
+            "recordings",
+            Action("open recording", tr("Open recording…"), self._ask_for_recording, "Ctrl+O"),
+            Action("record", tr("Record, or stop recording"), self._toggle_recording),
         )
 
-    def toggle_recording(self) -> None:
-        if self._recorder:
-            self.stop_recording()
-        else:
-            self._need_sound()
-            ask_for_file(
-                self._window, tr("Record"), self.record, new_name=f"{datetime.now():%Y-%m-%d-%H%M}.wav"
-            )
-
     def play(self, path: Path) -> None:
+        """Decode an audio file into the monitor."""
         self._stop_playing()
         self._player = spawn(self._play(path))
 
     def record(self, path: Path) -> None:
+        """Write the audio of the waterfall's port into a file."""
         from packetgui.features.soundmodem.recordings import Recorder
 
-        self.stop_recording()
-        self._recorder = Recorder(path, self._recording_failed)
-        self._pane.audio.connect(self._recorder.add)
-        self.recording.say(
-            tr("Recording to {path}", path=path), button=(tr("Stop"), self.stop_recording), lasting=True
-        )
+        self._stop_recording()
+        self._recorder = Recorder(path, self._on_recording_failed)
+        self.pane.audio.connect(self._recorder.add)
+        text = tr("Recording to {path}", path=path)
+        self.recording.say(text, button=(tr("Stop"), self._stop_recording), lasting=True)
 
-    def stop_recording(self) -> None:
-        if self._recorder:
-            self._pane.audio.disconnect(self._recorder.add)
-            self._recorder.stop()
-            self._recorder = None
-            self.recording.hide()
+    def _follow_devices(self) -> None:
+        shell = self._shell
+        has_sound = bool(self._station.sound_ports)
+        self._stop_recording()
+        self.pane.show_devices()
+        self.meter.setVisible(has_sound)
+        # The waterfall comes and goes with the sound modem. In between, the operator decides.
+        had_sound = shell.layout_values["sound"] == "true"
+        shell.layout_values["sound"] = "true" if has_sound else "false"
+        if has_sound and not had_sound:
+            shell.show_dock("waterfall")
+        elif had_sound and not has_sound:
+            shell.hide_dock("waterfall")
 
-    def close(self) -> None:
-        self._stop_playing()
-        self.stop_recording()
+    def _open_calibration(self) -> None:
+        from packetgui.features.soundmodem.ui.calibration_dialog import TuningDialog
 
-    def _need_sound(self) -> None:
-        if not self._pane.port:
+        self._check_has_sound()
+        TuningDialog(self._shell.window, self._station, self.pane, self._find_tx_delay).open()
+
+    def _find_tx_delay(self) -> None:
+        from packetgui.features.soundmodem.ui.tx_delay_dialog import TxDelayDialog
+
+        TxDelayDialog(self._shell.window, self._station, self._shell.save_settings).open()
+
+    def _check_has_sound(self) -> None:
+        if not self.pane.port:
             raise InputError(
                 tr("This needs the sound modem. Choose a sound card as the device in the settings.")
             )
 
-    def _recording_failed(self, error: BaseException) -> None:
-        self.stop_recording()
+    def _ask_for_recording(self) -> None:
+        kinds = tr("Audio (*.wav *.flac *.ogg);;All files (*)")
+        ask_for_file(self._shell.window, tr("Open recording"), self.play, kinds=kinds)
+
+    def _toggle_recording(self) -> None:
+        if self._recorder:
+            self._stop_recording()
+        else:
+            self._check_has_sound()
+            ask_for_file(self._shell.window, tr("Record"), self.record, f"{datetime.now():%Y-%m-%d-%H%M}.wav")
+
+    def _stop_recording(self) -> None:
+        if self._recorder:
+            self.pane.audio.disconnect(self._recorder.add)
+            self._recorder.stop()
+            self._recorder = None
+            self.recording.hide()
+
+    def _on_recording_failed(self, error: BaseException) -> None:
+        self._stop_recording()
         self._station.warn(tr("{cause} The recording has stopped.", cause=error))
 
     def _stop_playing(self) -> None:
@@ -100,35 +131,31 @@ class RadioMenu:
         self.playing.hide()
 
     async def _play(self, path: Path) -> None:
-        def progress(percent: float) -> None:
+        def show_progress(percent: float) -> None:
             text = tr("Decoding {name}: {n} %", name=path.name, n=round(percent))
             if task and not task.cancelling():
                 self.playing.say(text, button=(tr("Cancel"), self._stop_playing), lasting=True)
 
         task = asyncio.current_task()
-        progress(0)
-        await asyncio.to_thread(__import__, "packetgui.features.soundmodem.recordings")
+        show_progress(0)
+        await asyncio.to_thread(import_module, "packetgui.features.soundmodem.recordings")
         from packetgui.features.soundmodem.recordings import play
 
         try:
-            shown, odd = await play(path, self._station.monitored.emit, progress)
+            shown, left_out = await play(path, self._station.monitored.emit, show_progress)
         except PacketError as error:
             self.playing.say(str(error), warning=True)
             return
-        texts = [
-            trn(
-                "{n} frame from {name} is in the monitor.",
-                "{n} frames from {name} are in the monitor.",
-                shown,
-                name=path.name,
+        text = trn(
+            "{n} frame from {name} is in the monitor.",
+            "{n} frames from {name} are in the monitor.",
+            shown,
+            name=path.name,
+        )
+        if left_out:
+            text += " " + trn(
+                "{n} more is not AX.25: “packetgui decode” prints it.",
+                "{n} more are not AX.25: “packetgui decode” prints them.",
+                left_out,
             )
-        ]
-        if odd:
-            texts.append(
-                trn(
-                    "{n} more is not AX.25: “packetgui decode” prints it.",
-                    "{n} more are not AX.25: “packetgui decode” prints them.",
-                    odd,
-                )
-            )
-        self.playing.say(" ".join(texts))
+        self.playing.say(text)

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
 from packetgui.features.soundmodem.calibration import LevelAdvice, LevelAdvisor
+from packetgui.features.soundmodem.ui.scopes import Waterfall
 from packetgui.i18n import tr
 from packetgui.modem.modes import TONES
 from packetgui.ports.radio import Audio
@@ -10,7 +11,6 @@ from packetgui.ports.sound_options import SoundOptions
 from packetgui.station.signal import Signal
 from packetgui.station.station import Station
 from packetgui.ui.widgets.basic import label, named, restyle, row, stack
-from packetgui.ui.widgets.scopes import Waterfall
 
 _TONES = {LevelAdvice.GOOD: "good", LevelAdvice.POOR: "warning", LevelAdvice.UNKNOWN: "muted"}
 

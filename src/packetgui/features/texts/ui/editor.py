@@ -10,29 +10,26 @@ from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence, QTextCursor
 from PySide6.QtWidgets import QMenuBar, QPlainTextEdit, QPushButton, QWidget
 
 from packetgui.errors import InputError, PacketError
-from packetgui.features.setup.ui.settings_dialogs import Save
 from packetgui.features.texts.document import Document, open_file, station_texts
-from packetgui.features.texts.ui.printing import Printer, Printout
+from packetgui.features.texts.ui.printing import Printer
 from packetgui.i18n import tr
 from packetgui.station.settings import options
-from packetgui.station.station import Station
 from packetgui.store.text_file import CODE_PAGES, ENCODINGS, LINE_ENDS
-from packetgui.ui.terminal.channel_tabs import ChannelTabs
+from packetgui.ui.shell.api import Printout, Shell
 from packetgui.ui.terminal.long_send import send_or_ask
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.banner import Banner
-from packetgui.ui.widgets.basic import Later, ask_for_file, choice_box, filter_field, label, named, row, stack
+from packetgui.ui.widgets.basic import ask_for_file, choice_box, filter_field, label, named, row, stack
 from packetgui.ui.widgets.question import ask
 
 Then = Callable[[], object]
 
 
 class Editor(QWidget):
-    def __init__(
-        self, parent: QWidget, station: Station, tabs: ChannelTabs, save: Save, later: Later
-    ) -> None:
-        super().__init__(parent, Qt.WindowType.Window)
-        self._station, self._tabs, self._save_settings, self._run_later = station, tabs, save, later
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell.window, Qt.WindowType.Window)
+        self._shell = shell
+        self._station = shell.station
         self.document = Document()
         self.banner, self.menus = Banner(), QMenuBar(nativeMenuBar=False)
         self.search = filter_field(tr("Search. Enter finds the next."))
@@ -55,7 +52,7 @@ class Editor(QWidget):
         stack(self, *parts).setStretchFactor(self.area, 1)
         self._search_row.hide()
         self.resize(self.area.fontMetrics().horizontalAdvance("M" * 88), 540)
-        self._printer = Printer(self, self._later, self.banner.say)
+        self._printer = Printer(self, self._run_task, self.banner.say)
         self._keys: dict[str, Then] = {"Esc": self._end_search}
         self._make_menus()
         self.area.modificationChanged.connect(self.setWindowModified)
@@ -63,8 +60,8 @@ class Editor(QWidget):
         self.search.returnPressed.connect(self._find_next)
         self.encoding.activated.connect(self._choose_form)
         self.line_end.activated.connect(self._choose_form)
-        self._send_button.clicked.connect(lambda: self._attempt(self._send))
-        tabs.changed.connect(self._show_channel)
+        self._send_button.clicked.connect(lambda: self._run_guarded(self._send))
+        shell.on_channel_changed(self._show_channel)
         self._show_channel()
         self._show(Document(), "")
 
@@ -90,7 +87,7 @@ class Editor(QWidget):
             return
         self.present()
         answers: dict[str, Then] = {
-            tr("Save"): partial(self._attempt, partial(self._save, then)),
+            tr("Save"): partial(self._run_guarded, partial(self._save, then)),
             tr("Discard"): then,
         }
         ask(self, tr("“{title}” has changes that are not saved.", title=self.document.title), answers)
@@ -104,7 +101,7 @@ class Editor(QWidget):
             run = self._keys.get(QKeySequence(event.keyCombination()).toString())
             if run:
                 if event.type() is QEvent.Type.KeyPress:
-                    self._attempt(run)
+                    self._run_guarded(run)
                 event.accept()
                 return True
         return super().event(event)
@@ -146,25 +143,25 @@ class Editor(QWidget):
             menu = self.menus.addMenu(title)
             for text, key, run in entries:
                 action = menu.addAction(f"{text}\t{key}".strip())
-                action.triggered.connect(lambda _=False, run=run: self._attempt(run))
+                action.triggered.connect(lambda _=False, run=run: self._run_guarded(run))
                 self._keys |= {key: run} if key else {}
 
-    def _attempt(self, wish: Then) -> None:
+    def _run_guarded(self, function: Then) -> None:
         self.banner.hide()
         try:
-            wish()
+            function()
         except PacketError as error:
             self.banner.say(str(error), warning=True)
 
-    def _later(self, wish: Coroutine[None, None, object]) -> None:
+    def _run_task(self, work: Coroutine[None, None, object]) -> None:
         async def run() -> None:
             try:
-                await wish
+                await work
             except PacketError as error:
                 self.banner.say(str(error), warning=True)
                 self._describe(self.document)
 
-        self._run_later(run())
+        self._shell.run(run())
 
     def _show(self, document: Document, text: str) -> None:
         self.banner.hide()
@@ -191,11 +188,12 @@ class Editor(QWidget):
 
     def _show_channel(self) -> None:
         """The text goes where the button says, whichever window is active by then."""
-        self._channel, self._title = self._tabs.channel, self._tabs.title
+        self._channel = self._shell.channel
+        self._title = self._shell.channel_title
         self._send_button.setText(tr("Send to {channel}", channel=self._title.replace("&", "&&")))
 
     def _ask_what_to_open(self) -> None:
-        ask_for_file(self, tr("Open a text"), lambda path: self._later(self._open(path)))
+        ask_for_file(self, tr("Open a text"), lambda path: self._run_task(self._open(path)))
 
     async def _open(self, path: Path, encoding: str = "") -> None:
         self._show(*await open_file(path, encoding))
@@ -208,7 +206,7 @@ class Editor(QWidget):
         new = replace(old, encoding=self.encoding.currentData(), line_end=self.line_end.currentData())
         is_other_guess = new.encoding != old.encoding and {old.encoding, new.encoding} <= CODE_PAGES.keys()
         if path and is_other_guess and not self.is_modified:
-            self._later(self._open(path, new.encoding))
+            self._run_task(self._open(path, new.encoding))
         elif new != old:
             has_bom = old.has_bom if new.encoding == old.encoding else new.encoding.startswith("utf-16")
             self.area.document().setModified(True)
@@ -216,17 +214,17 @@ class Editor(QWidget):
 
     def _save(self, then: Then = lambda: None) -> None:
         if self.document.setting:
-            self._save_settings(self.document.stored_in(self._station.settings, self.text))
+            self._shell.save_settings(self.document.stored_in(self._station.settings, self.text))
             self.area.document().setModified(False)
             then()
         elif self.document.path:
-            self._later(self._write(self.document.path, then))
+            self._run_task(self._write(self.document.path, then))
         else:
             self._ask_where_to_save(then)
 
     def _ask_where_to_save(self, then: Then = lambda: None) -> None:
         name = str(self.document.path or "text.txt")
-        ask_for_file(self, tr("Save the text"), lambda path: self._later(self._write(path, then)), name)
+        ask_for_file(self, tr("Save the text"), lambda path: self._run_task(self._write(path, then)), name)
 
     async def _write(self, path: Path, then: Then) -> None:
         document, text = self.document, self.text
@@ -243,7 +241,12 @@ class Editor(QWidget):
             raise InputError(tr("There is no text to send."))
         on_its_way = tr("The text is on its way on {channel}.", channel=self._title)
         send_or_ask(
-            self, self._station, self._channel, self.text, self._attempt, lambda: self.banner.say(on_its_way)
+            self,
+            self._station,
+            self._channel,
+            self.text,
+            self._run_guarded,
+            lambda: self.banner.say(on_its_way),
         )
 
     def _begin_search(self) -> None:

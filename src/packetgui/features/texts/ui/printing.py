@@ -2,8 +2,7 @@
 
 import asyncio
 import unicodedata
-from collections.abc import Awaitable, Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,8 +15,9 @@ from packetgui.errors import InputError, PacketError
 from packetgui.i18n import tr
 from packetgui.store.files import refuse_own_file, write_bytes
 from packetgui.text.stream import visible
+from packetgui.ui.shell.api import Printout
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import Later, ask_for_file
+from packetgui.ui.widgets.basic import RunTask, ask_for_file
 
 if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter
@@ -27,16 +27,11 @@ _MARGINS = QMarginsF(18, 15, 15, 15)
 _HEADER_ROWS = 2
 
 
-@dataclass(frozen=True, slots=True)
-class Printout:
-    title: str
-    text: Callable[[], str | Awaitable[str]]
-    is_wide: bool = False
-
-
 class Printer:
-    def __init__(self, parent: QWidget, later: Later, tell: Callable[[str], object]) -> None:
-        self._parent, self._later, self._tell = parent, later, tell
+    def __init__(self, parent: QWidget, run_task: RunTask, tell: Callable[[str], object]) -> None:
+        self._parent = parent
+        self._run_task = run_task
+        self._tell = tell
 
     def ask_for_printer(self, printout: Printout) -> None:
         from PySide6.QtPrintSupport import QPrintDialog, QPrinter  # It loads CUPS.
@@ -47,7 +42,7 @@ class Printer:
         dialog = QPrintDialog(printer, self._parent)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.finished.connect(
-            lambda is_accepted: is_accepted and self._later(self._print(printer, printout))
+            lambda is_accepted: is_accepted and self._run_task(self._print(printer, printout))
         )
         QDialog.open(dialog)  # PySide hides this overload behind one that wants a slot.
 
@@ -55,7 +50,7 @@ class Printer:
         ask_for_file(
             self._parent,
             tr("Save as PDF"),
-            lambda path: self._later(self._save_pdf(printout, path)),
+            lambda path: self._run_task(self._save_pdf(printout, path)),
             "packetgui.pdf",
             "PDF (*.pdf)",
         )

@@ -1,0 +1,38 @@
+"""This module asks to whom the messages with 7plus blocks are to go."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+
+from packetgui.i18n import tr
+from packetgui.mail.outgoing import tidy_address
+from packetgui.mail.records import Folder, Message
+from packetgui.ui.widgets.basic import choice_box, label, named
+from packetgui.ui.widgets.dialog import Dialog
+
+
+def ask_for_address(
+    parent: QWidget,
+    title: str,
+    intro: str,
+    to: str,
+    boxes: Mapping[str, str],
+    send: Callable[[Message], object],
+) -> None:
+    """Ask for the address and the mailbox, and call `send` with an empty message that has them."""
+    address = named(QLineEdit(to, placeholderText=tr("DL2BBB or DL2BBB@DB0XYZ")), tr("To"))
+    box = choice_box(tr("Mailbox"), boxes, "")
+    is_bulletin = QCheckBox(tr("Bulletin"))
+    fields = QWidget()
+    form = QFormLayout(fields)
+    form.setContentsMargins(0, 0, 0, 0)
+    form.addRow(tr("To"), address)
+    form.addRow(tr("Mailbox"), box)
+    form.addRow("", is_bulletin)
+
+    def apply() -> None:
+        to = tidy_address(address.text())
+        send(Message(Folder.DRAFTS, to=to, box=box.currentData(), is_bulletin=is_bulletin.isChecked()))
+
+    Dialog(parent, title, tr("Put in the outbox"), apply, label(intro, wrap=True), fields).open()
+    address.setFocus()
