@@ -56,7 +56,7 @@ def test_a_qso_calling_and_being_called(rig, request, open_window, way, drop_out
         url = f"hostmode://{request.getfixturevalue('pty')}" + "?jhost=1" * (way == "JHOST1")
     operator = open_window(url, init_commands=direwolf.SCALED_TIMERS)
     operator.until(lambda: "X" in remote.events)
-    assert operator.window.status.tnc.text().endswith("JHOST1" if way == "JHOST1" else "JHOST2")
+    assert operator.window.status.devices.text().endswith("JHOST1" if way == "JHOST1" else "JHOST2")
     pump.drop_outs = drop_outs
 
     operator.call(direwolf.CALL.lower())
