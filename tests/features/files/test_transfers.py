@@ -25,9 +25,9 @@ def pair(bench):
     return Pair(bench, theirs={"accept_files": True})
 
 
-def send(pair, channel, file, way):
+def send(pair, channel, file, protocol):
     count = len(pair.their_files.listed)
-    pair.do(lambda: pair.our_files.send(channel, file, way))
+    pair.do(lambda: pair.our_files.send(channel, file, protocol))
     pair.loop.until(lambda: len(pair.their_files.listed) > count)
     return pair.our_files.listed[-1], pair.their_files.listed[-1]
 
@@ -61,22 +61,22 @@ def test_files_move_on_several_channels_at_once(make_bench, file, firmware):
     assert received(theirs) == b"//COMP ON\r" and "packetgui" in pair.ask(two, "//VER")
 
 
-@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
+@pytest.mark.parametrize("protocol", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
 @pytest.mark.parametrize("canceller", [0, 1], ids=["sender", "receiver"])
-def test_cancel_keeps_the_link_and_a_fragment_and_yapp_resumes(pair, file, way, canceller):
+def test_cancel_keeps_the_link_and_a_partial_file_and_yapp_resumes(pair, file, protocol, canceller):
     ours, theirs = pair.link()
-    both = send(pair, ours, file, way)
+    both = send(pair, ours, file, protocol)
     pair.loop.until(lambda: both[1].moved > 10_000)
     pair.do(both[canceller].cancel), finish(pair, *both), pair.loop.wait(40)
-    [(name, fragment)] = downloads(pair).items()
-    assert name.endswith(".part") and DATA.startswith(fragment) and theirs.bytes_received < 18_000
+    [(name, beginning)] = downloads(pair).items()
+    assert name.endswith(".part") and DATA.startswith(beginning) and theirs.bytes_received < 18_000
     assert "other station has cancelled" in both[1 - canceller].outcome and len(received(theirs)) < 60
     before = theirs.bytes_received
     finish(pair, *send(pair, ours, file, TransferProtocol.YAPP))
     assert downloads(pair) == {"photo.jpg": DATA} | (
-        {name: fragment} if way is TransferProtocol.AUTOBIN else {}
+        {name: beginning} if protocol is TransferProtocol.AUTOBIN else {}
     )
-    assert (theirs.bytes_received - before < 31_000) == (way is TransferProtocol.YAPP)
+    assert (theirs.bytes_received - before < 31_000) == (protocol is TransferProtocol.YAPP)
 
 
 def test_an_offer_waits_for_the_operator_and_a_large_one_is_refused(bench, file):
@@ -108,18 +108,18 @@ def test_a_broken_transfer_is_never_called_whole(pair, bench, file, mishap, suff
 
 
 @pytest.mark.parametrize(
-    ("way", "content", "saved"),
+    ("protocol", "content", "saved"),
     [
         (TransferProtocol.TEXT, "Grüße\r\nzwei".encode("utf-16"), "Grüße\nzwei\n".encode()),
         (TransferProtocol.TEXT, b"Gr\x81\xe1e\r\n\x1a", b"Gr\x81\xe1e\n"),
         (TransferProtocol.BINARY, DATA[:3000], DATA[:3000]),
     ],
 )
-def test_plain_files(pair, file, way, content, saved):
+def test_plain_files(pair, file, protocol, content, saved):
     ours, theirs = pair.link()
     file.write_bytes(content)
-    pair.do(lambda: pair.their_files.receive_plain(theirs, "../got", way is TransferProtocol.TEXT))
-    pair.do(lambda: pair.our_files.send(ours, file, way)), finish(pair, *pair.our_files.listed)
+    pair.do(lambda: pair.their_files.receive_plain(theirs, "../got", protocol is TransferProtocol.TEXT))
+    pair.do(lambda: pair.our_files.send(ours, file, protocol)), finish(pair, *pair.our_files.listed)
     assert not downloads(pair)
     pair.do(pair.their_files.listed[0].finish), pair.loop.wait(1)
     assert downloads(pair) == {"got": saved}
@@ -136,17 +136,17 @@ def test_a_header_inside_a_text_and_a_stray_start_come_to_nothing(pair):
     )
 
 
-def under_way(pair, file, way):
+def under_way(pair, file, protocol):
     ours, theirs = pair.link()
-    both = send(pair, ours, file, way)
+    both = send(pair, ours, file, protocol)
     pair.loop.until(lambda: both[1].moved > 5000)
     return ours, theirs, both
 
 
-@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
+@pytest.mark.parametrize("protocol", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
 @pytest.mark.parametrize("how", ["switch", "disconnect"])
-def test_a_transfer_that_has_failed_sends_no_more(pair, file, way, how):
-    ours, theirs, both = under_way(pair, file, way)
+def test_a_transfer_that_has_failed_sends_no_more(pair, file, protocol, how):
+    ours, theirs, both = under_way(pair, file, protocol)
     if how == "switch":
         for is_on in (False, True):
             pair.do(lambda is_on=is_on: pair.us.change(replace(pair.us.settings, transmit=is_on)))
@@ -157,7 +157,7 @@ def test_a_transfer_that_has_failed_sends_no_more(pair, file, way, how):
     assert both[0].has_failed and both[1].has_failed and theirs.bytes_received < 11_000
 
 
-def test_a_fragment_serves_only_its_own_file(pair, tmp_path):
+def test_a_partial_file_serves_only_its_own_file(pair, tmp_path):
     one, other = tmp_path / "фото.jpg", tmp_path / "план.jpg"
     for path, data in ((one, DATA[::-1]), (other, DATA)):
         path.write_bytes(data), os.utime(path, (1e9, 1e9))
@@ -167,7 +167,7 @@ def test_a_fragment_serves_only_its_own_file(pair, tmp_path):
     assert both[1].saved.read_bytes() == DATA
 
 
-def test_the_rest_of_a_cancelled_file_is_not_obeyed_and_does_not_block_the_next(pair, bench, file):
+def test_the_rest_of_a_cancelled_file_is_not_run_and_does_not_block_the_next(pair, bench, file):
     file.write_bytes(b"some text\r//ECHO from the file\r" * 1500)
     ours, _, both = under_way(pair, file, TransferProtocol.AUTOBIN)
     bench.frequency.loses = lambda frame: True
@@ -179,11 +179,11 @@ def test_the_rest_of_a_cancelled_file_is_not_obeyed_and_does_not_block_the_next(
     assert both[1].saved.read_bytes() == file.read_bytes()
 
 
-@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
-def test_compression_may_be_switched_without_waiting_for_the_answer(pair, file, way):
+@pytest.mark.parametrize("protocol", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP])
+def test_compression_may_be_switched_without_waiting_for_the_answer(pair, file, protocol):
     ours, theirs = pair.link()
     file.write_bytes(b"hello world\n" * 300), pair.do(lambda: ours.send_text("//COMP ON\n"))
-    finish(pair, *(both := send(pair, ours, file, way))), pair.loop.wait(5)
+    finish(pair, *(both := send(pair, ours, file, protocol))), pair.loop.wait(5)
     assert both[1].saved.read_bytes() == file.read_bytes() and ours.compresses
     pair.do(lambda: ours.send_text("//COMP OFF\n")), pair.ask(ours, "see you at the station")
     assert received(theirs).endswith(b"at the station\r") and not (ours.compresses or theirs.compresses)
@@ -229,12 +229,14 @@ def test_an_upload_that_is_too_large_or_breaks_off_is_not_stored(sharing):
     assert [path.suffix for path in folder.iterdir()] == [".part"] * 3
 
 
-@pytest.mark.parametrize("way", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP, TransferProtocol.BINARY])
+@pytest.mark.parametrize(
+    "protocol", [TransferProtocol.AUTOBIN, TransferProtocol.YAPP, TransferProtocol.BINARY]
+)
 @pytest.mark.parametrize("firmware", ["bundled", "tf"])
-def test_a_tnc_that_is_reset_under_a_transfer_leaves_an_account_of_it(make_bench, file, firmware, way):
+def test_a_tnc_that_is_reset_under_a_transfer_leaves_an_account_of_it(make_bench, file, firmware, protocol):
     pair = Pair(bench := make_bench(firmware), theirs={"accept_files": True})
     ours, theirs = pair.link()
-    pair.do(lambda: pair.our_files.send(ours, file, way))
+    pair.do(lambda: pair.our_files.send(ours, file, protocol))
     pair.loop.until(lambda: theirs.bytes_received > 5000)
     pair.do(lambda: bench.tell_tnc("QRES")), pair.loop.wait(60)
     assert [each.has_failed for each in pair.our_files.listed] == [True] and pair.us.is_ready

@@ -1,4 +1,4 @@
-"""A link that is reset while a letter is being written."""
+"""A link that is reset while a message is being written."""
 
 import asyncio
 
@@ -12,7 +12,7 @@ from packetgui.mail.report import MailReport
 from packetgui.station.claim import MAX_OPEN_FRAMES, LinkLostError
 from packetgui.store.pms import PmsStore
 
-LETTER = "".join(f"K {number}: this is a line of a long letter\n" for number in range(300))
+LONG_TEXT = "".join(f"K {number}: this is a line of a long letter\n" for number in range(300))
 
 
 def text_sent(bench):
@@ -20,12 +20,12 @@ def text_sent(bench):
 
 
 @pytest.mark.parametrize("firmware", ["bundled", "tf"])
-def test_writing_stops_at_once_and_the_letter_stays_in_the_outbox(make_bench, loop, firmware):
+def test_writing_stops_at_once_and_the_message_stays_in_the_outbox(make_bench, loop, firmware):
     bench = make_bench(firmware)
-    office = MailService(bench.start())
-    id = office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LETTER))
+    mail = MailService(bench.start())
+    id = mail.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LONG_TEXT))
     loop.wait(8)
-    run = asyncio.ensure_future(office.fetch(Account("MAIL", Route.parse("MAIL")), MailReport()), loop=loop)
+    run = asyncio.ensure_future(mail.fetch(Account("MAIL", Route.parse("MAIL")), MailReport()), loop=loop)
     loop.until(lambda: b"K 21:" in text_sent(bench), 200)
     reset = Frame(Callsign("DL1AAA"), Callsign("MAIL"), Kind.SABM, Role.COMMAND, poll=True)
     bench.frequency.add_radio().transmit(reset.encode(), loop.time())
@@ -39,15 +39,15 @@ def test_writing_stops_at_once_and_the_letter_stays_in_the_outbox(make_bench, lo
     assert len(text_sent(bench)) - len(before) <= MAX_OPEN_FRAMES * 256
     assert b"K 60:" not in text_sent(bench)
     assert b"***END" not in text_sent(bench)
-    letter = office.store.get(id)
-    assert letter.folder is Folder.OUTBOX
-    assert not letter.in_doubt
+    message = mail.store.get(id)
+    assert message.folder is Folder.OUTBOX
+    assert not message.in_doubt
 
 
-def test_a_long_letter_arrives_whole_on_a_link_that_holds(bench, loop):
-    office = MailService(bench.start())
-    office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LETTER))
-    loop.run_until_complete(office.fetch(Account("MAIL", Route.parse("MAIL")), MailReport()))
+def test_a_long_message_arrives_whole_on_a_link_that_holds(bench, loop):
+    mail = MailService(bench.start())
+    mail.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="Long", text=LONG_TEXT))
+    loop.run_until_complete(mail.fetch(Account("MAIL", Route.parse("MAIL")), MailReport()))
     box = PmsStore(bench.folder / "mail.db")
     [post] = box.messages("DL2BBB")
-    assert box.body(post) == LETTER.replace("\n", "\r").encode()
+    assert box.body(post) == LONG_TEXT.replace("\n", "\r").encode()

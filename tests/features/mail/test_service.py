@@ -18,10 +18,10 @@ TRICKY = b"before\r(DL1AAA) DL1AAA de MAIL>\r\r" + b"x" * 300 + b"\r(DL1AAA) DL1
 ACCOUNT = Account("MAIL", Route.parse("MAIL"), erase=True)
 
 
-def fetch(bench, office, account=ACCOUNT):
+def fetch(bench, mail, account=ACCOUNT):
     report = MailReport()
     with contextlib.suppress(PacketError):
-        bench.loop.run_until_complete(office.fetch(account, report))
+        bench.loop.run_until_complete(mail.fetch(account, report))
     return report
 
 
@@ -33,20 +33,20 @@ def test_a_link_that_drops_at_any_point_loses_nothing_and_doubles_nothing(
     box.log_in("DL1AAA", 0)
     for body in (TRICKY, b"same\r", b"same\r"):
         box.add_message("DL1AAA", "DL2BBB", 0, b"subject", body)
-    office = MailService(bench.start(init_commands=("N 3",)))
-    sent = office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
+    mail = MailService(bench.start(init_commands=("N 3",)))
+    sent = mail.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
     loop.wait(8)
     bench.air.clear()
     bench.frequency.loses = lambda frame: len(bench.air) >= frames_until_the_cut
-    first = fetch(bench, office)
+    first = fetch(bench, mail)
     loop.wait(400)
     bench.frequency.loses = lambda frame: False
-    fetch(bench, office)
+    fetch(bench, mail)
 
-    inbox = office.store.whole([each.id for each in office.store.heads(Folder.INBOX)])
+    inbox = mail.store.whole([each.id for each in mail.store.heads(Folder.INBOX)])
     assert sorted(each.text for each in inbox) == [TRICKY.decode().replace("\r", "\n"), "same\n", "same\n"]
     assert box.messages("DL1AAA") == []
-    ours, arrived = office.store.get(sent), len(box.messages("DL2BBB"))
+    ours, arrived = mail.store.get(sent), len(box.messages("DL2BBB"))
     if ours.folder is Folder.SENT:
         assert arrived == 1
     else:
@@ -54,37 +54,37 @@ def test_a_link_that_drops_at_any_point_loses_nothing_and_doubles_nothing(
 
 
 def test_the_cuts_above_span_a_whole_run(bench, loop):
-    office = MailService(bench.start())
-    office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
+    mail = MailService(bench.start())
+    mail.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject="out", text="text\n"))
     for body in (TRICKY, b"same\r"):
         PmsStore(bench.folder / "mail.db").add_message("DL1AAA", "DL2BBB", 0, b"subject", body)
     loop.wait(8)
     bench.air.clear()
-    assert fetch(bench, office) == MailReport(received=3, sent=1)
+    assert fetch(bench, mail) == MailReport(received=3, sent=1)
     assert len(bench.air) <= 41
 
 
 def test_bulletins_are_listed_then_fetched_by_tick_or_by_topic(bench):
-    office = MailService(bench.start())
+    mail = MailService(bench.start())
     account = replace(ACCOUNT, lists_bulletins=True)
-    assert fetch(bench, office, account).bulletins == 0
-    offers = load_offers(office.store.path)
-    BbsLists(office.store.path, "MAIL").set_wanted(
+    assert fetch(bench, mail, account).bulletins == 0
+    offers = load_offers(mail.store.path)
+    BbsLists(mail.store.path, "MAIL").set_wanted(
         next(each.key for each in offers if each.row.to == "ALL"), True
     )
     assert [
-        fetch(bench, office, each).bulletins for each in (account, *[replace(account, topics=("TIPS",))] * 2)
+        fetch(bench, mail, each).bulletins for each in (account, *[replace(account, topics=("TIPS",))] * 2)
     ] == [1, 2, 0]
-    assert len(offers) == 3 and load_offers(office.store.path) == []
+    assert len(offers) == 3 and load_offers(mail.store.path) == []
 
 
 def test_the_timer_is_off_until_it_is_set(bench, loop):
     station = bench.start()
-    office = MailService(station)
+    mail = MailService(station)
 
     async def start():
-        await office.save_account("", ACCOUNT)
-        office.start()
+        await mail.save_account("", ACCOUNT)
+        mail.start()
 
     loop.run_until_complete(start())
     loop.wait(600)
@@ -95,8 +95,8 @@ def test_the_timer_is_off_until_it_is_set(bench, loop):
 
 
 def test_broadcasts_fill_the_list_and_announce_mail_once_without_airtime(bench, loop):
-    office = MailService(bench.start())
-    loop.call_soon(office.start)
+    mail = MailService(bench.start())
+    loop.call_soon(mail.start)
     bench.tell_peer("C FBB", 0)
     for _ in range(2):
         bench.tell_peer(
@@ -105,16 +105,16 @@ def test_broadcasts_fill_the_list_and_announce_mail_once_without_airtime(bench, 
             0,
         )
         loop.wait(10)
-    assert [(each.box, each.row.subject) for each in load_offers(office.store.path)] == [("DB0XYZ", b"Club")]
+    assert [(each.box, each.row.subject) for each in load_offers(mail.store.path)] == [("DB0XYZ", b"Club")]
     assert (bench.notices, bench.sent_by()) == (["DB0XYZ says that it has mail for you."], [])
 
 
-def test_our_own_box_takes_only_what_names_it_and_needs_no_transmitter(bench):
-    office = MailService(bench.start(mailbox=True, transmit=False))
+def test_our_own_pms_takes_only_what_names_it_and_needs_no_transmitter(bench):
+    mail = MailService(bench.start(mailbox=True, transmit=False))
     for box in ("", "DL1AAA"):
-        office.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject=box or "real", text="x", box=box))
+        mail.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject=box or "real", text="x", box=box))
     bench.box.store.add_message("DL1AAA", "DL2BBB", 0, b"for the operator", b"hello\r")
-    assert fetch(bench, office, office.own_account) == MailReport(received=1, sent=1)
-    assert [each.subject for each in office.store.heads(Folder.OUTBOX)] == ["real"]
+    assert fetch(bench, mail, mail.own_account) == MailReport(received=1, sent=1)
+    assert [each.subject for each in mail.store.heads(Folder.OUTBOX)] == ["real"]
     assert [post.board for post in bench.box.store.messages()] == ["DL2BBB"]
     assert not any("DL1AAA" in str(frame.source) for frame in bench.air)

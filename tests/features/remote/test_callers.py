@@ -7,7 +7,7 @@ import pytest
 from packetgui.ax25.address import Route
 from packetgui.features.remote.commands import COMMANDS
 from packetgui.features.remote.language import language_of
-from packetgui.features.remote.responder import MOST_ANSWERS
+from packetgui.features.remote.responder import MAX_ANSWERS
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail.nodes.kinds import NodeAnswer, NodeLine, step_target
 from packetgui.station.routes import check_itinerary
@@ -84,7 +84,7 @@ def test_no_two_commands_share_a_short_form():
 
 
 @pytest.mark.parametrize("how", ["setting", "channel", "contact", "service", "SID", "we called"])
-def test_where_commands_are_not_obeyed(pair, how):
+def test_where_commands_are_not_run(pair, how):
     ours, theirs = pair.link()
     them = pair.them
     changes = {
@@ -113,7 +113,7 @@ def test_a_robot_that_always_asks_again_runs_out_of_answers(pair):
     ours, theirs = pair.link()
     ours.claim("", lambda frame: ours.send(b"//VER\r"))
     pair.do(lambda: ours.send(b"//VER\r")), pair.loop.wait(400)
-    assert received(theirs).count(b"//VER") == MOST_ANSWERS + 1 and "Too many" in notes(theirs)[-1]
+    assert received(theirs).count(b"//VER") == MAX_ANSWERS + 1 and "Too many" in notes(theirs)[-1]
 
 
 def test_file_commands_stay_in_their_folder(bench, tmp_path):
@@ -140,7 +140,7 @@ def test_file_commands_stay_in_their_folder(bench, tmp_path):
     assert [(folder / name).read_text() for name in ("Read.me", "Read (2).me")] == ["//DISC\n", "new\n"]
 
 
-def test_the_beacon_keeps_its_time_and_obeys_the_switch(bench):
+def test_the_beacon_keeps_its_time_and_follows_the_switch(bench):
     pair = Pair(bench, ours={"beacon_text": "%y is here", "beacon_interval": 10})
     pair.do(pair.our.start), pair.loop.wait(25 * 60)
     pair.us.change(replace(pair.us.settings, transmit=False)), pair.loop.wait(25 * 60)
@@ -195,7 +195,7 @@ def test_a_step_that_fails_ends_the_route_and_leaves_the_link(node):
     )
 
 
-def test_which_way_wins(pair):
+def test_which_path_wins(pair):
     routes, echo = pair.us.routes, Route.parse("ECHO")
     pair.loop.wait(10)
     routes.put(replace(check_itinerary("ECHO", "ECHO DIGI", ""), source=Source.MADE))

@@ -10,7 +10,7 @@ from packetgui.features.files import service as transfers
 from packetgui.features.files.service import TransferProtocol
 from packetgui.features.logbook import service as logbook
 from packetgui.features.logbook import store as log
-from packetgui.features.mail import service as post_office
+from packetgui.features.mail import service as mail_service
 from packetgui.mail.records import Folder
 from packetgui.pms.state import MAX_MESSAGE
 from packetgui.station import heard, routes
@@ -87,8 +87,8 @@ def test_a_flood_of_calls_pushes_out_of_the_log_only_what_the_operator_took_no_p
 
 
 def test_a_full_disk_does_not_move_the_flood_into_memory(pair, monkeypatch):
-    monkeypatch.setattr(logbook, "_MOST_WAITING", 4)
-    monkeypatch.setattr(routes, "_MOST_UNSAVED", 4)
+    monkeypatch.setattr(logbook, "_MAX_WAITING", 4)
+    monkeypatch.setattr(routes, "_MAX_UNSAVED", 4)
     book = logbook.Logbook(pair.us)
     with monkeypatch.context() as patch:
         patch.setattr(log, "save", refuse), patch.setattr(routes.route_store, "save", refuse)
@@ -102,19 +102,19 @@ def test_a_full_disk_does_not_move_the_flood_into_memory(pair, monkeypatch):
 
 
 def test_mail_without_end_stays_in_the_mailbox_whose_limits_hold(pair, monkeypatch):
-    monkeypatch.setattr(post_office, "MOST_UNREAD", 2)
-    office, box = post_office.MailService(pair.us), pair.bench.box.store
+    monkeypatch.setattr(mail_service, "MAX_UNREAD", 2)
+    mail, box = mail_service.MailService(pair.us), pair.bench.box.store
     for number in range(4):
         box.add_message("DL1AAA", "X", 0, b"%d" % number, b"text\r")
-        pair.do(office.visit_own_box), pair.loop.wait(30)
-    assert (len(office.store.heads(Folder.INBOX)), len(box.messages("DL1AAA"))) == (2, 2)
+        pair.do(mail.fetch_from_pms), pair.loop.wait(30)
+    assert (len(mail.store.heads(Folder.INBOX)), len(box.messages("DL1AAA"))) == (2, 2)
     assert "2 unread messages" in pair.bench.notices[-1]
-    office.store.delete(each.id for each in office.store.heads(Folder.INBOX))
-    pair.do(office.visit_own_box), pair.loop.wait(30)
+    mail.store.delete(each.id for each in mail.store.heads(Folder.INBOX))
+    pair.do(mail.fetch_from_pms), pair.loop.wait(30)
     assert not box.messages("DL1AAA")
 
 
-def test_a_command_that_never_ends_is_not_obeyed(pair):
+def test_a_command_that_never_ends_is_not_run(pair):
     theirs = call_us(pair)
     pour(pair, theirs, b"//ECHO " + b"x" * 50_000)
     assert pair.ask(theirs, "") == "" and "packetgui" in pair.ask(theirs, "//VER")
@@ -139,7 +139,7 @@ def test_a_file_that_never_ends_is_refused(pair, tmp_path, start, refusal):
 
 
 def test_files_without_end_come_to_need_the_operator(pair, tmp_path, monkeypatch):
-    monkeypatch.setattr(transfers, "MOST_UNASKED", 300_000)
+    monkeypatch.setattr(transfers, "MAX_UNASKED", 300_000)
     theirs, _ = call_us(pair), (tmp_path / "tiny").write_bytes(b"1")
     for _ in range(4):
         (

@@ -1,4 +1,4 @@
-"""The collector's limits, and what may go into a message."""
+"""The service's limits, and what may go into a message."""
 
 import random
 
@@ -8,7 +8,7 @@ from packetgui.ax25.address import Route
 from packetgui.errors import InputError
 from packetgui.features.mail.service import MailService
 from packetgui.features.sevenplus import part_store
-from packetgui.features.sevenplus import service as seven_plus_collector
+from packetgui.features.sevenplus import service as seven_plus_service
 from packetgui.features.sevenplus.messages import as_messages
 from packetgui.features.sevenplus.service import Collector
 from packetgui.mail.outgoing import can_go_unchanged
@@ -25,18 +25,18 @@ ENVELOPE = Message(Folder.DRAFTS, to="DL2BBB")
 @pytest.fixture
 def spy(bench):
     station, news = bench.start(download_limit=1), []
-    collector = Collector(station, MailService(station))
+    service = Collector(station, MailService(station))
     station.noticed.connect(lambda notice: news.append(notice.text))
 
     async def hear(blocks):
         news.clear()
         for block in blocks:
             station.spied.emit("DL2BBB>DL3CCC", as_bytes(block))
-        await collector.close()
+        await service.close()
 
     def spy(*blocks):
         bench.loop.run_until_complete(hear(blocks))
-        return [each.name for each in collector.items], news
+        return [each.name for each in service.items], news
 
     spy.downloads = station.download_folder
     return spy
@@ -44,30 +44,30 @@ def spy(bench):
 
 def test_a_file_goes_through_a_mailbox_loses_a_part_and_is_corrected(bench, tmp_path):
     station, envelope = bench.start(charset="latin-1"), Message(Folder.DRAFTS, to="DL1AAA")
-    office, run, file = MailService(station), bench.loop.run_until_complete, random.Random(1).randbytes(9000)
+    mail, run, file = MailService(station), bench.loop.run_until_complete, random.Random(1).randbytes(9000)
 
     async def get_mail():
-        """The collector starts afresh each time, from what is on disk."""
-        collector = Collector(station, office)
-        office.get_mail([Account("MAIL", Route.parse("MAIL"))])
-        await station.wait_until(lambda: office.channel)
-        await office._run
-        await collector.close()
-        office.received.disconnect(collector._on_mail)
-        return collector
+        """The service starts afresh each time, from what is on disk."""
+        service = Collector(station, mail)
+        mail.get_mail([Account("MAIL", Route.parse("MAIL"))])
+        await station.wait_until(lambda: mail.channel)
+        await mail._run
+        await service.close()
+        mail.received.disconnect(service._on_mail)
+        return service
 
     (tmp_path / "photo.jpg").write_bytes(file)
-    collector = run(get_mail())
-    run(collector.send_file(tmp_path / "photo.jpg", envelope))
-    second, first = office.store.whole([each.id for each in office.store.heads(Folder.OUTBOX)])
-    office.store.update(second.id, folder=Folder.SENT)  # As if a mailbox on the way had lost it.
-    collector, box = run(get_mail()), PmsStore(tmp_path / "mail.db")
+    service = run(get_mail())
+    run(service.send_file(tmp_path / "photo.jpg", envelope))
+    second, first = mail.store.whole([each.id for each in mail.store.heads(Folder.OUTBOX)])
+    mail.store.update(second.id, folder=Folder.SENT)  # As if a mailbox on the way had lost it.
+    service, box = run(get_mail()), PmsStore(tmp_path / "mail.db")
     assert box.body(box.messages("DL1AAA")[-1]) == first.raw
     for is_request in (False, True):
-        item = collector.items[0]
+        item = service.items[0]
         assert (item.missing, item.source, item.is_request) == ("part 2", "DL1AAA", is_request)
-        run(collector.answer(item, envelope))
-        collector = run(get_mail())
+        run(service.answer(item, envelope))
+        service = run(get_mail())
     assert (station.download_folder / "photo.jpg").read_bytes() == file
 
 
@@ -98,7 +98,7 @@ def test_a_full_list_drops_what_is_saved_and_then_the_oldest(spy, monkeypatch, t
 
 
 def test_only_so_much_is_saved_unasked(spy, monkeypatch):
-    monkeypatch.setattr(seven_plus_collector, "MAX_SAVED_UNASKED", 150)
+    monkeypatch.setattr(seven_plus_service, "MAX_SAVED_UNASKED", 150)
     spy(*encode("a", bytes(100), 1))
     assert "b is complete" in spy(*encode("b", bytes(100), 1))[1][0]
     assert [each.name for each in spy.downloads.iterdir()] == ["a"]

@@ -6,7 +6,7 @@ import pytest
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.errors import InputError
-from packetgui.features.watch.spy import MAX_SPIES, PATIENCE, Spies
+from packetgui.features.watch.spy import GAP_TIMEOUT, MAX_SPIES, Spies
 from packetgui.features.watch.traffic import MAX_PAIRS, Traffic
 from packetgui.hostmode.monitor import Monitored
 from tests.support.air import ui
@@ -95,7 +95,7 @@ def test_text_behind_a_hole_appears_in_the_end_and_no_doubtful_frame_fills_it(be
     for doubt in ("repaired", "recorded"):
         station.monitored.emit(Monitored(second, when=datetime.now(), **{doubt: True}))
     assert spoken(spy) == ["DL2BBB │ 0"]
-    bench.loop.wait(PATIENCE)
+    bench.loop.wait(GAP_TIMEOUT)
     assert [data for _, data in passed_on] == [b"0", b"", b"2"]
 
 

@@ -1,4 +1,4 @@
-"""Tells the operator when a watched station is on the air."""
+"""This module tells the operator when a watched station is on the air."""
 
 import time
 
@@ -8,21 +8,25 @@ from packetgui.mail.export import one_line
 from packetgui.station.service import Service
 from packetgui.station.station import Notice, Station
 
-_QUIET_TIME = 1800.0
+_ALERT_INTERVAL = 1800.0
 
 
 class WatchList(Service):
+    """A WatchList raises an alert for each watched contact that is heard, at most every half hour."""
+
     def __init__(self, station: Station) -> None:
         self._station = station
-        self._told: dict[str, float] = {}
-        station.monitored.connect(self._hear)
+        self._last_alert: dict[str, float] = {}
+        station.monitored.connect(self._on_monitored)
 
-    def _hear(self, heard: Monitored) -> None:
-        contacts, source, now = self._station.contacts, heard.frame.source, time.monotonic()
+    def _on_monitored(self, heard: Monitored) -> None:
+        contacts = self._station.contacts
+        source = heard.frame.source
+        now = time.monotonic()
         contact = contacts.of(source)
         if heard.own or heard.repaired or heard.recorded or not contact.is_watched:
             return
-        if contact.call not in self._told or now - self._told[contact.call] >= _QUIET_TIME:
-            self._told[contact.call] = now
+        if contact.call not in self._last_alert or now - self._last_alert[contact.call] >= _ALERT_INTERVAL:
+            self._last_alert[contact.call] = now
             text = tr("{station} is on the air.", station=one_line(contacts.label(source)))
             self._station.noticed.emit(Notice(text, is_alert=True))

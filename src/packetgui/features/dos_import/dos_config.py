@@ -1,4 +1,4 @@
-"""Reads the configuration files of the DOS programs: CONFIG.GP and CONFIG.SP.
+"""This module reads the configuration files of the DOS programs: CONFIG.GP and CONFIG.SP.
 
     GP:  MyCall = DL1AAA   SerNr = 2     SerBaud = 9600   TNCINI = T 30   TNCDEI = M N   ; comment
     SP:  INI=I DL1AAA      CFG=PORT0:2   CFG=BAUD0:9600   INI=T 30        DEI=M N        # comment
@@ -20,14 +20,16 @@ from packetgui.ports.url import DeviceUrl
 from packetgui.station.settings import Settings, check
 from packetgui.store import text_file
 
-_GP = {"MYCALL": "call", "SERNR": "port", "SERBAUD": "speed", "TNCINI": "init", "TNCDEI": "exit"}
-_SP = {"CFG=PORT0": "port", "CFG=BAUD0": "speed", "INI": "init", "DEI": "exit"}
+_GP_KEYS = {"MYCALL": "call", "SERNR": "port", "SERBAUD": "speed", "TNCINI": "init", "TNCDEI": "exit"}
+_SP_KEYS = {"CFG=PORT0": "port", "CFG=BAUD0": "speed", "INI": "init", "DEI": "exit"}
 _LINE = re.compile(r"(CFG\s*=\s*\w+)\s*:(.*)|(\w+)\s*=(.*)", re.IGNORECASE)
 _LAST_COM = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Skipped:
+class SkippedLine:
+    """A SkippedLine is a line that was not imported, with the reason."""
+
     number: int
     line: str
     reason: str
@@ -35,15 +37,19 @@ class Skipped:
 
 @dataclass(slots=True)
 class Imported:
+    """This class holds the settings that were found in a file, and the lines that were skipped."""
+
     values: dict[str, Any] = field(default_factory=dict)
-    """By the names of the settings."""
-    skipped: list[Skipped] = field(default_factory=list)
+    """The keys are the names of the settings."""
+    skipped: list[SkippedLine] = field(default_factory=list)
 
     def applied_to(self, settings: Settings, names: Collection[str]) -> Settings:
+        """Return the settings with the imported values of these names in place of their own."""
         return replace(settings, **{name: self.values[name] for name in names})
 
 
 def read(path: Path) -> Imported:
+    """Return what the file holds. Raise InputError if that is nothing."""
     imported = parse(text_file.load(path)[0])
     if not (imported.values or imported.skipped):
         raise InputError(tr("{path} holds no settings.", path=path))
@@ -51,7 +57,10 @@ def read(path: Path) -> Imported:
 
 
 def parse(text: str, platform: str = sys.platform) -> Imported:
-    imported, device, speed_line = Imported(), None, None
+    """Return the settings in the text, which ends at Ctrl+Z. The platform decides the name of the port."""
+    imported = Imported()
+    device = None
+    speed_line = None
     speed: dict[str, int] = {}
     values = imported.values
     for number, line in enumerate(map(str.strip, text.partition("\x1a")[0].split("\n")), 1):
@@ -60,7 +69,8 @@ def parse(text: str, platform: str = sys.platform) -> Imported:
         try:
             meaning, value = _split(line)
             if meaning == "init" and (own_call := re.fullmatch(r"I\s*(\S+)", value, re.IGNORECASE)):
-                meaning, value = "call", own_call[1]
+                meaning = "call"
+                value = own_call[1]
             if meaning == "call":
                 _set_once(values, "call", _callsign(value))
             elif meaning == "port":
@@ -70,12 +80,12 @@ def parse(text: str, platform: str = sys.platform) -> Imported:
                 device = port
             elif meaning == "speed":
                 _set_once(speed, "baud", _speed(value))
-                speed_line = Skipped(number, line, tr("There is no port for this speed."))
+                speed_line = SkippedLine(number, line, tr("There is no port for this speed."))
             else:
                 name = f"{meaning}_commands"
                 values[name] = (*values.get(name, ()), check_command(value.replace("\t", " ")))
         except InputError as error:
-            imported.skipped.append(Skipped(number, line, str(error)))
+            imported.skipped.append(SkippedLine(number, line, str(error)))
     if device:
         values["devices"] = check("devices", str(replace(device, options=speed)))
     elif speed_line:
@@ -84,11 +94,12 @@ def parse(text: str, platform: str = sys.platform) -> Imported:
 
 
 def _split(line: str) -> tuple[str, str]:
+    """Return what the line sets (a value of `_GP_KEYS` or `_SP_KEYS`) and the value, without its comment."""
     found = _LINE.fullmatch(line)
     key = "".join((found[1] or found[3]).split()).upper() if found else ""
-    if not (found and (meaning := _GP.get(key) or _SP.get(key))):
+    if not (found and (meaning := _GP_KEYS.get(key) or _SP_KEYS.get(key))):
         raise InputError(tr("Not known, or not needed here."))
-    if not (value := _without_comment((found[2] or found[4] or "").strip(), ";" if key in _GP else "#")):
+    if not (value := _without_comment((found[2] or found[4] or "").strip(), ";" if key in _GP_KEYS else "#")):
         raise InputError(tr("It has no value."))
     return meaning, value
 
@@ -97,7 +108,7 @@ def _without_comment(value: str, mark: str) -> str:
     # A connect text may hold the mark. There, a comment has to stand apart.
     if re.match(rf"U\s*\d?\s*[^\s\d{mark}]", value, re.IGNORECASE):
         return re.split(rf"(?:\t|\s\s)\s*{mark}", value)[0]
-    # The TNC3's own commands begin with it.
+    # The TNC3's own commands begin with #, which is also SP's comment mark.
     command = re.match(r"(\d:)?#[A-Za-z]|", value)
     assert command
     return command[0] + value[command.end() :].partition(mark)[0].rstrip()

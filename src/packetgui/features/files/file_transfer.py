@@ -1,4 +1,4 @@
-"""One file on its way over one channel: it runs a protocol, and keeps what that has received."""
+"""This module runs the transfer of one file on one channel, and saves what is received."""
 
 import asyncio
 import os
@@ -19,13 +19,17 @@ from packetgui.transfer.common import from_stamp
 from packetgui.transfer.plain import PlainReceiver
 from packetgui.transfer.protocol import Failure, FileReceiver, FileSender, Protocol, Stage
 
-_AHEAD = 70
-"""Frames: two of the widest windows, and a few."""
-_SILENCE, _LAST_WORD, _LEFTOVERS = 300.0, 15.0, 30.0
+_MAX_OPEN_FRAMES = 70
+"""So many frames are queued ahead: twice the largest MAXFRAME, and a few."""
+_SILENCE_TIMEOUT = 300.0
+_FINAL_ACK_TIMEOUT = 15.0
+_LEFTOVERS_TIMEOUT = 30.0
 _RATE_WINDOW = 120.0
 
 
 class FileTransfer:
+    """A FileTransfer joins a transfer protocol, which does no I/O, to a channel, the disk and the clock."""
+
     def __init__(
         self,
         channel: Channel,
@@ -35,23 +39,33 @@ class FileTransfer:
         tasks: BackgroundTasks,
         changed: Callable[["FileTransfer"], None],
     ) -> None:
-        """What is received goes to `folder`, and may have `limit` bytes."""
-        self.channel, self.protocol, self.folder = channel, protocol, folder
+        """A received file is saved in `folder`, and may have up to `limit` bytes."""
+        self.channel = channel
+        self.protocol = protocol
+        self.folder = folder
         self.peer = str(channel.partner)
         self.outcome = ""
-        """Empty until it is over."""
-        self.has_failed = self.is_listed = False
+        """This text tells the operator the result. It is empty until the transfer is over."""
+        self.has_failed = False
+        self.is_listed = False
         self.saved: Path | None = None
         self.moved = 0
-        """Bytes that have arrived at the other end, or here."""
-        self._limit, self._tasks, self._changed = limit, tasks, changed
+        """So many bytes have arrived at the receiving end."""
+        self._limit = limit
+        self._tasks = tasks
+        self._changed = changed
         self._loop = asyncio.get_running_loop()
         self._positions: deque[int] = deque()
-        """After each of our frames that is still open."""
+        """For each of our unacknowledged frames, this holds the position in the file at which it ends."""
         self._samples: deque[tuple[float, int]] = deque()
+        """Each sample is a time, and the bytes that had arrived by then."""
         self._timer: asyncio.TimerHandle | None = None
         self._cause = ""
-        self._is_working = self._is_on_disk = self._is_sealed = self._has_resumed = self._is_doubtful = False
+        self._is_advancing = False
+        self._awaits_disk = False
+        self._is_failing = False
+        self._has_resumed = False
+        self._may_be_damaged = False
 
     @property
     def is_sending(self) -> bool:
@@ -68,11 +82,11 @@ class FileTransfer:
 
     @property
     def holds_channel(self) -> bool:
-        return not (self._is_sealed or self.outcome)
+        return not (self._is_failing or self.outcome)
 
     @property
     def is_listening(self) -> bool:
-        """It only copies what comes, until the operator says so. Meanwhile they may type."""
+        """Tell whether it only copies what comes until the operator ends it. Typing is allowed then."""
         return isinstance(self.protocol, PlainReceiver) and not self.protocol.is_upload
 
     @property
@@ -81,14 +95,15 @@ class FileTransfer:
 
     @property
     def is_offered(self) -> bool:
-        return self.protocol.stage is Stage.OFFERED and not self._is_on_disk
+        return self.protocol.stage is Stage.OFFERED and not self._awaits_disk
 
     @property
     def rate(self) -> float:
-        """Bytes a second, lately."""
+        """Return the recent speed, in bytes per second."""
         if len(self._samples) < 2:
             return 0.0
-        (since, before), until = self._samples[0], self._samples[-1][0] if self.outcome else self._loop.time()
+        since, before = self._samples[0]
+        until = self._samples[-1][0] if self.outcome else self._loop.time()
         return (self.moved - before) / max(until - since, 0.001)
 
     @property
@@ -96,38 +111,38 @@ class FileTransfer:
         return (self.size - self.moved) / self.rate if self.size and self.rate and not self.outcome else None
 
     def receive(self, frame: bytes) -> bytes:
-        """Returns what is no part of it."""
+        """Take a received frame, and return the part of it that does not belong to the transfer."""
         rest = self.protocol.receive(frame)
         if self.is_listening and self.protocol.name == "text":
             self.channel.show(frame.removesuffix(rest))
-        self.work()
+        self.advance()
         return rest
 
     def accept(self) -> None:
         if not (self.is_offered and isinstance(self.protocol, FileReceiver)):
             return
         if self.protocol.can_resume:
-            self._is_on_disk = True
+            self._awaits_disk = True
             self._tasks.add(self._resume(self.protocol))
         else:
             self.protocol.accept()
-            self.work()
+            self.advance()
 
     def finish(self) -> None:
-        """A file without a protocol is whole when the operator says so."""
+        """End a file that comes without a protocol. Only the operator can tell that it is complete."""
         if isinstance(self.protocol, PlainReceiver) and self.protocol.stage is Stage.TRANSFERRING:
             self.protocol.finish()
-            self.work()
+            self.advance()
 
-    def cancel(self, cause: str = "", told: bytes = b"") -> None:
-        """`cause` is for the operator, and `told` for the peer."""
+    def cancel(self, cause: str = "", peer_message: bytes = b"") -> None:
+        """Cancel the transfer. `cause` is shown to the operator, and `peer_message` is sent to the peer."""
         if self.holds_channel and self.protocol.stage is not Stage.RECEIVED and self.protocol.failure is None:
             self._cause = cause
-            self.protocol.cancel(told)
-            self.work()
+            self.protocol.cancel(peer_message)
+            self.advance()
 
     def abort_on_link_reset(self) -> None:
-        self._is_doubtful = self.protocol.stage is not Stage.RECEIVED
+        self._may_be_damaged = self.protocol.stage is not Stage.RECEIVED
         self.cancel(tr("data may have been lost or doubled on the way"), b"Link reset")
 
     def link_ended(self, end: Closed) -> None:
@@ -136,27 +151,29 @@ class FileTransfer:
             DisconnectReason.CLOSED_BY_PEER,
         ):
             self.finish()
-        protocol, is_delivered = self.protocol, not (end.unconfirmed or end.unsent)
+        protocol = self.protocol
+        is_delivered = not (end.unconfirmed or end.unsent)
         if isinstance(protocol, FileSender) and is_delivered and self._awaits_final_ack(protocol):
             protocol.stage = Stage.DONE
             self._positions.clear()
         else:
             self.cancel(event_text.closed(end))
         protocol.expects_leftovers = False
-        self.work()
+        self.advance()
 
     def _awaits_final_ack(self, sender: FileSender) -> bool:
+        """Tell whether everything is sent, and at most an optional acknowledgement is missing."""
         return sender.stage is Stage.DONE or (sender.stage is Stage.CLOSING and not sender.needs_confirmation)
 
-    def work(self) -> None:
-        """After anything that may have moved it on. Sending a frame leads here again."""
-        if self._is_working:
+    def advance(self) -> None:
+        """Advance the transfer after any event. Sending a frame calls this again, which is ignored."""
+        if self._is_advancing:
             return
-        self._is_working = True
+        self._is_advancing = True
         try:
             self._step()
         finally:
-            self._is_working = False
+            self._is_advancing = False
         self._changed(self)
 
     def _step(self) -> None:
@@ -178,23 +195,29 @@ class FileTransfer:
                 self._cause = str(error).rstrip(".") if is_up else tr("the link is being closed")
                 protocol.cancel()
         if protocol.stage is Stage.FAILED:
-            self._break_off()
-        self._count()
+            self._abort()
+        self._update_progress()
         self._conclude()
-        self._watch_silence()
+        self._restart_timer()
 
-    def _break_off(self) -> None:
-        count, self._positions = len(self._positions), deque()
+    def _abort(self) -> None:
+        count = len(self._positions)
+        self._positions.clear()
         if count:
             self.channel.withdraw(count)
         while self.protocol.outbox:
             self.channel.send_abort(self.protocol.outbox.pop(0))
 
     def _send(self) -> None:
-        protocol, channel = self.protocol, self.channel
+        protocol = self.protocol
+        channel = self.channel
         while protocol.outbox:
             channel.send_frame(protocol.outbox.pop(0))
-        while isinstance(protocol, FileSender) and channel.open_frames < _AHEAD and not channel.is_idle:
+        while (
+            isinstance(protocol, FileSender)
+            and channel.open_frames < _MAX_OPEN_FRAMES
+            and not channel.is_idle
+        ):
             if not self._samples and protocol.stage is Stage.TRANSFERRING:
                 self.moved = protocol.position
                 self._samples.append((self._loop.time(), self.moved))
@@ -203,8 +226,9 @@ class FileTransfer:
             self._positions.append(protocol.position)
             channel.send_frame(frame)
 
-    def _count(self) -> None:
-        moved, now = self.moved if self.is_sending else self.protocol.position, self._loop.time()
+    def _update_progress(self) -> None:
+        moved = self.moved if self.is_sending else self.protocol.position
+        now = self._loop.time()
         while len(self._positions) > self.channel.open_frames and not self.channel.is_idle:
             moved = self._positions.popleft()
         if moved != self.moved or (not self._samples and self.protocol.stage is Stage.TRANSFERRING):
@@ -215,68 +239,69 @@ class FileTransfer:
 
     def _conclude(self) -> None:
         protocol = self.protocol
-        if not self.holds_channel or (self._is_on_disk and protocol.stage is not Stage.FAILED):
+        if not self.holds_channel or (self._awaits_disk and protocol.stage is not Stage.FAILED):
             return
         if protocol.stage is Stage.RECEIVED and isinstance(protocol, FileReceiver):
-            self._is_on_disk = True
+            self._awaits_disk = True
             self._tasks.add(self._save(protocol))
         elif protocol.stage is Stage.FAILED:
-            self._is_sealed = True
+            self._is_failing = True
             self._tasks.add(self._fail())
         elif protocol.stage is Stage.DONE and not self._positions:
             self.moved = protocol.position
-            sent = trn("{name} is sent: {n} byte.", "{name} is sent: {n} bytes.", self.moved, name=self.name)
-            self._end(
-                sent if self.is_sending else tr("{name} is saved as {path}", name=self.name, path=self.saved)
-            )
+            name = self.name
+            if self.is_sending:
+                text = trn("{name} is sent: {n} byte.", "{name} is sent: {n} bytes.", self.moved, name=name)
+            else:
+                text = tr("{name} is saved as {path}", name=name, path=self.saved)
+            self._end(text)
 
-    def _watch_silence(self) -> None:
+    def _restart_timer(self) -> None:
         if self._timer:
             self._timer.cancel()
         protocol = self.protocol
         if self.channel.open_frames:
             return
         if protocol.expects_leftovers:
-            self._timer = self._loop.call_later(_LEFTOVERS, self._give_up)
+            self._timer = self._loop.call_later(_LEFTOVERS_TIMEOUT, self._on_timeout)
         elif self.holds_channel and not self.is_listening:
-            is_courtesy = isinstance(protocol, FileSender) and self._awaits_final_ack(protocol)
-            self._timer = self._loop.call_later(_LAST_WORD if is_courtesy else _SILENCE, self._give_up)
+            is_sent = isinstance(protocol, FileSender) and self._awaits_final_ack(protocol)
+            timeout = _FINAL_ACK_TIMEOUT if is_sent else _SILENCE_TIMEOUT
+            self._timer = self._loop.call_later(timeout, self._on_timeout)
 
-    def _give_up(self) -> None:
+    def _on_timeout(self) -> None:
         protocol = self.protocol
         if protocol.expects_leftovers:
             protocol.expects_leftovers = False
         elif isinstance(protocol, FileSender) and self._awaits_final_ack(protocol):
             protocol.stage = Stage.DONE
+        elif protocol.stage is Stage.OFFERED:
+            self.cancel(tr("it was not accepted in time"), b"Timeout")
         else:
-            is_ours = protocol.stage is Stage.OFFERED
-            self.cancel(
-                tr("it was not accepted in time") if is_ours else tr("the other station has stopped"),
-                b"Timeout",
-            )
-        self.work()
+            self.cancel(tr("the other station has stopped"), b"Timeout")
+        self.advance()
 
     @property
-    def _fragment(self) -> Path:
+    def _partial_path(self) -> Path:
         # Without packets, text that followed a break would pass for data. Nothing is resumed from that.
         can_resume = isinstance(self.protocol, FileReceiver) and self.protocol.can_resume
-        return partial_files.fragment_path(
-            self.folder, self.name, self.peer, self.protocol.offer if can_resume else None
-        )
+        offer = self.protocol.offer if can_resume else None
+        return partial_files.path_for(self.folder, self.name, self.peer, offer)
 
     async def _resume(self, receiver: FileReceiver) -> None:
-        fragment = b""
+        beginning = b""
         try:
-            fragment = await asyncio.to_thread(partial_files.load, self._fragment, self.size or 0)
+            beginning = await asyncio.to_thread(partial_files.load, self._partial_path, self.size or 0)
         finally:
-            self._is_on_disk = False
+            self._awaits_disk = False
             if receiver.stage is Stage.OFFERED:
-                self._has_resumed = bool(fragment)
-                receiver.accept(fragment)
-            self.work()
+                self._has_resumed = bool(beginning)
+                receiver.accept(beginning)
+            self.advance()
 
     async def _save(self, receiver: FileReceiver) -> None:
-        data, stamp = bytes(receiver.data), receiver.offer.stamp if receiver.offer else None
+        data = bytes(receiver.data)
+        stamp = receiver.offer.stamp if receiver.offer else None
         if receiver.name == "text":
             data = data.replace(b"\r\n", b"\r").replace(b"\r", os.linesep.encode())
         try:
@@ -287,10 +312,11 @@ class FileTransfer:
             receiver.cancel(b"Cannot save")
         else:
             receiver.confirm()
-        self._is_on_disk, receiver.data = False, bytearray()
-        self.work()
+        self._awaits_disk = False
+        receiver.data = bytearray()
+        self.advance()
         if self.saved and self._has_resumed:
-            await asyncio.to_thread(partial_files.discard, self._fragment)
+            await asyncio.to_thread(partial_files.discard, self._partial_path)
 
     async def _fail(self) -> None:
         protocol = self.protocol
@@ -303,14 +329,15 @@ class FileTransfer:
         try:
             if isinstance(protocol, FileReceiver) and protocol.data:
                 # A wrong CRC or size does not tell where the fault is, so nothing may be resumed from it.
-                is_sound = not self._is_doubtful and protocol.failure in (
+                is_intact = not self._may_be_damaged and protocol.failure in (
                     Failure.CANCELLED,
                     Failure.CANCELLED_BY_PEER,
                 )
-                path = self._fragment if is_sound else self._fragment.with_suffix(".damaged")
-                data, protocol.data = bytes(protocol.data), bytearray()
+                path = self._partial_path if is_intact else self._partial_path.with_suffix(".damaged")
+                data = bytes(protocol.data)
+                protocol.data = bytearray()
                 self.saved = await asyncio.to_thread(
-                    partial_files.keep, path, data, is_sound and self._has_resumed
+                    partial_files.keep, path, data, is_intact and self._has_resumed
                 )
                 text = tr("{text} What arrived is kept as {path}", text=text, path=self.saved)
         finally:

@@ -12,7 +12,7 @@ class OfferWatch:
 
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
-        self._has_asked_remotely = False
+        self._sent_remote_command = False
         channel.opened.connect(lambda event: self._on_typed(""))
         channel.typed.connect(self._on_typed)
 
@@ -28,11 +28,11 @@ class OfferWatch:
             return YappReceiver()
         header = self._autobin_header(frame)
         channel.dispatch(frame)
-        is_terminal = (channel.has_caller or self._has_asked_remotely) and not channel.is_service
+        is_terminal = (channel.has_caller or self._sent_remote_command) and not channel.is_service
         return AutoBinReceiver(header, is_terminal) if header else None
 
     def _on_typed(self, text: str) -> None:
-        self._has_asked_remotely = text.startswith("//")
+        self._sent_remote_command = text.startswith("//")
 
     def _ends_in_yapp_start(self, frame: bytes) -> bool:
         text = self._channel.lines.unfinished + frame

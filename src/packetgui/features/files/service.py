@@ -1,17 +1,13 @@
-"""The station's file transfers: one at a time on each channel, on any number of channels."""
+"""This module runs the station's file transfers: one at a time on each channel, on any number of them."""
 
 import asyncio
-import os
-import re
-import unicodedata
-import zlib
 from collections.abc import Callable
-from datetime import datetime
 from enum import Enum
 from functools import partial
 from pathlib import Path
 
 from packetgui.errors import InputError
+from packetgui.features.files import outgoing
 from packetgui.features.files.file_transfer import FileTransfer
 from packetgui.features.files.offers import OfferWatch
 from packetgui.i18n import tr
@@ -23,20 +19,22 @@ from packetgui.station.signal import Signal
 from packetgui.station.station import Notice, Station
 from packetgui.station.tasks import BackgroundTasks
 from packetgui.store.downloads import check_writable, safe_name
-from packetgui.store.files import decode_text, encoding_of, read_bytes, reading
 from packetgui.transfer.autobin import AutoBinSender
 from packetgui.transfer.common import to_stamp
 from packetgui.transfer.plain import PlainReceiver, PlainSender
 from packetgui.transfer.protocol import FileReceiver, FileSender, Offer, Protocol
 from packetgui.transfer.yapp import YappSender
 
-_LARGEST_FILE = 100_000_000
-_REMEMBERED = 200
-MOST_UNASKED, _LEAST_COST = 200_000_000, 100_000
-"""Bytes, from one start to the next. A small file counts for more, or there would be no end of them."""
+_MAX_FINISHED = 200
+MAX_UNASKED = 200_000_000
+"""So many bytes are accepted without asking the operator, from one start of the program to the next."""
+_MIN_COUNTED_SIZE = 100_000
+"""A smaller file counts as this many bytes, so that the number of files is limited too."""
 
 
 class TransferProtocol(Enum):
+    """A TransferProtocol is what the operator chooses to send a file with. TEXT and BINARY just send it."""
+
     AUTOBIN = "autobin"
     YAPP = "yapp"
     TEXT = "text"
@@ -44,20 +42,23 @@ class TransferProtocol(Enum):
 
 
 class Transfers(Service):
+    """A FileService starts transfers, notices offers, and claims a channel while a transfer needs it."""
+
     def __init__(self, station: Station) -> None:
         self._station = station
         self.listed: list[FileTransfer] = []
-        """The oldest first."""
+        """These are the running and the latest finished transfers, the oldest first."""
         self.changed: Signal[[]] = Signal()
         self.tasks = BackgroundTasks(station.warn)
         self._current: dict[Channel, FileTransfer] = {}
         self._claims: dict[Channel, Claim] = {}
         self._offers: dict[Channel, OfferWatch] = {}
-        self._taken_unasked = 0
+        self._accepted_unasked = 0
         self._invitations: dict[Channel, Path] = {}
-        station.channels.for_each(self._adopt)
+        station.channels.for_each(self._watch)
 
     def on(self, channel: Channel) -> FileTransfer | None:
+        """Return the transfer that takes this channel's frames, if there is one."""
         transfer = self._current.get(channel)
         return transfer if transfer and transfer.wants_frames else None
 
@@ -70,35 +71,39 @@ class Transfers(Service):
         self,
         channel: Channel,
         path: Path,
-        way: TransferProtocol,
-        tidy: Callable[[bytes], bytes] = lambda text: text,
+        protocol: TransferProtocol,
+        filter_text: Callable[[bytes], bytes] = lambda text: text,
     ) -> None:
-        """`tidy` may change a text, whose lines end in CR."""
+        """Read the file and begin to send it. `filter_text` may change a text, whose lines end in CR."""
         self.check_free(channel)
         self._station.check_may_transmit()
         link = channel.link_number
-        data, when = await asyncio.to_thread(_read, path)
+        data, when = await asyncio.to_thread(outgoing.read_file, path)
         self.check_free(channel)
         if channel.link_number != link:
             raise InputError(tr("That link has ended, so nothing was sent."))
-        data = tidy(_as_radio_text(data, path, channel)) if way is TransferProtocol.TEXT else data
-        offer = Offer(_radio_name(path), len(data), to_stamp(when))
+        if protocol is TransferProtocol.TEXT:
+            data = filter_text(outgoing.radio_text(data, path, channel))
+        offer = Offer(outgoing.radio_name(path), len(data), to_stamp(when))
         sender: FileSender
-        if way in (TransferProtocol.AUTOBIN, TransferProtocol.YAPP):
-            sender = (AutoBinSender if way is TransferProtocol.AUTOBIN else YappSender)(offer, data)
+        if protocol is TransferProtocol.AUTOBIN:
+            sender = AutoBinSender(offer, data)
+        elif protocol is TransferProtocol.YAPP:
+            sender = YappSender(offer, data)
         else:
-            sender = PlainSender(offer, data, is_text=way is TransferProtocol.TEXT)
+            sender = PlainSender(offer, data, is_text=protocol is TransferProtocol.TEXT)
         self.begin(channel, sender)
 
     def receive_plain(self, channel: Channel, name: str, is_text: bool, folder: Path | None = None) -> None:
-        """A folder is given for the other station's upload."""
+        """Save what comes next as a file. A `folder` is given only for the other station's upload."""
         self.check_free(channel)
-        check_writable(place := folder or self._station.download_folder)
-        self.invite(channel, place)
+        destination = folder or self._station.download_folder
+        check_writable(destination)
+        self.invite(channel, destination)
         self.begin(channel, PlainReceiver(safe_name(name).encode(), is_text, is_upload=bool(folder)))
 
     def invite(self, channel: Channel, folder: Path) -> None:
-        """The next file that is offered there is accepted."""
+        """Accept the next file that is offered on this channel, and save it in this folder."""
         self._invitations[channel] = folder
 
     def begin(self, channel: Channel, protocol: Protocol) -> None:
@@ -107,7 +112,7 @@ class Transfers(Service):
         limit = station.settings.download_limit * 1000
         self._current[channel] = FileTransfer(channel, protocol, folder, limit, self.tasks, self._on_change)
         self._claim(channel)
-        self._current[channel].work()
+        self._current[channel].advance()
 
     async def close(self) -> None:
         await self.tasks.finish()
@@ -117,23 +122,24 @@ class Transfers(Service):
         self.changed.emit()
 
     def check_free(self, channel: Channel) -> None:
+        """Raise InputError unless the channel is connected and free for a transfer."""
         if channel.progress.phase is not Phase.CONNECTED:
             raise InputError(tr("This channel is not connected, so nothing was sent. Connect first."))
         channel.check_free()
         if (transfer := self.on(channel)) and transfer.holds_channel:
             raise InputError(_busy_text())
 
-    def _adopt(self, channel: Channel) -> None:
-        def tell(act: Callable[[FileTransfer], None]) -> None:
+    def _watch(self, channel: Channel) -> None:
+        def with_transfer(action: Callable[[FileTransfer], None]) -> None:
             if transfer := self.on(channel):
-                act(transfer)
+                action(transfer)
 
         def on_closed(end: Closed) -> None:
             self._invitations.pop(channel, None)
-            tell(lambda transfer: transfer.link_ended(end))
+            with_transfer(lambda transfer: transfer.link_ended(end))
 
-        channel.changed.connect(lambda: tell(FileTransfer.work) if not channel.is_idle else None)
-        channel.damaged.connect(lambda: tell(FileTransfer.abort_on_link_reset))
+        channel.changed.connect(lambda: with_transfer(FileTransfer.advance) if not channel.is_idle else None)
+        channel.damaged.connect(lambda: with_transfer(FileTransfer.abort_on_link_reset))
         channel.closed.connect(on_closed)
         channel.received.connect(partial(self._watch_for_offer, channel))
         self._offers[channel] = OfferWatch(channel)
@@ -165,7 +171,8 @@ class Transfers(Service):
             self.begin(channel, receiver)
 
     def _on_change(self, transfer: FileTransfer) -> None:
-        channel, protocol = transfer.channel, transfer.protocol
+        channel = transfer.channel
+        protocol = transfer.protocol
         if self._current.get(channel) is transfer:
             if not transfer.wants_frames:
                 self._release(channel)
@@ -181,24 +188,25 @@ class Transfers(Service):
                     self.begin(channel, following)
         if protocol.offer and not transfer.is_listed:
             transfer.is_listed = True
-            finished = [each for each in self.listed if each.outcome][:-_REMEMBERED]
+            finished = [each for each in self.listed if each.outcome][:-_MAX_FINISHED]
             self.listed = [*(each for each in self.listed if each not in finished), transfer]
             if transfer.is_offered:
-                self._decide(transfer)
+                self._accept_or_ask(transfer)
         self.changed.emit()
 
-    def _take_room(self, size: int | None) -> bool:
-        """False once strangers have filled their share of the disk. From then on the operator is asked."""
-        cost = max(_LEAST_COST, size or 0)
-        if has_room := self._taken_unasked + cost <= MOST_UNASKED:
-            self._taken_unasked += cost
-        return has_room
+    def _reserve_space(self, size: int | None) -> bool:
+        """Count a file against MAX_UNASKED. Return false if it does not fit, so the operator is asked."""
+        cost = max(_MIN_COUNTED_SIZE, size or 0)
+        if self._accepted_unasked + cost > MAX_UNASKED:
+            return False
+        self._accepted_unasked += cost
+        return True
 
-    def _decide(self, transfer: FileTransfer) -> None:
+    def _accept_or_ask(self, transfer: FileTransfer) -> None:
         station = self._station
-        is_welcome = station.settings.accept_files or station.contacts.of(transfer.peer).is_trusted
+        is_allowed = station.settings.accept_files or station.contacts.of(transfer.peer).is_trusted
         is_invited = self._invitations.pop(transfer.channel, None)
-        if transfer.is_listening or ((is_invited or is_welcome) and self._take_room(transfer.size)):
+        if transfer.is_listening or ((is_invited or is_allowed) and self._reserve_space(transfer.size)):
             transfer.accept()
         else:
             station.noticed.emit(
@@ -211,37 +219,6 @@ def _busy_text() -> str:
 
 
 def offer_text(transfer: FileTransfer, station: Station) -> str:
+    """Return the sentence that tells the operator who offers which file."""
     peer = station.contacts.label(transfer.peer)
     return tr("{peer} offers {name} ({size} bytes).", peer=peer, name=transfer.name, size=transfer.size)
-
-
-def _radio_name(path: Path) -> bytes:
-    """ASCII, for the DOS programs. Where letters are lost, a number keeps different files apart."""
-    letters = (
-        each
-        for each in unicodedata.normalize("NFKD", path.name.replace("ß", "ss"))
-        if not unicodedata.combining(each)
-    )
-    name = "".join(letters)
-    mark = "" if name.isascii() else f"{zlib.crc32(os.fsencode(path.name)):08X}-"
-    return (mark + re.sub(r"[^!-~]|[#|$:\\]", "_", name)[-50:]).encode()
-
-
-def _read(path: Path) -> tuple[bytes, datetime]:
-    with reading(path):
-        if not path.is_file() or path.stat().st_size > _LARGEST_FILE:
-            raise InputError(tr("{path} is not a file of up to 100 MB.", path=path))
-        return read_bytes(path, _LARGEST_FILE), datetime.fromtimestamp(max(0.0, path.stat().st_mtime))
-
-
-def _as_radio_text(data: bytes, path: Path, channel: Channel) -> bytes:
-    """Unicode is put into the channel's character set. A DOS text or a 7plus part keeps its bytes."""
-    try:
-        text = decode_text(data, path)
-    except InputError:
-        if encoding_of(data) != "utf-8-sig":
-            raise
-    else:
-        data = channel.transcript.encode(text)
-    data = re.sub(rb"\r\n?|\n", b"\r", data).removesuffix(b"\x1a")
-    return data + b"\r" * (data[-1:] not in b"\r")

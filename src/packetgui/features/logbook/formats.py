@@ -1,4 +1,4 @@
-"""The log for people and for other programs: table cells, a printed list, CSV and ADIF. Times are UTC."""
+"""This module formats the log as table cells, a printed list, CSV and ADIF. All times are UTC."""
 
 import csv
 import io
@@ -15,7 +15,7 @@ from packetgui.store.contacts import Contact
 from packetgui.store.files import write_bytes
 
 ContactOf = Callable[[str], Contact]
-_MOMENT = "%Y-%m-%d %H:%M:%S"
+_CSV_TIME = "%Y-%m-%d %H:%M:%S"
 _SPELLED_OUT = str.maketrans(
     dict(zip("äöüÄÖÜßłŁøØ", ["ae", "oe", "ue", "Ae", "Oe", "Ue", "ss", "l", "L", "o", "O"], strict=True))
 )
@@ -32,6 +32,7 @@ def headings() -> list[str]:
 
 
 def cells(entry: LogEntry, contact: Contact, is_open: bool = False) -> list[str]:
+    """Return the entry's texts for the columns of `headings`."""
     minutes, seconds = divmod(round(entry.end - entry.start), 60)
     origins = {"outgoing": tr("outgoing"), "incoming": tr("incoming"), "found": tr("resumed")}
     endings = {
@@ -55,36 +56,49 @@ def cells(entry: LogEntry, contact: Contact, is_open: bool = False) -> list[str]
 
 
 def as_text(lines: Iterable[list[str]]) -> str:
+    """Return the rows as a table of fixed-width text, under their headings."""
     rows = [headings(), *lines]
     widths = [min(24, max(map(len, column))) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def export(path: Path, entries: Sequence[LogEntry], contact_of: ContactOf, as_csv: bool) -> None:
+    """Write the entries to a file, as CSV or else as ADIF."""
     # Without a byte-order mark, Excel takes UTF-8 for its own code page.
     data = _csv(entries, contact_of).encode("utf-8-sig") if as_csv else _adif(entries, contact_of).encode()
     write_bytes(path, data)
 
 
 def _csv(entries: Iterable[LogEntry], contact_of: ContactOf) -> str:
-    writer = csv.writer(text := io.StringIO())
+    text = io.StringIO()
+    writer = csv.writer(text)
     writer.writerow(_CSV_HEADER.split())
     for entry in entries:
         contact = contact_of(entry.call)
-        names = map(_inert, (entry.call, contact.name, contact.qth, contact.locator, entry.path))
-        times = _utc(entry.start, _MOMENT), _utc(entry.end, _MOMENT) if entry.ending else ""
+        names = map(_escape_formulas, (entry.call, contact.name, contact.qth, contact.locator, entry.path))
+        times = _utc(entry.start, _CSV_TIME), _utc(entry.end, _CSV_TIME) if entry.ending else ""
         facts = entry.origin, entry.ending, entry.received, entry.sent
-        writer.writerow([*times, *names, entry.port, _inert(entry.own_call), *facts, _inert(entry.note)])
+        writer.writerow(
+            [
+                *times,
+                *names,
+                entry.port,
+                _escape_formulas(entry.own_call),
+                *facts,
+                _escape_formulas(entry.note),
+            ]
+        )
     return text.getvalue()
 
 
-def _inert(text: str) -> str:
+def _escape_formulas(text: str) -> str:
+    """Return the text in a form that a spreadsheet does not run as a formula."""
     return text if not text or text.isalnum() else _FORMULA.sub(r"\1'", one_line(text))
 
 
 def _adif(entries: Iterable[LogEntry], contact_of: ContactOf) -> str:
     lines = ["packetgui log", _fields(ADIF_VER="3.1.4", PROGRAMID="packetgui") + "<EOH>"]
-    # Port 0 is the station's own mailbox, and no QSO.
+    # Port 0 is the station's own PMS, and no QSO.
     for entry in (each for each in entries if each.port):
         contact = contact_of(entry.call)
         record = _fields(
@@ -116,7 +130,7 @@ def _fields(**values: str) -> str:
 
 
 def _ascii(text: str) -> str:
-    """An ADI file holds nothing else, so a length is the same in bytes and in characters."""
+    """Return the text in ASCII. An ADI file holds nothing else, so bytes and characters count alike."""
     if text.isascii() and text.isprintable():
         return text
     parts = unicodedata.normalize("NFKD", " ".join(text.split()).translate(_SPELLED_OUT))

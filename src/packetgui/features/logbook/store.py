@@ -1,4 +1,4 @@
-"""The logbook, as stored. Times are seconds since 1970."""
+"""This module stores the log in the station's database. Times are seconds since 1970."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -19,14 +19,16 @@ _HAS_WORD = """(
 
 
 class LogEntry(NamedTuple):
+    """A LogEntry is one row of the log: a link to one station."""
+
     id: int
     start: float
     end: float
-    """Without an ending: when the link was last known to be up."""
+    """If `ending` is empty, this is when the link was last known to be up."""
     call: str
-    """The station that was reached."""
+    """This is the station that was reached."""
     path: str = ""
-    """The digipeaters, and then the nodes with ` > ` between them."""
+    """This names the digipeaters, and then the nodes with ` > ` between them."""
     port: int = 1
     own_call: str = ""
     origin: str = "outgoing"
@@ -37,10 +39,10 @@ class LogEntry(NamedTuple):
 
 
 def save(path: Path, entries: Collection[LogEntry], unattended: Collection[int] = ()) -> None:
-    """An entry that is there already keeps its note.
+    """Add or update the entries. One that is there already keeps its note.
 
-    `unattended` has the ids of those in which the operator took no part. Strangers can make any number of
-    them, so the oldest go, unless they have got a note.
+    `unattended` has the ids of those in which the operator took no part. Callers can make any number of them,
+    so the oldest are deleted, unless they have a note.
     """
     with transaction(path) as database:
         database.executemany(_SAVE, entries)
@@ -60,7 +62,10 @@ def set_note(path: Path, entry: int, note: str) -> None:
 
 
 def search(path: Path, words: Mapping[str, list[str]], limit: int = -1) -> tuple[list[LogEntry], int]:
-    """The newest entries that fit every word, and how many fit. A word also stands for its callsigns."""
+    """Return the newest entries that match every word, and the number of all that do.
+
+    `words` maps each word to the callsigns that also count as a match for it.
+    """
     where = " AND ".join([_HAS_WORD] * len(words)) or "1"
     values = [value for word, calls in words.items() for value in (word, word, json.dumps(calls))]
     with reader(path) as database:

@@ -6,7 +6,7 @@ from packetgui.station.channel import Channel
 from packetgui.text.charsets import decode_whole
 
 _SILENCE_AFTER_RETURN = 20.0
-"""A message may quote a node's words of return, so a run believes them only after so long a silence."""
+"""A message may quote a node's “reconnected” line, so that line counts only after this long a silence."""
 
 
 class ChannelStream:

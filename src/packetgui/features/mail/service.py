@@ -1,4 +1,4 @@
-"""The station's mail: accounts, runs to mailboxes, and what boxes announce."""
+"""This module manages the station's mail accounts and its outbox, and makes the mail runs to BBSs."""
 
 import asyncio
 import time
@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import PacketError
+from packetgui.features.mail.announcements import MailAnnouncements
 from packetgui.features.mail.answers import AnswerLog
 from packetgui.features.mail.channel_stream import ChannelStream
 from packetgui.hostmode.monitor import Monitored
@@ -22,7 +23,7 @@ from packetgui.mail.records import Account, Folder, Message
 from packetgui.mail.report import MailReport
 from packetgui.mail.session import LoginInfo, MailRun
 from packetgui.mail.store import MailStore
-from packetgui.practice.mailbox import CALL as PRACTICE_BOX
+from packetgui.practice.mailbox import CALL as PRACTICE_BBS
 from packetgui.session.events import Phase
 from packetgui.station.channel import Channel
 from packetgui.station.service import Service
@@ -35,17 +36,18 @@ from packetgui.store.profile import Profile
 from packetgui.text.charsets import AUTOMATIC
 
 Result = TypeVar("Result")
-MOST_UNREAD = 2000
-_GOODBYE = 20
-_ANNOUNCE_EVERY = 3600.0
+MAX_UNREAD = 2000
+_HANG_UP_TIMEOUT = 20
+_MAX_PENDING_WRITES = 100
 
 
 def mail_store(profile: Profile, settings: Settings) -> MailStore:
-    """The practice frequency has mail of its own, so it can never take real mail."""
+    """Return the store in use. The practice frequency has its own, so it can never take real mail."""
     return MailStore(profile.database(settings.is_practice))
 
 
 def for_outbox(message: Message, settings: Settings) -> Message:
+    """Return the draft as our message in the outbox, dated now. Raise InputError for a bad address."""
     return replace(
         message,
         folder=Folder.OUTBOX,
@@ -58,16 +60,22 @@ def for_outbox(message: Message, settings: Settings) -> Message:
 
 
 def mail_charset(settings: Settings) -> str:
+    """Return the character set in which our messages are sent."""
     return "utf-8" if settings.charset == AUTOMATIC else settings.charset
 
 
 def summary(report: MailReport) -> str:
+    """Return the sentence that tells the operator what a mail run has received and sent."""
     parts = [trn("{n} new message", "{n} new messages", report.received)]
-    parts += [trn("{n} bulletin", "{n} bulletins", report.bulletins)] * bool(report.bulletins)
-    return ", ".join(parts + [tr("{n} sent", n=report.sent)] * bool(report.sent)) + "."
+    if report.bulletins:
+        parts.append(trn("{n} bulletin", "{n} bulletins", report.bulletins))
+    if report.sent:
+        parts.append(tr("{n} sent", n=report.sent))
+    return ", ".join(parts) + "."
 
 
 def released_text(count: int) -> str:
+    """Return the sentence that tells the operator how many held messages were released."""
     if not count:
         return tr("No message in the outbox is held.")
     return trn(
@@ -78,20 +86,22 @@ def released_text(count: int) -> str:
 
 
 class MailService(Service):
+    """A MailService makes one mail run at a time: on request, by the clock, or when our own PMS has mail."""
+
     def __init__(self, station: Station) -> None:
         self._station = station
         self.changed: Signal[[]] = Signal()
-        """What is stored."""
+        """This is emitted when the stored mail or accounts may have changed."""
         self.received: Signal[int] = Signal()
-        """The id of a new message."""
+        """This is emitted with the id of each new message."""
         self.progressed: Signal[[]] = Signal()
         self.progress = ""
-        """What the run is doing. Empty while there is none."""
+        """This says what the run is doing. It is empty while there is none."""
         self.channel: Channel | None = None
         self._run: asyncio.Task[None] | None = None
         self._tasks = BackgroundTasks(station.warn)
-        self._announced: dict[str, float] = {}
-        self._own_box_is_due = False
+        self._announcements = MailAnnouncements(station)
+        self._pms_is_due = False
         self._answer_logs: dict[Channel, AnswerLog] = {}
         station.channels.for_each(lambda channel: self._answer_logs.update({channel: AnswerLog(channel)}))
 
@@ -109,6 +119,7 @@ class MailService(Service):
 
     @property
     def own_account(self) -> Account | None:
+        """Return the account that empties our own PMS into the inbox, or None if the PMS is off."""
         settings = self._station.settings
         if not (settings.mailbox and settings.call):
             return None
@@ -118,22 +129,23 @@ class MailService(Service):
 
     async def accounts(self) -> list[Account]:
         saved = await asyncio.to_thread(bbs_lists.load_accounts, self.store.path)
-        practice = Account(PRACTICE_BOX, Route(Callsign(PRACTICE_BOX)), lists_bulletins=True)
-        return saved or [practice] * self._station.is_practice
+        if self._station.is_practice and not saved:
+            return [Account(PRACTICE_BBS, Route(Callsign(PRACTICE_BBS)), lists_bulletins=True)]
+        return saved
 
     async def box_choices(self) -> dict[str, str]:
-        """Where a message can go, in the operator's words."""
+        """Return the BBSs through which a message can go, each with its label. The empty key means any."""
         choices = {each.box: tr("Through {box}", box=each.box) for each in await self.accounts()}
         if own := self.own_account:
             choices[own.box] = tr("Into my own mailbox")
         return {"": tr("Through the next mailbox"), **choices}
 
     async def queue(self, drafts: Sequence[Message], store: MailStore | None = None) -> None:
-        """Into the outbox: all of them or none."""
+        """Put the drafts into the outbox: all of them or none."""
         messages = [for_outbox(each, self._station.settings) for each in drafts]
         await self.write(partial((store or self.store).save_all, messages))
         if (own := self.own_account) and any(each.box == own.box for each in messages):
-            self.visit_own_box()
+            self.fetch_from_pms()
 
     async def release(self, ids: Sequence[int] | None = None) -> None:
         """Let the next run send these held messages, or all of them."""
@@ -141,13 +153,15 @@ class MailService(Service):
         self._station.noticed.emit(Notice(released_text(len(released))))
 
     async def secret(self, account: Account) -> str:
+        """Return the account's password, or an empty string if it has none."""
         if not account.scheme:
             return ""
         return await asyncio.to_thread(
             secrets.load_secret, self._station.profile.secrets, self._secret_name(account)
         )
 
-    async def save_account(self, old_box: str, account: Account | None, secret: str = "") -> None:
+    async def save_account(self, old_bbs: str, account: Account | None, secret: str = "") -> None:
+        """Replace the account for `old_bbs`, or delete it if `account` is None. Store a password if given."""
         file = self._station.profile.secrets
         if (
             account
@@ -157,27 +171,27 @@ class MailService(Service):
             self._station.warn(
                 tr("This computer has no keyring, so the password is kept unencrypted in {path}.", path=file)
             )
-        await self.write(lambda: bbs_lists.save_account(self.store.path, old_box, account))
+        await self.write(lambda: bbs_lists.save_account(self.store.path, old_bbs, account))
 
     async def write(self, work: Callable[[], Result]) -> Result:
-        """Change what is stored, away from the window's thread."""
+        """Run `work`, which changes the store, in another thread. Then emit `changed`."""
         try:
             return await asyncio.to_thread(work)
         finally:
             self.changed.emit()
 
     def start(self) -> None:
-        """What happens unasked while the window is open."""
-        self._station.monitored.connect(self._overhear)
-        self._station.mail_waits.connect(self.visit_own_box)
-        self._tasks.add(self._keep_time())
+        """Begin to watch for announced mail, and to fetch at the operator's interval."""
+        self._station.monitored.connect(self._on_monitored)
+        self._station.mail_waits.connect(self.fetch_from_pms)
+        self._tasks.add(self._fetch_periodically())
 
     async def interrupt(self) -> None:
         self.cancel()
         await asyncio.gather(self._tasks.cancel(), *filter(None, [self._run]), return_exceptions=True)
 
     def get_mail(self, accounts: Sequence[Account] | None = None) -> None:
-        """From these, or from every account. The operator is told the result."""
+        """Start a run to these accounts, or to all, unless one is running. A notice tells the result."""
         if not self._run:
             self._run = asyncio.create_task(self._get_mail(accounts))
 
@@ -185,37 +199,41 @@ class MailService(Service):
         if self._run:
             self._run.cancel()
 
-    def visit_own_box(self) -> None:
-        self._own_box_is_due = True
+    def fetch_from_pms(self) -> None:
+        """Fetch from our own PMS: now, or after the run that is going on."""
+        self._pms_is_due = True
         if not self._run and (account := self.own_account):
-            self._own_box_is_due = False
+            self._pms_is_due = False
             self.get_mail([account])
 
     async def fetch(self, account: Account, report: MailReport) -> None:
+        """Connect to one BBS, exchange mail and disconnect. What happens is added to the report."""
         station = self._station
         if not account.steps:
-            way = station.routes.resolve(account.route)
-            account = replace(account, route=way.first, steps=way.steps)
+            path = station.routes.resolve(account.route)
+            account = replace(account, route=path.first, steps=path.steps)
         await station.wait_for_device(account.route)
         if account.is_own:
-            await self._check_room()
-        visitor = self._visitor(await self.secret(account))
-        # From the top, since callers are given the lowest free channel.
+            await self._check_inbox_limit()
+        login = self._login_info(await self.secret(account))
+        # Our own PMS is called on the last channel, since callers are given the lowest free channel.
         channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
-        hang_ups = 2
-        with closing(ChannelStream(channel)) as line:
+        hang_ups = 2  # The second disconnect does not wait for queued data.
+        with closing(ChannelStream(channel)) as stream:
             channel.connect(account.route, account.steps)
             self.channel = channel
             try:
-                await MailRun(line, self.store, account, visitor, self._show, report).run()
-                await line.wait_for_end(_GOODBYE)
+                await MailRun(stream, self.store, account, login, self._show_progress, report).run()
+                await stream.wait_for_end(_HANG_UP_TIMEOUT)
             except UnknownBbs:
                 hang_ups = 0
                 raise
             finally:
-                for _ in range(
-                    0 if line.has_ended else 1 if channel.progress.phase is Phase.CALLING else hang_ups
-                ):
+                if stream.has_ended:
+                    hang_ups = 0
+                elif channel.progress.phase is Phase.CALLING:
+                    hang_ups = 1
+                for _ in range(hang_ups):
                     channel.disconnect()
                 self.changed.emit()
 
@@ -245,11 +263,12 @@ class MailService(Service):
         except PacketError as error:
             report.problems.append(str(error))
         except asyncio.CancelledError:
-            self._own_box_is_due = False
+            self._pms_is_due = False
             raise
         finally:
-            self._run = self.channel = None
-            self._show("")
+            self._run = None
+            self.channel = None
+            self._show_progress("")
             for id in report.stored:
                 self.received.emit(id)
             for remark in report.remarks:
@@ -260,22 +279,23 @@ class MailService(Service):
         if report.received or report.bulletins or report.sent or not has_failed:
             notice = Notice(summary(report), is_warning=has_failed, is_alert=bool(report.received))
             station.noticed.emit(notice)
-        if self._own_box_is_due:
-            self.visit_own_box()
+        if self._pms_is_due:
+            self.fetch_from_pms()
 
-    async def _check_room(self) -> None:
-        """Emptying the personal mailbox without end would undo its limits."""
+    async def _check_inbox_limit(self) -> None:
+        """Raise PacketError if the inbox is full. Emptying our PMS without end would undo its limits."""
         counts = await asyncio.to_thread(self.store.counts)
-        if counts.get((Folder.INBOX, ""), (0, 0))[1] >= MOST_UNREAD:
+        _, unread = counts.get((Folder.INBOX, ""), (0, 0))
+        if unread >= MAX_UNREAD:
             raise PacketError(
                 tr(
                     "The inbox has {n} unread messages. More wait in your mailbox until you read or "
                     "delete some.",
-                    n=MOST_UNREAD,
+                    n=MAX_UNREAD,
                 )
             )
 
-    def _visitor(self, secret: str) -> LoginInfo:
+    def _login_info(self, secret: str) -> LoginInfo:
         settings = self._station.settings
         details = {
             "name": settings.name or settings.base_call,
@@ -289,41 +309,30 @@ class MailService(Service):
     def _secret_name(self, account: Account) -> str:
         return f"{self._station.settings.base_call} at {account.box}"
 
-    def _show(self, progress: str) -> None:
+    def _show_progress(self, progress: str) -> None:
         self.progress = progress
         self.progressed.emit()
 
-    async def _keep_time(self) -> None:
-        waited = 0
+    async def _fetch_periodically(self) -> None:
+        minutes = 0
         while True:
             await asyncio.sleep(60)
             settings = self._station.settings
-            waited = waited + 1 if settings.mail_interval else 0
+            minutes = minutes + 1 if settings.mail_interval else 0
             if (
-                waited >= settings.mail_interval > 0
+                minutes >= settings.mail_interval > 0
                 and settings.transmit
                 and (self._station.has_ready_device or not settings.devices)
             ):
-                waited = 0
+                minutes = 0
                 self.get_mail()
 
-    def _overhear(self, heard: Monitored) -> None:
+    def _on_monitored(self, heard: Monitored) -> None:
         if heard.repaired or heard.recorded or heard.own:
             return
-        frame, call = heard.frame, self._station.settings.base_call
-        box = frame.source.base
-        if (rows := broadcasts.header_rows(frame)) and frame.source.is_plain and len(self._tasks) < 100:
-            self._tasks.add(
-                self.write(lambda: BbsLists(self.store.path, box).add_bulletins(rows, by_number=True))
-            )
-        if call and broadcasts.announces_mail(frame, call):
-            self._announced = {
-                key: when
-                for key, when in self._announced.items()
-                if time.monotonic() - when < _ANNOUNCE_EVERY
-            }
-            if box not in self._announced and len(self._announced) < 100:
-                self._announced[box] = time.monotonic()
-                self._station.noticed.emit(
-                    Notice(tr("{box} says that it has mail for you.", box=frame.source), is_alert=True)
-                )
+        frame = heard.frame
+        rows = broadcasts.header_rows(frame)
+        if rows and frame.source.is_plain and len(self._tasks) < _MAX_PENDING_WRITES:
+            lists = BbsLists(self.store.path, frame.source.base)
+            self._tasks.add(self.write(partial(lists.add_bulletins, rows, by_number=True)))
+        self._announcements.check(frame)

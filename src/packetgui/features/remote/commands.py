@@ -1,4 +1,4 @@
-"""The remote commands. In a name, the capitals are its shortest form."""
+"""This module holds the remote commands, such as //HELP, that the other station of a link may send."""
 
 import asyncio
 import re
@@ -19,13 +19,16 @@ from packetgui.i18n import tr
 from packetgui.station.settings import check_locator
 from packetgui.station.station import Notice
 
-_HEARD = 20
-_LONGEST_DETAIL, _MOST_CONTACTS = 30, 10_000
-_TIME_TOKEN = re.compile(r"//rtt +\$?[0-9A-F]{1,16}", re.IGNORECASE)
+_MAX_HEARD = 20
+_MAX_DETAIL_LENGTH = 30
+_MAX_CONTACTS = 10_000
+_RTT_TOKEN = re.compile(r"//rtt +\$?[0-9A-F]{1,16}", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
 class RemoteCommand:
+    """A RemoteCommand is one row of the table. The capitals in each of its names are the shortest form."""
+
     names: str
     run: Callable[[AutoResponder, str], object]
     help: Callable[[], str]
@@ -40,6 +43,7 @@ class RemoteCommand:
 
 
 def run_remote_command(responder: AutoResponder, line: str) -> None:
+    """Run the command in this line, which is given without its two slashes."""
     word, _, argument = line.partition(" ")
     command = next((each for each in COMMANDS if each.is_named(word)), None)
     if command is None:
@@ -55,21 +59,23 @@ def _help(responder: AutoResponder, argument: str) -> None:
     responder.answer(lambda: "\n".join(f" //{each.names.split()[0]:11}{each.help()}" for each in allowed))
 
 
-def _text(setting: str, responder: AutoResponder, argument: str) -> None:
+def _station_text(setting: str, responder: AutoResponder, argument: str) -> None:
     if text := getattr(responder.station.settings, setting):
         responder.say_text(text)
     else:
         responder.answer(lambda: tr("There is no such text."))
 
 
-def _detail(field: str, responder: AutoResponder, argument: str) -> None:
-    contacts, peer = responder.station.contacts, str(responder.channel.partner)
-    value = "".join(filter(str.isprintable, argument))[:_LONGEST_DETAIL].strip()
-    if value and (contacts.of(peer).call in contacts.known or len(contacts.known) < _MOST_CONTACTS):
+def _contact_detail(field: str, responder: AutoResponder, argument: str) -> None:
+    """Store the caller's name, QTH or locator if one is given, and answer with what is stored."""
+    contacts = responder.station.contacts
+    peer = str(responder.channel.partner)
+    value = "".join(filter(str.isprintable, argument))[:_MAX_DETAIL_LENGTH].strip()
+    if value and (contacts.of(peer).call in contacts.known or len(contacts.known) < _MAX_CONTACTS):
         with suppress(InputError):  # The answer shows that it was not taken.
             contacts.update(peer, **{field: check_locator(value) if field == "locator" else value})
 
-    def words() -> str:
+    def text_of_answer() -> str:
         known = getattr(contacts.of(peer), field) or tr("not known")
         return {
             "name": tr("Your name here: {text}", text=known),
@@ -77,11 +83,12 @@ def _detail(field: str, responder: AutoResponder, argument: str) -> None:
             "locator": tr("Your locator here: {text}", text=known),
         }[field]
 
-    responder.answer(words)
+    responder.answer(text_of_answer)
 
 
 def _bell(responder: AutoResponder, argument: str) -> None:
-    station, channel = responder.station, responder.channel
+    station = responder.station
+    channel = responder.channel
     text = tr(
         "{peer} rings for you on channel {number}.",
         peer=station.contacts.label(str(channel.partner)),
@@ -94,7 +101,7 @@ def _bell(responder: AutoResponder, argument: str) -> None:
 
 
 def _echo(responder: AutoResponder, argument: str) -> None:
-    if _TIME_TOKEN.fullmatch(argument):
+    if _RTT_TOKEN.fullmatch(argument):
         responder.say_raw(argument.encode() + b"\r")  # It is answered with a time, and no further command.
     else:
         responder.say("".join(filter(str.isprintable, argument)))
@@ -103,20 +110,22 @@ def _echo(responder: AutoResponder, argument: str) -> None:
 def _round_trip(responder: AutoResponder, argument: str) -> None:
     now = asyncio.get_running_loop().time()
     if not argument:
-        responder.timed = secrets.token_hex(4).upper(), now
-        responder.say_raw(f"//ECHO //RTT {responder.timed[0]}\r".encode())
-    elif responder.timed and argument.upper() == responder.timed[0]:
-        seconds, responder.timed = now - responder.timed[1], None
+        responder.pending_rtt = secrets.token_hex(4).upper(), now
+        responder.say_raw(f"//ECHO //RTT {responder.pending_rtt[0]}\r".encode())
+    elif responder.pending_rtt and argument.upper() == responder.pending_rtt[0]:
+        seconds = now - responder.pending_rtt[1]
+        responder.pending_rtt = None
         responder.answer(lambda: tr("Round trip: {n} s", n=round(seconds, 1)))
 
 
 def say_farewell(responder: AutoResponder, argument: str = "") -> None:
+    """Send the farewell text, and disconnect."""
     responder.say_text(responder.station.settings.farewell_text)
     responder.channel.disconnect()
 
 
 def _heard(responder: AutoResponder, argument: str) -> None:
-    newest = islice(reversed(responder.station.heard.stations.values()), _HEARD)
+    newest = islice(reversed(responder.station.heard.stations.values()), _MAX_HEARD)
     ages = ((each.key[0], f"{max(0, time.time() - each.last) // 60:5.0f}") for each in newest)
     lines = (f"{call:10} " + tr("{n} min ago", n=age) for call, age in ages)
     responder.answer(lambda: "\n".join(lines) or tr("Nobody has been heard."))
@@ -140,8 +149,9 @@ def _activity(responder: AutoResponder, argument: str) -> None:
 
 def _compress(responder: AutoResponder, argument: str) -> None:
     if argument.upper() in ("ON", "OFF"):
-        responder.say_raw(b"\r//COMP %d\r" % (argument.upper() == "ON"))
-        responder.channel.set_compression(argument.upper() == "ON")
+        is_on = argument.upper() == "ON"
+        responder.say_raw(b"\r//COMP %d\r" % is_on)
+        responder.channel.set_compression(is_on)
     else:
         is_on = responder.channel.compresses
         responder.answer(lambda: tr("Compression is on.") if is_on else tr("Compression is off."))
@@ -149,11 +159,11 @@ def _compress(responder: AutoResponder, argument: str) -> None:
 
 COMMANDS = (
     RemoteCommand("Help ?", _help, lambda: tr("this list")),
-    RemoteCommand("Info", partial(_text, "info_text"), lambda: tr("about this station")),
-    RemoteCommand("NEws", partial(_text, "news_text"), lambda: tr("the news")),
-    RemoteCommand("Name", partial(_detail, "name"), lambda: tr("tell me your name")),
-    RemoteCommand("QTH", partial(_detail, "qth"), lambda: tr("tell me your town")),
-    RemoteCommand("LOCator", partial(_detail, "locator"), lambda: tr("tell me your locator")),
+    RemoteCommand("Info", partial(_station_text, "info_text"), lambda: tr("about this station")),
+    RemoteCommand("NEws", partial(_station_text, "news_text"), lambda: tr("the news")),
+    RemoteCommand("Name", partial(_contact_detail, "name"), lambda: tr("tell me your name")),
+    RemoteCommand("QTH", partial(_contact_detail, "qth"), lambda: tr("tell me your town")),
+    RemoteCommand("LOCator", partial(_contact_detail, "locator"), lambda: tr("tell me your locator")),
     RemoteCommand("Bell RIng", _bell, lambda: tr("call the operator")),
     RemoteCommand("Activity", _activity, lambda: tr("when the operator last typed")),
     RemoteCommand("MHeard", _heard, lambda: tr("the stations heard")),

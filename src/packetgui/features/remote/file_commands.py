@@ -1,4 +1,4 @@
-"""The remote commands that touch files. They see the plain, visible files of one folder, and nothing else."""
+"""This module holds the remote commands for files. They see only the plain, visible files of one folder."""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -13,22 +13,23 @@ from packetgui.store import own_files
 from packetgui.store.contacts import REMOTE_FILES
 from packetgui.store.files import reading
 
-_MOST_LISTED = 100
+_MAX_LISTED = 100
 
 
 def folder_for(responder: AutoResponder) -> Path | None:
+    """Return the shared folder, or None if the other station may not use the file commands."""
     station = responder.station
     is_allowed = station.contacts.of(str(responder.channel.partner)).remote == REMOTE_FILES
     return (
         Path(station.settings.remote_folder).expanduser()
-        if responder.transfers and is_allowed and station.settings.remote_folder
+        if responder.file_service and is_allowed and station.settings.remote_folder
         else None
     )
 
 
-def _transfers(responder: AutoResponder) -> Transfers:
-    assert responder.transfers, "folder_for lets no file command run without them"
-    return responder.transfers
+def _file_service(responder: AutoResponder) -> Transfers:
+    assert responder.file_service, "folder_for lets no file command run without them"
+    return responder.file_service
 
 
 def _files(folder: Path) -> dict[Path, int]:
@@ -46,32 +47,32 @@ def _files(folder: Path) -> dict[Path, int]:
 def _with_files(
     responder: AutoResponder, use: Callable[[dict[Path, int]], Coroutine[None, None, None]]
 ) -> None:
+    """List the shared folder in another thread, and then call `use` if the same link is up and free."""
+
     async def work(folder: Path, link: int) -> None:
         files = await asyncio.to_thread(_files, folder)
-        if responder.channel.link_number == link and not (
-            responder.channel.is_idle or _transfers(responder).is_busy(responder.channel)
-        ):
+        channel = responder.channel
+        if channel.link_number == link and not (channel.is_idle or _file_service(responder).is_busy(channel)):
             await use(files)
 
     if folder := folder_for(responder):
-        _transfers(responder).tasks.add(work(folder, responder.channel.link_number))
+        _file_service(responder).tasks.add(work(folder, responder.channel.link_number))
 
 
 def list_files(responder: AutoResponder, argument: str) -> None:
     async def show(files: dict[Path, int]) -> None:
         lines = [f"{size:9} {path.name}" for path, size in files.items()]
-        responder.answer(lambda: "\n".join([*lines[:_MOST_LISTED], trn("{n} file", "{n} files", len(lines))]))
+        responder.answer(lambda: "\n".join([*lines[:_MAX_LISTED], trn("{n} file", "{n} files", len(lines))]))
 
     _with_files(responder, show)
 
 
-def fetch(way: TransferProtocol, responder: AutoResponder, name: str) -> None:
+def fetch(protocol: TransferProtocol, responder: AutoResponder, name: str) -> None:
     async def send(files: dict[Path, int]) -> None:
         # The name is only compared, and never becomes part of a path.
         if found := [path for path in files if path.name.casefold() == name.casefold()]:
-            await _transfers(responder).send(
-                responder.channel, min(found, key=lambda path: path.name != name), way, macros.escape_triggers
-            )
+            best = min(found, key=lambda path: path.name != name)  # The exact spelling wins.
+            await _file_service(responder).send(responder.channel, best, protocol, macros.escape_triggers)
         else:
             responder.answer(lambda: tr("There is no such file. Try //DIR"))
 
@@ -80,7 +81,7 @@ def fetch(way: TransferProtocol, responder: AutoResponder, name: str) -> None:
 
 def store_text(responder: AutoResponder, name: str) -> None:
     if name:
-        _transfers(responder).receive_plain(
+        _file_service(responder).receive_plain(
             responder.channel, name, is_text=True, folder=folder_for(responder)
         )
     responder.answer(
@@ -90,5 +91,5 @@ def store_text(responder: AutoResponder, name: str) -> None:
 
 def store_file(responder: AutoResponder, name: str) -> None:
     if folder := folder_for(responder):
-        _transfers(responder).invite(responder.channel, folder)
+        _file_service(responder).invite(responder.channel, folder)
         responder.answer(lambda: tr("Send the file now."))

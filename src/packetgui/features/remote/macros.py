@@ -1,38 +1,39 @@
-"""The station's own texts: their macros, and the beacon."""
+"""This module prepares the station's own texts for sending: it expands their macros, such as %n."""
 
-import asyncio
 import re
 from datetime import datetime
 
 from packetgui import __version__
-from packetgui.errors import InputError, PacketError
+from packetgui.errors import InputError
 from packetgui.features.remote.language import language_of, part_in
 from packetgui.i18n import in_language, tr
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 
-_SETS_OFF = re.compile(rb"(?:\A|(?<=[\r\n]))(?=//|#(?:BIN|ABORT|OK|NO)#)|\x05(?=\x01)")
+_TRIGGER = re.compile(rb"(?:\A|(?<=[\r\n]))(?=//|#(?:BIN|ABORT|OK|NO)#)|\x05(?=\x01)")
 
 
 def escape_triggers(text: bytes) -> bytes:
-    """What we send unasked must never make the other station's program act in turn."""
-    return _SETS_OFF.sub(b" ", text)
+    """Break up remote commands and file offers. An automatic text must never make the peer's program act."""
+    return _TRIGGER.sub(b" ", text)
 
 
 def language_on(station: Station, channel: Channel) -> str:
-    """Of what is sent there by itself."""
-    return (
-        language_of(str(channel.partner))
-        if station.settings.callers_language and not channel.is_idle
-        else "en"
-    )
+    """Return the language of the automatic texts on this channel."""
+    if station.settings.callers_language and not channel.is_idle:
+        return language_of(str(channel.partner))
+    return "en"
 
 
 def expand(text: str, station: Station, channel: Channel) -> str:
-    settings, now, language = station.settings, datetime.now().astimezone(), language_on(station, channel)
+    """Return the part of the text that is in the caller's language, with its macros filled in."""
+    settings = station.settings
+    now = datetime.now().astimezone()
+    language = language_on(station, channel)
     with in_language(language):
         request = tr("Please tell me your name: //NAME your name")
-    peer, route = channel.partner if not channel.is_idle else None, channel.progress.route
+    peer = channel.partner if not channel.is_idle else None
+    route = channel.progress.route
     name = station.contacts.of(peer).name if peer else ""
     values = {
         "c": str(peer or ""),
@@ -58,28 +59,8 @@ def expand(text: str, station: Station, channel: Channel) -> str:
 
 
 def send_beacon(station: Station) -> None:
+    """Send the beacon text by unproto. Raise InputError if there is none."""
     if not station.settings.beacon_text:
         raise InputError(tr("There is no beacon text. Write one in the settings."))
     unproto = station.channels[0]
     unproto.send_text(expand(station.settings.beacon_text, station, unproto) + "\n")
-
-
-async def keep_beaconing(station: Station) -> None:
-    """One that is due while nothing can be sent is left out."""
-    waited = 0
-    while True:
-        await asyncio.sleep(60)
-        settings = station.settings
-        waited = waited + 1 if settings.beacon_interval and settings.beacon_text else 0
-        if waited >= settings.beacon_interval > 0:
-            waited = 0
-            try:
-                if (
-                    settings.transmit
-                    and settings.call
-                    and station.devices
-                    and station.transports.status_of(station.unproto_route).is_open
-                ):
-                    send_beacon(station)
-            except PacketError as error:
-                station.warn(tr("The beacon was not sent. {cause}", cause=error))

@@ -1,4 +1,4 @@
-"""What one channel does by itself: it greets a caller and obeys remote commands.
+"""This module answers on a channel by itself: it greets a caller and runs remote commands.
 
 Two stations cannot keep each other talking: no answer holds a line that asks for one, and a link gets only
 so many answers before the operator has typed again.
@@ -18,22 +18,27 @@ from packetgui.station.station import Station
 from packetgui.store.contacts import REMOTE_FILES, REMOTE_OFF, REMOTE_ON
 from packetgui.text.charsets import decode_whole
 
-MOST_ANSWERS = 100
-_MOST_QUEUED = 50
-"""Frames. A caller who does not take our answers gets no more."""
-_STROKES = str.maketrans("łŁ", "lL")
+MAX_ANSWERS = 100
+_MAX_OPEN_FRAMES = 50
+"""With so many frames open, the caller is not taking our answers, and gets no more."""
+_STROKED_LETTERS = str.maketrans("łŁ", "lL")
 _COMP = re.compile(r"//COMP +(ON|OFF|1|0) *", re.IGNORECASE)
 
 
 class AutoResponder:
+    """An AutoResponder watches the lines that one channel receives, and passes commands to `run_command`."""
+
     def __init__(
         self,
         station: Station,
         channel: Channel,
-        transfers: Transfers | None,
-        obey: Callable[["AutoResponder", str], None],
+        file_service: Transfers | None,
+        run_command: Callable[["AutoResponder", str], None],
     ) -> None:
-        self.station, self.channel, self.transfers, self._obey = station, channel, transfers, obey
+        self.station = station
+        self.channel = channel
+        self.file_service = file_service
+        self._run_command = run_command
         self._reset()
         channel.lines.completed.connect(self._on_line)
         channel.opened.connect(self._on_opened)
@@ -42,32 +47,30 @@ class AutoResponder:
     def _reset(self) -> None:
         self._answers = 0
         self._asked_for_compression = False
-        self.timed: tuple[str, float] | None = None
-        """The token of a running //RTT, and when it left."""
+        self.pending_rtt: tuple[str, float] | None = None
+        """This holds the token of a running //RTT, and the time at which it was sent."""
 
     @property
-    def obeys(self) -> bool:
-        station, channel = self.station, self.channel
-        wish, own = (
-            station.contacts.of(str(channel.partner)).remote,
-            station.settings.of_channel(channel.number).remote,
-        )
-        if self.channel.is_service or wish == REMOTE_OFF or own is False:
+    def _allows_commands(self) -> bool:
+        station = self.station
+        channel = self.channel
+        for_contact = station.contacts.of(str(channel.partner)).remote
+        for_channel = station.settings.of_channel(channel.number).remote
+        if channel.is_service or for_contact == REMOTE_OFF or for_channel is False:
             return False
-        # A station that we have called may be a mailbox that we do not know, reading us a stranger's text.
-        return (
-            bool(own)
-            or wish in (REMOTE_ON, REMOTE_FILES)
-            or (station.settings.remote and self.channel.has_caller)
-        )
+        if for_channel or for_contact in (REMOTE_ON, REMOTE_FILES):
+            return True
+        # A station that we have called may be a BBS that we do not know, reading us a stranger's text.
+        return station.settings.remote and channel.has_caller
 
     def say(self, text: str) -> None:
+        """Send a text as whole lines, escaped so that it cannot make the peer's program act."""
         self.say_raw(macros.escape_triggers(self._encoded(text)))
 
-    def answer(self, words: Callable[[], str]) -> None:
-        """They are put in the caller's language."""
+    def answer(self, make_text: Callable[[], str]) -> None:
+        """Send the text that `make_text` returns when it is called in the caller's language."""
         with in_language(macros.language_on(self.station, self.channel)):
-            text = words()
+            text = make_text()
         self.say(text)
 
     def say_raw(self, data: bytes) -> None:
@@ -75,6 +78,7 @@ class AutoResponder:
         self.channel.show_own(decode_whole(data))
 
     def say_text(self, text: str) -> None:
+        """Send one of the station's texts, with its macros filled in."""
         if text := macros.expand(text, self.station, self.channel):
             self.say(text)
 
@@ -83,16 +87,17 @@ class AutoResponder:
         try:
             return self.channel.transcript.encode(lines)
         except PacketError:
-            bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", lines.translate(_STROKES)))
+            bare = re.sub(
+                "[\u0300-\u036f]", "", unicodedata.normalize("NFKD", lines.translate(_STROKED_LETTERS))
+            )
             return bare.encode("ascii", "replace")
 
     def _on_opened(self, event: Opened) -> None:
         self._reset()
         settings = self.station.settings
         if self.channel.has_caller and not self.channel.is_service:
-            self._guarded(
-                lambda: self.say_text((settings.away and settings.away_text) or settings.connect_text)
-            )
+            text = settings.away_text if settings.away and settings.away_text else settings.connect_text
+            self._guarded(lambda: self.say_text(text))
 
     def _on_typed(self, text: str) -> None:
         self._answers = 0
@@ -110,17 +115,17 @@ class AutoResponder:
         switch = self._follow_compression(text)
         if channel.active_claim:  # The line may be part of a file.
             return
-        if switch not in ("0", "1") and (self.obeys or (switch == "OFF" and channel.compresses)):
+        if switch not in ("0", "1") and (self._allows_commands or (switch == "OFF" and channel.compresses)):
             self._answers += 1
-            if self._answers == MOST_ANSWERS + 1:
+            if self._answers == MAX_ANSWERS + 1:
                 channel.note(
                     tr("Too many remote commands. No more are answered until you type."), warning=True
                 )
-            if self._answers <= MOST_ANSWERS and channel.open_frames < _MOST_QUEUED:
-                self._guarded(lambda: self._obey(self, text[2:]))
+            if self._answers <= MAX_ANSWERS and channel.open_frames < _MAX_OPEN_FRAMES:
+                self._guarded(lambda: self._run_command(self, text[2:]))
 
     def _follow_compression(self, line: str) -> str:
-        """Acts on the other station's answer. Returns the word after //COMP, if it is such a line."""
+        """Switch compression if the line confirms a switch. Return the word after //COMP, if any."""
         switch = found[1].upper() if (found := _COMP.fullmatch(line)) else ""
         if (switch == "1" and self._asked_for_compression) or (switch == "0" and self.channel.compresses):
             self._asked_for_compression = False

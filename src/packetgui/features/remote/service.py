@@ -1,9 +1,13 @@
 """This module gives each channel an AutoResponder, and sends the beacon."""
 
+import asyncio
+
+from packetgui.errors import PacketError
 from packetgui.features.files.service import Transfers
 from packetgui.features.remote.commands import run_remote_command
-from packetgui.features.remote.macros import keep_beaconing
+from packetgui.features.remote.macros import send_beacon
 from packetgui.features.remote.responder import AutoResponder
+from packetgui.i18n import tr
 from packetgui.station.channel import Channel
 from packetgui.station.service import Service
 from packetgui.station.station import Station
@@ -11,17 +15,17 @@ from packetgui.station.tasks import BackgroundTasks
 
 
 class RemoteService(Service):
-    """A RemoteService answers callers. Without `transfers`, it has no commands for files."""
+    """A RemoteService answers callers. Without `file_service`, it has no commands for files."""
 
-    def __init__(self, station: Station, transfers: Transfers | None) -> None:
+    def __init__(self, station: Station, file_service: Transfers | None) -> None:
         self.responders: dict[Channel, AutoResponder] = {}
         self._station = station
-        self._transfers = transfers
+        self._file_service = file_service
         self._tasks = BackgroundTasks(station.warn)
         station.channels.for_each(self._add_responder)
 
     def start(self) -> None:
-        self._tasks.add(keep_beaconing(self._station))
+        self._tasks.add(self._beacon_periodically())
 
     async def interrupt(self) -> None:
         await self._tasks.cancel()
@@ -29,5 +33,22 @@ class RemoteService(Service):
     def _add_responder(self, channel: Channel) -> None:
         if channel.number:
             self.responders[channel] = AutoResponder(
-                self._station, channel, self._transfers, run_remote_command
+                self._station, channel, self._file_service, run_remote_command
             )
+
+    async def _beacon_periodically(self) -> None:
+        """Send the beacon at its interval. One that is due while nothing can be sent is left out."""
+        station = self._station
+        minutes = 0
+        while True:
+            await asyncio.sleep(60)
+            settings = station.settings
+            minutes = minutes + 1 if settings.beacon_interval and settings.beacon_text else 0
+            if minutes >= settings.beacon_interval > 0:
+                minutes = 0
+                try:
+                    may_send = settings.transmit and settings.call and station.devices
+                    if may_send and station.transports.status_of(station.unproto_route).is_open:
+                        send_beacon(station)
+                except PacketError as error:
+                    station.warn(tr("The beacon was not sent. {cause}", cause=error))

@@ -1,4 +1,4 @@
-"""Well-known equipment, and how each is reached. Only the port is left to choose."""
+"""This module lists well-known equipment, so that the operator only has to choose its port."""
 
 import sys
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from packetgui.ports.url import DeviceUrl
 
 @dataclass(frozen=True, slots=True)
 class Preset:
+    """A Preset holds the device URL and the kind of PTT for one piece of equipment."""
+
     device: DeviceUrl
     ptt: str = "vox"
 
@@ -18,7 +20,9 @@ def _kiss(**options: int | str) -> Preset:
 
 
 def presets() -> dict[str, Preset]:
-    hostmode, sound = Preset(DeviceUrl("hostmode")), DeviceUrl("sound")
+    """Return the presets that work on this system, by their names."""
+    hostmode = Preset(DeviceUrl("hostmode"))
+    sound = DeviceUrl("sound")
     known = {
         "TNC2, TNC21S (TheFirmware)": hostmode,
         "TNC2multi (TheFirmware)": Preset(DeviceUrl("hostmode", options={"baud": 19200})),

@@ -1,9 +1,10 @@
-"""Tries a device without transmitting."""
+"""This module tries a device without transmitting."""
 
+import os
+import sys
 from contextlib import closing
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.features.setup.doctor.device_files import same_port
 from packetgui.host.detect import name_firmware
 from packetgui.i18n import tr
 from packetgui.ports.driver import ProbeRequest
@@ -16,13 +17,13 @@ from packetgui.transports.hostmode.transport import wire
 
 
 async def probe(device: DeviceUrl, station: Station) -> str:
-    """What was found, in the operator's words."""
+    """Try the device, and return a sentence about what was found. Raise DeviceError if it does not work."""
     if device.protocol == "practice":
         return tr("The practice frequency needs no hardware. It is ready.")
     if not device.kind.allows_second_connection and any(
         each.address == device.address for each in station.devices
     ):
-        return vouch_for(device, station)
+        return describe_open_device(device, station)
     if not device.kind.driver:
         return await _probe_hostmode(device, station)
     ports = station.transports.ports
@@ -33,10 +34,18 @@ async def probe(device: DeviceUrl, station: Station) -> str:
     return await driver_of(device).probe(ProbeRequest(device, open_stream, list(held.values()), are_open))
 
 
-def vouch_for(device: DeviceUrl, station: Station) -> str:
-    """The station holds that line, so only it can tell."""
+def describe_open_device(device: DeviceUrl, station: Station) -> str:
+    """Return a sentence about a line that the station has open. Raise DeviceError if it is not ready."""
     check_ready(station, port_of(device, station))
     return tr("{name} is in use by this program, and open.", name=device.address)
+
+
+def same_port(one: str, other: str) -> bool:
+    """Tell whether both names mean one port. A port has several, such as those in /dev/serial/by-id."""
+    if sys.platform == "win32":
+        return one.upper().removeprefix("\\\\.\\") == other.upper().removeprefix("\\\\.\\")
+    first, second = (os.path.realpath(name).replace("/dev/cu.", "/dev/tty.") for name in (one, other))
+    return first == second
 
 
 def port_of(device: DeviceUrl, station: Station) -> int:
@@ -53,12 +62,12 @@ def check_ready(station: Station, port: int) -> None:
 
 
 async def _probe_hostmode(device: DeviceUrl, station: Station) -> str:
-    finder = wire([device], TransportContext(station.profile, 0), lambda port, event: None)
-    line = await finder.find()
+    autobaud = wire([device], TransportContext(station.profile, 0), lambda port, event: None)
+    line = await autobaud.find()
     with closing(line.stream):
         name = await name_firmware(line)
         await line.leave_hostmode()
-    return found_tnc(name, finder.speed)
+    return found_tnc(name, autobaud.speed)
 
 
 def found_tnc(name: str, speed: int | None = None) -> str:

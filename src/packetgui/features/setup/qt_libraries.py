@@ -1,4 +1,4 @@
-"""Which system libraries Qt lacks, found without loading Qt."""
+"""This module finds the system libraries that Qt lacks, without loading Qt."""
 
 import re
 import shutil
@@ -14,8 +14,9 @@ _ODD_PACKAGES = {"libglib-2.0.so.0": "libglib2.0-0", "libgthread-2.0.so.0": "lib
 
 
 def missing_libraries() -> list[str] | None:
-    """None where that cannot be told."""
-    spec, ldd = find_spec("PySide6"), shutil.which("ldd")
+    """Return the libraries that Qt's X11 plugin lacks, or None where that cannot be told."""
+    spec = find_spec("PySide6")
+    ldd = shutil.which("ldd")
     if not (ldd and spec and spec.origin):
         return None
     plugin = Path(spec.origin).parent / "Qt" / "plugins" / "platforms" / "libqxcb.so"
@@ -25,9 +26,12 @@ def missing_libraries() -> list[str] | None:
 
 
 def name_packages(libraries: Iterable[str]) -> str:
+    """Return the text that names these libraries, and the Debian packages that hold them."""
+
     def package(library: str) -> str:
         name, _, version = library.lower().partition(".so.")
-        return _ODD_PACKAGES.get(library) or name + "-" * name[-1].isdigit() + version
+        separator = "-" if name[-1].isdigit() else ""
+        return _ODD_PACKAGES.get(library) or name + separator + version
 
     return tr(
         "The window needs system libraries that are not installed: {libraries}\n"

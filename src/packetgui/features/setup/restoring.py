@@ -1,4 +1,4 @@
-"""Restores a backup only if it will open, and such that nothing goes on the air because of the restore."""
+"""This module restores a backup only if it will open, and so that the restore causes no transmission."""
 
 import os
 import sqlite3
@@ -22,16 +22,18 @@ from packetgui.store.scratch import scratch_in
 
 
 @dataclass(slots=True)
-class Restored:
+class RestoreResult:
+    """A RestoreResult holds what the operator must be told after a restore."""
+
     replaced: list[Path] = field(default_factory=list)
-    """The folders that hold what was there before."""
+    """These folders hold what was there before."""
     held_messages: int = 0
     may_transmit: bool = True
 
 
-def restore_profile(profile: Profile, backup: Path) -> Restored:
-    """Raise PacketError, and change nothing, if the backup cannot be used."""
-    result = Restored()
+def restore_profile(profile: Profile, backup: Path) -> RestoreResult:
+    """Replace the profile with the backup. Raise PacketError, and change nothing, if that cannot be used."""
+    result = RestoreResult()
 
     def prepare(unpacked: Profile) -> None:
         _check_that_it_opens(unpacked, backup)
@@ -46,6 +48,7 @@ def restore_profile(profile: Profile, backup: Path) -> Restored:
 
 
 def held_mail_text(count: int) -> str:
+    """Return the text that tells the operator why messages are held, and how to release them."""
     return trn(
         "{n} message in the outbox is held, since it may have been sent already. "
         "To send it, choose Mail > Release the outbox, or run “packetgui mail release”.",
@@ -56,7 +59,7 @@ def held_mail_text(count: int) -> str:
 
 
 def _is_transmit_on(profile: Profile) -> bool:
-    """Where the switch's position can no longer be told, it counts as off."""
+    """Tell whether the transmit switch is on. If that can no longer be told, it counts as off."""
     if profile.restore_mark.exists() and not profile.settings.exists():
         return False
     try:

@@ -1,4 +1,4 @@
-"""7plus in the operator's own messages."""
+"""This module puts 7plus into the operator's own messages, and finds it there again."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from packetgui.transfer.sevenplus.blocks import Block, ErrorReport, Part, as_byt
 
 
 def as_messages(blocks: Sequence[Block], envelope: Message) -> list[Message]:
-    """One for each block."""
+    """Return a copy of the envelope for each block. Raise InputError if a BBS would cut one short."""
     first = blocks[0]
     # A name line such as /exam.txt would end the message. The short name does without one.
     if isinstance(first, Part) and not can_go_unchanged(b"/" + first.long_name):
@@ -39,6 +39,6 @@ def as_messages(blocks: Sequence[Block], envelope: Message) -> list[Message]:
 
 
 def parts_sent(store: MailStore, report: ErrorReport) -> list[Part]:
-    """Our parts of the file that the report is about."""
+    """Return the parts that we have sent of the file that the report is about."""
     blocks = (block for each in store.own_with(report.identity.name) for block in seven_plus_in(each.raw))
     return [each for each in blocks if isinstance(each, Part) and each.identity.may_be(report.identity)]

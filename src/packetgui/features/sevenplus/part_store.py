@@ -1,4 +1,4 @@
-"""7plus that waits: a folder of ordinary part files for each file, and for each error report.
+"""This module stores received 7plus: a folder of ordinary part files for each file or error report.
 
 Each stored text begins with a line that names its sender, which 7plus ignores. Every method blocks.
 """
@@ -19,14 +19,16 @@ from packetgui.transfer.sevenplus.assembly import Assembly, identity_of, what_is
 from packetgui.transfer.sevenplus.blocks import Block, ErrorReport, FileIdentity, as_bytes
 from packetgui.transfer.sevenplus.scanner import Unreadable, scan
 
-MAX_BYTES, MAX_ITEMS = 20_000_000, 100
-_CLUSTER = 4096
-_FROM, _SAVED = b"From: ", "saved-as.txt"
+MAX_BYTES = 20_000_000
+MAX_ITEMS = 100
+_DISK_BLOCK_SIZE = 4096
+_FROM = b"From: "
+_SAVED_AS_FILE = "saved-as.txt"
 
 
 @dataclass(frozen=True, slots=True)
 class Item:
-    """A file that is being collected, or another station's report about one of ours."""
+    """This class describes a file that is being collected, or another station's report about one of ours."""
 
     key: str
     identity: FileIdentity
@@ -34,16 +36,19 @@ class Item:
     source: str
     is_request: bool
     missing: str
-    """In words. Empty if nothing is."""
+    """This says in words what is missing. It is empty if nothing is."""
     percent: int
     saved_as: str
 
 
-class _Slot:
+class _Collection:
+    """A _Collection holds in memory what one folder of the store holds on disk."""
+
     def __init__(self, identity: FileIdentity) -> None:
         self.assembly = Assembly(identity)
         self.request: ErrorReport | None = None
-        self.source = self.saved_as = ""
+        self.source = ""
+        self.saved_as = ""
         self.size = 0
         self.item: Item | None = None
 
@@ -51,7 +56,9 @@ class _Slot:
     def report(self) -> ErrorReport:
         return self.request or self.assembly.report()
 
-    def take(self, block: Block) -> None:
+    def take(self, block: Block, source: str, size: int) -> None:
+        self.source = self.source or source
+        self.size += max(size, _DISK_BLOCK_SIZE)
         self.item = None
         if isinstance(block, ErrorReport):
             self.request = block
@@ -60,10 +67,12 @@ class _Slot:
 
 
 class PartStore:
+    """A PartStore keeps the parts of each file until it is complete. A key is the name of a folder."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._slots: dict[str, _Slot] = {}
-        """The one that was added to last is last."""
+        self._collections: dict[str, _Collection] = {}
+        """They are in the order in which they last gained something."""
 
     def load(self) -> None:
         with reading(self._folder):
@@ -72,81 +81,89 @@ class PartStore:
                 self._load(folder)
 
     def items(self) -> list[Item]:
-        """The newest first."""
-        return [self.item(key) for key in reversed(self._slots)]
+        """Return all items, the newest first."""
+        return [self.item(key) for key in reversed(self._collections)]
 
     def item(self, key: str) -> Item:
-        slot = self._slot(key)
-        if not slot.item:
-            file, have = slot.assembly.identity, len(slot.assembly.lines)
-            slot.item = Item(
+        collection = self._collection(key)
+        if not collection.item:
+            file = collection.assembly.identity
+            line_count = len(collection.assembly.lines)
+            collection.item = Item(
                 key,
                 file,
-                decode_whole(slot.assembly.name),
-                slot.source,
-                bool(slot.request),
-                what_is_missing(slot.report),
-                100 * have // file.line_count,
-                slot.saved_as,
+                decode_whole(collection.assembly.name),
+                collection.source,
+                bool(collection.request),
+                what_is_missing(collection.report),
+                100 * line_count // file.line_count,
+                collection.saved_as,
             )
-        return slot.item
+        return collection.item
 
     def report(self, key: str) -> ErrorReport:
-        return self._slot(key).report
+        """Return the other station's error report, or our own about what is missing."""
+        return self._collection(key).report
 
     def add(self, block: Block, source: str) -> str | None:
-        """Its key, if it has brought something new."""
+        """Store the block. Return the key of its item, or None if it has brought nothing new."""
         if isinstance(block, ErrorReport):
             key = _key(block, source)
-            if key in self._slots:
+            if key in self._collections:
                 return None
         else:
-            waiting = [each.assembly.identity for each in self._slots.values() if not each.request]
+            waiting = [each.assembly.identity for each in self._collections.values() if not each.request]
             block = replace(block, identity=identity_of(block, waiting))
             key = _key(block.identity)
-            if (known := self._slots.get(key)) and known.saved_as and known.assembly.contradicts(block):
-                self.discard(key)  # Another file under the same name and date.
+            if (known := self._collections.get(key)) and known.saved_as and known.assembly.contradicts(block):
+                self.discard(key)  # It is another file under the same name and date.
             elif not block.lines or (known and not known.assembly.gains_from(block)):
                 return None
         text = _FROM + source.encode() + b"\n" + as_bytes(block)
         save_new(self._folder / key, name_of(block), text)
-        slot = self._slots[key] = self._slots.pop(key) if key in self._slots else _Slot(block.identity)
-        slot.source, slot.size = slot.source or source, slot.size + max(len(text), _CLUSTER)
-        slot.take(block)
+        self._collections[key] = (
+            self._collections.pop(key) if key in self._collections else _Collection(block.identity)
+        )
+        self._collections[key].take(block, source, len(text))
         return key
 
     def save(self, key: str, folder: Path) -> Path:
-        slot = self._slot(key)
-        if not slot.assembly.is_complete:
+        """Save the joined file in this folder, and return its path. Raise StoreError if it is incomplete."""
+        collection = self._collection(key)
+        if not collection.assembly.is_complete:
             raise StoreError(tr("{name} is not complete.", name=self.item(key).name))
-        path = save_joined(folder, slot.assembly)
-        slot.saved_as, slot.item = path.name, None
-        write_text(self._folder / key / _SAVED, path.name, own=True)
+        path = save_joined(folder, collection.assembly)
+        collection.saved_as = path.name
+        collection.item = None
+        write_text(self._folder / key / _SAVED_AS_FILE, path.name, own=True)
         return path
 
     def trim(self) -> list[Item]:
-        """Makes room: first what is saved, then the oldest. Returns what is lost by that."""
+        """Drop items until the limits are met, saved ones first and then the oldest. Return the unsaved."""
         lost = []
-        while len(self._slots) > MAX_ITEMS or sum(each.size for each in self._slots.values()) > MAX_BYTES:
-            key = min(self._slots, key=lambda key: not self._slots[key].saved_as)
-            if not self._slots[key].saved_as:
+        while (
+            len(self._collections) > MAX_ITEMS
+            or sum(each.size for each in self._collections.values()) > MAX_BYTES
+        ):
+            key = min(self._collections, key=lambda key: not self._collections[key].saved_as)
+            if not self._collections[key].saved_as:
                 lost.append(self.item(key))
             self.discard(key)
         return lost
 
     def discard(self, key: str) -> None:
         with writing(self._folder):
-            if key in self._slots and (self._folder / key).exists():
+            if key in self._collections and (self._folder / key).exists():
                 shutil.rmtree(self._folder / key)
-        self._slots.pop(key, None)
+        self._collections.pop(key, None)
 
-    def _slot(self, key: str) -> _Slot:
-        if key not in self._slots:
+    def _collection(self, key: str) -> _Collection:
+        if key not in self._collections:
             raise StoreError(tr("That file is no longer in the 7plus list."))
-        return self._slots[key]
+        return self._collections[key]
 
     def _load(self, folder: Path) -> None:
-        slot = None
+        collection = None
         for path in sorted(filter(Path.is_file, folder.iterdir()), key=lambda each: each.stat().st_mtime):
             text = read_bytes(path, MAX_BYTES)
             source = (
@@ -155,16 +172,13 @@ class PartStore:
             for block in scan(text):
                 if isinstance(block, Unreadable):
                     continue
-                if folder.name in (
-                    _key(block.identity),
-                    isinstance(block, ErrorReport) and _key(block, source),
-                ):
-                    slot = slot or _Slot(block.identity)
-                    slot.source, slot.size = slot.source or source, slot.size + max(len(text), _CLUSTER)
-                    slot.take(block)
-        if slot:
-            slot.saved_as = read_text(folder / _SAVED) or ""
-            self._slots[folder.name] = slot
+                is_its_report = isinstance(block, ErrorReport) and folder.name == _key(block, source)
+                if is_its_report or folder.name == _key(block.identity):
+                    collection = collection or _Collection(block.identity)
+                    collection.take(block, source, len(text))
+        if collection:
+            collection.saved_as = read_text(folder / _SAVED_AS_FILE) or ""
+            self._collections[folder.name] = collection
         else:
             # A kill during its first part leaves a folder that nothing would write to again.
             sweep(folder)

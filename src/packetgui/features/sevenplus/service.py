@@ -1,4 +1,4 @@
-"""Collects 7plus from channels, mail and the spy, and puts 7plus into the outbox when asked to."""
+"""This module collects 7plus from channels, mail and the spy, and puts 7plus into the outbox on request."""
 
 import asyncio
 from collections.abc import Callable, Iterable, Sequence
@@ -26,29 +26,35 @@ from packetgui.transfer.sevenplus.scanner import Found, Scanner, Unreadable
 
 Result = TypeVar("Result")
 MAX_SAVED_UNASKED = 100_000_000
-"""Bytes, from one start of the program to the next."""
+"""So many bytes are saved without asking the operator, from one start of the program to the next."""
 _MAX_STREAMS = 64
 
 
 class Collector(Service):
-    def __init__(self, station: Station, office: MailService | None) -> None:
-        self._station, self._office = station, office
+    """A SevenPlusService scans all received text for 7plus, and saves each file when it is complete.
+
+    The part store is used only in another thread, by one job at a time. Without `mail`, nothing can be sent.
+    """
+
+    def __init__(self, station: Station, mail: MailService | None) -> None:
+        self._station = station
+        self._mail = mail
         self.items: list[Item] = []
         self.changed: Signal[[]] = Signal()
-        self._shelf = PartStore(station.profile.data / "7plus")
+        self._parts = PartStore(station.profile.data / "7plus")
         self._streams: dict[Channel | str, tuple[Scanner, str]] = {}
-        """With their senders. The one that was silent longest is first."""
-        self._jobs: list[Callable[[], None]] = [self._shelf.load]
+        """Each stream has a scanner and a sender. The one that has been silent longest is first."""
+        self._jobs: list[Callable[[], None]] = [self._parts.load]
         self._worker: asyncio.Task[None] | None = None
-        self._turn = asyncio.Lock()
-        self._news: list[Notice] = []
-        self._touched: set[str] = set()
+        self._lock = asyncio.Lock()
+        self._notices: list[Notice] = []
+        self._changed_keys: set[str] = set()
         self._saved_unasked = 0
         self._too_large: FileIdentity | None = None
         station.channels.for_each(self._watch)
         station.spied.connect(self._on_spied)
-        if office:
-            office.received.connect(self._on_mail)
+        if mail:
+            mail.received.connect(self._on_mail)
 
     @property
     def _mail_store(self) -> MailStore:
@@ -71,17 +77,18 @@ class Collector(Service):
         self._collect(found, "")
 
     async def save(self, item: Item) -> None:
-        await self._use_shelf(partial(self._save, item))
+        await self._use_parts(partial(self._save, item))
 
     async def discard(self, item: Item) -> None:
-        await self._use_shelf(partial(self._shelf.discard, item.key))
+        await self._use_parts(partial(self._parts.discard, item.key))
 
     async def send_file(self, path: Path, envelope: Message) -> None:
         await self._queue(await asyncio.to_thread(encode_file, path), envelope)
 
     async def answer(self, item: Item, envelope: Message) -> None:
-        """With an error report, or for a report with its correction."""
-        report, store = await self._use_shelf(partial(self._shelf.report, item.key)), self._mail_store
+        """Queue an error report for an incomplete file, or the correction that a report asks for."""
+        report = await self._use_parts(partial(self._parts.report, item.key))
+        store = self._mail_store
         if not report.missing:
             raise InputError(tr("Nothing of {name} is missing.", name=item.name))
         if item.is_request:
@@ -92,11 +99,13 @@ class Collector(Service):
             await self._queue([report], envelope)
 
     async def _queue(self, blocks: Sequence[Block], envelope: Message) -> None:
-        if not self._office:
+        if not self._mail:
             raise InputError(tr("This packetgui was built without that feature."))
         messages = await asyncio.to_thread(as_messages, blocks, envelope)
-        await self._office.queue(messages)
-        subjects = messages[0].subject + f" … {messages[-1].subject}" * (len(messages) > 1)
+        await self._mail.queue(messages)
+        subjects = messages[0].subject
+        if len(messages) > 1:
+            subjects += f" … {messages[-1].subject}"
         self._station.noticed.emit(Notice(tr("In the outbox: {subjects}", subjects=subjects)))
 
     def _watch(self, channel: Channel) -> None:
@@ -117,17 +126,19 @@ class Collector(Service):
     def _on_mail(self, id: int) -> None:
         def collect(store: MailStore) -> None:
             if message := store.get(id):
-                self._shelve(seven_plus_in(message.raw), message.sender, store)
+                self._store_blocks(seven_plus_in(message.raw), message.sender, store)
 
         if self._station.settings.collect_7plus:
             self._jobs.append(partial(collect, self._mail_store))
             self.start()
 
     def _feed(self, stream: Channel | str, source: str, data: bytes) -> None:
+        """Scan the next data of a stream. Empty data means that some is missing."""
         if not self._station.settings.collect_7plus:
             self._end(stream)
             return
-        scanner, _ = self._streams[stream] = self._streams.pop(stream, (Scanner(), source))
+        self._streams[stream] = self._streams.pop(stream, (Scanner(), source))
+        scanner, _ = self._streams[stream]
         if data:
             self._collect(scanner.feed(data), source)
         else:
@@ -142,83 +153,93 @@ class Collector(Service):
 
     def _collect(self, found: list[Found], source: str) -> None:
         if found:
-            self._jobs.append(partial(self._shelve, found, source, self._mail_store))
+            self._jobs.append(partial(self._store_blocks, found, source, self._mail_store))
             self.start()
 
     async def _work(self) -> None:
         try:
             while self._jobs:
-                jobs, self._jobs = self._jobs, []
-                await self._use_shelf(partial(self._run, jobs))
+                jobs = self._jobs
+                self._jobs = []
+                await self._use_parts(partial(self._run, jobs))
         finally:
             self._worker = None
 
-    async def _use_shelf(self, work: Callable[[], Result]) -> Result:
-        """In another thread, and one at a time."""
-        async with self._turn:
+    async def _use_parts(self, work: Callable[[], Result]) -> Result:
+        """Run `work` in another thread, one call at a time. Then publish the items and the notices."""
+        async with self._lock:
             try:
                 return await asyncio.to_thread(work)
             finally:
-                self.items = await asyncio.to_thread(self._shelf.items)
-                news, self._news = self._news, []
+                self.items = await asyncio.to_thread(self._parts.items)
+                notices = self._notices
+                self._notices = []
                 self.changed.emit()
-                for notice in news:
+                for notice in notices:
                     self._station.noticed.emit(notice)
 
-    # The rest runs in that thread.
+    # The methods below run in that thread.
 
     def _run(self, jobs: Iterable[Callable[[], None]]) -> None:
         for job in jobs:
-            self._attempt(job)
-        touched, self._touched = self._touched, set()
-        for item in self._shelf.items():
-            if item.key in touched:
-                self._attempt(partial(self._follow_up, item))
-        self._attempt(self._trim)
+            self._run_guarded(job)
+        changed_keys = self._changed_keys
+        self._changed_keys = set()
+        for item in self._parts.items():
+            if item.key in changed_keys:
+                self._run_guarded(partial(self._notify_or_save, item))
+        self._run_guarded(self._trim)
 
-    def _attempt(self, job: Callable[[], None]) -> None:
+    def _run_guarded(self, job: Callable[[], None]) -> None:
         try:
             job()
         except PacketError as error:
-            self._tell(str(error), is_warning=True)
+            self._add_notice(str(error), is_warning=True)
 
-    def _tell(self, text: str, is_warning: bool = False) -> None:
-        self._news.append(Notice(text, is_warning))
+    def _add_notice(self, text: str, is_warning: bool = False) -> None:
+        self._notices.append(Notice(text, is_warning))
 
-    def _shelve(self, found: Iterable[Found], source: str, store: MailStore) -> None:
+    def _store_blocks(self, found: Iterable[Found], source: str, store: MailStore) -> None:
         for block in found:
             if isinstance(block, Unreadable):
                 start = decode_whole(block.first_row).strip()
-                self._tell(tr("This 7plus text is damaged, and was left out: {start}", start=start))
-            elif self._is_wanted(block, store) and (key := self._shelf.add(block, source)):
-                self._touched.add(key)
+                self._add_notice(tr("This 7plus text is damaged, and was left out: {start}", start=start))
+            elif self._is_wanted(block, store) and (key := self._parts.add(block, source)):
+                self._changed_keys.add(key)
 
     def _is_wanted(self, block: Block, store: MailStore) -> bool:
         if isinstance(block, ErrorReport):
             return bool(block.missing and parts_sent(store, block))
-        file, limit = block.identity, self._station.settings.download_limit
+        file = block.identity
+        limit = self._station.settings.download_limit
         if file.size > limit * 1000 and file != self._too_large:
             self._too_large = file
-            self._tell(
+            self._add_notice(
                 tr("{name} is not collected: it is over {n} kB.", name=decode_whole(file.name), n=limit)
             )
         return file.size <= limit * 1000
 
-    def _follow_up(self, item: Item) -> None:
+    def _notify_or_save(self, item: Item) -> None:
         if item.is_request:
-            self._tell(tr("A correction for {name} is asked for. See Files > 7plus files.", name=item.name))
+            self._add_notice(
+                tr("A correction for {name} is asked for. See Files > 7plus files.", name=item.name)
+            )
         elif item.missing:
             if all(each.key != item.key for each in self.items):
-                self._tell(tr("Collecting {name}. See Files > 7plus files.", name=item.name))
+                self._add_notice(tr("Collecting {name}. See Files > 7plus files.", name=item.name))
         elif self._saved_unasked + item.identity.size > MAX_SAVED_UNASKED:
-            self._tell(tr("{name} is complete. Save it under Files > 7plus files.", name=item.name))
+            self._add_notice(tr("{name} is complete. Save it under Files > 7plus files.", name=item.name))
         elif not item.saved_as:
             self._saved_unasked += item.identity.size
             self._save(item)
 
     def _save(self, item: Item) -> None:
-        self._tell(tr("Saved as {path}.", path=self._shelf.save(item.key, self._station.download_folder)))
+        self._add_notice(
+            tr("Saved as {path}.", path=self._parts.save(item.key, self._station.download_folder))
+        )
 
     def _trim(self) -> None:
-        for item in self._shelf.trim():
-            self._tell(tr("The 7plus list is full, so {name} was dropped.", name=item.name), is_warning=True)
+        for item in self._parts.trim():
+            self._add_notice(
+                tr("The 7plus list is full, so {name} was dropped.", name=item.name), is_warning=True
+            )

@@ -1,6 +1,4 @@
-"""Setting up a radio: level advice, test transmissions, counters, and the search for
-the shortest TX delay.
-"""
+"""This module helps to set up a radio: it judges the level, sends tests, and finds the TX delay."""
 
 import asyncio
 from collections import deque
@@ -18,24 +16,31 @@ from packetgui.modem.modes import Counters, Probe
 from packetgui.ports.radio import Audio
 from packetgui.station.station import Station
 
-SILENT, QUIET, CLIPPING = -70, -35, -1
-"""Peak levels, in dB below full scale."""
+# These are peak levels, in dB below full scale.
+SILENT = -70
+QUIET = -35
+CLIPPING = -1
+
 _LEVEL_MEMORY = 30
-_TRIES, _NEEDED = 4, 3
-_LONGEST_DELAY, _STEP = 640, 10
+_TRIES = 4
+_REPEATS_NEEDED = 3
+_LONGEST_DELAY = 640
+_STEP = 10
 _REPEAT_TIMEOUT = 12.0
 _REST = 1.0
-"""Between two tries: a radio that has just transmitted keys up faster than usual."""
+"""This pause lies between two tries, since a radio that has just transmitted keys up faster than usual."""
 
 
 class LevelAdvice(Enum):
+    """A LevelAdvice says whether the receive level suits the modem."""
+
     GOOD = auto()
     POOR = auto()
     UNKNOWN = auto()
 
 
 class LevelAdvisor:
-    """Judges packets, and not the noise of an open squelch, which is louder than they are."""
+    """A LevelAdvisor judges the level of packets, and ignores the louder noise of an open squelch."""
 
     def __init__(self) -> None:
         self._recent: deque[float] = deque(maxlen=_LEVEL_MEMORY)
@@ -67,6 +72,7 @@ async def _ask(station: Station, command: str) -> str:
 
 
 async def start_probe(station: Station, port: int, probe: Probe, seconds: int) -> None:
+    """Begin a test transmission of so many seconds."""
     station.ready_transport(Route(Callsign("TEST"), port=port))
     await _ask(station, f"{port}:#test {probe.value} {seconds}")
 
@@ -76,11 +82,13 @@ async def stop_probe(station: Station, port: int) -> None:
 
 
 async def read_counters(station: Station, port: int, reset: bool = False) -> Counters:
-    return Counters(*map(int, (await _ask(station, f"{port}:#test" + " reset" * reset)).split()))
+    """Return the receiver's counters, and set them to zero if `reset` is true."""
+    answer = await _ask(station, f"{port}:#test reset" if reset else f"{port}:#test")
+    return Counters(*map(int, answer.split()))
 
 
 async def set_level(station: Station, port: int, percent: int) -> None:
-    """At once, and for later runs."""
+    """Set the transmit level at once, and save it for later runs."""
     await _ask(station, f"{port}:#level {percent}")
     devices = list(station.settings.devices)
     device = station.devices[port - 1]
@@ -89,7 +97,10 @@ async def set_level(station: Station, port: int, percent: int) -> None:
 
 
 async def find_tx_delay(station: Station, digi: Route, report: Callable[[int, bool], object]) -> int:
-    """The delay to use, in milliseconds: the shortest that the digipeater repeats, and a margin."""
+    """Return the TX delay to use, in milliseconds: the shortest that the digipeater repeats, and a margin.
+
+    `report` is called with each delay that was tried, and whether it worked.
+    """
     route = Route(Callsign("TEST"), (digi.peer,), digi.port)
     tnc = station.ready_transport(route)
     prefix = "T " if digi.port is None else f"T {digi.port}:"
@@ -101,20 +112,24 @@ async def find_tx_delay(station: Station, digi: Route, report: Callable[[int, bo
 
     async def works(delay: int) -> bool:
         await _ask(station, f"{prefix}{round(delay / 1000 / tnc.time_unit)}")
-        good = bad = 0
-        while good < _NEEDED and bad <= _TRIES - _NEEDED:
+        good = 0
+        bad = 0
+        while good < _REPEATS_NEEDED and bad <= _TRIES - _REPEATS_NEEDED:
             text = b"TX delay %d ms, try %d\r" % (delay, good + bad + 1)
             station.ready_transport(route).send_unproto(route, [text])
-            repeated = await station.wait_until(lambda: text in repeats, _REPEAT_TIMEOUT)  # noqa: B023
-            good, bad = good + repeated, bad + (not repeated)
+            if await station.wait_until(lambda: text in repeats, _REPEAT_TIMEOUT):  # noqa: B023
+                good += 1
+            else:
+                bad += 1
             await asyncio.sleep(_REST)
-        report(delay, good == _NEEDED)
-        return good == _NEEDED
+        report(delay, good == _REPEATS_NEEDED)
+        return good == _REPEATS_NEEDED
 
     before = await _ask(station, prefix.strip())
     station.monitored.connect(watch)
     try:
-        too_short, enough = 0, _LONGEST_DELAY
+        too_short = 0
+        enough = _LONGEST_DELAY
         if not await works(enough):
             raise InputError(
                 tr(
@@ -124,7 +139,10 @@ async def find_tx_delay(station: Station, digi: Route, report: Callable[[int, bo
             )
         while enough - too_short > _STEP:
             middle = (too_short + enough) // 2
-            too_short, enough = (too_short, middle) if await works(middle) else (middle, enough)
+            if await works(middle):
+                enough = middle
+            else:
+                too_short = middle
         return min(_LONGEST_DELAY, round((enough * 1.2 + 20) / _STEP) * _STEP)
     finally:
         station.monitored.disconnect(watch)

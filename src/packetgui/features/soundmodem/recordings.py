@@ -1,4 +1,4 @@
-"""Recordings: frames out of a file, and the received audio into one."""
+"""This module decodes the frames in a recording, and records the received audio."""
 
 import asyncio
 from collections.abc import Callable, Iterator, Sequence
@@ -20,12 +20,13 @@ from packetgui.store.files import StoreError
 def decode(
     recording: Recording, bauds: Sequence[int] = (), repair: bool = True
 ) -> Iterator[tuple[float, list[Decoded]]]:
-    """For each block, the seconds done and the frames found.
+    """Yield the seconds done and the frames found, for each block of the recording.
 
-    Without `bauds`, every speed that the rate allows.
+    Without `bauds`, every speed that the sample rate allows is tried.
     """
     bauds = bauds or [baud for baud in BAUD_RATES if lowest_rate(baud) <= recording.rate] or BAUD_RATES
-    bank, done = Bank(bauds, recording.rate, recording.channels, repair), 0
+    bank = Bank(bauds, recording.rate, recording.channels, repair)
+    done = 0
     try:
         for block in recording.blocks:
             done += len(block)
@@ -39,12 +40,18 @@ def decode(
 async def play(
     path: Path, show: Callable[[Monitored], object], progress: Callable[[float], object]
 ) -> tuple[int, int]:
-    """How many frames were shown, and how many were no AX.25. Their times count from midnight."""
-    loop, is_cancelled = asyncio.get_running_loop(), False
+    """Pass the frames of a recording to `show`, with times that count from midnight.
+
+    Return how many were shown, and how many were not AX.25. `progress` is called with each new percentage.
+    """
+    loop = asyncio.get_running_loop()
+    is_cancelled = False
     midnight = datetime.combine(datetime.now(), datetime.min.time())
 
     def work() -> tuple[int, int]:
-        shown = odd = percent = 0
+        shown = 0
+        not_ax25 = 0
+        percent = 0
         tracker = ModuloTracker()
         with open_recording(path) as recording:
             for done, frames in decode(recording):
@@ -53,7 +60,7 @@ async def play(
                 for each in frames:
                     frame = tracker.read(each.data, each.repaired)
                     if frame is None:
-                        odd += 1
+                        not_ax25 += 1
                         continue
                     shown += 1
                     when = midnight + timedelta(seconds=each.time)
@@ -66,9 +73,11 @@ async def play(
                         recorded=True,
                     )
                     call_from_thread(loop, partial(show, heard))
-                if recording.seconds and percent < (percent := int(100 * done / recording.seconds)):
+                previous_percent = percent
+                percent = int(100 * done / recording.seconds) if recording.seconds else 0
+                if percent > previous_percent:
                     call_from_thread(loop, partial(progress, percent))
-        return shown, odd
+        return shown, not_ax25
 
     try:
         return await asyncio.to_thread(work)
@@ -77,11 +86,12 @@ async def play(
 
 
 class Recorder:
-    """Writes one port's audio. The disk is touched only by a thread of its own."""
+    """A Recorder writes one port's audio to a WAV file. Only a thread of its own touches the disk."""
 
     def __init__(self, path: Path, failed: Callable[[BaseException], object]) -> None:
         self.path = path
-        self._loop, self._failed = asyncio.get_running_loop(), failed
+        self._loop = asyncio.get_running_loop()
+        self._failed = failed
         self._thread = ThreadPoolExecutor(1, "recorder")
         self._writer: WavWriter | None = None
 

@@ -1,4 +1,4 @@
-"""Copies what a channel or the monitor shows into a file, as it comes."""
+"""This module copies what a channel or the monitor shows into a file, as it comes."""
 
 import asyncio
 from pathlib import Path
@@ -16,7 +16,7 @@ from packetgui.station.write_queue import WriteQueue
 from packetgui.store.files import open_in_place, writing
 
 Source = Channel | None
-"""None is the monitor."""
+"""A capture copies a channel, or the monitor if its source is None."""
 
 
 def _write(path: Path, text: str) -> None:
@@ -25,10 +25,12 @@ def _write(path: Path, text: str) -> None:
 
 
 class _Capture:
+    """A _Capture appends the text of one source to one file."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.failed: Signal[PacketError] = Signal()
-        self.backlog: WriteQueue[str] = WriteQueue(
+        self.write_queue: WriteQueue[str] = WriteQueue(
             lambda texts: _write(path, "".join(texts)),
             lambda error: self.failed.emit(error) if error else None,
         )
@@ -39,13 +41,15 @@ class _Capture:
         self._add(monitor_text.as_line(heard) + "\n")
 
     def add_text(self, shown: RenderedEntry) -> None:
-        entry, text = shown.entry, "".join(span.text for span in shown.spans)
+        entry = shown.entry
+        text = "".join(span.text for span in shown.spans)
         if entry.is_boundary:
             self.flush()
         if entry.voice is EntryKind.REMOTE:
             self._undecided = shown.undecided
         elif entry.voice is not EntryKind.OWN:
-            text = "\n" * self._is_in_line + f"*** {text}  {entry.when:%Y-%m-%d %H:%M:%S}\n"
+            line_end = "\n" if self._is_in_line else ""
+            text = f"{line_end}*** {text}  {entry.when:%Y-%m-%d %H:%M:%S}\n"
         self._add(text)
 
     def flush(self) -> None:
@@ -55,10 +59,12 @@ class _Capture:
     def _add(self, text: str) -> None:
         if text:
             self._is_in_line = not text.endswith("\n")
-            self.backlog.add(text)
+            self.write_queue.add(text)
 
 
 class Captures(Service):
+    """A CaptureService runs up to one capture for each channel, and one for the monitor."""
+
     def __init__(self, station: Station) -> None:
         self.changed: Signal[[]] = Signal()
         self._station = station
@@ -69,11 +75,12 @@ class Captures(Service):
         return {source: capture.path for source, capture in self._running.items()}
 
     async def begin(self, source: Source, path: Path) -> None:
-        """It replaces the file."""
+        """Begin to capture into this file, which is replaced. Raise InputError if it is running."""
         if source in self._running or path in self.paths.values():
             raise InputError(tr("That capture is running already. Stop it first, or choose another file."))
         await asyncio.to_thread(lambda: open_in_place(path).close())
-        capture = self._running[source] = _Capture(path)
+        capture = _Capture(path)
+        self._running[source] = capture
         capture.failed.connect(lambda error: self._fail(source, capture, error))
         if source:
             source.transcript.shown.connect(capture.add_text)
@@ -85,7 +92,7 @@ class Captures(Service):
         if capture := self._running.get(source):
             self._detach(source)
             capture.flush()
-            await capture.backlog.drain()
+            await capture.write_queue.drain()
 
     async def close(self) -> None:
         for source in list(self._running):

@@ -1,4 +1,4 @@
-"""The monitor's frames into a capture file, and out of one. Both block, and belong in a thread."""
+"""This module saves the monitor's frames in a pcap file, and loads them. Both block."""
 
 import sys
 from collections import deque
@@ -20,27 +20,31 @@ _KISS_PORTS = 16
 
 
 @dataclass(slots=True)
-class Capture:
+class PcapContents:
+    """A PcapContents holds the frames that were read from a file."""
+
     frames: deque[Monitored]
     left_out: int = 0
-    """They are no AX.25, or older than those that were kept."""
+    """So many frames were not AX.25, or older than those that were kept."""
     damage: str = ""
-    """Why the frames end before the file does."""
+    """This says why the frames end before the file does, if they do."""
     _tracker: ModuloTracker = field(default_factory=ModuloTracker)
 
     def add(self, captured: pcap.Captured) -> None:
         frame = self._tracker.read(captured.frame)
-        self.left_out += not frame or len(self.frames) == self.frames.maxlen
+        if not frame or len(self.frames) == self.frames.maxlen:
+            self.left_out += 1
         if not frame:
             return
         # Made-up captures start at 0, and Windows cannot work out local times in the first days of 1970.
         seconds = max(captured.time, 3 * 86400) if sys.platform == "win32" else captured.time
-        port, when = (captured.port + 1) % _KISS_PORTS, datetime.fromtimestamp(seconds)
+        port = (captured.port + 1) % _KISS_PORTS
+        when = datetime.fromtimestamp(seconds)
         self.frames.append(Monitored(frame, port, captured.frame, when=when, recorded=True))
 
 
 def save(path: Path, frames: Iterable[Monitored]) -> None:
-    """Repaired frames are left out, since the file cannot mark them."""
+    """Write the frames to a file. Repaired ones are left out, since the file cannot mark them."""
     data = pcap.encode(
         pcap.Captured(
             time_of(heard).timestamp(), (port_of(heard) - 1) % _KISS_PORTS, heard.raw or heard.frame.encode()
@@ -51,13 +55,13 @@ def save(path: Path, frames: Iterable[Monitored]) -> None:
     write_bytes(path, data)
 
 
-def load(path: Path, most: int) -> Capture:
-    """The last `most` frames."""
+def load(path: Path, limit: int) -> PcapContents:
+    """Return the last `limit` frames of the file. Raise InputError if it is too large or unreadable."""
     with reading(path), path.open("rb") as file:
         data = file.read(MAX_MEGABYTES * 10**6 + 1)
     if len(data) > MAX_MEGABYTES * 10**6:
         raise InputError(tr("{path} is larger than {n} MB. Split it first.", path=path, n=MAX_MEGABYTES))
-    capture = Capture(deque(maxlen=most))
+    capture = PcapContents(deque(maxlen=limit))
     try:
         for captured in pcap.decode(data):
             capture.add(captured)

@@ -1,4 +1,4 @@
-"""The spy: other people's QSOs as text."""
+"""This module holds the spy, which shows other stations' QSOs as text."""
 
 import asyncio
 from collections import deque
@@ -18,25 +18,26 @@ from packetgui.station.transcript import Entry, EntryKind, Transcript
 from packetgui.text.stream import TextDecoder
 
 MAX_SPIES = 10
-_LOOK_BACK = 1000
-PATIENCE = 60.0
-"""For so long text waits behind a missing frame."""
+_MAX_EARLIER_FRAMES = 1000
+GAP_TIMEOUT = 60.0
+"""For so many seconds, text waits behind a missing frame."""
 
 Key = tuple[frozenset[Callsign], bool]
 
 
 class Spy:
-    """Each line of its transcript begins with the sender's callsign."""
+    """A Spy follows the QSO of two stations. Each line of its transcript begins with the sender."""
 
     def __init__(self, station: Station, one: Callsign, other: Callsign, is_recorded: bool) -> None:
-        self.ends, self.is_recorded = (one, other), is_recorded
+        self.ends = (one, other)
+        self.is_recorded = is_recorded
         self.key: Key = frozenset(self.ends), is_recorded
         self.transcript = Transcript(station.settings.charset)
         self._station = station
         self._link = PassiveLink(one, other)
         self._decoders: dict[Callsign, TextDecoder] = {}
-        self._in_mid_line: Callsign | None = None
-        self._told_pids: set[int | None] = set()
+        self._unfinished_sender: Callsign | None = None
+        self._reported_pids: set[int | None] = set()
         self._when = datetime.now()
         self._timer: asyncio.TimerHandle | None = None
 
@@ -63,16 +64,16 @@ class Spy:
                 case OverheardData(sender, payload) if payload.pid == PID_TEXT:
                     self._write(sender, payload.data)
                     self._pass_on(sender, payload.data)
-                case OverheardData(_, payload) if payload.pid not in self._told_pids:
-                    self._told_pids.add(payload.pid)
+                case OverheardData(_, payload) if payload.pid not in self._reported_pids:
+                    self._reported_pids.add(payload.pid)
                     pid = f"{payload.pid or 0:02X}"
                     self._note(tr("Frames with PID {pid} are no text: see the monitor.", pid=pid))
                 case Gap(sender):
                     self._note(tr("Text from {call} is missing here.", call=sender), EntryKind.WARNING)
-                    self._break_off(sender)
+                    self._mark_gap(sender)
                 case LinkChange.RESET:
                     self._note(tr("The link was reset. Text may be missing or doubled."), EntryKind.WARNING)
-                    self._break_off(*self.ends)
+                    self._mark_gap(*self.ends)
                 case LinkChange.CONNECTED | LinkChange.ENDED:
                     self._note(tr("Connected") if event is LinkChange.CONNECTED else tr("Disconnected"))
                     self._decoders.clear()
@@ -80,7 +81,7 @@ class Spy:
             self._timer.cancel()
             self._timer = None
         if self._link.is_holding and not self._timer:
-            self._timer = asyncio.get_running_loop().call_later(PATIENCE, self.flush)
+            self._timer = asyncio.get_running_loop().call_later(GAP_TIMEOUT, self.flush)
 
     def _write(self, sender: Callsign, data: bytes) -> None:
         if sender not in self._decoders:
@@ -89,28 +90,36 @@ class Spy:
         if not (text := "".join(span.text for span in self._decoders[sender].feed(data))):
             return
         name = f"{sender!s:{max(len(str(call)) for call in self.ends)}} │ "
-        start = "" if self._in_mid_line == sender else "\n" * bool(self._in_mid_line) + name
-        ends_line = text.endswith("\n")
-        text = start + text.removesuffix("\n").replace("\n", "\n" + name) + "\n" * ends_line
-        self._in_mid_line = None if ends_line else sender
+        if self._unfinished_sender == sender:
+            start = ""
+        elif self._unfinished_sender:
+            start = "\n" + name
+        else:
+            start = name
+        end = "\n" if text.endswith("\n") else ""
+        text = start + text.removesuffix("\n").replace("\n", "\n" + name) + end
+        self._unfinished_sender = None if end else sender
         self.transcript.add(
             Entry(EntryKind.OWN if sender == self.ends[0] else EntryKind.REMOTE, text, self._when)
         )
 
     def _note(self, text: str, voice: EntryKind = EntryKind.NOTE) -> None:
-        self._in_mid_line = None
+        self._unfinished_sender = None
         self.transcript.add(Entry(voice, text, self._when))
 
-    def _break_off(self, *senders: Callsign) -> None:
+    def _mark_gap(self, *senders: Callsign) -> None:
         for sender in senders:
             self._decoders.pop(sender, None)
             self._pass_on(sender, b"")
 
     def _pass_on(self, sender: Callsign, data: bytes) -> None:
-        self._station.spied.emit(f"{sender}>{self.ends[sender == self.ends[0]]}", data)
+        one, other = self.ends
+        self._station.spied.emit(f"{sender}>{other if sender == one else one}", data)
 
 
 class Spies:
+    """A Spies starts and stops the spies, and gives each monitored frame to the one that follows its QSO."""
+
     def __init__(self, station: Station) -> None:
         self.following: dict[Key, Spy] = {}
         self.started: Signal[Spy] = Signal()
@@ -120,7 +129,10 @@ class Spies:
     def follow(
         self, one: Callsign, other: Callsign, earlier: Iterable[Monitored] = (), is_recorded: bool = False
     ) -> Spy:
-        """It begins with what `earlier` holds of their QSO. A spy follows the air or files, never both."""
+        """Return the spy for this QSO. A new one begins with the frames in `earlier`.
+
+        A spy follows either the air or recordings, never both.
+        """
         if one == other:
             raise InputError(tr("A QSO takes two different stations."))
         spy = Spy(self._station, one, other, is_recorded)
@@ -129,10 +141,10 @@ class Spies:
         if len(self.following) >= MAX_SPIES:
             raise InputError(tr("The spy follows at most {n} QSOs. Close one first.", n=MAX_SPIES))
         self.following[spy.key] = spy
-        bases = one.base, other.base  # Cheap to compare, and the monitor is long.
+        bases = one.base, other.base  # These are cheap to compare, and the monitor is long.
         theirs = (each for each in earlier if each.frame.source.base in bases)
         theirs = (each for each in theirs if each.frame.destination.base in bases)
-        for heard in deque(theirs, _LOOK_BACK):
+        for heard in deque(theirs, _MAX_EARLIER_FRAMES):
             if self._spy_for(heard) is spy:
                 spy.hear(heard)
         self.started.emit(spy)

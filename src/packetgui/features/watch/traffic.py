@@ -1,4 +1,4 @@
-"""What the frames on the air tell of a frequency: who hears whom, who talks to whom, and its load."""
+"""This module learns from the monitored frames who hears whom, who talks to whom, and the channel load."""
 
 from collections import OrderedDict
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ DAY = 24 * 60
 MAX_PAIRS = 1000
 USUAL_SPEED = 1200
 _FRAMING = 3
-"""Bytes of FCS and flag."""
+"""The FCS and a flag add so many bytes to each frame."""
 
 Pair = tuple[Callsign, Callsign]
 _Key = TypeVar("_Key")
@@ -24,22 +24,22 @@ _Key = TypeVar("_Key")
 
 @dataclass(slots=True)
 class PortTraffic:
-    """Both tables are oldest first."""
+    """A PortTraffic holds what was seen on one radio port. Both tables have the oldest entry first."""
 
     hears: OrderedDict[tuple[str, str], float] = field(default_factory=OrderedDict)
-    """When a listener was last seen to hear a sender. The empty listener or sender is our station."""
+    """This says when a listener was last seen to hear a sender. The empty name is our station."""
     bits: OrderedDict[int, float] = field(default_factory=OrderedDict)
-    """For each minute since 1970."""
+    """This counts the bits that were on the air, by the minute since 1970."""
 
-    def network(self, since: float, most: int) -> tuple[list[str], set[tuple[str, str]]]:
-        """The stations that were active last, and who of them hears whom."""
+    def network(self, since: float, limit: int) -> tuple[list[str], set[tuple[str, str]]]:
+        """Return up to `limit` stations that were active last, and who of them hears whom."""
         recent = [pair for pair, when in reversed(self.hears.items()) if when >= since]
-        calls = list(dict.fromkeys(call for pair in recent for call in pair))[:most]
+        calls = list(dict.fromkeys(call for pair in recent for call in pair))[:limit]
         hears = {pair for pair in recent if pair[0] in calls and pair[1] in calls}
         return _by_neighbourhood(calls, hears), hears
 
     def load(self, now: float, minutes: int, steps: int, speed: int) -> list[float]:
-        """The share of each step that frames took, oldest first. The last step holds `now`."""
+        """Return the share of each step that frames took, oldest first. The last step holds `now`."""
         size = minutes // steps
         first = (int(now // 60) // size + 1 - steps) * size
         starts = range(first, first + steps * size, size)
@@ -48,6 +48,8 @@ class PortTraffic:
 
 
 class Traffic:
+    """A Traffic keeps a PortTraffic for each port, and a list of the QSOs between other stations."""
+
     def __init__(self, station: Station) -> None:
         self.ports: dict[int, PortTraffic] = {}
         self._links: OrderedDict[Pair, float] = OrderedDict()
@@ -60,44 +62,49 @@ class Traffic:
         return (station.transports.tnc(port).air_rate(port) if station.devices else 0) or USUAL_SPEED
 
     def qsos(self, call: Callsign | None = None) -> list[Pair]:
-        """Between other stations, the newest first."""
+        """Return the QSOs between other stations, or only those of `call`, the newest first."""
         return [pair for pair in reversed(self._links) if call is None or call in pair]
 
     def _forget(self) -> None:
-        """The devices have changed."""
+        """Drop everything, since the devices have changed."""
         self.ports.clear()
         self._links.clear()
 
     def _hear(self, heard: Monitored) -> None:
-        # Port 0 is the personal mailbox, which takes no airtime.
+        # Port 0 is our own PMS, which takes no airtime.
         if heard.repaired or heard.recorded or heard.port == 0:
             return
-        frame, when = heard.frame, time_of(heard).timestamp()
+        frame = heard.frame
+        when = time_of(heard).timestamp()
         frequency = self.ports.setdefault(port_of(heard), PortTraffic())
-        minute, size = int(when // 60), len(heard.raw or frame.encode()) + _FRAMING
-        _note(frequency.bits, minute, frequency.bits.get(minute, 0) + 8 * size, DAY)
-        way = [frame.source, *frame.path[: frame.repeated]]
-        proven = list(pairwise(reversed(way)))
+        minute = int(when // 60)
+        size = len(heard.raw or frame.encode()) + _FRAMING
+        _remember(frequency.bits, minute, frequency.bits.get(minute, 0) + 8 * size, DAY)
+        senders = [frame.source, *frame.path[: frame.repeated]]
+        proven = list(pairwise(reversed(senders)))
         if frame.role is Role.RESPONSE or frame.kind is Kind.I:
             # It answers, so a frame has come the other way.
             proven += pairwise([frame.source, *frame.path, frame.destination])
         names = [(self._name(to), self._name(of)) for to, of in proven if not (is_alias(to) or is_alias(of))]
-        names += [("", self._name(way[-1]))] * (not is_alias(way[-1]))
+        if not is_alias(senders[-1]):
+            names.append(("", self._name(senders[-1])))
         for listener, sender in names:
             if listener != sender:
-                _note(frequency.hears, (listener, sender), when, MAX_PAIRS)
+                _remember(frequency.hears, (listener, sender), when, MAX_PAIRS)
         ends = min(frame.source, frame.destination), max(frame.source, frame.destination)
         if frame.kind.is_numbered and all(map(self._name, ends)):
-            _note(self._links, ends, when, MAX_PAIRS)
+            _remember(self._links, ends, when, MAX_PAIRS)
 
     def _name(self, call: Callsign) -> str:
-        settings, name = self._station.settings, str(call)
+        """Return the callsign as text, or an empty string if it is one of ours."""
+        settings = self._station.settings
+        name = str(call)
         is_ours = name == settings.call or any(name == each.call for each in settings.channel.values())
         return "" if is_ours else name or "?"
 
 
 def _by_neighbourhood(calls: list[str], hears: set[tuple[str, str]]) -> list[str]:
-    """An order that keeps together those who hear each other, and does not change with every frame."""
+    """Order the calls so that those who hear each other are together, and stay so from frame to frame."""
     ordered: list[str] = []
     waiting = sorted(calls, reverse=True)
     while waiting:
@@ -108,8 +115,8 @@ def _by_neighbourhood(calls: list[str], hears: set[tuple[str, str]]) -> list[str
     return ordered
 
 
-def _note(table: OrderedDict[_Key, float], key: _Key, value: float, most: int) -> None:
+def _remember(table: OrderedDict[_Key, float], key: _Key, value: float, limit: int) -> None:
     table[key] = value
     table.move_to_end(key)
-    if len(table) > most:
+    if len(table) > limit:
         table.popitem(last=False)

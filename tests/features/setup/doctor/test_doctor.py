@@ -79,11 +79,11 @@ def test_the_level_is_measured_with_the_output_shut(monkeypatch, amplitude, grad
 
     monkeypatch.setattr(card, "_library", lambda: Library)
     monkeypatch.setattr(card, "find_sound_devices", lambda way: {"USB": 0})
-    finding = sound.judge(sound.measure(SoundOptions(input="USB")))
+    finding = sound.rate_level(sound.measure(SoundOptions(input="USB")))
     assert finding.grade is grade and words in str(finding)
 
 
-def test_the_survey_names_what_is_closed_and_modem_manager(monkeypatch, tmp_path):
+def test_the_port_check_names_what_is_closed_and_modem_manager(monkeypatch, tmp_path):
     (port := tmp_path / "ttyUSB0").touch()
     for name, vendor in (("hidraw98", "0D8C"), ("hidraw99", "046D")):
         (folder := tmp_path / name / "device").mkdir(parents=True)
@@ -95,7 +95,7 @@ def test_the_survey_names_what_is_closed_and_modem_manager(monkeypatch, tmp_path
     groups = {str(port): 20, "/dev/hidraw98": 0}
     monkeypatch.setattr(device_files, "Path", lambda name: Mock(stat=lambda: Mock(st_gid=groups[name])))
     monkeypatch.setattr("grp.getgrall", lambda: [Mock(gr_name="dialout", gr_gid=20)])
-    serial, cm108, manager = device_files.survey([])
+    serial, cm108, manager = device_files.check_unused([])
     assert "no permission" in serial.text and "usermod -aG dialout" in serial.remedy
     assert "/dev/hidraw98" in cm108.text and "udev" in cm108.remedy
     assert "ModemManager" in manager.text

@@ -1,4 +1,4 @@
-"""Serial ports and CM108 PTT files, judged without opening them: that alone could key a radio."""
+"""This module checks serial ports and CM108 PTT files without opening them, which could key a radio."""
 
 import os
 import re
@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from packetgui.features.setup.doctor.findings import Finding, Grade
+from packetgui.features.setup.probe import same_port
 from packetgui.i18n import tr
 from packetgui.ports.streams.processes import holders_of, is_running
 from packetgui.ports.streams.serial import find_serial_ports
@@ -16,16 +17,8 @@ _HID_DEVICES = Path("/sys/class/hidraw")
 _C_MEDIA = re.compile(r"^HID_ID=\w+:0*D8C:", re.MULTILINE)
 
 
-def same_port(one: str, other: str) -> bool:
-    """A port has several names, such as those in /dev/serial/by-id."""
-    if sys.platform == "win32":
-        return one.upper().removeprefix("\\\\.\\") == other.upper().removeprefix("\\\\.\\")
-    first, second = (os.path.realpath(name).replace("/dev/cu.", "/dev/tty.") for name in (one, other))
-    return first == second
-
-
-def obstacle(name: str, is_ours: bool = False) -> Finding | None:
-    """What would keep this program from using the port or the file."""
+def access_problem(name: str, is_ours: bool = False) -> Finding | None:
+    """Return what would keep this program from using the port or the file, or None if nothing does."""
     if sys.platform == "win32":
         is_there = any(same_port(name, each) for each in find_serial_ports())
     else:
@@ -34,14 +27,16 @@ def obstacle(name: str, is_ours: bool = False) -> Finding | None:
         remedy = tr("Check that the device is plugged in, and whether it has got another name.")
         return Finding(Grade.PROBLEM, tr("{name} is not there.", name=name), remedy)
     if sys.platform != "win32" and not os.access(name, os.R_OK | os.W_OK):
-        return Finding(Grade.PROBLEM, tr("You have no permission to use {name}.", name=name), _way_in(name))
+        return Finding(
+            Grade.PROBLEM, tr("You have no permission to use {name}.", name=name), _permission_remedy(name)
+        )
     if not is_ours and (holders := holders_of(name)):
         text = tr("{name} is in use by {programs}.", name=name, programs=", ".join(holders))
         return Finding(Grade.PROBLEM, text, tr("Only one program can use it at a time. Quit the other one."))
     return None
 
 
-def _way_in(name: str) -> str:
+def _permission_remedy(name: str) -> str:
     if sys.platform != "win32":
         import grp
 
@@ -54,8 +49,8 @@ def _way_in(name: str) -> str:
     )
 
 
-def survey(configured: list[str]) -> Iterator[Finding]:
-    """What is plugged in besides. The station does not need it, so no finding is a problem."""
+def check_unused(configured: list[str]) -> Iterator[Finding]:
+    """Check the ports that are plugged in. The station may not need them, so no finding is a problem."""
     ports = find_serial_ports()
     if not ports:
         remedy = tr("If a TNC is plugged in, try another cable or socket.")
@@ -63,7 +58,7 @@ def survey(configured: list[str]) -> Iterator[Finding]:
     for name in (*ports, *_find_cm108()):
         if any(same_port(name, each) for each in configured):
             yield Finding(Grade.GOOD, tr("{name} is there. See under Devices.", name=name))
-        elif found := obstacle(name):
+        elif found := access_problem(name):
             yield replace(found, grade=Grade.NOTE)
         else:
             yield Finding(Grade.GOOD, tr("You have permission to use {name}.", name=name))
@@ -76,6 +71,6 @@ def survey(configured: list[str]) -> Iterator[Finding]:
 
 
 def _find_cm108() -> Iterator[str]:
-    for facts in sorted(_HID_DEVICES.glob("*/device/uevent")):
-        if _C_MEDIA.search(facts.read_text(errors="replace")):
-            yield f"/dev/{facts.parents[1].name}"
+    for uevent in sorted(_HID_DEVICES.glob("*/device/uevent")):
+        if _C_MEDIA.search(uevent.read_text(errors="replace")):
+            yield f"/dev/{uevent.parents[1].name}"

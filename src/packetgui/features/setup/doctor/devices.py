@@ -1,4 +1,4 @@
-"""Examines the station's devices, and decides which of them may be touched.
+"""This module examines the station's devices, and decides which of them may be touched.
 
 Opening a serial port raises RTS and DTR, and a TNC in the wrong mode sends any byte as data. So a serial port
 is opened, and a device is asked anything, only if the operator picked it. Even then a port is left shut if it
@@ -12,9 +12,16 @@ from dataclasses import dataclass
 
 from packetgui.errors import DeviceError
 from packetgui.features.setup.doctor import sound
-from packetgui.features.setup.doctor.device_files import obstacle, same_port
+from packetgui.features.setup.doctor.device_files import access_problem
 from packetgui.features.setup.doctor.findings import Finding, Grade
-from packetgui.features.setup.probe import check_ready, found_tnc, port_of, probe, vouch_for
+from packetgui.features.setup.probe import (
+    check_ready,
+    describe_open_device,
+    found_tnc,
+    port_of,
+    probe,
+    same_port,
+)
 from packetgui.host.autobaud import speeds_to_try
 from packetgui.host.detect import detect_tnc
 from packetgui.i18n import tr
@@ -29,20 +36,23 @@ def _ptt(device: DeviceUrl) -> PttChoice:
 
 
 def ptt_files(devices: Iterable[DeviceUrl]) -> list[str]:
+    """Return the serial ports and CM108 files with which these devices key their radios."""
     return [ptt.address for ptt in map(_ptt, devices) if ptt.kind not in (VOX, "rigctld")]
 
 
 @dataclass(frozen=True, slots=True)
 class DeviceCheck:
+    """A DeviceCheck examines one device at a time. It leaves alone the lines that the station has open."""
+
     station: Station
-    keying: list[str] | None
-    """The ports that key a radio. None if that is not known."""
+    ptt_ports: list[str] | None
+    """These ports key a radio. It is None if that is not known."""
 
     async def examine(self, device: DeviceUrl, is_picked: bool) -> AsyncIterator[Finding]:
         try:
             if device.protocol == "sound":
                 yield await self._check_ptt(device)
-                yield sound.judge(await self._level(device))
+                yield sound.rate_level(await self._level(device))
             else:
                 yield await self._check_line(device, is_picked)
         except DeviceError as error:
@@ -52,12 +62,12 @@ class DeviceCheck:
         held = (each for each in self.station.devices if each.address)
         is_ours = any(same_port(each.address, device.address) for each in held)
         if device.line is LineKind.SERIAL:
-            if found := await asyncio.to_thread(obstacle, device.address, is_ours):
+            if found := await asyncio.to_thread(access_problem, device.address, is_ours):
                 return found
             if is_picked and not is_ours and (refusal := self._refusal(device.address)):
                 return Finding(Grade.PROBLEM, refusal)
         if is_ours:
-            text = vouch_for(device, self.station)
+            text = describe_open_device(device, self.station)
             tnc = self.station.transports.tnc(port_of(device, self.station))
             return Finding(Grade.GOOD, text, found_tnc(tnc.name) if device.protocol == "hostmode" else "")
         if is_picked and device.protocol == "hostmode":
@@ -71,16 +81,17 @@ class DeviceCheck:
         return Finding(Grade.NOTE, tr("{name} was not opened.", name=device.name), hint)
 
     def _refusal(self, port: str) -> str:
-        if self.keying is None:
+        if self.ptt_ports is None:
             return tr(
                 "{name} stays shut until the settings can be read, since it may key a radio.", name=port
             )
-        if any(same_port(port, each) for each in self.keying):
+        if any(same_port(port, each) for each in self.ptt_ports):
             return tr("{name} stays shut, since the settings use it to key a radio.", name=port)
         return ""
 
     async def _check_ptt(self, device: DeviceUrl) -> Finding:
-        ptt, is_ours = _ptt(device), any(_ptt(device) == _ptt(each) for each in self.station.devices)
+        ptt = _ptt(device)
+        is_ours = any(_ptt(device) == _ptt(each) for each in self.station.devices)
         if ptt.kind == VOX:
             return Finding(Grade.NOTE, tr("No PTT is set, so the radio or its interface needs VOX."))
         if ptt.kind == "rigctld":
@@ -89,7 +100,7 @@ class DeviceCheck:
                 (await open_stream(DeviceUrl("kiss+tcp", f"{ptt.address}:{ptt.number}"))).close()
             except DeviceError as error:
                 return Finding(Grade.PROBLEM, str(error))
-        elif found := await asyncio.to_thread(obstacle, ptt.address, is_ours):
+        elif found := await asyncio.to_thread(access_problem, ptt.address, is_ours):
             return found
         return Finding(Grade.GOOD, tr("The PTT {name} is within reach. It was not keyed.", name=ptt))
 
@@ -97,7 +108,7 @@ class DeviceCheck:
         if device in self.station.devices:
             port = self.station.devices.index(device) + 1
             check_ready(self.station, port)
-            return await sound.overhear(self.station, port)
+            return await sound.measure_open_card(self.station, port)
         return await asyncio.to_thread(sound.measure, SoundOptions.parse(device.options))
 
 

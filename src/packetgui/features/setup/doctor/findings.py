@@ -1,4 +1,4 @@
-"""What the doctor says."""
+"""This module defines the doctor's findings, and how they are printed."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -8,6 +8,8 @@ from packetgui.text.stream import visible
 
 
 class Grade(Enum):
+    """A Grade says how serious a finding is. A HEADING only begins a section."""
+
     HEADING = auto()
     GOOD = auto()
     NOTE = auto()
@@ -16,11 +18,13 @@ class Grade(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Finding:
+    """A Finding is the result of one check, with a remedy if something is wrong."""
+
     grade: Grade
     text: str
     remedy: str = ""
     quote: str = ""
-    """It may repeat what the operator wrote, so it stays out of a report."""
+    """The quote may repeat what the operator wrote, so it stays out of a report."""
 
     @property
     def lines(self) -> list[str]:
@@ -34,14 +38,17 @@ class Finding:
 
 
 def marks() -> dict[Grade, str]:
+    """Return the label of each grade."""
     return {Grade.GOOD: tr("OK"), Grade.NOTE: tr("Note"), Grade.PROBLEM: tr("Problem")}
 
 
 def count_problems(findings: list[Finding]) -> int:
+    """Return how many of the findings are problems."""
     return sum(each.grade is Grade.PROBLEM for each in findings)
 
 
 def summary(findings: list[Finding]) -> str:
+    """Return the sentence that says how many problems were found."""
     if count := count_problems(findings):
         return trn("{n} problem was found.", "{n} problems were found.", count)
     return tr("No problem was found.")

@@ -1,4 +1,4 @@
-"""The program and its profile. These checks block, and change nothing."""
+"""This module checks the program and its profile. The checks block, and change nothing."""
 
 import os
 import platform
@@ -17,7 +17,7 @@ from packetgui.station.settings import Settings, load_settings
 from packetgui.store.profile import Profile
 
 _PACKAGES = ("PySide6-Essentials", "pyserial", "numpy", "numba", "sounddevice")
-_LEAST_ROOM = 1_000_000
+_MIN_FREE_BYTES = 1_000_000
 
 
 def check_program() -> Iterator[Finding]:
@@ -45,7 +45,7 @@ def check_profile(profile: Profile) -> Iterator[Finding]:
     # Unlike Path's own, this `exists` does not raise in a folder that is closed to us.
     for file in filter(os.path.exists, files):
         if not os.access(file, os.R_OK | os.W_OK):
-            yield _closed(file)
+            yield _no_access(file)
     if os.access(profile.error_log, os.F_OK):
         yield Finding(Grade.NOTE, tr("Internal errors are recorded in {path}.", path=profile.error_log))
 
@@ -54,13 +54,13 @@ def _check_folder(folder: Path) -> Finding:
     # A profile that is not there yet is made in the nearest folder that is.
     nearest = Path(next(filter(os.path.exists, (folder, *folder.absolute().parents)), folder))
     if not (os.access(nearest, os.R_OK | os.W_OK | os.X_OK) and nearest.is_dir()):
-        return _closed(folder)
-    if shutil.disk_usage(nearest).free < _LEAST_ROOM:
+        return _no_access(folder)
+    if shutil.disk_usage(nearest).free < _MIN_FREE_BYTES:
         return Finding(Grade.PROBLEM, tr("The disk of {path} is full. Make room on it.", path=folder))
     return Finding(Grade.GOOD, tr("{path} can be read and written.", path=folder))
 
 
-def _closed(path: Path) -> Finding:
+def _no_access(path: Path) -> Finding:
     return Finding(
         Grade.PROBLEM,
         tr("{path} cannot be both read and written.", path=path),
@@ -69,6 +69,7 @@ def _closed(path: Path) -> Finding:
 
 
 def check_settings(profile: Profile) -> tuple[Settings | None, Finding]:
+    """Return the saved settings, or None if they cannot be used, and the finding about them."""
     try:
         return load_settings(profile.settings), Finding(Grade.GOOD, tr("The settings are valid."))
     except PacketError as error:

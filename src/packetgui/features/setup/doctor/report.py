@@ -1,4 +1,4 @@
-"""The findings as a file for a bug report. Of the settings it takes only what cannot hold a secret."""
+"""This module writes the doctor's findings to a file for a bug report."""
 
 import os
 import re
@@ -14,6 +14,7 @@ from packetgui.store.files import to_valid_unicode, write_text
 
 
 def save_report(path: Path, findings: list[Finding], settings: Settings) -> None:
+    """Write the findings, and those settings that cannot hold a secret."""
     lines = [str(replace(each, quote="")) for each in findings]
     lines += ["", summary(findings), "", tr("Settings")]
     lines += [f"  device = {without_free_texts(DeviceUrl.parse(url))}" for url in settings.devices]

@@ -1,4 +1,4 @@
-"""Sound devices and the input level. No output is opened, since VOX would send what it plays."""
+"""This module checks sound devices and the input level. It opens no output, since VOX would transmit it."""
 
 import asyncio
 from collections.abc import Iterator
@@ -18,7 +18,8 @@ def list_sound_devices() -> Iterator[Finding]:
     from packetgui.ports.sound.card import find_sound_devices  # It loads numpy.
 
     try:
-        inputs, outputs = find_sound_devices("input"), find_sound_devices("output")
+        inputs = find_sound_devices("input")
+        outputs = find_sound_devices("output")
     except DeviceError as error:
         yield Finding(Grade.NOTE, str(error))
         return
@@ -31,7 +32,7 @@ def list_sound_devices() -> Iterator[Finding]:
 
 
 def measure(options: SoundOptions) -> float:
-    """The peak level of a card that nobody has open."""
+    """Return the peak level of a card that nobody has open, in dB below full scale."""
     from packetgui.modem.meters import peak_level
     from packetgui.ports.sound.card import choose_device, find_sound_devices, record
 
@@ -39,25 +40,25 @@ def measure(options: SoundOptions) -> float:
     return peak_level(record(options, _SECONDS))
 
 
-async def overhear(station: Station, port: int) -> float:
-    """The peak level of a card that the station has open."""
+async def measure_open_card(station: Station, port: int) -> float:
+    """Return the peak level of a card that the station has open, in dB below full scale."""
     levels = []
 
-    def note(heard_on: int, audio: Audio) -> None:
+    def on_audio(heard_on: int, audio: Audio) -> None:
         if heard_on == port:
             levels.append(audio.level)
 
-    station.audio.connect(note)
+    station.audio.connect(on_audio)
     try:
         await asyncio.sleep(_SECONDS)
     finally:
-        station.audio.disconnect(note)
+        station.audio.disconnect(on_audio)
     if not levels:
         raise DeviceError(tr("The sound card has stalled."))
     return max(levels)
 
 
-def judge(peak: float) -> Finding:
+def rate_level(peak: float) -> Finding:
     if peak < SILENT:
         remedy = tr("Open the squelch. If it stays silent, check the cable and that the input is not muted.")
         return Finding(Grade.NOTE, tr("The input is silent."), remedy)
