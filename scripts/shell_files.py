@@ -1,4 +1,4 @@
-"""Writes the man page and the shell completions in packaging/, from the argument parser."""
+"""This script writes the man page and the shell completions in packaging/, from the argument parser."""
 
 import argparse
 from functools import partial

@@ -1,3 +1,5 @@
+"""This module runs the program for `python -m packetgui`, and for the bundle."""
+
 import sys
 
 from packetgui.assets import AS_PTT_GUARD

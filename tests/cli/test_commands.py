@@ -30,7 +30,9 @@ def test_hello_comes_back_and_qt_is_not_loaded(tmp_path):
         env=environment,
     )
     assert (status, output) == (0, b"hello\n")
-    assert "packetgui.cli.monitor" in errors and "PySide6" not in errors and "qasync" not in errors
+    assert "packetgui.cli.connect" in errors
+    assert "PySide6" not in errors
+    assert "qasync" not in errors
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

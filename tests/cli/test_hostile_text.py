@@ -39,8 +39,8 @@ def test_frames_and_notices(capsys):
     "words", ["list", "list --json", "read 1", "export --format text", "export --format mbox"]
 )
 def test_mail(run_here, tmp_path, words):
-    letter = {"sender": TEXT, "to": TEXT, "subject": TEXT, "text": TEXT, "box": TEXT, "bid": TEXT}
-    MailStore(tmp_path / "station.db").receive(Message(Folder.INBOX, **letter))
+    fields = {"sender": TEXT, "to": TEXT, "subject": TEXT, "text": TEXT, "box": TEXT, "bid": TEXT}
+    MailStore(tmp_path / "station.db").receive(Message(Folder.INBOX, **fields))
     status, output, errors = run_here(tmp_path, "mail", *words.split())
     assert status == 0 and MARK in output and not hostile.acts(output + errors)
 

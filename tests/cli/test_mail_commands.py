@@ -21,7 +21,7 @@ def test_an_export_is_utf_8_in_any_locale(tmp_path, style):
 
 
 @pytest.mark.parametrize(("charset", "status"), [("iso8859-1", 0), ("utf-8", 1), ("ascii", 1)])
-def test_a_letter_may_be_written_in_the_charset_of_the_locale(
+def test_a_message_may_be_written_in_the_charset_of_the_locale(
     run_here, tmp_path, monkeypatch, charset, status
 ):
     monkeypatch.setattr(locale, "getencoding", lambda: charset)

@@ -120,7 +120,7 @@ def test_sending_to_linbpq(tmp_path):
 
 
 @pytest.mark.peer("PACKETGUI_LINBPQ")
-def test_a_link_to_linbpq_that_is_reset_in_the_middle_of_a_letter(tmp_path):
+def test_a_link_to_linbpq_that_is_reset_in_the_middle_of_a_message(tmp_path):
     queue(tmp_path, "DL2BBB", "Long", "".join(f"Line {n}: the text of a long letter\n" for n in range(300)))
     ends = (Callsign("DL1AAA"), Callsign("DB0AAA", 8))
     resets = [Frame(*pair, Kind.SABM, Role.COMMAND, poll=True) for pair in (ends, ends[::-1])]

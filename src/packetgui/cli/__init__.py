@@ -1,3 +1,3 @@
-"""The command line."""
+"""This package holds the command line. `main` reads the arguments, and `dispatch` runs the command."""
 
 __all__: list[str] = []

@@ -1,29 +1,21 @@
-"""The commands and their arguments."""
+"""This module defines the commands and their arguments. Every start loads it, so it imports little."""
 
 import argparse
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from packetgui import __version__
-from packetgui.ax25.address import Callsign
-from packetgui.cli.argument_types import path_or_dash, seconds, typed, whole
+from packetgui.cli import argument_types as types
 from packetgui.i18n import tr
-from packetgui.mail.nodes.steps import NodeStep
-from packetgui.mail.outgoing import tidy_address
-from packetgui.mail.records import Folder
-from packetgui.modem.modes import BAUD_RATES, Framing
-from packetgui.ports.url import LISTENERS, DeviceUrl
-from packetgui.station.settings import check
-from packetgui.tnc.firmware import FIRMWARES, MAX_CHANNELS, TURBO
-from packetgui.transfer.sevenplus.blocks import MAX_LINES, USUAL_LINES
+
+_MAX_ID = 1 << 62
 
 
 def _add_shared(parser: argparse.ArgumentParser, devices: str) -> None:
-    # Without defaults, so that a command does not erase what stood before it.
+    # They have no defaults, so that a command does not erase what stood before it.
     group = parser.add_argument_group(tr("for this run"), argument_default=argparse.SUPPRESS)
     group.add_argument("--profile", type=Path, metavar="DIR", help=tr("folder for settings and data"))
-    group.add_argument("--call", type=typed(lambda text: check("call", text)), help=tr("your callsign"))
+    group.add_argument("--call", type=types.own_call, help=tr("your callsign"))
     group.add_argument(
         "--device",
         action="append",
@@ -39,9 +31,18 @@ def _add_shared(parser: argparse.ArgumentParser, devices: str) -> None:
     )
 
 
-def _adder(commands: Any, devices: str) -> Callable[[str, str], argparse.ArgumentParser]:
+def _add_commands(
+    parser: argparse.ArgumentParser, dest: str, devices: str, required: bool = True
+) -> Callable[[str, str], argparse.ArgumentParser]:
+    """Give the parser subcommands, and return a function that adds one.
+
+    Each level keeps its --device options under its own name `devices`, since a shared list would be replaced.
+    """
+    # Given no `prog`, argparse formats a usage line to find it.
+    commands = parser.add_subparsers(dest=dest, metavar=dest.upper(), required=required, prog=parser.prog)
+
     def add(name: str, summary: str) -> argparse.ArgumentParser:
-        added: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+        added = commands.add_parser(name, help=summary, description=summary)
         _add_shared(added, devices)
         return added
 
@@ -53,7 +54,7 @@ def _add_route(parser: argparse.ArgumentParser, name: str, summary: str) -> None
     parser.add_argument("path", nargs="*", default=[], metavar="DIGI", help=tr("digipeaters on the way"))
     parser.add_argument(
         "--step",
-        type=typed(NodeStep.parse),
+        type=types.node_step,
         action="append",
         default=[],
         metavar="STEP",
@@ -62,7 +63,7 @@ def _add_route(parser: argparse.ArgumentParser, name: str, summary: str) -> None
 
 
 def _add_mail(parser: argparse.ArgumentParser) -> None:
-    action = _adder(parser.add_subparsers(dest="action", metavar="ACTION", required=True), "yet_more_devices")
+    action = _add_commands(parser, "action", "yet_more_devices")
     fetch = action("fetch", tr("send the outbox to a mailbox, and fetch what is new"))
     _add_route(fetch, "BOX", tr("the mailbox"))
     fetch.add_argument(
@@ -74,29 +75,27 @@ def _add_mail(parser: argparse.ArgumentParser) -> None:
     listing = action("list", tr("list the stored messages"))
     listing.add_argument("--json", action="store_true", help=tr("one JSON object on each line"))
     read = action("read", tr("print a message"))
-    read.add_argument("id", type=whole(0, 1 << 62), metavar="ID")
+    read.add_argument("id", type=types.integer(0, _MAX_ID), metavar="ID")
     read.add_argument("--save", type=Path, metavar="DIR", help=tr("save its attachments in this folder"))
     read.add_argument("--raw", action="store_true", help=tr("print all that the mailbox sent for it"))
     release = action("release", tr("let the next fetch send mail that is held in the outbox"))
     release.add_argument(
-        "ids", type=whole(0, 1 << 62), nargs="*", metavar="ID", help=tr("default: every held message")
+        "ids", type=types.integer(0, _MAX_ID), nargs="*", metavar="ID", help=tr("default: every held message")
     )
     send = action("send", tr("put a message into the outbox; its text is standard input"))
-    send.add_argument(
-        "to", type=typed(tidy_address), metavar="TO", help=tr("such as DL2BBB or DL2BBB@DB0XYZ")
-    )
+    send.add_argument("to", type=types.mail_address, metavar="TO", help=tr("such as DL2BBB or DL2BBB@DB0XYZ"))
     send.add_argument("--subject", required=True, metavar="S")
-    send.add_argument("--box", type=typed(Callsign.parse), help=tr("send it through this mailbox only"))
+    send.add_argument("--box", type=types.callsign, help=tr("send it through this mailbox only"))
     send.add_argument("--bulletin", action="store_true", help=tr("TO is a topic, and everyone may read it"))
     export = action("export", tr("write messages for another program"))
     export.add_argument("--format", choices=("mbox", "text"), default="mbox")
     export.add_argument(
-        "-o", "--output", type=path_or_dash, metavar="FILE", help=tr("default: standard output")
+        "-o", "--output", type=types.path_or_dash, metavar="FILE", help=tr("default: standard output")
     )
     for each in (listing, export):
         each.add_argument(
             "--folder",
-            choices=[*(folder.value for folder in Folder), "all"],
+            choices=[*types.FOLDERS, "all"],
             help=tr("default: inbox and bulletins"),
         )
         each.add_argument(
@@ -105,13 +104,13 @@ def _add_mail(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_seven_plus(parser: argparse.ArgumentParser) -> None:
-    action = _adder(parser.add_subparsers(dest="action", metavar="ACTION", required=True), "yet_more_devices")
+    action = _add_commands(parser, "action", "yet_more_devices")
     encode = action("encode", tr("turn a file into parts"))
     encode.add_argument("file", type=Path, metavar="FILE")
     encode.add_argument(
         "--lines",
-        type=whole(1, MAX_LINES),
-        default=USUAL_LINES,
+        type=types.integer(1, types.MAX_7PLUS_LINES),
+        default=types.USUAL_7PLUS_LINES,
         metavar="N",
         help=tr("in each part (default: 138)"),
     )
@@ -152,14 +151,14 @@ def _add_decode(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "file",
-        type=path_or_dash,
+        type=types.path_or_dash,
         metavar="FILE",
         help=tr("WAV, FLAC or Ogg; - is raw 16-bit mono on standard input"),
     )
-    add("--baud", type=int, choices=BAUD_RATES, help=tr("the speed (default: try them all)"))
+    add("--baud", type=int, choices=types.BAUD_RATES, help=tr("the speed (default: try them all)"))
     add(
         "--rate",
-        type=whole(4000, 384_000),
+        type=types.integer(4000, 384_000),
         default=48000,
         metavar="HZ",
         help=tr("of raw audio (default: 48000)"),
@@ -172,7 +171,7 @@ def _add_encode(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "file",
-        type=path_or_dash,
+        type=types.path_or_dash,
         nargs="?",
         metavar="FILE",
         help=tr("one frame on each line, in hex or as DL1AAA>CQ:text (default: standard input)"),
@@ -180,28 +179,28 @@ def _add_encode(parser: argparse.ArgumentParser) -> None:
     add(
         "-o",
         "--output",
-        type=path_or_dash,
+        type=types.path_or_dash,
         required=True,
         metavar="WAV",
         help=tr("the file to write; - is raw 16-bit mono on standard output"),
     )
-    add("--baud", type=int, choices=BAUD_RATES, default=1200, help=tr("the speed (default: 1200)"))
+    add("--baud", type=int, choices=types.BAUD_RATES, default=1200, help=tr("the speed (default: 1200)"))
     add(
         "--rate",
-        type=whole(4000, 384_000),
+        type=types.integer(4000, 384_000),
         default=48000,
         metavar="HZ",
         help=tr("the sample rate (default: 48000)"),
     )
     add(
         "--framing",
-        choices=[each.value for each in Framing],
+        choices=types.FRAMINGS,
         default="ax25",
         help=tr("error correction (default: ax25, which has none)"),
     )
     add(
         "--tx-delay",
-        type=whole(0, 10_000),
+        type=types.integer(0, 10_000),
         default=250,
         metavar="MS",
         help=tr("preamble before each frame (default: 250)"),
@@ -209,7 +208,7 @@ def _add_encode(parser: argparse.ArgumentParser) -> None:
 
 
 def _translate_argparse() -> None:
-    """It passes its own words through gettext, but Python ships no translation of them."""
+    """Translate argparse's own texts. It passes them through gettext, but Python ships no translation."""
     words = {
         "usage: ": tr("usage: "),
         "positional arguments": tr("positional arguments"),
@@ -223,6 +222,7 @@ def _translate_argparse() -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """Return the parser for the whole command line, with its texts in the current language."""
     _translate_argparse()
     parser = argparse.ArgumentParser(
         prog="packetgui", description=tr("A packet radio terminal. Without a command, it opens the window.")
@@ -234,28 +234,28 @@ def build_parser() -> argparse.ArgumentParser:
         help=tr("show program's version number and exit"),
     )
     _add_shared(parser, "devices")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    command = _add_commands(parser, "command", "more_devices", required=False)
 
-    command = _adder(commands, "more_devices")
-
-    link = command("connect", tr("join standard input and output to a link"))
-    _add_route(link, "CALL", tr("the station to call"))
-    link.add_argument("--binary", action="store_true", help=tr("leave line ends and characters as they are"))
-    link.add_argument(
+    connect = command("connect", tr("join standard input and output to a link"))
+    _add_route(connect, "CALL", tr("the station to call"))
+    connect.add_argument(
+        "--binary", action="store_true", help=tr("leave line ends and characters as they are")
+    )
+    connect.add_argument(
         "--wait",
-        type=typed(seconds),
+        type=types.seconds,
         default=5.0,
         metavar="S",
         help=tr("at the end of input, disconnect when the peer has been quiet for so long (default: 5)"),
     )
-    listen = command("monitor", tr("print the frames that are heard; never transmits"))
-    listen.add_argument("--json", action="store_true", help=tr("one JSON object on each line"))
+    monitor = command("monitor", tr("print the frames that are heard; never transmits"))
+    monitor.add_argument("--json", action="store_true", help=tr("one JSON object on each line"))
     tnc = command("tnc", tr("run the software TNC for other programs"))
     tnc.add_argument(
         "--listen",
         action="append",
         required=True,
-        type=typed(lambda text: DeviceUrl.parse(text, LISTENERS)),
+        type=types.listener_url,
         metavar="URL",
         help=tr(
             "hostmode+tcp://127.0.0.1:PORT, hostmode+pty:///path/of/link, kiss+tcp://, "
@@ -264,13 +264,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     tnc.add_argument(
         "--firmware",
-        choices=list(FIRMWARES),
-        default=TURBO.name,
+        choices=types.FIRMWARES,
+        default="turbo",
         help=tr("answer as a TNC3 (turbo, the default) or as a TNC2 with TheFirmware (tf27)"),
     )
     tnc.add_argument(
         "--channels",
-        type=whole(1, MAX_CHANNELS),
+        type=types.integer(1, types.MAX_CHANNELS),
         default=argparse.SUPPRESS,
         metavar="N",
         help=tr("channels for each host, up to 200 (default: 10)"),

@@ -1,4 +1,4 @@
-"""`packetgui decode` and `packetgui encode`."""
+"""This module runs `packetgui decode` and `packetgui encode`, which turn audio into frames and back."""
 
 import io
 import json
@@ -24,12 +24,17 @@ from packetgui.modem.transmitter import transmission
 from packetgui.store.audio_files import WavWriter, open_recording, to_pcm
 from packetgui.store.files import read_text
 
-_LEVEL, _GAP = 0.5, 0.1
+_LEVEL = 0.5
+_GAP = 0.1
 _PROGRESS_AFTER = 3.0
 _LONGEST_LINE = 100_000
+# The modem's limits include two bytes of FCS, and bit stuffing can make six bits of five.
+_MIN_FRAME = SHORTEST - 2
+_MAX_FRAME = LONGEST * 5 // 6 - 2
 
 
 def decode(path: Path | None, baud: int | None, raw_rate: int, as_json: bool, repair: bool) -> int:
+    """Print the frames in a recording, or in raw audio on standard input if `path` is None."""
     output = Output()
     tracker = ModuloTracker()
     count = 0
@@ -62,10 +67,11 @@ def _as_json(frame: Decoded, line: str) -> str:
 
 
 class _Progress:
-    """A terminal gets one line that is redrawn, a log file a line now and then."""
+    """A _Progress redraws one line on a terminal, and writes a line now and then to a log file."""
 
     def __init__(self, seconds: float | None) -> None:
-        self._seconds, self._is_terminal = seconds, os.isatty(2)
+        self._seconds = seconds
+        self._is_terminal = os.isatty(2)
         self._due = time.monotonic() + _PROGRESS_AFTER
         self._width = 0
 
@@ -73,7 +79,7 @@ class _Progress:
         if self._seconds and time.monotonic() >= self._due:
             self._due = time.monotonic() + (0.2 if self._is_terminal else 10)
             text = tr("{percent} % decoded", percent=min(100, int(100 * done / self._seconds)))
-            self._width = len(text) * self._is_terminal
+            self._width = len(text) if self._is_terminal else 0
             print(text, end="\r" if self._is_terminal else "\n", file=sys.stderr, flush=True)
 
     def close(self) -> None:
@@ -85,6 +91,7 @@ class _Progress:
 def encode(
     source: Path | None, target: Path | None, baud: int, rate: int, framing: Framing, tx_delay: float
 ) -> int:
+    """Turn lines of text into audio. A path that is None stands for standard input or output."""
     check_rate(baud, rate)
     name = str(source) if source else tr("the input")
     text = read_text(source) if source else read_whole_input()
@@ -103,7 +110,10 @@ def encode(
     with closing(WavWriter(target, rate)) if target else nullcontext() as file:
         for frame in frames:
             audio = np.concatenate((_LEVEL * transmission([frame], baud, rate, framing, tx_delay), gap))
-            file.write(audio) if file else output.write(to_pcm(audio))
+            if file:
+                file.write(audio)
+            else:
+                output.write(to_pcm(audio))
             output.check()
     say(trn("{n} frame", "{n} frames", len(frames)))
     return 0
@@ -118,10 +128,8 @@ def _read_frame(line: str, name: str, number: int) -> bytes:
         frame = (
             bytes.fromhex(digits) if re.fullmatch("([0-9A-Fa-f]{2})+", digits) else parse_line(line).encode()
         )
-        if not SHORTEST <= len(frame) + 2 <= LONGEST * 5 // 6:
-            raise InputError(
-                tr("A frame has {low} to {high} bytes.", low=SHORTEST - 2, high=LONGEST * 5 // 6 - 2)
-            )
+        if not _MIN_FRAME <= len(frame) <= _MAX_FRAME:
+            raise InputError(tr("A frame has {low} to {high} bytes.", low=_MIN_FRAME, high=_MAX_FRAME))
     except InputError as error:
         raise InputError(tr("{path}, line {line}: {cause}", path=name, line=number, cause=error)) from error
     return frame

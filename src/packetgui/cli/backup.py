@@ -1,4 +1,4 @@
-"""`packetgui backup` and `packetgui restore`. Neither needs settings that load."""
+"""This module runs `packetgui backup` and `packetgui restore`. Neither needs settings that load."""
 
 from pathlib import Path
 

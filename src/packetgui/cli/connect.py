@@ -1,4 +1,4 @@
-"""`packetgui connect`: standard input and output, joined to a link."""
+"""This module runs `packetgui connect`, which joins standard input and output to a link."""
 
 import asyncio
 import codecs
@@ -9,7 +9,8 @@ from packetgui.app.features import Services
 from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.ax25.host_route import HostRoute
-from packetgui.cli.console import Output, read_input, running, say
+from packetgui.cli.console import Output, read_input, say
+from packetgui.cli.running import running
 from packetgui.errors import DeviceError, InputError
 from packetgui.features.autorouter.service import Autorouters
 from packetgui.i18n import tr
@@ -23,8 +24,8 @@ from packetgui.store.files import encoding_of
 from packetgui.store.profile import Profile
 
 _READ_AHEAD = 64
-"""Frames."""
-_DEVICE_PATIENCE = 60.0
+"""No more input is read while so many frames are unsent."""
+_DEVICE_TIMEOUT = 60.0
 
 
 async def connect(
@@ -35,6 +36,7 @@ async def connect(
     wait: float,
     steps: Sequence[NodeStep] = (),
 ) -> int:
+    """Make the call, and return 0 only if all input was delivered and the link ended in good order."""
     output = Output()
     station = new_station(profile, settings, RunMode.ONE_CALL)
     services = Services(station, only=["logbook", "autorouter"])
@@ -44,18 +46,22 @@ async def connect(
 
 
 class _Call:
+    """A _Call copies between one channel and the standard streams until the link ends."""
+
     def __init__(self, station: Station, services: Services, output: Output, binary: bool) -> None:
-        self._station, self._binary = station, binary
+        self._station = station
+        self._binary = binary
         self._channel = station.free_channel()
         routers = services.find(Autorouters)
         self._router = routers.of_channel[self._channel] if routers else None
-        self._has_missed = False
+        self._steps_have_failed = False
         self._output = output
         self._end: Closed | None = None
         self._frames_received = 0
         self._undecided = ""
-        self._holds_input = self._input_has_ended = False
-        self._decoder: _LineEnds | None = None
+        self._has_unsent_input = False
+        self._input_has_ended = False
+        self._decoder: _LineEndDecoder | None = None
 
     async def run(self, route: Route, wait: float, steps: Sequence[NodeStep]) -> int:
         self._channel.received.connect(self._on_received)
@@ -67,7 +73,7 @@ class _Call:
             raise InputError(tr("This packetgui was built without that feature."))
         else:
             self._channel.connect(route)
-        tasks = [asyncio.create_task(self._talk(wait)), asyncio.create_task(self._watch())]
+        tasks = [asyncio.create_task(self._send_input(wait)), asyncio.create_task(self._wait_for_end())]
         try:
             for finished in asyncio.as_completed(tasks):
                 await finished
@@ -79,21 +85,18 @@ class _Call:
         self._output.write(self._undecided)
         self._output.check()
         assert self._end
-        if self._has_missed:
+        if self._steps_have_failed:
             return 1
-        if self._holds_input:
+        if self._has_unsent_input:
             say(tr("The link ended before all input was sent."))
         elif not (self._input_has_ended or os.isatty(0)):
             say(tr("The input had not ended. The rest of it is not read."))
-        lost = self._channel.left_data_behind or self._holds_input or self._channel.may_be_damaged
-        return (
-            1
-            if lost
-            or self._end.ending not in (DisconnectReason.CLOSED_BY_US, DisconnectReason.CLOSED_BY_PEER)
-            else 0
-        )
+        lost = self._channel.left_data_behind or self._has_unsent_input or self._channel.may_be_damaged
+        is_orderly = self._end.ending in (DisconnectReason.CLOSED_BY_US, DisconnectReason.CLOSED_BY_PEER)
+        return 0 if is_orderly and not lost else 1
 
-    async def _watch(self) -> None:
+    async def _wait_for_end(self) -> None:
+        """Return when the link or the output has ended. Raise DeviceError if the device stays away."""
         station = self._station
         while True:
             await station.wait_until(
@@ -101,20 +104,22 @@ class _Call:
             )
             if self._end or self._output.is_broken:
                 return
-            if not await station.wait_until(lambda: self._channel.is_online, _DEVICE_PATIENCE):
+            if not await station.wait_until(lambda: self._channel.is_online, _DEVICE_TIMEOUT):
                 raise DeviceError(station.transports.fault)
 
-    async def _talk(self, wait: float) -> None:
-        station, channel = self._station, self._channel
+    async def _send_input(self, wait: float) -> None:
+        """Send all input, wait until the peer has been quiet for `wait` seconds, and disconnect."""
+        station = self._station
+        channel = self._channel
         if self._router and not await self._router.arrival():
-            self._has_missed = True
+            self._steps_have_failed = True
             channel.disconnect()
             return
         while not self._input_has_ended:
             data = await read_input()
             self._input_has_ended = not data
             ready = data if self._binary else self._decode(data)
-            self._holds_input = bool(ready)
+            self._has_unsent_input = bool(ready)
             await station.wait_until(
                 lambda: self._end or (channel.is_online and channel.progress.unsent < _READ_AHEAD)
             )
@@ -123,7 +128,7 @@ class _Call:
             channel.send(ready if isinstance(ready, bytes) else channel.transcript.encode(ready))
             if isinstance(ready, str):
                 channel.position.typed(ready)
-            self._holds_input = False
+            self._has_unsent_input = False
         await station.wait_until(self._all_is_acknowledged)
         while await self._hears_more(wait):
             pass
@@ -131,9 +136,11 @@ class _Call:
             channel.disconnect()
 
     def _decode(self, data: bytes) -> str:
-        """Bytes that are not UTF-8 go out as they are."""
+        """Return the input as text. Bytes that are not UTF-8 are kept, and go out as they are."""
         if not self._decoder:
-            self._decoder = _LineEnds(codecs.getincrementaldecoder(encoding_of(data))("surrogateescape"))
+            self._decoder = _LineEndDecoder(
+                codecs.getincrementaldecoder(encoding_of(data))("surrogateescape")
+            )
         try:
             return self._decoder.decode(data)
         except UnicodeDecodeError as error:
@@ -164,8 +171,8 @@ class _Call:
             self._output.write("".join(span.text for span in shown.spans))
 
 
-class _LineEnds:
-    """Every line end becomes one CR, at once, even where CR and LF come in different reads."""
+class _LineEndDecoder:
+    """This decoder turns every line end into one CR at once, even if CR and LF come in different reads."""
 
     def __init__(self, decoder: codecs.IncrementalDecoder) -> None:
         self._decoder = decoder
@@ -173,5 +180,6 @@ class _LineEnds:
 
     def decode(self, data: bytes) -> str:
         text = self._decoder.decode(data, final=not data)
-        skip, self._after_cr = self._after_cr, text.endswith("\r")
+        skip = self._after_cr
+        self._after_cr = text.endswith("\r")
         return (text.removeprefix("\n") if skip else text).replace("\r\n", "\r").replace("\n", "\r")

@@ -1,4 +1,4 @@
-"""`packetgui doctor`: prints the findings as they come."""
+"""This module runs `packetgui doctor`, which prints the findings as they come."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ from packetgui.store.profile import Profile
 async def doctor(
     profile: Profile, call: str, devices: tuple[str, ...], ports: Sequence[str], report: Path | None
 ) -> int:
-    saved = check_settings(profile)[0] or Settings()  # Settings that are broken are a finding, and no end.
+    saved = check_settings(profile)[0] or Settings()  # Broken settings are only one more finding.
     settings = replace(saved, call=call or saved.call, devices=devices or saved.devices)
     picked = [*ports, *filter(None, (DeviceUrl.parse(url).address for url in devices))]
     output = Output()

@@ -1,4 +1,4 @@
-"""`packetgui mail`: mail without the window."""
+"""This module runs `packetgui mail`, which fetches, reads and writes mail without the window."""
 
 import argparse
 import json
@@ -10,7 +10,8 @@ from packetgui.app.features import Services
 from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.ax25.host_route import HostRoute
-from packetgui.cli.console import Output, decode_input, read_whole_input, run_until_stopped, running, say
+from packetgui.cli.console import Output, decode_input, read_whole_input, say
+from packetgui.cli.running import run_until_stopped, running
 from packetgui.errors import InputError
 from packetgui.features.mail.service import (
     MailService,
@@ -37,11 +38,10 @@ from packetgui.store.files import write_text
 from packetgui.store.profile import Profile
 
 
-def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) -> int:
+def mail_command(profile: Profile, settings: Settings, arguments: argparse.Namespace) -> int:
     if arguments.action == "fetch":
-        return run_until_stopped(
-            _fetch(new_station(profile, settings, RunMode.ONE_CALL), arguments), if_stopped=1
-        )
+        station = new_station(profile, settings, RunMode.ONE_CALL)
+        return run_until_stopped(_fetch(station, arguments), if_stopped=1)
     store = mail_store(profile, settings)
     is_to_file = arguments.action == "export" and arguments.output
     output = Output(is_needed=arguments.action not in ("send", "release") and not is_to_file)
@@ -51,50 +51,14 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
             for each in store.whole([head.id for head in heads]) if arguments.json else heads:
                 output.write((json.dumps(_as_record(each)) if arguments.json else _as_line(each)) + "\n")
         case "read":
-            if not (message := store.get(arguments.id)):
-                raise InputError(
-                    tr("There is no message {id}. “packetgui mail list” shows them.", id=arguments.id)
-                )
-            output.write(as_received(message) if arguments.raw else as_text(message))
-            for file in attachments(message.raw):
-                if arguments.save:
-                    say(
-                        tr("Saved as {path}.", path=save_new(arguments.save, file.name, file.data, file.when))
-                    )
-                else:
-                    say(
-                        tr(
-                            "Attached: {name} ({what}). --save DIR saves it.",
-                            name=file.name,
-                            what=file.description,
-                        )
-                    )
-            store.update(message.id, unread=False)
+            _read(store, arguments, output)
         case "release":
             _release(store, arguments.ids)
         case "send":
-            text = read_whole_input()
-            box = arguments.box.base if arguments.box else ""
-            draft = Message(
-                Folder.DRAFTS,
-                to=arguments.to,
-                subject=decode_input(os.fsencode(arguments.subject), "--subject"),
-                is_bulletin=arguments.bulletin,
-                box=box,
-                text=text,
-            )
-            say(
-                tr(
-                    "Message {id} is in the outbox. The next “mail fetch” sends it.",
-                    id=store.save(for_outbox(draft, settings)),
-                )
-            )
-            if warning := subject_warning(draft.subject, mail_charset(settings)):
-                say(warning)
+            _send(store, settings, arguments)
         case _:
-            parts = export(
-                store.whole([head.id for head in _chosen(store, arguments)]), arguments.format == "mbox"
-            )
+            ids = [each.id for each in _chosen(store, arguments)]
+            parts = export(store.whole(ids), arguments.format == "mbox")
             if arguments.output:
                 write_text(arguments.output, "".join(parts))
             output.use_utf8()  # An mbox says that it is UTF-8, whatever the locale.
@@ -103,6 +67,33 @@ def mail(profile: Profile, settings: Settings, arguments: argparse.Namespace) ->
     if not output.reader_has_left:
         output.check()
     return 0
+
+
+def _read(store: MailStore, arguments: argparse.Namespace, output: Output) -> None:
+    if not (message := store.get(arguments.id)):
+        raise InputError(tr("There is no message {id}. “packetgui mail list” shows them.", id=arguments.id))
+    output.write(as_received(message) if arguments.raw else as_text(message))
+    for file in attachments(message.raw):
+        if arguments.save:
+            say(tr("Saved as {path}.", path=save_new(arguments.save, file.name, file.data, file.when)))
+        else:
+            say(tr("Attached: {name} ({what}). --save DIR saves it.", name=file.name, what=file.description))
+    store.update(message.id, unread=False)
+
+
+def _send(store: MailStore, settings: Settings, arguments: argparse.Namespace) -> None:
+    draft = Message(
+        Folder.DRAFTS,
+        to=arguments.to,
+        text=read_whole_input(),
+        subject=decode_input(os.fsencode(arguments.subject), "--subject"),
+        is_bulletin=arguments.bulletin,
+        box=arguments.box.base if arguments.box else "",
+    )
+    id = store.save(for_outbox(draft, settings))
+    say(tr("Message {id} is in the outbox. The next “mail fetch” sends it.", id=id))
+    if warning := subject_warning(draft.subject, mail_charset(settings)):
+        say(warning)
 
 
 def _release(store: MailStore, ids: list[int]) -> None:
@@ -114,20 +105,18 @@ def _release(store: MailStore, ids: list[int]) -> None:
 
 
 def _chosen(store: MailStore, arguments: argparse.Namespace) -> list[Message]:
-    """Oldest first. Without a folder: what was received."""
-    folders = (
-        list(Folder)
-        if arguments.folder == "all"
-        else [arguments.folder]
-        if arguments.folder
-        else [Folder.INBOX, Folder.BULLETINS]
-    )
+    """Return the messages that the options choose, oldest first. The default is what was received."""
+    folders = [arguments.folder] if arguments.folder else [Folder.INBOX, Folder.BULLETINS]
+    if arguments.folder == "all":
+        folders = list(Folder)
     return [each for each in reversed(store.heads(search=arguments.search)) if each.folder in folders]
 
 
 def _as_line(message: Message) -> str:
     when = datetime.fromtimestamp(message.date, UTC)
-    mark = "?" if message.in_doubt else "*" if message.unread else " "
+    mark = "*" if message.unread else " "
+    if message.in_doubt:
+        mark = "?"
     return (
         f"{message.id:5}{mark} {when:%Y-%m-%d %H:%M} {one_line(message.sender):6} > "
         f"{one_line(message.to):8} {one_line(message.subject)}"
@@ -156,29 +145,25 @@ def _as_record(message: Message) -> dict[str, object]:
 
 async def _fetch(station: Station, arguments: argparse.Namespace) -> int:
     services = Services(station, only=["logbook", "mail"])
-    office = services.require(MailService)
+    mail = services.require(MailService)
     report = MailReport()
     route: Route = arguments.route
-    office.progressed.connect(lambda: say(office.progress))
+    mail.progressed.connect(lambda: say(mail.progress))
     async with running(station, services, needs_device=not isinstance(route, HostRoute)):
         steps = tuple(step.stored for step in arguments.step)
-        box = last_station(route, steps).base
-        account = next(
-            (each for each in await office.accounts() if each.box == box),
-            Account(box, route),
-        )
-        # What is typed outranks the account's way there, unless it only names the box.
+        bbs = last_station(route, steps).base
+        account = next((each for each in await mail.accounts() if each.box == bbs), Account(bbs, route))
+        # What is typed replaces the account's path, unless it only names the BBS.
         if steps or route != Route(route.peer) or (route.peer.ssid and not account.steps):
             account = replace(account, route=route, steps=steps)
         account = replace(
             account,
             erase=account.erase or arguments.erase,
             lists_bulletins=account.lists_bulletins or bool(arguments.topic),
+            topics=(*account.topics, *map(str.upper, arguments.topic)),
         )
         try:
-            await office.fetch(
-                replace(account, topics=(*account.topics, *map(str.upper, arguments.topic))), report
-            )
+            await mail.fetch(account, report)
         finally:
             for line in (*report.remarks, *report.problems, summary(report)):
                 say(line)

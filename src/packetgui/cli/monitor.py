@@ -1,10 +1,11 @@
-"""`packetgui monitor`: heard frames on standard output."""
+"""This module runs `packetgui monitor`, which prints the frames that are heard."""
 
 import json
 
 from packetgui.app.features import Services
 from packetgui.app.stations import new_station
-from packetgui.cli.console import Output, running
+from packetgui.cli.console import Output
+from packetgui.cli.running import running
 from packetgui.hostmode.monitor import Monitored
 from packetgui.station.monitor_text import as_line, as_record
 from packetgui.station.run_mode import RunMode

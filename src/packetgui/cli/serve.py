@@ -1,4 +1,4 @@
-"""`packetgui tnc`: the software TNC alone."""
+"""This module runs `packetgui tnc`, which offers the software TNC to other programs."""
 
 import asyncio
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from packetgui.ports.url import DeviceUrl, parse_devices
 from packetgui.station.settings import Settings
 from packetgui.store.profile import Profile
 from packetgui.tnc.client import Client
-from packetgui.tnc.firmware import Emulation
+from packetgui.tnc.firmware import FIRMWARES
 from packetgui.tnc.nvram import Nvram
 from packetgui.tnc.server import Server
 from packetgui.transports.hostmode.build import build_tnc
@@ -22,18 +22,20 @@ from packetgui.transports.hostmode.sharing import check_not_own_device, warning_
 
 
 async def serve(
-    profile: Profile, settings: Settings, listeners: Sequence[DeviceUrl], firmware: Emulation
+    profile: Profile, settings: Settings, listeners: Sequence[DeviceUrl], firmware_name: str
 ) -> int:
-    told: dict[int, str] = {}
+    """Serve until cancelled. Raise PacketError if a port or a listener fails for good."""
+    firmware = FIRMWARES[firmware_name]
+    last_reported: dict[int, str] = {}
 
-    def on_port_event(port: int, panel: PortEvent) -> None:
-        if isinstance(panel, str):
-            say(panel)
-        if not isinstance(panel, PortStatus):
+    def on_port_event(port: int, event: PortEvent) -> None:
+        if isinstance(event, str):
+            say(event)
+        if not isinstance(event, PortStatus):
             return
-        text = panel.fault or panel.activity or panel.warning or tr("Radio port {port} is open.", port=port)
-        if told.get(port) != text:
-            told[port] = text
+        text = event.fault or event.activity or event.warning or tr("Radio port {port} is open.", port=port)
+        if last_reported.get(port) != text:
+            last_reported[port] = text
             say(text)
 
     devices = parse_devices(settings.devices)
@@ -51,7 +53,8 @@ async def serve(
 
     def add_client(address: int, host: int) -> Client:
         client = runner.add_client(settings.channels, call)
-        client.has_service, client.has_had_host = int(settings.mailbox), settings.digipeat
+        client.has_service = int(settings.mailbox)
+        client.has_had_host = settings.digipeat
         nvram.keep(f"host {address}.{host}", client)
         return client
 

@@ -1,4 +1,4 @@
-"""`packetgui 7plus`: files to parts and back. The paths of what is written go to standard output."""
+"""This module runs `packetgui 7plus`, which turns files into parts and back, and prints what it writes."""
 
 import argparse
 from collections.abc import Iterable
@@ -16,7 +16,8 @@ from packetgui.transfer.sevenplus.scanner import Found, Unreadable
 
 
 def seven_plus(arguments: argparse.Namespace) -> int:
-    output, folder = Output(), arguments.output
+    output = Output()
+    folder = arguments.output
     status = 0
     if arguments.action == "decode":
         status = _decode(arguments.files, folder, output)
@@ -36,7 +37,8 @@ def seven_plus(arguments: argparse.Namespace) -> int:
 def _scan(paths: list[Path]) -> list[Found]:
     everything = []
     for path in paths:
-        everything += (found := scan_file(path))
+        found = scan_file(path)
+        everything += found
         if not found:
             say(tr("{path} holds no 7plus.", path=path))
         for each in found:
@@ -93,14 +95,13 @@ def _correct(report_path: Path, paths: list[Path], ignore_date: bool) -> list[Bl
     given = _pieces([each for path in paths for each in scan_file(path)])
     for report in reports:
         wanted = report.identity
-        pieces = [each for each in given if each.identity.may_be(wanted)] or _encode_again(
-            paths[0], report, ignore_date
-        )
-        corrections += corrections_for(report, pieces)
+        pieces = [each for each in given if each.identity.may_be(wanted)]
+        corrections += corrections_for(report, pieces or _encode_again(paths[0], report, ignore_date))
     return corrections
 
 
 def _encode_again(path: Path, report: ErrorReport, ignore_date: bool) -> list[Piece]:
+    """Return the parts of the original file. Raise InputError if the report is about another one."""
     wanted = report.identity
     parts = encode_file(path, wanted.lines_per_part)
     file = parts[0].identity
