@@ -3,6 +3,12 @@
 from pathlib import Path
 
 ROOT = Path(SPECPATH).parents[1]
+SOURCE = ROOT / "src"
+# Features, transports and port drivers are imported by name, which PyInstaller cannot follow.
+OWN_MODULES = [
+    ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted(SOURCE.glob("packetgui/**/*.py"))
+]
 # These must be of the same age as the system's sound plugins, graphics drivers and C library.
 FROM_THE_SYSTEM = (
     "libasound.so", "libjack.so", "libportaudio.so", "libgbm.so", "libgcc_s.so", "libstdc++.so", "libmvec.so"
@@ -10,7 +16,8 @@ FROM_THE_SYSTEM = (
 
 analysis = Analysis(
     ["entry.py"],
-    pathex=[str(ROOT / "src")],
+    pathex=[str(SOURCE)],
+    hiddenimports=OWN_MODULES,
     datas=[
         (str(ROOT / "resources"), "packetgui/resources"),
         (str(ROOT / "docs"), "packetgui/docs"),
