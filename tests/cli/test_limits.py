@@ -8,7 +8,7 @@ import pytest
 
 from packetgui.errors import InputError
 from packetgui.features.dos_import import dos_config
-from packetgui.features.files import service as transfers
+from packetgui.features.files import outgoing
 from packetgui.store import secrets, settings_file, text_file
 from packetgui.store.audio_files import open_recording
 from packetgui.store.files import StoreError
@@ -37,7 +37,7 @@ def test_7plus_refuses_a_file_without_end(run_here, tmp_path, arguments, words):
     [
         (text_file.load, "up to 1 MB"),
         (dos_config.read, "up to 1 MB"),
-        (transfers._read, "up to 100 MB"),
+        (outgoing.read_file, "up to 100 MB"),
         (settings_file.load, "limit of 5 MB"),
         (lambda path: secrets.load_secret(path, "name"), "limit of 20 MB"),
     ],
