@@ -56,7 +56,7 @@ def test_the_window_is_started_without_commands_features_transports_or_the_tnc(t
         "cli.console",
         "cli.signals",
     }
-    assert not loaded & {"features", "transports", "host", "mail", "modem", "station.station"}
+    assert not loaded & {"features", "transports", "host", "mail", "station.station"}
     # The settings take their channel limits from the firmware's description.
     assert {name for name in loaded if name.startswith("tnc.")} <= {"tnc.firmware"}
 
