@@ -1,6 +1,6 @@
 """Every target, by the name that the command takes."""
 
-from tests.fuzz import air, files, host, mail, nodes, tnc, trace, wires
+from tests.fuzz import air, files, host, mail, nodes, telnet, tnc, trace, wires
 from tests.fuzz.target import Target
 
 _FRAMES = ("ax25.frame", "ax25.address")
@@ -49,5 +49,8 @@ TARGETS = {
     "mail-visit": Target(mail.visit, mail.VISITS, 900),
     "nodes": Target(nodes.replies, nodes.REPLIES, 300),
     "mail-notices": Target(mail.notice, mail.NOTICES, 256),
+    "telnet": Target(telnet.stream, telnet.STREAMS, 300),
+    "telnet-login": Target(telnet.login, telnet.LOGINS, 200),
+    "bpq-monitor": Target(telnet.monitor, telnet.MONITORS, 200, _FRAMES),
     "trace": Target(trace.masked, trace.LINES, 256),
 }
