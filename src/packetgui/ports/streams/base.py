@@ -35,6 +35,8 @@ class Stream(ABC):
         self._inbox = bytearray()
         self._wake = asyncio.Event()
         self._loss_cause: str | None = None
+        self.was_closed_by_peer = False
+        """The line is lost because the other end has closed it in good order."""
         self.has_room = True
         """This is False while the other end is behind with reading. `on_room` is called when that ends."""
         self.on_room: Callable[[], None] = lambda: None
@@ -43,6 +45,17 @@ class Stream(ABC):
     @property
     def is_lost(self) -> bool:
         return self._loss_cause is not None
+
+    @property
+    def loss_cause(self) -> str:
+        return self._loss_cause or ""
+
+    def unacknowledged_bytes(self) -> int:
+        """Return how many written bytes are not known to have arrived, or 0 if the line cannot tell."""
+        return 0
+
+    def watch_for_dead_line(self) -> None:  # noqa: B027
+        """Treat the line as lost once the other computer has not answered for about two minutes."""
 
     @abstractmethod
     def write(self, data: bytes) -> None:
@@ -118,6 +131,8 @@ class Stream(ABC):
 
     def fail(self, cause: str | None = None) -> None:
         """Mark the line as lost. The first cause is the one that `read` reports."""
+        if not self.is_lost:
+            self.was_closed_by_peer = cause is None
         self._loss_cause = self._loss_cause or cause or tr("the other end closed the line")
         self._trace(Event.LOST, self._loss_cause)
         self._wake.set()
