@@ -8,8 +8,13 @@ import re
 from dataclasses import dataclass
 
 from packetgui.ax25.address import Callsign, Route
+from packetgui.errors import InputError
+from packetgui.i18n import tr
 
 _WITH_HOST = re.compile(r"\s*(\S+)\s+(?:(?:v|via)\s+)?([a-z+]+://\S*)\s*", re.IGNORECASE)
+_WITH_PASSWORD = re.compile(
+    r"telnet:[^:@]*:[^@]*@|telnet:[^?]*\?(?:[^&]*&)*?(?:pass|pw)\w*=|://[^\s/?:@]*:[^\s/?@]*@", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,12 +24,29 @@ class HostRoute(Route):
     host: str = ""
     """This is the host's device URL."""
 
+    @property
+    def radio_port(self) -> int:
+        """Return 0, since no radio carries this route."""
+        return 0
+
     def __str__(self) -> str:
         return f"{self.peer} via {self.host}"
 
 
+def check_no_password(text: str) -> None:
+    """Raise InputError, without repeating the text, if it holds a URL with a password."""
+    if _WITH_PASSWORD.search(text):
+        raise InputError(
+            tr(
+                "A URL must not hold a password, since it is shown and stored. "
+                "Enter the password in the window, or set PACKETGUI_PASSWORD."
+            )
+        )
+
+
 def parse_route(text: str) -> Route:
     """Return the route that the operator has typed, which may lead through a host."""
+    check_no_password(text)
     if found := _WITH_HOST.fullmatch(text):
         return HostRoute(Callsign.parse(found[1]), host=found[2])
     return Route.parse(text)

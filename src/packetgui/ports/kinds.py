@@ -1,4 +1,7 @@
-"""The one table of device kinds. URLs, the wiring, the test, the doctor and the settings follow from it."""
+"""This module holds the one table of device kinds.
+
+URLs, the choice of driver and transport, the device test, the doctor and the settings all follow from it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +12,8 @@ from packetgui.ports import sound_options
 
 
 class LineKind(Enum):
+    """A LineKind says what carries the bytes between the computer and a device."""
+
     SERIAL = auto()
     TCP = auto()
     UDP = auto()
@@ -18,25 +23,32 @@ class LineKind(Enum):
 
 @dataclass(frozen=True, slots=True)
 class DeviceKind:
+    """A DeviceKind describes the devices that one URL scheme names."""
+
     line: LineKind
     example: str
     options: tuple[str, ...] = ()
     driver: str = ""
     """This module makes the device a radio port of the bundled TNC. `ports/driver.py` describes it."""
     label: str = ""
-    """What stands before its address. Without one, its title does."""
+    """A device's short name is this label and its address. Without a label, the title takes its place."""
     title: Callable[[], str] = str
     hint: Callable[[], str] = str
     usual_address: str = ""
     allows_second_connection: bool = False
-    """It can be tested on a second connection while the station uses it."""
+    """The device can be tested on a second connection while the station uses it."""
     transport: str = "hostmode"
     """This package in `transports` carries the device's links."""
 
+    @property
+    def is_host(self) -> bool:
+        """Tell whether it is a node or a mailbox on the network, with one connection for each link."""
+        return self.transport == "telnet"
+
 
 PORT_OPTIONS = ("air", "port", "ackmode", "maxtx")
-"""The options in which the radio ports of one device may differ."""
-_KISS = (*PORT_OPTIONS, "checksum", "tnc", "start", "stop")
+"""The radio ports of one device may differ in these options."""
+_KISS_OPTIONS = (*PORT_OPTIONS, "checksum", "tnc", "start", "stop")
 
 # fmt: off
 KINDS = {
@@ -50,12 +62,12 @@ KINDS = {
         title=lambda: tr("Sound card"),
         hint=lambda: tr("A radio on a sound card, with the modem of this program.")),
     "kiss": DeviceKind(
-        LineKind.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "rtscts", *_KISS),
+        LineKind.SERIAL, "kiss:///dev/ttyUSB0?baud=9600", ("baud", "rtscts", *_KISS_OPTIONS),
         "packetgui.ports.kiss", "KISS",
         title=lambda: tr("KISS TNC on a serial port"),
         hint=lambda: tr("NinoTNC, Mobilinkd, or a radio with a TNC built in.")),
     "kiss+tcp": DeviceKind(
-        LineKind.TCP, "kiss+tcp://127.0.0.1:8001", _KISS,
+        LineKind.TCP, "kiss+tcp://127.0.0.1:8001", _KISS_OPTIONS,
         "packetgui.ports.kiss", "KISS", usual_address="127.0.0.1:8001",
         title=lambda: tr("KISS over the network"),
         hint=lambda: tr("A modem program such as Dire Wolf.")),
@@ -85,10 +97,15 @@ KINDS = {
         usual_address="127.0.0.1:8100",
         title=lambda: tr("Hostmode TNC over the network"),
         hint=lambda: tr("For example “packetgui tnc” on another computer.")),
+    "telnet": DeviceKind(
+        LineKind.TCP, "telnet://host:8010?kind=telnet", ("kind",), label="Telnet",
+        allows_second_connection=True, transport="telnet",
+        title=lambda: tr("Node or mailbox by telnet"),
+        hint=lambda: tr("Over the internet or HAMNET, without a radio. Telnet is not encrypted.")),
     "hostmode+pty": DeviceKind(LineKind.PTY, "hostmode+pty:///tmp/tnc"),
     "kiss+pty": DeviceKind(LineKind.PTY, "kiss+pty:///tmp/kiss"),
 }
 # fmt: on
 
 DEVICES = tuple(scheme for scheme, kind in KINDS.items() if kind.line is not LineKind.PTY)
-"""A pseudo terminal is only listened on."""
+"""These schemes can name a device. A pseudo terminal is only listened on."""

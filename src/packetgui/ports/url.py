@@ -1,4 +1,4 @@
-"""Device URLs: what `--device` and `--listen` name."""
+"""This module parses and formats the device URLs that `--device` and `--listen` take."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
+from packetgui.ax25.host_route import check_no_password
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ports import kiss_switch, sound_options
@@ -14,6 +15,7 @@ from packetgui.ports.kinds import DEVICES, KINDS, DeviceKind
 from packetgui.ports.kinds import PORT_OPTIONS as PORT_OPTIONS
 from packetgui.ports.kinds import LineKind as LineKind
 from packetgui.wire.kiss import Checksum
+from packetgui.wire.telnet import HostKind
 
 LONGEST_KEEPALIVE = 3600
 _RANGES = {
@@ -31,47 +33,62 @@ _CHOICES: dict[str, tuple[int | str, ...]] = {
     "jhost": (1, 2, 4),
     "checksum": tuple(each.value for each in Checksum),
     "tnc": tuple(kiss_switch.PRESETS),
+    "kind": tuple(each.value for each in HostKind),
 }
 LISTENERS = ("hostmode+tcp", "hostmode+pty", "kiss+tcp", "kiss+pty", "agwpe")
-HOSTS = tuple(scheme for scheme, kind in KINDS.items() if kind.transport == "telnet")
+HOSTS = tuple(scheme for scheme, kind in KINDS.items() if kind.is_host)
 """A route may name one of these, which need not be among the devices."""
 LOOPBACK = "127.0.0.1"
 MAX_RADIO_PORTS = 9
+_HOST_AND_PORT = re.compile(r"(?:\[[0-9A-Za-z:.%]+\]|(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?):([0-9]{1,5})")
+_MAX_USER_LENGTH = 64
 
 
 @dataclass(frozen=True, slots=True)
 class DeviceUrl:
+    """A DeviceUrl names a device, or an address to listen on, with its options."""
+
     scheme: str
     address: str = ""
-    """A path or port name, or `host:port`."""
+    """This is a path, the name of a serial port, or `host:port`."""
     options: Mapping[str, int | str] = field(default_factory=dict)
+    user: str = ""
+    """A host is logged in to under this name. If it is empty, the callsign is used."""
 
     @classmethod
     def parse(cls, text: str, schemes: tuple[str, ...] = DEVICES) -> Self:
+        """Parse a URL with one of these schemes. Raise InputError if it is not valid."""
+        check_no_password(text)
         place, _, query = text.strip().partition("?")
         name, _, address = place.partition(":")
         if name.lower() not in schemes:
             examples = ", ".join(KINDS[scheme].example for scheme in schemes)
             raise InputError(tr("“{text}” is not known here. Examples: {list}", text=text, list=examples))
         kind = KINDS[name.lower()]
-        address = unquote(address.removeprefix("//"))
+        address = address.removeprefix("//")
+        user = ""
+        if kind.is_host:
+            user, _, address = address.rpartition("@")
+        address = unquote(address)
         if kind.line in (LineKind.TCP, LineKind.UDP, LineKind.NONE):
             address = address.removesuffix("/")
         if schemes is LISTENERS and kind.line is LineKind.TCP and re.fullmatch(":?[0-9]+", address):
             address = f"{LOOPBACK}:{address.lstrip(':')}"
-        if not _fits(kind.line, address):
+        if not _is_usable_address(kind.line, address):
             raise InputError(
                 tr("“{text}” has no usable address. Example: {url}", text=text, url=kind.example)
             )
         options = {key.lower(): value for key, value in parse_qsl(query, keep_blank_values=True)}
         if schemes is LISTENERS and options:
             raise InputError(tr("“{text}”: an address to listen on has no options.", text=text))
-        url = cls(name.lower(), address, {key: _option(kind, key, options[key]) for key in options})
+        values = {key: _parse_option(kind, key, value) for key, value in options.items()}
+        url = cls(name.lower(), address, values, _parse_user(user))
         if url.protocol == "sound":
             sound_options.SoundOptions.parse(url.options)
         return url
 
     def number(self, option: str, default: int = 0) -> int:
+        """Return the value of an option that is a number."""
         return int(self.options.get(option, default))
 
     @property
@@ -84,11 +101,12 @@ class DeviceUrl:
 
     @property
     def protocol(self) -> str:
+        """Return the scheme without its line, such as `kiss` for `kiss+tcp`."""
         return self.scheme.partition("+")[0]
 
     @property
     def has_usable_address(self) -> bool:
-        return _fits(self.line, self.address)
+        return _is_usable_address(self.line, self.address)
 
     @property
     def name(self) -> str:
@@ -108,6 +126,10 @@ class DeviceUrl:
         return Checksum(self.options.get("checksum", Checksum.NONE))
 
     @property
+    def host_kind(self) -> HostKind:
+        return HostKind(str(self.options.get("kind", HostKind.TELNET)))
+
+    @property
     def allowed_options(self) -> tuple[str, ...]:
         return self.kind.options
 
@@ -117,22 +139,24 @@ class DeviceUrl:
         return host.strip("[]"), int(port)
 
     def __str__(self) -> str:
-        place = "" if self.scheme == "practice" else "//" + quote(self.address, safe="/:[]\\")
+        user = quote(self.user, safe="") + "@" if self.user else ""
+        place = "" if self.scheme == "practice" else "//" + user + quote(self.address, safe="/:[]\\")
         query = urlencode(self.options, safe=":/,\\", quote_via=quote)
         return f"{self.scheme}:{place}" + (f"?{query}" if query else "")
 
 
 def same_hardware(one: Iterable[str], other: Iterable[str]) -> bool:
-    """Whether two lists of URLs differ at most in what can be changed while the devices are open."""
+    """Tell whether two lists of URLs differ at most in what can be changed while the devices are open."""
 
-    def fixed(text: str) -> DeviceUrl:
+    def without_level(text: str) -> DeviceUrl:
         url = DeviceUrl.parse(text)
         return replace(url, options={key: value for key, value in url.options.items() if key != "level"})
 
-    return list(map(fixed, one)) == list(map(fixed, other))
+    return list(map(without_level, one)) == list(map(without_level, other))
 
 
 def parse_devices(texts: Iterable[str]) -> tuple[DeviceUrl, ...]:
+    """Parse the URLs of a station's devices. Raise InputError if they cannot be used together."""
     devices = tuple(DeviceUrl.parse(text) for text in texts)
     if not 1 <= len(devices) <= MAX_RADIO_PORTS:
         raise InputError(tr("Name between one and nine devices."))
@@ -145,8 +169,14 @@ def parse_devices(texts: Iterable[str]) -> tuple[DeviceUrl, ...]:
 
 
 def whole_line(device: DeviceUrl, devices: Iterable[DeviceUrl]) -> DeviceUrl:
-    """The same for all radio ports on one line. It has the line's options, whichever of them gives one."""
-    sharing = [each for each in devices if (each.line, each.address) == (device.line, device.address)]
+    """Return the device with the options of its line, which any of the radio ports on that line may give.
+
+    Raise InputError if those ports contradict each other. Hosts share no line, even at one address.
+    """
+    if device.kind.is_host:
+        return device
+    radios = (each for each in devices if not each.kind.is_host)
+    sharing = [each for each in radios if (each.line, each.address) == (device.line, device.address)]
     if len({each.number("port") for each in sharing if each.scheme == device.scheme}) < len(sharing):
         raise InputError(
             tr("{name} is named twice. Only different ports of one device share a line.", name=device.address)
@@ -159,23 +189,29 @@ def whole_line(device: DeviceUrl, devices: Iterable[DeviceUrl]) -> DeviceUrl:
 
 
 def _check_port(device: DeviceUrl, line: DeviceUrl) -> None:
-    kind, last = line.checksum.value, line.checksum.ports - 1
+    kind = line.checksum.value
+    last = line.checksum.ports - 1
     if device.number("port") > last:
         raise InputError(tr("With the checksum “{kind}”, the last port is {last}.", kind=kind, last=last))
     if device.number("ackmode") and line.checksum not in (Checksum.NONE, Checksum.BPQ):
         raise InputError(tr("ACKMODE cannot be used with the checksum “{kind}”.", kind=kind))
 
 
-def _fits(line: LineKind, address: str) -> bool:
+def _is_usable_address(line: LineKind, address: str) -> bool:
     if line in (LineKind.TCP, LineKind.UDP):
-        found = re.fullmatch(
-            r"(?:\[[0-9A-Za-z:.%]+\]|(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?):([0-9]{1,5})", address
-        )
+        found = _HOST_AND_PORT.fullmatch(address)
         return found is not None and 0 < int(found[1]) < 65536
     return not address if line is LineKind.NONE else bool(address) and address.isprintable()
 
 
-def _option(kind: DeviceKind, key: str, value: str) -> int | str:
+def _parse_user(text: str) -> str:
+    user = unquote(text)
+    if not user.isprintable() or ":" in user or len(user) > _MAX_USER_LENGTH:
+        raise InputError(tr("The user name must be one short line without a colon."))
+    return user
+
+
+def _parse_option(kind: DeviceKind, key: str, value: str) -> int | str:
     if key not in kind.options:
         raise InputError(tr("This device has no option “{key}”. Example: {url}", key=key, url=kind.example))
     if kind.options is sound_options.NAMES and key != "level":

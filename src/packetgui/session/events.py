@@ -45,6 +45,16 @@ class DisconnectReason(Enum):
     REFUSED_BY_TNC = auto()
     VANISHED = auto()
     """The TNC no longer has the link, and has not said why."""
+    # A link to a host on the network has these too. `Closed.detail` words them for the operator.
+    CONNECTION_REFUSED = auto()
+    UNKNOWN_HOST = auto()
+    HOST_TIMEOUT = auto()
+    HOST_UNREACHABLE = auto()
+    NO_PASSWORD = auto()
+    WRONG_USER = auto()
+    WRONG_PASSWORD = auto()
+    LOGIN_FAILED = auto()
+    LINE_LOST = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +96,7 @@ class Opened:
 
     channel: int
     route: Route
+    """For a link through a host this is a HostRoute, even if the call named a device's port."""
     origin: Origin
     when: datetime | None = None
     """The time is given only for a call that the TNC stored while the program was not running."""
@@ -118,7 +129,7 @@ class Closed:
     """These bytes were given to the device, but are not known to have arrived."""
     unsent: bytes = b""
     detail: str = ""
-    """With REFUSED_BY_TNC, this is the TNC's answer."""
+    """With REFUSED_BY_TNC, this is the TNC's answer. With a host's failure, it is the whole message."""
     when: datetime | None = None
 
 

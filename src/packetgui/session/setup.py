@@ -24,6 +24,12 @@ class StationSetup:
     exit_commands: tuple[str, ...] = ()
     tnc_mailbox: bool = False
     """If this is set, callers go to the TNC's own mailbox after we have left."""
+    shows_monitor: bool = True
+    """If this is not set, a monitor is not worth a connection of its own."""
+    only_listens: bool = False
+    """The station was started for its monitor alone. It has no `call`, and its transmit switch is off."""
+    login_call: str = ""
+    """A station that only listens logs in to a node's monitor with this callsign."""
 
     @property
     def may_transmit(self) -> bool:

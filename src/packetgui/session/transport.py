@@ -40,6 +40,8 @@ class Transport(ABC):
     """This names the device's firmware or protocol for the operator. It is empty while nothing answers."""
     binary_obstacle = ""
     """This says why the links cannot carry every byte value. It is empty if they can."""
+    keeps_frames = True
+    """Each frame arrives as one frame. If not, a link is only a stream of bytes."""
 
     def __init__(self, devices: Mapping[int, DeviceUrl]) -> None:
         self.devices = devices

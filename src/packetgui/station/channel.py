@@ -130,6 +130,18 @@ class Channel:
         return self.transport is not None and self.transport.is_online
 
     @property
+    def binary_obstacle(self) -> str:
+        """Return why the latest link cannot carry binary data, or an empty text if it can."""
+        return self.transport.binary_obstacle if self.transport else ""
+
+    @property
+    def compression_obstacle(self) -> str:
+        """Return why //COMP, which packs each frame by itself, cannot work on the latest link."""
+        if self.transport and not self.transport.keeps_frames:
+            return tr("Compression needs the frames of a radio link, and a telnet link has none.")
+        return self.binary_obstacle
+
+    @property
     def active_claim(self) -> Claim | None:
         return self._claim if self._claim and self._claim.is_active else None
 

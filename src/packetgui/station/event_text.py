@@ -1,4 +1,4 @@
-"""Events, in the operator's words."""
+"""This module puts the events of a link into the operator's words."""
 
 from packetgui.hostmode.status import LinkStatus, LinkStatusKind
 from packetgui.i18n import tr, trn
@@ -7,10 +7,11 @@ from packetgui.store.contacts import Contact
 from packetgui.text.stream import frame_text
 from packetgui.transfer.protocol import Failure
 
-_EXCERPT = 60
+_EXCERPT_LENGTH = 60
 
 
 def opened(event: Opened, contact: Contact) -> str:
+    """Return the line that begins a link, with what the address book knows of the station."""
     known = ", ".join(filter(None, (contact.name, contact.qth, contact.locator)))
     route = f"{event.route} ({known})" if known else event.route
     match event.origin:
@@ -23,6 +24,7 @@ def opened(event: Opened, contact: Contact) -> str:
 
 
 def closed(event: Closed) -> str:
+    """Return the line that says why a link or a call has ended. It has no full stop."""
     peer = event.route.peer
     return {
         DisconnectReason.CLOSED_BY_US: tr("Disconnected from {peer}", peer=peer),
@@ -35,10 +37,11 @@ def closed(event: Closed) -> str:
             "The TNC would not call {peer}: {answer}", peer=peer, answer=event.detail
         ),
         DisconnectReason.VANISHED: tr("The TNC no longer has the link with {peer}", peer=peer),
-    }[event.ending]
+    }.get(event.ending, event.detail.removesuffix("."))
 
 
 def undelivered(event: Closed) -> list[str]:
+    """Return the warnings about bytes that the link has not delivered."""
     lines = []
     if data := event.unconfirmed:
         lines.append(
@@ -49,7 +52,9 @@ def undelivered(event: Closed) -> list[str]:
                 text=_excerpt(data),
             )
         )
-    return lines + [not_sent(event.unsent)] * bool(event.unsent)
+    if event.unsent:
+        lines.append(not_sent(event.unsent))
+    return lines
 
 
 def not_sent(data: bytes) -> str:
@@ -59,7 +64,9 @@ def not_sent(data: bytes) -> str:
 
 
 def disturbed(status: LinkStatus) -> str:
-    peer, report = status.route.peer, status.report.hex(" ").upper()
+    """Return the warning about a link reset or a rejected frame (FRMR)."""
+    peer = status.route.peer
+    report = status.report.hex(" ").upper()
     if status.what is LinkStatusKind.REJECT_BY_PEER:
         return tr("{peer} rejected a frame as invalid ({report})", peer=peer, report=report)
     if status.what is LinkStatusKind.REJECT_BY_US:
@@ -72,6 +79,7 @@ def sync_lost() -> str:
 
 
 def transfer_failure(failure: Failure | None, reason: bytes) -> str:
+    """Return why a file transfer has failed, as part of a sentence. `reason` is the peer's own text."""
     cause = {
         Failure.REFUSED_BY_PEER: tr("the other station has refused it"),
         Failure.CANCELLED_BY_PEER: tr("the other station has cancelled it"),
@@ -83,5 +91,7 @@ def transfer_failure(failure: Failure | None, reason: bytes) -> str:
 
 
 def _excerpt(data: bytes) -> str:
-    text = frame_text(data[:_EXCERPT]).strip().replace("\n", " ⏎ ")
-    return tr("“{text}”", text=text + "…" * (len(data) > _EXCERPT))
+    text = frame_text(data[:_EXCERPT_LENGTH]).strip().replace("\n", " ⏎ ")
+    if len(data) > _EXCERPT_LENGTH:
+        text += "…"
+    return tr("“{text}”", text=text)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.ax25.host_route import HostRoute
+from packetgui.ax25.host_route import HostRoute, parse_route
 from packetgui.explain.netrom import node_entries
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail.nodes.hops import Hop
@@ -35,7 +35,7 @@ def show_way(way: NodePath) -> str:
 
 def check_itinerary(destination: str, first: str, steps: str) -> NodePath:
     """Return the path that the operator has typed. Raise InputError if a part of it is wrong."""
-    return NodePath(str(Callsign.parse(destination)), Route.parse(first), check_steps(steps))
+    return NodePath(str(Callsign.parse(destination)), parse_route(first), check_steps(steps))
 
 
 class Routes:
@@ -45,6 +45,8 @@ class Routes:
         self._heard = heard
         self.known: dict[str, NodePath] = {}
         """The oldest comes first."""
+        self.host_ports: set[int] = set()
+        """The devices with these port numbers are hosts on the network, and not radios."""
         self.changed: Signal[[]] = Signal()
         self._unsaved: set[str] = set()
         self._file: Path | None = None
@@ -58,16 +60,21 @@ class Routes:
             return as_given
         if stored and stored.source is Source.HEARD and stored.last < time.time() - _HEARD_LIFETIME:
             stored = None
+        if stored and not self._is_usable(stored):
+            stored = None
         heard = self._heard_lately(name)
         if stored and (stored.source is Source.EDITED or not heard or heard.path):
             return stored
         return replace(as_given, first=heard, source=Source.HEARD) if heard and heard.path else as_given
 
+    def _is_usable(self, path: NodePath) -> bool:
+        """Return false for a path that was learned on the air, on a port that a host has now."""
+        return path.source is Source.EDITED or path.first.radio_port not in self.host_ports
+
     def _heard_lately(self, name: str) -> Route | None:
         """Return the route on which the station was heard lately, unless it holds an APRS alias."""
-        sightings = filter(
-            None, (self._heard.stations.get((name, port)) for port in range(MAX_RADIO_PORTS + 1))
-        )
+        ports = (port for port in range(MAX_RADIO_PORTS + 1) if port not in self.host_ports)
+        sightings = filter(None, (self._heard.stations.get((name, port)) for port in ports))
         latest = max(sightings, key=lambda each: each.last, default=None)
         if not latest or latest.last < time.time() - _HEARD_LIFETIME or not latest.route.is_plain:
             return None
@@ -97,9 +104,15 @@ class Routes:
                 self.put(NodePath(name, first, steps, Source.MADE))
 
     def put(self, path: NodePath) -> None:
-        """Store the path, unless the table has one from a more trusted source."""
+        """Store the path, unless the table has one from a more trusted source.
+
+        A path that has worked by radio is not replaced by one through a host, nor the reverse.
+        """
         name = path.destination
         if (old := self.known.get(name)) and _TRUST.index(old.source) < _TRUST.index(path.source):
+            return
+        were_both_made = old and old.source is path.source is Source.MADE and self._is_usable(old)
+        if old and were_both_made and isinstance(old.first, HostRoute) != isinstance(path.first, HostRoute):
             return
         self.known.pop(name, None)
         self.known[name] = replace(path, last=time.time())

@@ -33,4 +33,7 @@ def setup_for(mode: RunMode, settings: Settings) -> StationSetup:
         init_commands=settings.init_commands,
         exit_commands=settings.exit_commands,
         tnc_mailbox=settings.tnc_mailbox,
+        shows_monitor=mode is not RunMode.ONE_CALL,
+        only_listens=mode is RunMode.LISTEN,
+        login_call=settings.call,
     )

@@ -162,6 +162,7 @@ class Station:
                 self.warn(tr("{cause} The heard list, names and routes will not be kept.", cause=error))
             settings = self.settings
             self.devices = parse_devices(settings.devices) if settings.devices else ()
+            self.routes.host_ports = {port for port, each in enumerate(self.devices, 1) if each.kind.is_host}
             shared = settings.listen if self.mode is RunMode.OPERATE else ()
             listeners = [DeviceUrl.parse(text, LISTENERS) for text in shared]
             context = TransportContext(self.profile, settings.channels, len(self.devices), listeners)

@@ -6,7 +6,7 @@ The station itself carries out those that change what it keeps track of, so that
 import re
 from dataclasses import replace
 
-from packetgui.ax25.host_route import parse_route
+from packetgui.ax25.host_route import check_no_password, parse_route
 from packetgui.errors import InputError
 from packetgui.hostmode.commands import check_command, port_of_command
 from packetgui.i18n import tr
@@ -17,6 +17,7 @@ from packetgui.station.station import Station
 
 def run_command(station: Station, channel: Channel, text: str) -> None:
     """Carry out a command that the operator has typed on this channel."""
+    check_no_password(text)
     text = check_command(text)
     found = re.fullmatch(r"(\d:)? *([A-Za-z]?) *(.*)", text)
     assert found

@@ -107,6 +107,9 @@ class TransportSet:
         return max(self._of_devices, key=lambda each: (port in each.devices, each.is_tnc))
 
     def _for_host(self, host: DeviceUrl, context: TransportContext) -> Transport:
+        for transport in self._of_devices:
+            if host in transport.devices.values():
+                return transport
         if str(host) not in self._of_hosts:
             [transport] = self._factory({NO_RADIO_PORT: host}, context)
             self._of_hosts[str(host)] = transport

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from packetgui.ax25.address import Route
+from packetgui.ax25.host_route import load_route
 from packetgui.store.database import reader, transaction
 
 MAX_HEARD = 20_000
@@ -39,7 +40,7 @@ def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:
             Heard(Route.from_shown(row[0]), row[1], row[2], row[3], bool(row[4]), row[5]) for row in rows
         ]
         called = database.execute("SELECT route, last FROM called ORDER BY rowid")
-        return heard, {Route.from_shown(route): last for route, last in called}
+        return heard, {load_route(route): last for route, last in called}
 
 
 def save(path: Path, heard: Iterable[Heard], called: Mapping[Route, float]) -> None:

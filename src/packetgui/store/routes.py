@@ -6,6 +6,7 @@ from enum import Enum
 from pathlib import Path
 
 from packetgui.ax25.address import Route
+from packetgui.ax25.host_route import load_route
 from packetgui.store.database import reader, transaction
 
 
@@ -37,7 +38,7 @@ def load(path: Path) -> list[NodePath]:
     with reader(path) as database:
         rows = database.execute("SELECT * FROM routes ORDER BY last")
         return [
-            NodePath(name, Route.from_shown(first), tuple(steps.splitlines()), Source(source), last)
+            NodePath(name, load_route(first), tuple(steps.splitlines()), Source(source), last)
             for name, first, steps, source, last in rows
         ]
 

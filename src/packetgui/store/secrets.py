@@ -15,6 +15,14 @@ _SERVICE = "packetgui"
 _VERSION = 1
 
 
+def host_secret_name(address: str, user: str, call: str) -> str:
+    """Return the name of the password for a host at `host:port`, for `load_secret` and `save_secret`.
+
+    Without a user in the host's URL, it belongs to the callsign, whatever its SSID.
+    """
+    return f"{user or call.partition('-')[0]} at telnet://{address.lower()}"
+
+
 def load_secret(fallback: Path, name: str) -> str:
     """Return the named password from the `fallback` file or the keyring, or an empty string."""
     if secret := _from_file(fallback).get(name):

@@ -22,6 +22,7 @@ from packetgui.wire.kiss import KissDecoder, KissPacket
 from tests.support.peers.direwolf import connect_when_up, need_isolation
 
 _PORT = 6300
+ADDRESS = f"127.0.0.1:{_PORT}"
 PROMPT = b"(H for help) >\r"
 
 
@@ -134,6 +135,26 @@ class _Bridge(Radio):
             self.tnc.expire(time.monotonic())
 
 
+def require_password(root, call, password):
+    """Register a new user with this password, and refuse unknown callsigns. FBB must run `as_sysop`."""
+    with telnet(call) as user:
+        for answer in (b"Anna", b"Town", b"DB0TST", b"12345"):
+            read_until(user, b":")
+            user.sendall(answer + b"\r")
+        read_until(user, PROMPT)
+        steps = [(f"EU {call}", b"?"), *((line, b">\r") for line in ("N", "M ON", f"W {password}", ""))]
+        for line, end in [*steps, ("OP", PROMPT), ("B", b"back.\r")]:
+            user.sendall(line.encode() + b"\r")
+            read_until(user, end)
+    (root / "etc/passwd.sys").write_text("abcdefghijklmnopqrstuvwxyz\n")
+
+
+def as_sysop(folder):
+    """Give every user the sysop's commands."""
+    with (folder / "fbb.conf").open("a") as file:
+        file.write("security = 12 4 59\n")
+
+
 @contextmanager
 def short_folder():
     """Not tmp_path: FBB's paths must be short."""
@@ -143,7 +164,7 @@ def short_folder():
 
 @contextmanager
 def running_fbb(root, tnc=None, configure=None):
-    """`configure(folder)` may change the files of FBB's configuration before it starts."""
+    """Yield the process. `configure(folder)` may change FBB's configuration files before it starts."""
     if not (program := shutil.which("xfbbd", path=os.environ["PATH"] + ":/usr/sbin")):
         pytest.skip("needs the Debian package fbb")
     need_isolation()
@@ -164,7 +185,7 @@ def running_fbb(root, tnc=None, configure=None):
         ) as server,
     ):
         try:
-            yield
+            yield server
         finally:
             server.terminate()
 
