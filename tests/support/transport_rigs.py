@@ -7,6 +7,7 @@ from packetgui.ax25.address import Route
 from packetgui.session.events import Phase
 from tests.support.bench import Bench
 from tests.support.shack import Shack
+from tests.support.telnet_host import Caller, TelnetHost
 
 
 class Rig:
@@ -92,4 +93,27 @@ class BundledTncRig(TncRig):
         return len(self.world.aired())
 
 
-RIGS = {"external TNC": ExternalTncRig, "bundled TNC": BundledTncRig}
+class TelnetRig(Rig):
+    package = "telnet"
+
+    def __init__(self, loop, monkeypatch, folder):
+        self.host = TelnetHost(monkeypatch)
+        super().__init__(loop, Caller(loop, folder, "telnet://host:23?kind=raw").station)
+
+    def peer_send(self, data):
+        self.host.latest.say(data)
+
+    def peer_received(self):
+        return b"".join(each.received for each in self.host.connections)
+
+    def peer_hang_up(self):
+        self.host.latest.hang_up()
+
+    def unplug(self):
+        self.host.unplug()
+
+    def sent_count(self):
+        return self.host.attempts
+
+
+RIGS = {"external TNC": ExternalTncRig, "bundled TNC": BundledTncRig, "telnet": TelnetRig}
