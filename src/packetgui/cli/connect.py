@@ -42,6 +42,8 @@ async def connect(
     services = Services(station, only=["logbook", "autorouter"])
     async with running(station, services, needs_device=not isinstance(route, HostRoute)):
         await station.wait_for_device(route)
+        if binary and (obstacle := station.transports.for_route(route).binary_obstacle):
+            raise InputError(obstacle)
         return await _Call(station, services, output, binary).run(route, wait, steps)
 
 

@@ -94,8 +94,9 @@ def _unreadable(row: Row, reply: bytes) -> ReadResult:
 class MessageReader:
     """A MessageReader sends read commands, and decides where each message in the answer ends."""
 
-    def __init__(self, dialogue: Expect, dialect: Dialect) -> None:
+    def __init__(self, dialogue: Expect, dialect: Dialect, binary_obstacle: str = "") -> None:
         self._dialogue = dialogue
+        self._binary_obstacle = binary_obstacle
         self._dialect = dialect
         self._output = b""
 
@@ -195,11 +196,17 @@ class MessageReader:
         message = self._dialect.parse_letter(output, row)
         assert header and message
         subject = decode_whole(message.subject)
-        fits = header.size <= MAX_REPLY
-        self._dialogue.send_line(ACCEPT if fits else REFUSE)
-        data = await self._dialogue.read_exactly(header.size if fits else 0)
+        is_wanted = header.size <= MAX_REPLY and not self._binary_obstacle
+        self._dialogue.send_line(ACCEPT if is_wanted else REFUSE)
+        data = await self._dialogue.read_exactly(header.size if is_wanted else 0)
         await self._dialogue.until_prompt()
-        if not fits:
+        if self._binary_obstacle:
+            problem = tr(
+                "“{subject}” holds a file, and stays on the mailbox. {cause}",
+                subject=subject,
+                cause=self._binary_obstacle,
+            )
+        elif not is_wanted:
             problem = tr(
                 "The file in “{subject}” is over 4 MB. The message stays on the mailbox.", subject=subject
             )

@@ -38,6 +38,8 @@ class LoginInfo:
     """This holds `name`, and whichever of `city`, `home_box` and `zip_code` the operator has given."""
     secret: str = ""
     charset: str = "utf-8"
+    binary_obstacle: str = ""
+    """This says why the link cannot carry an AutoBIN file. It is empty if it can."""
 
 
 class MailRun:
@@ -219,7 +221,7 @@ class MailRun:
         self, dialect: Dialect, rows: Sequence[Row], are_bulletins: bool
     ) -> AsyncIterator[tuple[Row, RawMessage | None]]:
         """Read and store each message. Yield its row with the raw message, or None unless it is whole."""
-        reader = MessageReader(self._dialogue, dialect)
+        reader = MessageReader(self._dialogue, dialect, self._login.binary_obstacle)
         count = 1
         for group in read_groups(rows, dialect.read_at_once):
             numbers = str(count) if len(group) == 1 else f"{count}–{count + len(group) - 1}"

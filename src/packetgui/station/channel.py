@@ -45,6 +45,7 @@ from packetgui.transfer.compression import LONGEST_PLAIN, compress, expand
 
 _RATE_WINDOW = 20.0
 _REPEAT_WINDOW = 20.0
+_ASKS_FOR_COMPRESSION = re.compile(r"^//COMP +ON\s*$", re.IGNORECASE | re.MULTILINE)
 _ORDINARY_ENDINGS = (
     DisconnectReason.CLOSED_BY_US,
     DisconnectReason.CLOSED_BY_PEER,
@@ -240,6 +241,8 @@ class Channel:
     def send_text(self, text: str) -> None:
         """Send what the operator has typed. On the air its lines end in CR."""
         self.check_free()
+        if self.compression_obstacle and _ASKS_FOR_COMPRESSION.search(text):
+            raise InputError(self.compression_obstacle)
         data = self.transcript.encode(re.sub(r"\r?\n", "\r", text).replace(END_OF_TEXT, "\x1a"))
         self._send(cut(data, self.frame_length))
         self.show_own(text)

@@ -77,6 +77,8 @@ class Transfers(Service):
         """Read the file and begin to send it. `filter_text` may change a text, whose lines end in CR."""
         self.check_free(channel)
         self._station.check_may_transmit()
+        if protocol is not TransferProtocol.TEXT and channel.binary_obstacle:
+            raise InputError(channel.binary_obstacle)
         link = channel.link_number
         data, when = await asyncio.to_thread(outgoing.read_file, path)
         self.check_free(channel)
@@ -97,6 +99,8 @@ class Transfers(Service):
     def receive_plain(self, channel: Channel, name: str, is_text: bool, folder: Path | None = None) -> None:
         """Save what comes next as a file. A `folder` is given only for the other station's upload."""
         self.check_free(channel)
+        if not is_text and channel.binary_obstacle:
+            raise InputError(channel.binary_obstacle)
         destination = folder or self._station.download_folder
         check_writable(destination)
         self.invite(channel, destination)
@@ -167,7 +171,11 @@ class Transfers(Service):
         if not self.on(channel):
             self._release(channel)
         receiver = self._offers[channel].take(frame)
-        if receiver and not channel.active_claim:
+        if not receiver or channel.active_claim:
+            return
+        if channel.binary_obstacle:
+            _refuse_offer(channel, receiver)
+        else:
             self.begin(channel, receiver)
 
     def _on_change(self, transfer: FileTransfer) -> None:
@@ -212,6 +220,13 @@ class Transfers(Service):
             station.noticed.emit(
                 Notice(offer_text(transfer, station), channel=transfer.channel.number, is_alert=True)
             )
+
+
+def _refuse_offer(channel: Channel, receiver: FileReceiver) -> None:
+    """Tell the sender and the operator that the link cannot carry the offered file."""
+    receiver.cancel(b"Not a binary link")
+    channel.send_abort(receiver.outbox[-1])
+    channel.note(tr("The offered file was refused. {cause}", cause=channel.binary_obstacle), warning=True)
 
 
 def _busy_text() -> str:

@@ -149,8 +149,11 @@ def _activity(responder: AutoResponder, argument: str) -> None:
 
 def _compress(responder: AutoResponder, argument: str) -> None:
     if argument.upper() in ("ON", "OFF"):
-        is_on = argument.upper() == "ON"
+        obstacle = responder.channel.compression_obstacle
+        is_on = argument.upper() == "ON" and not obstacle
         responder.say_raw(b"\r//COMP %d\r" % is_on)
+        if obstacle:
+            responder.answer(lambda: responder.channel.compression_obstacle)
         responder.channel.set_compression(is_on)
     else:
         is_on = responder.channel.compresses
