@@ -69,15 +69,26 @@ def _settings(parser: argparse.ArgumentParser, arguments: argparse.Namespace, pr
     if "call" in given:
         settings = settings.with_only_call(arguments.call)
     i18n.choose(settings.language)
-    calls_by_device = "peer" in given and not isinstance(arguments.route, HostRoute)
-    if (arguments.command in ("monitor", "tnc") or calls_by_device) and not settings.devices:
+    if not settings.devices and _needs_device(arguments, profile, settings):
         parser.error(tr("No device is chosen. Name one with --device, for example: --device practice:"))
     if ("peer" in given or given.get("mailbox")) and not settings.call:
         parser.error(tr("No callsign is set. Give yours with --call."))
-    urls = map(DeviceUrl.parse, settings.devices)
+    urls = [DeviceUrl.parse(text) for text in settings.devices]
+    if arguments.command == "tnc" and any(each.kind.is_host for each in urls):
+        parser.error(tr("The software TNC needs a radio port, such as a KISS TNC. Telnet carries no frames."))
     if arguments.command == "tnc" and not all(each.kind.driver or each.stands_alone for each in urls):
         parser.error(tr("The software TNC needs a radio port, such as a KISS TNC, and not a hostmode TNC."))
     return settings
+
+
+def _needs_device(arguments: argparse.Namespace, profile: Profile, settings: Settings) -> bool:
+    if "peer" not in arguments:
+        return arguments.command in ("monitor", "tnc")
+    if arguments.command == "mail":
+        from packetgui.cli.mail import fetches_from_host
+
+        return not fetches_from_host(profile, settings, arguments)
+    return not isinstance(arguments.route, HostRoute)
 
 
 def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace, profile: Profile) -> int:

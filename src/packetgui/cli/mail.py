@@ -23,6 +23,7 @@ from packetgui.features.mail.service import (
 )
 from packetgui.i18n import tr
 from packetgui.mail.attachments import attachments
+from packetgui.mail.bbs_lists import load_accounts
 from packetgui.mail.export import as_received, as_text, export, one_line
 from packetgui.mail.nodes.steps import last_station
 from packetgui.mail.outgoing import subject_warning
@@ -143,25 +144,36 @@ def _as_record(message: Message) -> dict[str, object]:
     }
 
 
+def fetches_from_host(profile: Profile, settings: Settings, arguments: argparse.Namespace) -> bool:
+    """Tell whether the arguments of `fetch`, or the account that they name, lead through a telnet host."""
+    accounts = load_accounts(mail_store(profile, settings).path)
+    return isinstance(_account_for(arguments, accounts).route, HostRoute)
+
+
+def _account_for(arguments: argparse.Namespace, accounts: list[Account]) -> Account:
+    route: Route = arguments.route
+    steps = tuple(step.stored for step in arguments.step)
+    bbs = last_station(route, steps).base
+    account = next((each for each in accounts if each.box == bbs), Account(bbs, route))
+    # What is typed replaces the account's path, unless it only names the BBS.
+    if steps or route != Route(route.peer) or (route.peer.ssid and not account.steps):
+        account = replace(account, route=route, steps=steps)
+    return replace(
+        account,
+        erase=account.erase or arguments.erase,
+        lists_bulletins=account.lists_bulletins or bool(arguments.topic),
+        topics=(*account.topics, *map(str.upper, arguments.topic)),
+    )
+
+
 async def _fetch(station: Station, arguments: argparse.Namespace) -> int:
     services = Services(station, only=["logbook", "mail"])
     mail = services.require(MailService)
     report = MailReport()
-    route: Route = arguments.route
     mail.progressed.connect(lambda: say(mail.progress))
-    async with running(station, services, needs_device=not isinstance(route, HostRoute)):
-        steps = tuple(step.stored for step in arguments.step)
-        bbs = last_station(route, steps).base
-        account = next((each for each in await mail.accounts() if each.box == bbs), Account(bbs, route))
-        # What is typed replaces the account's path, unless it only names the BBS.
-        if steps or route != Route(route.peer) or (route.peer.ssid and not account.steps):
-            account = replace(account, route=route, steps=steps)
-        account = replace(
-            account,
-            erase=account.erase or arguments.erase,
-            lists_bulletins=account.lists_bulletins or bool(arguments.topic),
-            topics=(*account.topics, *map(str.upper, arguments.topic)),
-        )
+    needs_device = not fetches_from_host(station.profile, station.settings, arguments)
+    async with running(station, services, needs_device):
+        account = _account_for(arguments, await mail.accounts())
         try:
             await mail.fetch(account, report)
         finally:

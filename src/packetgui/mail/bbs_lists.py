@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-from packetgui.ax25.address import Route
+from packetgui.ax25.host_route import parse_route
 from packetgui.mail.records import Account, Row
 from packetgui.store.database import reader, transaction
 
@@ -29,7 +29,7 @@ def load_accounts(path: Path) -> list[Account]:
         return [
             Account(
                 bbs,
-                Route.parse(route),
+                parse_route(route),
                 tuple(steps.splitlines()),
                 dialect,
                 scheme,

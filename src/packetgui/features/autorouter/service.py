@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Sequence
 
 from packetgui.ax25.address import Route
+from packetgui.ax25.host_route import HostRoute
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.mail.nodes.steps import NodeStep, last_station
@@ -71,6 +72,8 @@ class Autorouter:
         if event.origin is not Origin.OUTGOING:
             return
         self._tracker = self._channel.position.tracker
+        if isinstance(event.route, HostRoute):
+            return  # A host answers to any callsign, so this says nothing about the way on the air.
         name = str(event.route.peer)
         if event.route.path:
             self._routes.put(NodePath(name, event.route, source=Source.MADE))

@@ -41,12 +41,13 @@ def cells(entry: LogEntry, contact: Contact, is_open: bool = False) -> list[str]
         "closed_by_peer": tr("by them"),
         "returned": tr("back at the node"),
         "failed": tr("link failure"),
+        "line_lost": tr("connection lost"),
     }
     return [
         _utc(entry.start, "%Y-%m-%d %H:%M"),
         f"{minutes // 60}:{minutes % 60:02}:{seconds:02}",
         *map(one_line, (entry.call, contact.name, entry.path)),
-        str(entry.port),
+        "" if "://" in entry.path else str(entry.port),
         origins[entry.origin],
         str(entry.received),
         str(entry.sent),
@@ -98,7 +99,7 @@ def _escape_formulas(text: str) -> str:
 
 def _adif(entries: Iterable[LogEntry], contact_of: ContactOf) -> str:
     lines = ["packetgui log", _fields(ADIF_VER="3.1.4", PROGRAMID="packetgui") + "<EOH>"]
-    # Port 0 is the station's own PMS, and no QSO.
+    # Port 0 is the station's own PMS or a telnet host, and no QSO on the air.
     for entry in (each for each in entries if each.port):
         contact = contact_of(entry.call)
         record = _fields(

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from packetgui.ax25.address import without_zero_ssid
+from packetgui.ax25.host_route import HostRoute
 from packetgui.errors import PacketError
 from packetgui.features.logbook import store as log
 from packetgui.features.logbook.store import LogEntry
@@ -119,7 +120,7 @@ class Logbook(Service):
             start,
             start,
             str(route.peer),
-            " ".join(map(str, route.path)),
+            route.host if isinstance(route, HostRoute) else " ".join(map(str, route.path)),
             route.radio_port,
             channel.call,
             event.origin.name.lower(),

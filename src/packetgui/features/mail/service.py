@@ -9,6 +9,7 @@ from functools import partial
 from typing import TypeVar
 
 from packetgui.ax25.address import Callsign, Route
+from packetgui.ax25.host_route import HostRoute
 from packetgui.errors import PacketError
 from packetgui.features.mail.announcements import MailAnnouncements
 from packetgui.features.mail.answers import AnswerLog
@@ -212,10 +213,18 @@ class MailService(Service):
         if not account.steps:
             path = station.routes.resolve(account.route)
             account = replace(account, route=path.first, steps=path.steps)
+        if station.settings.is_practice and isinstance(account.route, HostRoute):
+            raise PacketError(
+                tr(
+                    "On the practice frequency, real mail would land among the practice mail. "
+                    "Choose another device first, such as that telnet host."
+                )
+            )
         await station.wait_for_device(account.route)
         if account.is_own:
             await self._check_inbox_limit()
-        login = self._login_info(await self.secret(account))
+        obstacle = station.transports.for_route(account.route).binary_obstacle
+        login = replace(self._login_info(await self.secret(account)), binary_obstacle=obstacle)
         # Our own PMS is called on the last channel, since callers are given the lowest free channel.
         channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
         hang_ups = 2  # The second disconnect does not wait for queued data.

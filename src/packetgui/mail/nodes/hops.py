@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from packetgui.mail.nodes.kinds import NodeKind, NodeLine, base_of, is_callsign, names_in
+from packetgui.mail.nodes.kinds import BPQ_TELNET_RETURN, NodeKind, NodeLine, base_of, is_callsign, names_in
 from packetgui.mail.nodes.steps import NodeStep
 
 _GREETING_LINES = 8
@@ -114,6 +114,8 @@ def _after_certain_return(hops: list[Hop], line: NodeLine) -> list[Hop] | None:
 def _after_named_return(hops: list[Hop], line: NodeLine) -> list[Hop] | None:
     """Return the remaining hops for a line such as "Returned to Node X"."""
     *earlier, here = hops
+    if line.body == BPQ_TELNET_RETURN:
+        return hops[:1] if earlier else None
     names = line.peer_names or list(line.speaker)
     if not names:
         # Anyone may write "Welcome back.", so it counts only behind a node that is known to say that.

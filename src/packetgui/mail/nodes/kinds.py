@@ -36,12 +36,14 @@ class NodeKind:
     """The node may greet only when it has received a line, and then does not obey that line."""
 
 
+BPQ_TELNET_RETURN = "DISCONNECTED FROM NODE - TELNET SESSION KEPT"
+"""With these words, a BPQ node that we have reached by telnet takes the link back."""
 NODE_KINDS = (
     NodeKind(
         "BPQ",
         greeting=r"\b(?:LIN)?BPQ(?:32)? (?:PACKET |NETWORK )?(?:NODE|SWITCH)",
         refused=r"FAILURE WITH|BUSY FROM|DOWNLINK CONNECT NEEDS|INVALID|SORRY|ERROR|NOT FOUND",
-        returned=r"RETURNED TO NODE",
+        returned=rf"RETURNED TO NODE|{BPQ_TELNET_RETURN}",
         accepted=r"OK$",
     ),
     NodeKind(
@@ -247,7 +249,7 @@ class NodeLine:
         body = self.body
         is_like_node = self.is_marked or len(body.split()) <= _MAX_TERSE_WORDS
         if _RETURNED.match(body):
-            return NodeAnswer.RECONNECTED if is_like_node else None
+            return NodeAnswer.RECONNECTED if is_like_node or body == BPQ_TELNET_RETURN else None
         if _REFUSED.match(body) or _ANY_REFUSAL.search(body):
             return NodeAnswer.REFUSED if is_like_node or self.mentions(target) else None
         if _CONNECTED.match(body) or _ANY_CONNECTED.match(body):
