@@ -176,7 +176,7 @@ def one_transmission(url, sender):
 
 
 def test_every_kind_of_device_is_tried():
-    assert {url.partition(":")[0] for url in URLS} == set(DEVICES) - {"practice"}
+    assert {url.partition(":")[0] for url in URLS} == set(DEVICES) - {"practice", "telnet"}
 
 
 @pytest.mark.parametrize(("url", "sender"), CASES)

@@ -14,12 +14,15 @@ from packetgui.ports.url import DeviceUrl
 from packetgui.session.transport import TransportContext
 from packetgui.station.station import Station
 from packetgui.transports.hostmode.transport import wire
+from packetgui.transports.telnet.transport import probe_host
 
 
 async def probe(device: DeviceUrl, station: Station) -> str:
     """Try the device, and return a sentence about what was found. Raise DeviceError if it does not work."""
     if device.protocol == "practice":
         return tr("The practice frequency needs no hardware. It is ready.")
+    if device.kind.is_host:
+        return await probe_host(device)
     if not device.kind.allows_second_connection and any(
         each.address == device.address for each in station.devices
     ):

@@ -20,6 +20,7 @@ ALL_KINDS = (
     "agwpe://127.0.0.1:2?air=300&port=1",
     "axudp://127.0.0.1:3?local=4&keepalive=30",
     "6pack://COM2?baud=38400&rtscts=1&maxtx=10",
+    "telnet://anna@127.0.0.1:5?kind=bpq",
 )
 WITH_HOSTMODE = ("hostmode://COM1?baud=38400&port=1", "hostmode://COM1?port=2", "kiss+tcp://127.0.0.1:1")
 

@@ -53,6 +53,8 @@ class DeviceCheck:
             if device.protocol == "sound":
                 yield await self._check_ptt(device)
                 yield sound.rate_level(await self._level(device))
+            elif device.kind.is_host:
+                yield Finding(Grade.GOOD, await probe(device, self.station))
             else:
                 yield await self._check_line(device, is_picked)
         except DeviceError as error:

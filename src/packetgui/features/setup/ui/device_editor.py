@@ -67,7 +67,8 @@ class DeviceEditor(QObject):
         if kind.scheme == "practice":
             return self._given if self._given.scheme == "practice" else kind
         address = self.port.currentText() if kind.line is LineKind.SERIAL else self.address.text()
-        return DeviceUrl(kind.scheme, address.strip(), self.options.value(kind))
+        user = self._given.user if kind.kind.is_host else ""
+        return DeviceUrl(kind.scheme, address.strip(), self.options.value(kind), user)
 
     def value(self) -> DeviceUrl:
         draft = self.draft()

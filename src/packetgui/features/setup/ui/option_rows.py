@@ -10,6 +10,7 @@ from packetgui.ports.airtime import LONGEST_TRANSMISSION, USUAL_AIR_RATE
 from packetgui.ports.url import LONGEST_KEEPALIVE, PORT_OPTIONS, DeviceUrl, LineKind
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import choice_box, named
+from packetgui.wire.telnet import HostKind
 
 _AIR_RATES = (300, 1200, 2400, 4800, 9600, 19200)
 _OWN = "own"
@@ -58,6 +59,7 @@ class OptionRows:
             "4": tr("SCS CRC (JHOST4)"),
         }
         self._add_choice("jhost", tr("Hostmode"), modes, "2")
+        self._add_choice("kind", tr("Kind of port"), {each.value: each.value for each in HostKind}, "telnet")
         self._add_number("local", tr("Our UDP port"), 65535).setSpecialValueText(tr("Automatic"))
         self._add_seconds("keepalive", tr("Keepalive every"), LONGEST_KEEPALIVE, tr("Never"))
         self.port = self._add_number("port", tr("Port of the device"), 15)
