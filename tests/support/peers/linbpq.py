@@ -28,7 +28,7 @@ from tests.support.processes import free_port, is_isolated
 USER = "user"
 _IN_RANGE = {USER: {USER, "DB0AAA"}, "DB0AAA": {USER, "DB0BBB"}, "DB0BBB": {"DB0AAA"}}
 _TELNET_USERS = {"sysop": "{call},,SYSOP", "anna": "DL1AAA,,", "bob": "DL2BOB,,"}
-_PASSWORD = "test"
+PASSWORD = "Geheim42"
 
 
 class Hub:
@@ -99,7 +99,7 @@ class Telnet:
         self._connection = socket.create_connection(("127.0.0.1", port), timeout=20)
         self.read_until(b"user:")
         self.ask(user, b"password:")
-        self.ask(_PASSWORD, b"Logged in")
+        self.ask(PASSWORD, b"Logged in")
 
     def __enter__(self):
         return self
@@ -134,6 +134,10 @@ class Node:
         self.prompt = f"de {self.call}>".encode()
         self.telnet_port = free_port()
         self.fbb_port = free_port()
+
+    def url(self, user, kind):
+        """Return the URL of the user port, or with the kind `bpq` that of the FBBPORT."""
+        return f"telnet://{user}@127.0.0.1:{self.fbb_port if kind == 'bpq' else self.telnet_port}?kind={kind}"
 
     def telnet(self, user="sysop"):
         """Log in as sysop, as anna (DL1AAA) or as bob (DL2BOB)."""
@@ -170,7 +174,7 @@ class Node:
     def configuration(self, kiss_port):
         """Return the text of each file that LinBPQ reads, by its name."""
         call = self.call
-        users = [f"USER={name},{_PASSWORD},{rest.format(call=call)}" for name, rest in _TELNET_USERS.items()]
+        users = [f"USER={name},{PASSWORD},{rest.format(call=call)}" for name, rest in _TELNET_USERS.items()]
         node = [
             *("SIMPLE", f"NODECALL={call}", f"NODEALIAS={self.letters}NOD", "LINMAIL", "LINCHAT"),
             *("LOCATOR=NONE", "EnableM0LTEMap=0", "ENABLEOARCAPI=0"),  # It reports to no map.
