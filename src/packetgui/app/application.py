@@ -1,4 +1,4 @@
-"""The Qt application, from its start to the shutdown in which every way out of it ends."""
+"""This module starts the Qt application, and makes every way of ending it run the same shutdown."""
 
 import asyncio
 import locale
@@ -39,8 +39,8 @@ from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import message_box, spawn
 
 _log = logging.getLogger(__name__)
-_AT_WORK = 120.0
-"""Seconds after the last line that was typed."""
+_IDLE_AFTER = 120.0
+"""The operator counts as active for so many seconds after typing a line."""
 _DISPLAY_LOST = re.compile("The (X11|Wayland) connection (broke|experienced a fatal error)")
 _SHUTDOWN_TIMEOUT = 60.0
 
@@ -62,21 +62,25 @@ class _Application(QApplication):
 def run_application(
     profile: Profile, load_settings: Callable[[], Settings], explain: Callable[[str], str]
 ) -> int:
+    """Run the window until it is shut down, and return the exit status.
+
+    `explain` turns Qt's messages into advice for the operator, in case Qt cannot start.
+    """
     for number in STOP_SIGNALS:
         # Nothing is open yet, and Python's handlers do not run while Qt shows a message.
         signal.signal(number, signal.SIG_DFL)
     application = _start_qt(explain)
-    with ExitStack() as held:
+    with ExitStack() as held_locks:
         advice = ""
         try:
-            held.enter_context(locks.in_use(profile))
-            held.enter_context(locks.only_window(profile))
+            held_locks.enter_context(locks.in_use(profile))
+            held_locks.enter_context(locks.only_window(profile))
             advice = "\n\n" + tr("Mend the file or move it away, and start again.")
             settings = load_settings()
             layout_file.check(profile.layout)
         except PacketError as error:
-            held.close()  # The message may stay open for long.
-            # Started from a desktop menu, nobody would see stderr. With no screen, nobody could click.
+            held_locks.close()  # Release the locks, because the message may stay open for long.
+            # After a start from a desktop menu nobody sees stderr. Offscreen, nobody could close the message.
             if application.platformName() != "offscreen":
                 print(f"packetgui: {error}", file=sys.stderr)
                 message_box(None, QMessageBox.Icon.Critical, f"{error}{advice}").exec()
@@ -85,20 +89,20 @@ def run_application(
         follow_language(application)
         with qasync.QEventLoop(application) as loop:
             asyncio.set_event_loop(loop)
-            task = loop.create_task(_operate(new_station(profile, settings), application.finished))
-            with _every_way_out(application, loop, task):
+            task = loop.create_task(_run_window(new_station(profile, settings), application.finished))
+            with _shutdown_triggers(application, loop, task):
                 run_to_end(loop, task, application.finished)
     return 0
 
 
 @contextmanager
-def _every_way_out(
+def _shutdown_triggers(
     application: _Application, loop: qasync.QEventLoop, task: asyncio.Task[None]
 ) -> Iterator[None]:
     """Let signals, the loss of the display and the end of the session start the same shutdown as Quit."""
 
     def shut_down_now() -> None:
-        """The process ends as soon as this returns."""
+        """Finish the shutdown before returning, because the process ends right afterwards."""
         application.finished.set()
         run_without_display(loop, task, _SHUTDOWN_TIMEOUT)
         if task.done() and (error := task.exception()):
@@ -117,7 +121,7 @@ def _every_way_out(
     if sys.platform == "win32":
         for number in STOP_SIGNALS:
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(application.finished.set))
-        application.aboutToQuit.connect(shut_down_now)  # All that Windows sends at a logout.
+        application.aboutToQuit.connect(shut_down_now)  # Windows sends nothing else at a logout.
     else:
         for number in STOP_SIGNALS:
             loop.add_signal_handler(number, application.finished.set)
@@ -129,8 +133,8 @@ def _every_way_out(
 
 
 def follow_language(application: QApplication) -> None:
-    """For Qt's own dialogs, buttons and names of keys."""
-    # Qt has taken the system's, in which Python would not know the months that mailboxes write.
+    """Show Qt's own dialogs, buttons and names of keys in the operator's language."""
+    # Qt has set the system's locale, in which Python could not parse the English months that a BBS writes.
     locale.setlocale(locale.LC_TIME, "C")
     if QLocale().name().partition("_")[0] != language():
         QLocale.setDefault(QLocale(language()))
@@ -140,13 +144,14 @@ def follow_language(application: QApplication) -> None:
 
 
 def _start_qt(explain: Callable[[str], str]) -> _Application:
-    complaints: list[str] = []
+    """Create the application. If Qt cannot start, print the explanation and end the process."""
+    messages: list[str] = []
 
     def on_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
-        complaints.append(text)
+        messages.append(text)
         if kind is QtMsgType.QtFatalMsg:
             # Qt aborts as soon as this returns.
-            print("packetgui:", explain("\n".join(complaints)), file=sys.stderr, flush=True)
+            print("packetgui:", explain("\n".join(messages)), file=sys.stderr, flush=True)
             os._exit(1)
 
     # A warning is all that Qt tells of a lost display, so the user's logging rules must not silence it.
@@ -155,30 +160,34 @@ def _start_qt(explain: Callable[[str], str]) -> _Application:
     qInstallMessageHandler(on_message)
     application = _Application()
     qInstallMessageHandler(None)
-    for complaint in complaints:
-        print(complaint, file=sys.stderr)
+    for message in messages:
+        print(message, file=sys.stderr)
     application.setQuitOnLastWindowClosed(False)
     application.setDesktopFileName("packetgui")
     application.setWindowIcon(theme.icon("packetgui"))
     return application
 
 
-class _BannerLog(logging.Handler):
+class _BannerLogHandler(logging.Handler):
+    """A _BannerLogHandler tells the operator whenever an error is logged."""
+
     def __init__(self, station: Station) -> None:
         super().__init__(logging.ERROR)
-        self._station, self._loop = station, asyncio.get_running_loop()
+        self._station = station
+        self._loop = asyncio.get_running_loop()
 
     def emit(self, record: logging.LogRecord) -> None:
         text = tr("Something went wrong inside packetgui. See {path}.", path=self._station.profile.error_log)
         self._loop.call_soon_threadsafe(self._station.warn, text)
 
 
-async def _operate(station: Station, finished: asyncio.Event) -> None:
+async def _run_window(station: Station, finished: asyncio.Event) -> None:
     sys.excepthook = lambda kind, error, trace: _log.error("a slot failed", exc_info=error)
-    logging.root.addHandler(banner_log := _BannerLog(station))
+    banner_log = _BannerLogHandler(station)
+    logging.root.addHandler(banner_log)
     runner = WindowRunner(station, finished)
     loop = asyncio.get_running_loop()
-    collector = spawn(collect_gently(lambda: loop.time() < station.last_activity + _AT_WORK))
+    collector = spawn(collect_gently(lambda: loop.time() < station.last_activity + _IDLE_AFTER))
     try:
         await runner.run()
     finally:

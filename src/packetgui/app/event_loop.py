@@ -1,4 +1,4 @@
-"""The asyncio loop of the window, which can finish a task after Qt's own loop has become unusable."""
+"""This module runs the window's asyncio loop, and can finish a task after Qt's loop has become unusable."""
 
 import asyncio
 import select
@@ -30,18 +30,19 @@ def run_without_display(loop: qasync.QEventLoop, task: asyncio.Task[None], timeo
     deadline = time.monotonic() + timeout
     while not task.done() and time.monotonic() < deadline:
         QCoreApplication.sendPostedEvents(None, QEvent.Type.MetaCall)
-        has_run = _fire_due_timers(loop._timer)
+        has_fired = _fire_due_timers(loop._timer)
         _notify_ready_sockets(loop._read_notifiers, loop._write_notifiers)
-        if not has_run:
+        if not has_fired:
             time.sleep(_POLL_INTERVAL)
 
 
 def _fire_due_timers(timer: Any) -> bool:
+    """Run the callbacks that are due in qasync's timer object, and tell whether there were any."""
     dispatcher = QAbstractEventDispatcher.instance()
     assert dispatcher
-    due = [number for number in timer._SimpleTimer__callbacks if dispatcher.remainingTime(number) == 0]
-    for number in due:
-        QCoreApplication.sendEvent(timer, QTimerEvent(number))
+    due = [timer_id for timer_id in timer._SimpleTimer__callbacks if dispatcher.remainingTime(timer_id) == 0]
+    for timer_id in due:
+        QCoreApplication.sendEvent(timer, QTimerEvent(timer_id))
     return bool(due)
 
 

@@ -1,4 +1,4 @@
-"""Starts the window, or says what is missing. It must load even where Qt cannot."""
+"""This module starts the window, or says what is missing for it. It must load even where Qt cannot."""
 
 import gc
 import os
@@ -13,12 +13,13 @@ from packetgui.store.profile import Profile
 
 
 def launch(profile: Profile, load_settings: Callable[[], Settings]) -> int:
+    """Run the window and return the exit status. Raise PacketError if there is no display or no Qt."""
     if sys.platform == "linux" and not any(
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
-        raise PacketError(_with_way_out(tr("There is no display to open the window on.")))
+        raise PacketError(_with_terminal_advice(tr("There is no display to open the window on.")))
     os.environ["QT_API"] = "pyside6"  # Or qasync would take PyQt, where that is installed too.
-    gc.disable()  # All that is made now stays. `gc_tuning` takes over when the window is there.
+    gc.disable()  # The start makes no garbage worth collecting. `gc_tuning` enables it again.
     try:
         from packetgui.app.application import run_application
     except ImportError as error:
@@ -26,18 +27,18 @@ def launch(profile: Profile, load_settings: Callable[[], Settings]) -> int:
     return run_application(profile, load_settings, explain_failure)
 
 
-def explain_failure(complaint: str) -> str:
-    """Why Qt did not start, from its own complaint and the libraries that its parts need."""
+def explain_failure(qt_messages: str) -> str:
+    """Return why Qt did not start, judging by its messages and by the system libraries that are missing."""
     from packetgui.features.setup.qt_libraries import LIBRARY, missing_libraries, name_packages
 
-    missing = re.findall(f"({LIBRARY}): cannot open", complaint) + (missing_libraries() or [])
+    missing = re.findall(f"({LIBRARY}): cannot open", qt_messages) + (missing_libraries() or [])
     if missing:
-        return _with_way_out(name_packages(dict.fromkeys(missing)))
-    if "connect to display" in complaint or "wl_display" in complaint:
+        return _with_terminal_advice(name_packages(dict.fromkeys(missing)))
+    if "connect to display" in qt_messages or "wl_display" in qt_messages:
         display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY", "")
-        return _with_way_out(tr("The display “{display}” cannot be opened.", display=display))
-    return _with_way_out(tr("Qt cannot start: {cause}", cause=complaint.strip()))
+        return _with_terminal_advice(tr("The display “{display}” cannot be opened.", display=display))
+    return _with_terminal_advice(tr("Qt cannot start: {cause}", cause=qt_messages.strip()))
 
 
-def _with_way_out(text: str) -> str:
+def _with_terminal_advice(text: str) -> str:
     return text + "\n" + tr("These work in a terminal: “packetgui connect CALL” and “packetgui monitor”.")
