@@ -33,10 +33,11 @@ from packetgui.ports.streams.trace import TRACE
 from packetgui.station.settings import Settings
 from packetgui.station.shutdown import STOP_SIGNALS
 from packetgui.station.station import Station
+from packetgui.station.tasks import BackgroundTasks
 from packetgui.store import layout_file, locks
 from packetgui.store.profile import Profile
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import message_box, spawn
+from packetgui.ui.widgets.basic import message_box
 
 _log = logging.getLogger(__name__)
 _IDLE_AFTER = 120.0
@@ -187,10 +188,15 @@ async def _run_window(station: Station, finished: asyncio.Event) -> None:
     logging.root.addHandler(banner_log)
     runner = WindowRunner(station, finished)
     loop = asyncio.get_running_loop()
-    collector = spawn(collect_gently(lambda: loop.time() < station.last_activity + _IDLE_AFTER))
+    collector = BackgroundTasks(station.warn)
+
+    def is_at_work() -> bool:
+        return loop.time() < station.last_activity + _IDLE_AFTER
+
+    # What is made during the start stays, so collecting any earlier would only cost time.
+    runner.shell.after_start.append(lambda: collector.add(collect_gently(is_at_work)))
     try:
         await runner.run()
     finally:
-        collector.cancel()
-        await asyncio.wait([collector])
+        await collector.cancel()
         logging.root.removeHandler(banner_log)

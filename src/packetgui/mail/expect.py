@@ -29,6 +29,10 @@ class MailError(PacketError):
     """The mail run cannot go on."""
 
 
+class UnknownBbs(MailError):
+    """We do not know how to talk to this BBS, so no command has been sent."""
+
+
 class ByteStream(Protocol):
     """A ByteStream is the link to a BBS. Its methods raise PacketError once it has ended and all is read."""
 

@@ -10,7 +10,7 @@ from packetgui.i18n import tr
 from packetgui.mail import passwords
 from packetgui.mail.dialect import CALLSIGN, LINE_START, pattern
 from packetgui.mail.dialects import recognise
-from packetgui.mail.expect import QUIET_TIME, Expect, MailError, ends_with, excerpt
+from packetgui.mail.expect import QUIET_TIME, Expect, UnknownBbs, ends_with, excerpt
 
 _UNKNOWN_AFTER = 30.0
 _EMPTY_LINE_AFTER = 10.0
@@ -19,10 +19,6 @@ _DISCARDED_PASSWORD = rb"(?i)password ?: ?"
 _ENDS_LIKE_PROMPT = rb"> ?\r?"
 _QUESTION = rb"[^\r]*[:?] *\r?|[^\r]*[^\r> ] +|(?![^\r]*" + CALLSIGN + rb")[^\r]+> *"
 """This leaves out FBB's prompts, which end in `>` too, but name the BBS and finish their line."""
-
-
-class UnknownBbs(MailError):
-    """We do not know how to talk to this BBS, so no command has been sent."""
 
 
 class Greeting:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from packetgui.ports.streams.base import Stream
-from packetgui.ports.streams.serial import open_serial
 from packetgui.ports.streams.tcp import open_tcp
 from packetgui.ports.streams.trace import TracedLine
 from packetgui.ports.streams.udp import open_udp
@@ -37,4 +36,6 @@ async def _open(url: DeviceUrl, baud: int | None) -> Stream:
         return await open_tcp(url)
     if url.line is LineKind.UDP:
         return await open_udp(url)
+    from packetgui.ports.streams.serial import open_serial  # pyserial is slow to load.
+
     return await open_serial(url.address, baud or url.number("baud", _USUAL_BAUD), bool(url.number("rtscts")))

@@ -1,3 +1,3 @@
 """This package simulates the practice frequency, whose stations are real TNC instances. It does no I/O."""
 
-__all__: list[str] = []
+MAILBOX_CALL = "MAIL"

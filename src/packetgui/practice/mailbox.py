@@ -6,19 +6,18 @@ from pathlib import Path
 from packetgui.ax25.address import Callsign
 from packetgui.i18n import tr
 from packetgui.pms.mailbox import Pms
+from packetgui.practice import MAILBOX_CALL
 from packetgui.practice.simulated_channel import SimulatedChannel
 from packetgui.store.pms import PmsStore
 from packetgui.tnc.engine import Tnc
 from packetgui.tnc.service_host import ServiceHost
-
-CALL = "MAIL"
 
 
 def open_mailbox(frequency: SimulatedChannel, file: Path, epoch: datetime) -> tuple[Tnc, ServiceHost]:
     """Start MAIL with its messages in `file`. Return the two objects whose timers the caller must run."""
     tnc = Tnc([frequency.add_radio()], epoch)
     pms = Pms(PmsStore(file))
-    owner = tnc.add_client(1, Callsign(CALL))
+    owner = tnc.add_client(1, Callsign(MAILBOX_CALL))
     owner.caller_limit = 0
     owner.digipeat = 0
     owner.has_service = 1
@@ -26,7 +25,7 @@ def open_mailbox(frequency: SimulatedChannel, file: Path, epoch: datetime) -> tu
 
     def post(board: str, subject: str, text: str) -> None:
         body = text.replace("\n", "\r").encode() + b"\r"
-        pms.store.add_message(board, CALL, tnc.clock(owner).timestamp(), subject.encode(), body)
+        pms.store.add_message(board, MAILBOX_CALL, tnc.clock(owner).timestamp(), subject.encode(), body)
 
     def welcome(call: str) -> None:
         if "TIPS" not in pms.store.boards():

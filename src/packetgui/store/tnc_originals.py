@@ -12,7 +12,7 @@ from packetgui.store.files import MEGABYTE, StoreError, read_text, write_text, w
 VERSION = 1
 MAX_RECORDS = 20
 _MAX_CHANNEL = 254
-_COMMAND_PART = re.compile(r"[^\0\u0100-\U0010ffff]{0,200}")
+_COMMAND_PART = re.compile(r"[\x01-\xff]{0,200}")
 
 Values = dict[str, str]
 """Values are settings by the name of their command, such as `Y` or `T 2:`."""

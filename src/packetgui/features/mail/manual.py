@@ -11,7 +11,6 @@ from packetgui.mail.dialect import Dialect
 from packetgui.mail.dialects import recognise
 from packetgui.mail.expect import ends_with
 from packetgui.mail.raw_message import Extent, RawMessage
-from packetgui.mail.to_message import to_message
 from packetgui.station.channel import Channel
 
 
@@ -29,6 +28,8 @@ def read_command(mail: MailService, channel: Channel, line: str) -> str | None:
 
 async def keep_last_message(mail: MailService, channel: Channel) -> str:
     """Store the message that was read last on the channel, and return a sentence for the operator."""
+    from packetgui.mail.to_message import to_message
+
     if not (raw_message := _last_letter(mail.answers_on(channel))):
         raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
     is_bulletin = raw_message.to.partition("@")[0] != channel.call.partition("-")[0]

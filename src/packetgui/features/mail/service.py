@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -13,19 +12,16 @@ from packetgui.ax25.host_route import HostRoute
 from packetgui.errors import PacketError
 from packetgui.features.mail.announcements import MailAnnouncements
 from packetgui.features.mail.answers import AnswerLog
-from packetgui.features.mail.channel_stream import ChannelStream
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr, trn
 from packetgui.mail import bbs_lists, broadcasts
 from packetgui.mail.bbs_lists import BbsLists
-from packetgui.mail.greeting import UnknownBbs
+from packetgui.mail.expect import UnknownBbs
 from packetgui.mail.outgoing import tidy_address
 from packetgui.mail.records import Account, Folder, Message
 from packetgui.mail.report import MailReport
-from packetgui.mail.session import LoginInfo, MailRun
 from packetgui.mail.store import MailStore
-from packetgui.practice.mailbox import CALL as PRACTICE_BBS
-from packetgui.session.events import Phase
+from packetgui.practice import MAILBOX_CALL
 from packetgui.station.channel import Channel
 from packetgui.station.service import Service
 from packetgui.station.settings import Settings
@@ -38,7 +34,6 @@ from packetgui.text.charsets import AUTOMATIC
 
 Result = TypeVar("Result")
 MAX_UNREAD = 2000
-_HANG_UP_TIMEOUT = 20
 _MAX_PENDING_WRITES = 100
 
 
@@ -131,7 +126,7 @@ class MailService(Service):
     async def accounts(self) -> list[Account]:
         saved = await asyncio.to_thread(bbs_lists.load_accounts, self.store.path)
         if self._station.is_practice and not saved:
-            return [Account(PRACTICE_BBS, Route(Callsign(PRACTICE_BBS)), lists_bulletins=True)]
+            return [Account(MAILBOX_CALL, Route(Callsign(MAILBOX_CALL)), lists_bulletins=True)]
         return saved
 
     async def box_choices(self) -> dict[str, str]:
@@ -209,6 +204,8 @@ class MailService(Service):
 
     async def fetch(self, account: Account, report: MailReport) -> None:
         """Connect to one BBS, exchange mail and disconnect. What happens is added to the report."""
+        from packetgui.features.mail.fetching import call_bbs, login_info
+
         station = self._station
         if not account.steps:
             path = station.routes.resolve(account.route)
@@ -224,27 +221,13 @@ class MailService(Service):
         if account.is_own:
             await self._check_inbox_limit()
         obstacle = station.transports.for_route(account.route).binary_obstacle
-        login = replace(self._login_info(await self.secret(account)), binary_obstacle=obstacle)
+        login = login_info(station.settings, self.charset, await self.secret(account), obstacle)
         # Our own PMS is called on the last channel, since callers are given the lowest free channel.
-        channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
-        hang_ups = 2  # The second disconnect does not wait for queued data.
-        with closing(ChannelStream(channel)) as stream:
-            channel.connect(account.route, account.steps)
-            self.channel = channel
-            try:
-                await MailRun(stream, self.store, account, login, self._show_progress, report).run()
-                await stream.wait_for_end(_HANG_UP_TIMEOUT)
-            except UnknownBbs:
-                hang_ups = 0
-                raise
-            finally:
-                if stream.has_ended:
-                    hang_ups = 0
-                elif channel.progress.phase is Phase.CALLING:
-                    hang_ups = 1
-                for _ in range(hang_ups):
-                    channel.disconnect()
-                self.changed.emit()
+        self.channel = station.free_channel(preferred=station.channel_count if account.is_own else 0)
+        try:
+            await call_bbs(self.channel, account, login, self.store, report, self._show_progress)
+        finally:
+            self.changed.emit()
 
     async def _get_mail(self, accounts: Sequence[Account] | None) -> None:
         station = self._station
@@ -303,17 +286,6 @@ class MailService(Service):
                     n=MAX_UNREAD,
                 )
             )
-
-    def _login_info(self, secret: str) -> LoginInfo:
-        settings = self._station.settings
-        details = {
-            "name": settings.name or settings.base_call,
-            "city": settings.city,
-            "home_box": settings.home_box,
-            "zip_code": settings.zip_code,
-        }
-        given = {key: text.encode(self.charset, "replace") for key, text in details.items() if text}
-        return LoginInfo(settings.base_call, given, secret, self.charset)
 
     def _secret_name(self, account: Account) -> str:
         return f"{self._station.settings.base_call} at {account.box}"

@@ -26,7 +26,6 @@ from packetgui.tnc.loopback import LOCAL_PORT
 from packetgui.tnc.nvram import Nvram
 from packetgui.tnc.runner import Job, Runner, Timed
 from packetgui.tnc.worker import start_worker
-from packetgui.transports.hostmode.sharing import share
 
 OnPortEvent = Callable[[int, PortEvent], None]
 _Parts = tuple[list[Radio], list[Timed], list[Job]]
@@ -110,7 +109,10 @@ async def start_bundled_tnc(
         report = partial(across_threads, LOCAL_PORT)
         client = runner.add_client(context.channels)
         client.transmit_switch = 0  # Other programs may be quicker than the host, which knows the switch.
-        share(runner, client, devices, context.listeners, report)
+        if context.listeners:
+            from packetgui.transports.hostmode.sharing import share
+
+            share(runner, client, devices, context.listeners, report)
         if devices[0].protocol != "practice":
             runner.jobs.append(Nvram(runner.tnc, profile.nvram("bundled"), report).run)
         return runner, client
