@@ -42,7 +42,7 @@ def name_of(widget):
 
 
 def by_tab(top):
-    """The controls in the order in which Tab reaches them, once round."""
+    """Return the controls in the order in which Tab reaches them, once round."""
     known, reached = controls(top), []
     for _ in range(2 * len(known)):
         top.focusNextChild()
@@ -52,7 +52,7 @@ def by_tab(top):
 
 
 def steps_back(order, top):
-    """Where Tab goes up without going right, or left within a line."""
+    """Return the steps at which Tab goes up without going right, or left within a line."""
     parts = (each.visibleRegion().boundingRect().translated(each.mapTo(top, QPoint())) for each in order)
     places = [each for each in parts if not each.isEmpty()]
     return [

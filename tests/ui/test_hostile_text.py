@@ -1,4 +1,4 @@
-"""A stranger fills every field, and then every widget, table cell and tooltip of the window is looked at."""
+"""These tests fill every field with markup from the air, and check each widget, table cell and tooltip."""
 
 from datetime import datetime
 

@@ -117,28 +117,28 @@ def test_a_2_2_link_with_loss_and_segments_both_ways(rig, open_window, caller):
 
 @contextmanager
 def lossy_relay(far_path):
-    """A second pty in front of the TNC's. Each wish (direction, word) costs that word its last byte, once."""
+    """Put a second pty in front of the TNC's. Each (direction, word) in `faults` loses its last byte once."""
     near, front = os.openpty()
     tty.setraw(front)
     far = os.open(far_path, os.O_RDWR | os.O_NOCTTY)
-    wishes, stop = [], threading.Event()
+    faults, stop = [], threading.Event()
 
     def relay():
         while not stop.is_set():
             for source in select.select([near, far], [], [], 0.05)[0]:
                 data = os.read(source, 4096)
                 if (
-                    wishes
-                    and wishes[0][0] == ("to tnc" if source == near else "to host")
-                    and wishes[0][1] in data
+                    faults
+                    and faults[0][0] == ("to tnc" if source == near else "to host")
+                    and faults[0][1] in data
                 ):
-                    data = data.replace(wishes[0][1], wishes.pop(0)[1][:-1])
+                    data = data.replace(faults[0][1], faults.pop(0)[1][:-1])
                 os.write(far if source == near else near, data)
 
     thread = threading.Thread(target=relay)
     thread.start()
     try:
-        yield os.ttyname(front), wishes
+        yield os.ttyname(front), faults
     finally:
         stop.set()
         thread.join()
@@ -147,21 +147,21 @@ def lossy_relay(far_path):
 
 
 @pytest.mark.parametrize("jhost", [1, 2])
-def test_it_gets_in_step_again_when_bytes_are_dropped(rig, pty, stack, open_window, jhost):
+def test_hostmode_resynchronises_when_bytes_are_dropped(rig, pty, stack, open_window, jhost):
     remote, _ = rig
-    path, wishes = stack.enter_context(lossy_relay(pty))
+    path, faults = stack.enter_context(lossy_relay(pty))
     operator = open_window(
         f"hostmode://{path}?baud=38400&jhost={jhost}", init_commands=direwolf.SCALED_TIMERS
     )
     operator.until(lambda: "X" in remote.events)
     operator.call(direwolf.CALL)
 
-    wishes.append(("to tnc", b"damaged"))
+    faults.append(("to tnc", b"damaged"))
     operator.type("this gets damaged")
     operator.until(lambda: operator.text.count("may be damaged") == 1)
     operator.chat(remote, "in step again")
 
-    wishes.append(("to host", b"garbled"))
+    faults.append(("to host", b"garbled"))
     remote.send(b"this gets garbled\r")
     operator.until(lambda: operator.text.count("may be damaged") >= 2)
     operator.chat(remote, "and once more")

@@ -1,3 +1,3 @@
-"""The window. No other package imports Qt."""
+"""This package holds the main window and its widgets. It imports no feature."""
 
 __all__: list[str] = []

@@ -13,7 +13,7 @@ FAST_PRACTICE = "practice:?air=115200"
 
 @pytest.fixture
 def open_window(qapp, qtbot, qtlog, tmp_path):
-    """Opens the real window, with its TNC thread, on the real clock."""
+    """Return a function that opens the real window, with its TNC thread, on the real clock."""
     import qasync
 
     from tests.support.window.operator import Operator

@@ -1,4 +1,4 @@
-"""Works the window as a person would: keys go to whatever has the focus."""
+"""This module works the window as a person would: keys go to whatever has the focus."""
 
 import time
 

@@ -1,4 +1,4 @@
-"""Runs packetgui with unsaved text in its editor. A line on standard input names a way out to take."""
+"""This module runs packetgui with unsaved text in its editor. A line on standard input says how to end it."""
 
 import asyncio
 import sys

@@ -1,4 +1,4 @@
-"""Shows every view and dialog of the window in turn, with traffic in it."""
+"""This module shows every view and dialog of the window in turn, with traffic in it."""
 
 from PySide6.QtWidgets import QApplication
 
@@ -28,7 +28,7 @@ DIALOGS = (
 
 
 def tour(operator, folder):
-    """Yields a name, and the window that shows it."""
+    """Yield a name, and the window that shows it."""
     window, station = operator.window, operator.station
 
     def opened(name, open_it):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from packetgui.hostmode.monitor import Monitored
 from packetgui.session.events import Data
 from packetgui.ui.monitor.heard_pane import CALL
-from packetgui.ui.monitor.model import ADDRESSES, TEXT, MonitorModel
+from packetgui.ui.monitor.model import ADDRESSES, TEXT
 from packetgui.ui.monitor.pane import MonitorPane
 from packetgui.ui.terminal import scrollback
 from packetgui.ui.widgets import theme
@@ -135,7 +135,7 @@ def test_the_monitor_filters_pauses_explains_copies_and_saves(operator, tmp_path
 
 
 def test_the_monitor_is_bounded_and_keeps_a_scrolled_back_place(operator, qtbot):
-    pane = MonitorPane(operator.station, MonitorModel(capacity=200))
+    pane = MonitorPane(operator.station, capacity=200)
     pane.show()
     hear(operator, *(ui("A", b"%d" % number) for number in range(200)))
     bar = pane.table.verticalScrollBar()

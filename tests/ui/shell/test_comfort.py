@@ -1,4 +1,4 @@
-"""What makes the window easy to find one's way in."""
+"""These tests cover the hints, the command palette, the keys, the themes, the manual and the tray icon."""
 
 import sys
 

@@ -1,9 +1,8 @@
-"""The list of names, and the form for one station."""
+"""This module holds the list of names, and the form for what is noted about one station."""
 
 from dataclasses import asdict
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from packetgui.ax25.address import Callsign
 from packetgui.errors import InputError
@@ -13,19 +12,24 @@ from packetgui.station.contacts import Contacts
 from packetgui.station.settings import check_locator
 from packetgui.store.contacts import AS_USUAL, REMOTE_FILES, REMOTE_OFF, REMOTE_ON, Contact
 from packetgui.text.charsets import charset_names
-from packetgui.ui.widgets.basic import choice_box, filter_field, row, stack
-from packetgui.ui.widgets.dialog import Dialog
+from packetgui.ui.widgets.basic import choice_box, filter_field, push_button, row, stack
+from packetgui.ui.widgets.dialog import Dialog, TitledDialog
 from packetgui.ui.widgets.question import ask
 from packetgui.ui.widgets.text_table import TextTable
 
 
 class ContactDialog(Dialog):
+    """A ContactDialog edits the name, the notes and the permissions of one station."""
+
     def __init__(self, parent: QWidget, contacts: Contacts, call: str = "") -> None:
-        """Without a callsign it adds a station."""
-        self._contacts, self._old = contacts, contacts.of(call)
-        old, form = self._old, QWidget()
-        self.call, self.name = QLineEdit(old.call, readOnly=bool(call)), QLineEdit(old.name)
-        self.qth, self.locator = QLineEdit(old.qth), QLineEdit(old.locator, placeholderText="JO50AA")
+        """Build the form for this callsign. Without one, it adds a station."""
+        old = contacts.of(call)
+        self._contacts = contacts
+        self._old = old
+        self.call = QLineEdit(old.call, readOnly=bool(call))
+        self.name = QLineEdit(old.name)
+        self.qth = QLineEdit(old.qth)
+        self.locator = QLineEdit(old.locator, placeholderText="JO50AA")
         self.charset = choice_box(
             tr("Character set"), {"": tr("As the channel"), **charset_names()}, old.charset
         )
@@ -44,6 +48,7 @@ class ContactDialog(Dialog):
             "is_trusted": QCheckBox(tr("Accept its files without asking")),
             "is_service": QCheckBox(tr("It is a mailbox or node: send it no automatic text")),
         }
+        form = QWidget()
         layout = QFormLayout(form, horizontalSpacing=14)
         layout.setContentsMargins(0, 0, 0, 0)
         for title, field in (
@@ -77,37 +82,33 @@ class ContactDialog(Dialog):
         }
         if not (self._old.call or any(values.values())):
             raise InputError(tr("Fill in something besides the callsign."))
-        # Only what was edited: the station may have told its name meanwhile.
+        # Only what was edited is saved, because the station may have sent its name meanwhile.
         self._contacts.update(call, **{k: v for k, v in values.items() if v != getattr(self._old, k)})
 
 
-class NamesDialog(QDialog):
+class NamesDialog(TitledDialog):
+    """A NamesDialog lists the stations that something is noted about, to search, edit or remove them."""
+
     def __init__(self, parent: QWidget, contacts: Contacts) -> None:
-        super().__init__(parent)
+        super().__init__(parent, tr("Names"))
         self._contacts = contacts
-        self.setWindowTitle(tr("Names"))
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.search = filter_field(tr("Search the names"))
         headings = [tr("Callsign"), tr("Name"), tr("QTH"), tr("Locator"), tr("Marks"), tr("Notes")]
         self.table = TextTable(tr("Names"), self._empty_hint, headings, _cells, lambda each: each.call)
-        add, self._edit, self._remove, close = buttons = [
-            QPushButton(text, autoDefault=False)
-            for text in (tr("Add…"), tr("Edit…"), tr("Remove"), tr("Close"))
-        ]
+        add = push_button(tr("Add…"), lambda: ContactDialog(self, contacts).open())
+        self._edit = push_button(tr("Edit…"), self._edit_chosen)
+        self._remove = push_button(tr("Remove"), self._ask_to_remove)
+        close = push_button(tr("Close"), self.reject)
         margins = 12, 10, 12, 10
         stack(
             self,
             row(self.search, margins=margins),
             self.table,
-            row(*buttons[:-1], None, close, margins=margins),
+            row(add, self._edit, self._remove, None, close, margins=margins),
         )
         self.resize(self.fontMetrics().averageCharWidth() * 125, self.fontMetrics().lineSpacing() * 28)
-        add.clicked.connect(lambda: ContactDialog(self, contacts).open())
-        self._edit.clicked.connect(self._edit_chosen)
-        self._remove.clicked.connect(self._ask_to_remove)
-        close.clicked.connect(self.reject)
         self.table.activated.connect(self._edit_chosen)
-        self.table.selectionModel().selectionChanged.connect(self._enable)
+        self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
         self.search.textChanged.connect(self._fill)
         contacts.changed.connect(self._fill)
         self.finished.connect(lambda: contacts.changed.disconnect(self._fill))
@@ -123,9 +124,9 @@ class NamesDialog(QDialog):
             texts = ((each, " ".join(_cells(each)).casefold()) for each in rows)
             rows = [each for each, text in texts if all(word in text for word in words)]
         self.table.show_rows(rows)
-        self._enable()
+        self._enable_buttons()
 
-    def _enable(self) -> None:
+    def _enable_buttons(self) -> None:
         for button in (self._edit, self._remove):
             button.setEnabled(self.table.chosen is not None)
 
@@ -141,7 +142,11 @@ class NamesDialog(QDialog):
 
 
 def _cells(contact: Contact) -> list[str]:
-    marks = [tr("watched")] * contact.is_watched + [tr("trusted")] * contact.is_trusted
-    marks += [tr("mailbox or node")] * contact.is_service
-    texts = contact.call, contact.name, contact.qth, contact.locator, ", ".join(marks), contact.notes
+    flags = {
+        tr("watched"): contact.is_watched,
+        tr("trusted"): contact.is_trusted,
+        tr("mailbox or node"): contact.is_service,
+    }
+    marks = ", ".join(text for text, is_set in flags.items() if is_set)
+    texts = contact.call, contact.name, contact.qth, contact.locator, marks, contact.notes
     return list(map(one_line, texts))

@@ -1,4 +1,4 @@
-"""The heard list."""
+"""This module shows the heard list (MHEARD) as a table that can be sorted and filtered."""
 
 import math
 import time
@@ -8,7 +8,7 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
@@ -20,35 +20,47 @@ from packetgui.station.heard import HeardList
 from packetgui.station.station import Station
 from packetgui.store.heard import Heard
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import Index, Table, filter_field, pass_focus, row, stack
+from packetgui.ui.widgets.basic import (
+    Index,
+    RowsModel,
+    Table,
+    WidgetTimer,
+    filter_field,
+    pass_focus,
+    row,
+    stack,
+)
 
-_TOP = QModelIndex()
 _REFRESH_MS = 300
-_MEASURED = 500
-CALL, NAME, LAST, DISTANCE, SIGNAL, PORT = 0, 1, 2, 3, 5, 7
+_AGE_REPAINT_MS = 20_000
+_EXAMINED_STATIONS = 500
+"""So many of the latest stations decide whether the columns of port and signal are shown."""
+CALL, NAME, LAST, DISTANCE, PATH, SIGNAL, FRAMES, PORT, FIRST = range(9)
 
 
 @dataclass(frozen=True, slots=True)
-class _Column:
+class _HeardColumn:
+    """A _HeardColumn describes one column. It is at first as wide as `sample`."""
+
     title: str
     sample: str
     text: Callable[[Heard], str]
-    order: Callable[[Heard], Any]
+    sort_key: Callable[[Heard], Any]
 
 
 def _ago(when: float) -> str:
     minutes = int(time.time() - when) // 60
     if 0 <= minutes < 60:
         return tr("{n} min", n=minutes) if minutes > 0 else tr("now")
-    return _moment(when)
+    return _time_or_date(when)
 
 
-def _moment(when: float) -> str:
+def _time_or_date(when: float) -> str:
     moment = datetime.fromtimestamp(when)
     return f"{moment:%H:%M}" if moment.date() == datetime.now().date() else f"{moment:%Y-%m-%d}"
 
 
-def _way(heard: Heard) -> str:
+def _path(heard: Heard) -> str:
     if heard.route.path:
         return tr("via {path}", path=" ".join(map(str, heard.route.path)))
     return tr("direct, digi") if heard.is_digipeater else tr("direct")
@@ -58,10 +70,10 @@ def _quality(heard: Heard) -> str:
     return "" if heard.quality is None else tr("{n} dB", n=round(heard.quality))
 
 
-def _distance(way: tuple[float, float] | None) -> str:
-    if not way:
+def _distance(distance_and_bearing: tuple[float, float] | None) -> str:
+    if not distance_and_bearing:
         return ""
-    kilometres, bearing = way
+    kilometres, bearing = distance_and_bearing
     if kilometres < 0.05:
         return tr("here")
     return tr(
@@ -71,35 +83,41 @@ def _distance(way: tuple[float, float] | None) -> str:
     )
 
 
-def _columns(model: "HeardModel") -> list[_Column]:
+def _columns(model: "HeardModel") -> list[_HeardColumn]:
     return [
-        _Column(tr("Call"), "DB0XYZ-15", lambda heard: heard.key[0], lambda heard: heard.route.peer),
-        _Column(tr("Name"), "", model.name_of, lambda heard: model.name_of(heard).casefold() or "\uffff"),
-        _Column(tr("Last"), "59 min", lambda heard: _ago(heard.last), lambda heard: heard.last),
-        _Column(
+        _HeardColumn(tr("Call"), "DB0XYZ-15", lambda heard: heard.key[0], lambda heard: heard.route.peer),
+        _HeardColumn(
+            tr("Name"), "", model.name_of, lambda heard: model.name_of(heard).casefold() or "\uffff"
+        ),
+        _HeardColumn(tr("Last"), "59 min", lambda heard: _ago(heard.last), lambda heard: heard.last),
+        _HeardColumn(
             tr("Distance"),
             "19999 km  359°",
             lambda heard: _distance(model.distance_and_bearing(heard)),
             lambda heard: model.distance_and_bearing(heard) or (math.inf, 0.0),
         ),
-        _Column(tr("Path"), "via DB0AAA", _way, _way),
-        _Column(tr("Signal"), "", _quality, lambda heard: -99 if heard.quality is None else heard.quality),
-        _Column(tr("Frames"), "", lambda heard: str(heard.frames), lambda heard: heard.frames),
-        _Column(tr("Port"), "", lambda heard: str(heard.key[1]), lambda heard: heard.key[1]),
-        _Column(tr("First"), "00:00", lambda heard: _moment(heard.first), lambda heard: heard.first),
+        _HeardColumn(tr("Path"), "via DB0AAA", _path, _path),
+        _HeardColumn(
+            tr("Signal"), "", _quality, lambda heard: -99 if heard.quality is None else heard.quality
+        ),
+        _HeardColumn(tr("Frames"), "", lambda heard: str(heard.frames), lambda heard: heard.frames),
+        _HeardColumn(tr("Port"), "", lambda heard: str(heard.key[1]), lambda heard: heard.key[1]),
+        _HeardColumn(
+            tr("First"), "00:00", lambda heard: _time_or_date(heard.first), lambda heard: heard.first
+        ),
     ]
 
 
-class HeardModel(QAbstractTableModel):
-    """It sorts and filters by itself: Qt's proxy would call into Python for every comparison."""
+class HeardModel(RowsModel[Heard]):
+    """A HeardModel sorts and filters by itself, as Qt's proxy would call Python for every comparison."""
 
-    def __init__(self, heard: HeardList) -> None:
-        super().__init__()
+    def __init__(self, heard: HeardList, contacts: Contacts) -> None:
         self.columns = _columns(self)
-        self.contacts = Contacts()
+        super().__init__([column.title for column in self.columns])
+        self.contacts = contacts
         self.home: Place | None = None
-        self.rows: list[Heard] = []
-        self._heard, self._filter = heard, ""
+        self._heard = heard
+        self._filter = ""
         self._order = LAST, Qt.SortOrder.DescendingOrder
 
     def name_of(self, heard: Heard) -> str:
@@ -120,43 +138,26 @@ class HeardModel(QAbstractTableModel):
         self.refresh()
 
     def refresh(self) -> None:
-        """The selection stays with its station."""
+        """Read the heard list again. The selection stays with its station."""
         column, order = self._order
         rows = list(self._heard.stations.values())
         if self._filter:
             rows = [each for each in rows if self._filter in f"{each.route} {self.name_of(each).upper()}"]
         if column != LAST:  # That is the list's own order.
-            rows.sort(key=self.columns[column].order, reverse=order is Qt.SortOrder.DescendingOrder)
+            rows.sort(key=self.columns[column].sort_key, reverse=order is Qt.SortOrder.DescendingOrder)
         elif order is Qt.SortOrder.DescendingOrder:
             rows.reverse()
-        if len(rows) > len(self.rows):
-            self.beginInsertRows(_TOP, len(self.rows), len(rows) - 1)
-            self.rows += rows[len(self.rows) :]
-            self.endInsertRows()
+        # A change of layout must keep the number of rows. So rows are added before it, and deleted after it.
+        self.append_rows(rows[len(self.rows) :])
         self.layoutAboutToBeChanged.emit()
         if kept := self.persistentIndexList():
             wanted = {self.rows[each.row()].key for each in kept}
             places = {each.key: number for number, each in enumerate(rows) if each.key in wanted}
             moved = [self.index(places.get(self.rows[each.row()].key, -1), each.column()) for each in kept]
             self.changePersistentIndexList(kept, moved)
-        self.rows = rows if len(rows) == len(self.rows) else rows + self.rows[len(rows) :]
+        self.rows[: len(rows)] = rows
         self.layoutChanged.emit()
-        if len(rows) < len(self.rows):
-            self.beginRemoveRows(_TOP, len(rows), len(self.rows) - 1)
-            del self.rows[len(rows) :]
-            self.endRemoveRows()
-
-    def rowCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self.columns)
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
-    ) -> Any:
-        is_title = orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
-        return self.columns[section].title if is_title else None
+        self.delete_rows(len(rows), len(self.rows))
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         heard = self.rows[index.row()]
@@ -168,15 +169,23 @@ class HeardModel(QAbstractTableModel):
 
 
 class HeardPane(QWidget):
-    def __init__(self, heard: HeardList, call: Callable[[Route], object]) -> None:
+    """A HeardPane shows the heard list, and hides the columns that have nothing to tell."""
+
+    def __init__(self, station: Station, call: Callable[[Route], object]) -> None:
         super().__init__()
 
         def call_chosen() -> None:
             for index in self.table.selectionModel().selectedRows():
                 call(self.model.rows[index.row()].route)
 
-        self._heard = heard
-        self.model = HeardModel(heard)
+        def follow_locator() -> None:
+            home = Place.of_locator(station.settings.locator)
+            if self.model.home != home:
+                self.model.home = home
+                self._refresh()
+
+        self._heard = station.heard
+        self.model = HeardModel(station.heard, station.contacts)
         self.filter = filter_field(tr("Filter"))
         self.table = Table(tr("Heard"), self._empty_hint)
         self.table.setModel(self.model)
@@ -194,46 +203,32 @@ class HeardPane(QWidget):
         stack(self, row(self.filter), self.table)
         pass_focus(self, self.table)
 
-        self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
-        self._soon.timeout.connect(self._refresh)
-        ageing = QTimer(self, interval=20_000)
-        ageing.timeout.connect(self.table.viewport().update)
-        ageing.start()
+        self._refresh_timer = WidgetTimer(self, _REFRESH_MS, self._refresh)
+        WidgetTimer(self, _AGE_REPAINT_MS, self.table.viewport().update, repeats=True).start()
         self.filter.textChanged.connect(self.model.set_filter)
         # Not `activated`: on some desktops that is a single click, and this keys a transmitter.
         self.table.doubleClicked.connect(call_chosen)
         for key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            shortcut = QShortcut(QKeySequence(key), self.table)
+            shortcut = QShortcut(QKeySequence(key), self.table, call_chosen)
             shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
             shortcut.setAutoRepeat(False)
-            shortcut.activated.connect(call_chosen)
-        heard.changed.connect(lambda key: self._soon.isActive() or self._soon.start())
-        heard.reloaded.connect(self._refresh)
-
-    def show_contacts(self, station: Station) -> None:
-        """Their names, and their distance from this station."""
-
-        def follow_locator() -> None:
-            if self.model.home != (home := Place.of_locator(station.settings.locator)):
-                self.model.home = home
-                self._refresh()
-
-        self.model.contacts = station.contacts
-        station.contacts.changed.connect(lambda: self._soon.isActive() or self._soon.start())
+        station.heard.changed.connect(lambda key: self._refresh_timer.set_running(True))
+        station.heard.reloaded.connect(self._refresh)
+        station.contacts.changed.connect(lambda: self._refresh_timer.set_running(True))
         station.changed.connect(follow_locator)
         follow_locator()
 
     def _refresh(self) -> None:
         self.model.refresh()
         # A long list takes longer to sort, so it is sorted less often.
-        self._soon.setInterval(_REFRESH_MS + len(self._heard.stations) // 10)
+        self._refresh_timer.setInterval(_REFRESH_MS + len(self._heard.stations) // 10)
         contacts = self.model.contacts.known.values()
         has_places = self._heard.places or any(each.locator for each in contacts)
         longest_name = max((each.name for each in contacts), key=len, default="")
         self.table.setColumnHidden(NAME, not longest_name)
         self.table.widen(NAME, longest_name[:12], padding=16)
         self.table.setColumnHidden(DISTANCE, not (self.model.home and has_places))
-        newest = list(islice(reversed(self._heard.stations.values()), _MEASURED))
+        newest = list(islice(reversed(self._heard.stations.values()), _EXAMINED_STATIONS))
         self.table.setColumnHidden(PORT, all(heard.key[1] == 1 for heard in newest))
         self.table.setColumnHidden(SIGNAL, all(heard.quality is None for heard in newest))
         for heard in self.model.rows[:1] + self.model.rows[-1:]:

@@ -1,11 +1,11 @@
-"""The monitor: every frame on the frequency, with filters and a detail view."""
+"""This module holds the monitor, which lists every frame on the frequency, with filters and a detail view."""
 
 import asyncio
 from pathlib import Path
 
 from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QComboBox, QPlainTextEdit, QSplitter, QWidget
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QApplication, QComboBox, QPlainTextEdit, QWidget
 
 from packetgui.errors import PacketError
 from packetgui.hostmode.monitor import Monitored
@@ -13,7 +13,7 @@ from packetgui.i18n import tr
 from packetgui.station import monitor_text
 from packetgui.station.station import Station
 from packetgui.store.files import write_text
-from packetgui.ui.monitor.model import ADDRESSES, CONTROL, PORT, RECEPTION, TIME, MonitorModel
+from packetgui.ui.monitor.model import ADDRESSES, CAPACITY, CONTROL, PORT, RECEPTION, TIME, MonitorModel
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import (
     Follower,
@@ -24,22 +24,25 @@ from packetgui.ui.widgets.basic import (
     pass_focus,
     row,
     spawn,
+    split,
     stack,
     tool_button,
 )
 
-_WIDEST_ADDRESSES = 48
+_MAX_ADDRESS_CHARACTERS = 48
 
 
 class MonitorPane(QWidget):
-    def __init__(self, station: Station, model: MonitorModel | None = None) -> None:
+    """A MonitorPane shows the latest `capacity` frames that the station has heard or sent."""
+
+    def __init__(self, station: Station, capacity: int = CAPACITY) -> None:
         super().__init__()
         self._station = station
-        self.model = model or MonitorModel()
-        self.model.contacts = station.contacts
+        self.model = MonitorModel(station.contacts, capacity)
         self._ports: set[int] = set()
-        self._lengths: dict[int, int] = {}
-        self.calls, self.text = filter_field(tr("Callsigns")), filter_field(tr("Text"))
+        self._longest_texts: dict[int, int] = {}
+        self.calls = filter_field(tr("Callsigns"))
+        self.text = filter_field(tr("Text"))
         self.calls.setToolTip(tr("Show only these stations. A minus before a callsign hides it."))
         self.types = {
             "I": tool_button("I", tr("Text on links (I frames)"), checkable=True),
@@ -60,10 +63,7 @@ class MonitorPane(QWidget):
         self.details.setPlaceholderText(tr("Choose a frame to see its fields and bytes."))
         self.details.setFont(theme.radio_font())
         self.details.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
-        splitter = QSplitter(handleWidth=1)
-        splitter.addWidget(self.table)
-        splitter.addWidget(self.details)
-        splitter.setSizes([1000, 1000])
+        splitter = split(self.table, self.details, [1000, 1000])
         self.details.hide()
         for field in (self.calls, self.text):
             field.setMaximumWidth(200)
@@ -92,19 +92,18 @@ class MonitorPane(QWidget):
         for column, sample in ((TIME, "00:00:00"), (PORT, "1:"), (CONTROL, "SABM+")):
             table.widen(column, sample)
         self._follower = Follower(table.verticalScrollBar())
-        self._place = 0
-        self.model.rowsAboutToBeRemoved.connect(self._note_place)
-        self.model.rowsRemoved.connect(self._keep_place)
-        table.selectionModel().currentRowChanged.connect(self._describe)
+        self._scroll_position = 0
+        self.model.rowsAboutToBeRemoved.connect(self._save_scroll_position)
+        self.model.rowsRemoved.connect(self._restore_scroll_position)
+        table.selectionModel().currentRowChanged.connect(self._show_details_of)
         table.activated.connect(lambda: self.show_details.setChecked(True))
-        copy = QAction(tr("Copy"), table)
-        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy = table.addAction(tr("Copy"), QKeySequence(QKeySequence.StandardKey.Copy))
         copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         copy.triggered.connect(self.copy)
-        table.addAction(copy)
         return table
 
     def copy(self) -> None:
+        """Copy the selected frames to the clipboard as text."""
         ranges = self.table.selectionModel().selection().toList()
         chosen = sorted({number for each in ranges for number in range(each.top(), each.bottom() + 1)})
         QApplication.clipboard().setText(_as_text([self.model.rows[number] for number in chosen]))
@@ -115,7 +114,7 @@ class MonitorPane(QWidget):
         )
 
     async def save(self, path: Path) -> None:
-        """The frames that pass the filter."""
+        """Write the frames that pass the filter to a text file. A failure is shown as a warning."""
         rows = list(self.model.rows)
         try:
             await asyncio.to_thread(lambda: write_text(path, _as_text(rows)))
@@ -133,19 +132,19 @@ class MonitorPane(QWidget):
 
     def _add(self, heard: Monitored) -> None:
         self.model.add(heard)
-        self._fit(ADDRESSES, monitor_text.addresses(heard.frame)[:_WIDEST_ADDRESSES])
-        self._fit(CONTROL, monitor_text.control(heard.frame))
+        self._widen_column(ADDRESSES, monitor_text.addresses(heard.frame)[:_MAX_ADDRESS_CHARACTERS])
+        self._widen_column(CONTROL, monitor_text.control(heard.frame))
         if heard.quality is not None:
-            self._fit(RECEPTION, monitor_text.reception(heard))
+            self._widen_column(RECEPTION, monitor_text.reception(heard))
         if heard.recorded:
-            self._fit(PORT, monitor_text.origin(heard))
+            self._widen_column(PORT, monitor_text.origin(heard))
         if (port := monitor_text.port_of(heard)) not in self._ports:
             self._ports.add(port)
             self.port.addItem(tr("Port {number}", number=port), port)
 
-    def _fit(self, column: int, text: str) -> None:
-        if len(text) > self._lengths.get(column, 0):
-            self._lengths[column] = len(text)
+    def _widen_column(self, column: int, text: str) -> None:
+        if len(text) > self._longest_texts.get(column, 0):
+            self._longest_texts[column] = len(text)
             self.table.widen(column, text)
 
     def _refilter(self) -> None:
@@ -155,18 +154,20 @@ class MonitorPane(QWidget):
         )
         self._follower.is_following = True
 
-    def _describe(self, current: QModelIndex) -> None:
-        rows, label = self.model.rows, self._station.contacts.label
-        self.details.setPlainText(
-            monitor_text.details(rows[current.row()], label) if current.isValid() else ""
-        )
+    def _show_details_of(self, current: QModelIndex) -> None:
+        if current.isValid():
+            heard = self.model.rows[current.row()]
+            self.details.setPlainText(monitor_text.details(heard, self._station.contacts.label))
+        else:
+            self.details.clear()
 
-    def _note_place(self) -> None:
-        self._place = -1 if self._follower.is_following else self.table.verticalScrollBar().value()
+    def _save_scroll_position(self) -> None:
+        self._scroll_position = -1 if self._follower.is_following else self.table.verticalScrollBar().value()
 
-    def _keep_place(self, parent: QModelIndex, first: int, last: int) -> None:
-        if self._place >= 0:
-            self.table.verticalScrollBar().setValue(self._place - (last - first + 1))
+    def _restore_scroll_position(self, parent: QModelIndex, first: int, last: int) -> None:
+        """Keep the same frames in view when the oldest are dropped, if the operator has scrolled back."""
+        if self._scroll_position >= 0:
+            self.table.verticalScrollBar().setValue(self._scroll_position - (last - first + 1))
             self._follower.is_following = False
 
 

@@ -1,4 +1,4 @@
-"""This module defines an action. Menus, keys, the toolbar, the palette and the sheet of keys show them."""
+"""This module defines an action. Menus, the toolbar, the command palette and the Keys dialog show them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,54 +1,57 @@
-"""The sheet of keys, in which they can be changed too."""
+"""This module holds the Keys dialog, which lists the key of each action and lets the operator change it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QKeySequenceEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QKeySequenceEdit, QWidget
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 from packetgui.ui.shell import keys
 from packetgui.ui.shell.menus import PaletteEntry
 from packetgui.ui.shell.palette import ActionList
-from packetgui.ui.widgets.basic import label, named, row
+from packetgui.ui.widgets.basic import label, named, push_button, row
 from packetgui.ui.widgets.dialog import Dialog
 
 
 class KeysDialog(Dialog):
+    """A KeysDialog edits a copy of the `chosen` keys, and passes the new setting to `save`."""
+
     def __init__(
         self,
         parent: QWidget,
         entries: Sequence[PaletteEntry],
-        usual: Mapping[str, str],
+        defaults: Mapping[str, str],
         chosen: Mapping[str, str],
         save: Callable[[tuple[str, ...]], object],
     ) -> None:
         self._entries = sorted(entries, key=lambda each: not each.key)
-        self._usual, self._keys = usual, dict(chosen)
+        self._defaults = defaults
+        self._keys = dict(chosen)
         self.list = ActionList(self._rows)
         self.editor = named(QKeySequenceEdit(maximumSequenceLength=1), tr("New key"))
-        remove, reset = (QPushButton(text, autoDefault=False) for text in (tr("No key"), tr("Reset all")))
-        self._tools = QWidget()
-        self._tools.setLayout(row(label(tr("New key")), self.editor, remove, reset, margins=(0, 0, 0, 0)))
+        remove = push_button(tr("No key"), lambda: self._assign(""))
+        reset = push_button(tr("Reset all"), self._reset)
+        tools = QWidget()
+        tools.setLayout(row(label(tr("New key")), self.editor, remove, reset, margins=(0, 0, 0, 0)))
         super().__init__(
             parent,
             tr("Keys"),
             tr("Save"),
-            lambda: save(keys.as_setting(self._keys, usual)),
+            lambda: save(keys.as_setting(self._keys, defaults)),
             self.list,
-            self._tools,
+            tools,
         )
         self.list.table.selectionModel().selectionChanged.connect(self._show_key)
         self.editor.editingFinished.connect(lambda: self._assign(self.editor.keySequence().toString()))
-        remove.clicked.connect(lambda: self._assign(""))
-        reset.clicked.connect(self._reset)
         self._show_key()
 
     def _rows(self) -> list[PaletteEntry]:
+        """Return the actions that had a key, then the keys of the input line, then the other actions."""
         typing = [
             PaletteEntry(f" {key}", tr("Input line"), text, keys.shown(key))
-            for key, text in keys.typing().items()
+            for key, text in keys.input_line_keys().items()
         ]
         rows = [replace(each, key=keys.shown(self._keys[each.name])) for each in self._entries]
         with_key = sum(bool(each.key) for each in self._entries)
@@ -60,6 +63,7 @@ class KeysDialog(Dialog):
         self.editor.setKeySequence(QKeySequence(self._keys.get(name, "")))
 
     def _assign(self, key: str) -> None:
+        """Give the key to the selected action, and take it from any other."""
         entry = self.list.table.chosen
         if not entry or self._keys.get(entry.name, key) == key:
             return
@@ -78,7 +82,7 @@ class KeysDialog(Dialog):
         self._show_key()
 
     def _reset(self) -> None:
-        self._keys = dict(self._usual)
+        self._keys = dict(self._defaults)
         self.error.hide()
         self.list.fill()
         self._show_key()

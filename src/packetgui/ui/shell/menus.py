@@ -30,7 +30,7 @@ _ROLES = {
 
 @dataclass(frozen=True, slots=True)
 class PaletteEntry:
-    """A PaletteEntry is one row of the command palette, or of the sheet of keys."""
+    """A PaletteEntry is one row of the command palette, or of the Keys dialog."""
 
     name: str
     menu: str
@@ -156,7 +156,7 @@ class MenusAndToolbar:
             self.fit(self._window.width())
 
     def fit(self, width: int) -> None:
-        """Take the words from the last buttons until the transmit switch shows at this width."""
+        """Show only the icons of the last buttons, as far as the transmit switch needs the room."""
         for button in self._buttons:
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         parts = [*self._buttons, self.identity, self._switch]

@@ -1,4 +1,4 @@
-"""Every action in a list that a few typed letters narrow: the command palette, and the sheet of keys."""
+"""This module holds the command palette, and the list of actions that the Keys dialog also uses."""
 
 from collections.abc import Callable, Sequence
 
@@ -12,10 +12,12 @@ from packetgui.ui.widgets.basic import filter_field, stack
 from packetgui.ui.widgets.dialog import Dialog
 from packetgui.ui.widgets.text_table import TextTable
 
-_MOVES = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+_NAVIGATION_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
 class ActionList(QWidget):
+    """An ActionList shows the actions that match the words typed into its search field."""
+
     def __init__(self, entries: Callable[[], Sequence[PaletteEntry]]) -> None:
         super().__init__()
         self._entries = entries
@@ -38,6 +40,7 @@ class ActionList(QWidget):
         self.fill()
 
     def fill(self) -> None:
+        """List the matching entries, with those first whose text begins with what is typed."""
         typed = self.field.text().casefold().strip()
         found = [
             each
@@ -49,12 +52,17 @@ class ActionList(QWidget):
             self.table.selectRow(0)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() is QEvent.Type.KeyPress and event.key() in _MOVES:
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() is QEvent.Type.KeyPress
+            and event.key() in _NAVIGATION_KEYS
+        ):
             return QApplication.sendEvent(self.table, event)
         return False
 
 
 def open_palette(parent: QWidget, entries: Sequence[PaletteEntry], run: Callable[[str], object]) -> None:
+    """Open the command palette, and call `run` with the name of the entry that is chosen."""
     actions = ActionList(lambda: entries)
     dialog = Dialog(parent, tr("Find an action"), tr("Run"), lambda: None, actions)
     dialog.accepted.connect(lambda: actions.table.chosen and run(actions.table.chosen.name))

@@ -1,17 +1,18 @@
 """This module holds the status bar, which names the devices that answer and shows their lamps."""
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QStatusBar, QWidget
 
 from packetgui.i18n import tr
 from packetgui.session.events import Phase
 from packetgui.station.station import Station
-from packetgui.ui.widgets.basic import label, restyle
+from packetgui.ui.widgets.basic import WidgetTimer, label, restyle
 
 _BLINK_MS = 600
 
 
 class StatusBar(QStatusBar):
+    """A StatusBar has the lamps of a TNC2 (CON, STA, PTT and DCD), and room for the features' widgets."""
+
     def __init__(self, station: Station) -> None:
         super().__init__(sizeGripEnabled=False)
         self._station = station
@@ -33,8 +34,7 @@ class StatusBar(QStatusBar):
         self.has_unread_mail = False
         self._has_unread_text = False
         self._blink_is_on = False
-        self._blinker = QTimer(self, interval=_BLINK_MS)
-        self._blinker.timeout.connect(self._blink)
+        self._blinker = WidgetTimer(self, _BLINK_MS, self._blink, repeats=True)
 
     def add(self, widget: QWidget, after_lamps: bool) -> None:
         if after_lamps:
@@ -47,10 +47,7 @@ class StatusBar(QStatusBar):
         transports = station.transports
         self._has_unread_text = has_unread_text
         has_mail = station.settings.mailbox and bool(station.waiting_mail or self.has_unread_mail)
-        if not has_mail:
-            self._blinker.stop()
-        elif not self._blinker.isActive():
-            self._blinker.start()
+        self._blinker.set_running(has_mail)
         text = transports.activity or transports.name
         if len(station.devices) > 1:  # The search for one TNC must not hide the devices that answer.
             text = " + ".join(filter(None, (transports.name, transports.activity)))

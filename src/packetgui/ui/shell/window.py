@@ -65,7 +65,7 @@ class MainWindow(QMainWindow):
         self.menus = MenusAndToolbar(self, self.run_guarded)
         self.tabs = ChannelTabs(station, self.run_guarded, self.menus.key_of)
         self.monitor = MonitorPane(station)
-        self.heard = HeardPane(station.heard, lambda route: self.run_guarded(partial(self.call, route)))
+        self.heard = HeardPane(station, lambda route: self.run_guarded(partial(self.call, route)))
         self.status = StatusBar(station)
         self.docks = Docks(self, station.profile.layout)
         self.tray = Tray(self)
@@ -81,13 +81,12 @@ class MainWindow(QMainWindow):
         self._shown_fault = ""
         self._add_actions()
         self._lay_out()
-        self.heard.show_contacts(station)
         add_context_menu(self.monitor.table, self._items_of_frame, self.run_guarded)
         add_context_menu(self.heard.table, self._items_of_station, self.run_guarded)
         station.changed.connect(self._on_station_changed)
         station.noticed.connect(self._on_notice)
         self.tabs.changed.connect(self.refresh)
-        self.tabs.wanted.connect(partial(self.show_view, _TERMINAL))
+        self.tabs.show_requested.connect(partial(self.show_view, _TERMINAL))
         QApplication.styleHints().colorSchemeChanged.connect(self._show_settings)
         self._on_station_changed()
 
@@ -156,7 +155,7 @@ class MainWindow(QMainWindow):
         self.tabs.show_channel(channel.number)
 
     def contacts(self) -> Contacts:
-        """Return the list of names. Raise InputError if no device is chosen, which decides on the list."""
+        """Return the list of names. Raise InputError without a device, as the database depends on it."""
         if not self.station.devices:
             raise InputError(tr("No device is chosen. Choose one in the settings."))
         return self.station.contacts
@@ -175,6 +174,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
+        # Each hook gets the rest of the chain, and calls it unless the operator decides to stay.
         go_on: Callable[[], object] = self.quitter.request
         for hook in self.before_quitting:
             go_on = partial(hook, go_on)
@@ -246,7 +246,7 @@ class MainWindow(QMainWindow):
         if field := self._search_field_of_view():
             field.setFocus()
         else:
-            self.tabs.page.search.offer()
+            self.tabs.page.search.open()
 
     def _escape(self) -> None:
         if field := self._search_field_of_view():

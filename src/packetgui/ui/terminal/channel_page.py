@@ -1,11 +1,11 @@
-"""One channel: its text, the input line, and the state of its link."""
+"""This module holds the page of one channel: its text, the input line, and the state of its link."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
@@ -20,15 +20,28 @@ from packetgui.ui.terminal.input_line import InputLine
 from packetgui.ui.terminal.long_send import send_or_ask
 from packetgui.ui.terminal.scrollback import Scrollback
 from packetgui.ui.terminal.search_bar import SearchBar
-from packetgui.ui.widgets.basic import RunGuarded, choice_box, label, named, pass_focus, restyle, row, stack
+from packetgui.ui.widgets.basic import (
+    RunGuarded,
+    WidgetTimer,
+    choice_box,
+    label,
+    named,
+    pass_focus,
+    restyle,
+    row,
+    stack,
+)
 
 
 class ChannelPage(QWidget):
+    """A ChannelPage shows one channel, and sends what is typed there. Channel 0 sends unproto."""
+
     file_dropped = Signal(Path)
 
     def __init__(
         self, station: Station, channel: Channel, run_guarded: RunGuarded, key_of: Callable[[str], str]
     ) -> None:
+        """Build the page. `key_of` returns the key of a named action, for the hints."""
         super().__init__()
         self._station = station
         self.channel = channel
@@ -38,8 +51,9 @@ class ChannelPage(QWidget):
         """These get a line that is double-clicked, and may return a line to send."""
         self.scrollback = Scrollback(channel.transcript, self._empty_hint)
         self.input = InputLine(self._submit)
-        self.search = SearchBar(self.scrollback, after=self.input)
-        self.state, self.counts = label(), label(tone="muted", shrink=True)
+        self.search = SearchBar(self.scrollback, focus_after=self.input)
+        self.state = label()
+        self.counts = label(tone="muted", shrink=True)
         self.destination = named(QLineEdit(), tr("Unproto to"))
         self.charset = choice_box(tr("Character set"), charset_names(), channel.charset)
         footer = row(self.state, self.destination, self.counts, self.charset, margins=(12, 0, 8, 6))
@@ -55,16 +69,16 @@ class ChannelPage(QWidget):
         for view in (self.scrollback, self.input):
             view.setAcceptDrops(False)
 
-        self._clock = QTimer(self, interval=1000)
-        self._clock.timeout.connect(self._show_state)
-        self.input.paged.connect(self._page)
-        self.scrollback.line_chosen.connect(self._on_line_activated)
-        self.charset.activated.connect(self._choose_charset)
-        self.destination.editingFinished.connect(self._choose_destination)
+        self._clock = WidgetTimer(self, 1000, self._show_state, repeats=True)
+        self.input.page_key_pressed.connect(self._scroll_by_page)
+        self.scrollback.line_double_clicked.connect(self._on_line_activated)
+        self.charset.activated.connect(self._save_charset)
+        self.destination.editingFinished.connect(self._save_destination)
         channel.changed.connect(self._show_state)
         self.show_settings()
 
     def show_settings(self) -> None:
+        """Bring the page up to date with the station's settings."""
         self.charset.setCurrentIndex(self.charset.findData(self.channel.charset))
         if not self.destination.hasFocus():
             self.destination.setText(self._station.settings.unproto)
@@ -81,6 +95,7 @@ class ChannelPage(QWidget):
         self.input.setFocus()
 
     def escape(self) -> None:
+        """Handle Esc: close the search if it is open, and else switch between text and TNC command."""
         if self.search.isVisible():
             self.search.dismiss()
         else:
@@ -113,7 +128,7 @@ class ChannelPage(QWidget):
         self.scrollback.go_to_end()
         if is_command:
             self._run_guarded(lambda: run_command(self._station, self.channel, text))
-        elif self.channel.number or (text and self._choose_destination()):
+        elif self.channel.number or (text and self._save_destination()):
             send_or_ask(
                 self, self._station, self.channel, text, self._run_guarded, self.input.clear_sent_text
             )
@@ -125,23 +140,26 @@ class ChannelPage(QWidget):
                 self._run_guarded(partial(self.channel.send_text, answer + "\n"))
                 return
 
-    def _page(self, direction: int) -> None:
+    def _scroll_by_page(self, direction: int) -> None:
         bar = self.scrollback.verticalScrollBar()
         bar.setValue(bar.value() + direction * bar.pageStep())
 
-    def _choose_charset(self) -> None:
+    def _save_charset(self) -> None:
         station = self._station
         station.change(station.settings.with_channel(self.channel.number, charset=self.charset.currentData()))
         self.input.setFocus()
 
-    def _choose_destination(self) -> bool:
-        station, text = self._station, self.destination.text()
+    def _save_destination(self) -> bool:
+        """Save the unproto destination that is typed in. If it is wrong, show why and return False."""
+        station = self._station
+        text = self.destination.text()
         return self._run_guarded(
             lambda: station.change(replace(station.settings, unproto=check("unproto", text)))
         )
 
     def _show_state(self) -> None:
-        channel, progress = self.channel, self.channel.progress
+        channel = self.channel
+        progress = channel.progress
         minutes, seconds = divmod(int(channel.seconds_connected), 60)
         elapsed = f"{minutes:02}:{seconds:02}"
         state = {
@@ -152,9 +170,13 @@ class ChannelPage(QWidget):
         }
         self.state.setText(state[progress.phase])
         restyle(self.state, "tone", "good" if progress.phase is Phase.CONNECTED else "muted")
-        facts = [tr("as {call}", call=channel.call)] * (channel.call != self._station.settings.call)
+        facts = []
+        if channel.call != self._station.settings.call:
+            facts.append(tr("as {call}", call=channel.call))
         if not channel.is_idle:
-            facts += [tr("compressed")] * channel.compresses + [
+            if channel.compresses:
+                facts.append(tr("compressed"))
+            facts += [
                 tr("unsent {n}", n=progress.unsent),
                 tr("unacked {n}", n=progress.unacknowledged),
                 tr("retries {n}", n=progress.retries),
@@ -171,7 +193,4 @@ class ChannelPage(QWidget):
                 other=self._key_of("command"),
             )
         )
-        if channel.is_idle:
-            self._clock.stop()
-        elif not self._clock.isActive():
-            self._clock.start()
+        self._clock.set_running(not channel.is_idle)

@@ -1,4 +1,4 @@
-"""The channels as tabs. Any of them can move into a window of its own."""
+"""This module shows the channels as tabs. Any of them can move into a window of its own."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,6 +19,8 @@ from packetgui.ui.widgets.lazy import OnDemand
 
 
 class _OwnWindow(QWidget):
+    """An _OwnWindow holds a channel's page outside the main window, until it is closed."""
+
     def __init__(self, parent: QWidget, page: ChannelPage, closed: Callable[[], None]) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self._closed = closed
@@ -30,12 +32,15 @@ class _OwnWindow(QWidget):
         self.deleteLater()
 
 
-class _Tab(OnDemand[ChannelPage]):
+class _ChannelTab(OnDemand[ChannelPage]):
+    """A _ChannelTab has a channel's title, and counts what is unread. It builds the page when needed."""
+
     changed = Signal()
 
     def __init__(self, station: Station, channel: Channel, build: Callable[[], ChannelPage]) -> None:
         super().__init__(build)
-        self._station, self.channel = station, channel
+        self._station = station
+        self.channel = channel
         self.unread = 0
         self.own_window: _OwnWindow | None = None
         channel.changed.connect(self.changed.emit)
@@ -44,13 +49,17 @@ class _Tab(OnDemand[ChannelPage]):
 
     @property
     def title(self) -> str:
-        number, progress = self.channel.number, self.channel.progress
-        parts = [tr("Unproto") if number == 0 else f"F{number}" if number <= 10 else str(number)]
+        number = self.channel.number
+        progress = self.channel.progress
+        key = f"F{number}" if number <= 10 else str(number)
+        parts = [key if number else tr("Unproto")]
         if progress.route:
             partner = self.channel.partner or progress.route.peer
             name = (self.channel.position.application or self._station.contacts.of(partner).name)[:12]
             parts.append(tr("calling…") if progress.phase is Phase.CALLING else f"{partner} {name}".strip())
-        return " ".join(parts + [f"({self.unread})"] * bool(self.unread))
+        if self.unread:
+            parts.append(f"({self.unread})")
+        return " ".join(parts)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -83,19 +92,24 @@ class _Tab(OnDemand[ChannelPage]):
 
 
 class ChannelTabs(QTabWidget):
+    """A ChannelTabs has a tab for each channel, with unproto last.
+
+    The current channel is the one whose own window is active, or else that of the tab in front.
+    """
+
     changed = Signal()
-    """The current channel, or the state of any."""
-    wanted = Signal()
-    """A channel is to be shown."""
+    """This is emitted when another channel becomes the current one, or the title of any changes."""
+    show_requested = Signal()
+    """This asks the window to show the tabs, in case another view has taken their place."""
 
     def __init__(self, station: Station, run_guarded: RunGuarded, key_of: Callable[[str], str]) -> None:
         super().__init__()
         self.setObjectName("channels")
         self._station = station
         self._run_guarded = run_guarded
-        self._page_callbacks: list[Callable[[ChannelPage], object]] = []
         self._key_of = key_of
-        self._tabs: list[_Tab] = []
+        self._page_callbacks: list[Callable[[ChannelPage], object]] = []
+        self._tabs: list[_ChannelTab] = []
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.show_settings()
         self.setCurrentIndex(0)
@@ -125,9 +139,10 @@ class ChannelTabs(QTabWidget):
                 callback(tab.built)
 
     def show_channel(self, number: int) -> None:
+        """Make a channel the current one and give it the focus, unless it has no tab."""
         if number < len(self._tabs) and self.isTabVisible(self.indexOf(tab := self._tabs[number])):
             self.setCurrentWidget(tab)
-            self.wanted.emit()
+            self.show_requested.emit()
             if not tab.get().isActiveWindow():
                 tab.get().activateWindow()
             tab.get().setFocus()
@@ -136,16 +151,17 @@ class ChannelTabs(QTabWidget):
         self._current_tab().toggle_window()
 
     def show_settings(self) -> None:
+        """Add or hide tabs to match the number of channels. A channel that has text keeps its tab."""
         for channel in self._station.channels[len(self._tabs) :]:
-            tab = _Tab(self._station, channel, partial(self._build_page, channel))
+            tab = _ChannelTab(self._station, channel, partial(self._build_page, channel))
             self._tabs.append(tab)
             self.insertTab(max(0, channel.number - 1), tab, tab.title)
-            tab.changed.connect(partial(self._retitle, tab))
+            tab.changed.connect(partial(self._update_title, tab))
         for number, tab in enumerate(self._tabs):
             exists = number <= self._station.channel_count or bool(tab.channel.transcript.entries)
             if exists != self.isTabVisible(self.indexOf(tab)):
                 self.setTabVisible(self.indexOf(tab), exists)
-            self._retitle(tab)
+            self._update_title(tab)
             if tab.built:
                 tab.built.show_settings()
 
@@ -155,22 +171,22 @@ class ChannelTabs(QTabWidget):
             callback(page)
         return page
 
-    def _current_tab(self) -> _Tab:
+    def _current_tab(self) -> _ChannelTab:
         active = (tab for tab in self._tabs if tab.own_window and tab.own_window.isActiveWindow())
         current = next(active, self.currentWidget())
-        assert isinstance(current, _Tab)
+        assert isinstance(current, _ChannelTab)
         return current
 
     def _on_switch(self) -> None:
         self.page.setFocus()
         self.changed.emit()
 
-    def _retitle(self, tab: _Tab) -> None:
-        colours, index = theme.current(), self.indexOf(tab)
+    def _update_title(self, tab: _ChannelTab) -> None:
+        colours = theme.current()
+        index = self.indexOf(tab)
         text = tab.title.replace("&", "&&")
-        colour = QColor(
-            colours.accent if tab.unread else colours.muted if tab.channel.is_idle else colours.text
-        )
+        when_read = colours.muted if tab.channel.is_idle else colours.text
+        colour = QColor(colours.accent if tab.unread else when_read)
         if (text, colour) != (self.tabText(index), self.tabBar().tabTextColor(index)):
             self.setTabText(index, text)
             self.tabBar().setTabTextColor(index, colour)

@@ -1,4 +1,4 @@
-"""Where the operator types: text for the link, or after Esc a command for the TNC."""
+"""This module holds the line where the operator types text for the link, or after Esc a TNC command."""
 
 from collections.abc import Callable
 
@@ -12,32 +12,39 @@ from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import restyle
 
 _MAX_ROWS = 6
-_HISTORY = 200
+_MAX_HISTORY_LINES = 200
 
 
-class _History:
+class _InputHistory:
+    """An _InputHistory holds the lines that were entered, for the Up and Down keys."""
+
     def __init__(self) -> None:
-        self.draft = ""
+        self._draft = ""
         self._lines: list[str] = []
-        self._place = 0
+        self._position = 0
 
     def add(self, text: str) -> None:
         if text and self._lines[-1:] != [text]:
-            self._lines = [*self._lines, text][-_HISTORY:]
-        self._place, self.draft = len(self._lines), ""
+            self._lines = [*self._lines, text][-_MAX_HISTORY_LINES:]
+        self._position = len(self._lines)
+        self._draft = ""
 
     def step(self, by: int, showing: str) -> str:
-        if self._place == len(self._lines):
-            self.draft = showing
-        self._place = max(0, min(len(self._lines), self._place + by))
-        return [*self._lines, self.draft][self._place]
+        """Move back (-1) or on (1), and return the line there. The unsent draft comes after the last."""
+        if self._position == len(self._lines):
+            self._draft = showing
+        self._position = max(0, min(len(self._lines), self._position + by))
+        return [*self._lines, self._draft][self._position]
 
 
 class InputLine(QPlainTextEdit):
-    paged = Signal(int)
+    """An InputLine grows with its text, and has one history for text and one for TNC commands."""
+
+    page_key_pressed = Signal(int)
+    """This is emitted with -1 for PgUp and 1 for PgDown."""
 
     def __init__(self, submit: Callable[[str, bool], object]) -> None:
-        """`submit(text, is_command)` is called at Enter. A text stays until `clear_sent_text` is called."""
+        """Build the line. Enter calls `submit(text, is_command)`. A text stays until `clear_sent_text`."""
         super().__init__(tabChangesFocus=True)
         self.setObjectName("input")
         self.setAccessibleName(tr("Text to send"))
@@ -45,49 +52,47 @@ class InputLine(QPlainTextEdit):
         self.document().setDocumentMargin(2)
         self.is_command = False
         self._submit = submit
-        self._histories = {False: _History(), True: _History()}
-        self._set_aside = self._hint = ""
-        self.document().documentLayout().documentSizeChanged.connect(self._fit)
-        self._fit()
+        self._histories = {False: _InputHistory(), True: _InputHistory()}
+        self._saved_text = ""
+        self._hint = ""
+        self.document().documentLayout().documentSizeChanged.connect(self._fit_height)
+        self._fit_height()
 
     def set_hint(self, text: str) -> None:
+        """Set what the empty line shows while it takes text."""
         self._hint = text
         command_hint = tr("TNC command. Enter runs it, Esc goes back to the text.")
         self.setPlaceholderText(command_hint if self.is_command else text)
 
     def clear_sent_text(self) -> None:
+        """Move the text into the history."""
         self._histories[False].add(self.toPlainText())
         self.clear()
 
     def toggle_command(self) -> None:
+        """Switch between text and TNC command. The text that was typed comes back afterwards."""
         self.is_command = not self.is_command
-        text, self._set_aside = self._set_aside, self.toPlainText() if self.is_command else ""
+        text = self._saved_text
+        self._saved_text = self.toPlainText() if self.is_command else ""
         self._show(text)
         restyle(self, "command", self.is_command)
         self.set_hint(self._hint)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, modifiers = event.key(), event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        key = event.key()
+        modifiers = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
         if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             if modifiers == Qt.KeyboardModifier.ShiftModifier:
                 self.insertPlainText("\n")
             else:
                 self._enter()
         elif key == Qt.Key.Key_Z and modifiers == Qt.KeyboardModifier.ControlModifier:
-            self.insertPlainText(END_OF_TEXT)  # It ends a mail on a mailbox.
+            self.insertPlainText(END_OF_TEXT)  # This ends a message on a BBS.
         elif key in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown):
-            self.paged.emit(-1 if key == Qt.Key.Key_PageUp else 1)
-        elif (
-            key == Qt.Key.Key_Up
-            and not modifiers
-            and not self.textCursor().movePosition(QTextCursor.MoveOperation.Up)
-        ):
+            self.page_key_pressed.emit(-1 if key == Qt.Key.Key_PageUp else 1)
+        elif key == Qt.Key.Key_Up and not modifiers and not self._can_move(QTextCursor.MoveOperation.Up):
             self._recall(-1)
-        elif (
-            key == Qt.Key.Key_Down
-            and not modifiers
-            and not self.textCursor().movePosition(QTextCursor.MoveOperation.Down)
-        ):
+        elif key == Qt.Key.Key_Down and not modifiers and not self._can_move(QTextCursor.MoveOperation.Down):
             self._recall(1)
         else:
             super().keyPressEvent(event)
@@ -95,7 +100,10 @@ class InputLine(QPlainTextEdit):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() in (QEvent.Type.StyleChange, QEvent.Type.FontChange):
-            self._fit()
+            self._fit_height()
+
+    def _can_move(self, direction: QTextCursor.MoveOperation) -> bool:
+        return self.textCursor().movePosition(direction)  # This moves only a copy of the cursor.
 
     def _enter(self) -> None:
         text = self.toPlainText()
@@ -115,6 +123,6 @@ class InputLine(QPlainTextEdit):
         self.setPlainText(text)
         self.moveCursor(QTextCursor.MoveOperation.End)
 
-    def _fit(self) -> None:
+    def _fit_height(self) -> None:
         rows = max(1, min(_MAX_ROWS, int(self.document().size().height())))
         self.setFixedHeight(rows * self.fontMetrics().lineSpacing() + 14)

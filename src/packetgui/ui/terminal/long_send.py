@@ -1,4 +1,4 @@
-"""Asks before a text is sent that takes minutes on the air. It may be a paste into the wrong window."""
+"""This module asks before sending a text that takes minutes on the air, such as a mistaken paste."""
 
 from collections.abc import Callable
 
@@ -11,13 +11,13 @@ from packetgui.station.channel import Channel
 from packetgui.station.station import Station
 from packetgui.ui.widgets.question import ask
 
-_LONGEST_UNASKED = 60.0
+_ASK_ABOVE_SECONDS = 60.0
 
 
 def airtime_warning(station: Station, channel: Channel, size: int) -> str:
     """Return a sentence about the airtime of so many bytes, or nothing if it is short."""
     seconds = seconds_on_air(station, channel, size)
-    if seconds <= _LONGEST_UNASKED:
+    if seconds <= _ASK_ABOVE_SECONDS:
         return ""
     return trn(
         "This will keep the frequency busy for about {n} minute.",

@@ -1,6 +1,6 @@
-"""The text of one channel."""
+"""This module shows the text of one channel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 
 from PySide6.QtCore import QEvent, Qt, Signal
@@ -14,16 +14,20 @@ from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import Follower, announce, paint_hint
 
 MAX_LINES = 20_000
-_MAX_LINE = 4000
-"""Qt lays a line out afresh whenever it grows, so one without end is broken up."""
-_MOVE, _KEEP = QTextCursor.MoveOperation, QTextCursor.MoveMode.KeepAnchor
+_MAX_LINE_LENGTH = 4000
+"""Qt lays a line out afresh whenever it grows, so one with more characters than this is broken up."""
+_MOVE = QTextCursor.MoveOperation
+_KEEP_ANCHOR = QTextCursor.MoveMode.KeepAnchor
 
 
 class Scrollback(QPlainTextEdit):
-    line_chosen = Signal(str)
+    """A Scrollback shows a transcript in colour, and follows its end unless the operator scrolls back."""
+
+    line_double_clicked = Signal(str)
     _colours: theme.Palette | None = None
 
     def __init__(self, transcript: Transcript, hint: Callable[[], str]) -> None:
+        """Build the view. `hint` returns what it shows while it is empty."""
         super().__init__(readOnly=True, undoRedoEnabled=False)
         self.setObjectName("scrollback")
         self.setAccessibleName(tr("Text of this channel"))
@@ -31,43 +35,43 @@ class Scrollback(QPlainTextEdit):
         self.setTabStopDistance(8 * self.fontMetrics().horizontalAdvance(" "))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.document().setDocumentMargin(10)
-        self._transcript, self._hint = transcript, hint
-        self._undecided = 0
+        self._transcript = transcript
+        self._hint = hint
+        self._undecided_length = 0
+        """So many characters at the end are provisional, and the next entry replaces them."""
         self._follower = Follower(self.verticalScrollBar())
         transcript.shown.connect(self._append)
         transcript.reread.connect(self.redraw)
         self.redraw()
 
     def redraw(self) -> None:
-        was_following, place = self._follower.is_following, self.verticalScrollBar().value()
+        """Write the whole transcript again, as is needed for another character set or theme."""
+        was_following = self._follower.is_following
+        scroll_position = self.verticalScrollBar().value()
         self._colours = theme.current()
         self.clear()
-        self._undecided = 0
-        cursor = QTextCursor(self.document())
-        cursor.beginEditBlock()
-        for shown in self._transcript.replay():
-            self._write(cursor, shown)
-        cursor.endEditBlock()
-        self._scroll_to(place, was_following)
+        self._undecided_length = 0
+        self._write_all(self._transcript.replay())
+        self._scroll_to(scroll_position, was_following)
 
     def go_to_end(self) -> None:
         self._scroll_to(0, follow=True)
 
     def search(self, text: str, backward: bool) -> bool:
-        """Goes round at either end."""
+        """Select the next match, wrapping around at either end. Return whether there is one."""
         flags = QTextDocument.FindFlag.FindBackward if backward else QTextDocument.FindFlag(0)
         edge = QTextCursor(self.document())
         edge.movePosition(_MOVE.End if backward else _MOVE.Start)
         for start in (self.textCursor(), edge) if self.textCursor().hasSelection() else (edge,):
             if not (found := self.document().find(text, start, flags)).isNull():
                 self.setTextCursor(found)
-                self._follower.look()
+                self._follower.update_following()
                 return True
         return False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         super().mouseDoubleClickEvent(event)
-        self.line_chosen.emit(self.cursorForPosition(event.position().toPoint()).block().text())
+        self.line_double_clicked.emit(self.cursorForPosition(event.position().toPoint()).block().text())
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -80,23 +84,23 @@ class Scrollback(QPlainTextEdit):
             paint_hint(self, self._hint())
 
     def _append(self, shown: RenderedEntry) -> None:
-        was_following, place = self._follower.is_following, self.verticalScrollBar().value()
+        was_following = self._follower.is_following
+        scroll_position = self.verticalScrollBar().value()
         if self.isVisible() and shown.entry.voice is not EntryKind.OWN:
             announce(self, "".join(span.text for span in shown.spans))
         if self.document().isEmpty():
             self.viewport().update()
-        selection, cursor = self.textCursor(), QTextCursor(self.document())
-        anchor, position = selection.anchor(), selection.position()
-        cursor.beginEditBlock()
-        self._write(cursor, shown)
-        cursor.endEditBlock()
+        selection = self.textCursor()
+        anchor = selection.anchor()
+        position = selection.position()
+        self._write_all([shown])
         if anchor != position and (selection.anchor(), selection.position()) != (anchor, position):
             # A selection that reached the end has grown with the text.
             last = self.document().characterCount() - 1
             selection.setPosition(min(anchor, last))
-            selection.setPosition(min(position, last), _KEEP)
+            selection.setPosition(min(position, last), _KEEP_ANCHOR)
             self.setTextCursor(selection)
-        self._scroll_to(place - self._trim(), was_following)
+        self._scroll_to(scroll_position - self._trim(), was_following)
 
     def _trim(self) -> int:
         """Drop the oldest lines, and return how many rows of the view they took."""
@@ -105,24 +109,32 @@ class Scrollback(QPlainTextEdit):
         first_kept = self.document().findBlockByNumber(self.blockCount() - MAX_LINES * 9 // 10)
         rows = first_kept.firstLineNumber()
         cursor = QTextCursor(self.document())
-        cursor.setPosition(first_kept.position(), _KEEP)
+        cursor.setPosition(first_kept.position(), _KEEP_ANCHOR)
         cursor.removeSelectedText()
         return rows
 
-    def _scroll_to(self, place: int, follow: bool) -> None:
+    def _scroll_to(self, scroll_position: int, follow: bool) -> None:
         bar = self.verticalScrollBar()
-        bar.setValue(bar.maximum() if follow else place)
+        bar.setValue(bar.maximum() if follow else scroll_position)
         self._follower.is_following = follow
 
+    def _write_all(self, entries: Iterable[RenderedEntry]) -> None:
+        cursor = QTextCursor(self.document())
+        cursor.beginEditBlock()
+        for shown in entries:
+            self._write(cursor, shown)
+        cursor.endEditBlock()
+
     def _write(self, cursor: QTextCursor, shown: RenderedEntry) -> None:
-        colours, entry = theme.current(), shown.entry
+        colours = theme.current()
+        entry = shown.entry
         cursor.movePosition(_MOVE.End)
-        if self._undecided and not entry.is_boundary:
-            cursor.setPosition(cursor.position() - self._undecided, _KEEP)
+        if self._undecided_length and not entry.is_boundary:
+            cursor.setPosition(cursor.position() - self._undecided_length, _KEEP_ANCHOR)
             cursor.removeSelectedText()
-        self._undecided = len(shown.undecided)
+        self._undecided_length = len(shown.undecided)
         is_note = entry.voice in (EntryKind.NOTE, EntryKind.WARNING)
-        if cursor.positionInBlock() > (0 if is_note else _MAX_LINE):
+        if cursor.positionInBlock() > (0 if is_note else _MAX_LINE_LENGTH):
             cursor.insertText("\n")
         if is_note:
             colour = colours.warning if entry.voice is EntryKind.WARNING else colours.good
@@ -145,21 +157,23 @@ def _format(colour: str, bold: bool = False) -> QTextCharFormat:
 
 
 def _ansi_format(style: Style, colours: theme.Palette) -> QTextCharFormat:
-    ink = colours.text if style.foreground is None else colours.ansi[style.foreground % 8]
-    ground = None if style.background is None else theme.ANSI_GROUNDS[style.background % 8]
+    foreground = colours.text if style.foreground is None else colours.ansi[style.foreground % 8]
+    background = None if style.background is None else theme.ANSI_BACKGROUNDS[style.background % 8]
     if style.reverse:
-        ink, ground = ground or colours.base, ink
-    if ground:
-        # The peer chose for its own screen. Take the first ink that can be read on this ground.
-        wishes = (
-            []
-            if style.foreground is None
-            else [each.ansi[style.foreground % 8] for each in (theme.DARK, theme.LIGHT)]
+        background = background or colours.base
+        foreground, background = background, foreground
+    if background:
+        # The peer chose its colours for its own screen. Take the first that can be read on this background.
+        candidates = [foreground]
+        if style.foreground is not None:
+            candidates += [each.ansi[style.foreground % 8] for each in (theme.DARK, theme.LIGHT)]
+        foreground = next(
+            each
+            for each in (*candidates, "#ffffff", "#000000")
+            if theme.contrast(QColor(each), QColor(background)) >= theme.READABLE
         )
-        inks = [ink, *wishes, "#ffffff", "#000000"]
-        ink = next(each for each in inks if theme.contrast(QColor(each), QColor(ground)) >= theme.READABLE)
-    made = _format(ink, style.bold)
+    made = _format(foreground, style.bold)
     made.setFontUnderline(style.underline)
-    if ground:
-        made.setBackground(QColor(ground))
+    if background:
+        made.setBackground(QColor(background))
     return made

@@ -1,32 +1,35 @@
-"""A message above the channels. It never takes the focus."""
+"""This module holds the banner, which shows a message above the channels and never takes the focus."""
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from packetgui.i18n import tr
 from packetgui.text.stream import visible
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import announce, label, restyle, row, tool_button
+from packetgui.ui.widgets.basic import WidgetTimer, announce, label, restyle, row, tool_button
 
-_LINES = 4
-_NEWS_MS = 20_000
+_MAX_LINES = 4
+_HIDE_AFTER_MS = 20_000
 
 
 class Banner(QFrame):
+    """A Banner shows a few lines of text with an icon and at most one button. It is hidden until `say`."""
+
     dismissed = Signal()
 
     def __init__(self, dismissable: bool = True) -> None:
         super().__init__()
         self.setObjectName("banner")
-        self._icon, self._text = label(), label(wrap=True)
+        self._icon = label()
+        self._text = label(wrap=True)
         self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._button, self._close = QPushButton(), tool_button("", tr("Dismiss"))
+        self._button = QPushButton()
+        self._close = tool_button("", tr("Dismiss"))
         self._on_click: Callable[[], object] = self.hide
         self._lines: list[str] = []
-        self._timer = QTimer(self, singleShot=True, interval=_NEWS_MS)
-        self._timer.timeout.connect(self.hide)
+        self._timer = WidgetTimer(self, _HIDE_AFTER_MS, self.hide)
         self._button.clicked.connect(lambda: self._on_click())
         self._close.clicked.connect(self.hide)
         self._close.clicked.connect(self.dismissed)
@@ -38,6 +41,7 @@ class Banner(QFrame):
 
     @property
     def text(self) -> str:
+        """Return the text on show, or "" while the banner is hidden."""
         return "" if self.isHidden() else self._text.text()
 
     def say(
@@ -48,13 +52,17 @@ class Banner(QFrame):
         add: bool = False,
         lasting: bool = False,
     ) -> None:
-        """A warning stays until it is dismissed. With `add`, what is showing is kept above the new text."""
+        """Show the text, and a button if its text and callback are given.
+
+        The banner hides itself after a while, unless it is a `warning` or `lasting`. With `add`, what is
+        showing is kept above the new text.
+        """
         text = visible(text)
-        if add or not lasting or self.isHidden():  # Progress would be spoken without end.
+        if add or not lasting or self.isHidden():  # A screen reader must not speak each step of a progress.
             announce(self, text)
         kept = [line for line in self._lines if line != text] if add and not self.isHidden() else []
         warning = warning or bool(kept and self.property("warning"))
-        self._lines = [*kept, text][-_LINES:]
+        self._lines = [*kept, text][-_MAX_LINES:]
         self._text.setText("\n".join(self._lines))
         restyle(self, "warning", warning)
         self._draw_icons()
@@ -62,7 +70,10 @@ class Banner(QFrame):
         if button:
             self._button.setText(button[0])
             self._on_click = button[1]
-        self._timer.stop() if warning or lasting else self._timer.start()
+        if warning or lasting:
+            self._timer.stop()
+        else:
+            self._timer.start()
         self.show()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -71,7 +82,8 @@ class Banner(QFrame):
             self._draw_icons()
 
     def _draw_icons(self) -> None:
-        colours, is_warning = theme.current(), self.property("warning")
+        colours = theme.current()
+        is_warning = self.property("warning")
         icon = theme.icon("warning", colours.warning) if is_warning else theme.icon("info", colours.accent)
         self._icon.setPixmap(icon.pixmap(20))
         self._close.setIcon(theme.icon("close"))

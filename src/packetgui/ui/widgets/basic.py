@@ -1,14 +1,19 @@
-"""Small parts that the panes share. Qt guesses whether a text is HTML, so labels are made here, as plain."""
+"""This module holds the small widgets, and the functions that make them, which all panes and dialogs share.
+
+Qt guesses whether a text is HTML, and many texts come from other stations. So labels and message boxes are
+made here, as plain text.
+"""
 
 import asyncio
 import math
-from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import (
+    QAbstractTableModel,
     QEvent,
     QItemSelectionModel,
     QModelIndex,
@@ -17,6 +22,7 @@ from PySide6.QtCore import (
     QPoint,
     QSize,
     Qt,
+    QTimer,
 )
 from PySide6.QtGui import (
     QAccessible,
@@ -39,8 +45,10 @@ from PySide6.QtWidgets import (
     QListWidget,
     QMenu,
     QMessageBox,
+    QPushButton,
     QScrollArea,
     QScrollBar,
+    QSplitter,
     QTableView,
     QToolButton,
     QVBoxLayout,
@@ -51,11 +59,14 @@ from packetgui.i18n import tr
 from packetgui.station.settings import Settings
 
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
+Row = TypeVar("Row")
 Index = QModelIndex | QPersistentModelIndex
+NO_PARENT = QModelIndex()
+"""This is the parent index of every row in a table."""
 RunGuarded = Callable[[Callable[[], object]], bool]
-"""It calls what the operator asked for. If that fails, it shows the cause and returns False."""
+"""This calls what the operator asked for. If that fails, it shows the cause and returns False."""
 RunTask = Callable[[Coroutine[None, None, object]], object]
-"""It runs work in the background, and shows the cause if that fails."""
+"""This runs work in the background, and shows the cause if that fails."""
 SaveSettings = Callable[[Settings], object]
 ContextItem = tuple[str, Callable[[], object]]
 """This is the text of an entry in a context menu, and what it does."""
@@ -64,14 +75,32 @@ _running: set[asyncio.Task[None]] = set()
 
 
 def spawn(work: Coroutine[None, None, None]) -> asyncio.Task[None]:
+    """Run the coroutine as a task, which is kept alive until it is done."""
     task = asyncio.ensure_future(work)
     _running.add(task)  # The loop holds its tasks only weakly.
     task.add_done_callback(_running.discard)
     return task
 
 
+class WidgetTimer(QTimer):
+    """A WidgetTimer calls back once after it is started, or again and again if it `repeats`."""
+
+    def __init__(
+        self, parent: QObject, interval_ms: int, callback: Callable[[], object], repeats: bool = False
+    ) -> None:
+        super().__init__(parent, singleShot=not repeats, interval=interval_ms)
+        self.timeout.connect(callback)
+
+    def set_running(self, is_running: bool) -> None:
+        """Start or stop the timer. Unlike `start`, this does not postpone one that runs already."""
+        if not is_running:
+            self.stop()
+        elif not self.isActive():
+            self.start()
+
+
 class _ShrinkingLabel(QLabel):
-    """Gives way to its neighbours, and then ends in an ellipsis."""
+    """A _ShrinkingLabel gives up its width to its neighbours, and then ends in an ellipsis."""
 
     def minimumSizeHint(self) -> QSize:
         return QSize(1, super().minimumSizeHint().height())
@@ -84,6 +113,7 @@ class _ShrinkingLabel(QLabel):
 
 
 def label(text: str = "", tone: str = "", wrap: bool = False, shrink: bool = False) -> QLabel:
+    """Return a label of plain text. `tone` picks its look from the style sheet, such as "muted"."""
     made = _ShrinkingLabel() if shrink else QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
@@ -94,18 +124,19 @@ def label(text: str = "", tone: str = "", wrap: bool = False, shrink: bool = Fal
 
 
 def named(widget: AnyWidget, name: str) -> AnyWidget:
-    """For screen readers."""
+    """Give the widget a name for screen readers, and return it."""
     widget.setAccessibleName(name)
     return widget
 
 
 def announce(widget: QWidget, text: str) -> None:
-    """A screen reader speaks it, and the focus stays where it is."""
+    """Have a screen reader speak the text, without moving the focus."""
     if QAccessible.isActive():
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(widget, text))
 
 
 def fit_to_screen(window: QWidget, width: int, height: int) -> None:
+    """Resize the window to this size, or to less if the screen is smaller."""
     window.resize(QSize(width, height).boundedTo(window.screen().availableSize() - QSize(24, 48)))
 
 
@@ -121,31 +152,34 @@ class _FocusPasser(QObject):
 
 
 def pass_focus(holder: QWidget, target: QWidget) -> None:
-    """With Qt's focus proxy, Tab would skip all that stands before the target."""
+    """Give the focus to `target` whenever `holder` gets it.
+
+    With Qt's own focus proxy, the Tab key would skip all that stands before the target.
+    """
     holder.installEventFilter(_FocusPasser(holder, target))
 
 
 def order_tabs(top: QWidget) -> None:
-    """Tab goes as the layouts do. Left to itself, Qt goes by the age of the widgets."""
+    """Make the Tab key follow the layouts. By default, Qt follows the order of the widgets' creation."""
 
-    def within(part: QWidget | QLayout) -> Iterator[QWidget]:
+    def focusable_widgets(part: QWidget | QLayout) -> Iterator[QWidget]:
         if isinstance(part, QLayout):
             for item in filter(None, map(part.itemAt, range(part.count()))):
                 if inner := item.widget() or item.layout():
-                    yield from within(inner)
+                    yield from focusable_widgets(inner)
         elif part.focusPolicy() & Qt.FocusPolicy.TabFocus:
             yield part
         elif isinstance(part, QScrollArea) and (content := part.widget()):
-            yield from within(content)
+            yield from focusable_widgets(content)
         elif layout := part.layout():
-            yield from within(layout)
+            yield from focusable_widgets(layout)
 
-    for before, after in pairwise(within(top)):
+    for before, after in pairwise(focusable_widgets(top)):
         QWidget.setTabOrder(before, after)
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:
-    """Set a property that the style sheet looks at."""
+    """Set a property that the style sheet depends on, and apply the sheet again."""
     if widget.property(name) != value:
         widget.setProperty(name, value)
         widget.style().unpolish(widget)
@@ -154,15 +188,20 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
 
 
 def message_box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    """Return a message box of plain text, which is deleted when it closes."""
     box = QMessageBox(icon, "packetgui", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return box
 
 
 def ask_for_file(
     parent: QWidget, title: str, chosen: Callable[[Path], object], new_name: str = "", kinds: str = ""
 ) -> None:
-    """To write, if `new_name` is given, and else to read."""
+    """Open a file dialog, and call `chosen` with the path unless the operator cancels.
+
+    It asks for a file to write if `new_name` is given, and else for one to read. `kinds` is Qt's name filter.
+    """
     dialog = QFileDialog(parent, title, new_name, kinds)
     if new_name:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
@@ -174,7 +213,7 @@ def ask_for_file(
 
 
 def choice_box(name: str, choices: Mapping[str, str], chosen: str) -> QComboBox:
-    """A chosen value that is not among the choices is added to them."""
+    """Return a combo box of `choices`, which maps values to titles. If `chosen` is not there, it is added."""
     box = named(QComboBox(maxVisibleItems=20), name)
     box.setToolTip(name)
     for value, title in {**choices, chosen: choices.get(chosen, chosen)}.items():
@@ -184,11 +223,12 @@ def choice_box(name: str, choices: Mapping[str, str], chosen: str) -> QComboBox:
 
 
 def filter_field(hint: str) -> QLineEdit:
+    """Return a search field with a clear button, which shows the hint while it is empty."""
     return named(QLineEdit(placeholderText=hint, clearButtonEnabled=True), hint)
 
 
 def page_list(titles: Iterable[str]) -> QListWidget:
-    """At the side of a dialog."""
+    """Return the list of pages that stands at the side of a dialog."""
     pages = named(QListWidget(), tr("Pages"))
     pages.setObjectName("folders")
     pages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -198,6 +238,7 @@ def page_list(titles: Iterable[str]) -> QListWidget:
 
 
 def tool_button(text: str, tip: str, checkable: bool = False) -> QToolButton:
+    """Return a tool button. The tip is also its name for screen readers."""
     button = named(QToolButton(), tip)
     button.setText(text)
     button.setToolTip(tip)
@@ -205,8 +246,15 @@ def tool_button(text: str, tip: str, checkable: bool = False) -> QToolButton:
     return button
 
 
+def push_button(text: str, on_click: Callable[[], object]) -> QPushButton:
+    """Return a button for a dialog, which does not take over the Enter key."""
+    button = QPushButton(text, autoDefault=False)
+    button.clicked.connect(lambda: on_click())
+    return button
+
+
 def row(*parts: QWidget | None, margins: tuple[int, int, int, int] = (8, 4, 8, 6)) -> QHBoxLayout:
-    """None is a stretch."""
+    """Return a layout with the widgets side by side. None stands for a stretch."""
     layout = QHBoxLayout()
     layout.setContentsMargins(*margins)
     layout.setSpacing(6)
@@ -219,6 +267,7 @@ def row(*parts: QWidget | None, margins: tuple[int, int, int, int] = (8, 4, 8, 6
 
 
 def stack(parent: QWidget, *parts: QWidget | QLayout) -> QVBoxLayout:
+    """Lay out the parts in `parent` from top to bottom without gaps, and return the layout."""
     layout = QVBoxLayout(parent)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(0)
@@ -230,8 +279,17 @@ def stack(parent: QWidget, *parts: QWidget | QLayout) -> QVBoxLayout:
     return layout
 
 
+def split(first: QWidget, second: QWidget, sizes: Sequence[int]) -> QSplitter:
+    """Return a splitter with the two widgets side by side, in the proportion of `sizes`."""
+    splitter = QSplitter(handleWidth=1)
+    splitter.addWidget(first)
+    splitter.addWidget(second)
+    splitter.setSizes(sizes)
+    return splitter
+
+
 def paint_hint(view: QAbstractScrollArea, text: str) -> None:
-    """What an empty pane says."""
+    """Paint a grey text in the middle of an empty view."""
     with QPainter(view.viewport()) as painter:
         painter.setFont(QFont(view.window().font().family(), view.font().pointSize()))
         painter.setPen(view.palette().placeholderText().color())
@@ -258,30 +316,74 @@ def add_context_menu(
 
 
 class Follower:
-    """Keeps a view at its end, except while the operator has scrolled back."""
+    """A Follower keeps a view scrolled to its end, except while the operator has scrolled back."""
 
     def __init__(self, bar: QScrollBar) -> None:
         self._bar = bar
         self.is_following = True
-        bar.valueChanged.connect(self.look)
-        bar.rangeChanged.connect(self.keep_up)
+        bar.valueChanged.connect(self.update_following)
+        bar.rangeChanged.connect(self._scroll_if_following)
 
-    def look(self) -> None:
+    def update_following(self) -> None:
+        """Follow from now on if the view is at its end, and else stop following."""
         self.is_following = self._bar.value() >= self._bar.maximum()
 
-    def keep_up(self) -> None:
+    def _scroll_if_following(self) -> None:
         if self.is_following:
             self._bar.setValue(self._bar.maximum())
 
 
-class Table(QTableView):
-    """Rows of one height, so that a long list costs no more to draw than a short one."""
+class RowsModel(QAbstractTableModel, Generic[Row]):
+    """A RowsModel is a table model with one object for each row. A subclass adds `data`."""
 
-    _letter = 0
+    def __init__(self, headings: Sequence[str]) -> None:
+        super().__init__()
+        self.headings = headings
+        self.rows: list[Row] = []
+
+    def set_rows(self, rows: Iterable[Row]) -> None:
+        """Replace all rows, which clears the selection."""
+        self.beginResetModel()
+        self.rows = list(rows)
+        self.endResetModel()
+
+    def append_rows(self, rows: Sequence[Row]) -> None:
+        if rows:
+            self.beginInsertRows(NO_PARENT, len(self.rows), len(self.rows) + len(rows) - 1)
+            self.rows += rows
+            self.endInsertRows()
+
+    def delete_rows(self, start: int, stop: int) -> None:
+        """Delete the slice `start:stop` of the rows, which may be empty."""
+        if start < stop:
+            self.beginRemoveRows(NO_PARENT, start, stop - 1)
+            del self.rows[start:stop]
+            self.endRemoveRows()
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.headings)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        is_title = orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+        return self.headings[section] if is_title else None
+
+
+class Table(QTableView):
+    """A Table shows rows of one height, so that a long list costs no more to draw than a short one."""
+
+    _sample_width = 0
+    """This is the width of a sample text in the present font."""
 
     def __init__(self, name: str, hint: Callable[[], str], padding: int = 9) -> None:
+        """Build the table. `name` is for screen readers, and `hint` returns what it shows while empty."""
         super().__init__()
-        self._hint, self._padding = hint, padding
+        self._hint = hint
+        self._padding = padding
         self.setAccessibleName(name)
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -299,17 +401,17 @@ class Table(QTableView):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() is QEvent.Type.FontChange and self._letter:
+        if event.type() is QEvent.Type.FontChange and self._sample_width:
             self._follow_font()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        for column in range(0 if self.horizontalHeader().isHidden() else self.model().columnCount()):
-            if not self.isColumnHidden(column):
+        for column in range(self.model().columnCount()):
+            if not (self.horizontalHeader().isHidden() or self.isColumnHidden(column)):
                 self.widen(column, str(self.model().headerData(column, Qt.Orientation.Horizontal) or ""))
 
     def focusInEvent(self, event: QFocusEvent) -> None:
-        """Qt would begin at the first row, which may be far out of view."""
+        """Make the lowest visible row the current one. Qt would take the first, which may be out of view."""
         is_click = event.reason() is Qt.FocusReason.MouseFocusReason
         if not (is_click or self.currentIndex().isValid()) and self.verticalScrollBar().value():
             row = self.rowAt(self.viewport().height() - 1)
@@ -318,12 +420,15 @@ class Table(QTableView):
         super().focusInEvent(event)
 
     def _follow_font(self) -> None:
-        before, self._letter = self._letter, self.fontMetrics().horizontalAdvance("DB0XYZ direct, digi")
+        """Scale the rows and columns to the font."""
+        before = self._sample_width
+        self._sample_width = self.fontMetrics().horizontalAdvance("DB0XYZ direct, digi")
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + self._padding)
         for column in range(self.horizontalHeader().count()):
-            self.setColumnWidth(column, math.ceil(self.columnWidth(column) * self._letter / before))
+            self.setColumnWidth(column, math.ceil(self.columnWidth(column) * self._sample_width / before))
 
     def widen(self, column: int, text: str, padding: int = 22) -> None:
+        """Make the column wide enough for the text. It never gets narrower."""
         width = self.fontMetrics().horizontalAdvance(text) + padding
         self.setColumnWidth(column, max(width, self.columnWidth(column)))
 

@@ -1,4 +1,4 @@
-"""What the dialogs share: buttons, and an error shown in place."""
+"""This module holds the base classes of the dialogs."""
 
 from collections.abc import Callable
 
@@ -10,14 +10,26 @@ from packetgui.i18n import tr
 from packetgui.ui.widgets.basic import announce, label, order_tabs
 
 
-class Dialog(QDialog):
-    def __init__(
-        self, parent: QWidget, title: str, action: str, apply: Callable[[], object], *parts: QWidget
-    ) -> None:
-        """It stays open if `apply` raises."""
+class TitledDialog(QDialog):
+    """A TitledDialog is an empty dialog with a title, which is deleted when it closes."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+
+class Dialog(TitledDialog):
+    """A Dialog shows its parts one below the other, then any error, an accept button and Cancel."""
+
+    def __init__(
+        self, parent: QWidget, title: str, action: str, apply: Callable[[], object], *parts: QWidget
+    ) -> None:
+        """Build the dialog. The button with the text `action` calls `apply`.
+
+        If `apply` raises a PacketError, the dialog shows the cause and stays open.
+        """
+        super().__init__(parent, title)
         self._apply = apply
         self.error = label(tone="warning", wrap=True)
         buttons = QDialogButtonBox()
@@ -46,6 +58,7 @@ class Dialog(QDialog):
             super().accept()
 
     def show_error(self, text: str) -> None:
+        """Show the text above the buttons."""
         self.error.setText(text)
         self.error.show()
         announce(self, text)

@@ -1,34 +1,20 @@
-"""A table of plain texts, whose selection and place outlast a reload."""
+"""This module holds a table of plain texts, which keeps its selection and scroll position on a reload."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtCore import QItemSelectionModel, Qt
 
-from packetgui.ui.widgets.basic import Index, Table
+from packetgui.ui.widgets.basic import Index, RowsModel, Table
 
-_TOP = QModelIndex()
 _MEASURED_ROWS = 50
-_WIDEST = 24
+_MEASURED_CHARACTERS = 24
 
 
-class _Model(QAbstractTableModel):
+class _TextModel(RowsModel[Any]):
     def __init__(self, headings: Sequence[str], cells: Callable[[Any], Sequence[str]]) -> None:
-        super().__init__()
-        self.rows: Sequence[Any] = []
-        self.headings, self.cells = headings, cells
-
-    def rowCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self.headings)
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
-    ) -> Any:
-        is_title = orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
-        return self.headings[section] if is_title else None
+        super().__init__(headings)
+        self.cells = cells
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         is_text = role == Qt.ItemDataRole.DisplayRole
@@ -36,6 +22,8 @@ class _Model(QAbstractTableModel):
 
 
 class TextTable(Table):
+    """A TextTable shows a list of objects, one in each row. At most one is selected."""
+
     def __init__(
         self,
         name: str,
@@ -44,12 +32,14 @@ class TextTable(Table):
         cells: Callable[[Any], Sequence[str]],
         key: Callable[[Any], object],
     ) -> None:
+        """Build the table. `cells` returns a row's texts, and `key` what identifies it across reloads."""
         super().__init__(name, hint)
-        self._model, self._key = _Model(headings, cells), key
+        self._model = _TextModel(headings, cells)
+        self._key = key
         self.setModel(self._model)
         self.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.horizontalHeader().setDefaultSectionSize(1)
-        self._fit(headings)
+        self._widen_columns(headings)
 
     @property
     def rows(self) -> Sequence[Any]:
@@ -57,17 +47,18 @@ class TextTable(Table):
 
     @property
     def chosen(self) -> Any:
+        """Return the object of the selected row, or None."""
         rows = self.selectionModel().selectedRows()
         return self.rows[rows[0].row()] if rows else None
 
     def show_rows(self, rows: Sequence[Any]) -> None:
-        bar, chosen = self.verticalScrollBar(), self.chosen
+        """Replace the rows. The selected row and the top row stay so, if they are still there."""
+        bar = self.verticalScrollBar()
+        chosen = self.chosen
         top = self.rows[bar.value()] if 0 < bar.value() < len(self.rows) else None
-        self._model.beginResetModel()
-        self._model.rows = rows
-        self._model.endResetModel()
+        self._model.set_rows(rows)
         for row in rows[:_MEASURED_ROWS]:
-            self._fit(self._model.cells(row))
+            self._widen_columns(self._model.cells(row))
         numbers = {self._key(row): number for number, row in enumerate(rows)}
         if chosen and (number := numbers.get(self._key(chosen))) is not None:
             flag = QItemSelectionModel.SelectionFlag
@@ -75,6 +66,6 @@ class TextTable(Table):
         self.updateGeometries()
         bar.setValue(numbers.get(self._key(top), 0) if top else 0)
 
-    def _fit(self, cells: Sequence[str]) -> None:
+    def _widen_columns(self, cells: Sequence[str]) -> None:
         for column, text in enumerate(cells[:-1]):
-            self.widen(column, text[:_WIDEST], padding=26)
+            self.widen(column, text[:_MEASURED_CHARACTERS], padding=26)

@@ -1,4 +1,4 @@
-"""The palettes, and the fonts and icons that go with them."""
+"""This module holds the colour themes, and the fonts and icons that go with them."""
 
 import sys
 import zlib
@@ -14,11 +14,13 @@ from PySide6.QtWidgets import QApplication
 from packetgui.assets import RESOURCES
 
 READABLE = 4.5
-"""The contrast that WCAG AA asks of text."""
+"""WCAG AA asks this contrast ratio of text."""
 
 
 @dataclass(frozen=True, slots=True)
 class Palette:
+    """A Palette holds the colours of one theme. `style.qss` refers to its fields by name."""
+
     window: str
     base: str
     border: str
@@ -32,12 +34,13 @@ class Palette:
     warning: str
     warning_ground: str
     ansi: tuple[str, ...]
-    """The eight ANSI colours as text on `base`."""
+    """These are the eight ANSI colours, adjusted to be readable as text on `base`."""
     stations: tuple[str, ...]
     radius: str = "6px"
     is_monospaced: bool = False
 
     def of_station(self, call: str) -> QColor:
+        """Return the colour of a callsign, which is the same at every start."""
         return QColor(self.stations[zlib.crc32(call.encode()) % len(self.stations)])
 
 
@@ -113,34 +116,35 @@ CLASSIC = Palette(
 )
 PALETTES = {"light": LIGHT, "dark": DARK, "classic": CLASSIC}
 SMALLEST_FONT = 7
-ANSI_GROUNDS = ("#000000", "#aa0000", "#00aa00", "#aa5500", "#0000aa", "#aa00aa", "#00aaaa", "#aaaaaa")
-
-
-def is_system_dark() -> bool:
-    return QApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
+ANSI_BACKGROUNDS = ("#000000", "#aa0000", "#00aa00", "#aa5500", "#0000aa", "#aa00aa", "#00aaaa", "#aaaaaa")
 
 
 _applied = [LIGHT]
 
 
 def current() -> Palette:
+    """Return the palette that was applied last."""
     return _applied[0]
 
 
 @cache
 def system_font() -> QFont:
+    """Return the desktop's font, as it was before any theme was applied."""
     return QApplication.font()
 
 
 def apply(name: str, font_size: int = 0) -> None:
-    colours = PALETTES.get(name) or (DARK if is_system_dark() else LIGHT)
+    """Apply a theme to all windows. Any other name follows the desktop, and so does a font size of 0."""
+    is_desktop_dark = QApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
+    colours = PALETTES.get(name, DARK if is_desktop_dark else LIGHT)
     font = QFont(system_font())
     if colours.is_monospaced:
         font.setFamily(radio_font().family())
     if font_size:
         font.setPointSize(max(SMALLEST_FONT, font_size))
     _applied[0] = colours
-    role, palette = QPalette.ColorRole, QPalette(QColor(colours.window), QColor(colours.window))
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(colours.window), QColor(colours.window))
     for colour, roles in (
         (colours.base, (role.Base, role.ToolTipBase)),
         (colours.window, (role.AlternateBase,)),
@@ -158,9 +162,11 @@ def apply(name: str, font_size: int = 0) -> None:
     sheet = Template((RESOURCES / "style.qss").read_text(encoding="utf-8")).substitute(
         asdict(colours), pictures=(RESOURCES / "style").as_posix(), heading=f"{font.pointSizeF() * 1.3:.1f}pt"
     )
-    # Only the sheet reaches the widgets that are there already.
-    sheet += f"* {{ font-size: {font.pointSize()}pt; }}" * bool(font_size)
-    sheet += f'* {{ font-family: "{font.family()}"; }}' * colours.is_monospaced
+    # The font goes into the style sheet too, because `setFont` does not reach widgets that exist already.
+    if font_size:
+        sheet += f"* {{ font-size: {font.pointSize()}pt; }}"
+    if colours.is_monospaced:
+        sheet += f'* {{ font-family: "{font.family()}"; }}'
     if application.styleSheet() != sheet:
         if not application.styleSheet():
             application.setStyle("Fusion")
@@ -172,6 +178,8 @@ def apply(name: str, font_size: int = 0) -> None:
 
 
 def contrast(one: QColor, other: QColor) -> float:
+    """Return the WCAG contrast ratio of two colours, from 1 to 21."""
+
     def luminance(colour: QColor) -> float:
         red, green, blue = (
             part / 12.92 if part <= 0.04045 else float(((part + 0.055) / 1.055) ** 2.4)
@@ -184,6 +192,7 @@ def contrast(one: QColor, other: QColor) -> float:
 
 
 def radio_font() -> QFont:
+    """Return the monospaced font for text that is sent or received."""
     font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
     if sys.platform == "win32":
         font.setFamily("Consolas")
@@ -193,6 +202,7 @@ def radio_font() -> QFont:
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:
+    """Return the icon of this name, drawn in the given colour or else in that of text."""
     drawing = (RESOURCES / "icons" / f"{name}.svg").read_text(encoding="utf-8")
     renderer = QSvgRenderer(drawing.replace("currentColor", colour or current().text).encode())
     result = QIcon()
