@@ -33,7 +33,13 @@ print(open("/proc/self/statm").read().split()[1], flush=True)
 OURS = """
 import os, sys
 from packetgui.cli.main import main
+from packetgui.app.window_runner import WindowRunner
 from packetgui.station.station import Station
+
+def add_features(runner, add=WindowRunner.add_features):
+    assert runner.window.painted.is_set()
+    print("painted", flush=True)
+    add(runner)
 
 async def start(station, start=Station.start):
     await start(station)
@@ -41,18 +47,21 @@ async def start(station, start=Station.start):
     print(open("/proc/self/statm").read().split()[1], flush=True)
     os._exit(0)
 
+WindowRunner.add_features = add_features
 Station.start = start
 main(["--profile", sys.argv[1], "--call", "DL1AAA", "--device", "practice:"])
 """
 
 
 def start(cache, *arguments):
-    """Seconds until the window is usable, and its pages of memory then."""
+    """Return the seconds until the window is painted and until it is usable, and its pages of memory then."""
     compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
     begin = time.perf_counter()
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, env=compiled) as child:
-        pages = int(child.stdout.readline())
-        return time.perf_counter() - begin, pages
+        line = child.stdout.readline()
+        painted = time.perf_counter() - begin
+        pages = int(child.stdout.readline() if line == b"painted\n" else line)
+        return painted, time.perf_counter() - begin, pages
 
 
 def with_window(work, device):
@@ -189,15 +198,20 @@ async def under_load(server, window):
     ]
 
 
-def lines():
+def start_lines():
     with tempfile.TemporaryDirectory() as cache:
         # The first run compiles, as installing would.
         _, *runs = [
-            (start(cache, "-c", BARE), start(cache, "-c", OURS, f"{cache}/profile")) for _ in range(12)
+            (start(cache, "-c", BARE), start(cache, "-c", OURS, f"{cache}/profile")) for _ in range(22)
         ]
-    seconds, memory = (statistics.median(ours[n] / bare[n] for bare, ours in runs) for n in (0, 1))
-    yield "Start, beside a bare PySide6 window", "3 times", f"{seconds:.1f}"
+    painted, ready, memory = (statistics.median(ours[n] / bare[n] for bare, ours in runs) for n in range(3))
+    yield "To the first painted window, beside a bare PySide6 window", "3 times", f"{painted:.1f}"
+    yield "To ready, on the practice frequency", "4 times", f"{ready:.1f}"
     yield "Memory then", "2 times", f"{memory:.2f}"
+
+
+def lines():
+    yield from start_lines()
     with socket.create_server(("127.0.0.1", 0)) as server:
         device = f"kiss+tcp://127.0.0.1:{server.getsockname()[1]}?air=1000000"
         yield from with_window(partial(under_load, server), device)

@@ -32,7 +32,10 @@ class Autobaud:
         opener: Callable[[int | None], Awaitable[Stream]],
         speeds: Sequence[int | None] = (None,),
         wants_crc: bool = False,
+        opens_in_sync: bool = False,
     ) -> None:
+        """`opens_in_sync` says that each new stream leads to a fresh TNC in hostmode, so no search is needed."""
+        self._opens_in_sync = opens_in_sync
         self._opener = opener
         self._speeds = speeds
         self._make_line = CrcLine if wants_crc else HostmodeLine
@@ -53,7 +56,7 @@ class Autobaud:
                 self.on_attempt(_describe_attempt(stream.name, speed))
                 if len(speeds) > 1:
                     line.timeout = _SEARCH_TIMEOUT
-                if await resync(line, thorough):
+                if self._opens_in_sync or await resync(line, thorough):
                     unless_found.pop_all()
                     self.speed = speed
                     return line

@@ -81,6 +81,8 @@ class Client:
         The standalone TNC starts with False, since R defaults to 1 and a program must first have the chance
         to switch that off.
         """
+        self.first_mode = Mode.TERMINAL
+        """A new connection begins in this mode."""
         self.mode = Mode.TERMINAL
         self.service_owner: Client | None = None
         """If this client belongs to a service, it answers to the callsign of that other client."""

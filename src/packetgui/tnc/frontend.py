@@ -36,7 +36,7 @@ class Frontend:
         has_room: Callable[[], bool] = lambda: True,
         only: Mode | None = None,
     ) -> None:
-        """Begin in terminal mode, or stay in the mode `only` if that is given.
+        """Begin in the client's first mode, or stay in the mode `only` if that is given.
 
         `write` sends bytes to the program, and `has_room` tells whether its stream can take more.
         """
@@ -46,7 +46,7 @@ class Frontend:
         self._has_room = has_room
         self._only = only
         self._output = bytearray()
-        client.mode = only or Mode.TERMINAL
+        client.mode = only or client.first_mode
         client.selected = 0
         client.is_in_use = True
         self._protocol = self._new_protocol()

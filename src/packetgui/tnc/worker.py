@@ -4,7 +4,7 @@ import asyncio
 import logging
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
@@ -25,7 +25,7 @@ class _WorkerLine(PipeEnd):
 
 
 async def start_worker(build: Callable[[], tuple[Runner, Client]]) -> Stream:
-    """Start a TNC and return the hostmode stream to it.
+    """Start a TNC and return the hostmode stream to it, once it is able to answer.
 
     It runs until that stream is closed. `build` is called in the new thread.
     """
@@ -33,13 +33,15 @@ async def start_worker(build: Callable[[], tuple[Runner, Client]]) -> Stream:
     loop = asyncio.get_running_loop()
     name = tr("the bundled TNC")
     line = _WorkerLine(name)
-    joined = asyncio.Event()
+    is_built = asyncio.Event()
 
     async def work() -> None:
         far_end = PipeEnd(name)
         far_end.join(line)
-        call_from_thread(loop, joined.set)
-        runner, client = build()
+        try:
+            runner, client = build()
+        finally:
+            call_from_thread(loop, is_built.set)
         async with asyncio.TaskGroup() as tasks:
             running = tasks.create_task(runner.run())
             with suppress(DeviceError):  # The host has closed the pipe: that is the signal to stop.
@@ -58,5 +60,8 @@ async def start_worker(build: Callable[[], tuple[Runner, Client]]) -> Stream:
 
     line.thread = threading.Thread(target=main, name="TNC", daemon=True)
     line.thread.start()
-    await joined.wait()
+    with ExitStack() as unless_built:
+        unless_built.callback(line.close)
+        await is_built.wait()
+        unless_built.pop_all()
     return line

@@ -20,7 +20,7 @@ from packetgui.practice.stations import populate
 from packetgui.session.transport import TransportContext
 from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
-from packetgui.tnc.client import Client
+from packetgui.tnc.client import Client, Mode
 from packetgui.tnc.firmware import TURBO, Emulation
 from packetgui.tnc.loopback import LOCAL_PORT
 from packetgui.tnc.nvram import Nvram
@@ -108,6 +108,7 @@ async def start_bundled_tnc(
         runner = build_tnc(devices, profile, across_threads)
         report = partial(across_threads, LOCAL_PORT)
         client = runner.add_client(context.channels)
+        client.first_mode = Mode.HOST
         client.transmit_switch = 0  # Other programs may be quicker than the host, which knows the switch.
         if context.listeners:
             from packetgui.transports.hostmode.sharing import share

@@ -48,7 +48,7 @@ def wire(devices: Sequence[DeviceUrl], context: TransportContext, on_port_event:
         return Autobaud(partial(open_stream, line), speeds_to_try(line), wants_crc=line.number("jhost") == 4)
     from packetgui.transports.hostmode.build import start_bundled_tnc
 
-    return Autobaud(lambda speed: start_bundled_tnc(devices, context, on_port_event))
+    return Autobaud(lambda speed: start_bundled_tnc(devices, context, on_port_event), opens_in_sync=True)
 
 
 def make_transports(
