@@ -5,7 +5,7 @@ has been added through `api.py` since. Dialogs are imported when they open, whic
 """
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +13,8 @@ from PySide6.QtGui import QCloseEvent, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidget, QWidget
 
 from packetgui.ax25.address import Route
-from packetgui.errors import InputError, PacketError
+from packetgui.ax25.host_route import HostRoute
+from packetgui.errors import PacketError
 from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.station.contacts import Contacts
@@ -77,7 +78,9 @@ class MainWindow(QMainWindow):
         self._banner_names: list[str] = []
         self._is_complete = False
         self._shown_settings: tuple[object, ...] = ()
-        self._shown_devices: tuple[object, ...] = ()
+        self._shown_devices: tuple[object, ...] | None = None
+        self._last_host_route: HostRoute | None = None
+        """The connect dialog offers this again even if the call has failed, as with a wrong password."""
         self._shown_fault = ""
         self._add_actions()
         self._lay_out()
@@ -155,9 +158,7 @@ class MainWindow(QMainWindow):
         self.tabs.show_channel(channel.number)
 
     def contacts(self) -> Contacts:
-        """Return the list of names. Raise InputError without a device, as the database depends on it."""
-        if not self.station.devices:
-            raise InputError(tr("No device is chosen. Choose one in the settings."))
+        """Return the list of names. The practice frequency has its own."""
         return self.station.contacts
 
     def edit_contact(self, call: str) -> None:
@@ -219,13 +220,30 @@ class MainWindow(QMainWindow):
 
         station = self.station
         station.check_may_transmit()
-        ConnectDialog(
+
+        def call(route: Route) -> None:
+            channel = station.free_channel(preferred=self.tabs.channel.number)
+            if isinstance(route, HostRoute):
+                self._last_host_route = route
+            if password := dialog.route_form.typed_password(channel.call):
+                self.tasks.add(self._call_after(password.store(station), route))
+            else:
+                self.call(route)
+
+        dialog = ConnectDialog(
             self.tabs.page.window(),
-            station.heard.suggestions(),
+            list(dict.fromkeys(filter(None, [self._last_host_route, *station.heard.suggestions()]))),
             station.transports.port_choices,
-            self.call,
+            call,
             lambda call: station.contacts.of(call).name,
-        ).open()
+        )
+        dialog.adapt_to(station.devices)
+        dialog.open()
+
+    async def _call_after(self, work: Awaitable[None], route: Route) -> None:
+        await work
+        if not self.finished.is_set():
+            self.call(route)
 
     def _disconnect(self) -> None:
         self.tabs.channel.disconnect()
@@ -293,7 +311,8 @@ class MainWindow(QMainWindow):
         if settings != self._shown_settings:
             self._shown_settings = settings
             self._show_settings()
-        if station.devices and station.devices != self._shown_devices:
+        is_between_devices = station.settings.devices and not station.devices
+        if self._is_complete and not is_between_devices and station.devices != self._shown_devices:
             self._shown_devices = station.devices
             self.devices_changed.emit()
         if station.transports.fault != self._shown_fault:

@@ -1,4 +1,4 @@
-"""The autorouter's routes: look at them, change them, add one."""
+"""This module holds the dialog in which the operator sees, changes and adds the autorouter's routes."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -22,9 +22,12 @@ from packetgui.ui.widgets.dialog import Dialog
 
 
 class RoutesDialog(Dialog):
+    """A RoutesDialog lists the routes, and edits one of them."""
+
     def __init__(self, parent: QWidget, routes: Routes) -> None:
         self._routes = routes
-        self.filter, self.list = filter_field(tr("Filter")), named(QListWidget(), tr("Routes"))
+        self.filter = filter_field(tr("Filter"))
+        self.list = named(QListWidget(), tr("Routes"))
         self.destination = QLineEdit(placeholderText=tr("such as DB0XYZ-8"))
         self.first = QLineEdit(placeholderText=tr("such as DB0NOD via DB0AAA"))
         self.steps = QPlainTextEdit(tabChangesFocus=True, placeholderText=tr("such as C DB0XYZ-8"))
@@ -53,21 +56,21 @@ class RoutesDialog(Dialog):
     def _fill(self) -> None:
         sources = {Source.EDITED: tr("yours"), Source.MADE: tr("learned"), Source.HEARD: tr("heard")}
         self.list.clear()
-        for name, way in sorted(self._routes.known.items()):
-            if without_zero_ssid(self.filter.text()).strip().upper() in (
-                text := f"{name:10} {show_way(way)}"
-            ):
-                item = QListWidgetItem(f"{text}  ({sources[way.source]})", self.list)
+        wanted = without_zero_ssid(self.filter.text()).strip().upper()
+        for name, path in sorted(self._routes.known.items()):
+            text = f"{name:10} {show_way(path)}"
+            if wanted in text.upper():
+                item = QListWidgetItem(f"{text}  ({sources[path.source]})", self.list)
                 item.setData(Qt.ItemDataRole.UserRole, name)
         self._remove.setEnabled(False)
 
     def _show(self, item: QListWidgetItem | None) -> None:
-        way = self._routes.known.get(item.data(Qt.ItemDataRole.UserRole)) if item else None
-        self._remove.setEnabled(bool(way))
-        if way:
-            self.destination.setText(way.destination)
-            self.first.setText(str(way.first))
-            self.steps.setPlainText(show_steps(way.steps))
+        path = self._routes.known.get(item.data(Qt.ItemDataRole.UserRole)) if item else None
+        self._remove.setEnabled(bool(path))
+        if path:
+            self.destination.setText(path.destination)
+            self.first.setText(str(path.first))
+            self.steps.setPlainText(show_steps(path.steps))
 
     def _remove_chosen(self) -> None:
         self._routes.remove(self.list.currentItem().data(Qt.ItemDataRole.UserRole))

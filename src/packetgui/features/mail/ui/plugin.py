@@ -212,9 +212,7 @@ class MailPlugin:
 
         shell = self._shell
         accounts = await self.service.accounts()
-        AccountsDialog(
-            shell.window, accounts, lambda *change: shell.run(self.service.save_account(*change))
-        ).open()
+        AccountsDialog(shell.window, accounts, shell.station, self.service, shell.run).open()
 
     async def _warn_of_held_mail(self) -> None:
         """Warn of messages that a restore has held in the outbox. The operator may have missed that."""

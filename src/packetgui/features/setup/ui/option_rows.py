@@ -1,4 +1,4 @@
-"""The device editor's rows for the options of a URL."""
+"""This module holds the device editor's rows for the options of a URL."""
 
 from collections.abc import Callable, Iterable, Mapping
 
@@ -10,11 +10,10 @@ from packetgui.ports.airtime import LONGEST_TRANSMISSION, USUAL_AIR_RATE
 from packetgui.ports.url import LONGEST_KEEPALIVE, PORT_OPTIONS, DeviceUrl, LineKind
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import choice_box, named
-from packetgui.wire.telnet import HostKind
 
 _AIR_RATES = (300, 1200, 2400, 4800, 9600, 19200)
-_OWN = "own"
-_STRINGS = ("start", "stop")
+_OWN_STRINGS = "own"
+_STRING_OPTIONS = ("start", "stop")
 
 
 def _numbers(numbers: Iterable[int]) -> dict[str, str]:
@@ -31,7 +30,7 @@ def _checksums() -> dict[str, str]:
     }
 
 
-def _presets() -> dict[str, str]:
+def _tnc_types() -> dict[str, str]:
     return {
         "": tr("It is in KISS already"),
         "tf": tr("TNC2 with TheFirmware"),
@@ -40,13 +39,16 @@ def _presets() -> dict[str, str]:
         "kantronics": "Kantronics",
         "kenwood": "Kenwood",
         "aea": "AEA, Timewave",
-        _OWN: tr("With my own strings"),
+        _OWN_STRINGS: tr("With my own strings"),
     }
 
 
 class OptionRows:
+    """An OptionRows adds a row for each option to a form, and shows those that a kind of device has."""
+
     def __init__(self, form: QFormLayout, options: Mapping[str, int | str]) -> None:
-        self._form, self._given = form, options
+        self._form = form
+        self._given = options
         self.widgets: dict[str, QWidget] = {}
         self._readers: dict[str, Callable[[], str]] = {}
         self._allowed: tuple[str, ...] = ()
@@ -59,7 +61,6 @@ class OptionRows:
             "4": tr("SCS CRC (JHOST4)"),
         }
         self._add_choice("jhost", tr("Hostmode"), modes, "2")
-        self._add_choice("kind", tr("Kind of port"), {each.value: each.value for each in HostKind}, "telnet")
         self._add_number("local", tr("Our UDP port"), 65535).setSpecialValueText(tr("Automatic"))
         self._add_seconds("keepalive", tr("Keepalive every"), LONGEST_KEEPALIVE, tr("Never"))
         self.port = self._add_number("port", tr("Port of the device"), 15)
@@ -67,15 +68,16 @@ class OptionRows:
         self._add_seconds("maxtx", tr("Longest transmission"), int(LONGEST_TRANSMISSION), tr("Automatic"))
         self._add_choice("checksum", tr("Checksum"), _checksums(), "none")
         self._add_switch("ackmode", "ACKMODE", tr("The TNC confirms each frame that it has sent"))
-        self._preset = self._add_choice("tnc", tr("Put it into KISS"), _presets(), "")
-        self._has_strings = any(options.get(name) for name in _STRINGS)
+        self._tnc_type = self._add_choice("tnc", tr("Put it into KISS"), _tnc_types(), "")
+        self._has_strings = any(options.get(name) for name in _STRING_OPTIONS)
         if self._has_strings and "tnc" not in options:
-            self._preset.setCurrentIndex(self._preset.findData(_OWN))
+            self._tnc_type.setCurrentIndex(self._tnc_type.findData(_OWN_STRINGS))
         self._add_string("start", tr("Start string"), r"KISS ON\rRESTART\r")
         self._add_string("stop", tr("Stop string"), r"\xC0\xFF\xC0")
-        self._preset.currentIndexChanged.connect(self._change_preset)
+        self._tnc_type.currentIndexChanged.connect(self._follow_tnc_type)
 
     def show_for(self, kind: DeviceUrl | None) -> None:
+        """Show the rows for this kind of device, or none."""
         self._allowed = kind.allowed_options if kind and kind.line is not LineKind.NONE else ()
         is_hostmode = kind is not None and kind.protocol == "hostmode"
         self._speed.setItemText(0, tr("Find it") if is_hostmode else tr("Usual (9600)"))
@@ -84,22 +86,24 @@ class OptionRows:
         self._show()
 
     def share_line(self, shares: bool) -> None:
-        """The first radio port on a line holds the options of the line."""
+        """Say whether an earlier radio port is on the same line. That one then holds the line's options."""
         self._shares_line = shares
         self._show()
 
     def value(self, kind: DeviceUrl) -> dict[str, int | str]:
-        """What differs from the defaults."""
+        """Return the options that differ from their defaults."""
         values = {name: self._readers[name]() for name in kind.allowed_options if self._applies(name)}
-        return {name: value for name, value in values.items() if value and (name, value) != ("tnc", _OWN)}
+        if values.get("tnc") == _OWN_STRINGS:
+            del values["tnc"]
+        return {name: value for name, value in values.items() if value}
 
     def _applies(self, name: str) -> bool:
         if self._shares_line:
             return name in PORT_OPTIONS
-        return self._has_strings or name not in _STRINGS
+        return self._has_strings or name not in _STRING_OPTIONS
 
-    def _change_preset(self) -> None:
-        self._has_strings = self._preset.currentData() == _OWN
+    def _follow_tnc_type(self) -> None:
+        self._has_strings = self._tnc_type.currentData() == _OWN_STRINGS
         self._show()
 
     def _show(self) -> None:
@@ -107,7 +111,8 @@ class OptionRows:
             self._form.setRowVisible(widget, name in self._allowed and self._applies(name))
 
     def _add(self, name: str, title: str, widget: QWidget, read: Callable[[], str]) -> None:
-        self.widgets[name], self._readers[name] = named(widget, title), read
+        self.widgets[name] = named(widget, title)
+        self._readers[name] = read
         self._form.addRow(title, widget)
 
     def _add_choice(self, name: str, title: str, choices: Mapping[str, str], default: str) -> QComboBox:

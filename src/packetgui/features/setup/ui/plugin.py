@@ -1,16 +1,23 @@
 """This module adds the settings, the first-start dialog, profiles, the backup and the doctor."""
 
 import asyncio
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from packetgui.ax25.host_route import HostRoute
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
+from packetgui.station.settings import Settings
 from packetgui.station.station import Notice, Station
 from packetgui.ui.shell.api import Action, Shell
 from packetgui.ui.widgets.basic import ask_for_file
+
+if TYPE_CHECKING:
+    from packetgui.ui.widgets.host_form import HostPassword
 
 
 def install(shell: Shell, service: None) -> None:
@@ -40,16 +47,36 @@ def install(shell: Shell, service: None) -> None:
 
 
 def _ask_for_first_device(shell: Shell) -> None:
-    if not shell.station.settings.devices:
+    """Open the first-start dialog if there is no device, unless the operator gets along with telnet."""
+    station = shell.station
+    has_called_host = any(isinstance(route, HostRoute) for route in station.heard.suggestions())
+    if not (station.settings.devices or (station.settings.call and has_called_host)):
         from packetgui.features.setup.ui.settings_dialogs import first_start_dialog
 
-        first_start_dialog(shell.window, shell.station, shell.save_settings).open()
+        first_start_dialog(shell.window, station, partial(_save, shell)).open()
+
+
+def _save(shell: Shell, settings: Settings, passwords: Sequence["HostPassword"]) -> None:
+    """Save the settings. The passwords are stored before a device opens, since BPQ's monitor logs in then."""
+
+    async def store_passwords(needs_start: bool) -> None:
+        try:
+            for password in passwords:
+                await password.store(shell.station)
+        finally:
+            if needs_start and not shell.is_quitting:
+                await shell.station.start()
+
+    if passwords:
+        shell.run(store_passwords(shell.station.change(settings)))
+    else:
+        shell.save_settings(settings)
 
 
 def _open_settings(shell: Shell, first: str) -> None:
     from packetgui.features.setup.ui.settings_dialogs import SettingsDialog
 
-    SettingsDialog(shell.window, shell.station, shell.save_settings, shell.settings_pages, first).open()
+    SettingsDialog(shell.window, shell.station, partial(_save, shell), shell.settings_pages, first).open()
 
 
 def _open_channel_settings(shell: Shell) -> None:

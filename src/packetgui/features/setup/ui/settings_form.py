@@ -1,4 +1,4 @@
-"""Some of the settings as a form, made from their schema and checked as they are typed."""
+"""This module makes a form for some of the settings from their schema, and checks them as they are typed."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -27,8 +27,8 @@ from packetgui.station.station import Station
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import choice_box, label, named, restyle
 
-_PAUSE_MS = 400
-"""Half a word is not called wrong while the next letter is on its way."""
+_CHECK_DELAY_MS = 400
+"""A value is checked only after a pause in typing, so that half a word is not called wrong."""
 
 
 def _choose_folder(field: QLineEdit) -> None:
@@ -40,10 +40,11 @@ def _choose_folder(field: QLineEdit) -> None:
 
 
 def _editor(option: Option, value: Any) -> tuple[QWidget, Callable[[], object], SignalInstance]:
+    """Return the widget for a setting, the function that reads it, and the signal of its changes."""
     if isinstance(value, bool):
-        tick = QCheckBox(option.label)
-        tick.setChecked(value)
-        return tick, tick.isChecked, tick.toggled
+        box = QCheckBox(option.label)
+        box.setChecked(value)
+        return box, box.isChecked, box.toggled
     if option.limits:
         number = QSpinBox(minimum=option.limits[0], maximum=option.limits[1], value=value)
         number.setMaximumWidth(number.fontMetrics().averageCharWidth() * 20)
@@ -66,6 +67,8 @@ def _editor(option: Option, value: Any) -> tuple[QWidget, Callable[[], object], 
 
 
 class SettingsForm(QWidget):
+    """A SettingsForm has an editor for each named setting, with its help or its error below."""
+
     def __init__(self, station: Station, settings: Settings, names: Sequence[str]) -> None:
         super().__init__()
         self.picker: DevicePicker | None = None
@@ -80,8 +83,8 @@ class SettingsForm(QWidget):
         self.frame.setContentsMargins(0, 0, 0, 0)
         self.frame.addLayout(self.rows)
         self.frame.addStretch(1)
-        self._soon = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._soon.timeout.connect(self._show_notes)
+        self._check_timer = QTimer(self, singleShot=True, interval=_CHECK_DELAY_MS)
+        self._check_timer.timeout.connect(self._show_notes)
         for name in names:
             if name == "devices":
                 self.picker = DevicePicker(self.rows, station)
@@ -94,19 +97,21 @@ class SettingsForm(QWidget):
         self._show_notes()
 
     def values(self) -> dict[str, Any]:
+        """Return the checked values by name. If one is wrong, give it the focus and raise InputError."""
         values = {}
         for name, read in self._readers.items():
             try:
                 values[name] = check(name, read())
             except InputError as error:
-                self.editors.get(name, self).setFocus()
+                if name in self.editors:
+                    self.editors[name].setFocus()
                 raise InputError(
                     tr("{setting}: {cause}", setting=self._options[name].label, cause=error)
                 ) from error
         return values
 
-    def narrow(self, words: Sequence[str]) -> bool:
-        """Shows only the settings that have all these words, and tells whether there is one."""
+    def filter_rows(self, words: Sequence[str]) -> bool:
+        """Show only the settings that have all these words, and tell whether there is one."""
         if not self.editors:
             parts: list[QLabel | QCheckBox] = [*self.findChildren(QLabel), *self.findChildren(QCheckBox)]
             shown = " ".join([*(each.text() for each in parts), *(presets() if self.picker else ())])
@@ -121,23 +126,26 @@ class SettingsForm(QWidget):
     def _add(self, name: str, value: object) -> None:
         option = self._options[name]
         editor, self._readers[name], changed = _editor(option, value)
-        self.editors[name], self.notes[name] = named(editor, option.label), label(wrap=True)
+        self.editors[name] = named(editor, option.label)
+        self.notes[name] = label(wrap=True)
         editor.setObjectName(name)
         self.rows.addRow("" if isinstance(value, bool) else option.label, editor)
         self.rows.addRow("", self.notes[name])
         self.notes[name].setAlignment(Qt.AlignmentFlag.AlignTop)
         self.notes[name].setContentsMargins(0, 0, 0, 6)
-        # Left to itself, it asks for the height of a narrow column.
+        # Without a minimum width, a wrapped label asks for the height of a narrow column.
         self.notes[name].setMinimumWidth(min(self.fontMetrics().averageCharWidth() * 56, 420))
-        changed.connect(lambda *_: self._soon.start())
+        changed.connect(lambda *_: self._check_timer.start())
 
     def _show_notes(self) -> None:
         for name, note in self.notes.items():
             try:
                 check(name, self._readers[name]())
-                text, tone = self._options[name].help, "muted"
+                text = self._options[name].help
+                tone = "muted"
             except InputError as error:
-                text, tone = str(error), "warning"
+                text = str(error)
+                tone = "warning"
             note.setText(text)
             restyle(note, "tone", tone)
             self.editors[name].setAccessibleDescription(text)
