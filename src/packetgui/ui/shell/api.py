@@ -246,5 +246,5 @@ class Shell:
         self._window.station_items.append(items)
 
     def edit_contact(self, call: str) -> None:
-        """Open the form with a station's name and notes. Raise InputError if no device is chosen."""
+        """Open the form with a station's name and notes."""
         self._window.edit_contact(call)
