@@ -4,8 +4,9 @@ from pathlib import Path
 
 from packetgui.cli.console import say
 from packetgui.errors import PacketError
-from packetgui.features.setup.restoring import held_mail_text, restore_profile
+from packetgui.features.setup.restoring import restore_profile
 from packetgui.i18n import tr
+from packetgui.mail.sending import held_mail_text
 from packetgui.station.settings import load_settings
 from packetgui.store import locks
 from packetgui.store.backup import back_up

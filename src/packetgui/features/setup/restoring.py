@@ -8,7 +8,7 @@ from pathlib import Path
 
 from packetgui.errors import InputError, PacketError
 from packetgui.features.logbook import store as log
-from packetgui.i18n import tr, trn
+from packetgui.i18n import tr
 from packetgui.mail import bbs_lists
 from packetgui.mail.records import Folder
 from packetgui.mail.store import MailStore
@@ -45,17 +45,6 @@ def restore_profile(profile: Profile, backup: Path) -> RestoreResult:
 
     result.replaced = restore(profile, backup, prepare)
     return result
-
-
-def held_mail_text(count: int) -> str:
-    """Return the text that tells the operator why messages are held, and how to release them."""
-    return trn(
-        "{n} message in the outbox is held, since it may have been sent already. "
-        "To send it, choose Mail > Release the outbox, or run “packetgui mail release”.",
-        "{n} messages in the outbox are held, since they may have been sent already. "
-        "To send them, choose Mail > Release the outbox, or run “packetgui mail release”.",
-        count,
-    )
 
 
 def _is_transmit_on(profile: Profile) -> bool:

@@ -133,7 +133,7 @@ def desktop(monkeypatch, tmp_path):
 
 @pytest.fixture
 def beeps(monkeypatch):
-    monkeypatch.setattr(plugin, "_FREEDESKTOP", ("offscreen", "xcb"))
+    monkeypatch.setattr(plugin, "_FREEDESKTOP_PLATFORMS", ("offscreen", "xcb"))
     monkeypatch.setattr(plugin, "_PAUSE", 0.0)
     monkeypatch.setattr(QApplication, "beep", lambda: heard.append(1))
     heard = []

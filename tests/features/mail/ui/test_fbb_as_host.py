@@ -27,9 +27,9 @@ def test_mail_is_read_from_fbb_on_our_tnc(tmp_path, open_window, firmware):
         operator = open_window(
             air, name="Anna", city="Ulm", zip_code="89073", home_box="DB0TST", init_commands=("F 500", "N 40")
         )
-        office = operator.mail.service
+        service = operator.mail.service
         operator.press("G", CONTROL)
         operator.until(lambda: "1 new message" in operator.window.notice_banner.text, 90)
-        [head] = office.store.heads(Folder.INBOX)
-        assert body in office.store.get(head.id).raw
+        [summary] = service.store.heads(Folder.INBOX)
+        assert body in service.store.get(summary.id).raw
         operator.finish()

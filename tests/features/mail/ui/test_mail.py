@@ -13,13 +13,13 @@ def get_mail(operator, result):
     operator.until(lambda: result in operator.window.notice_banner.text)
 
 
-def show(operator, place, rows):
+def show(operator, folder, rows):
     view = operator.mail.view
-    view.folders.go_to(place)
+    view.folders.go_to(folder)
     operator.until(lambda: len(view.model.rows) == rows)
 
 
-def test_get_mail_reply_get_mail_and_the_reply_is_in_the_box(open_window, tmp_path):
+def test_get_mail_reply_get_mail_and_the_reply_is_in_the_bbs(open_window, tmp_path):
     operator = open_window()
     view, actions = operator.mail.view, operator.window.menus.actions
     get_mail(operator, "1 new message.")
@@ -42,11 +42,10 @@ def test_get_mail_reply_get_mail_and_the_reply_is_in_the_box(open_window, tmp_pa
     view.model.setData(view.model.index(0, 0), Qt.CheckState.Checked.value, Qt.ItemDataRole.CheckStateRole)
     operator.until(lambda: view.model.rows[0].wanted)
     get_mail(operator, "1 bulletin, 1 sent.")
-    box = PmsStore(operator.station.profile.practice_mailbox)
-    [reply] = box.messages("MAIL")
-    assert reply.subject == b"Re: Welcome to packet mail" and box.body(reply).startswith(
-        b"Thank you\r\r\rMAIL wrote:\r> This"
-    )
+    pms = PmsStore(operator.station.profile.practice_mailbox)
+    [reply] = pms.messages("MAIL")
+    assert reply.subject == b"Re: Welcome to packet mail"
+    assert pms.body(reply).startswith(b"Thank you\r\r\rMAIL wrote:\r> This")
 
     show(operator, MailFolder(Folder.SENT), 1)
     view.search.setText("mailbox")
@@ -101,8 +100,9 @@ def test_by_hand_a_row_is_read_by_a_double_click_and_can_be_kept(open_window, qt
 
 def test_an_account_with_a_password_answers_a_request_in_a_channel(open_window):
     operator = open_window()
-    box = PmsStore(operator.station.profile.practice_mailbox)
-    box.set_option("security level", "1"), box.set_option("password", "opensesame")
+    pms = PmsStore(operator.station.profile.practice_mailbox)
+    pms.set_option("security level", "1")
+    pms.set_option("password", "opensesame")
     operator.choose("accounts")
     operator.until(lambda: operator.dialog)
     operator.dialog.scheme.setCurrentText("Five positions")
@@ -168,7 +168,7 @@ def test_a_message_can_be_shown_as_it_was_received(open_window):
     assert "Bulletin-ID" in view.reader.toPlainText()
 
 
-def test_the_editor_warns_of_a_subject_that_a_box_may_cut(open_window):
+def test_the_editor_warns_of_a_subject_that_a_bbs_may_cut(open_window):
     operator = open_window()
     editor = operator.mail.view.editor
     operator.press("N", CONTROL)

@@ -21,8 +21,8 @@ def pick(operator, action, path):
 
 
 def states(operator):
-    model = operator.sevenplus.pane.get().model
-    return [model.item(number, 3).text() for number in range(model.rowCount())]
+    model = operator.sevenplus.pane.get().table.model()
+    return [model.index(number, 3).data() for number in range(model.rowCount())]
 
 
 def answer(operator, button, state, subject):
@@ -87,10 +87,11 @@ def test_parts_from_a_channel_the_spy_and_a_file_meet_across_a_restart(open_wind
 
 def test_the_reader_shows_attachments_and_the_senders_name(open_window):
     operator = open_window(collect_7plus=False)
-    view, box = operator.mail.view, PmsStore(operator.station.profile.practice_mailbox)
+    view = operator.mail.view
+    pms = PmsStore(operator.station.profile.practice_mailbox)
     part, header = as_bytes(encode("a.txt", b"A", 1)[0], b"\r"), Header(500, crc(FILE[:500]), None, b"B.BIN")
     body = b"Before\r" + part + b"After\r" + header.encode() + b"\r" + FILE[:500]
-    box.add_message("DL1AAA", "DL2BBB", 0, b"Two files", body)
+    pms.add_message("DL1AAA", "DL2BBB", 0, b"Two files", body)
     operator.station.contacts.update("DL2BBB", name="Bert")
     get_mail(operator, "2 new messages.")
     operator.press("M", CONTROL)

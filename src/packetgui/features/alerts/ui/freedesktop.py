@@ -1,4 +1,7 @@
-"""Desktop notifications over D-Bus. Unlike Qt's own they need no tray, and can be told to stay silent."""
+"""This module shows desktop notifications over D-Bus.
+
+Unlike Qt's own they need no tray, and can be told to stay silent.
+"""
 
 import html
 
@@ -13,16 +16,16 @@ _TIMEOUT = 2.0
 
 
 def notify(text: str) -> bool:
-    """It blocks. False if the desktop has no such service."""
+    """Show a notification, and block until that is done. Return False if the desktop has no such service."""
     try:
         with open_dbus_connection() as bus:
-            question = new_method_call(_SERVICE, "GetCapabilities")
-            (abilities,) = unwrap_msg(bus.send_and_get_reply(question, timeout=_TIMEOUT))
-            body = html.escape(text, quote=False) if "body-markup" in abilities else text
+            query = new_method_call(_SERVICE, "GetCapabilities")
+            (capabilities,) = unwrap_msg(bus.send_and_get_reply(query, timeout=_TIMEOUT))
+            body = html.escape(text, quote=False) if "body-markup" in capabilities else text
             hints = {"suppress-sound": ("b", True), "desktop-entry": ("s", "packetgui")}
             values = "packetgui", 0, "packetgui", "packetgui", body, list[str](), hints, -1
-            order = new_method_call(_SERVICE, "Notify", "susssasa{sv}i", values)
-            unwrap_msg(bus.send_and_get_reply(order, timeout=_TIMEOUT))
+            request = new_method_call(_SERVICE, "Notify", "susssasa{sv}i", values)
+            unwrap_msg(bus.send_and_get_reply(request, timeout=_TIMEOUT))
     # KeyError and RuntimeError: there is no address of a bus, or none that jeepney can use.
     except (OSError, KeyError, RuntimeError, ValueError, AuthenticationError, DBusErrorResponse):
         return False

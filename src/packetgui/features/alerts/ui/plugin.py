@@ -14,7 +14,7 @@ from packetgui.ui.widgets.basic import spawn
 _PAUSE = 2.0
 """Alerts within so many seconds are given together, so that a caller cannot keep the bell ringing."""
 _MAX_LINES = 4
-_FREEDESKTOP = ("xcb", "wayland")
+_FREEDESKTOP_PLATFORMS = ("xcb", "wayland")
 
 
 def install(shell: Shell, service: WatchList) -> "AlertsPlugin":
@@ -22,6 +22,8 @@ def install(shell: Shell, service: WatchList) -> "AlertsPlugin":
 
 
 class AlertsPlugin:
+    """An AlertsPlugin collects the alerts, and gives them at most once in `_PAUSE` seconds."""
+
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
         self._station = shell.station
@@ -60,7 +62,7 @@ class AlertsPlugin:
 
     async def _notify(self, text: str, may_sound: bool) -> None:
         """Show a desktop notification. Where that cannot be done, the window's banner has the text."""
-        if sys.platform == "linux" and QApplication.platformName() in _FREEDESKTOP:
+        if sys.platform == "linux" and QApplication.platformName() in _FREEDESKTOP_PLATFORMS:
             from packetgui.features.alerts.ui import freedesktop
 
             await asyncio.to_thread(freedesktop.notify, text)

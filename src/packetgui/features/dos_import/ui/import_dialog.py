@@ -1,4 +1,4 @@
-"""Shows what a CONFIG.GP or CONFIG.SP would change, before it does."""
+"""This module shows what a CONFIG.GP or CONFIG.SP would change, before it is imported."""
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QPlainTextEdit, QWidget
 
@@ -12,29 +12,34 @@ from packetgui.ui.widgets.basic import SaveSettings, label, named
 from packetgui.ui.widgets.dialog import Dialog
 
 
-def _lines(name: str, lines: list[str], most: int) -> QPlainTextEdit:
+def _text_view(name: str, lines: list[str], max_lines: int) -> QPlainTextEdit:
+    """Return a read-only view that is as high as its lines, and scrolls beyond `max_lines`."""
     view = named(QPlainTextEdit(readOnly=True, tabChangesFocus=True), name)
     view.setFont(theme.radio_font())
     view.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
     view.setPlainText(visible("\n".join(lines)))
-    view.setFixedHeight(min(len(lines), most) * view.fontMetrics().lineSpacing() + 22)
+    view.setFixedHeight(min(len(lines), max_lines) * view.fontMetrics().lineSpacing() + 22)
     return view
 
 
 class ImportDialog(Dialog):
+    """An ImportDialog has a tick for each setting that was found, and lists the lines that were not used."""
+
     def __init__(self, parent: QWidget, station: Station, imported: Imported, save: SaveSettings) -> None:
         self.ticks: dict[str, QCheckBox] = {}
-        layout = QFormLayout(form := QWidget(), horizontalSpacing=14)
+        form = QWidget()
+        layout = QFormLayout(form, horizontalSpacing=14)
         layout.setContentsMargins(0, 0, 0, 0)
         for name, option in options().items():
             if value := imported.values.get(name):
-                self.ticks[name] = tick = QCheckBox(option.label)
-                tick.setChecked(True)
-                layout.addRow(tick, _lines(option.label, [value] if isinstance(value, str) else [*value], 5))
+                self.ticks[name] = QCheckBox(option.label)
+                self.ticks[name].setChecked(True)
+                lines = [value] if isinstance(value, str) else list(value)
+                layout.addRow(self.ticks[name], _text_view(option.label, lines, max_lines=5))
         count = len(imported.skipped)
         heading = trn("{n} line is not imported:", "{n} lines are not imported:", count)
         reasons = [f"{each.number:4}  {each.line}\n      {each.reason}" for each in imported.skipped]
-        self.skipped = _lines(heading, "\n".join(reasons).split("\n"), 8)
+        self.skipped = _text_view(heading, "\n".join(reasons).split("\n"), max_lines=8)
         super().__init__(
             parent,
             tr("Import from GP or SP"),

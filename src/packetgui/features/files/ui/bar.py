@@ -1,4 +1,4 @@
-"""Above a channel's input: the file that is offered or on its way there, and what can be done with it."""
+"""This module holds the bar above a channel's input line that shows a file transfer."""
 
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
@@ -11,15 +11,22 @@ from packetgui.ui.widgets.basic import label, row
 
 
 class TransferBar(QFrame):
+    """A TransferBar names the file that is offered or under way on a channel, and is hidden otherwise."""
+
     def __init__(self, page: QWidget, station: Station, transfers: Transfers, channel: Channel) -> None:
         super().__init__(page)
         self.setObjectName("banner")
-        self._station, self._transfers, self._channel = station, transfers, channel
-        self.text, self._yes, self._no = label(wrap=True), QPushButton(), QPushButton()
-        self.setLayout(layout := row(self.text, self._yes, self._no, margins=(12, 4, 8, 4)))
+        self._station = station
+        self._transfers = transfers
+        self._channel = channel
+        self.text = label(wrap=True)
+        self._accept_button = QPushButton()
+        self._cancel_button = QPushButton()
+        layout = row(self.text, self._accept_button, self._cancel_button, margins=(12, 4, 8, 4))
         layout.setStretchFactor(self.text, 1)
-        self._yes.clicked.connect(self.agree)
-        self._no.clicked.connect(self.cancel)
+        self.setLayout(layout)
+        self._accept_button.clicked.connect(self.accept_or_finish)
+        self._cancel_button.clicked.connect(self.cancel)
         transfers.changed.connect(self._refresh)
         self._refresh()
 
@@ -28,16 +35,20 @@ class TransferBar(QFrame):
         transfer = self._transfers.on(self._channel)
         return transfer if transfer and transfer.holds_channel else None
 
-    def agree(self) -> None:
+    def accept_or_finish(self) -> None:
         if transfer := self._transfer:
-            transfer.accept() if transfer.is_offered else transfer.finish()
+            if transfer.is_offered:
+                transfer.accept()
+            else:
+                transfer.finish()
 
     def cancel(self) -> None:
         if self._transfer:
             self._transfer.cancel()
 
     def _refresh(self) -> None:
-        self.setVisible(bool(transfer := self._transfer))
+        transfer = self._transfer
+        self.setVisible(bool(transfer))
         if not transfer:
             return
         values = {"name": transfer.name, "n": transfer.moved}
@@ -49,6 +60,6 @@ class TransferBar(QFrame):
             self.text.setText(tr("Sending {name}: {n} bytes so far", **values))
         else:
             self.text.setText(tr("Receiving {name}: {n} bytes so far", **values))
-        self._yes.setVisible(transfer.is_offered or transfer.is_listening)
-        self._yes.setText(tr("Accept") if transfer.is_offered else tr("Finish"))
-        self._no.setText(tr("Refuse") if transfer.is_offered else tr("Cancel"))
+        self._accept_button.setVisible(transfer.is_offered or transfer.is_listening)
+        self._accept_button.setText(tr("Accept") if transfer.is_offered else tr("Finish"))
+        self._cancel_button.setText(tr("Refuse") if transfer.is_offered else tr("Cancel"))

@@ -1,4 +1,4 @@
-"""The files that are on their way, and those that have been."""
+"""This module holds the pane that lists the running and the finished file transfers."""
 
 from typing import Any
 
@@ -15,34 +15,38 @@ from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import Index, Table, pass_focus, row, stack
 
 _TOP = QModelIndex()
-PROGRESS = 3
+_BYTES_COLUMN = 3
 
 
-def _state(transfer: FileTransfer) -> str:
+def _state_text(transfer: FileTransfer) -> str:
+    if transfer.outcome and transfer.has_failed:
+        return transfer.outcome
     if transfer.outcome:
-        return transfer.outcome if transfer.has_failed else tr("Sent") if transfer.is_sending else tr("Saved")
+        return tr("Sent") if transfer.is_sending else tr("Saved")
     if transfer.is_offered:
         return tr("Waiting for you to accept it")
     return tr("Waiting for the other station") if transfer.protocol.stage is Stage.WAITING else tr("Running")
 
 
 def _cells(transfer: FileTransfer) -> tuple[str, ...]:
-    left, peer = transfer.seconds_left, transfer.peer
-    moved = (
+    left = transfer.seconds_left
+    progress = (
         tr("{n} of {size}", n=transfer.moved, size=transfer.size) if transfer.size else str(transfer.moved)
     )
     return (
         transfer.name,
-        tr("to {peer}", peer=peer) if transfer.is_sending else tr("from {peer}", peer=peer),
+        tr("to {peer}", peer=transfer.peer) if transfer.is_sending else tr("from {peer}", peer=transfer.peer),
         {"text": tr("Text"), "binary": tr("Binary")}.get(transfer.protocol.name, transfer.protocol.name),
-        moved,
+        progress,
         tr("{n} B/s", n=round(transfer.rate)) if transfer.rate else "",
         "" if left is None else "{}:{:02}".format(*divmod(round(left), 60)),
-        visible(_state(transfer)),
+        visible(_state_text(transfer)),
     )
 
 
 class TransfersModel(QAbstractTableModel):
+    """A TransfersModel has a row for each transfer. Its UserRole gives the progress, from 0 to 1."""
+
     def __init__(self) -> None:
         super().__init__()
         self.rows: list[FileTransfer] = []
@@ -57,6 +61,7 @@ class TransfersModel(QAbstractTableModel):
         )
 
     def show(self, rows: list[FileTransfer]) -> None:
+        """Show these transfers. The selection is kept unless a row has gone."""
         if rows[: len(self.rows)] != self.rows:
             self.beginResetModel()
             self.rows = list(rows)
@@ -86,7 +91,9 @@ class TransfersModel(QAbstractTableModel):
         return _cells(transfer)[index.column()] if role == Qt.ItemDataRole.DisplayRole else None
 
 
-class _Bar(QStyledItemDelegate):
+class _ProgressDelegate(QStyledItemDelegate):
+    """A _ProgressDelegate draws a thin progress bar below the text of a cell."""
+
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
         bar = option.rect.adjusted(6, option.rect.height() - 4, -12, -1)
@@ -96,27 +103,30 @@ class _Bar(QStyledItemDelegate):
 
 
 class TransfersPane(QWidget):
+    """A TransfersPane shows the transfers, and lets the operator cancel one or open its folder."""
+
     def __init__(self, transfers: Transfers) -> None:
         super().__init__()
-        self._transfers, self.model = transfers, TransfersModel()
+        self._transfers = transfers
+        self.model = TransfersModel()
         self.table = Table(
             tr("Transfers"), lambda: tr("Files that you send or receive appear here.\nDrop one on a channel.")
         )
         self.table.setModel(self.model)
-        self.table.setItemDelegateForColumn(PROGRESS, _Bar(self))
+        self.table.setItemDelegateForColumn(_BYTES_COLUMN, _ProgressDelegate(self))
         for column, sample in enumerate(
             ("a-long-name.jpeg", "from DB0XYZ-15", "AutoBIN", "1000000 of 1000000", "9999 B/s", "99:99")
         ):
             self.table.setColumnWidth(column, 1)
             self.table.widen(column, sample)
-        self._cancel, self._folder, clear = map(
-            QPushButton, (tr("Cancel"), tr("Show the folder"), tr("Clear finished"))
-        )
+        self._cancel = QPushButton(tr("Cancel"))
+        self._folder = QPushButton(tr("Show the folder"))
+        clear = QPushButton(tr("Clear finished"))
         stack(self, row(self._cancel, self._folder, None, clear), self.table)
         pass_focus(self, self.table)
-        self._soon = QTimer(self, singleShot=True, interval=200)
-        self._soon.timeout.connect(self._refresh)
-        transfers.changed.connect(lambda: self._soon.isActive() or self._soon.start())
+        self._refresh_timer = QTimer(self, singleShot=True, interval=200)
+        self._refresh_timer.timeout.connect(self._refresh)
+        transfers.changed.connect(self._refresh_soon)
         self.table.selectionModel().selectionChanged.connect(self._refresh)
         self._cancel.clicked.connect(lambda: self._chosen.cancel() if self._chosen else None)
         self._folder.clicked.connect(self._show_folder)
@@ -125,13 +135,17 @@ class TransfersPane(QWidget):
 
     @property
     def _chosen(self) -> FileTransfer | None:
-        """The selected one, or else the newest."""
+        """Return the selected transfer, or else the newest."""
         selected = self.table.selectionModel().selectedRows()
         return self.model.rows[selected[0].row() if selected else -1] if self.model.rows else None
 
     def _show_folder(self) -> None:
         if self._chosen and self._chosen.saved:
             QDesktopServices.openUrl(QUrl.fromLocalFile(self._chosen.saved.parent))
+
+    def _refresh_soon(self) -> None:
+        if not self._refresh_timer.isActive():
+            self._refresh_timer.start()
 
     def _refresh(self) -> None:
         count = len(self.model.rows)

@@ -1,13 +1,12 @@
 """This module adds the sending and receiving of files to the window."""
 
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from packetgui.features.files.service import TransferProtocol, Transfers
-from packetgui.features.files.ui.bar import TransferBar
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
 from packetgui.ui.shell.api import Action, Shell
@@ -15,6 +14,7 @@ from packetgui.ui.widgets.basic import ask_for_file
 from packetgui.ui.widgets.lazy import OnDemand
 
 if TYPE_CHECKING:
+    from packetgui.features.files.ui.bar import TransferBar
     from packetgui.features.files.ui.pane import TransfersPane
 
 
@@ -23,20 +23,29 @@ def install(shell: Shell, service: Transfers) -> "FilesPlugin":
 
 
 class FilesPlugin:
+    """A FilesPlugin adds the actions for files, the list of transfers and a bar in each channel."""
+
     def __init__(self, shell: Shell, service: Transfers) -> None:
         self._shell = shell
         self.service = service
         self.pane = OnDemand(self._build_pane)
-        self.bars: dict[Channel, TransferBar] = {}
         self._last_protocol = TransferProtocol.AUTOBIN
-        shell.add_channel_bar(self._build_bar)
+        service.changed.connect(lambda: self.bars)  # The first transfer builds them.
         shell.on_file_dropped(self.ask_how)
         shell.add_actions(
             "transfers",
             Action("send file", tr("Send file…"), self._ask_for_file, "Ctrl+U", "file"),
             Action("receive file", tr("Receive into a file…"), self._ask_what_to_receive),
-            Action("accept file", tr("Accept or finish this channel’s file"), lambda: self._bar.agree()),
-            Action("cancel file", tr("Refuse or cancel this channel’s file"), lambda: self._bar.cancel()),
+            Action(
+                "accept file",
+                tr("Accept or finish this channel’s file"),
+                lambda: self.bars[shell.channel].accept_or_finish(),
+            ),
+            Action(
+                "cancel file",
+                tr("Refuse or cancel this channel’s file"),
+                lambda: self.bars[shell.channel].cancel(),
+            ),
             shell.add_dock("transfers", tr("Transfers"), self.pane),
         )
 
@@ -53,13 +62,18 @@ class FilesPlugin:
         self.service.check_free(channel)
         ask_for_protocol(shell.channel_window, shell.station, channel, path, self._last_protocol, send)
 
-    @property
-    def _bar(self) -> TransferBar:
-        return self.bars[self._shell.channel]
+    @cached_property
+    def bars(self) -> dict[Channel, "TransferBar"]:
+        """Return the transfer bar of each channel. They are added to the window at first use."""
+        from packetgui.features.files.ui.bar import TransferBar
 
-    def _build_bar(self, parent: QWidget, channel: Channel) -> TransferBar:
-        self.bars[channel] = TransferBar(parent, self._shell.station, self.service, channel)
-        return self.bars[channel]
+        def build(parent: QWidget, channel: Channel) -> TransferBar:
+            bars[channel] = TransferBar(parent, self._shell.station, self.service, channel)
+            return bars[channel]
+
+        bars: dict[Channel, TransferBar] = {}
+        self._shell.add_channel_bar(build)
+        return bars
 
     def _build_pane(self) -> "TransfersPane":
         from packetgui.features.files.ui.pane import TransfersPane

@@ -1,4 +1,4 @@
-"""The logbook's pane."""
+"""This module holds the pane in which the log is searched, annotated and exported."""
 
 import asyncio
 from collections.abc import Callable
@@ -32,33 +32,41 @@ _FIRST_ROWS = 500
 
 
 class LogPane(QWidget):
+    """A LogPane shows the newest links that match its search, and loads more as it is scrolled."""
+
     def __init__(self, station: Station, logbook: Logbook, run_task: RunTask) -> None:
         super().__init__()
-        self._station, self._logbook, self._run_task = station, logbook, run_task
-        self._limit, self._loads = _FIRST_ROWS, 0
-        self.search, self.count = filter_field(tr("Callsign, name, date or note")), label(tone="muted")
+        self._station = station
+        self._logbook = logbook
+        self._run_task = run_task
+        self._limit = _FIRST_ROWS
+        self._reload_count = 0
+        self.search = filter_field(tr("Callsign, name, date or note"))
+        self.count = label(tone="muted")
         self.search.setFixedWidth(self.fontMetrics().averageCharWidth() * 40)
         self.table = TextTable(
             tr("Log"), self._empty_hint, formats.headings(), self._cells, lambda entry: entry.id
         )
-        self.tools = row(self.search, self.count, None)
-        stack(self, self.tools, self.table)
+        self._tools = row(self.search, self.count, None)
+        stack(self, self._tools, self.table)
         pass_focus(self, self.search)
-        self._soon = QTimer(self, singleShot=True, interval=100)
-        self._soon.timeout.connect(lambda: run_task(self._reload()) if self.isVisible() else None)
+        self._reload_timer = QTimer(self, singleShot=True, interval=100)
+        self._reload_timer.timeout.connect(lambda: run_task(self._reload()) if self.isVisible() else None)
         for signal in (logbook.changed, station.contacts.changed):
             signal.connect(self._reload_soon)
-        self.search.textChanged.connect(self._search_anew)
+        self.search.textChanged.connect(self._restart_search)
         self.table.verticalScrollBar().valueChanged.connect(self._load_more)
         self.table.activated.connect(lambda: self.edit_note())
 
     def add_tool(self, text: str, tip: str, run: Callable[[], object]) -> None:
+        """Add a button to the row above the table."""
         button = tool_button(text, tip)
         button.clicked.connect(lambda: run())
-        self.tools.addWidget(button)
+        self._tools.addWidget(button)
 
     @property
     def chosen(self) -> LogEntry:
+        """Return the selected entry. Raise InputError if there is none."""
         if not isinstance(entry := self.table.chosen, LogEntry):
             raise InputError(tr("Choose an entry in the log first."))
         return entry
@@ -89,16 +97,17 @@ class LogPane(QWidget):
         )
 
     async def as_text(self) -> str:
-        entries = await self._found()
+        """Return the entries that match the search, laid out for printing."""
+        entries = await self._matching_entries()
         return await asyncio.to_thread(formats.as_text, map(self._cells, entries)) if entries else ""
 
     async def _export(self, path: Path, as_csv: bool) -> None:
-        entries = await self._found()
+        entries = await self._matching_entries()
         await asyncio.to_thread(formats.export, path, entries, self._station.contacts.of, as_csv)
         self._station.noticed.emit(Notice(tr("Saved as {path}.", path=path)))
 
-    async def _found(self) -> list[LogEntry]:
-        """Oldest first. A search that cannot be seen does not count."""
+    async def _matching_entries(self) -> list[LogEntry]:
+        """Return all entries that match the search, oldest first. A search that is hidden is ignored."""
         entries, _ = await self._logbook.search(self.search.text() if self.isVisible() else "")
         return entries[::-1]
 
@@ -110,23 +119,25 @@ class LogPane(QWidget):
             return tr("Nothing was found.")
         return tr("Every link is written here by itself.")
 
-    def _search_anew(self) -> None:
+    def _restart_search(self) -> None:
         self._limit = _FIRST_ROWS
         self.table.scrollToTop()
-        self._soon.start()
+        self._reload_timer.start()
 
-    def _load_more(self, place: int) -> None:
-        if place == self.table.verticalScrollBar().maximum() > 0 and len(self.table.rows) == self._limit:
+    def _load_more(self, position: int) -> None:
+        is_at_end = position > 0 and position == self.table.verticalScrollBar().maximum()
+        if is_at_end and len(self.table.rows) == self._limit:
             self._limit *= 2
             self._reload_soon()
 
     def _reload_soon(self) -> None:
-        if self.isVisible() and not self._soon.isActive():
-            self._soon.start()
+        if self.isVisible() and not self._reload_timer.isActive():
+            self._reload_timer.start()
 
     async def _reload(self) -> None:
-        self._loads = load = self._loads + 1
+        self._reload_count += 1
+        number = self._reload_count
         entries, count = await self._logbook.search(self.search.text(), self._limit)
-        if load == self._loads:
+        if number == self._reload_count:  # Otherwise a later reload has overtaken this one.
             self.table.show_rows(entries)
             self.count.setText(trn("{n} link", "{n} links", count))

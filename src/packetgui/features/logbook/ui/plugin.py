@@ -18,6 +18,8 @@ def install(shell: Shell, service: Logbook) -> "LogbookPlugin":
 
 
 class LogbookPlugin:
+    """A LogbookPlugin adds the log's pane, its exports and its printout."""
+
     def __init__(self, shell: Shell, service: Logbook) -> None:
         self._shell = shell
         self.service = service

@@ -1,4 +1,4 @@
-"""The list of the Mail view: stored messages, or the bulletins that boxes offer."""
+"""This module holds the table model of the Mail view."""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -16,17 +16,21 @@ from packetgui.ui.widgets.basic import Index
 
 _TOP = QModelIndex()
 SENDER, TO, DATE, SUBJECT = range(4)
+MailRows = Sequence[Message | ListedBulletin]
 
 
 class MailModel(QAbstractTableModel):
+    """A MailModel lists either stored messages, or the bulletins that BBSs offer, each with a tick."""
+
     def __init__(
-        self, tick: Callable[[ListedBulletin, bool], object], with_name: Callable[[str], str]
+        self, set_wanted: Callable[[ListedBulletin, bool], object], with_name: Callable[[str], str]
     ) -> None:
         super().__init__()
-        self.rows: Sequence[Message | ListedBulletin] = []
-        self._tick, self._with_name = tick, with_name
+        self.rows: MailRows = []
+        self._set_wanted = set_wanted
+        self._with_name = with_name
 
-    def show(self, rows: Sequence[Message | ListedBulletin]) -> None:
+    def show(self, rows: MailRows) -> None:
         self.beginResetModel()
         self.rows = rows
         self.endResetModel()
@@ -42,41 +46,19 @@ class MailModel(QAbstractTableModel):
     ) -> Any:
         if orientation is not Qt.Orientation.Horizontal or role != Qt.ItemDataRole.DisplayRole:
             return None
-        are_offers = bool(self.rows) and isinstance(self.rows[0], ListedBulletin)
-        return (tr("From"), tr("To"), tr("Box and size") if are_offers else tr("Date"), tr("Subject"))[
-            section
-        ]
+        is_bulletin_list = bool(self.rows) and isinstance(self.rows[0], ListedBulletin)
+        titles = tr("From"), tr("To"), tr("Box and size") if is_bulletin_list else tr("Date"), tr("Subject")
+        return titles[section]
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        can_tick = (
-            index.isValid()
-            and index.column() == SENDER
-            and isinstance(self.rows[index.row()], ListedBulletin)
-        )
-        return super().flags(index) | (
-            Qt.ItemFlag.ItemIsUserCheckable if can_tick else Qt.ItemFlag.NoItemFlags
-        )
+        if index.isValid() and self.data(index, Qt.ItemDataRole.CheckStateRole) is not None:
+            return super().flags(index) | Qt.ItemFlag.ItemIsUserCheckable
+        return super().flags(index)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         item = self.rows[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
-            if isinstance(item, ListedBulletin):
-                texts = (
-                    self._with_name(item.row.sender),
-                    item.row.to,
-                    f"{item.box}, {item.row.size} B",
-                    decode_whole(item.row.subject),
-                )
-            else:
-                is_refused = item.note and item.folder in (Folder.OUTBOX, Folder.DRAFTS)
-                subject = f"⚠ {item.subject}" if item.in_doubt or is_refused else item.subject
-                texts = (
-                    self._with_name(item.sender),
-                    item.to,
-                    f"{datetime.fromtimestamp(item.date):%Y-%m-%d %H:%M}",
-                    subject,
-                )
-            return one_line(texts[index.column()])
+            return one_line(self._cells(item)[index.column()])
         if (
             role == Qt.ItemDataRole.CheckStateRole
             and isinstance(item, ListedBulletin)
@@ -90,10 +72,21 @@ class MailModel(QAbstractTableModel):
         return None
 
     def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
-        if (
-            isinstance(item := self.rows[index.row()], ListedBulletin)
-            and role == Qt.ItemDataRole.CheckStateRole
-        ):
-            self._tick(item, Qt.CheckState(value) is Qt.CheckState.Checked)
+        item = self.rows[index.row()]
+        if isinstance(item, ListedBulletin) and role == Qt.ItemDataRole.CheckStateRole:
+            self._set_wanted(item, Qt.CheckState(value) is Qt.CheckState.Checked)
             return True
         return False
+
+    def _cells(self, item: Message | ListedBulletin) -> tuple[str, ...]:
+        if isinstance(item, ListedBulletin):
+            row = item.row
+            return self._with_name(row.sender), row.to, f"{item.box}, {row.size} B", decode_whole(row.subject)
+        subject = f"⚠ {item.subject}" if item.in_doubt or is_refused(item) else item.subject
+        date = f"{datetime.fromtimestamp(item.date):%Y-%m-%d %H:%M}"
+        return self._with_name(item.sender), item.to, date, subject
+
+
+def is_refused(message: Message) -> bool:
+    """Tell whether the message is unsent because a BBS did not take it."""
+    return bool(message.note) and message.folder in (Folder.OUTBOX, Folder.DRAFTS)

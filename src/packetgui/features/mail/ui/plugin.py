@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
@@ -14,6 +14,7 @@ from packetgui.features.mail.service import MailService
 from packetgui.i18n import tr
 from packetgui.mail.export import forward, reply_to
 from packetgui.mail.records import Folder, Message
+from packetgui.mail.sending import held_mail_text
 from packetgui.station.channel import Channel
 from packetgui.station.station import Notice
 from packetgui.ui.shell.api import Action, Printout, Shell
@@ -37,7 +38,6 @@ class MailPlugin:
     def __init__(self, shell: Shell, service: MailService) -> None:
         self._shell = shell
         self.service = service
-        self.banner = Banner(dismissable=False)
         self.unread = 0
         """So many messages in the inbox are unread."""
         self._holder = OnDemand(self._build_view)
@@ -50,7 +50,6 @@ class MailPlugin:
         settings = ("name", "city", "zip_code", "home_box", "mail_interval", "mailbox")
         shell.add_settings_page("mail", tr("Mail"), settings)
         shell.add_view("mail", self._holder, lambda: self.view.search)
-        shell.add_banner("mail", self.banner)
         shell.add_printout("mail", self._printout)
         shell.on_line_activated(partial(manual.read_command, service))
         shell.on_devices_changed(self._reload_soon)
@@ -59,13 +58,20 @@ class MailPlugin:
         shell.before_hanging_up.append(lambda: shell.run(self._close()))
         self._add_actions()
 
+    @cached_property
+    def banner(self) -> Banner:
+        """Return the banner that shows the progress of a mail run. It is built at first use."""
+        banner = Banner(dismissable=False)
+        self._shell.add_banner("mail", banner)
+        return banner
+
     @property
     def view(self) -> "MailView":
         return self._holder.get()
 
     @property
     def open_message(self) -> Message | None:
-        """Return the message that the operator has before them, if any."""
+        """Return the message that is open in the reader, if the Mail view is shown."""
         return self.view.message if self._holder.isVisible() else None
 
     def show(self) -> None:
@@ -218,11 +224,9 @@ class MailPlugin:
 
     async def _warn_of_held_mail(self) -> None:
         """Warn of messages that a restore has held in the outbox. The operator may have missed that."""
-        with suppress(PacketError):  # The station has already told of a database that cannot be read.
+        with suppress(PacketError):  # The station has already reported a database that cannot be read.
             outbox = await asyncio.to_thread(self.service.store.heads, Folder.OUTBOX)
             if held := sum(message.in_doubt for message in outbox):
-                from packetgui.features.setup.restoring import held_mail_text
-
                 self._shell.station.warn(held_mail_text(held))
 
     async def _close(self) -> None:

@@ -1,14 +1,16 @@
-"""The Mail view: folders, list, and the reading pane or the editor."""
+"""This module holds the Mail view."""
 
 import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
+    QLabel,
     QPlainTextEdit,
     QPushButton,
     QSplitter,
@@ -21,7 +23,7 @@ from packetgui.errors import InputError
 from packetgui.features.mail.service import MailService
 from packetgui.features.mail.ui.editor import MailEditor
 from packetgui.features.mail.ui.folders import FolderList, MailFolder
-from packetgui.features.mail.ui.model import DATE, SENDER, TO, MailModel
+from packetgui.features.mail.ui.model import DATE, SENDER, TO, MailModel, MailRows, is_refused
 from packetgui.i18n import tr
 from packetgui.mail import export
 from packetgui.mail.attachments import Attachment, attachments
@@ -45,20 +47,41 @@ from packetgui.ui.widgets.basic import (
     stack,
 )
 
+_ATTACHMENTS_NAMED = 3
+
+
+def _hidden_bar(text: QLabel, button: QPushButton) -> QFrame:
+    layout = row(text, button, margins=(10, 6, 8, 6))
+    layout.setStretchFactor(text, 1)
+    bar = QFrame()
+    bar.setLayout(layout)
+    bar.hide()
+    return bar
+
+
+def _message_ids(rows: MailRows) -> list[int]:
+    return [each.id for each in rows if isinstance(each, Message)]
+
 
 class MailView(QWidget):
+    """A MailView shows the folders, the list of messages, and below that the reader or the editor."""
+
     changed = Signal()
-    """What is selected."""
+    """The list, the open message or the choice of reader and editor has changed."""
 
     def __init__(self, station: Station, service: MailService, run_task: RunTask) -> None:
         super().__init__()
-        self._station, self._service, self._run_task = station, service, run_task
+        self._station = station
+        self._service = service
+        self._run_task = run_task
         self.message: Message | None = None
+        """This message is open in the reader."""
         self.attachments: Sequence[Attachment] = ()
-        self._loads = 0
-        self.folders, self.search = FolderList(), filter_field(tr("Search all mail"))
+        self._reload_count = 0
+        self.folders = FolderList()
+        self.search = filter_field(tr("Search all mail"))
         self.search.setMaximumWidth(300)
-        self.model = MailModel(self._tick, station.contacts.label)
+        self.model = MailModel(self._set_wanted, station.contacts.label)
         self.table = Table(tr("Messages"), self._empty_hint)
         self.table.setModel(self.model)
         for column, sample in (
@@ -70,16 +93,12 @@ class MailView(QWidget):
         self.warning = label(tone="warning", wrap=True)
         self._release = QPushButton(tr("Release"))
         self._release.clicked.connect(self._release_current)
-        self._warning_bar = QWidget()
-        self._warning_bar.setLayout(bar := row(self.warning, self._release, margins=(10, 6, 8, 6)))
-        bar.setStretchFactor(self.warning, 1)
-        self._warning_bar.hide()
+        self._warning_bar = _hidden_bar(self.warning, self._release)
         self.shows_raw = False
-        self.attached, self._attachment_bar, save = label(wrap=True), QFrame(), QPushButton(tr("Save"))
+        self.attached = label(wrap=True)
+        save = QPushButton(tr("Save"))
+        self._attachment_bar = _hidden_bar(self.attached, save)
         self._attachment_bar.setObjectName("composer")
-        self._attachment_bar.setLayout(bar := row(self.attached, save, margins=(10, 6, 8, 6)))
-        bar.setStretchFactor(self.attached, 1)
-        self._attachment_bar.hide()
         save.clicked.connect(self.save_attachments)
         self.reader = named(QPlainTextEdit(readOnly=True), tr("Message"))
         self.reader.setObjectName("details")
@@ -92,139 +111,139 @@ class MailView(QWidget):
         station.contacts.changed.connect(self.table.viewport().update)
         self.folders.chosen.connect(lambda: run_task(self.reload()))
         self.table.selectionModel().currentRowChanged.connect(lambda: run_task(self._open_current()))
-        self.table.doubleClicked.connect(self._edit_if_ours)
-        self._lower.currentChanged.connect(self.changed)
-        self.editor.closed.connect(lambda: self._lower.setCurrentIndex(0))
+        self.table.doubleClicked.connect(self._edit_if_unsent)
+        self._reader_or_editor.currentChanged.connect(self.changed)
+        self.editor.closed.connect(lambda: self._reader_or_editor.setCurrentIndex(0))
 
     def _lay_out(self) -> None:
-        reading, self._lower = QWidget(), QStackedWidget()
+        reading = QWidget()
+        self._reader_or_editor = QStackedWidget()
         stack(reading, self._warning_bar, self.reader, self._attachment_bar).setStretchFactor(self.reader, 1)
-        self._lower.addWidget(reading)
-        self._lower.addWidget(self.editor)
-        right, both = QSplitter(Qt.Orientation.Vertical, handleWidth=1), QSplitter(handleWidth=1)
-        for splitter, parts, sizes in (
-            (right, (self.table, self._lower), [2000, 3500]),
-            (both, (self.folders, right), [self.fontMetrics().averageCharWidth() * 22, 600]),
-        ):
-            for part in parts:
-                splitter.addWidget(part)
-            splitter.setSizes(sizes)
+        self._reader_or_editor.addWidget(reading)
+        self._reader_or_editor.addWidget(self.editor)
+        right = QSplitter(Qt.Orientation.Vertical, handleWidth=1)
+        right.addWidget(self.table)
+        right.addWidget(self._reader_or_editor)
+        right.setSizes([2000, 3500])
+        both = QSplitter(handleWidth=1)
+        both.addWidget(self.folders)
+        both.addWidget(right)
+        both.setSizes([self.fontMetrics().averageCharWidth() * 22, 600])
         both.setStretchFactor(1, 1)
         stack(self, self._tools, both).setStretchFactor(both, 1)
         pass_focus(self, self.table)
 
     def add_tools(self, actions: Sequence[QAction]) -> None:
-        for place, action in enumerate(actions):
+        """Put a button for each action before the search field."""
+        for position, action in enumerate(actions):
             button = QToolButton()
             button.setDefaultAction(action)
-            self._tools.insertWidget(place, button)
+            self._tools.insertWidget(position, button)
 
     @property
-    def chosen(self) -> list[Message]:
+    def _selected_ids(self) -> list[int]:
         ranges = self.table.selectionModel().selection().toList()
-        rows = (
-            self.model.rows[n]
-            for n in sorted({n for each in ranges for n in range(each.top(), each.bottom() + 1)})
-        )
-        return [each for each in rows if isinstance(each, Message)]
+        numbers = {number for each in ranges for number in range(each.top(), each.bottom() + 1)}
+        return _message_ids([self.model.rows[number] for number in sorted(numbers)])
 
     @property
-    def _current(self) -> Message | None:
+    def _current_id(self) -> int | None:
+        """Return the id of the message in the table's current row, if there is one."""
         index = self.table.currentIndex()
-        head = self.model.rows[index.row()] if index.isValid() else None
-        return head if isinstance(head, Message) else None
+        item = self.model.rows[index.row()] if index.isValid() else None
+        return item.id if isinstance(item, Message) else None
 
     def showEvent(self, event: QShowEvent) -> None:
         self._run_task(self.reload())
 
     async def reload(self) -> bool:
-        """False if a later one has overtaken it."""
-        store, place, words = self._service.store, self.folders.place, self.search.text().strip()
-        self._loads = load = self._loads + 1
+        """Read the counts and the list again. Return False if a later reload has overtaken this one."""
+        store = self._service.store
+        shown = self.folders.current
+        words = self.search.text().strip()
+        self._reload_count += 1
+        number = self._reload_count
 
-        def read() -> tuple[
-            dict[tuple[Folder, str], tuple[int, int]], int, Sequence[Message | ListedBulletin]
-        ]:
-            offers = load_offers(store.path)
-            if place.folder is None:
-                matching = [
+        def read() -> tuple[dict[tuple[Folder, str], tuple[int, int]], int, MailRows]:
+            listed = load_offers(store.path)
+            rows: MailRows
+            if shown.folder is None:
+                rows = [
                     each
-                    for each in offers
+                    for each in listed
                     if words.casefold() in f"{each.row.to} {decode_whole(each.row.subject)}".casefold()
                 ]
-                return store.counts(), len(offers), matching
-            heads = store.heads(search=words) if words else store.heads(place.folder, place.topic)
-            return store.counts(), len(offers), heads
+            else:
+                rows = store.heads(search=words) if words else store.heads(shown.folder, shown.topic)
+            return store.counts(), len(listed), rows
 
-        counts, offers, rows = await asyncio.to_thread(read)
-        if load == self._loads:
-            self.folders.show_counts(counts, offers)
+        counts, listed_count, rows = await asyncio.to_thread(read)
+        if number == self._reload_count:
+            self.folders.show_counts(counts, listed_count)
             if rows != self.model.rows:
                 self._show_rows(rows)
             self.changed.emit()
-        return load == self._loads
+        return number == self._reload_count
 
     async def open_newest(self) -> None:
+        """Bring the list up to date, and open its first message."""
         while not await self.reload():
             pass
         self.table.selectRow(0)
 
-    def _show_rows(self, rows: Sequence[Message | ListedBulletin]) -> None:
-        """New mail moves neither the selection nor the view."""
-        ids, bar, selection = (
-            {each.id for each in self.chosen},
-            self.table.verticalScrollBar(),
-            self.table.selectionModel(),
-        )
-        current = self._current
-        place, flag = bar.value(), QItemSelectionModel.SelectionFlag
+    def _show_rows(self, rows: MailRows) -> None:
+        """Replace the list. New mail moves neither the selection nor the scroll position."""
+        ids = set(self._selected_ids)
+        current_id = self._current_id
+        scroll_position = self.table.verticalScrollBar().value()
         self.model.show(rows)
         if rows and not isinstance(rows[0], Message):
             self.reader.setPlaceholderText(tr("Tick the bulletins that the next Get mail should read."))
         else:
             self.reader.setPlaceholderText(tr("Choose a message to read it.") if rows else tr("No messages."))
-        kept = (
-            [(n, each) for n, each in enumerate(rows) if isinstance(each, Message) and each.id in ids]
-            if ids
-            else []
-        )
-        selection.blockSignals(True)
-        for number, each in kept:
-            selection.select(self.model.index(number, 0), flag.Select | flag.Rows)
-            if current and each.id == current.id:
-                selection.setCurrentIndex(self.model.index(number, 0), flag.NoUpdate)
-                self._show_warning(each)
-        selection.blockSignals(False)
-        bar.setValue(place)
-        if not self._current:
+        selection = self.table.selectionModel()
+        flag = QItemSelectionModel.SelectionFlag
+        with QSignalBlocker(selection):
+            for number, each in enumerate(rows if ids else ()):
+                if isinstance(each, Message) and each.id in ids:
+                    selection.select(self.model.index(number, 0), flag.Select | flag.Rows)
+                    if each.id == current_id:
+                        selection.setCurrentIndex(self.model.index(number, 0), flag.NoUpdate)
+                        self._show_warning(each)
+        self.table.verticalScrollBar().setValue(scroll_position)
+        if self._current_id is None:
             self._show_message(None)
 
     async def _open_current(self) -> None:
-        head, store = self._current, self._service.store
+        id = self._current_id
+        store = self._service.store
         if self.editor.is_open:
             await self.editor.finish()
-        message = await asyncio.to_thread(store.get, head.id) if head else None
+        message = None if id is None else await asyncio.to_thread(store.get, id)
         files = await asyncio.to_thread(attachments, message.raw) if message else []
-        if (head and head.id) == (self._current and self._current.id):
+        if id == self._current_id:  # The operator may have moved on meanwhile.
             self._show_message(message, files)
             if message and message.unread:
                 await self._service.write(lambda: store.update(message.id, unread=False))
 
     def _show_message(self, message: Message | None, files: Sequence[Attachment] = ()) -> None:
-        self.message, self.attachments = message, files
+        self.message = message
+        self.attachments = files
         text = ""
         if message:
             shown = replace(message, sender=self._station.contacts.label(message.sender))
             text = export.as_received(shown) if self.shows_raw else export.as_text(shown)
         self.reader.setPlainText(text)
-        names = [f"{each.name} ({each.description})" for each in files[:3]] + ["…"] * (len(files) > 3)
+        names = [f"{each.name} ({each.description})" for each in files[:_ATTACHMENTS_NAMED]]
+        if len(files) > _ATTACHMENTS_NAMED:
+            names.append("…")
         self.attached.setText(export.one_line(tr("Attached: {names}", names=", ".join(names))))
         self._attachment_bar.setVisible(bool(files))
         self._show_warning(message)
         self.changed.emit()
 
     def toggle_raw(self) -> None:
-        """Switch between the message and all that the mailbox sent for it."""
+        """Switch between the message and all that the BBS sent for it."""
         self.shows_raw = not self.shows_raw
         self._show_message(self.message, self.attachments)
 
@@ -239,7 +258,7 @@ class MailView(QWidget):
             text = doubt_text(message)
         elif message and message.in_doubt:
             text = tr("This message may be cut short.")
-        elif message and message.note and message.folder in (Folder.OUTBOX, Folder.DRAFTS):
+        elif message and is_refused(message):
             text = tr(
                 "The mailbox did not take “{subject}”: {answer}", subject=message.subject, answer=message.note
             )
@@ -248,7 +267,10 @@ class MailView(QWidget):
         self._warning_bar.setVisible(bool(text))
 
     def write(self, start: Callable[[Message], Message] | None = None) -> None:
-        """A new message, or one that `start` makes from the one that is open."""
+        """Edit a new message, or the one that `start` makes of the open message.
+
+        Raise InputError if `start` is given and no message is open.
+        """
         if start and not self.message:
             raise InputError(tr("Choose a message first."))
         self._run_task(self._edit(start(self.message) if start and self.message else Message(Folder.DRAFTS)))
@@ -257,22 +279,20 @@ class MailView(QWidget):
     def can_edit(self) -> bool:
         return self.message is not None and self.message.folder in (Folder.DRAFTS, Folder.OUTBOX)
 
-    def _edit_if_ours(self) -> None:
+    def _edit_if_unsent(self) -> None:
         if self.can_edit:
             self.write(lambda message: message)
 
     async def _edit(self, message: Message) -> None:
         await self.editor.edit(message)
-        self._lower.setCurrentWidget(self.editor)
+        self._reader_or_editor.setCurrentWidget(self.editor)
         (self.editor.text if message.to else self.editor.to).setFocus()
 
     def delete(self) -> None:
-        ids, store = [each.id for each in self.chosen], self._service.store
-        self._run_task(self._service.write(lambda: store.delete(ids)))
+        self._run_task(self._service.write(partial(self._service.store.delete, self._selected_ids)))
 
     def restore(self) -> None:
-        ids, store = [each.id for each in self.chosen], self._service.store
-        self._run_task(self._service.write(lambda: store.restore(ids)))
+        self._run_task(self._service.write(partial(self._service.store.restore, self._selected_ids)))
 
     def save_attachments(self) -> None:
         async def save(files: Sequence[Attachment], folder: Path) -> None:
@@ -289,14 +309,14 @@ class MailView(QWidget):
         )
 
     async def export(self, path: Path) -> None:
-        """What is selected, or else the whole list."""
-        ids = [each.id for each in self.chosen or self.model.rows if isinstance(each, Message)]
+        """Write the selected messages, or else the whole list, to an mbox or text file."""
+        ids = self._selected_ids or _message_ids(self.model.rows)
         parts = export.export(self._service.store.whole(ids[::-1]), mbox=path.suffix.lower() != ".txt")
         await asyncio.to_thread(lambda: write_text(path, "".join(parts)))
 
-    def _tick(self, offer: ListedBulletin, wanted: bool) -> None:
-        lists = BbsLists(self._service.store.path, offer.box)
-        self._run_task(self._service.write(lambda: lists.set_wanted(offer.key, wanted)))
+    def _set_wanted(self, bulletin: ListedBulletin, wanted: bool) -> None:
+        lists = BbsLists(self._service.store.path, bulletin.box)
+        self._run_task(self._service.write(lambda: lists.set_wanted(bulletin.key, wanted)))
 
     def _empty_hint(self) -> str:
         if self.search.text().strip():
@@ -307,4 +327,4 @@ class MailView(QWidget):
                 "The bulletins that mailboxes offer appear here. Tick those that the next Get "
                 "mail should fetch."
             ),
-        }.get(self.folders.place, tr("This folder is empty."))
+        }.get(self.folders.current, tr("This folder is empty."))

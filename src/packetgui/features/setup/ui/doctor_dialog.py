@@ -1,4 +1,4 @@
-"""The doctor's findings, as they come."""
+"""This module holds the dialog "Check the station", which runs the doctor."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor, QTextOption
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPushButton, QTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPushButton, QTextEdit, QWidget
 
 from packetgui.errors import PacketError
 from packetgui.features.setup.doctor.checks import ask, examine
@@ -27,35 +27,40 @@ from packetgui.ui.widgets.basic import (
     restyle,
     row,
     spawn,
+    stack,
 )
 
 
 class DoctorDialog(QDialog):
+    """A DoctorDialog shows the findings as they come. It can also probe a port and record a trace."""
+
     def __init__(self, parent: QWidget, station: Station) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Check the station"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._station = station
         self._findings: list[Finding] = []
-        self._work: list[asyncio.Task[None]] = []
+        self._tasks: list[asyncio.Task[None]] = []
         self.text = named(QTextEdit(readOnly=True, tabChangesFocus=True), tr("Findings"))
         self.text.document().setDocumentMargin(10)
         self._follower = Follower(self.text.verticalScrollBar())
-        self.port, self.status = named(QComboBox(editable=True), tr("Port or address")), label(wrap=True)
-        self.ask, self.again, self.stop, self.save, close = (
-            QPushButton(title, autoDefault=False)
-            for title in (tr("Ask"), tr("Check again"), tr("Stop"), tr("Save report…"), tr("Close"))
-        )
+        self.port = named(QComboBox(editable=True), tr("Port or address"))
+        self.status = label(wrap=True)
+        self.ask = QPushButton(tr("Ask"), autoDefault=False)
+        self.again = QPushButton(tr("Check again"), autoDefault=False)
+        self.stop = QPushButton(tr("Stop"), autoDefault=False)
+        self.save = QPushButton(tr("Save report…"), autoDefault=False)
+        close = QPushButton(tr("Close"), autoDefault=False)
         self.trace = QCheckBox(tr("Record a trace of the devices, for a bug report"))
         self.trace.clicked.connect(self._switch_trace)
         self._trace_note = label("", "muted", wrap=True)
         self._show_trace()
-        self.ask.clicked.connect(self._ask)
+        self.ask.clicked.connect(self._probe_port)
         self.again.clicked.connect(self._examine)
         self.stop.clicked.connect(self._stop)
         self.save.clicked.connect(self._ask_where_to_save)
         close.clicked.connect(self.reject)
-        self.finished.connect(self._cancel_work)
+        self.finished.connect(self._cancel_tasks)
         self._lay_out(close)
         self._examine()
 
@@ -64,67 +69,73 @@ class DoctorDialog(QDialog):
             "Ask finds the TNC on a port, and its speed. Switch the radio off first: opening a port keys a "
             "PTT cable, and a TNC in the wrong mode sends what it is asked."
         )
-        asking = row(label(tr("Port or address")), self.port, self.ask, margins=(0, 0, 0, 0))
-        asking.setStretchFactor(self.port, 1)
-        layout = QVBoxLayout(self)
+        port_row = row(label(tr("Port or address")), self.port, self.ask, margins=(0, 0, 0, 0))
+        port_row.setStretchFactor(self.port, 1)
+        layout = stack(
+            self,
+            self.text,
+            self.status,
+            port_row,
+            label(caution, "muted", wrap=True),
+            self.trace,
+            self._trace_note,
+            row(self.again, self.stop, None, self.save, close, margins=(0, 0, 0, 0)),
+        )
         layout.setContentsMargins(16, 16, 16, 14)
         layout.setSpacing(8)
-        layout.addWidget(self.text, 1)
-        layout.addWidget(self.status)
-        layout.addLayout(asking)
-        layout.addWidget(label(caution, "muted", wrap=True))
-        layout.addWidget(self.trace)
-        layout.addWidget(self._trace_note)
-        layout.addLayout(row(self.again, self.stop, None, self.save, close, margins=(0, 0, 0, 0)))
+        layout.setStretchFactor(self.text, 1)
         fit_to_screen(self, 800, 540)
 
     def _examine(self) -> None:
         self._findings.clear()
         self.text.clear()
-        self._start(examine(self._station))
-        self._work.append(spawn(self._list_ports()))
+        self._show_findings(examine(self._station))
+        self._tasks.append(spawn(self._list_ports()))
 
-    def _ask(self) -> None:
+    def _probe_port(self) -> None:
         if port := self.port.currentText().strip():
-            self._start(ask(self._station, port))
+            self._show_findings(ask(self._station, port))
         else:
-            self._say(
+            self._show_status(
                 tr("Choose a serial port. If none is listed, check that the device is plugged in."), "warning"
             )
 
     async def _list_ports(self) -> None:
-        ports, typed = await asyncio.to_thread(find_serial_ports), self.port.currentText()
+        ports = await asyncio.to_thread(find_serial_ports)
+        typed = self.port.currentText()
         self.port.clear()
         addresses = (each.address for each in self._station.devices if each.address)
         self.port.addItems(list(dict.fromkeys([*addresses, *ports])))
-        self.port.setEditText(typed)  # None is chosen for the operator.
+        self.port.setEditText(typed)  # No port is preselected, since opening one may key a radio.
 
-    def _start(self, findings: AsyncIterator[Finding]) -> None:
+    def _show_findings(self, findings: AsyncIterator[Finding]) -> None:
         async def collect() -> None:
             async for finding in findings:
-                self._add(finding)
-            self._say(summary(self._findings), "strong")
+                self._add_finding(finding)
+            self._show_status(summary(self._findings), "strong")
 
-        self._say(tr("Testing…"), "muted", is_busy=True)
-        self._work.append(spawn(collect()))
+        self._show_status(tr("Testing…"), "muted", is_busy=True)
+        self._tasks.append(spawn(collect()))
 
     def _stop(self) -> None:
-        self._cancel_work()
-        self._say(tr("Interrupted."), "muted")
+        self._cancel_tasks()
+        self._show_status(tr("Interrupted."), "muted")
 
-    def _cancel_work(self) -> None:
-        while self._work:
-            self._work.pop().cancel()
+    def _cancel_tasks(self) -> None:
+        while self._tasks:
+            self._tasks.pop().cancel()
 
-    def _say(self, text: str, tone: str, is_busy: bool = False) -> None:
+    def _show_status(self, text: str, tone: str, is_busy: bool = False) -> None:
         self.status.setText(text)
         restyle(self.status, "tone", tone)
         self.stop.setEnabled(is_busy)
         for button in (self.ask, self.again, self.save):
             button.setEnabled(not is_busy)
 
-    def _add(self, finding: Finding) -> None:
-        cursor, block, bold = QTextCursor(self.text.document()), QTextBlockFormat(), QTextCharFormat()
+    def _add_finding(self, finding: Finding) -> None:
+        cursor = QTextCursor(self.text.document())
+        block = QTextBlockFormat()
+        bold = QTextCharFormat()
         cursor.movePosition(QTextCursor.MoveOperation.End)
         bold.setFontWeight(QFont.Weight.Bold)
         is_heading = finding.grade is Grade.HEADING
@@ -133,13 +144,15 @@ class DoctorDialog(QDialog):
         block.setLeftMargin(indent)
         block.setTextIndent(-indent)
         block.setTabPositions([QTextOption.Tab(indent, QTextOption.TabType.LeftTab)])
-        cursor.insertBlock(block) if self._findings else cursor.setBlockFormat(block)
+        if self._findings:
+            cursor.insertBlock(block)
+        else:
+            cursor.setBlockFormat(block)
         self._findings.append(finding)
         if is_heading:
             cursor.insertText(finding.text, bold)
             return
-        if finding.grade is Grade.PROBLEM:
-            bold.setForeground(QColor(theme.current().warning))
+        bold.setForeground(QColor(theme.current().warning))
         cursor.insertText(
             marks()[finding.grade], bold if finding.grade is Grade.PROBLEM else QTextCharFormat()
         )
@@ -149,7 +162,7 @@ class DoctorDialog(QDialog):
         ask_for_file(
             self,
             tr("Save report…"),
-            lambda path: self._work.append(spawn(self._save(path))),
+            lambda path: self._tasks.append(spawn(self._save(path))),
             "packetgui-report.txt",
         )
 
@@ -157,9 +170,11 @@ class DoctorDialog(QDialog):
         try:
             await asyncio.to_thread(save_report, path, list(self._findings), self._station.settings)
         except PacketError as error:
-            self._say(str(error), "warning")
+            self._show_status(str(error), "warning")
         else:
-            self._say(tr("The report is saved in {path}. It holds no passwords or mail.", path=path), "good")
+            self._show_status(
+                tr("The report is saved in {path}. It holds no passwords or mail.", path=path), "good"
+            )
 
     def _switch_trace(self) -> None:
         if self.trace.isChecked():
@@ -172,10 +187,11 @@ class DoctorDialog(QDialog):
         try:
             start_trace(path)
         except PacketError as error:
-            self._say(str(error), "warning")
+            self._show_status(str(error), "warning")
             return
         self._show_trace()
-        # Many faults show while a device is opened. Programs that share the TNC may have links too.
+        # Many faults show while a device is opened, so it is opened again, unless that could break a link:
+        # one of ours, or one of a program that shares the TNC.
         if not (self._station.busy_channels or self._station.settings.listen):
             spawn(self._station.start())
 

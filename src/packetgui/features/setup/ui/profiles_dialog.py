@@ -1,4 +1,4 @@
-"""Several stations on one computer: each has a profile, and a window of its own."""
+"""This module lets the operator run several stations on one computer, each with its own profile."""
 
 import subprocess
 
@@ -14,8 +14,11 @@ from packetgui.ui.widgets.dialog import Dialog
 
 
 class ProfilesDialog(Dialog):
+    """A ProfilesDialog starts packetgui once more, with an existing or a new profile."""
+
     def __init__(self, parent: QWidget, current: Profile) -> None:
-        self._current, self._names = current, ["", *profile_names()]
+        self._current = current
+        self._names = ["", *profile_names()]
         self.list = named(QListWidget(), tr("Profiles"))
         self.list.addItems([name or tr("The usual profile") for name in self._names])
         self.name = named(QLineEdit(placeholderText=tr("Name of a new profile")), tr("Name of a new profile"))
@@ -35,8 +38,7 @@ class ProfilesDialog(Dialog):
         folder = folder_of(name) if name else None
         if Profile.at(folder) == self._current:
             raise InputError(tr("That is the profile of this window."))
-        program, *arguments = own_command() + (["--profile", str(folder)] if folder else [])
-        if not QProcess.startDetached(program, arguments)[0]:
-            raise PacketError(
-                tr("Cannot start {command}.", command=subprocess.list2cmdline([program, *arguments]))
-            )
+        command = own_command() + (["--profile", str(folder)] if folder else [])
+        has_started, _ = QProcess.startDetached(command[0], command[1:])
+        if not has_started:
+            raise PacketError(tr("Cannot start {command}.", command=subprocess.list2cmdline(command)))

@@ -1,8 +1,7 @@
-"""The device picker's rows for a sound card."""
+"""This module holds the device editor's rows for a sound card."""
 
 import asyncio
 import sys
-from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
@@ -13,18 +12,22 @@ from packetgui.ports.sound_options import RIGCTLD_DATA, VOX, PttChoice, SoundOpt
 from packetgui.ports.streams.serial import find_serial_ports
 from packetgui.ui.widgets.basic import choice_box, named, row
 
-_USUAL_PLACES = {"rigctld": "127.0.0.1:4532", RIGCTLD_DATA: "127.0.0.1:4532", "cm108": "/dev/hidraw0"}
+_USUAL_PTT_ADDRESSES = {"rigctld": "127.0.0.1:4532", RIGCTLD_DATA: "127.0.0.1:4532", "cm108": "/dev/hidraw0"}
 
 
-def _look_around() -> tuple[list[str], list[str], list[str]]:
+def _find_devices() -> tuple[list[str], list[str], list[str]]:
+    """Return the names of the audio inputs, the audio outputs and the serial ports. This blocks."""
     from packetgui.ports.sound.card import find_sound_devices
 
     return list(find_sound_devices("input")), list(find_sound_devices("output")), find_serial_ports()
 
 
 class SoundPicker:
+    """A SoundPicker adds to a form the choices of audio devices, speed, framing and PTT."""
+
     def __init__(self, form: QFormLayout, options: SoundOptions) -> None:
-        self._form, self._options = form, options
+        self._form = form
+        self._options = options
         self._serial_ports: list[str] = []
         speeds = {str(baud): tr("{n} Bd", n=baud) for baud in BAUD_RATES} | {
             "1200,9600": tr("1200 and 9600 Bd")
@@ -35,7 +38,7 @@ class SoundPicker:
             "il2p": "IL2P",
             "il2p-crc": tr("IL2P with CRC"),
         }
-        ways = {
+        ptt_kinds = {
             VOX: "VOX",
             "rts": "RTS",
             "-rts": tr("RTS, inverted"),
@@ -46,7 +49,7 @@ class SoundPicker:
             "cm108": "CM108 GPIO",
         }
         if sys.platform != "linux":
-            del ways["cm108"]
+            del ptt_kinds["cm108"]
         sides = {"both": tr("Both sides"), "left": tr("Left"), "right": tr("Right")}
         waits = {"packet": tr("Packets"), "sound": tr("Any sound (close the squelch)")}
         self.input = choice_box(tr("Audio in"), {"": tr("The system’s default")}, options.input)
@@ -54,32 +57,33 @@ class SoundPicker:
         self.side = choice_box(tr("Stereo side"), sides, options.side)
         self.speed = choice_box(tr("Speed"), speeds, ",".join(map(str, options.bauds)))
         self.framing = choice_box(tr("Send as"), framings, options.framing.value)
-        self.ptt = choice_box("PTT", ways, options.ptt.url_prefix)
+        self.ptt = choice_box("PTT", ptt_kinds, options.ptt.url_prefix)
         self.waits = choice_box(tr("Wait for"), waits, "sound" if options.waits_for_any_sound else "packet")
         self.ptt_place = named(QComboBox(editable=True), tr("PTT port or address"))
         self._rows = [
-            self._add(tr("Audio in"), self.input, self.side),
-            self._add(tr("Audio out"), self.output),
-            self._add(tr("Speed"), self.speed, self.framing),
-            self._add("PTT", self.ptt, self.ptt_place),
-            self._add(tr("Wait for"), self.waits),
+            self._add_row(tr("Audio in"), self.input, self.side),
+            self._add_row(tr("Audio out"), self.output),
+            self._add_row(tr("Speed"), self.speed, self.framing),
+            self._add_row("PTT", self.ptt, self.ptt_place),
+            self._add_row(tr("Wait for"), self.waits),
         ]
-        self._offer_places()
+        self._offer_ptt_addresses()
         self.ptt_place.setEditText(str(options.ptt).partition(":")[2])
-        self._way = options.ptt.url_prefix
-        self.ptt.currentIndexChanged.connect(self._on_way_changed)
+        self._ptt_kind = options.ptt.url_prefix
+        self.ptt.currentIndexChanged.connect(self._on_ptt_kind_changed)
 
-    def _add(self, title: str, *boxes: QComboBox) -> Callable[[bool], None]:
+    def _add_row(self, title: str, *boxes: QComboBox) -> QWidget:
         holder = QWidget()
         holder.setLayout(row(*boxes, margins=(0, 0, 0, 0)))
         self._form.addRow(title, holder)
-        return lambda visible: self._form.setRowVisible(holder, visible)
+        return holder
 
     def set_visible(self, visible: bool) -> None:
-        for show in self._rows:
-            show(visible)
+        for holder in self._rows:
+            self._form.setRowVisible(holder, visible)
 
     def value(self) -> SoundOptions:
+        """Return the options as chosen. Raise InputError if the PTT's port or address is not valid."""
         kind = self.ptt.currentData()
         return replace(
             self._options,
@@ -93,25 +97,28 @@ class SoundPicker:
         )
 
     async def list_devices(self) -> None:
-        inputs, outputs, self._serial_ports = await asyncio.to_thread(_look_around)
+        """Look for audio devices and serial ports, and add them to the choices."""
+        inputs, outputs, self._serial_ports = await asyncio.to_thread(_find_devices)
         for box, names in ((self.input, inputs), (self.output, outputs)):
             for name in names:
                 if box.findData(name) < 0:
                     box.addItem(name, name)
         if not self.ptt_place.currentText():
-            self._offer_places()
-            self.ptt_place.setEditText("")  # The wrong one could key another radio.
+            self._offer_ptt_addresses()
+            self.ptt_place.setEditText("")  # No port is preselected: the wrong one keys another radio.
 
-    def _on_way_changed(self) -> None:
-        before = self._way
-        self._way = self.ptt.currentData()
+    def _on_ptt_kind_changed(self) -> None:
+        before = self._ptt_kind
+        self._ptt_kind = self.ptt.currentData()
         # The usual address could be the rigctld of another radio, so one that was typed stays.
-        if {before, self._way} != {"rigctld", RIGCTLD_DATA}:
-            self._offer_places()
+        if {before, self._ptt_kind} != {"rigctld", RIGCTLD_DATA}:
+            self._offer_ptt_addresses()
 
-    def _offer_places(self) -> None:
+    def _offer_ptt_addresses(self) -> None:
         kind = self.ptt.currentData()
         self.ptt_place.clear()
         self.ptt_place.setEnabled(kind != VOX)
         if kind != VOX:
-            self.ptt_place.addItems([_USUAL_PLACES[kind]] if kind in _USUAL_PLACES else self._serial_ports)
+            self.ptt_place.addItems(
+                [_USUAL_PTT_ADDRESSES[kind]] if kind in _USUAL_PTT_ADDRESSES else self._serial_ports
+            )

@@ -16,23 +16,23 @@ def ask_for_address(
     title: str,
     intro: str,
     to: str,
-    boxes: Mapping[str, str],
+    bbs_titles: Mapping[str, str],
     send: Callable[[Message], object],
 ) -> None:
-    """Ask for the address and the mailbox, and call `send` with an empty message that has them."""
+    """Ask for the address and the BBS, and call `send` with an empty message that has them."""
     address = named(QLineEdit(to, placeholderText=tr("DL2BBB or DL2BBB@DB0XYZ")), tr("To"))
-    box = choice_box(tr("Mailbox"), boxes, "")
+    bbs = choice_box(tr("Mailbox"), bbs_titles, "")
     is_bulletin = QCheckBox(tr("Bulletin"))
     fields = QWidget()
     form = QFormLayout(fields)
     form.setContentsMargins(0, 0, 0, 0)
     form.addRow(tr("To"), address)
-    form.addRow(tr("Mailbox"), box)
+    form.addRow(tr("Mailbox"), bbs)
     form.addRow("", is_bulletin)
 
     def apply() -> None:
         to = tidy_address(address.text())
-        send(Message(Folder.DRAFTS, to=to, box=box.currentData(), is_bulletin=is_bulletin.isChecked()))
+        send(Message(Folder.DRAFTS, to=to, box=bbs.currentData(), is_bulletin=is_bulletin.isChecked()))
 
     Dialog(parent, title, tr("Put in the outbox"), apply, label(intro, wrap=True), fields).open()
     address.setFocus()

@@ -1,20 +1,20 @@
-"""The list of 7plus files: what is missing, and who asks for a correction."""
+"""This module holds the pane that lists the 7plus files and the requests for a correction."""
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QItemSelectionModel, QLocale
-from PySide6.QtGui import QStandardItem, QStandardItemModel
+from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from packetgui.features.sevenplus.part_store import Item
 from packetgui.i18n import tr
 from packetgui.mail.export import one_line
-from packetgui.ui.widgets.basic import Table, pass_focus, row, stack
+from packetgui.ui.widgets.basic import pass_focus, row, stack
+from packetgui.ui.widgets.text_table import TextTable
 
-Wish = Callable[[Item], object]
+ItemAction = Callable[[Item], object]
 
 
-def _state(item: Item) -> str:
+def _state_text(item: Item) -> str:
     if item.is_request:
         return tr("Asks for {what}", what=item.missing)
     if item.missing:
@@ -22,57 +22,44 @@ def _state(item: Item) -> str:
     return tr("Saved as {name}", name=item.saved_as) if item.saved_as else tr("Complete, and not saved")
 
 
+def _cells(item: Item) -> list[str]:
+    size = QLocale().formattedDataSize(item.identity.size, 1, QLocale.DataSizeFormat.DataSizeSIFormat)
+    return [one_line(text) for text in (item.name, item.source, size, _state_text(item))]
+
+
 class SevenPlusPane(QWidget):
-    def __init__(self, answer: Wish, save: Wish, discard: Wish, hint: Callable[[], str]) -> None:
+    """A SevenPlusPane says what each file lacks, and has buttons that act on the selected one."""
+
+    def __init__(
+        self, answer: ItemAction, save: ItemAction, discard: ItemAction, hint: Callable[[], str]
+    ) -> None:
         super().__init__()
-        self.items: Sequence[Item] = []
-        self.model = QStandardItemModel(self)
-        self.model.setHorizontalHeaderLabels([tr("File"), tr("From"), tr("Size"), tr("State")])
-        self.table = Table(tr("7plus files"), hint)
-        self.table.setModel(self.model)
-        self.table.setEditTriggers(Table.EditTrigger.NoEditTriggers)
-        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
-        self._report, self._correct, self._save, self._discard = (
-            self._button(text, wish)
-            for text, wish in (
-                (tr("Send an error report…"), answer),
-                (tr("Send the correction…"), answer),
-                (tr("Save the file"), save),
-                (tr("Discard"), discard),
-            )
-        )
+        headings = tr("File"), tr("From"), tr("Size"), tr("State")
+        self.table = TextTable(tr("7plus files"), hint, headings, _cells, lambda item: item.key)
+        self.table.horizontalHeader().setDefaultSectionSize(100)
+        self._report = self._button(tr("Send an error report…"), answer)
+        self._correct = self._button(tr("Send the correction…"), answer)
+        self._save = self._button(tr("Save the file"), save)
+        self._discard = self._button(tr("Discard"), discard)
         stack(self, row(self._report, self._correct, self._save, None, self._discard), self.table)
         pass_focus(self, self.table)
-        self.table.selectionModel().selectionChanged.connect(self._offer)
-        self._offer()
-
-    @property
-    def chosen(self) -> Item | None:
-        rows = self.table.selectionModel().selectedRows()
-        return self.items[rows[0].row()] if rows else None
+        self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
 
     def show_items(self, items: Sequence[Item]) -> None:
-        """The selection stays with its file."""
-        chosen, selection, flag = self.chosen, self.table.selectionModel(), QItemSelectionModel.SelectionFlag
-        selection.clear()
-        self.items = items
-        self.model.setRowCount(len(items))
-        for number, item in enumerate(items):
-            size = QLocale().formattedDataSize(item.identity.size, 1, QLocale.DataSizeFormat.DataSizeSIFormat)
-            for column, text in enumerate(map(one_line, (item.name, item.source, size, _state(item)))):
-                self.model.setItem(number, column, QStandardItem(text))
+        """Replace the list. The selection stays with its file."""
+        self.table.show_rows(items)
+        for item in items:
+            for column, text in enumerate(_cells(item)):
                 self.table.widen(column, text[:40], padding=28)
-            if chosen and item.key == chosen.key:
-                selection.select(self.model.index(number, 0), flag.Select | flag.Rows)
-        self._offer()
+        self._enable_buttons()
 
-    def _button(self, text: str, wish: Wish) -> QPushButton:
+    def _button(self, text: str, action: ItemAction) -> QPushButton:
         button = QPushButton(text)
-        button.clicked.connect(lambda: self.chosen and wish(self.chosen))
+        button.clicked.connect(lambda: action(self.table.chosen) if self.table.chosen else None)
         return button
 
-    def _offer(self) -> None:
-        item = self.chosen
+    def _enable_buttons(self) -> None:
+        item = self.table.chosen
         self._report.setEnabled(bool(item and item.missing and not item.is_request))
         self._correct.setEnabled(bool(item and item.is_request))
         self._save.setEnabled(bool(item and not item.missing))

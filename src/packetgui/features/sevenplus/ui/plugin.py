@@ -23,6 +23,8 @@ def install(shell: Shell, service: Collector) -> "SevenPlusPlugin":
 
 
 class SevenPlusPlugin:
+    """A SevenPlusPlugin adds the list of 7plus files, and the actions that send and add one."""
+
     def __init__(self, shell: Shell, service: Collector) -> None:
         self._shell = shell
         self._mail = shell.find(MailService)
@@ -40,7 +42,9 @@ class SevenPlusPlugin:
 
     def _send_file(self, path: Path) -> None:
         intro = tr("{name} goes into the outbox, with one message for each part.", name=path.name)
-        self._shell.run(self._send(tr("Send as 7plus"), intro, "", partial(self.service.send_file, path)))
+        self._shell.run(
+            self._ask_and_queue(tr("Send as 7plus"), intro, "", partial(self.service.send_file, path))
+        )
 
     def _add_file(self, path: Path) -> None:
         self._shell.show_dock("7plus")
@@ -67,16 +71,18 @@ class SevenPlusPlugin:
         else:
             title = tr("Send an error report")
             intro = tr("It asks for what is missing of {name}: {what}.", name=item.name, what=item.missing)
-        self._shell.run(self._send(title, intro, item.source, partial(self.service.answer, item)))
+        self._shell.run(self._ask_and_queue(title, intro, item.source, partial(self.service.answer, item)))
 
-    async def _send(
+    async def _ask_and_queue(
         self, title: str, intro: str, to: str, queue: Callable[[Message], Coroutine[None, None, None]]
     ) -> None:
         from packetgui.features.sevenplus.ui.address_dialog import ask_for_address
 
         shell = self._shell
-        boxes = await self._mail.box_choices() if self._mail else {}
-        ask_for_address(shell.window, title, intro, to, boxes, lambda envelope: shell.run(queue(envelope)))
+        bbs_titles = await self._mail.box_choices() if self._mail else {}
+        ask_for_address(
+            shell.window, title, intro, to, bbs_titles, lambda envelope: shell.run(queue(envelope))
+        )
 
     def _empty_hint(self) -> str:
         if self._shell.station.settings.collect_7plus:

@@ -1,4 +1,4 @@
-"""Sets up a radio on the sound modem: what is heard, what is sent, and the counters."""
+"""This module holds the dialog "Set up the radio", which calibrates the sound modem's audio levels."""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -10,57 +10,69 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QSlider, QSpinB
 from packetgui.errors import PacketError
 from packetgui.features.soundmodem import calibration
 from packetgui.features.soundmodem.ui.scopes import EyeDiagram, LevelMeter
-from packetgui.features.soundmodem.ui.waterfall_pane import RadioPane
+from packetgui.features.soundmodem.ui.waterfall_pane import WaterfallPane
 from packetgui.i18n import tr, trn
 from packetgui.modem.modes import Counters, Probe
 from packetgui.ports.radio import Audio
 from packetgui.ports.sound_options import DEFAULT_LEVEL
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.station import Station
-from packetgui.ui.widgets.basic import label, named, restyle, row, spawn
+from packetgui.ui.widgets.basic import label, named, restyle, row, spawn, stack
 
-_FLUSH = (0, 0, 0, 0)
+_NO_MARGINS = (0, 0, 0, 0)
 
 
 class TuningDialog(QDialog):
+    """A CalibrationDialog shows the received signal and the counters, and sends test signals."""
+
     def __init__(
-        self, parent: QWidget, station: Station, pane: RadioPane, find_tx_delay: Callable[[], object]
+        self, parent: QWidget, station: Station, pane: WaterfallPane, find_tx_delay: Callable[[], object]
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Set up the radio"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._station, self._pane, self._port = station, pane, pane.port
+        self._station = station
+        self._pane = pane
+        self._port = pane.port
         self._has_probed = False
         self.error = label(tone="warning", wrap=True)
         layout = QGridLayout(self)
         layout.setContentsMargins(18, 16, 18, 14)
         layout.setHorizontalSpacing(28)
-        layout.addLayout(self._receive_side(), 0, 0)
+        layout.addWidget(self._receive_side(), 0, 0)
         layout.addLayout(self._transmit_side(find_tx_delay), 0, 1)
         layout.addWidget(self.error, 1, 0, 1, 2)
-        layout.addLayout(row(None, self._button(tr("Close"), self.accept), margins=_FLUSH), 2, 0, 1, 2)
+        layout.addLayout(row(None, self._button(tr("Close"), self.accept), margins=_NO_MARGINS), 2, 0, 1, 2)
         for column in (0, 1):
             layout.setColumnStretch(column, 1)
             layout.setColumnMinimumWidth(column, self.fontMetrics().averageCharWidth() * 58)
         pane.audio.connect(self._show_audio)
-        self._watching = spawn(self._watch_counters())
+        self._counter_task = spawn(self._poll_counters())
         self.finished.connect(self._finish)
 
-    def _receive_side(self) -> QVBoxLayout:
-        self.meter, self.eye = LevelMeter(), EyeDiagram()
-        self.advice, self.frames, self.bit_errors = label(wrap=True), label(), label()
+    def _receive_side(self) -> QWidget:
+        self.meter = LevelMeter()
+        self.eye = EyeDiagram()
+        self.advice = label(wrap=True)
+        self.frames = label()
+        self.bit_errors = label()
         reset = self._button(
             tr("Reset"),
             lambda: self._run_guarded(calibration.read_counters(self._station, self._port, reset=True)),
         )
-        side = QVBoxLayout()
-        side.setSpacing(8)
-        for part in (label(tr("Receive"), "strong"), self.meter, self.advice):
-            side.addWidget(part)
-        side.addWidget(self.eye, 1)
-        side.addWidget(label(tr("A wide open eye means a clean signal."), "muted"))
-        side.addWidget(self.frames)
-        side.addLayout(row(self.bit_errors, None, reset, margins=_FLUSH))
+        side = QWidget()
+        layout = stack(
+            side,
+            label(tr("Receive"), "strong"),
+            self.meter,
+            self.advice,
+            self.eye,
+            label(tr("A wide open eye means a clean signal."), "muted"),
+            self.frames,
+            row(self.bit_errors, None, reset, margins=_NO_MARGINS),
+        )
+        layout.setSpacing(8)
+        layout.setStretchFactor(self.eye, 1)
         return side
 
     def _transmit_side(self, find_tx_delay: Callable[[], object]) -> QVBoxLayout:
@@ -70,8 +82,8 @@ class TuningDialog(QDialog):
         self.level.setValue(level)
         self.level.setTracking(False)
         percent = label(tr("{n} %", n=level))
-        for moved in (self.level.sliderMoved, self.level.valueChanged):
-            moved.connect(lambda value: percent.setText(tr("{n} %", n=value)))
+        for signal in (self.level.sliderMoved, self.level.valueChanged):
+            signal.connect(lambda value: percent.setText(tr("{n} %", n=value)))
         self.level.valueChanged.connect(
             lambda value: self._run_guarded(calibration.set_level(self._station, self._port, value))
         )
@@ -82,29 +94,29 @@ class TuningDialog(QDialog):
             Probe.FLAGS: tr("Flags"),
             Probe.PATTERN: tr("Pattern"),
         }
-        probes = [self._button(name, partial(self._probe, probe)) for probe, name in names.items()]
+        probes = [self._button(name, partial(self._start_probe, probe)) for probe, name in names.items()]
         stop = self._button(
             tr("Stop"), lambda: self._run_guarded(calibration.stop_probe(self._station, self._port))
         )
         side = QVBoxLayout()
         side.setSpacing(8)
         side.addWidget(label(tr("Transmit"), "strong"))
-        side.addLayout(row(label(tr("Level")), self.level, percent, margins=_FLUSH))
+        side.addLayout(row(label(tr("Level")), self.level, percent, margins=_NO_MARGINS))
         advice = tr(
             "Listen to the high tone on a second radio. Raise the level until it gets no "
             "louder, then halve it."
         )
         side.addWidget(label(advice, "muted", wrap=True))
         side.addSpacing(8)
-        side.addLayout(row(*probes, margins=_FLUSH))
-        side.addLayout(row(label(tr("Length of a test")), self.seconds, None, stop, margins=_FLUSH))
+        side.addLayout(row(*probes, margins=_NO_MARGINS))
+        side.addLayout(row(label(tr("Length of a test")), self.seconds, None, stop, margins=_NO_MARGINS))
         note = tr(
             "These key the radio, and carry no callsign. A packetgui station that hears the "
             "pattern counts its bit errors."
         )
         side.addWidget(label(note, "muted", wrap=True))
         side.addStretch()
-        side.addLayout(row(self._button(tr("Find the TX delay…"), find_tx_delay), None, margins=_FLUSH))
+        side.addLayout(row(self._button(tr("Find the TX delay…"), find_tx_delay), None, margins=_NO_MARGINS))
         return side
 
     def _button(self, text: str, action: Callable[[], object]) -> QPushButton:
@@ -112,7 +124,7 @@ class TuningDialog(QDialog):
         button.clicked.connect(lambda: action())
         return button
 
-    def _probe(self, probe: Probe) -> None:
+    def _start_probe(self, probe: Probe) -> None:
         self._has_probed = True
         self._run_guarded(calibration.start_probe(self._station, self._port, probe, self.seconds.value()))
 
@@ -121,9 +133,10 @@ class TuningDialog(QDialog):
             try:
                 await work
             except PacketError as error:
-                self._station.warn(str(error)) if self._watching.cancelling() else self.error.setText(
-                    str(error)
-                )
+                if self._counter_task.cancelling():  # The dialog has been closed.
+                    self._station.warn(str(error))
+                else:
+                    self.error.setText(str(error))
 
         self.error.clear()
         spawn(run())
@@ -134,7 +147,7 @@ class TuningDialog(QDialog):
         self.advice.setText(self._pane.advice.text())
         restyle(self.advice, "tone", self._pane.advice.property("tone"))
 
-    async def _watch_counters(self) -> None:
+    async def _poll_counters(self) -> None:
         while True:
             try:
                 self._show_counters(await calibration.read_counters(self._station, self._port))
@@ -152,14 +165,17 @@ class TuningDialog(QDialog):
                 aborted=counters.aborted,
             )
         )
-        errors, bits = counters.pattern_errors, counters.pattern_bits
+        bits = counters.pattern_bits
         text = trn(
-            "Pattern: {n} error in {bits} bits", "Pattern: {n} errors in {bits} bits", errors, bits=bits
+            "Pattern: {n} error in {bits} bits",
+            "Pattern: {n} errors in {bits} bits",
+            counters.pattern_errors,
+            bits=bits,
         )
         self.bit_errors.setText(text if bits else tr("Pattern: none heard"))
 
     def _finish(self) -> None:
         self._pane.audio.disconnect(self._show_audio)
-        self._watching.cancel()
+        self._counter_task.cancel()
         if self._has_probed and self._station.has_ready_device:
             self._run_guarded(calibration.stop_probe(self._station, self._port))

@@ -5,20 +5,21 @@
 
 import asyncio
 from datetime import datetime
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from packetgui.errors import InputError, PacketError
-from packetgui.features.soundmodem.ui.scopes import LevelMeter
-from packetgui.features.soundmodem.ui.waterfall_pane import RadioPane
 from packetgui.i18n import tr, trn
 from packetgui.ui.shell.api import Action, Shell
 from packetgui.ui.widgets.banner import Banner
 from packetgui.ui.widgets.basic import ask_for_file, spawn
+from packetgui.ui.widgets.lazy import OnDemand
 
 if TYPE_CHECKING:
     from packetgui.features.soundmodem.recordings import Recorder
+    from packetgui.features.soundmodem.ui.waterfall_pane import WaterfallPane
 
 
 def install(shell: Shell, service: None) -> "SoundModemPlugin":
@@ -26,25 +27,19 @@ def install(shell: Shell, service: None) -> "SoundModemPlugin":
 
 
 class SoundModemPlugin:
+    """A SoundModemPlugin builds its widgets only when there is a sound port, or they are asked for."""
+
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
         self._station = shell.station
-        self.pane = RadioPane(shell.station)
-        self.meter = LevelMeter()
-        self.playing = Banner()
-        self.recording = Banner(dismissable=False)
+        self._holder = OnDemand(self._build_pane)
         self._player: asyncio.Task[None] | None = None
         self._recorder: Recorder | None = None
-        self.pane.audio.connect(self.meter.add)
-        self.meter.hide()
-        shell.add_status_widget(self.meter, after_lamps=True)
-        shell.add_banner("playing", self.playing)
-        shell.add_banner("recording", self.recording)
         shell.layout_values.setdefault("sound", "false")
         shell.on_devices_changed(self._follow_devices)
         shell.before_hanging_up += [self._stop_playing, self._stop_recording]
         shell.add_actions(
-            "radio panes", shell.add_dock("waterfall", tr("Waterfall"), self.pane, beside_monitor=True)
+            "radio panes", shell.add_dock("waterfall", tr("Waterfall"), self._holder, beside_monitor=True)
         )
         shell.add_actions(
             "calibration",
@@ -56,6 +51,24 @@ class SoundModemPlugin:
             Action("open recording", tr("Open recording…"), self._ask_for_recording, "Ctrl+O"),
             Action("record", tr("Record, or stop recording"), self._toggle_recording),
         )
+
+    @property
+    def pane(self) -> "WaterfallPane":
+        return self._holder.get()
+
+    @cached_property
+    def playing(self) -> Banner:
+        """Return the banner that shows how the decoding of a recording goes."""
+        banner = Banner()
+        self._shell.add_banner("playing", banner)
+        return banner
+
+    @cached_property
+    def recording(self) -> Banner:
+        """Return the banner that is shown while audio is recorded."""
+        banner = Banner(dismissable=False)
+        self._shell.add_banner("recording", banner)
+        return banner
 
     def play(self, path: Path) -> None:
         """Decode an audio file into the monitor."""
@@ -72,12 +85,26 @@ class SoundModemPlugin:
         text = tr("Recording to {path}", path=path)
         self.recording.say(text, button=(tr("Stop"), self._stop_recording), lasting=True)
 
+    def _build_pane(self) -> "WaterfallPane":
+        """Build the waterfall's pane, and the level meter in the status bar that it feeds."""
+        from packetgui.features.soundmodem.ui.scopes import LevelMeter
+        from packetgui.features.soundmodem.ui.waterfall_pane import WaterfallPane
+
+        self.meter = LevelMeter()
+        self.meter.hide()
+        self._shell.add_status_widget(self.meter, after_lamps=True)
+        pane = WaterfallPane(self._station)
+        pane.audio.connect(self.meter.add)
+        pane.show_devices()
+        return pane
+
     def _follow_devices(self) -> None:
         shell = self._shell
         has_sound = bool(self._station.sound_ports)
         self._stop_recording()
-        self.pane.show_devices()
-        self.meter.setVisible(has_sound)
+        if has_sound or self._holder.built:
+            self.pane.show_devices()
+            self.meter.setVisible(has_sound)
         # The waterfall comes and goes with the sound modem. In between, the operator decides.
         had_sound = shell.layout_values["sound"] == "true"
         shell.layout_values["sound"] = "true" if has_sound else "false"
@@ -98,7 +125,7 @@ class SoundModemPlugin:
         TxDelayDialog(self._shell.window, self._station, self._shell.save_settings).open()
 
     def _check_has_sound(self) -> None:
-        if not self.pane.port:
+        if not self._station.sound_ports:
             raise InputError(
                 tr("This needs the sound modem. Choose a sound card as the device in the settings.")
             )
@@ -128,7 +155,7 @@ class SoundModemPlugin:
     def _stop_playing(self) -> None:
         if self._player:
             self._player.cancel()
-        self.playing.hide()
+            self.playing.hide()
 
     async def _play(self, path: Path) -> None:
         def show_progress(percent: float) -> None:

@@ -1,4 +1,4 @@
-"""Pictures of the received audio: level meter, waterfall and eye diagram."""
+"""This module draws the received audio: as a level meter, a waterfall and an eye diagram."""
 
 from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen, QPolygonF
@@ -8,16 +8,22 @@ from packetgui.i18n import tr
 from packetgui.ports.radio import Audio
 from packetgui.ui.widgets import theme
 
-_METER_FLOOR, _SEGMENTS, _HOT = -60.0, 20, -3.0
-_BINS, _ROWS = 320, 150
-_WATERFALL_RANGE = 45.0
-_HEAT = ((10, 14, 30), (20, 50, 120), (20, 150, 170), (240, 215, 80), (255, 255, 255))
+_METER_FLOOR_DB = -60.0
+_TOO_LOUD_DB = -3.0
+_SEGMENTS = 20
+_BINS = 320
+_ROWS = 150
+_WATERFALL_RANGE_DB = 45.0
+_GRADIENT = ((10, 14, 30), (20, 50, 120), (20, 150, 170), (240, 215, 80), (255, 255, 255))
+"""These are the waterfall's colours in RGB, from weak to strong."""
 
 
 class LevelMeter(QWidget):
+    """A LevelMeter shows the receive level as a row of segments."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.level = _METER_FLOOR
+        self.level = _METER_FLOOR_DB
         self.setAccessibleName(tr("Receive level"))
         self.setToolTip(tr("Receive level"))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
@@ -30,55 +36,56 @@ class LevelMeter(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, width = theme.current(), self.width() / _SEGMENTS
+        colours = theme.current()
+        width = self.width() / _SEGMENTS
         with QPainter(self) as painter:
             for segment in range(_SEGMENTS):
-                start = _METER_FLOOR * (1 - segment / _SEGMENTS)
-                colour = (
-                    colours.border
-                    if self.level <= start
-                    else colours.warning
-                    if start >= _HOT
-                    else colours.good
-                )
+                start = _METER_FLOOR_DB * (1 - segment / _SEGMENTS)
+                lit_colour = colours.warning if start >= _TOO_LOUD_DB else colours.good
+                colour = colours.border if self.level <= start else lit_colour
                 painter.fillRect(QRectF(segment * width, 0, width - 2, self.height()), QColor(colour))
 
 
-def _heat(step: int) -> int:
-    place, part = divmod(step * (len(_HEAT) - 1), 256)
+def _gradient_colour(step: int) -> int:
+    """Return the colour for a strength from 0 to 255, interpolated in `_GRADIENT`."""
+    index, part = divmod(step * (len(_GRADIENT) - 1), 256)
     red, green, blue = (
-        a + (b - a) * part // 256 for a, b in zip(_HEAT[place], _HEAT[place + 1], strict=True)
+        a + (b - a) * part // 256 for a, b in zip(_GRADIENT[index], _GRADIENT[index + 1], strict=True)
     )
     return QColor(red, green, blue).rgb()
 
 
 class Waterfall(QWidget):
+    """A Waterfall shows the spectrum over time. Its colours follow the strongest recent signal."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName(tr("Waterfall"))
         self.setMinimumSize(160, 60)
         self.rows = bytes(_BINS * _ROWS)
-        """The newest first."""
-        self._top, self._marks = 3000, tuple[int, ...]()
+        """Each row has one byte for each frequency bin. The newest row comes first."""
+        self._top_hertz = 3000
+        self._marks: tuple[int, ...] = ()
         self._ceiling = -60.0
-        self._colours = [_heat(step) for step in range(256)]
+        self._colours = [_gradient_colour(step) for step in range(256)]
 
     def set_band(self, top: int, marks: tuple[int, ...]) -> None:
-        self._top, self._marks = top, marks
+        """Show the frequencies up to `top`, and label those in `marks`. All are in hertz."""
+        self._top_hertz = top
+        self._marks = marks
 
     def add(self, audio: Audio) -> None:
-        from packetgui.modem.meters import (
-            spectrum,  # With numpy, which a window without a modem does not load.
-        )
+        from packetgui.modem.meters import spectrum  # It loads numpy, which only a modem needs.
 
-        decibels = spectrum(audio.samples, audio.rate, self._top, _BINS)
+        decibels = spectrum(audio.samples, audio.rate, self._top_hertz, _BINS)
         self._ceiling = max(-60.0, float(decibels.max()), self._ceiling - 0.2)
-        row = ((decibels - self._ceiling) / _WATERFALL_RANGE + 1).clip(0, 1) * 255
+        row = ((decibels - self._ceiling) / _WATERFALL_RANGE_DB + 1).clip(0, 1) * 255
         self.rows = row.astype("u1").tobytes() + self.rows[:-_BINS]
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, scale_height = theme.current(), self.fontMetrics().height() + 2
+        colours = theme.current()
+        scale_height = self.fontMetrics().height() + 2
         image = QImage(self.rows, _BINS, _ROWS, _BINS, QImage.Format.Format_Indexed8)
         image.setColorTable(self._colours)
         picture = QRect(0, scale_height, self.width(), self.height() - scale_height)
@@ -87,17 +94,19 @@ class Waterfall(QWidget):
             painter.drawImage(picture, image)
             painter.setPen(QColor(colours.muted))
             for hertz in self._marks:
-                x = self.width() * hertz // self._top
+                x = self.width() * hertz // self._top_hertz
                 painter.drawLine(x, scale_height - 4, x, scale_height)
-                # Away from each other, since the tones of 300 Bd are close.
+                # The labels point away from each other, since the tones of 300 Bd are close.
                 is_first = hertz == self._marks[0]
-                box = QRect(x - 103 if is_first else x + 3, 0, 100, scale_height)
+                rect = QRect(x - 103 if is_first else x + 3, 0, 100, scale_height)
                 side = Qt.AlignmentFlag.AlignRight if is_first else Qt.AlignmentFlag.AlignLeft
-                painter.drawText(box, side | Qt.AlignmentFlag.AlignVCenter, tr("{n} Hz", n=hertz))
+                painter.drawText(rect, side | Qt.AlignmentFlag.AlignVCenter, tr("{n} Hz", n=hertz))
 
 
 class EyeDiagram(QWidget):
-    _TRACES = 200
+    """An EyeDiagram draws the latest demodulated symbols on top of each other."""
+
+    _MAX_TRACES = 200
 
     def __init__(self) -> None:
         super().__init__()
@@ -109,16 +118,19 @@ class EyeDiagram(QWidget):
     def add(self, audio: Audio) -> None:
         if not self.isVisible():
             return
-        # The carrier outlasts the signal by a moment, and that noise would be what stays on show.
+        # Carrier detect outlasts the signal by a moment. The newest block is held back, or the noise after
+        # a packet would be what stays on show.
         self._held_back = [] if audio.eye is None else [*self._held_back, audio.eye.tolist()]
         if len(self._held_back) > 1:
-            self.traces = (self.traces + self._held_back.pop(0))[-self._TRACES :]
+            self.traces = (self.traces + self._held_back.pop(0))[-self._MAX_TRACES :]
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, width, middle = theme.current(), self.width(), self.height() / 2
-        ink = QColor(colours.accent)
-        ink.setAlpha(70)
+        colours = theme.current()
+        width = self.width()
+        middle = self.height() / 2
+        trace_colour = QColor(colours.accent)
+        trace_colour.setAlpha(70)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.base))
             if not self.traces:
@@ -126,7 +138,7 @@ class EyeDiagram(QWidget):
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.rect(), flags, tr("The eye of the next packet appears here."))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QPen(ink, 1))
+            painter.setPen(QPen(trace_colour, 1))
             for trace in self.traces:
                 step = width / (len(trace) - 1)
                 painter.drawPolyline(

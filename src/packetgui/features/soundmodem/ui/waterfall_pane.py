@@ -1,4 +1,4 @@
-"""The waterfall pane, with the level and what to do about it."""
+"""This module holds the pane with the waterfall and the advice on the receive level."""
 
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
@@ -12,31 +12,35 @@ from packetgui.station.signal import Signal
 from packetgui.station.station import Station
 from packetgui.ui.widgets.basic import label, named, restyle, row, stack
 
-_TONES = {LevelAdvice.GOOD: "good", LevelAdvice.POOR: "warning", LevelAdvice.UNKNOWN: "muted"}
+_ADVICE_STYLES = {LevelAdvice.GOOD: "good", LevelAdvice.POOR: "warning", LevelAdvice.UNKNOWN: "muted"}
 
 
-class RadioPane(QWidget):
+class WaterfallPane(QWidget):
+    """A WaterfallPane shows the audio of one sound port, which the operator chooses if there are several."""
+
     def __init__(self, station: Station) -> None:
         super().__init__()
         self._station = station
         self.audio: Signal[Audio] = Signal()
-        """Of the chosen port."""
+        """The chosen port has just heard this audio."""
         self.advisor = LevelAdvisor()
-        self.waterfall, self.advice = Waterfall(), label(tone="muted", wrap=True)
+        self.waterfall = Waterfall()
+        self.advice = label(tone="muted", wrap=True)
         self.advice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._ports = named(QComboBox(), tr("Port"))
         footer = row(self.advice, self._ports)
         footer.setStretchFactor(self.advice, 1)
         stack(self, self.waterfall, footer).setStretchFactor(self.waterfall, 1)
         self._ports.currentIndexChanged.connect(self._choose_port)
-        station.audio.connect(self._add)
+        station.audio.connect(self._on_audio)
 
     @property
     def port(self) -> int:
-        """0 if there is no sound port."""
+        """Return the number of the chosen port, or 0 if there is no sound port."""
         return self._ports.currentData() or 0
 
     def show_devices(self) -> None:
+        """Offer the sound ports that the station has now, and choose the first."""
         self._ports.clear()
         for port in self._station.sound_ports:
             self._ports.addItem(tr("Port {number}", number=port), port)
@@ -52,12 +56,12 @@ class RadioPane(QWidget):
             baud = max(SoundOptions.parse(self._station.devices[self.port - 1].options).bauds)
             self.waterfall.set_band(3400 if baud in TONES else baud, TONES.get(baud, (baud // 2,)))
 
-    def _add(self, port: int, audio: Audio) -> None:
+    def _on_audio(self, port: int, audio: Audio) -> None:
         if port == self.port:
             self.advisor.add(audio)
             verdict, text = self.advisor.advice()
             self.advice.setText(text)
-            restyle(self.advice, "tone", _TONES[verdict])
+            restyle(self.advice, "tone", _ADVICE_STYLES[verdict])
             if self.isVisible():
                 self.waterfall.add(audio)
             self.audio.emit(audio)

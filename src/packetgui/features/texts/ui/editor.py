@@ -1,4 +1,4 @@
-"""The editor: a window of its own for files and the station's texts."""
+"""This module holds the editor for text files and for the station's own texts."""
 
 from collections.abc import Callable, Coroutine
 from dataclasses import replace
@@ -22,16 +22,19 @@ from packetgui.ui.widgets.banner import Banner
 from packetgui.ui.widgets.basic import ask_for_file, choice_box, filter_field, label, named, row, stack
 from packetgui.ui.widgets.question import ask
 
-Then = Callable[[], object]
+Callback = Callable[[], object]
 
 
 class Editor(QWidget):
+    """An Editor is a window of its own, whose text can be saved, printed and sent to a channel."""
+
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell.window, Qt.WindowType.Window)
         self._shell = shell
         self._station = shell.station
         self.document = Document()
-        self.banner, self.menus = Banner(), QMenuBar(nativeMenuBar=False)
+        self.banner = Banner()
+        self.menus = QMenuBar(nativeMenuBar=False)
         self.search = filter_field(tr("Search. Enter finds the next."))
         self._search_row = QWidget()
         self._search_row.setLayout(row(self.search))
@@ -40,30 +43,31 @@ class Editor(QWidget):
         self.area.setFont(theme.radio_font())
         self.area.setTabStopDistance(8 * self.area.fontMetrics().horizontalAdvance(" "))
         self.area.document().setDocumentMargin(10)
-        self._place, self._help = label(tone="muted"), label(tone="muted", wrap=True)
+        self._position = label(tone="muted")
+        self._help = label(tone="muted", wrap=True)
         self._help.setContentsMargins(12, 6, 12, 0)
         self.encoding = choice_box(tr("Encoding"), ENCODINGS, "utf-8")
         self.line_end = choice_box(tr("Line ends"), LINE_ENDS, "\n")
         self._send_button = QPushButton()
         footer = row(
-            self._place, None, self.encoding, self.line_end, self._send_button, margins=(12, 6, 8, 8)
+            self._position, None, self.encoding, self.line_end, self._send_button, margins=(12, 6, 8, 8)
         )
         parts = self.menus, self.banner, self._search_row, self.area, self._help, footer
         stack(self, *parts).setStretchFactor(self.area, 1)
         self._search_row.hide()
         self.resize(self.area.fontMetrics().horizontalAdvance("M" * 88), 540)
         self._printer = Printer(self, self._run_task, self.banner.say)
-        self._keys: dict[str, Then] = {"Esc": self._end_search}
+        self._keys: dict[str, Callback] = {"Esc": self._end_search}
         self._make_menus()
         self.area.modificationChanged.connect(self.setWindowModified)
-        self.area.cursorPositionChanged.connect(self._show_place)
+        self.area.cursorPositionChanged.connect(self._show_position)
         self.search.returnPressed.connect(self._find_next)
-        self.encoding.activated.connect(self._choose_form)
-        self.line_end.activated.connect(self._choose_form)
+        self.encoding.activated.connect(self._on_format_chosen)
+        self.line_end.activated.connect(self._on_format_chosen)
         self._send_button.clicked.connect(lambda: self._run_guarded(self._send))
         shell.on_channel_changed(self._show_channel)
         self._show_channel()
-        self._show(Document(), "")
+        self.clear()
 
     @property
     def text(self) -> str:
@@ -75,28 +79,29 @@ class Editor(QWidget):
         return self.area.document().isModified()
 
     def present(self) -> None:
+        """Show the window, and give it the focus."""
         self.show()
         self.raise_()
         self.activateWindow()
         self.area.setFocus()
 
-    def when_saved(self, then: Then) -> None:
-        """At once, or when the operator has saved the changes or given them up."""
+    def when_saved(self, then: Callback) -> None:
+        """Call `then` at once if nothing is changed, or else once the changes are saved or discarded."""
         if not self.is_modified:
             then()
             return
         self.present()
-        answers: dict[str, Then] = {
+        answers: dict[str, Callback] = {
             tr("Save"): partial(self._run_guarded, partial(self._save, then)),
             tr("Discard"): then,
         }
         ask(self, tr("“{title}” has changes that are not saved.", title=self.document.title), answers)
 
     def clear(self) -> None:
-        self._show(Document(), "")
+        self._load(Document(), "")
 
     def event(self, event: QEvent) -> bool:
-        """The main window's keys hold in the whole program. Here ours come first."""
+        """Handle the editor's shortcuts first, since the main window's apply in the whole program."""
         if isinstance(event, QKeyEvent) and event.type() is not QEvent.Type.KeyRelease:
             run = self._keys.get(QKeySequence(event.keyCombination()).toString())
             if run:
@@ -108,9 +113,9 @@ class Editor(QWidget):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
-        self.when_saved(self._leave)
+        self.when_saved(self._clear_and_hide)
 
-    def _leave(self) -> None:
+    def _clear_and_hide(self) -> None:
         self.clear()
         self.hide()
 
@@ -118,7 +123,7 @@ class Editor(QWidget):
         def printout() -> Printout:
             return Printout(self.document.title, lambda: self.text)
 
-        menus: dict[str, list[tuple[str, str, Then]]] = {
+        menus: dict[str, list[tuple[str, str, Callback]]] = {
             tr("&File"): [
                 (tr("New"), "Ctrl+N", partial(self.when_saved, self.clear)),
                 (tr("Open…"), "Ctrl+O", partial(self.when_saved, self._ask_what_to_open)),
@@ -144,9 +149,10 @@ class Editor(QWidget):
             for text, key, run in entries:
                 action = menu.addAction(f"{text}\t{key}".strip())
                 action.triggered.connect(lambda _=False, run=run: self._run_guarded(run))
-                self._keys |= {key: run} if key else {}
+                if key:
+                    self._keys[key] = run
 
-    def _run_guarded(self, function: Then) -> None:
+    def _run_guarded(self, function: Callback) -> None:
         self.banner.hide()
         try:
             function()
@@ -159,35 +165,39 @@ class Editor(QWidget):
                 await work
             except PacketError as error:
                 self.banner.say(str(error), warning=True)
-                self._describe(self.document)
+                self._set_document(self.document)
 
         self._shell.run(run())
 
-    def _show(self, document: Document, text: str) -> None:
+    def _load(self, document: Document, text: str) -> None:
         self.banner.hide()
         self.area.setPlainText(text)
         self.area.document().setModified(False)
-        self._describe(document)
-        self._show_place()
+        self._set_document(document)
+        self._show_position()
 
-    def _describe(self, document: Document) -> None:
+    def _set_document(self, document: Document) -> None:
+        """Make this the current document, and show its title and format. The text stays as it is."""
         self.document = document
         self.setWindowTitle(tr("{title}[*] – Editor", title=document.title.replace("[*]", "[*][*]")))
         self.setWindowModified(self.is_modified)
-        for box, value in ((self.encoding, document.form.encoding), (self.line_end, document.form.line_end)):
-            box.setCurrentIndex(box.findData(value))
-            box.setVisible(not document.setting)
+        for choice, value in (
+            (self.encoding, document.form.encoding),
+            (self.line_end, document.form.line_end),
+        ):
+            choice.setCurrentIndex(choice.findData(value))
+            choice.setVisible(not document.setting)
         self._help.setText(options()["news_text"].help)
         self._help.setVisible(bool(document.setting))
 
-    def _show_place(self) -> None:
+    def _show_position(self) -> None:
         cursor = self.area.textCursor()
-        self._place.setText(
+        self._position.setText(
             tr("Line {line}, column {n}", line=cursor.blockNumber() + 1, n=cursor.positionInBlock() + 1)
         )
 
     def _show_channel(self) -> None:
-        """The text goes where the button says, whichever window is active by then."""
+        """Name the current channel on the button. The text goes there, whichever window is active."""
         self._channel = self._shell.channel
         self._title = self._shell.channel_title
         self._send_button.setText(tr("Send to {channel}", channel=self._title.replace("&", "&&")))
@@ -196,13 +206,15 @@ class Editor(QWidget):
         ask_for_file(self, tr("Open a text"), lambda path: self._run_task(self._open(path)))
 
     async def _open(self, path: Path, encoding: str = "") -> None:
-        self._show(*await open_file(path, encoding))
+        self._load(*await open_file(path, encoding))
 
     def _open_setting(self, name: str) -> None:
-        self._show(Document(setting=name), getattr(self._station.settings, name))
+        self._load(Document(setting=name), getattr(self._station.settings, name))
 
-    def _choose_form(self) -> None:
-        old, path = self.document.form, self.document.path
+    def _on_format_chosen(self) -> None:
+        """Read an unchanged file again if another code page is chosen. Else the format is for saving."""
+        old = self.document.form
+        path = self.document.path
         new = replace(old, encoding=self.encoding.currentData(), line_end=self.line_end.currentData())
         is_other_guess = new.encoding != old.encoding and {old.encoding, new.encoding} <= CODE_PAGES.keys()
         if path and is_other_guess and not self.is_modified:
@@ -210,9 +222,9 @@ class Editor(QWidget):
         elif new != old:
             has_bom = old.has_bom if new.encoding == old.encoding else new.encoding.startswith("utf-16")
             self.area.document().setModified(True)
-            self._describe(replace(self.document, form=replace(new, has_bom=has_bom)))
+            self._set_document(replace(self.document, form=replace(new, has_bom=has_bom)))
 
-    def _save(self, then: Then = lambda: None) -> None:
+    def _save(self, then: Callback = lambda: None) -> None:
         if self.document.setting:
             self._shell.save_settings(self.document.stored_in(self._station.settings, self.text))
             self.area.document().setModified(False)
@@ -222,31 +234,32 @@ class Editor(QWidget):
         else:
             self._ask_where_to_save(then)
 
-    def _ask_where_to_save(self, then: Then = lambda: None) -> None:
+    def _ask_where_to_save(self, then: Callback = lambda: None) -> None:
         name = str(self.document.path or "text.txt")
         ask_for_file(self, tr("Save the text"), lambda path: self._run_task(self._write(path, then)), name)
 
-    async def _write(self, path: Path, then: Then) -> None:
-        document, text = self.document, self.text
+    async def _write(self, path: Path, then: Callback) -> None:
+        document = self.document
+        text = self.text
         saved = await document.saved_as(path, text)
-        # The operator may have gone on meanwhile.
+        # The operator may have typed on or opened another text meanwhile.
         if self.document is document:
             self.area.document().setModified(self.text != text)
-            self._describe(saved)
+            self._set_document(saved)
             if not self.is_modified:
                 then()
 
     def _send(self) -> None:
         if not self.text:
             raise InputError(tr("There is no text to send."))
-        on_its_way = tr("The text is on its way on {channel}.", channel=self._title)
+        confirmation = tr("The text is on its way on {channel}.", channel=self._title)
         send_or_ask(
             self,
             self._station,
             self._channel,
             self.text,
             self._run_guarded,
-            lambda: self.banner.say(on_its_way),
+            lambda: self.banner.say(confirmation),
         )
 
     def _begin_search(self) -> None:
@@ -259,10 +272,11 @@ class Editor(QWidget):
         self._search_row.hide()
 
     def _find_next(self) -> None:
-        """Goes round at the end."""
+        """Select the next match, and start again from the top at the end of the text."""
         document = self.area.document()
         for start in (self.area.textCursor(), QTextCursor(document)):
-            if not (found := document.find(self.search.text(), start)).isNull():
+            found = document.find(self.search.text(), start)
+            if not found.isNull():
                 self.area.setTextCursor(found)
                 self.banner.hide()
                 return

@@ -4,8 +4,10 @@ import asyncio
 import html
 from collections.abc import Callable
 from datetime import datetime
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QLabel
 
 from packetgui.features.texts.service import Captures, Source
 from packetgui.i18n import tr
@@ -14,7 +16,6 @@ from packetgui.station.station import Notice
 from packetgui.store.files import write_text
 from packetgui.ui.shell.api import Action, Printout, Shell
 from packetgui.ui.widgets.basic import ask_for_file, choice_box, label
-from packetgui.ui.widgets.dialog import Dialog
 
 if TYPE_CHECKING:
     from packetgui.features.texts.ui.editor import Editor
@@ -25,31 +26,41 @@ def install(shell: Shell, service: Captures) -> "TextsPlugin":
 
 
 class TextsPlugin:
+    """A TextsPlugin adds the actions for the editor, for captures and for printing."""
+
     def __init__(self, shell: Shell, service: Captures) -> None:
         self._shell = shell
         self.service = service
         self._editor: Editor | None = None
-        self.capturing = label(tone="warning")
-        """This label in the status bar names the running captures."""
-        self.capturing.setContentsMargins(4, 2, 12, 2)
-        self.capturing.hide()
         service.changed.connect(self._show_captures)
-        shell.add_status_widget(self.capturing)
         shell.before_quitting.append(self._ask_about_changes)
         shell.after_hanging_up.append(self._keep_unsaved_text)
         shell.add_actions("editor", Action("editor", tr("Editor…"), lambda: self.editor.present(), "Ctrl+E"))
         shell.add_actions(
             "capture",
             Action(
-                "capture channel", tr("Capture this channel, or stop"), lambda: self._toggle(shell.channel)
+                "capture channel",
+                tr("Capture this channel, or stop"),
+                lambda: self._toggle_capture(shell.channel),
             ),
-            Action("capture monitor", tr("Capture the monitor, or stop"), partial(self._toggle, None)),
+            Action(
+                "capture monitor", tr("Capture the monitor, or stop"), partial(self._toggle_capture, None)
+            ),
         )
         shell.add_actions(
             "print",
             Action("print", tr("Print…"), partial(self._ask_what_to_print, as_pdf=False)),
             Action("pdf", tr("Save as PDF…"), partial(self._ask_what_to_print, as_pdf=True)),
         )
+
+    @cached_property
+    def capturing(self) -> QLabel:
+        """Return the label in the status bar that names the running captures. It is built at first use."""
+        capturing = label(tone="warning")
+        capturing.setContentsMargins(4, 2, 12, 2)
+        capturing.hide()
+        self._shell.add_status_widget(capturing)
+        return capturing
 
     @property
     def editor(self) -> "Editor":
@@ -59,7 +70,7 @@ class TextsPlugin:
         return self._editor
 
     def _ask_about_changes(self, go_on: Callable[[], object]) -> None:
-        """Call `go_on` at once, or when the editor's changes are saved or given up, or never."""
+        """Call `go_on` once the editor has no unsaved changes. It is not called if the operator cancels."""
 
         def leave() -> None:
             if self.editor.is_modified:
@@ -72,7 +83,7 @@ class TextsPlugin:
             go_on()
 
     async def _keep_unsaved_text(self) -> None:
-        """Write the editor's changes into the profile. After a signal nobody was asked about them."""
+        """Write the editor's changes into the profile. After SIGTERM or the like, nobody was asked."""
         if self._editor and self._editor.is_modified:
             path = self._shell.station.profile.data / f"unsaved-{datetime.now():%Y%m%d-%H%M%S}.txt"
             await asyncio.to_thread(write_text, path, self._editor.text, own=True)
@@ -80,7 +91,7 @@ class TextsPlugin:
     def _notify(self, text: str) -> None:
         self._shell.station.noticed.emit(Notice(text))
 
-    def _toggle(self, source: Source) -> None:
+    def _toggle_capture(self, source: Source) -> None:
         """Stop the capture of a channel or the monitor, or ask for a file to begin one."""
         shell = self._shell
         if path := self.service.paths.get(source):
@@ -104,6 +115,7 @@ class TextsPlugin:
 
     def _ask_what_to_print(self, as_pdf: bool) -> None:
         from packetgui.features.texts.ui.printing import Printer
+        from packetgui.ui.widgets.dialog import Dialog
 
         shell = self._shell
         printer = Printer(shell.window, shell.run, self._notify)

@@ -1,6 +1,10 @@
-"""Prints a plain text, on paper or into a PDF file. It is drawn line by line, so markup stays text."""
+"""This module prints a plain text, on paper or into a PDF file.
+
+The text is drawn line by line, so that nothing in it is taken for markup.
+"""
 
 import asyncio
+import math
 import unicodedata
 from collections.abc import Callable, Iterator
 from datetime import datetime
@@ -22,16 +26,18 @@ from packetgui.ui.widgets.basic import RunTask, ask_for_file
 if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter
 
-_POINTS = 9
+_FONT_POINTS = 9
 _MARGINS = QMarginsF(18, 15, 15, 15)
 _HEADER_ROWS = 2
 
 
 class Printer:
-    def __init__(self, parent: QWidget, run_task: RunTask, tell: Callable[[str], object]) -> None:
+    """A Printer asks where to print, and prints in the background. `notify` is told of a saved PDF."""
+
+    def __init__(self, parent: QWidget, run_task: RunTask, notify: Callable[[str], object]) -> None:
         self._parent = parent
         self._run_task = run_task
-        self._tell = tell
+        self._notify = notify
 
     def ask_for_printer(self, printout: Printout) -> None:
         from PySide6.QtPrintSupport import QPrintDialog, QPrinter  # It loads CUPS.
@@ -42,7 +48,7 @@ class Printer:
         dialog = QPrintDialog(printer, self._parent)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.finished.connect(
-            lambda is_accepted: is_accepted and self._run_task(self._print(printer, printout))
+            lambda is_accepted: self._run_task(self._print(printer, printout)) if is_accepted else None
         )
         QDialog.open(dialog)  # PySide hides this overload behind one that wants a slot.
 
@@ -70,37 +76,41 @@ class Printer:
         _set_page(writer, printout)
         if await self._draw(writer, printout):
             await asyncio.to_thread(write_bytes, path, bytes(buffer.data().data()))
-            self._tell(tr("Saved as {path}.", path=path))
+            self._notify(tr("Saved as {path}.", path=path))
 
     async def _draw(self, device: QPagedPaintDevice, printout: Printout) -> bool:
-        """A page at a time, so that the window goes on working. False if it was cancelled."""
+        """Draw a page at a time, so that the window stays responsive. Return False if it was cancelled."""
         text = printout.text()
-        if not (text := text if isinstance(text, str) else await text).strip():
+        if not isinstance(text, str):
+            text = await text
+        if not text.strip():
             raise InputError(tr("There is nothing to print: “{title}” is empty.", title=printout.title))
         font = theme.radio_font()
-        font.setPointSize(_POINTS - printout.is_wide)
+        font.setPointSize(_FONT_POINTS - 1 if printout.is_wide else _FONT_POINTS)
         metrics = QFontMetricsF(font, device)
         columns = max(1, int(device.width() / metrics.horizontalAdvance("M")))
         rows = max(1, int(device.height() / metrics.lineSpacing()) - _HEADER_ROWS)
         lines = await asyncio.to_thread(lambda: list(wrap(text, columns)))
-        count, now = -(-len(lines) // rows), datetime.now()
+        count = math.ceil(len(lines) / rows)
+        now = datetime.now()
         pages = _chosen_pages(device, count)
-        if not (painter := QPainter()).begin(device):
-            raise PacketError(tr("The printer, or the file in its place, cannot be opened."))
+        painter = QPainter()
+        if not painter.begin(device):
+            raise PacketError(tr("The printer, or the file in its stamp, cannot be opened."))
         progress = QProgressDialog(tr("Printing…"), tr("Cancel"), 0, len(pages), self._parent)
         progress.setMinimumDuration(1000)
         try:
             painter.setFont(font)
             for done, page in enumerate(pages):
                 if progress.wasCanceled():
-                    if abort := getattr(device, "abort", None):  # A printer has it.
+                    if abort := getattr(device, "abort", None):  # Only a QPrinter has this.
                         abort()
                     return False
                 if done:
                     device.newPage()
-                place = f"  {now:%Y-%m-%d %H:%M}  {page}/{count}"
-                room = max(0, columns - len(place))
-                header = visible(printout.title)[:room].ljust(room) + place
+                stamp = f"  {now:%Y-%m-%d %H:%M}  {page}/{count}"
+                room = max(0, columns - len(stamp))
+                header = visible(printout.title)[:room].ljust(room) + stamp
                 for row, line in enumerate([header, "", *lines[(page - 1) * rows : page * rows]]):
                     painter.drawText(QPointF(0, metrics.ascent() + row * metrics.lineSpacing()), line)
                 progress.setValue(done)
@@ -115,9 +125,10 @@ class Printer:
 
 
 def wrap(text: str, columns: int) -> Iterator[str]:
-    """At a blank, if there is one in the second half of the line."""
+    """Yield the lines of the text. A long one is broken at a blank, if its second half has one."""
     for line in unicodedata.normalize("NFC", visible(text)).rstrip("\n").split("\n"):
-        line, start = line.expandtabs(), 0
+        line = line.expandtabs()
+        start = 0
         while len(line) - start > columns:
             end = line.rfind(" ", start + columns // 2, start + columns) + 1 or start + columns
             yield line[start:end]
@@ -133,6 +144,7 @@ def _set_page(device: QPagedPaintDevice, printout: Printout) -> None:
 
 def _chosen_pages(device: QPagedPaintDevice, count: int) -> list[int]:
     ranges = device.pageRanges()
-    if not (pages := [page for page in range(1, count + 1) if ranges.isEmpty() or ranges.contains(page)]):
+    pages = [page for page in range(1, count + 1) if ranges.isEmpty() or ranges.contains(page)]
+    if not pages:
         raise InputError(tr("The text ends on page {number}.", number=count))
     return pages

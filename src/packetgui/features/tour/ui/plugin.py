@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum, auto
-from functools import partial
+from functools import cached_property, partial
 
 from packetgui.ax25.address import Route
 from packetgui.features.mail.ui.plugin import MailPlugin
@@ -18,6 +18,8 @@ def install(shell: Shell, service: None) -> "TourPlugin":
 
 
 class TourStep(Enum):
+    """A TourStep is what the newcomer is asked to do next."""
+
     CALL = auto()
     TYPE = auto()
     FETCH = auto()
@@ -34,11 +36,16 @@ class TourPlugin:
         self._has_talked = False
         self._has_read = False
         self._step: TourStep | None = None
-        self.banner = Banner()
-        self.banner.dismissed.connect(self._switch_off)
-        shell.add_banner("tour", self.banner)
         shell.on_refresh(self._refresh)
         shell.station.channels.for_each(lambda each: each.transcript.shown.connect(lambda _: self._refresh()))
+
+    @cached_property
+    def banner(self) -> Banner:
+        """Return the banner for the hints. It is built at first use."""
+        banner = Banner()
+        banner.dismissed.connect(self._switch_off)
+        self._shell.add_banner("tour", banner)
+        return banner
 
     def _refresh(self) -> None:
         station = self._station

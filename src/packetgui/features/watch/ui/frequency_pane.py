@@ -1,4 +1,4 @@
-"""A picture of the frequency: who hears whom, and its load over time."""
+"""This module draws the frequency: who hears whom, and the channel load over time."""
 
 import math
 import time
@@ -14,13 +14,17 @@ from packetgui.station.station import Station
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import label, named, pass_focus, row, stack
 
-_MOST_STATIONS, _BARS = 14, 60
-_SCALES = (0.02, 0.1, 0.2, 0.5, 1.0)
-_MARGIN, _ARROW = 10, 9
+_MAX_STATIONS = 14
+_BARS = 60
+_FULL_SCALES = (0.02, 0.1, 0.2, 0.5, 1.0)
+_MARGIN = 10
+_ARROWHEAD_LENGTH = 9
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
-class _Picture(QWidget):
+class _Chart(QWidget):
+    """A _Chart paints a background and a caption, and leaves the rest of its area to `draw`."""
+
     def __init__(self, title: str) -> None:
         super().__init__()
         self.caption = title
@@ -28,7 +32,8 @@ class _Picture(QWidget):
         self.setMinimumSize(200, 80)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, area = theme.current(), QRectF(self.rect()).adjusted(_MARGIN, 6, -_MARGIN, -6)
+        colours = theme.current()
+        area = QRectF(self.rect()).adjusted(_MARGIN, 6, -_MARGIN, -6)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.base))
             painter.setPen(QColor(colours.muted))
@@ -42,8 +47,8 @@ class _Picture(QWidget):
         raise NotImplementedError
 
 
-class Network(_Picture):
-    """Our station is in the middle, and the others around it."""
+class NetworkChart(_Chart):
+    """A NetworkChart shows our station in the middle, and the others around it."""
 
     def __init__(self) -> None:
         super().__init__(tr("Who hears whom: an arrow points to the listener"))
@@ -52,9 +57,15 @@ class Network(_Picture):
         self._hears: set[tuple[str, str]] = set()
 
     def show_network(self, own: str, calls: list[str], hears: set[tuple[str, str]]) -> None:
-        self._own, self._calls, self._hears = own, [call for call in calls if call], hears
-        told = (tr("{one} hears {other}.", one=to or own, other=of or own) for to, of in sorted(hears))
-        self.setAccessibleDescription(" ".join(told))
+        """Show these stations. `hears` holds pairs of listener and sender, where "" is our station."""
+        self._own = own
+        self._calls = [call for call in calls if call]
+        self._hears = hears
+        sentences = (
+            tr("{one} hears {other}.", one=listener or own, other=sender or own)
+            for listener, sender in sorted(hears)
+        )
+        self.setAccessibleDescription(" ".join(sentences))
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF, colours: theme.Palette) -> None:
@@ -62,74 +73,85 @@ class Network(_Picture):
             painter.drawText(area, _CENTRED, tr("Stations appear here as they are heard."))
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        boxes = self._boxes(area)
+        rects = self._station_rects(area)
         for listener, sender in self._hears:
             colour = QColor(colours.muted if listener and sender else colours.accent)
-            _draw_arrow(painter, boxes[sender], boxes[listener], area.center(), colour)
-        for call, box in boxes.items():
+            _draw_arrow(painter, rects[sender], rects[listener], area.center(), colour)
+        for call, rect in rects.items():
             painter.setPen(QColor(colours.border if call else colours.accent))
             painter.setBrush(QColor(colours.base if call else colours.selection))
-            painter.drawRoundedRect(box, 6, 6)
+            painter.drawRoundedRect(rect, 6, 6)
             painter.setPen(colours.of_station(call) if call else QColor(colours.accent))
-            painter.drawText(box, _CENTRED, call or self._own)
+            painter.drawText(rect, _CENTRED, call or self._own)
 
-    def _boxes(self, area: QRectF) -> dict[str, QRectF]:
+    def _station_rects(self, area: QRectF) -> dict[str, QRectF]:
         metrics = self.fontMetrics()
-        boxes = {
+        rects = {
             call: QRectF(0, 0, metrics.horizontalAdvance(call or self._own) + 14, metrics.height() + 4)
             for call in ("", *self._calls)
         }
-        across = (area.width() - max(box.width() for box in boxes.values())) / 2
-        down = (area.height() - boxes[""].height()) / 2
-        boxes[""].moveCenter(area.center())
-        # With an odd number of places no two are opposite, so no arrow runs through the middle.
-        places = len(self._calls) | 1
+        x_radius = (area.width() - max(rect.width() for rect in rects.values())) / 2
+        y_radius = (area.height() - rects[""].height()) / 2
+        rects[""].moveCenter(area.center())
+        # With an odd number of positions no two are opposite, so no arrow runs through the middle.
+        positions = len(self._calls) | 1
         for number, call in enumerate(self._calls):
-            angle = math.tau * number / places
-            boxes[call].moveCenter(area.center() - QPointF(across * math.cos(angle), down * math.sin(angle)))
-        return boxes
+            angle = math.tau * number / positions
+            rects[call].moveCenter(
+                area.center() - QPointF(x_radius * math.cos(angle), y_radius * math.sin(angle))
+            )
+        return rects
 
 
 def _draw_arrow(painter: QPainter, start: QRectF, end: QRectF, middle: QPointF, colour: QColor) -> None:
-    """It bends towards the middle, so that it does not pass behind the stations in between."""
+    """Draw an arrow that bends towards the middle, so that it passes behind no other station."""
     curve = QPainterPath(start.center())
     curve.quadTo((start.center() + end.center()) * 0.2 + middle * 0.6, end.center())
+    # The tip is the last point of the curve that lies outside the listener's rectangle.
     parts = (step / 200 for step in range(200, 0, -1))
     part = next((each for each in parts if not end.contains(curve.pointAtPercent(each))), 0.0)
-    tip, angle = curve.pointAtPercent(part), curve.angleAtPercent(part)
-    barbs = [QLineF.fromPolar(_ARROW, angle + turn).translated(tip).p2() for turn in (158, 202)]
+    tip = curve.pointAtPercent(part)
+    angle = curve.angleAtPercent(part)
+    barbs = [QLineF.fromPolar(_ARROWHEAD_LENGTH, angle + turn).translated(tip).p2() for turn in (158, 202)]
     painter.strokePath(curve, QPen(colour, 1))
     painter.setPen(colour)
     painter.setBrush(colour)
     painter.drawPolygon(QPolygonF([tip, *barbs]))
 
 
-class LoadChart(_Picture):
+class LoadChart(_Chart):
+    """A LoadChart shows as bars how much of the time the frequency was in use."""
+
     def __init__(self) -> None:
         super().__init__(tr("Channel load"))
         self.shares = [0.0]
         self._minutes = 0
 
     def show_load(self, shares: list[float], minutes: int, speed: int) -> None:
-        self.shares, self._minutes = shares, minutes
+        self.shares = shares
+        self._minutes = minutes
         mean, peak = (f"{100 * share:.1f}" for share in (sum(shares) / len(shares), max(shares)))
         self.caption = tr("Load at {n} Bd: mean {mean} %, peak {peak} %", n=speed, mean=mean, peak=peak)
         self.setAccessibleDescription(self.caption)
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF, colours: theme.Palette) -> None:
-        line, margin = self.fontMetrics().height(), self.fontMetrics().horizontalAdvance("100 % ")
-        plot = area.adjusted(margin + 4, line / 2, 0, -line - 4)
-        top = next(scale for scale in _SCALES if scale >= max(self.shares))
-        align, now = Qt.AlignmentFlag, time.time()
+        line_height = self.fontMetrics().height()
+        label_width = self.fontMetrics().horizontalAdvance("100 % ")
+        plot = area.adjusted(label_width + 4, line_height / 2, 0, -line_height - 4)
+        top = next(scale for scale in _FULL_SCALES if scale >= max(self.shares))
+        align = Qt.AlignmentFlag
+        now = time.time()
         for part, side in ((0, align.AlignLeft), (0.5, align.AlignHCenter), (1, align.AlignRight)):
             y = plot.bottom() - part * plot.height()
             painter.fillRect(QRectF(plot.left(), y, plot.width(), 1), QColor(colours.border))
-            mark = tr("{n} %", n=round(100 * top * part))
-            painter.drawText(QRectF(area.left(), y - line / 2, margin, line), align.AlignRight, mark)
+            percent = tr("{n} %", n=round(100 * top * part))
+            painter.drawText(
+                QRectF(area.left(), y - line_height / 2, label_width, line_height), align.AlignRight, percent
+            )
             moment = datetime.fromtimestamp(now - 60 * self._minutes * (1 - part))
             painter.drawText(
-                QRectF(plot.left(), plot.bottom() + 4, plot.width(), line), side, f"{moment:%H:%M}"
+                QRectF(plot.left(), plot.bottom() + 4, plot.width(), line_height), side, f"{moment:%H:%M}"
             )
         width = plot.width() / len(self.shares)
         for number, share in enumerate(self.shares):
@@ -139,11 +161,16 @@ class LoadChart(_Picture):
 
 
 class FrequencyPane(QWidget):
+    """A FrequencyPane holds both charts for one port, and updates them while it is visible."""
+
     def __init__(self, station: Station, traffic: Traffic) -> None:
         super().__init__()
-        self._station, self._traffic = station, traffic
-        self.network, self.load = Network(), LoadChart()
-        self.span, self.port = named(QComboBox(), tr("Time shown")), named(QComboBox(), tr("Port"))
+        self._station = station
+        self._traffic = traffic
+        self.network = NetworkChart()
+        self.load = LoadChart()
+        self.span = named(QComboBox(), tr("Time shown"))
+        self.port = named(QComboBox(), tr("Port"))
         self.port.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         for minutes in (60, 6 * 60, DAY):
             self.span.addItem(trn("{n} hour", "{n} hours", minutes // 60), minutes)
@@ -163,10 +190,13 @@ class FrequencyPane(QWidget):
             if self.port.findData(number) < 0:
                 self.port.addItem(tr("Port {number}", number=number), number)
         self.port.setVisible(self.port.count() > 1)
-        port, minutes, now = self.port.currentData() or 1, self.span.currentData(), time.time()
-        frequency, speed = self._traffic.ports.get(port, PortTraffic()), self._traffic.speed(port)
+        port = self.port.currentData() or 1
+        minutes = self.span.currentData()
+        now = time.time()
+        frequency = self._traffic.ports.get(port, PortTraffic())
+        speed = self._traffic.speed(port)
         own = self._station.settings.call or tr("You")
-        self.network.show_network(own, *frequency.network(now - 60 * minutes, _MOST_STATIONS))
+        self.network.show_network(own, *frequency.network(now - 60 * minutes, _MAX_STATIONS))
         self.load.show_load(frequency.load(now, minutes, _BARS, speed), minutes, speed)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from packetgui.features.watch.ui.frequency_pane import FrequencyPane
     from packetgui.features.watch.ui.spy_pane import SpyPane
 
-_FRAMES_PER_TURN = 200
+_FRAMES_PER_BATCH = 200
 _QSOS_IN_MENU = 5
 
 
@@ -29,6 +29,8 @@ def install(shell: Shell, service: WatchService) -> "WatchPlugin":
 
 
 class WatchPlugin:
+    """A WatchPlugin adds two panes, their actions, and context items for frames and heard stations."""
+
     def __init__(self, shell: Shell, service: WatchService) -> None:
         self._shell = shell
         self.spies = service.spies
@@ -102,9 +104,11 @@ class WatchPlugin:
     def _ask_for_pcap(self) -> None:
         shell = self._shell
         kinds = tr("Captures (*.pcap *.pcapng *.cap);;All files (*)")
-        ask_for_file(shell.window, tr("Open capture"), lambda path: shell.run(self._open(path)), kinds=kinds)
+        ask_for_file(
+            shell.window, tr("Open capture"), lambda path: shell.run(self._open_pcap(path)), kinds=kinds
+        )
 
-    async def _open(self, path: Path) -> None:
+    async def _open_pcap(self, path: Path) -> None:
         from packetgui.features.watch import pcap_files
 
         banner = self._shell.notice_banner
@@ -132,8 +136,8 @@ class WatchPlugin:
     async def _replay(self, frames: Iterable[Monitored]) -> None:
         for number, heard in enumerate(frames, 1):
             self._shell.station.monitored.emit(heard)
-            if not number % _FRAMES_PER_TURN:
-                await asyncio.sleep(0.001)
+            if not number % _FRAMES_PER_BATCH:
+                await asyncio.sleep(0.001)  # The window stays responsive.
                 if self._shell.is_quitting:
                     return
 

@@ -1,4 +1,4 @@
-"""The spy's pane, with a tab for each QSO, and the dialog that asks whom to follow."""
+"""This module holds the spy's pane, and the dialog that asks whom to follow."""
 
 from collections.abc import Callable, Sequence
 
@@ -16,13 +16,15 @@ from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import label, named, row, stack, tool_button
 from packetgui.ui.widgets.dialog import Dialog
 
-_OFFERED = 100
+_MAX_QSOS_OFFERED = 100
 
 
 class SpyPane(QWidget):
+    """A SpyPane has a tab for each QSO between other stations that is being followed."""
+
     def __init__(self, spies: Spies) -> None:
         super().__init__()
-        self.setObjectName("channels")  # Its tabs look like theirs.
+        self.setObjectName("channels")  # The style sheet then draws its tabs like those of the channels.
         self._spies = spies
         self._shown: list[Spy] = []
         self.tabs = named(QTabBar(expanding=False, drawBase=False), tr("Followed QSOs"))
@@ -41,6 +43,7 @@ class SpyPane(QWidget):
 
     @property
     def spy(self) -> Spy:
+        """Return the spy of the current tab. Raise InputError if there is none."""
         if not self._shown:
             raise InputError(tr("The spy follows no QSO."))
         return self._shown[self.tabs.currentIndex()]
@@ -53,15 +56,18 @@ class SpyPane(QWidget):
         hint = tr("Waiting for text between {stations}.", stations=title)
         self._shown.append(spy)
         self.views.addWidget(Scrollback(spy.transcript, lambda: hint))
-        self.tabs.addTab((tr("file:") + " ") * spy.is_recorded + title.replace("&", "&&"))
+        if spy.is_recorded:
+            title = tr("file:") + " " + title
+        self.tabs.addTab(title.replace("&", "&&"))
 
     def _show_tab(self, index: int) -> None:
-        self.views.setCurrentIndex(index + 1)
+        self.views.setCurrentIndex(index + 1)  # The first view is the one with the hint.
         for button in (self.save, self.stop):
             button.setEnabled(index >= 0)
 
     def _close_tab(self) -> None:
-        index, view = self.tabs.currentIndex(), self.views.currentWidget()
+        index = self.tabs.currentIndex()
+        view = self.views.currentWidget()
         assert view
         self._spies.stop(self._shown.pop(index))
         self.views.removeWidget(view)
@@ -71,6 +77,8 @@ class SpyPane(QWidget):
 
 
 class SpyDialog(Dialog):
+    """A SpyDialog asks for two callsigns, and offers the QSOs that were heard lately."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -91,11 +99,11 @@ class SpyDialog(Dialog):
             both,
             self.known,
         )
-        self._qsos = qsos[:_OFFERED]
+        self._qsos = qsos[:_MAX_QSOS_OFFERED]
         for widget in (*self.fields, self.known):
             widget.setFont(theme.radio_font())
         self.fields[0].setText(str(call or ""))
-        self.fields[bool(call)].setFocus(Qt.FocusReason.OtherFocusReason)
+        self.fields[1 if call else 0].setFocus(Qt.FocusReason.OtherFocusReason)
         self.known.addItems([tr("{one} and {other}", one=one, other=other) for one, other in self._qsos])
         self.known.setVisible(bool(qsos))
         self.known.currentRowChanged.connect(self._fill_in)
