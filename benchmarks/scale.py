@@ -39,11 +39,11 @@ def mail(folder, size):
         Message(Folder.INBOX, to="DL1AAA", subject=text[:30], text=text, raw=text.encode(), date=number)
         for number, text in enumerate(texts)
     )
-    assert len(store.heads(Folder.INBOX)) == size and store.heads(search=words[0])
+    assert len(store.summaries(Folder.INBOX)) == size and store.summaries(search=words[0])
     return {
-        "Mail: list the folder": partial(store.heads, Folder.INBOX),
-        "Mail: search for a word": partial(store.heads, search=words[0]),
-        "Mail: search for one letter": partial(store.heads, search="a"),
+        "Mail: list the folder": partial(store.summaries, Folder.INBOX),
+        "Mail: search for a word": partial(store.summaries, search=words[0]),
+        "Mail: search for one letter": partial(store.summaries, search="a"),
         "Mail: count the unread": store.counts,
     }
 

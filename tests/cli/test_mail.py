@@ -53,7 +53,7 @@ def test_fetching_from_and_sending_to_fbb_from_the_first_login(tmp_path):
         }
 
     store, records = MailStore(tmp_path / "station.db"), listed(tmp_path, "--folder", "inbox")
-    stored = sorted(store.whole([each["id"] for each in records]), key=lambda each: each.id)
+    stored = sorted(store.full_messages([each["id"] for each in records]), key=lambda each: each.id)
     for number, (message, body) in enumerate(zip(stored, BODIES.values(), strict=True), 101):
         assert (
             held[number] == body
@@ -121,7 +121,7 @@ def test_7plus_goes_through_fbb_byte_for_byte(tmp_path):
     for each in listed(tmp_path):
         assert each["body"] == ""
         run(tmp_path, "mail", "read", str(each["id"]), "--save", str(tmp_path / "parts"))
-    stored = MailStore(tmp_path / "station.db").whole([each["id"] for each in listed(tmp_path)])
+    stored = MailStore(tmp_path / "station.db").full_messages([each["id"] for each in listed(tmp_path)])
     assert all(sent.raw in got.raw for sent, got in zip(messages, stored, strict=True))
     run(tmp_path, "7plus", "decode", *map(str, (tmp_path / "parts").iterdir()), "--output", str(tmp_path))
     assert (tmp_path / "photo.jpg").read_bytes() == file

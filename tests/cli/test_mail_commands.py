@@ -28,7 +28,7 @@ def test_a_message_may_be_written_in_the_charset_of_the_locale(
     arguments = ("mail", "send", "DL2BBB", "--subject", "Köln")
     assert run_here(tmp_path, *arguments, input=b"Gr\xfc\xdfe\n")[0] == status
     store = MailStore(tmp_path / "station.db")
-    assert [store.get(each.id).text for each in store.heads()] == ([] if status else ["Grüße\n"])
+    assert [store.get(each.id).text for each in store.summaries()] == ([] if status else ["Grüße\n"])
 
 
 def test_held_mail_is_released_one_by_one_or_all_at_once(tmp_path):
@@ -39,7 +39,7 @@ def test_held_mail_is_released_one_by_one_or_all_at_once(tmp_path):
     assert status == 1
     assert "not held" in errors
     assert "2 messages are released" in run(tmp_path, "mail", "release")[2]
-    assert not any(each.in_doubt for each in store.heads())
+    assert not any(each.in_doubt for each in store.summaries())
 
 
 def test_the_writer_hears_of_a_long_subject_at_once(tmp_path):

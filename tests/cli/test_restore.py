@@ -171,10 +171,10 @@ def test_the_restored_outbox_is_held_until_it_is_released(run_here, tmp_path):
     _, _, said = run_here(tmp_path, "restore", tmp_path / "b.zip")
     assert "1 message in the outbox is held" in said
     run_here(tmp_path, "mail", "fetch", "MAIL", *PRACTICE)
-    assert not store.heads(Folder.SENT)
+    assert not store.summaries(Folder.SENT)
     assert run_here(tmp_path, "mail", "release", *PRACTICE)[0] == 0
     run_here(tmp_path, "mail", "fetch", "MAIL", *PRACTICE)
-    assert [each.subject for each in store.heads(Folder.SENT)] == ["Once"]
+    assert [each.subject for each in store.summaries(Folder.SENT)] == ["Once"]
 
 
 def test_what_must_be_put_back_into_a_tnc_is_neither_saved_nor_replaced(run_here, tmp_path):

@@ -57,7 +57,7 @@ def reply(data):
     readings = split(dialect, data, rows[: dialect.read_at_once], 0)
     if all(each.message for each in readings):
         assert data.startswith(b"".join(each.message.raw for each in readings))
-    for raw_message in filter(None, [dialect.parse_letter(data), *(each.message for each in readings)]):
+    for raw_message in filter(None, [dialect.parse_message(data), *(each.message for each in readings)]):
         assert raw_message.body in data
         if raw_message.is_exact and dialect.name != "JNOS":  # The size on JNOS counts the header.
             assert -1 <= raw_message.size - dialect.counted_size(raw_message.body) <= 2
@@ -104,7 +104,7 @@ def visit(data):
     with in_memory(database.MIGRATIONS, mail, bbs_lists):
         with suppress(MailError, InputError):
             loop().run_until_complete(MailRun(_Bbs(pieces(data)), store, account, login, len, report).run())
-        assert len(store.heads()) == report.received + report.bulletins
+        assert len(store.summaries()) == report.received + report.bulletins
 
 
 NOTICES = [

@@ -140,8 +140,8 @@ def test_a_file_from_openbcm(loop, tmp_path, way, is_damaged):
         read_one(run, dialect, Row(6, "DL1AAA", False, "", "", "", 700, b""))
     )
     if is_damaged:
-        assert not (raw_message or store.heads()) and "fails its check" in report.problems[0]
+        assert not (raw_message or store.summaries()) and "fails its check" in report.problems[0]
     else:
-        [message] = store.whole(report.stored)
+        [message] = store.full_messages(report.stored)
         [file] = attachments(message.raw)
         assert (message.text, file.name, file.data) == ("Text first.\n", "AB.BIN", answer[:700])

@@ -220,10 +220,10 @@ def test_outgoing_text_cannot_end_early():
         b"(no subject)",
         b">/AB",
     ]
-    assert outgoing.tidy_address(" dl2bbb-7 @ db0xyz.#nds.deu.eu") == "DL2BBB@DB0XYZ.#NDS.DEU.EU"
+    assert outgoing.normalize_address(" dl2bbb-7 @ db0xyz.#nds.deu.eu") == "DL2BBB@DB0XYZ.#NDS.DEU.EU"
     for bad in ("", "A;E", "A\rK 1", "A B"):
         with pytest.raises(InputError):
-            outgoing.tidy_address(bad)
+            outgoing.normalize_address(bad)
 
 
 def test_a_date_without_a_year_is_not_in_the_future():

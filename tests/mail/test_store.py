@@ -33,7 +33,7 @@ def store(tmp_path):
 )
 def test_search(store, words, found):
     store.receive(ODD)
-    assert len(store.heads(search=words)) == found
+    assert len(store.summaries(search=words)) == found
 
 
 def test_trash_restores_and_what_is_deleted_for_good_does_not_come_back(store):
@@ -42,7 +42,7 @@ def test_trash_restores_and_what_is_deleted_for_good_does_not_come_back(store):
     store.delete([1, waiting]), store.restore([1, waiting])
     assert set(store.counts()) == {(Folder.INBOX, ""), (Folder.DRAFTS, "")}
     store.delete([1]), store.delete([1])
-    assert not store.receive(ODD) and store.get(1) is None and store.heads(search="here") == []
+    assert not store.receive(ODD) and store.get(1) is None and store.summaries(search="here") == []
 
 
 def test_a_message_that_was_changed_cannot_be_claimed_and_none_twice(store):

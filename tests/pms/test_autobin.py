@@ -43,7 +43,9 @@ def test_a_file_is_stored_returned_and_fetched(bench, say, tmp_path):
 
     office, report = MailService(bench.station), MailReport()
     bench.loop.run_until_complete(office.fetch(Account("MAIL", Route.parse("MAIL"), erase=True), report))
-    [message] = office.store.whole([each.id for each in office.store.heads(Folder.INBOX, search="file")])
+    [message] = office.store.full_messages(
+        [each.id for each in office.store.summaries(Folder.INBOX, search="file")]
+    )
     [file] = attachments(message.raw)
     assert (message.text, file.name, file.data, report.problems) == ("Text first.\n", "A.BIN", FILE, [])
     assert not PmsStore(tmp_path / "mail.db").messages("DL1AAA")

@@ -12,7 +12,7 @@ from packetgui.hostmode.monitor import Monitored
 from packetgui.mail import outgoing
 from packetgui.mail.nodes.kinds import step_target
 from packetgui.station.monitor_text import Filter
-from packetgui.station.routes import check_itinerary
+from packetgui.station.routes import check_path
 from packetgui.station.settings import Settings, check
 from packetgui.station.transcript import Transcript
 from tests.support.air import TncHarness, ui
@@ -37,9 +37,9 @@ def test_a_callsign(typed):
         check("call", typed),
         Settings().with_channel(1, call=typed).channel[1].call,
         dos_config.parse(f"MyCall = {typed}").values["call"],
-        check_itinerary(typed, "A", "").destination,
+        check_path(typed, "A", "").destination,
         step_target("c " + typed.strip("\t")),
-        outgoing.tidy_address(typed),
+        outgoing.normalize_address(typed),
         tnc_shows("I", typed),
         option("monitor", "--call", typed).call,
         str(option("mail", "send", "A", "--subject", "S", "--box", typed).box),
@@ -48,7 +48,7 @@ def test_a_callsign(typed):
 
 @pytest.mark.parametrize("typed", ROUTES)
 def test_a_route(typed):
-    shown = {check("unproto", typed), str(check_itinerary("A", typed, "").first), tnc_shows("C", typed)}
+    shown = {check("unproto", typed), str(check_path("A", typed, "").first), tnc_shows("C", typed)}
     assert shown == {"DL2BBB via A B-1"}
 
 

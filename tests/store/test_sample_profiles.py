@@ -55,7 +55,7 @@ def test_it_opens_whole(tmp_path, obtain, sample):
     ]
 
     mail = MailStore(database)
-    [message] = mail.whole([each.id for each in mail.heads(Folder.INBOX, search="antenna")])
+    [message] = mail.whole([each.id for each in mail.summaries(Folder.INBOX, search="antenna")])
     assert (message.sender, message.subject, message.date, message.unread) == ("DL2BBB", "Grüße", WHEN, True)
     assert (message.text, message.raw) == ("The antenna is up.\n", b"\x81\r")
     assert mail.receive(message) == 0
@@ -63,7 +63,7 @@ def test_it_opens_whole(tmp_path, obtain, sample):
         ("DL2BBB@DB0XYZ", "Good.\n")
     ]
     sent = [] if sample.name in ("first", "second") else [("Sked", 4711)]
-    assert [(each.subject, each.number) for each in mail.heads(Folder.SENT)] == sent
+    assert [(each.subject, each.number) for each in mail.summaries(Folder.SENT)] == sent
     assert bbs_lists.load_accounts(database) == [
         Account("DB0XYZ", node, ("C DB0XYZ-8",), erase=True, topics=("TECH",))
     ]

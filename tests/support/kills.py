@@ -84,7 +84,9 @@ def check(profile, confirmed):
     """Assert that every confirmed write is there, and that whatever else is there is whole."""
     path = profile.database(practice=False)
     store = MailStore(path)
-    messages = {int(m.subject): replace(m, id=0) for m in store.whole([head.id for head in store.heads()])}
+    messages = {
+        int(m.subject): replace(m, id=0) for m in store.full_messages([head.id for head in store.summaries()])
+    }
     entries = {each.id: each for each in log.search(path, {})[0]}
     files = {int(each.stem): each.read_bytes() for each in profile.downloads.glob("*.bin")}
     for kind, found, expected in (

@@ -65,8 +65,8 @@ class ServiceContext(Protocol):
         """Open a link from `call`. Return None if the operator does not allow it, or no channel is free."""
 
 
-class Service(Protocol):
-    """A Service accepts incoming connections inside the TNC."""
+class TncService(Protocol):
+    """A TncService accepts incoming connections inside the TNC."""
 
     def answer(self, connection: Connection, context: ServiceContext) -> ConnectionHandler:
         """Return the handler for a new incoming connection."""

@@ -55,9 +55,9 @@ def node_step(text: str) -> object:
 
 @_argument_type
 def mail_address(text: str) -> object:
-    from packetgui.mail.outgoing import tidy_address
+    from packetgui.mail.outgoing import normalize_address
 
-    return tidy_address(text)
+    return normalize_address(text)
 
 
 @_argument_type

@@ -12,7 +12,7 @@ from packetgui.ax25.host_route import HostRoute
 from packetgui.cli.console import Output, read_input, say
 from packetgui.cli.running import running
 from packetgui.errors import DeviceError, InputError
-from packetgui.features.autorouter.service import Autorouters
+from packetgui.features.autorouter.service import AutorouterService
 from packetgui.i18n import tr
 from packetgui.mail.nodes.steps import NodeStep
 from packetgui.session.events import Closed, DisconnectReason, Phase
@@ -54,7 +54,7 @@ class _Call:
         self._station = station
         self._binary = binary
         self._channel = station.free_channel()
-        routers = services.find(Autorouters)
+        routers = services.find(AutorouterService)
         self._router = routers.of_channel[self._channel] if routers else None
         self._steps_have_failed = False
         self._output = output

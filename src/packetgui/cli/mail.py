@@ -48,8 +48,8 @@ def mail_command(profile: Profile, settings: Settings, arguments: argparse.Names
     output = Output(is_needed=arguments.action not in ("send", "release") and not is_to_file)
     match arguments.action:
         case "list":
-            heads = _chosen(store, arguments)
-            for each in store.whole([head.id for head in heads]) if arguments.json else heads:
+            summaries = _chosen(store, arguments)
+            for each in store.full_messages([head.id for head in summaries]) if arguments.json else summaries:
                 output.write((json.dumps(_as_record(each)) if arguments.json else _as_line(each)) + "\n")
         case "read":
             _read(store, arguments, output)
@@ -59,7 +59,7 @@ def mail_command(profile: Profile, settings: Settings, arguments: argparse.Names
             _send(store, settings, arguments)
         case _:
             ids = [each.id for each in _chosen(store, arguments)]
-            parts = export(store.whole(ids), arguments.format == "mbox")
+            parts = export(store.full_messages(ids), arguments.format == "mbox")
             if arguments.output:
                 write_text(arguments.output, "".join(parts))
             output.use_utf8()  # An mbox says that it is UTF-8, whatever the locale.
@@ -98,7 +98,7 @@ def _send(store: MailStore, settings: Settings, arguments: argparse.Namespace) -
 
 
 def _release(store: MailStore, ids: list[int]) -> None:
-    held = {each.id for each in store.heads(Folder.OUTBOX) if each.in_doubt}
+    held = {each.id for each in store.summaries(Folder.OUTBOX) if each.in_doubt}
     for id in ids:
         if id not in held:
             raise InputError(tr("Message {id} is not held in the outbox.", id=id))
@@ -110,7 +110,7 @@ def _chosen(store: MailStore, arguments: argparse.Namespace) -> list[Message]:
     folders = [arguments.folder] if arguments.folder else [Folder.INBOX, Folder.BULLETINS]
     if arguments.folder == "all":
         folders = list(Folder)
-    return [each for each in reversed(store.heads(search=arguments.search)) if each.folder in folders]
+    return [each for each in reversed(store.summaries(search=arguments.search)) if each.folder in folders]
 
 
 def _as_line(message: Message) -> str:

@@ -10,7 +10,7 @@ from packetgui.host import scs
 from packetgui.host.events import Emit, SetupRefused
 from packetgui.host.firmware import BUNDLED, PTC, TRACKER, TncInfo
 from packetgui.host.line import HostmodeLine
-from packetgui.host.pacing import Pacer
+from packetgui.host.pacing import TncPacer
 from packetgui.host.parameters import PORT_COMMAND, is_readable, value_in
 from packetgui.hostmode.framing import Code, Reply
 from packetgui.ports.airtime import USUAL_AIR_RATE
@@ -32,7 +32,7 @@ class HostContext:
     max_free_buffers: int = 0
     free_buffers: int | None = None
     """This is the count that `frames_that_fit` last read, or None if the TNC does not report it."""
-    pacer: Pacer = field(default_factory=Pacer)
+    pacer: TncPacer = field(default_factory=TncPacer)
     wants_to_transmit: Callable[[], bool] = lambda: True
     """This returns the transmit switch as it is now. `may_transmit` follows once the TNC is set up."""
 

@@ -29,14 +29,14 @@ async def detect_tnc(stream: Stream, baud: int | None) -> str | None:
     if b"\0" in heard and not REFUSAL.search(heard):
         heard = await send_probe(line)  # That may have answered a request that was cut.
     if REFUSAL.search(heard):
-        return await name_firmware(line) if await align(line) else None
+        return await read_firmware_name(line) if await align(line) else None
     if not is_echo(heard):
         return None
     stream.write(CANCEL_LINE + _ESCAPE)
     has_prompt = _PROMPT.search(await line.expect(_PROMPT))
     stream.write(CANCEL_LINE)
     if has_prompt and REFUSAL.search(await try_entry(line)):
-        name = await name_firmware(line)
+        name = await read_firmware_name(line)
         await line.leave_hostmode()
         return name
     raise DeviceError(
@@ -44,7 +44,7 @@ async def detect_tnc(stream: Stream, baud: int | None) -> str | None:
     )
 
 
-async def name_firmware(line: HostmodeLine) -> str:
+async def read_firmware_name(line: HostmodeLine) -> str:
     """Return the name and version of a TNC that is in hostmode. Raise DeviceError if bytes get lost."""
     try:
         return (await identify(line, allow_events=False)).name

@@ -15,8 +15,8 @@ _MAX_HOLD = 60.0
 """Links use buffers too, so their count may never return to what it was."""
 
 
-class Pacer:
-    """A Pacer adds up the airtime of frames, and says when the TNC may be given the next."""
+class TncPacer:
+    """A TncPacer adds up the airtime of frames, and says when the TNC may be given the next."""
 
     def __init__(self) -> None:
         self.sent_by = 0.0

@@ -59,7 +59,7 @@ def save_account(path: Path, old_bbs: str, account: Account | None) -> None:
             database.execute("REPLACE INTO accounts VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
 
 
-def load_offers(path: Path) -> list[ListedBulletin]:
+def load_listed_bulletins(path: Path) -> list[ListedBulletin]:
     """Return the listed bulletins of every BBS that have not been fetched, newest first."""
     with reader(path) as database:
         rows = database.execute(

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
-from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
+from packetgui.mail.raw_message import RawMessage, SizeCheck, inexact_size_check
 from packetgui.mail.records import Row
 
 LINE_START = rb"(?:\A|(?<=\r))"
@@ -161,7 +161,7 @@ class Dialect:
     def find_header(self, output: bytes) -> re.Match[bytes] | None:
         return pattern(LINE_START + self.header).search(output, 0, MAX_HEADER)
 
-    def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
+    def parse_message(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         """Parse a reply that holds one message and no prompt. Return None if it has no header.
 
         `row` is the message's line in the list, which states its size.
@@ -176,11 +176,11 @@ class Dialect:
         trailer = pattern(self.trailer)
         for end in self._stated_ends(reply, start, size):
             if trailer.fullmatch(reply, end):
-                return message_from(header, reply, end, size, Extent.EXACT)
+                return message_from(header, reply, end, size, SizeCheck.EXACT)
         last = pattern(rb".*" + LINE_START + rb"(?=(?:" + self.trailer + rb")\Z)").match(reply, start)
         end = last.end() if last else len(reply)
         missing = max(0, (size or 0) - self.counted_size(reply[start:end]))
-        return message_from(header, reply, end, size, inexact_extent(missing), missing)
+        return message_from(header, reply, end, size, inexact_size_check(missing), missing)
 
     def parse_first(self, output: bytes, row: Row) -> RawMessage | None:
         """Parse the first of several messages. Return None unless it is clear where it ends.
@@ -209,7 +209,7 @@ class Dialect:
 
 
 def message_from(
-    header: re.Match[bytes], raw: bytes, end: int, size: int | None, extent: Extent, missing: int = 0
+    header: re.Match[bytes], raw: bytes, end: int, size: int | None, size_check: SizeCheck, missing: int = 0
 ) -> RawMessage:
     """Return the message whose body runs from the end of this match of `Dialect.header` to `end`."""
     fields = _decoded_groups(header)
@@ -223,7 +223,7 @@ def message_from(
         raw=raw,
         body_end=end,
         size=size,
-        extent=extent,
+        size_check=size_check,
         missing=missing,
     )
 

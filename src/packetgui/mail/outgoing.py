@@ -20,7 +20,7 @@ _ADDRESS = re.compile(r"([A-Z0-9]{1,8})(?:-\d{1,2})?(?:@(#?[A-Z0-9][A-Z0-9.#_-]{
 _TRAFFIC = re.compile(r"\d{5}(?:@.*)?|\w+@NTS[A-Z]{2}(?:\..*)?|NTS[A-Z]{2}")
 
 
-def tidy_address(text: str) -> str:
+def normalize_address(text: str) -> str:
     """Return the address in upper case, without blanks or SSID. Raise InputError if it is no address."""
     found = _ADDRESS.fullmatch(re.sub(r"\s*@\s*", "@", text.strip()).upper())
     if not found:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 
-class Extent(Enum):
+class SizeCheck(Enum):
     """This says how the received text compares with the size that the BBS has stated."""
 
     EXACT = auto()
@@ -33,7 +33,7 @@ class RawMessage:
     """The body ends at this offset in `raw`."""
     size: int | None
     """This is the size that the BBS has stated, if it has."""
-    extent: Extent
+    size_check: SizeCheck
     missing: int = 0
     """This many of the stated bytes have not come."""
     has_hidden_file: bool = False
@@ -41,9 +41,9 @@ class RawMessage:
 
     @property
     def is_exact(self) -> bool:
-        return self.extent is Extent.EXACT
+        return self.size_check is SizeCheck.EXACT
 
 
-def inexact_extent(missing: int) -> Extent:
+def inexact_size_check(missing: int) -> SizeCheck:
     """Return the result for a text whose end the stated size does not explain."""
-    return Extent.SHORT if missing > 0 else Extent.UNCHECKED
+    return SizeCheck.SHORT if missing > 0 else SizeCheck.UNCHECKED

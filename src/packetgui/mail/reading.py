@@ -12,7 +12,7 @@ from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.mail.dialect import Dialect, pattern
 from packetgui.mail.expect import MAX_REPLY, QUIET_TIME, TIMEOUT, Expect, excerpt
-from packetgui.mail.raw_message import Extent, RawMessage
+from packetgui.mail.raw_message import RawMessage, SizeCheck
 from packetgui.mail.records import Row
 from packetgui.text.charsets import decode_whole
 from packetgui.transfer.autobin_header import ACCEPT, REFUSE
@@ -75,7 +75,7 @@ def split(
             continue
         row = pending.pop(0)
         is_last = not pending and prompt_size is not None
-        message = dialect.parse_letter(rest, row) if is_last else dialect.parse_first(rest, row)
+        message = dialect.parse_message(rest, row) if is_last else dialect.parse_first(rest, row)
         if not message:
             break
         results.append(
@@ -154,10 +154,10 @@ class MessageReader:
         return QUIET_TIME if has_stopped or len(rows) == 1 else TIMEOUT / 2
 
     def _silence_after(self, result: ReadResult) -> float:
-        extent = result.message.extent if result.message else Extent.EXACT
-        if extent is Extent.UNCHECKED:
+        size_check = result.message.size_check if result.message else SizeCheck.EXACT
+        if size_check is SizeCheck.UNCHECKED:
             return QUIET_TIME
-        if extent is not Extent.SHORT:
+        if size_check is not SizeCheck.SHORT:
             return 0.0
         if not self._dialect.states_exact_size:
             return 2 * QUIET_TIME
@@ -165,7 +165,7 @@ class MessageReader:
 
     def _silence_before_file(self, output: bytes, row: Row) -> float | None:
         header = offered(output) if self._dialect.has_autobin else None
-        message = self._dialect.parse_letter(output, row) if header else None
+        message = self._dialect.parse_message(output, row) if header else None
         if not (header and message):
             return None
         # Unless the sizes fit, it is probably a line of the text, cut by the end of a frame.
@@ -193,7 +193,7 @@ class MessageReader:
     async def _download_file(self, output: bytes, row: Row) -> ReadResult:
         """Download the AutoBIN file that the output offers, and return the message with that file."""
         header = offered(output)
-        message = self._dialect.parse_letter(output, row)
+        message = self._dialect.parse_message(output, row)
         assert header and message
         subject = decode_whole(message.subject)
         is_wanted = header.size <= MAX_REPLY and not self._binary_obstacle
@@ -215,13 +215,17 @@ class MessageReader:
                 "The file in “{subject}” fails its check. The message stays on the mailbox.", subject=subject
             )
         else:
-            whole = replace(message, body=message.body + data, raw=message.raw + data, extent=Extent.EXACT)
+            whole = replace(
+                message, body=message.body + data, raw=message.raw + data, size_check=SizeCheck.EXACT
+            )
             return ReadResult(row, whole)
         return ReadResult(row, problem=problem)
 
 
 def _needs_probe(result: ReadResult) -> bool:
-    return bool(result.message and result.message.extent is Extent.PLAUSIBLE and not result.end_is_known)
+    return bool(
+        result.message and result.message.size_check is SizeCheck.PLAUSIBLE and not result.end_is_known
+    )
 
 
 def _is_final(result: ReadResult) -> bool:

@@ -31,7 +31,7 @@ _REFUSED = (
 _MAX_NOTE = 1000
 
 
-def doubt_text(message: Message) -> str:
+def held_message_text(message: Message) -> str:
     """Return the text that tells the operator why this message is held in the outbox."""
     return tr(
         "“{subject}” is held in the outbox. The mailbox has not confirmed it, or it comes from a "
@@ -88,11 +88,11 @@ class OutboxSender:
             await self._record_refusal(message, outcome)
         else:
             await asyncio.to_thread(self._store.update, message.id, note=excerpt(outcome))
-            self._report.problems.append(doubt_text(message))
+            self._report.problems.append(held_message_text(message))
             self._report_remark(message, excerpt(outcome))
 
     def _command(self, message: Message) -> bytes:
-        address = outgoing.tidy_address(message.to)
+        address = outgoing.normalize_address(message.to)
         to, _, at = address.partition("@")
         kind = "P"
         if message.is_bulletin:
@@ -132,7 +132,7 @@ class OutboxSender:
             self._dialogue.stream.write(self._dialect.end_of_text)
             return await self._read_outcome()
         except BaseException:
-            self._report.problems.append(doubt_text(message))
+            self._report.problems.append(held_message_text(message))
             raise
 
     async def _read_outcome(self) -> bytes:

@@ -16,11 +16,11 @@ from packetgui.mail.bbs_lists import BbsLists
 from packetgui.mail.dialect import Dialect, pattern
 from packetgui.mail.expect import ByteStream, Expect, excerpt
 from packetgui.mail.login import log_in
-from packetgui.mail.raw_message import Extent, RawMessage
+from packetgui.mail.raw_message import RawMessage, SizeCheck
 from packetgui.mail.reading import MessageReader, command_for, read_groups
 from packetgui.mail.records import Account, Row
 from packetgui.mail.report import MailReport
-from packetgui.mail.sending import OutboxSender, doubt_text
+from packetgui.mail.sending import OutboxSender, held_message_text
 from packetgui.mail.store import MailStore
 from packetgui.mail.to_message import to_message
 from packetgui.text.charsets import decode_whole
@@ -77,7 +77,7 @@ class MailRun:
         sender = OutboxSender(self._dialogue, dialect, self._store, bbs, self._login.charset, self._report)
         for message in await asyncio.to_thread(self._store.outbox_for, bbs, not self._account.is_own):
             if message.in_doubt:
-                self._report.problems.append(doubt_text(message))
+                self._report.problems.append(held_message_text(message))
             else:
                 self._progress(tr("Sending “{subject}”…", subject=message.subject))
                 await sender.send(message)
@@ -139,9 +139,9 @@ class MailRun:
     def _may_erase(self, dialect: Dialect, row: Row, raw_message: RawMessage) -> bool:
         if raw_message.has_hidden_file:
             return False
-        if raw_message.extent in (Extent.EXACT, Extent.PLAUSIBLE):
+        if raw_message.size_check in (SizeCheck.EXACT, SizeCheck.PLAUSIBLE):
             return True
-        if raw_message.extent is Extent.UNCHECKED and not dialect.states_exact_size:
+        if raw_message.size_check is SizeCheck.UNCHECKED and not dialect.states_exact_size:
             return True
         self._report.problems.append(
             tr("Message {n} is not erased, since its size is not what the mailbox said.", n=row.number)
@@ -240,7 +240,7 @@ class MailRun:
 
     async def _store_message(self, dialect: Dialect, raw_message: RawMessage, is_bulletin: bool) -> bool:
         """Store the message, and return whether it counts as whole."""
-        is_whole = not (raw_message.extent is Extent.SHORT and dialect.states_exact_size)
+        is_whole = not (raw_message.size_check is SizeCheck.SHORT and dialect.states_exact_size)
         message = to_message(raw_message, self._account.box, is_bulletin, datetime.now(UTC), is_whole)
         if id := await asyncio.to_thread(self._store.receive, message):
             self._report.stored.append(id)

@@ -122,7 +122,7 @@ class MailStore:
             _ALL, "folder = ? AND (box = ? OR (box = '' AND ?))", [Folder.OUTBOX, bbs, takes_any], "id"
         )
 
-    def heads(self, folder: Folder | None = None, topic: str = "", search: str = "") -> list[Message]:
+    def summaries(self, folder: Folder | None = None, topic: str = "", search: str = "") -> list[Message]:
         """Return the matching messages without their texts, newest first.
 
         Every word of `search` must begin a word of the message.
@@ -134,7 +134,7 @@ class MailStore:
         given = {condition: value for condition, value in filters.items() if value}
         return self._select(_SUMMARY, " AND ".join(given) or "1", given.values())
 
-    def whole(self, ids: list[int]) -> Iterator[Message]:
+    def full_messages(self, ids: list[int]) -> Iterator[Message]:
         """Yield these messages with their texts, in the order given. They are loaded in batches."""
         for start in range(0, len(ids), _BATCH):
             batch = ids[start : start + _BATCH]
@@ -142,7 +142,7 @@ class MailStore:
             found = {each.id: each for each in self._select(_ALL, f"id IN ({placeholders})", batch)}
             yield from (found[id] for id in batch if id in found)
 
-    def own_with(self, mark: bytes) -> list[Message]:
+    def own_messages_containing(self, mark: bytes) -> list[Message]:
         """Return the operator's own messages that have these bytes in their 7plus lines."""
         return self._select(_ALL, "identity IS NULL AND instr(raw, ?)", [mark])
 

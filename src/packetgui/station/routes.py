@@ -18,7 +18,7 @@ from packetgui.station.signal import Signal
 from packetgui.store import routes as route_store
 from packetgui.store.routes import NodePath, Source
 
-MOST_LEARNED = 2000
+MAX_LEARNED = 2000
 _MAX_UNSAVED = 10_000
 """While the disk takes nothing, even a route that is forgotten again must be remembered as such."""
 _HEARD_LIFETIME = 24 * 3600.0
@@ -28,12 +28,12 @@ _LONGEST_NAME = 6
 _TRUST = list(Source)
 
 
-def show_way(way: NodePath) -> str:
+def show_path(way: NodePath) -> str:
     """Return the first call and the node steps as one line."""
     return " → ".join([str(way.first), *(show_steps([step]) for step in way.steps)])
 
 
-def check_itinerary(destination: str, first: str, steps: str) -> NodePath:
+def check_path(destination: str, first: str, steps: str) -> NodePath:
     """Return the path that the operator has typed. Raise InputError if a part of it is wrong."""
     return NodePath(str(Callsign.parse(destination)), parse_route(first), check_steps(steps))
 
@@ -117,7 +117,7 @@ class Routes:
         self.known.pop(name, None)
         self.known[name] = replace(path, last=time.time())
         self._unsaved.add(name)
-        if len(self.known) > MOST_LEARNED:
+        if len(self.known) > MAX_LEARNED:
             heard = (key for key, each in self.known.items() if each.source is Source.HEARD)
             self.remove(next(heard, ""))
         self.changed.emit()

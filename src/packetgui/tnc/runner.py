@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Protocol
 
 from packetgui.ax25.address import Callsign
-from packetgui.ax25.service import Service
+from packetgui.ax25.service import TncService
 from packetgui.hostmode.framing import cut
 from packetgui.ports.radio import Radio
 from packetgui.ports.streams.base import Stream
@@ -51,7 +51,7 @@ class Runner:
         self.tnc.wall_clock = datetime.now  # It follows sleep, summer time and a clock that is set.
         self._timed = [*timed, self.tnc]
         self.jobs = list(jobs)
-        self.service: Service | None = None
+        self.service: TncService | None = None
         """The next client that is added becomes the owner of this service."""
         self._wake = asyncio.Event()
         self._timer: asyncio.TimerHandle | None = None

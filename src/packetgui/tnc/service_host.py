@@ -6,7 +6,7 @@ from datetime import datetime
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.link import Link
-from packetgui.ax25.service import Connection, ConnectionHandler, Service, TncHeardEntry
+from packetgui.ax25.service import Connection, ConnectionHandler, TncHeardEntry, TncService
 from packetgui.hostmode.framing import MAX_DATA
 from packetgui.hostmode.status import LinkStatusKind
 from packetgui.tnc.channel import StatusItem, TncChannel
@@ -49,7 +49,7 @@ class _ServiceConnection:
 class ServiceHost:
     """A ServiceHost runs a Service on a client of its own, and is that service's ServiceContext."""
 
-    def __init__(self, tnc: Tnc, owner: Client, service: Service) -> None:
+    def __init__(self, tnc: Tnc, owner: Client, service: TncService) -> None:
         self._tnc = tnc
         self._owner = owner
         self._service = service

@@ -12,7 +12,7 @@ from packetgui.features.mail.service import MailService
 from packetgui.mail.nodes.steps import check_steps
 from packetgui.mail.records import Account
 from packetgui.mail.report import MailReport
-from packetgui.station.routes import check_itinerary, show_way
+from packetgui.station.routes import check_path, show_path
 from tests.support.bench import notes
 from tests.support.models.scripted_bpq import Session, scripted_nodes
 
@@ -58,7 +58,7 @@ class Operator:
 
     @property
     def routes(self):
-        return {name: show_way(way) for name, way in self.station.routes.known.items()}
+        return {name: show_path(way) for name, way in self.station.routes.known.items()}
 
 
 @pytest.fixture
@@ -112,14 +112,14 @@ def test_a_mailbox_that_drops_out_behind_a_node_is_not_waited_for(operator, loop
 
 
 def test_a_refusal_ends_a_route_within_seconds(operator):
-    operator.station.routes.put(check_itinerary("DL9NIX", "DB0AAA", "C DL9NIX"))
+    operator.station.routes.put(check_path("DL9NIX", "DB0AAA", "C DL9NIX"))
     operator.call("DL9NIX", seconds=10)
     assert notes(operator.channel)[-1] == f"DL9NIX was not reached: {REFUSAL}"
 
 
 @pytest.mark.parametrize("step", ["C DB0AAA-8", "C AAABBS", "BBS"])
 def test_a_route_reaches_the_nodes_own_mailbox(operator, step):
-    operator.station.routes.put(check_itinerary("BOX", "DB0AAA", step))
+    operator.station.routes.put(check_path("BOX", "DB0AAA", step))
     operator.call("BOX", seconds=10)
     assert notes(operator.channel)[-1] == "BOX is reached."
 
@@ -169,7 +169,7 @@ def test_each_station_visited_keeps_its_log_entry(operator, tmp_path):
 
 
 def test_typing_takes_the_link_from_the_autorouter(operator):
-    operator.station.routes.put(check_itinerary("FAR", "DB0AAA", "C DB0BBB\nCHAT"))
+    operator.station.routes.put(check_path("FAR", "DB0AAA", "C DB0BBB\nCHAT"))
     operator.call("FAR", seconds=0)
     operator.pair.loop.until(lambda: "Step 1 of 2" in notes(operator.channel))
     assert operator.type("INFO", "INFO") == ["DB0BBB", "DB0BBB"]
@@ -177,7 +177,7 @@ def test_typing_takes_the_link_from_the_autorouter(operator):
 
 
 def test_a_link_that_ends_on_the_way_is_reported(operator):
-    operator.station.routes.put(check_itinerary("FAR", "DB0AAA", "C DB0BBB\nCHAT"))
+    operator.station.routes.put(check_path("FAR", "DB0AAA", "C DB0BBB\nCHAT"))
     operator.call("FAR", seconds=2)
     operator.hang_up()
     assert notes(operator.channel)[-1] == "FAR was not reached: The link has ended."

@@ -66,7 +66,7 @@ def test_files_move_on_several_channels_at_once(make_bench, file, firmware):
 def test_cancel_keeps_the_link_and_a_partial_file_and_yapp_resumes(pair, file, protocol, canceller):
     ours, theirs = pair.link()
     both = send(pair, ours, file, protocol)
-    pair.loop.until(lambda: both[1].moved > 10_000)
+    pair.loop.until(lambda: both[1].bytes_done > 10_000)
     pair.do(both[canceller].cancel), finish(pair, *both), pair.loop.wait(40)
     [(name, beginning)] = downloads(pair).items()
     assert name.endswith(".part") and DATA.startswith(beginning) and theirs.bytes_received < 18_000
@@ -84,7 +84,7 @@ def test_an_offer_waits_for_the_operator_and_a_large_one_is_refused(bench, file)
     ours, _ = pair.link()
     sending, offered = send(pair, ours, file, TransferProtocol.AUTOBIN)
     pair.loop.wait(60)
-    assert offered.is_offered and not sending.moved
+    assert offered.is_offered and not sending.bytes_done
     pair.do(offered.cancel), finish(pair, sending)
     assert "has refused" in sending.outcome
     file.write_bytes(DATA + b"!"), pair.them.contacts.update("DL1AAA", is_trusted=True)
@@ -96,7 +96,7 @@ def test_an_offer_waits_for_the_operator_and_a_large_one_is_refused(bench, file)
 def test_a_broken_transfer_is_never_called_whole(pair, bench, file, mishap, suffix):
     ours, theirs = pair.link()
     both = send(pair, ours, file, TransferProtocol.AUTOBIN)
-    pair.loop.until(lambda: both[1].moved > 5000)
+    pair.loop.until(lambda: both[1].bytes_done > 5000)
     if mishap == "fade":
         bench.frequency.loses = lambda frame: True
     else:
@@ -139,7 +139,7 @@ def test_a_header_inside_a_text_and_a_stray_start_come_to_nothing(pair):
 def under_way(pair, file, protocol):
     ours, theirs = pair.link()
     both = send(pair, ours, file, protocol)
-    pair.loop.until(lambda: both[1].moved > 5000)
+    pair.loop.until(lambda: both[1].bytes_done > 5000)
     return ours, theirs, both
 
 
@@ -242,5 +242,5 @@ def test_a_tnc_that_is_reset_under_a_transfer_leaves_an_account_of_it(make_bench
     assert [each.has_failed for each in pair.our_files.listed] == [True] and pair.us.is_ready
     assert "photo.jpg" not in downloads(pair) and ours.bytes_delivered <= theirs.bytes_received
     sent = pair.our_files.listed[0]
-    assert 0 < sent.moved <= theirs.bytes_received and f"{sent.moved} of its 40000" in sent.outcome
+    assert 0 < sent.bytes_done <= theirs.bytes_received and f"{sent.bytes_done} of its 40000" in sent.outcome
     assert any("may not have arrived" in note for note in notes(ours))

@@ -8,7 +8,7 @@ import pytest
 from packetgui.ax25.address import Route
 from packetgui.errors import PacketError
 from packetgui.features.mail.service import MailService
-from packetgui.mail.bbs_lists import BbsLists, load_offers
+from packetgui.mail.bbs_lists import BbsLists, load_listed_bulletins
 from packetgui.mail.records import Account, Folder, Message
 from packetgui.mail.report import MailReport
 from packetgui.store.pms import PmsStore
@@ -43,7 +43,7 @@ def test_a_link_that_drops_at_any_point_loses_nothing_and_doubles_nothing(
     bench.frequency.loses = lambda frame: False
     fetch(bench, mail)
 
-    inbox = mail.store.whole([each.id for each in mail.store.heads(Folder.INBOX)])
+    inbox = mail.store.full_messages([each.id for each in mail.store.summaries(Folder.INBOX)])
     assert sorted(each.text for each in inbox) == [TRICKY.decode().replace("\r", "\n"), "same\n", "same\n"]
     assert box.messages("DL1AAA") == []
     ours, arrived = mail.store.get(sent), len(box.messages("DL2BBB"))
@@ -68,14 +68,14 @@ def test_bulletins_are_listed_then_fetched_by_tick_or_by_topic(bench):
     mail = MailService(bench.start())
     account = replace(ACCOUNT, lists_bulletins=True)
     assert fetch(bench, mail, account).bulletins == 0
-    offers = load_offers(mail.store.path)
+    offers = load_listed_bulletins(mail.store.path)
     BbsLists(mail.store.path, "MAIL").set_wanted(
         next(each.key for each in offers if each.row.to == "ALL"), True
     )
     assert [
         fetch(bench, mail, each).bulletins for each in (account, *[replace(account, topics=("TIPS",))] * 2)
     ] == [1, 2, 0]
-    assert len(offers) == 3 and load_offers(mail.store.path) == []
+    assert len(offers) == 3 and load_listed_bulletins(mail.store.path) == []
 
 
 def test_the_timer_is_off_until_it_is_set(bench, loop):
@@ -105,7 +105,9 @@ def test_broadcasts_fill_the_list_and_announce_mail_once_without_airtime(bench, 
             0,
         )
         loop.wait(10)
-    assert [(each.box, each.row.subject) for each in load_offers(mail.store.path)] == [("DB0XYZ", b"Club")]
+    assert [(each.box, each.row.subject) for each in load_listed_bulletins(mail.store.path)] == [
+        ("DB0XYZ", b"Club")
+    ]
     assert (bench.notices, bench.sent_by()) == (["DB0XYZ says that it has mail for you."], [])
 
 
@@ -115,6 +117,6 @@ def test_our_own_pms_takes_only_what_names_it_and_needs_no_transmitter(bench):
         mail.store.save(Message(Folder.OUTBOX, to="DL2BBB", subject=box or "real", text="x", box=box))
     bench.box.store.add_message("DL1AAA", "DL2BBB", 0, b"for the operator", b"hello\r")
     assert fetch(bench, mail, mail.own_account) == MailReport(received=1, sent=1)
-    assert [each.subject for each in mail.store.heads(Folder.OUTBOX)] == ["real"]
+    assert [each.subject for each in mail.store.summaries(Folder.OUTBOX)] == ["real"]
     assert [post.board for post in bench.box.store.messages()] == ["DL2BBB"]
     assert not any("DL1AAA" in str(frame.source) for frame in bench.air)

@@ -10,7 +10,7 @@ from packetgui.features.remote.language import language_of
 from packetgui.features.remote.responder import MAX_ANSWERS
 from packetgui.hostmode.monitor import Monitored
 from packetgui.mail.nodes.kinds import NodeAnswer, NodeLine, step_target
-from packetgui.station.routes import check_itinerary
+from packetgui.station.routes import check_path
 from packetgui.store.routes import Source
 from tests.support.bench import notes, received
 from tests.support.pair import Pair
@@ -186,7 +186,7 @@ def test_a_route_is_learned_by_hand_and_then_taken_step_by_step(node):
 
 
 def test_a_step_that_fails_ends_the_route_and_leaves_the_link(node):
-    node.us.routes.put(check_itinerary("db0box", "dl2bbb", "C DB0OFF\nC DB0BOX"))
+    node.us.routes.put(check_path("db0box", "dl2bbb", "C DB0OFF\nC DB0BOX"))
     ours = node.us.channels[1]
     node.do(lambda: node.us.dial(ours, Route.parse("DB0BOX"))), node.loop.wait(300)
     assert (
@@ -198,9 +198,9 @@ def test_a_step_that_fails_ends_the_route_and_leaves_the_link(node):
 def test_which_path_wins(pair):
     routes, echo = pair.us.routes, Route.parse("ECHO")
     pair.loop.wait(10)
-    routes.put(replace(check_itinerary("ECHO", "ECHO DIGI", ""), source=Source.MADE))
+    routes.put(replace(check_path("ECHO", "ECHO DIGI", ""), source=Source.MADE))
     assert routes.resolve(echo).first == echo, "it was heard direct"
-    routes.put(edited := check_itinerary("ECHO", "NODE", "C ECHO"))
+    routes.put(edited := check_path("ECHO", "NODE", "C ECHO"))
     routes.put(replace(edited, steps=(), source=Source.MADE))
     assert (routes.resolve(echo).steps, routes.resolve(Route.parse("1:ECHO")).steps) == (("C ECHO",), ())
 

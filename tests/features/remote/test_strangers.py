@@ -107,9 +107,9 @@ def test_mail_without_end_stays_in_the_mailbox_whose_limits_hold(pair, monkeypat
     for number in range(4):
         box.add_message("DL1AAA", "X", 0, b"%d" % number, b"text\r")
         pair.do(mail.fetch_from_pms), pair.loop.wait(30)
-    assert (len(mail.store.heads(Folder.INBOX)), len(box.messages("DL1AAA"))) == (2, 2)
+    assert (len(mail.store.summaries(Folder.INBOX)), len(box.messages("DL1AAA"))) == (2, 2)
     assert "2 unread messages" in pair.bench.notices[-1]
-    mail.store.delete(each.id for each in mail.store.heads(Folder.INBOX))
+    mail.store.delete(each.id for each in mail.store.summaries(Folder.INBOX))
     pair.do(mail.fetch_from_pms), pair.loop.wait(30)
     assert not box.messages("DL1AAA")
 

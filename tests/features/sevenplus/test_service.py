@@ -10,7 +10,7 @@ from packetgui.features.mail.service import MailService
 from packetgui.features.sevenplus import part_store
 from packetgui.features.sevenplus import service as seven_plus_service
 from packetgui.features.sevenplus.messages import as_messages
-from packetgui.features.sevenplus.service import Collector
+from packetgui.features.sevenplus.service import SevenPlusService
 from packetgui.mail.outgoing import can_go_unchanged
 from packetgui.mail.records import Account, Folder, Message
 from packetgui.store.pms import PmsStore
@@ -25,7 +25,7 @@ ENVELOPE = Message(Folder.DRAFTS, to="DL2BBB")
 @pytest.fixture
 def spy(bench):
     station, news = bench.start(download_limit=1), []
-    service = Collector(station, MailService(station))
+    service = SevenPlusService(station, MailService(station))
     station.noticed.connect(lambda notice: news.append(notice.text))
 
     async def hear(blocks):
@@ -48,7 +48,7 @@ def test_a_file_goes_through_a_mailbox_loses_a_part_and_is_corrected(bench, tmp_
 
     async def get_mail():
         """The service starts afresh each time, from what is on disk."""
-        service = Collector(station, mail)
+        service = SevenPlusService(station, mail)
         mail.get_mail([Account("MAIL", Route.parse("MAIL"))])
         await station.wait_until(lambda: mail.channel)
         await mail._run
@@ -59,7 +59,7 @@ def test_a_file_goes_through_a_mailbox_loses_a_part_and_is_corrected(bench, tmp_
     (tmp_path / "photo.jpg").write_bytes(file)
     service = run(get_mail())
     run(service.send_file(tmp_path / "photo.jpg", envelope))
-    second, first = mail.store.whole([each.id for each in mail.store.heads(Folder.OUTBOX)])
+    second, first = mail.store.full_messages([each.id for each in mail.store.summaries(Folder.OUTBOX)])
     mail.store.update(second.id, folder=Folder.SENT)  # As if a mailbox on the way had lost it.
     service, box = run(get_mail()), PmsStore(tmp_path / "mail.db")
     assert box.body(box.messages("DL1AAA")[-1]) == first.raw

@@ -3,12 +3,12 @@ from pathlib import Path
 import pytest
 
 from packetgui.errors import PacketError
-from packetgui.features.texts.service import Captures
+from packetgui.features.texts.service import CaptureService
 from packetgui.station.transcript import Entry, EntryKind
 
 
 def test_a_capture_reads_as_the_channel_does(bench, loop, tmp_path):
-    captures = Captures(station := bench.start())
+    captures = CaptureService(station := bench.start())
     channel = station.channels[1]
     loop.run_until_complete(captures.begin(channel, path := tmp_path / "qso.txt"))
     with pytest.raises(PacketError, match="running already"):
@@ -24,7 +24,7 @@ def test_a_capture_reads_as_the_channel_does(bench, loop, tmp_path):
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="no device that acts as a full disk")
 def test_a_full_disk_is_told_once_and_stops_it(bench, loop):
-    captures = Captures(station := bench.start())
+    captures = CaptureService(station := bench.start())
     loop.run_until_complete(captures.begin(station.channels[1], Path("/dev/full")))
     for text in ("one", "two"):
         loop.call_soon(station.channels[1].note, text)

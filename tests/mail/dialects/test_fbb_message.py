@@ -2,7 +2,7 @@
 
 import pytest
 
-from packetgui.features.mail.manual import _last_letter
+from packetgui.features.mail.manual import _last_message
 from packetgui.mail.dialects import DIALECTS
 from tests.support.models.bbs import FbbModel
 
@@ -11,7 +11,9 @@ from tests.support.models.bbs import FbbModel
 def test_it_is_found_in_any_language(has_listed):
     model = FbbModel(b"Note : a line like a header\r\r73\r")
     listing = [model.respond(b"LM\r")] if has_listed else []
-    raw_message = _last_letter([model.connect(), *listing, model.respond(b"V 101\r"), model.respond(b"LM\r")])
+    raw_message = _last_message(
+        [model.connect(), *listing, model.respond(b"V 101\r"), model.respond(b"LM\r")]
+    )
     assert (raw_message.sender, raw_message.subject, raw_message.bid) == ("DL2BBB", b"Subject", "101_DB0TST")
     assert raw_message.body == model.posts[0].text
 

@@ -55,4 +55,4 @@ def run_mail(loop, line, folder, **options):
         loop.run_until_complete(run.run())
     except MailError as error:
         report.problems.append(str(error))
-    return list(store.whole([each.id for each in store.heads()])), report
+    return list(store.full_messages([each.id for each in store.summaries()])), report

@@ -7,7 +7,7 @@ from packetgui.features.dos_import.dos_config import read as read_dos_config
 from packetgui.features.dos_import.ui.import_dialog import ImportDialog
 from packetgui.features.setup.presets import presets
 from packetgui.features.setup.ui import settings_dialogs
-from packetgui.features.soundmodem.ui.calibration_dialog import TuningDialog
+from packetgui.features.soundmodem.ui.calibration_dialog import CalibrationDialog
 from packetgui.session.events import Phase
 
 PANES = ("log", "transfers", "7plus", "spy", "frequency", "waterfall")
@@ -55,7 +55,7 @@ def tour(operator, folder):
     (file := folder / "CONFIG.GP").write_text("MyCall = DL1AAA\nSerNr = 1\nSerBaud = 9600\nColor = 7\n")
     yield from opened("import", ImportDialog(window, station, read_dos_config(file), print).open)
     yield from opened("send file", lambda: operator.files.ask_how(station.channels[1], file))
-    yield from opened("tuning", TuningDialog(window, station, operator.soundmodem.pane, print).open)
+    yield from opened("tuning", CalibrationDialog(window, station, operator.soundmodem.pane, print).open)
     for _, dialog in opened("settings", window.menus.actions["settings"].trigger):
         for number in range(dialog.pages.count()):
             operator.do(lambda number=number, dialog=dialog: dialog.pages.setCurrentRow(number))

@@ -10,7 +10,7 @@ import pytest
 from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError, InputError
-from packetgui.features.files.service import TransferProtocol, Transfers
+from packetgui.features.files.service import FileService, TransferProtocol
 from packetgui.features.mail.channel_stream import ChannelStream
 from packetgui.host import driver
 from packetgui.ports.radio import PortStatus
@@ -41,7 +41,7 @@ def test_a_file_goes_on_after_an_outage(bench, tmp_path, way):
     ours, theirs = pair.link()
     pair.do(lambda: pair.our_files.send(ours, tmp_path / "file", way))
     [transfer] = pair.our_files.listed
-    pair.loop.until(lambda: transfer.moved)
+    pair.loop.until(lambda: transfer.bytes_done)
     report_outage(pair, pair.us, 10)
     pair.loop.until(lambda: transfer.outcome, 600)
     assert not transfer.has_failed
@@ -81,7 +81,7 @@ def test_typed_text_mail_and_a_file_wait_for_a_connection_that_is_away(tmp_path,
         channel.send_text("typed\n")
         with closing(ChannelStream(channel)) as line:
             line.write(b"mail\r")
-        await Transfers(station).send(channel, tmp_path / "file", TransferProtocol.TEXT)
+        await FileService(station).send(channel, tmp_path / "file", TransferProtocol.TEXT)
         await far.plug.plug()
         await until(lambda: not channel.open_frames, 30)
         assert far.received == b"typed\rmail\rfile\r"

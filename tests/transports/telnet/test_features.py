@@ -17,7 +17,7 @@ from packetgui.mail.bbs_lists import load_accounts, save_account
 from packetgui.mail.dialects import DIALECTS
 from packetgui.mail.records import Account, Row
 from packetgui.mail.report import MailReport
-from packetgui.station.routes import check_itinerary
+from packetgui.station.routes import check_path
 from packetgui.store.contacts import REMOTE_ON, Contact
 from packetgui.store.routes import NodePath, Source
 from packetgui.transfer.sevenplus import blocks
@@ -94,7 +94,7 @@ def test_a_way_on_the_air_is_not_taken_through_a_host_that_has_its_port(loop, mo
     routes = Caller(loop, tmp_path, HOST).station.routes
     routes.put(BY_RADIO)
     assert routes.resolve(Route.parse("DB0BBB")) == NodePath("DB0BBB", Route.parse("DB0BBB"))
-    routes.put(check_itinerary("DB0BBB", f"DB0XYZ via {HOST}", "C DB0BBB"))
+    routes.put(check_path("DB0BBB", f"DB0XYZ via {HOST}", "C DB0BBB"))
     assert routes.resolve(Route.parse("DB0BBB")).first.host == HOST
 
 
@@ -180,7 +180,7 @@ def test_a_file_in_a_message_stays_on_the_mailbox(loop, tmp_path):
 
     assert loop.run_until_complete(read()) == [None]
     assert report.problems[0].endswith("holds a file, and stays on the mailbox. It is a text port.")
-    assert not store.heads()
+    assert not store.summaries()
 
 
 def test_the_device_test_and_the_doctor_connect_but_do_not_log_in(loop, monkeypatch, tmp_path):

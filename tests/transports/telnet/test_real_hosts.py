@@ -68,7 +68,7 @@ def exchange_mail(caller, account, to):
     caller.do(lambda: mail.fetch(account, report))
     caller.until(lambda: caller.channel.is_idle)
     assert (report.problems, report.sent) == ([], 1)
-    return [each.text for each in mail.store.whole(report.stored)]
+    return [each.text for each in mail.store.full_messages(report.stored)]
 
 
 def transfer(caller, start):

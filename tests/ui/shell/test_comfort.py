@@ -45,7 +45,7 @@ def test_the_hints_lead_to_echo_and_to_mail(open_window):
     operator.press("R", CONTROL)
     operator.until(operator.mail.view.editor.isVisible)
     operator.press("Return", CONTROL)
-    operator.until(lambda: operator.mail.service.store.heads(Folder.OUTBOX))
+    operator.until(lambda: operator.mail.service.store.summaries(Folder.OUTBOX))
 
 
 def test_enter_calls_the_chosen_station_only_in_the_heard_list(open_window):
@@ -135,7 +135,7 @@ def test_each_preset_fills_in_the_form(open_window):
         picker.models.activated.emit(picker.models.currentIndex())
         picker.editor.port.setEditText("COM3")
         if picker.editor.sound.ptt.currentData() == "rts":
-            picker.editor.sound.ptt_place.setEditText("COM4")
+            picker.editor.sound.ptt_address.setEditText("COM4")
         (urls[name],) = picker.value()
     assert urls["NinoTNC"] == "kiss://COM3?baud=57600"
     assert urls["Kantronics KPC, KAM"] == "kiss://COM3?tnc=kantronics"

@@ -11,13 +11,13 @@ from packetgui.mail.nodes.steps import NodeStep, last_station
 from packetgui.mail.nodes.tracker import NodeTracker
 from packetgui.session.events import Closed, Opened, Origin
 from packetgui.station.channel import Channel
-from packetgui.station.routes import Routes, show_way
+from packetgui.station.routes import Routes, show_path
 from packetgui.station.service import Service
 from packetgui.station.station import Station
 from packetgui.store.routes import NodePath, Source
 
 
-class Autorouters(Service):
+class AutorouterService(Service):
     """This service gives each channel an Autorouter, and makes the station place its calls through them."""
 
     def __init__(self, station: Station) -> None:
@@ -66,7 +66,7 @@ class Autorouter:
             self._is_over.clear()
             self._path = path
             self._tracker = None
-            self._channel.note(tr("The way to {name}: {way}", name=path.destination, way=show_way(path)))
+            self._channel.note(tr("The way to {name}: {way}", name=path.destination, way=show_path(path)))
 
     def _on_opened(self, event: Opened) -> None:
         if event.origin is not Origin.OUTGOING:

@@ -36,7 +36,7 @@ class SkippedLine:
 
 
 @dataclass(slots=True)
-class Imported:
+class ImportedSettings:
     """This class holds the settings that were found in a file, and the lines that were skipped."""
 
     values: dict[str, Any] = field(default_factory=dict)
@@ -48,7 +48,7 @@ class Imported:
         return replace(settings, **{name: self.values[name] for name in names})
 
 
-def read(path: Path) -> Imported:
+def read(path: Path) -> ImportedSettings:
     """Return what the file holds. Raise InputError if that is nothing."""
     imported = parse(text_file.load(path)[0])
     if not (imported.values or imported.skipped):
@@ -56,9 +56,9 @@ def read(path: Path) -> Imported:
     return imported
 
 
-def parse(text: str, platform: str = sys.platform) -> Imported:
+def parse(text: str, platform: str = sys.platform) -> ImportedSettings:
     """Return the settings in the text, which ends at Ctrl+Z. The platform decides the name of the port."""
-    imported = Imported()
+    imported = ImportedSettings()
     device = None
     speed_line = None
     speed: dict[str, int] = {}

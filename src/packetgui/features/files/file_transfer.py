@@ -49,7 +49,7 @@ class FileTransfer:
         self.has_failed = False
         self.is_listed = False
         self.saved: Path | None = None
-        self.moved = 0
+        self.bytes_done = 0
         """So many bytes have arrived at the receiving end."""
         self._limit = limit
         self._tasks = tasks
@@ -104,11 +104,15 @@ class FileTransfer:
             return 0.0
         since, before = self._samples[0]
         until = self._samples[-1][0] if self.outcome else self._loop.time()
-        return (self.moved - before) / max(until - since, 0.001)
+        return (self.bytes_done - before) / max(until - since, 0.001)
 
     @property
     def seconds_left(self) -> float | None:
-        return (self.size - self.moved) / self.rate if self.size and self.rate and not self.outcome else None
+        return (
+            (self.size - self.bytes_done) / self.rate
+            if self.size and self.rate and not self.outcome
+            else None
+        )
 
     def receive(self, frame: bytes) -> bytes:
         """Take a received frame, and return the part of it that does not belong to the transfer."""
@@ -219,20 +223,20 @@ class FileTransfer:
             and not channel.is_idle
         ):
             if not self._samples and protocol.stage is Stage.TRANSFERRING:
-                self.moved = protocol.position
-                self._samples.append((self._loop.time(), self.moved))
+                self.bytes_done = protocol.position
+                self._samples.append((self._loop.time(), self.bytes_done))
             if not (frame := protocol.next_frame(channel.frame_length)):
                 break
             self._positions.append(protocol.position)
             channel.send_frame(frame)
 
     def _update_progress(self) -> None:
-        moved = self.moved if self.is_sending else self.protocol.position
+        moved = self.bytes_done if self.is_sending else self.protocol.position
         now = self._loop.time()
         while len(self._positions) > self.channel.open_frames and not self.channel.is_idle:
             moved = self._positions.popleft()
-        if moved != self.moved or (not self._samples and self.protocol.stage is Stage.TRANSFERRING):
-            self.moved = moved
+        if moved != self.bytes_done or (not self._samples and self.protocol.stage is Stage.TRANSFERRING):
+            self.bytes_done = moved
             self._samples.append((now, moved))
             while len(self._samples) > 2 and self._samples[1][0] < now - _RATE_WINDOW:
                 self._samples.popleft()
@@ -248,10 +252,12 @@ class FileTransfer:
             self._is_failing = True
             self._tasks.add(self._fail())
         elif protocol.stage is Stage.DONE and not self._positions:
-            self.moved = protocol.position
+            self.bytes_done = protocol.position
             name = self.name
             if self.is_sending:
-                text = trn("{name} is sent: {n} byte.", "{name} is sent: {n} bytes.", self.moved, name=name)
+                text = trn(
+                    "{name} is sent: {n} byte.", "{name} is sent: {n} bytes.", self.bytes_done, name=name
+                )
             else:
                 text = tr("{name} is saved as {path}", name=name, path=self.saved)
             self._end(text)
@@ -322,9 +328,12 @@ class FileTransfer:
         protocol = self.protocol
         cause = self._cause or event_text.transfer_failure(protocol.failure, protocol.reason)
         text = tr("{name} was not transferred: {cause}.", name=self.name, cause=cause)
-        if self.is_sending and self.moved:
+        if self.is_sending and self.bytes_done:
             text = tr(
-                "{text} {n} of its {size} bytes were acknowledged.", text=text, n=self.moved, size=self.size
+                "{text} {n} of its {size} bytes were acknowledged.",
+                text=text,
+                n=self.bytes_done,
+                size=self.size,
             )
         try:
             if isinstance(protocol, FileReceiver) and protocol.data:

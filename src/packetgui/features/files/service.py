@@ -41,7 +41,7 @@ class TransferProtocol(Enum):
     BINARY = "binary"
 
 
-class Transfers(Service):
+class FileService(Service):
     """A FileService starts transfers, notices offers, and claims a channel while a transfer needs it."""
 
     def __init__(self, station: Station) -> None:

@@ -10,7 +10,7 @@ from packetgui.mail import passwords
 from packetgui.mail.dialect import Dialect
 from packetgui.mail.dialects import recognise
 from packetgui.mail.expect import ends_with
-from packetgui.mail.raw_message import Extent, RawMessage
+from packetgui.mail.raw_message import RawMessage, SizeCheck
 from packetgui.station.channel import Channel
 
 
@@ -30,7 +30,7 @@ async def keep_last_message(mail: MailService, channel: Channel) -> str:
     """Store the message that was read last on the channel, and return a sentence for the operator."""
     from packetgui.mail.to_message import to_message
 
-    if not (raw_message := _last_letter(mail.answers_on(channel))):
+    if not (raw_message := _last_message(mail.answers_on(channel))):
         raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
     is_bulletin = raw_message.to.partition("@")[0] != channel.call.partition("-")[0]
     bbs = channel.partner.base if channel.partner and channel.progress.route else ""
@@ -41,20 +41,22 @@ async def keep_last_message(mail: MailService, channel: Channel) -> str:
     return tr("“{subject}” is kept in Mail.", subject=message.subject)
 
 
-def _last_letter(answers: list[bytes]) -> RawMessage | None:
+def _last_message(answers: list[bytes]) -> RawMessage | None:
     if not (dialect := _dialect(answers)):
         return None
     rows = [row for answer in answers for row in dialect.parse_rows(answer)]
     for answer in reversed(answers):
         prompt = ends_with(dialect.prompt, answer, whole_line=True)
         reply = answer[: prompt.start()] if prompt else b""
-        if dialect.parse_rows(reply) and not dialect.parse_letter(reply):
+        if dialect.parse_rows(reply) and not dialect.parse_message(reply):
             continue
         # A message's row says best where its text begins and ends, if the operator has listed it.
         numbers = {int(number) for number in re.findall(rb"\d{1,9}", reply[:1000])}
-        listed = (dialect.parse_letter(reply, row) for row in reversed(rows) if row.number in numbers)
-        complete = (each for each in listed if each and each.extent in (Extent.EXACT, Extent.PLAUSIBLE))
-        if raw_message := next(complete, None) or dialect.parse_letter(reply):
+        listed = (dialect.parse_message(reply, row) for row in reversed(rows) if row.number in numbers)
+        complete = (
+            each for each in listed if each and each.size_check in (SizeCheck.EXACT, SizeCheck.PLAUSIBLE)
+        )
+        if raw_message := next(complete, None) or dialect.parse_message(reply):
             return raw_message
     return None
 

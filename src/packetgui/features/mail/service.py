@@ -17,7 +17,7 @@ from packetgui.i18n import tr, trn
 from packetgui.mail import bbs_lists, broadcasts
 from packetgui.mail.bbs_lists import BbsLists
 from packetgui.mail.expect import UnknownBbs
-from packetgui.mail.outgoing import tidy_address
+from packetgui.mail.outgoing import normalize_address
 from packetgui.mail.records import Account, Folder, Message
 from packetgui.mail.report import MailReport
 from packetgui.mail.store import MailStore
@@ -47,7 +47,7 @@ def for_outbox(message: Message, settings: Settings) -> Message:
     return replace(
         message,
         folder=Folder.OUTBOX,
-        to=tidy_address(message.to),
+        to=normalize_address(message.to),
         sender=settings.base_call,
         date=time.time(),
         in_doubt=False,
@@ -129,7 +129,7 @@ class MailService(Service):
             return [Account(MAILBOX_CALL, Route(Callsign(MAILBOX_CALL)), lists_bulletins=True)]
         return saved
 
-    async def box_choices(self) -> dict[str, str]:
+    async def bbs_choices(self) -> dict[str, str]:
         """Return the BBSs through which a message can go, each with its label. The empty key means any."""
         choices = {each.box: tr("Through {box}", box=each.box) for each in await self.accounts()}
         if own := self.own_account:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Coroutine
 from pathlib import Path
 
 from packetgui.features.files import partial_files
-from packetgui.features.files.service import TransferProtocol, Transfers
+from packetgui.features.files.service import FileService, TransferProtocol
 from packetgui.features.remote import macros
 from packetgui.features.remote.responder import AutoResponder
 from packetgui.i18n import tr, trn
@@ -27,7 +27,7 @@ def folder_for(responder: AutoResponder) -> Path | None:
     )
 
 
-def _file_service(responder: AutoResponder) -> Transfers:
+def _file_service(responder: AutoResponder) -> FileService:
     assert responder.file_service, "folder_for lets no file command run without them"
     return responder.file_service
 

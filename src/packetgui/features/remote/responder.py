@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable
 
 from packetgui.errors import PacketError
-from packetgui.features.files.service import Transfers
+from packetgui.features.files.service import FileService
 from packetgui.features.remote import macros
 from packetgui.i18n import in_language, tr
 from packetgui.session.events import Opened, Phase
@@ -32,7 +32,7 @@ class AutoResponder:
         self,
         station: Station,
         channel: Channel,
-        file_service: Transfers | None,
+        file_service: FileService | None,
         run_command: Callable[["AutoResponder", str], None],
     ) -> None:
         self.station = station

@@ -3,7 +3,7 @@
 import asyncio
 
 from packetgui.errors import PacketError
-from packetgui.features.files.service import Transfers
+from packetgui.features.files.service import FileService
 from packetgui.features.remote.commands import run_remote_command
 from packetgui.features.remote.macros import send_beacon
 from packetgui.features.remote.responder import AutoResponder
@@ -17,7 +17,7 @@ from packetgui.station.tasks import BackgroundTasks
 class RemoteService(Service):
     """A RemoteService answers callers. Without `file_service`, it has no commands for files."""
 
-    def __init__(self, station: Station, file_service: Transfers | None) -> None:
+    def __init__(self, station: Station, file_service: FileService | None) -> None:
         self.responders: dict[Channel, AutoResponder] = {}
         self._station = station
         self._file_service = file_service

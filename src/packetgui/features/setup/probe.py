@@ -5,7 +5,7 @@ import sys
 from contextlib import closing
 
 from packetgui.ax25.address import Callsign, Route
-from packetgui.host.detect import name_firmware
+from packetgui.host.detect import read_firmware_name
 from packetgui.i18n import tr
 from packetgui.ports.driver import ProbeRequest
 from packetgui.ports.drivers import driver_of
@@ -68,7 +68,7 @@ async def _probe_hostmode(device: DeviceUrl, station: Station) -> str:
     autobaud = wire([device], TransportContext(station.profile, 0), lambda port, event: None)
     line = await autobaud.find()
     with closing(line.stream):
-        name = await name_firmware(line)
+        name = await read_firmware_name(line)
         await line.leave_hostmode()
     return found_tnc(name, autobaud.speed)
 

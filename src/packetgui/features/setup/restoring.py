@@ -112,7 +112,13 @@ def _columns(connection: sqlite3.Connection) -> set[tuple[str, str]]:
 def _check_rows(path: Path) -> None:
     """Read what the window reads when it starts."""
     try:
-        for load in (heard.load, contacts.load, routes.load, bbs_lists.load_accounts, bbs_lists.load_offers):
+        for load in (
+            heard.load,
+            contacts.load,
+            routes.load,
+            bbs_lists.load_accounts,
+            bbs_lists.load_listed_bulletins,
+        ):
             with suppress(InputError):  # A callsign that cannot be read costs only a warning there.
                 load(path)
         MailStore(path).counts()

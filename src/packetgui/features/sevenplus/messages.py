@@ -40,5 +40,9 @@ def as_messages(blocks: Sequence[Block], envelope: Message) -> list[Message]:
 
 def parts_sent(store: MailStore, report: ErrorReport) -> list[Part]:
     """Return the parts that we have sent of the file that the report is about."""
-    blocks = (block for each in store.own_with(report.identity.name) for block in seven_plus_in(each.raw))
+    blocks = (
+        block
+        for each in store.own_messages_containing(report.identity.name)
+        for block in seven_plus_in(each.raw)
+    )
     return [each for each in blocks if isinstance(each, Part) and each.identity.may_be(report.identity)]

@@ -27,7 +27,7 @@ _SAVED_AS_FILE = "saved-as.txt"
 
 
 @dataclass(frozen=True, slots=True)
-class Item:
+class SevenPlusItem:
     """This class describes a file that is being collected, or another station's report about one of ours."""
 
     key: str
@@ -50,7 +50,7 @@ class _Collection:
         self.source = ""
         self.saved_as = ""
         self.size = 0
-        self.item: Item | None = None
+        self.item: SevenPlusItem | None = None
 
     @property
     def report(self) -> ErrorReport:
@@ -80,16 +80,16 @@ class PartStore:
             for folder in sorted(folders, key=lambda each: each.stat().st_mtime):
                 self._load(folder)
 
-    def items(self) -> list[Item]:
+    def items(self) -> list[SevenPlusItem]:
         """Return all items, the newest first."""
         return [self.item(key) for key in reversed(self._collections)]
 
-    def item(self, key: str) -> Item:
+    def item(self, key: str) -> SevenPlusItem:
         collection = self._collection(key)
         if not collection.item:
             file = collection.assembly.identity
             line_count = len(collection.assembly.lines)
-            collection.item = Item(
+            collection.item = SevenPlusItem(
                 key,
                 file,
                 decode_whole(collection.assembly.name),
@@ -138,7 +138,7 @@ class PartStore:
         write_text(self._folder / key / _SAVED_AS_FILE, path.name, own=True)
         return path
 
-    def trim(self) -> list[Item]:
+    def trim(self) -> list[SevenPlusItem]:
         """Drop items until the limits are met, saved ones first and then the oldest. Return the unsaved."""
         lost = []
         while (

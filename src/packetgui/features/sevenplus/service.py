@@ -9,7 +9,7 @@ from typing import TypeVar
 from packetgui.errors import InputError, PacketError
 from packetgui.features.mail.service import MailService, mail_store
 from packetgui.features.sevenplus.messages import as_messages, parts_sent
-from packetgui.features.sevenplus.part_store import Item, PartStore
+from packetgui.features.sevenplus.part_store import PartStore, SevenPlusItem
 from packetgui.i18n import tr
 from packetgui.mail.attachments import seven_plus_in
 from packetgui.mail.records import Message
@@ -30,7 +30,7 @@ MAX_SAVED_UNASKED = 100_000_000
 _MAX_STREAMS = 64
 
 
-class Collector(Service):
+class SevenPlusService(Service):
     """A SevenPlusService scans all received text for 7plus, and saves each file when it is complete.
 
     The part store is used only in another thread, by one job at a time. Without `mail`, nothing can be sent.
@@ -39,7 +39,7 @@ class Collector(Service):
     def __init__(self, station: Station, mail: MailService | None) -> None:
         self._station = station
         self._mail = mail
-        self.items: list[Item] = []
+        self.items: list[SevenPlusItem] = []
         self.changed: Signal[[]] = Signal()
         self._parts = PartStore(station.profile.data / "7plus")
         self._streams: dict[Channel | str, tuple[Scanner, str]] = {}
@@ -76,16 +76,16 @@ class Collector(Service):
             raise InputError(tr("{path} holds no 7plus.", path=path))
         self._collect(found, "")
 
-    async def save(self, item: Item) -> None:
+    async def save(self, item: SevenPlusItem) -> None:
         await self._use_parts(partial(self._save, item))
 
-    async def discard(self, item: Item) -> None:
+    async def discard(self, item: SevenPlusItem) -> None:
         await self._use_parts(partial(self._parts.discard, item.key))
 
     async def send_file(self, path: Path, envelope: Message) -> None:
         await self._queue(await asyncio.to_thread(encode_file, path), envelope)
 
-    async def answer(self, item: Item, envelope: Message) -> None:
+    async def answer(self, item: SevenPlusItem, envelope: Message) -> None:
         """Queue an error report for an incomplete file, or the correction that a report asks for."""
         report = await self._use_parts(partial(self._parts.report, item.key))
         store = self._mail_store
@@ -219,7 +219,7 @@ class Collector(Service):
             )
         return file.size <= limit * 1000
 
-    def _notify_or_save(self, item: Item) -> None:
+    def _notify_or_save(self, item: SevenPlusItem) -> None:
         if item.is_request:
             self._add_notice(
                 tr("A correction for {name} is asked for. See Files > 7plus files.", name=item.name)
@@ -233,7 +233,7 @@ class Collector(Service):
             self._saved_unasked += item.identity.size
             self._save(item)
 
-    def _save(self, item: Item) -> None:
+    def _save(self, item: SevenPlusItem) -> None:
         self._add_notice(
             tr("Saved as {path}.", path=self._parts.save(item.key, self._station.download_folder))
         )

@@ -15,7 +15,7 @@ from packetgui.station.transcript import EntryKind, RenderedEntry
 from packetgui.station.write_queue import WriteQueue
 from packetgui.store.files import open_in_place, writing
 
-Source = Channel | None
+CaptureSource = Channel | None
 """A capture copies a channel, or the monitor if its source is None."""
 
 
@@ -62,19 +62,19 @@ class _Capture:
             self.write_queue.add(text)
 
 
-class Captures(Service):
+class CaptureService(Service):
     """A CaptureService runs up to one capture for each channel, and one for the monitor."""
 
     def __init__(self, station: Station) -> None:
         self.changed: Signal[[]] = Signal()
         self._station = station
-        self._running: dict[Source, _Capture] = {}
+        self._running: dict[CaptureSource, _Capture] = {}
 
     @property
-    def paths(self) -> dict[Source, Path]:
+    def paths(self) -> dict[CaptureSource, Path]:
         return {source: capture.path for source, capture in self._running.items()}
 
-    async def begin(self, source: Source, path: Path) -> None:
+    async def begin(self, source: CaptureSource, path: Path) -> None:
         """Begin to capture into this file, which is replaced. Raise InputError if it is running."""
         if source in self._running or path in self.paths.values():
             raise InputError(tr("That capture is running already. Stop it first, or choose another file."))
@@ -88,7 +88,7 @@ class Captures(Service):
             self._station.monitored.connect(capture.add_frame)
         self.changed.emit()
 
-    async def stop(self, source: Source) -> None:
+    async def stop(self, source: CaptureSource) -> None:
         if capture := self._running.get(source):
             self._detach(source)
             capture.flush()
@@ -98,7 +98,7 @@ class Captures(Service):
         for source in list(self._running):
             await self.stop(source)
 
-    def _detach(self, source: Source) -> None:
+    def _detach(self, source: CaptureSource) -> None:
         capture = self._running.pop(source)
         if source:
             source.transcript.shown.disconnect(capture.add_text)
@@ -106,7 +106,7 @@ class Captures(Service):
             self._station.monitored.disconnect(capture.add_frame)
         self.changed.emit()
 
-    def _fail(self, source: Source, capture: _Capture, error: PacketError) -> None:
+    def _fail(self, source: CaptureSource, capture: _Capture, error: PacketError) -> None:
         if self._running.get(source) is capture:
             self._detach(source)
         self._station.warn(tr("{cause} The capture has stopped.", cause=error))

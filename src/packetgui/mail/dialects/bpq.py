@@ -9,7 +9,7 @@ import re
 from dataclasses import replace
 
 from packetgui.mail.dialect import Dialect, message_from
-from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
+from packetgui.mail.raw_message import RawMessage, SizeCheck, inexact_size_check
 from packetgui.mail.records import Row
 
 _END_MARK = rb"\r\r\[End of Message #%s\b[^\r]*\]\r"
@@ -20,10 +20,10 @@ _MAX_HIDDEN_HEADER = 2000
 
 
 class Bpq(Dialect):
-    def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
+    def parse_message(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         candidates = self._candidates(reply, row)
         if not candidates:
-            return super().parse_letter(reply, row)
+            return super().parse_message(reply, row)
         message = next((each for each in candidates if each.is_exact), candidates[-1])
         return replace(message, raw=reply)
 
@@ -71,13 +71,13 @@ class Bpq(Dialect):
             # all that is missing cannot be part of the text.
             is_plausible = len(body) <= (size or 0) and missing < len(mark[0])
         if size is not None and not missing:
-            extent = Extent.EXACT
+            size_check = SizeCheck.EXACT
         elif size is not None and is_plausible:
-            extent = Extent.PLAUSIBLE
+            size_check = SizeCheck.PLAUSIBLE
         else:
-            extent = inexact_extent(missing)
+            size_check = inexact_size_check(missing)
         message = message_from(
-            header, header.string[: mark.end()], mark.start(), size, extent, max(0, missing)
+            header, header.string[: mark.end()], mark.start(), size, size_check, max(0, missing)
         )
         return replace(message, body=text, has_hidden_file=has_hidden_file)
 

@@ -26,8 +26,8 @@ _COLUMN_ORDERS = (*permutations((_KIND, _SIZE, _CALLS, _DATE)), (_KIND, _SIZE, _
 
 
 class Fbb(Dialect):
-    def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
-        return fbb_message.parse_letter(reply, row)
+    def parse_message(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
+        return fbb_message.parse_message(reply, row)
 
     def parse_first(self, output: bytes, row: Row) -> RawMessage | None:
         return fbb_message.parse_first(output, row)

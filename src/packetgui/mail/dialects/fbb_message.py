@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from packetgui.mail.dialect import MAX_HEADER
-from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
+from packetgui.mail.raw_message import RawMessage, SizeCheck, inexact_size_check
 from packetgui.mail.records import Row
 
 _MAX_HEADER_LINES = 24
@@ -46,7 +46,7 @@ class _Span:
         return self.mark_has_number or self.mark_is_decorated
 
 
-def parse_letter(reply: bytes, row: Row | None) -> RawMessage | None:
+def parse_message(reply: bytes, row: Row | None) -> RawMessage | None:
     """Parse a reply, without its prompt, that holds one message."""
     if row is None:
         return _parse_unlisted(reply)
@@ -58,11 +58,11 @@ def parse_letter(reply: bytes, row: Row | None) -> RawMessage | None:
     ]
     best = max(spans, default=None)
     if best and _is_credible(best, reply, row):
-        return _message(reply, row, best.start, best.end, Extent.EXACT)
+        return _message(reply, row, best.start, best.end, SizeCheck.EXACT)
     start = _usual_start(reply, header_end)
     end = _end_before_last_mark(reply, start, row.number)
     missing = max(0, row.size - (end - start))
-    return _message(reply, row, start, end, inexact_extent(missing), missing)
+    return _message(reply, row, start, end, inexact_size_check(missing), missing)
 
 
 def parse_first(output: bytes, row: Row) -> RawMessage | None:
@@ -73,8 +73,8 @@ def parse_first(output: bytes, row: Row) -> RawMessage | None:
         return None
     raw = output[: best.mark_end if best.is_marked else best.end]
     # With no mark, only what follows shows that the rest of the message is not still on its way.
-    extent = Extent.EXACT if best.mark_has_number else Extent.PLAUSIBLE
-    return _message(raw, row, best.start, best.end, extent)
+    size_check = SizeCheck.EXACT if best.mark_has_number else SizeCheck.PLAUSIBLE
+    return _message(raw, row, best.start, best.end, size_check)
 
 
 def _is_credible(span: _Span, output: bytes, row: Row) -> bool:
@@ -173,10 +173,12 @@ def _parse_unlisted(reply: bytes) -> RawMessage | None:
     start = _usual_start(reply, header.end())
     end = _end_before_last_mark(reply, start, None)
     row = Row(0, "", False, to.replace(" ", ""), sender, date, 0, values[-1])
-    return _message(reply, row, start, end, Extent.UNCHECKED)
+    return _message(reply, row, start, end, SizeCheck.UNCHECKED)
 
 
-def _message(raw: bytes, row: Row, start: int, end: int, extent: Extent, missing: int = 0) -> RawMessage:
+def _message(
+    raw: bytes, row: Row, start: int, end: int, size_check: SizeCheck, missing: int = 0
+) -> RawMessage:
     header = raw[:start]
     lines = _LINE.findall(header)
     subject = next(filter(None, (_subject_field(line, row) for line in lines)), row.subject)
@@ -195,6 +197,6 @@ def _message(raw: bytes, row: Row, start: int, end: int, extent: Extent, missing
         raw=raw,
         body_end=end,
         size=row.size,
-        extent=extent,
+        size_check=size_check,
         missing=missing,
     )

@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 
 from packetgui.mail.dialect import Dialect, message_from
-from packetgui.mail.raw_message import Extent, RawMessage, inexact_extent
+from packetgui.mail.raw_message import RawMessage, SizeCheck, inexact_size_check
 from packetgui.mail.records import Row
 
 _READ_MARK = b"Status: R\r"
@@ -25,7 +25,7 @@ class Jnos(Dialect):
     def variants(self, row: Row) -> list[Row]:
         return [row, replace(row, size=row.size + len(_READ_MARK))]
 
-    def parse_letter(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
+    def parse_message(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         header = self.find_header(reply)
         if not header:
             return None
@@ -34,8 +34,8 @@ class Jnos(Dialect):
         notice = _NEW_MAIL.search(reply, max(header.end(), start + (size or 0)))
         end = notice.start() if notice else len(reply)
         missing = max(0, (size or 0) - (end - start))
-        extent = Extent.EXACT if row and not missing else inexact_extent(missing)
-        message = message_from(header, reply, end, size, extent, missing)
+        size_check = SizeCheck.EXACT if row and not missing else inexact_size_check(missing)
+        message = message_from(header, reply, end, size, size_check, missing)
         body = message.body
         if body.endswith(b"\r\r") or body == b"\r":
             body = body[:-1]

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor
 
 from packetgui.features.mail.ui.accounts_dialog import AccountsDialog
 from packetgui.mail.records import Folder
-from packetgui.station.routes import show_way
+from packetgui.station.routes import show_path
 from packetgui.ui.widgets import theme
 from tests.support.peers.linbpq import linbpq
 from tests.support.window.operator import CONTROL
@@ -59,7 +59,7 @@ def test_get_mail_through_nodes(open_window, network, steps, node, entry):
     operator.press("G", CONTROL)
     operator.until(lambda: "new message" in operator.window.notice_banner.text, 120)
     assert "1 new message." in operator.window.notice_banner.text
-    assert [each.subject for each in operator.mail.service.store.heads(Folder.INBOX)] == [subject]
+    assert [each.subject for each in operator.mail.service.store.summaries(Folder.INBOX)] == [subject]
     assert logged(operator) == [entry]
 
 
@@ -79,7 +79,7 @@ def test_the_way_to_a_chat_is_learned_and_replayed(open_window, network, tmp_pat
     say(operator, "C DB0BBB S", "F1 DB0BBB")
     say(operator, "B", "F1 DB0AAA")
     say(operator, "C 1 DB0BBB-11", "F1 DB0BBB-11")
-    assert show_way(known["DB0BBB-11"]) == "DB0AAA → C 1 DB0BBB-11"
+    assert show_path(known["DB0BBB-11"]) == "DB0AAA → C 1 DB0BBB-11"
     operator.until(lambda: "enter your Name" in operator.text)
     operator.type("Anna")
     operator.until(lambda: "Station(s) connected" in operator.text)
@@ -89,7 +89,7 @@ def test_the_way_to_a_chat_is_learned_and_replayed(open_window, network, tmp_pat
     operator.call("DB0AAA")
     say(operator, "C BBBNOD", "F1 DB0BBB")
     say(operator, "chat", "F1 DB0BBB CHAT")
-    assert show_way(known["CHAT"]) == "DB0AAA → C BBBNOD → CHAT"
+    assert show_path(known["CHAT"]) == "DB0AAA → C BBBNOD → CHAT"
     say(operator, "/B", "F1 DB0BBB")
     operator.hang_up()
 

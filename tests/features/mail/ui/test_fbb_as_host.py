@@ -30,6 +30,6 @@ def test_mail_is_read_from_fbb_on_our_tnc(tmp_path, open_window, firmware):
         service = operator.mail.service
         operator.press("G", CONTROL)
         operator.until(lambda: "1 new message" in operator.window.notice_banner.text, 90)
-        [summary] = service.store.heads(Folder.INBOX)
+        [summary] = service.store.summaries(Folder.INBOX)
         assert body in service.store.get(summary.id).raw
         operator.finish()

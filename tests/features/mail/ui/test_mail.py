@@ -35,7 +35,7 @@ def test_get_mail_reply_get_mail_and_the_reply_is_in_the_bbs(open_window, tmp_pa
     operator.press("R", CONTROL)
     operator.until(lambda: QApplication.focusWidget() is view.editor.text)
     operator.type("Thank you")
-    operator.until(lambda: operator.mail.service.store.heads(Folder.DRAFTS))
+    operator.until(lambda: operator.mail.service.store.summaries(Folder.DRAFTS))
     operator.click("Put in the outbox")
 
     show(operator, MailFolder(None), 3)
@@ -55,7 +55,7 @@ def test_get_mail_reply_get_mail_and_the_reply_is_in_the_bbs(open_window, tmp_pa
     view.table.selectRow(0)
     operator.until(actions["delete"].isEnabled)
     operator.choose("delete")
-    operator.until(lambda: operator.mail.service.store.heads(Folder.TRASH))
+    operator.until(lambda: operator.mail.service.store.summaries(Folder.TRASH))
     operator.press("F1")
     assert operator.page.isVisible() and operator.window.heard.isVisible()
 
@@ -69,7 +69,7 @@ def test_a_bad_address_is_refused_and_the_draft_survives_quitting(open_window):
     operator.until(lambda: "not an address" in operator.window.error_banner.text)
     store = operator.mail.service.store
     operator.finish()
-    assert [(each.folder, each.to) for each in store.heads()] == [(Folder.DRAFTS, "no such")]
+    assert [(each.folder, each.to) for each in store.summaries()] == [(Folder.DRAFTS, "no such")]
 
 
 def test_a_run_can_be_cancelled_and_keeps_its_channel_to_itself(open_window):
@@ -127,7 +127,7 @@ def test_mail_left_in_the_personal_mailbox_blinks_and_comes_into_the_inbox(open_
     operator.until(lambda: "1 new message." in window.notice_banner.text)
     for state in ("●", "○", "●"):
         operator.until(lambda: window.status.lamps["STA"].text() == f"{state} STA")  # noqa: B023
-    assert [(each.sender, each.subject) for each in operator.mail.service.store.heads(Folder.INBOX)] == [
+    assert [(each.sender, each.subject) for each in operator.mail.service.store.summaries(Folder.INBOX)] == [
         ("DL2BBB", "Hello")
     ]
     assert PmsStore(operator.station.profile.mailbox(practice=True)).messages() == []
@@ -145,9 +145,9 @@ def test_held_mail_is_released_by_its_button_or_for_the_whole_outbox(open_window
     operator.until(lambda: "is held in the outbox" in view.warning.text())
     operator.click("Release")
     operator.until(lambda: not view.warning.isVisible())
-    assert [each.subject for each in store.heads() if each.in_doubt] == ["One"]
+    assert [each.subject for each in store.summaries() if each.in_doubt] == ["One"]
     operator.choose("release")
-    operator.until(lambda: not any(each.in_doubt for each in store.heads()))
+    operator.until(lambda: not any(each.in_doubt for each in store.summaries()))
     get_mail(operator, "2 sent.")
     show(operator, MailFolder(Folder.SENT), 2)
     view.table.selectRow(0)

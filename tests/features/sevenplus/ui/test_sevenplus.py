@@ -40,7 +40,7 @@ def test_a_file_is_sent_loses_lines_and_is_corrected(open_window, tmp_path):
     store = operator.mail.service.store
 
     def newest():
-        return store.get(store.heads(Folder.OUTBOX)[0].id)
+        return store.get(store.summaries(Folder.OUTBOX)[0].id)
 
     (tmp_path / "photo.jpg").write_bytes(FILE)
     pick(operator, "send 7plus", tmp_path / "photo.jpg")
@@ -54,7 +54,7 @@ def test_a_file_is_sent_loses_lines_and_is_corrected(open_window, tmp_path):
     assert newest().to == "DL3CCC"
     operator.station.spied.emit("DL2BBB>DB0XYZ", newest().raw)
     operator.until(lambda: len(states(operator)) == 2)
-    assert len(store.heads(Folder.OUTBOX)) == 2
+    assert len(store.summaries(Folder.OUTBOX)) == 2
     answer(operator, "Send the correction…", "Asks for 2 lines of part 1", "PHOTO.COR")
     assert newest().to == "DL2BBB"
     operator.station.spied.emit("DL3CCC>DB0XYZ", newest().raw)

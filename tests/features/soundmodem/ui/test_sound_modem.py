@@ -166,7 +166,7 @@ def test_a_sound_card_is_chosen_and_tested_without_a_url(rig, open_window):
         (editor.sound.ptt, "rigctld (Hamlib)"),
     ):
         box.setCurrentText(text)
-    editor.sound.ptt_place.setEditText(rig.ptt.partition(":")[2])
+    editor.sound.ptt_address.setEditText(rig.ptt.partition(":")[2])
     operator.click("Test")
     operator.until(lambda: "was not keyed" in editor.result.text())
     operator.click("Save")

@@ -1,11 +1,11 @@
 """This module adds the dialog of routes to the window."""
 
-from packetgui.features.autorouter.service import Autorouters
+from packetgui.features.autorouter.service import AutorouterService
 from packetgui.i18n import tr
 from packetgui.ui.shell.api import Action, Shell
 
 
-def install(shell: Shell, service: Autorouters) -> None:
+def install(shell: Shell, service: AutorouterService) -> None:
     def open_routes() -> None:
         from packetgui.features.autorouter.ui.routes_dialog import RoutesDialog
 

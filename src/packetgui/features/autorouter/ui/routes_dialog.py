@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 from packetgui.ax25.address import without_zero_ssid
 from packetgui.i18n import tr
 from packetgui.mail.nodes.steps import show_steps, steps_hint
-from packetgui.station.routes import Routes, check_itinerary, show_way
+from packetgui.station.routes import Routes, check_path, show_path
 from packetgui.store.routes import Source
 from packetgui.ui.widgets import theme
 from packetgui.ui.widgets.basic import filter_field, label, named, row
@@ -58,7 +58,7 @@ class RoutesDialog(Dialog):
         self.list.clear()
         wanted = without_zero_ssid(self.filter.text()).strip().upper()
         for name, path in sorted(self._routes.known.items()):
-            text = f"{name:10} {show_way(path)}"
+            text = f"{name:10} {show_path(path)}"
             if wanted in text.upper():
                 item = QListWidgetItem(f"{text}  ({sources[path.source]})", self.list)
                 item.setData(Qt.ItemDataRole.UserRole, name)
@@ -80,6 +80,4 @@ class RoutesDialog(Dialog):
 
     def _save(self) -> None:
         if self.destination.text().strip() or self.first.text().strip():
-            self._routes.put(
-                check_itinerary(self.destination.text(), self.first.text(), self.steps.toPlainText())
-            )
+            self._routes.put(check_path(self.destination.text(), self.first.text(), self.steps.toPlainText()))

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QPlainTextEdit, QWidget
 
-from packetgui.features.dos_import.dos_config import Imported
+from packetgui.features.dos_import.dos_config import ImportedSettings
 from packetgui.i18n import tr, trn
 from packetgui.station.settings import options
 from packetgui.station.station import Station
@@ -25,7 +25,9 @@ def _text_view(name: str, lines: list[str], max_lines: int) -> QPlainTextEdit:
 class ImportDialog(Dialog):
     """An ImportDialog has a tick for each setting that was found, and lists the lines that were not used."""
 
-    def __init__(self, parent: QWidget, station: Station, imported: Imported, save: SaveSettings) -> None:
+    def __init__(
+        self, parent: QWidget, station: Station, imported: ImportedSettings, save: SaveSettings
+    ) -> None:
         self.ticks: dict[str, QCheckBox] = {}
         form = QWidget()
         layout = QFormLayout(form, horizontalSpacing=14)

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from packetgui.features.files.file_transfer import FileTransfer
-from packetgui.features.files.service import Transfers, offer_text
+from packetgui.features.files.service import FileService, offer_text
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
@@ -13,7 +13,7 @@ from packetgui.ui.widgets.basic import label, row
 class TransferBar(QFrame):
     """A TransferBar names the file that is offered or under way on a channel, and is hidden otherwise."""
 
-    def __init__(self, page: QWidget, station: Station, transfers: Transfers, channel: Channel) -> None:
+    def __init__(self, page: QWidget, station: Station, transfers: FileService, channel: Channel) -> None:
         super().__init__(page)
         self.setObjectName("banner")
         self._station = station
@@ -51,7 +51,7 @@ class TransferBar(QFrame):
         self.setVisible(bool(transfer))
         if not transfer:
             return
-        values = {"name": transfer.name, "n": transfer.moved}
+        values = {"name": transfer.name, "n": transfer.bytes_done}
         if not transfer.protocol.offer:
             self.text.setText(tr("The other station has begun YAPP, and has not named a file yet."))
         elif transfer.is_offered:

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QRadioButton, QWidget
 
 from packetgui.errors import InputError
-from packetgui.features.files.service import TransferProtocol, Transfers
+from packetgui.features.files.service import FileService, TransferProtocol
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
 from packetgui.station.station import Station
@@ -57,7 +57,7 @@ def ask_for_protocol(
     dialog.open()
 
 
-def ask_what_to_receive(parent: QWidget, transfers: Transfers, channel: Channel) -> None:
+def ask_what_to_receive(parent: QWidget, transfers: FileService, channel: Channel) -> None:
     """Ask for a file name, and then put all that arrives on the channel into that file."""
     name = named(QLineEdit(f"{channel.partner}.txt"), tr("File name"))
     name.selectAll()

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QDesktopServices, QPainter
 from PySide6.QtWidgets import QPushButton, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from packetgui.features.files.file_transfer import FileTransfer
-from packetgui.features.files.service import Transfers
+from packetgui.features.files.service import FileService
 from packetgui.i18n import tr
 from packetgui.text.stream import visible
 from packetgui.transfer.protocol import Stage
@@ -31,7 +31,9 @@ def _state_text(transfer: FileTransfer) -> str:
 def _cells(transfer: FileTransfer) -> tuple[str, ...]:
     left = transfer.seconds_left
     progress = (
-        tr("{n} of {size}", n=transfer.moved, size=transfer.size) if transfer.size else str(transfer.moved)
+        tr("{n} of {size}", n=transfer.bytes_done, size=transfer.size)
+        if transfer.size
+        else str(transfer.bytes_done)
     )
     return (
         transfer.name,
@@ -87,7 +89,7 @@ class TransfersModel(QAbstractTableModel):
         if role == Qt.ItemDataRole.ForegroundRole and transfer.has_failed:
             return QColor(theme.current().warning)
         if role == Qt.ItemDataRole.UserRole:
-            return transfer.moved / transfer.size if transfer.size else 0.0
+            return transfer.bytes_done / transfer.size if transfer.size else 0.0
         return _cells(transfer)[index.column()] if role == Qt.ItemDataRole.DisplayRole else None
 
 
@@ -105,7 +107,7 @@ class _ProgressDelegate(QStyledItemDelegate):
 class TransfersPane(QWidget):
     """A TransfersPane shows the transfers, and lets the operator cancel one or open its folder."""
 
-    def __init__(self, transfers: Transfers) -> None:
+    def __init__(self, transfers: FileService) -> None:
         super().__init__()
         self._transfers = transfers
         self.model = TransfersModel()

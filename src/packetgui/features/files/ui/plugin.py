@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from packetgui.features.files.service import TransferProtocol, Transfers
+from packetgui.features.files.service import FileService, TransferProtocol
 from packetgui.i18n import tr
 from packetgui.station.channel import Channel
 from packetgui.ui.shell.api import Action, Shell
@@ -18,14 +18,14 @@ if TYPE_CHECKING:
     from packetgui.features.files.ui.pane import TransfersPane
 
 
-def install(shell: Shell, service: Transfers) -> "FilesPlugin":
+def install(shell: Shell, service: FileService) -> "FilesPlugin":
     return FilesPlugin(shell, service)
 
 
 class FilesPlugin:
     """A FilesPlugin adds the actions for files, the list of transfers and a bar in each channel."""
 
-    def __init__(self, shell: Shell, service: Transfers) -> None:
+    def __init__(self, shell: Shell, service: FileService) -> None:
         self._shell = shell
         self.service = service
         self.pane = OnDemand(self._build_pane)

@@ -69,7 +69,7 @@ class MailEditor(QWidget):
     async def edit(self, message: Message) -> None:
         """Save the draft that is open, and then open this message."""
         await self.save()
-        choices = await self._service.box_choices()
+        choices = await self._service.bbs_choices()
         self.bbs.clear()
         for bbs, title in choices.items():
             self.bbs.addItem(title, bbs)

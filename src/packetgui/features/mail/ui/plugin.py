@@ -223,7 +223,7 @@ class MailPlugin:
     async def _warn_of_held_mail(self) -> None:
         """Warn of messages that a restore has held in the outbox. The operator may have missed that."""
         with suppress(PacketError):  # The station has already reported a database that cannot be read.
-            outbox = await asyncio.to_thread(self.service.store.heads, Folder.OUTBOX)
+            outbox = await asyncio.to_thread(self.service.store.summaries, Folder.OUTBOX)
             if held := sum(message.in_doubt for message in outbox):
                 self._shell.station.warn(held_mail_text(held))
 

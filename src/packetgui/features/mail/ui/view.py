@@ -27,9 +27,9 @@ from packetgui.features.mail.ui.model import DATE, SENDER, TO, MailModel, MailRo
 from packetgui.i18n import tr
 from packetgui.mail import export
 from packetgui.mail.attachments import Attachment, attachments
-from packetgui.mail.bbs_lists import BbsLists, ListedBulletin, load_offers
+from packetgui.mail.bbs_lists import BbsLists, ListedBulletin, load_listed_bulletins
 from packetgui.mail.records import Folder, Message
-from packetgui.mail.sending import doubt_text
+from packetgui.mail.sending import held_message_text
 from packetgui.station.station import Notice, Station
 from packetgui.store.downloads import save_new
 from packetgui.store.files import write_text
@@ -165,7 +165,7 @@ class MailView(QWidget):
         number = self._reload_count
 
         def read() -> tuple[dict[tuple[Folder, str], tuple[int, int]], int, MailRows]:
-            listed = load_offers(store.path)
+            listed = load_listed_bulletins(store.path)
             rows: MailRows
             if shown.folder is None:
                 rows = [
@@ -174,7 +174,7 @@ class MailView(QWidget):
                     if words.casefold() in f"{each.row.to} {decode_whole(each.row.subject)}".casefold()
                 ]
             else:
-                rows = store.heads(search=words) if words else store.heads(shown.folder, shown.topic)
+                rows = store.summaries(search=words) if words else store.summaries(shown.folder, shown.topic)
             return store.counts(), len(listed), rows
 
         counts, listed_count, rows = await asyncio.to_thread(read)
@@ -255,7 +255,7 @@ class MailView(QWidget):
         text = ""
         is_held = bool(message and message.in_doubt and message.folder is Folder.OUTBOX)
         if message and is_held:
-            text = doubt_text(message)
+            text = held_message_text(message)
         elif message and message.in_doubt:
             text = tr("This message may be cut short.")
         elif message and is_refused(message):
@@ -311,7 +311,9 @@ class MailView(QWidget):
     async def export(self, path: Path) -> None:
         """Write the selected messages, or else the whole list, to an mbox or text file."""
         ids = self._selected_ids or _message_ids(self.model.rows)
-        parts = export.export(self._service.store.whole(ids[::-1]), mbox=path.suffix.lower() != ".txt")
+        parts = export.export(
+            self._service.store.full_messages(ids[::-1]), mbox=path.suffix.lower() != ".txt"
+        )
         await asyncio.to_thread(lambda: write_text(path, "".join(parts)))
 
     def _set_wanted(self, bulletin: ListedBulletin, wanted: bool) -> None:

@@ -33,11 +33,11 @@ class Finding:
     def __str__(self) -> str:
         if self.grade is Grade.HEADING:
             return f"\n{self.text}"
-        width = max(map(len, marks().values()))
-        return f"  {marks()[self.grade]:{width}}  " + ("\n" + " " * (width + 4)).join(self.lines)
+        width = max(map(len, grade_labels().values()))
+        return f"  {grade_labels()[self.grade]:{width}}  " + ("\n" + " " * (width + 4)).join(self.lines)
 
 
-def marks() -> dict[Grade, str]:
+def grade_labels() -> dict[Grade, str]:
     """Return the label of each grade."""
     return {Grade.GOOD: tr("OK"), Grade.NOTE: tr("Note"), Grade.PROBLEM: tr("Problem")}
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPushButton, QTextE
 
 from packetgui.errors import PacketError
 from packetgui.features.setup.doctor.checks import ask, examine
-from packetgui.features.setup.doctor.findings import Finding, Grade, marks, summary
+from packetgui.features.setup.doctor.findings import Finding, Grade, grade_labels, summary
 from packetgui.features.setup.doctor.report import save_report
 from packetgui.i18n import tr
 from packetgui.ports.streams.serial import find_serial_ports
@@ -139,7 +139,9 @@ class DoctorDialog(QDialog):
         cursor.movePosition(QTextCursor.MoveOperation.End)
         bold.setFontWeight(QFont.Weight.Bold)
         is_heading = finding.grade is Grade.HEADING
-        indent = 0 if is_heading else 20 + max(map(self.fontMetrics().horizontalAdvance, marks().values()))
+        indent = (
+            0 if is_heading else 20 + max(map(self.fontMetrics().horizontalAdvance, grade_labels().values()))
+        )
         block.setTopMargin(10 if is_heading else 3)
         block.setLeftMargin(indent)
         block.setTextIndent(-indent)
@@ -154,7 +156,7 @@ class DoctorDialog(QDialog):
             return
         bold.setForeground(QColor(theme.current().warning))
         cursor.insertText(
-            marks()[finding.grade], bold if finding.grade is Grade.PROBLEM else QTextCharFormat()
+            grade_labels()[finding.grade], bold if finding.grade is Grade.PROBLEM else QTextCharFormat()
         )
         cursor.insertText("\t" + "\N{LINE SEPARATOR}".join(finding.lines), QTextCharFormat())
 

@@ -59,16 +59,16 @@ class SoundPicker:
         self.framing = choice_box(tr("Send as"), framings, options.framing.value)
         self.ptt = choice_box("PTT", ptt_kinds, options.ptt.url_prefix)
         self.waits = choice_box(tr("Wait for"), waits, "sound" if options.waits_for_any_sound else "packet")
-        self.ptt_place = named(QComboBox(editable=True), tr("PTT port or address"))
+        self.ptt_address = named(QComboBox(editable=True), tr("PTT port or address"))
         self._rows = [
             self._add_row(tr("Audio in"), self.input, self.side),
             self._add_row(tr("Audio out"), self.output),
             self._add_row(tr("Speed"), self.speed, self.framing),
-            self._add_row("PTT", self.ptt, self.ptt_place),
+            self._add_row("PTT", self.ptt, self.ptt_address),
             self._add_row(tr("Wait for"), self.waits),
         ]
         self._offer_ptt_addresses()
-        self.ptt_place.setEditText(str(options.ptt).partition(":")[2])
+        self.ptt_address.setEditText(str(options.ptt).partition(":")[2])
         self._ptt_kind = options.ptt.url_prefix
         self.ptt.currentIndexChanged.connect(self._on_ptt_kind_changed)
 
@@ -92,7 +92,7 @@ class SoundPicker:
             side=self.side.currentData(),
             bauds=tuple(map(int, self.speed.currentData().split(","))),
             framing=Framing(self.framing.currentData()),
-            ptt=PttChoice.parse(kind if kind == VOX else f"{kind}:{self.ptt_place.currentText().strip()}"),
+            ptt=PttChoice.parse(kind if kind == VOX else f"{kind}:{self.ptt_address.currentText().strip()}"),
             waits_for_any_sound=self.waits.currentData() == "sound",
         )
 
@@ -103,9 +103,9 @@ class SoundPicker:
             for name in names:
                 if box.findData(name) < 0:
                     box.addItem(name, name)
-        if not self.ptt_place.currentText():
+        if not self.ptt_address.currentText():
             self._offer_ptt_addresses()
-            self.ptt_place.setEditText("")  # No port is preselected: the wrong one keys another radio.
+            self.ptt_address.setEditText("")  # No port is preselected: the wrong one keys another radio.
 
     def _on_ptt_kind_changed(self) -> None:
         before = self._ptt_kind
@@ -116,9 +116,9 @@ class SoundPicker:
 
     def _offer_ptt_addresses(self) -> None:
         kind = self.ptt.currentData()
-        self.ptt_place.clear()
-        self.ptt_place.setEnabled(kind != VOX)
+        self.ptt_address.clear()
+        self.ptt_address.setEnabled(kind != VOX)
         if kind != VOX:
-            self.ptt_place.addItems(
+            self.ptt_address.addItems(
                 [_USUAL_PTT_ADDRESSES[kind]] if kind in _USUAL_PTT_ADDRESSES else self._serial_ports
             )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from packetgui.i18n import tr
-from packetgui.mail.outgoing import tidy_address
+from packetgui.mail.outgoing import normalize_address
 from packetgui.mail.records import Folder, Message
 from packetgui.ui.widgets.basic import choice_box, label, named
 from packetgui.ui.widgets.dialog import Dialog
@@ -31,7 +31,7 @@ def ask_for_address(
     form.addRow("", is_bulletin)
 
     def apply() -> None:
-        to = tidy_address(address.text())
+        to = normalize_address(address.text())
         send(Message(Folder.DRAFTS, to=to, box=bbs.currentData(), is_bulletin=is_bulletin.isChecked()))
 
     Dialog(parent, title, tr("Put in the outbox"), apply, label(intro, wrap=True), fields).open()

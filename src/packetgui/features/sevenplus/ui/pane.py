@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from packetgui.features.sevenplus.part_store import Item
+from packetgui.features.sevenplus.part_store import SevenPlusItem
 from packetgui.i18n import tr
 from packetgui.mail.export import one_line
 from packetgui.ui.widgets.basic import pass_focus, row, stack
 from packetgui.ui.widgets.text_table import TextTable
 
-ItemAction = Callable[[Item], object]
+ItemAction = Callable[[SevenPlusItem], object]
 
 
-def _state_text(item: Item) -> str:
+def _state_text(item: SevenPlusItem) -> str:
     if item.is_request:
         return tr("Asks for {what}", what=item.missing)
     if item.missing:
@@ -22,7 +22,7 @@ def _state_text(item: Item) -> str:
     return tr("Saved as {name}", name=item.saved_as) if item.saved_as else tr("Complete, and not saved")
 
 
-def _cells(item: Item) -> list[str]:
+def _cells(item: SevenPlusItem) -> list[str]:
     size = QLocale().formattedDataSize(item.identity.size, 1, QLocale.DataSizeFormat.DataSizeSIFormat)
     return [one_line(text) for text in (item.name, item.source, size, _state_text(item))]
 
@@ -45,7 +45,7 @@ class SevenPlusPane(QWidget):
         pass_focus(self, self.table)
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
 
-    def show_items(self, items: Sequence[Item]) -> None:
+    def show_items(self, items: Sequence[SevenPlusItem]) -> None:
         """Replace the list. The selection stays with its file."""
         self.table.show_rows(items)
         for item in items:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from packetgui.features.mail.service import MailService
-from packetgui.features.sevenplus.part_store import Item
-from packetgui.features.sevenplus.service import Collector
+from packetgui.features.sevenplus.part_store import SevenPlusItem
+from packetgui.features.sevenplus.service import SevenPlusService
 from packetgui.i18n import tr
 from packetgui.mail.records import Message
 from packetgui.ui.shell.api import Action, Shell
@@ -18,14 +18,14 @@ if TYPE_CHECKING:
     from packetgui.features.sevenplus.ui.pane import SevenPlusPane
 
 
-def install(shell: Shell, service: Collector) -> "SevenPlusPlugin":
+def install(shell: Shell, service: SevenPlusService) -> "SevenPlusPlugin":
     return SevenPlusPlugin(shell, service)
 
 
 class SevenPlusPlugin:
     """A SevenPlusPlugin adds the list of 7plus files, and the actions that send and add one."""
 
-    def __init__(self, shell: Shell, service: Collector) -> None:
+    def __init__(self, shell: Shell, service: SevenPlusService) -> None:
         self._shell = shell
         self._mail = shell.find(MailService)
         self.service = service
@@ -64,7 +64,7 @@ class SevenPlusPlugin:
         pane.show_items(service.items)
         return pane
 
-    def _answer(self, item: Item) -> None:
+    def _answer(self, item: SevenPlusItem) -> None:
         if item.is_request:
             title = tr("Send the correction")
             intro = tr("It holds what is asked for of {name}: {what}.", name=item.name, what=item.missing)
@@ -79,7 +79,7 @@ class SevenPlusPlugin:
         from packetgui.features.sevenplus.ui.address_dialog import ask_for_address
 
         shell = self._shell
-        bbs_titles = await self._mail.box_choices() if self._mail else {}
+        bbs_titles = await self._mail.bbs_choices() if self._mail else {}
         ask_for_address(
             shell.window, title, intro, to, bbs_titles, lambda envelope: shell.run(queue(envelope))
         )

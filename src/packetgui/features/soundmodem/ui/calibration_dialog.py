@@ -22,7 +22,7 @@ from packetgui.ui.widgets.basic import label, named, restyle, row, spawn, stack
 _NO_MARGINS = (0, 0, 0, 0)
 
 
-class TuningDialog(QDialog):
+class CalibrationDialog(QDialog):
     """A CalibrationDialog shows the received signal and the counters, and sends test signals."""
 
     def __init__(

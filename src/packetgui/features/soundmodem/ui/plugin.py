@@ -114,10 +114,10 @@ class SoundModemPlugin:
             shell.hide_dock("waterfall")
 
     def _open_calibration(self) -> None:
-        from packetgui.features.soundmodem.ui.calibration_dialog import TuningDialog
+        from packetgui.features.soundmodem.ui.calibration_dialog import CalibrationDialog
 
         self._check_has_sound()
-        TuningDialog(self._shell.window, self._station, self.pane, self._find_tx_delay).open()
+        CalibrationDialog(self._shell.window, self._station, self.pane, self._find_tx_delay).open()
 
     def _find_tx_delay(self) -> None:
         from packetgui.features.soundmodem.ui.tx_delay_dialog import TxDelayDialog

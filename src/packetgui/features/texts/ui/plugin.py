@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QLabel
 
-from packetgui.features.texts.service import Captures, Source
+from packetgui.features.texts.service import CaptureService, CaptureSource
 from packetgui.i18n import tr
 from packetgui.station import monitor_text
 from packetgui.station.station import Notice
@@ -21,14 +21,14 @@ if TYPE_CHECKING:
     from packetgui.features.texts.ui.editor import Editor
 
 
-def install(shell: Shell, service: Captures) -> "TextsPlugin":
+def install(shell: Shell, service: CaptureService) -> "TextsPlugin":
     return TextsPlugin(shell, service)
 
 
 class TextsPlugin:
     """A TextsPlugin adds the actions for the editor, for captures and for printing."""
 
-    def __init__(self, shell: Shell, service: Captures) -> None:
+    def __init__(self, shell: Shell, service: CaptureService) -> None:
         self._shell = shell
         self.service = service
         self._editor: Editor | None = None
@@ -91,7 +91,7 @@ class TextsPlugin:
     def _notify(self, text: str) -> None:
         self._shell.station.noticed.emit(Notice(text))
 
-    def _toggle_capture(self, source: Source) -> None:
+    def _toggle_capture(self, source: CaptureSource) -> None:
         """Stop the capture of a channel or the monitor, or ask for a file to begin one."""
         shell = self._shell
         if path := self.service.paths.get(source):
@@ -139,7 +139,7 @@ class TextsPlugin:
         return await asyncio.to_thread(lambda: "\n".join(map(monitor_text.as_line, frames)))
 
 
-def _name_of(source: Source) -> str:
+def _name_of(source: CaptureSource) -> str:
     if not source:
         return tr("Monitor")
     return tr("Channel {number}", number=source.number) if source.number else tr("Unproto")
