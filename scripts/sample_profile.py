@@ -11,9 +11,10 @@ import os
 import shutil
 import sys
 import tempfile
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.features.logbook import store as log

@@ -6,10 +6,10 @@ xvfb-run -a -s "-screen 0 1280x800x24" .venv/bin/python scripts/screenshot.py [F
 import asyncio
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import qasync
+from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication

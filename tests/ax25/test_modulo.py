@@ -1,10 +1,10 @@
 """A listener reads the frames of a modulo-128 link rightly, wherever they come from."""
 
 import asyncio
-from dataclasses import replace
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.modulo import MAX_LINKS, ModuloTracker

@@ -1,8 +1,7 @@
 """These tests script the behaviour of LinBPQ and of Linux's AX.25."""
 
-from dataclasses import replace
-
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.events import Connected, FrameRejected
 from packetgui.ax25.frame import Kind, Role

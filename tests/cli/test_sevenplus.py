@@ -1,8 +1,8 @@
 import os
 import random
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.cli.main import main
 from packetgui.transfer.sevenplus.blocks import as_bytes, encode

@@ -1,7 +1,7 @@
 import random
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign
 from packetgui.explain.netrom import NodeEntry, node_entries

@@ -1,7 +1,8 @@
 """What comes over the air: frames, links, and what the monitor makes of their data."""
 
 from contextlib import suppress
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.airtime import AirtimeClock

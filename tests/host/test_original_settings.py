@@ -1,9 +1,9 @@
 """A TNC is left with the settings that it had, also after a crash."""
 
 import json
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.frame import Kind
 from packetgui.host.parameters import changed_by, value_in

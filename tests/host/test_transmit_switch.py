@@ -1,8 +1,7 @@
 """What a hostmode TNC is given with Transmit off, and how much it holds when the switch is thrown."""
 
-from dataclasses import replace
-
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.frame import Kind
 from packetgui.station.run_mode import RunMode

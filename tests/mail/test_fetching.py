@@ -1,10 +1,10 @@
 """Fetching from models of BPQ, FBB and JNOS: turn-arounds, ends of messages, and honest reports."""
 
 import random
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.mail import bbs_lists
 from packetgui.mail import store as mail

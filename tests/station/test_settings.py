@@ -1,6 +1,5 @@
-from dataclasses import fields, replace
-
 import pytest
+from msgspec.structs import fields, replace
 
 from packetgui.errors import InputError, PacketError
 from packetgui.station.settings import ChannelSettings, Settings, load_settings, options, save_changes

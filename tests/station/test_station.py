@@ -1,6 +1,5 @@
-from dataclasses import replace
-
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import InputError

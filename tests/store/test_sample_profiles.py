@@ -55,7 +55,7 @@ def test_it_opens_whole(tmp_path, obtain, sample):
     ]
 
     mail = MailStore(database)
-    [message] = mail.whole([each.id for each in mail.summaries(Folder.INBOX, search="antenna")])
+    [message] = mail.full_messages([each.id for each in mail.summaries(Folder.INBOX, search="antenna")])
     assert (message.sender, message.subject, message.date, message.unread) == ("DL2BBB", "Grüße", WHEN, True)
     assert (message.text, message.raw) == ("The antenna is up.\n", b"\x81\r")
     assert mail.receive(message) == 0

@@ -1,9 +1,10 @@
 """A whole station on a simulated clock: host, line, TNC and frequency, with a second TNC as the peer."""
 
 import random
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Payload

@@ -1,6 +1,6 @@
 """What a stranger may put into each field that comes over the air."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign
 from tests.support.air import ui

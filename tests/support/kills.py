@@ -11,9 +11,10 @@ import tempfile
 import threading
 import time
 import traceback
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from packetgui.features.files import partial_files
 from packetgui.features.logbook import store as log

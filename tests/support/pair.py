@@ -1,7 +1,8 @@
 """Two whole stations on one simulated frequency: ours, and DL2BBB's."""
 
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from packetgui.app.features import Services
 from packetgui.ax25.address import Route

@@ -9,10 +9,11 @@ import math
 import random
 from collections import deque
 from contextlib import asynccontextmanager, contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
+from msgspec.structs import replace
 
 from packetgui.app.stations import new_station
 from packetgui.ax25.address import Callsign, Route

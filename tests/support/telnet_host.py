@@ -9,7 +9,8 @@ host.unplug()
 
 import asyncio
 import errno
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.app.features import Services
 from packetgui.app.stations import new_station

@@ -1,6 +1,6 @@
 """Frames of other people's protocols and QSOs."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, Kind, Role

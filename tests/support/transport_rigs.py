@@ -1,7 +1,8 @@
 """A station on each kind of transport, with DB0XYZ at the far end, on the simulated clock."""
 
 import asyncio
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.session.events import Phase

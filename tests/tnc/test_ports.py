@@ -1,8 +1,7 @@
 """Several radio ports, the digipeater, call lists and DAMA."""
 
-from dataclasses import replace
-
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.frame import Kind
 from packetgui.tnc.firmware import TF27

@@ -1,8 +1,7 @@
 """Every recorded transfer, with us in the user's place."""
 
-from dataclasses import replace
-
 import pytest
+from msgspec.structs import replace
 
 from packetgui.transfer.autobin import AutoBinReceiver, AutoBinSender
 from packetgui.transfer.autobin_header import Header

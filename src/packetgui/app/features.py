@@ -4,9 +4,10 @@ Removing a line from FEATURES removes that feature, and the rest still runs.
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from importlib import import_module
 from typing import TypeVar
+
+from msgspec import Struct
 
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
@@ -17,8 +18,7 @@ from packetgui.station.station import Station
 ServiceType = TypeVar("ServiceType", bound=Service)
 
 
-@dataclass(frozen=True, slots=True)
-class Feature:
+class Feature(Struct, frozen=True):
     """A Feature is one folder in `features`. Its `ui/plugin.py` adds its part of the window."""
 
     name: str

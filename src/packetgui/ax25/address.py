@@ -1,8 +1,9 @@
 """This module parses and formats callsigns and routes."""
 
 import re
-from dataclasses import dataclass
 from typing import Self
+
+from msgspec import Struct
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -37,8 +38,7 @@ def _split_ssid(text: str) -> tuple[str, int]:
     return found[1], int(found[2] or 0)
 
 
-@dataclass(frozen=True, slots=True, order=True)
-class Callsign:
+class Callsign(Struct, frozen=True, order=True):
     """A Callsign is an AX.25 address: up to six characters, and an SSID from 0 to 15."""
 
     base: str
@@ -75,8 +75,7 @@ class Callsign:
         return f"{base}-{self.ssid}" if self.ssid else base
 
 
-@dataclass(frozen=True, slots=True)
-class Route:
+class Route(Struct, frozen=True):
     """A Route is a remote station with its digipeaters and radio port. The path runs outward from us."""
 
     peer: Callsign

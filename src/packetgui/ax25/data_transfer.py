@@ -16,7 +16,8 @@ The rules:
 """
 
 from collections import deque
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.airtime import AirtimeClock
@@ -39,8 +40,7 @@ _MANY_LINKS = 8
 """T1 does not back off while this many links of the port have data."""
 
 
-@dataclass(slots=True)
-class LinkStats:
+class LinkStats(Struct):
     """LinkStats counts the I frames of a link."""
 
     sent: int = 0
@@ -50,8 +50,7 @@ class LinkStats:
     accepted: int = 0
 
 
-@dataclass(frozen=True, slots=True)
-class _Checkpoint:
+class _Checkpoint(Struct, frozen=True):
     """A _Checkpoint records how many frames had been confirmed and sent in all when a burst's poll left."""
 
     confirmed: int

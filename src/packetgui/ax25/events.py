@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from msgspec import Struct
+
 from packetgui.ax25.frame import Frame
 
 
@@ -14,12 +16,11 @@ class Cause(Enum):
     FAILED = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class Connected:
+class Connected(Struct, frozen=True):
     """Connected reports that the link is established."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True)  # A Struct cannot leave a field out of its comparison.
 class Payload:
     """A Payload is data with its PID. As an event, it reports that the data has arrived."""
 
@@ -29,23 +30,20 @@ class Payload:
     """If this is a segment, `whole` is the message that it belongs to."""
 
 
-@dataclass(frozen=True, slots=True)
-class Reset:
+class Reset(Struct, frozen=True):
     """Reset reports that the numbering began anew. Data that was on its way may be doubled or missing."""
 
     by_peer: bool
 
 
-@dataclass(frozen=True, slots=True)
-class FrameRejected:
+class FrameRejected(Struct, frozen=True):
     """FrameRejected reports that a FRMR was sent or received. `report` is the FRMR's information field."""
 
     by_peer: bool
     report: bytes
 
 
-@dataclass(frozen=True, slots=True)
-class Ended:
+class Ended(Struct, frozen=True):
     """Ended reports the end of the link, and how many frames were left unsent or unacknowledged."""
 
     cause: Cause

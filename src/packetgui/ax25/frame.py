@@ -1,8 +1,9 @@
 """This module encodes and decodes AX.25 frames, without flags and FCS (AX.25 2.2, sections 3 and 4)."""
 
-from dataclasses import dataclass
 from enum import Enum
 from typing import Self
+
+from msgspec import Struct
 
 from packetgui.ax25.address import MAX_DIGIPEATERS, Callsign
 from packetgui.errors import PacketError
@@ -75,8 +76,7 @@ _ROLES = {(True, False): Role.COMMAND, (False, True): Role.RESPONSE}
 """The keys are the C bits of the destination and of the source."""
 
 
-@dataclass(frozen=True, slots=True)
-class Frame:
+class Frame(Struct, frozen=True):
     """A Frame is one AX.25 frame, split into its fields."""
 
     destination: Callsign

@@ -5,7 +5,6 @@ open a network connection.
 """
 
 import re
-from dataclasses import dataclass
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.errors import InputError
@@ -17,8 +16,7 @@ _WITH_PASSWORD = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class HostRoute(Route):
+class HostRoute(Route, frozen=True):
     """A HostRoute reaches its station through a host that is not one of the station's devices."""
 
     host: str = ""

@@ -9,8 +9,9 @@ A listener cannot ask for a frame again, and its losses are not those of the two
 - Digipeated copies come late, so an N(R) counts only from the earliest hop that is heard.
 """
 
-from dataclasses import dataclass
 from enum import Enum, auto
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.events import Payload
@@ -24,16 +25,14 @@ _LATE_COPIES = 20
 """After this many frames per digipeater from later hops alone, the earliest hop counts as no longer heard."""
 
 
-@dataclass(frozen=True, slots=True)
-class OverheardData:
+class OverheardData(Struct, frozen=True):
     """This event carries data that one of the two stations sent."""
 
     sender: Callsign
     payload: Payload
 
 
-@dataclass(frozen=True, slots=True)
-class Gap:
+class Gap(Struct, frozen=True):
     """A Gap marks a place where frames of this sender were missed."""
 
     sender: Callsign

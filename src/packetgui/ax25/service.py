@@ -1,9 +1,10 @@
 """This module defines the interface between the TNC and a service that runs inside it, such as the PMS."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign, Route
 
@@ -41,8 +42,7 @@ class ConnectionHandler(Protocol):
     def ended(self) -> None: ...
 
 
-@dataclass(frozen=True, slots=True)
-class TncHeardEntry:
+class TncHeardEntry(Struct, frozen=True):
     """This is an entry of the TNC's heard list."""
 
     when: datetime

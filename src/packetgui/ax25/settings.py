@@ -1,6 +1,6 @@
 """This module defines the link parameters that the operator sets."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 # These are the values of `version`.
 ONLY_2_0 = 0
@@ -11,8 +11,7 @@ TRY_2_2 = 22
 """Every station is first called in version 2.2."""
 
 
-@dataclass(slots=True)
-class LinkSettings:
+class LinkSettings(Struct):
     """LinkSettings holds the parameters of a link. All times are in seconds."""
 
     round_trip: float = 4.0

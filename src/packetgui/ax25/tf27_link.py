@@ -5,7 +5,8 @@ copied.
 """
 
 import math
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.ax25.events import Cause, Connected, Output, Reset
 from packetgui.ax25.frame import Frame, Kind, Role

@@ -1,7 +1,9 @@
 """This module negotiates the parameters of a link with XID (AX.25 2.2, section 4.3.3.7)."""
 
-from dataclasses import dataclass, replace
 from typing import Self
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 LONGEST_INFO = 256
 _HEADER = b"\x82\x80"
@@ -22,8 +24,7 @@ _MAX_WINDOW = 63
 """With a larger window, an old frame could be taken for a new one."""
 
 
-@dataclass(frozen=True, slots=True)
-class LinkParams:
+class LinkParams(Struct, frozen=True):
     """LinkParams holds what both ends have agreed: modulo, window (k), frame length (N1) and SREJ."""
 
     modulo: int = 8

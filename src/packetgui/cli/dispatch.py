@@ -8,9 +8,10 @@ import argparse
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+from msgspec.structs import replace
 
 from packetgui import i18n
 from packetgui.ax25.host_route import HostRoute, parse_route

@@ -1,8 +1,9 @@
 """This module runs `packetgui doctor`, which prints the findings as they come."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from packetgui.app.stations import new_station
 from packetgui.cli.console import Output, say

@@ -3,8 +3,9 @@
 import argparse
 import json
 import os
-from dataclasses import replace
 from datetime import UTC, datetime
+
+from msgspec.structs import replace
 
 from packetgui.app.features import Services
 from packetgui.app.stations import new_station

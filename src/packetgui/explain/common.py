@@ -1,6 +1,6 @@
 """This module holds what the protocol decoders share."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign
 from packetgui.i18n import tr
@@ -9,8 +9,7 @@ from packetgui.text.stream import frame_text
 CALL_SIZE = 7
 
 
-@dataclass(frozen=True, slots=True)
-class Explanation:
+class Explanation(Struct, frozen=True):
     """An Explanation says in words what a frame's data means."""
 
     line: str

@@ -1,6 +1,6 @@
 """This module explains NET/ROM: the nodes broadcast, and the network and transport headers."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, Kind
@@ -20,8 +20,7 @@ _FLAGS = {_CHOKE: "CHOKE", 0x40: "NAK", 0x20: "MORE"}
 _FAMILY_IP = 0x0C
 
 
-@dataclass(frozen=True, slots=True)
-class NodeEntry:
+class NodeEntry(Struct, frozen=True):
     """A NodeEntry is one destination in a nodes broadcast."""
 
     call: Callsign

@@ -1,9 +1,10 @@
 """This module works with places on the globe: Maidenhead locators, distance and bearing."""
 
 import re
-from dataclasses import dataclass
 from math import asin, atan2, cos, degrees, radians, sin, sqrt
 from typing import Self
+
+from msgspec import Struct
 
 LOCATOR = r"[A-R]{2}[0-9]{2}(?:[A-X]{2}(?:[0-9]{2})?)?"
 _EARTH_RADIUS = 6371.0
@@ -11,8 +12,7 @@ _STEPS = (("A", 18), ("0", 10), ("A", 24), ("0", 10))
 """Each pair of characters in a locator has this first character, and this many values."""
 
 
-@dataclass(frozen=True, slots=True)
-class Place:
+class Place(Struct, frozen=True):
     """A Place is a point on the globe, in degrees north and east."""
 
     latitude: float

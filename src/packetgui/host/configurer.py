@@ -1,7 +1,8 @@
 """This module sets a TNC up, follows the transmit switch, and leaves the TNC as it was found."""
 
-from dataclasses import replace
 from datetime import datetime
+
+from msgspec.structs import replace
 
 from packetgui.host.context import HostContext
 from packetgui.host.events import Emit, SetupRefused

@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+
+from msgspec import Struct, field
 
 from packetgui.ax25.address import Route
 from packetgui.host import scs
@@ -20,8 +21,7 @@ _RESERVE = 260
 """TF stops monitoring at 256 free buffers, and soon after that it stops receiving."""
 
 
-@dataclass(slots=True)
-class HostContext:
+class HostContext(Struct):
     """A HostContext is the line to one identified TNC, with the state that all its channels need."""
 
     line: HostmodeLine

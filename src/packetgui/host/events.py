@@ -1,42 +1,38 @@
 """This module defines what the hostmode driver reports about its TNC, beside the events of the links."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.host.firmware import TncInfo
 from packetgui.hostmode.monitor import Monitored
 from packetgui.session.events import CallerRefused, Caution, ChannelEvent, SyncLost
 
 
-@dataclass(frozen=True, slots=True)
-class Online:
+class Online(Struct, frozen=True):
     """The TNC answers in hostmode, and has been set up."""
 
     tnc: TncInfo
     channels: int
 
 
-@dataclass(frozen=True, slots=True)
-class CaughtUp:
+class CaughtUp(Struct, frozen=True):
     """All that the TNC had stored is fetched, and its links are known."""
 
 
-@dataclass(frozen=True, slots=True)
-class Offline:
+class Offline(Struct, frozen=True):
     """The TNC cannot be reached. The driver keeps trying."""
 
     cause: str
 
 
-@dataclass(frozen=True, slots=True)
-class Searching:
+class Searching(Struct, frozen=True):
     """No TNC has answered yet. The text tells the operator what is being tried, and is empty at the end."""
 
     text: str
 
 
-@dataclass(frozen=True, slots=True)
-class SetupRefused:
+class SetupRefused(Struct, frozen=True):
     """The TNC has refused one of the commands that set it up."""
 
     command: str

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.host import scs
@@ -16,8 +18,7 @@ _TNC3_MODEMS = 2
 _TURBO = re.compile(r"\s*TURBO-FIRMWARE +V?(\d\.?\d{0,5})(?:.*packetgui +(\S+))?", re.IGNORECASE)
 
 
-@dataclass(frozen=True, slots=True)
-class Firmware:
+class Firmware(Struct, frozen=True):
     """A Firmware describes how one family of TNCs takes its commands."""
 
     name: str
@@ -46,8 +47,7 @@ PTC = Firmware("SCS PTC-II", time_unit=0.001, has_ports=True)
 PTC_IIE = replace(PTC, name="SCS PTC-IIe", has_ports=False)
 
 
-@dataclass(frozen=True, slots=True)
-class TncInfo:
+class TncInfo(Struct, frozen=True):
     """A TncInfo holds what `identify` has found out about one TNC."""
 
     firmware: Firmware

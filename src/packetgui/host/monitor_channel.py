@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.host.context import HostContext

@@ -4,8 +4,9 @@ The host sends a request, and the TNC sends one reply. Only in JHOST2 does the T
 """
 
 import re
-from dataclasses import dataclass
 from enum import IntEnum
+
+from msgspec import Struct
 
 from packetgui.errors import PacketError
 
@@ -46,8 +47,7 @@ def cut(data: bytes, size: int = MAX_DATA) -> list[bytes]:
     return [data[at : at + size] for at in range(0, len(data), size)]
 
 
-@dataclass(frozen=True, slots=True)
-class Request:
+class Request(Struct, frozen=True):
     """A Request is a command or data that the host sends to a channel of the TNC."""
 
     channel: int
@@ -70,8 +70,7 @@ class Request:
         return fits and reply.channel == self.channel
 
 
-@dataclass(frozen=True, slots=True)
-class Reply:
+class Reply(Struct, frozen=True):
     """A Reply is a frame that the TNC sends to the host."""
 
     channel: int

@@ -5,9 +5,11 @@ It also handles the whole frames that the bundled TNC sends in their place after
 
 import math
 import re
-from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.ax25.address import MAX_DIGIPEATERS, Callsign, split_port
 from packetgui.ax25.frame import Frame, FrameError, Kind, Role, starred_hop
@@ -54,8 +56,7 @@ def starred_path(frame: Frame) -> str:
     return " ".join(frame.starred_path)
 
 
-@dataclass(frozen=True, slots=True)
-class Monitored:
+class Monitored(Struct, frozen=True):
     """A Monitored is a frame that the monitor shows, with what is known about its reception."""
 
     frame: Frame

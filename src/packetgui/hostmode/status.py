@@ -1,10 +1,12 @@
 """This module formats and parses link status texts (code 3), and the answer to the L command."""
 
 import re
-from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum
 from typing import Self
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.link import Link, State
@@ -35,8 +37,7 @@ _STATUS = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class LinkStatus:
+class LinkStatus(Struct, frozen=True):
     """A LinkStatus is a status text such as `(1) CONNECTED to DB0XYZ`."""
 
     what: LinkStatusKind
@@ -90,8 +91,7 @@ def state_number(link: Link) -> int:
     return (TRANSFER, 7, 8, 9)[column]
 
 
-@dataclass(frozen=True, slots=True)
-class ChannelStatus:
+class ChannelStatus(Struct, frozen=True):
     """A ChannelStatus is the answer to L. Channel 0 has only the first two numbers."""
 
     unread_status: int = 0

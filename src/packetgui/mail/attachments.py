@@ -1,8 +1,9 @@
 """This module finds the files in a message: one AutoBIN file at its end, and 7plus anywhere in its text."""
 
 import re
-from dataclasses import dataclass
 from datetime import datetime
+
+from msgspec import Struct
 
 from packetgui.i18n import tr, trn
 from packetgui.store.sevenplus_files import name_of
@@ -23,8 +24,7 @@ _CORRECTION = (
 _CODED = re.compile(rb"(?<![^\r])(?:%s|%s)" % (_PART, _CORRECTION))
 
 
-@dataclass(frozen=True, slots=True)
-class Attachment:
+class Attachment(Struct, frozen=True):
     """An Attachment is a file or a 7plus block in a message, ready to be saved."""
 
     name: str

@@ -1,8 +1,10 @@
 """This module stores what is known of each BBS: its account, the mail seen there, and its bulletin list."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
 from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from packetgui.ax25.host_route import parse_route
 from packetgui.mail.records import Account, Row
@@ -12,8 +14,7 @@ MAX_LISTED = 20_000
 _ROW = 'number, board, is_bulletin, "to", sender, date, size, subject'
 
 
-@dataclass(frozen=True, slots=True)
-class ListedBulletin:
+class ListedBulletin(Struct, frozen=True):
     """A ListedBulletin is one that a BBS has listed, and that we have not fetched."""
 
     box: str
@@ -68,8 +69,7 @@ def load_listed_bulletins(path: Path) -> list[ListedBulletin]:
         return [ListedBulletin(bbs, key, bool(wanted), Row(*row)) for bbs, key, wanted, *row in rows]
 
 
-@dataclass(frozen=True, slots=True)
-class BbsLists:
+class BbsLists(Struct, frozen=True):
     """A BbsLists stores which personal mail of one BBS has been seen, and which bulletins it has listed.
 
     Messages are known by their `Row.key`.

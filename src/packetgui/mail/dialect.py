@@ -7,8 +7,10 @@ ends.
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from functools import cache
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.mail.raw_message import RawMessage, SizeCheck, inexact_size_check
 from packetgui.mail.records import Row
@@ -25,8 +27,7 @@ def pattern(source: bytes) -> re.Pattern[bytes]:
     return re.compile(source, re.DOTALL)
 
 
-@dataclass(frozen=True, slots=True)
-class Dialect:
+class Dialect(Struct, frozen=True):
     """A Dialect holds the commands of one kind of BBS, and regular expressions for what it sends.
 
     Commands are `str` templates. An empty command or pattern means that the BBS has no such thing.

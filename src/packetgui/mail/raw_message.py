@@ -1,7 +1,8 @@
 """This module defines a message as a BBS has sent it, and how sure we are that it is complete."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
+
+from msgspec import Struct
 
 
 class SizeCheck(Enum):
@@ -17,8 +18,7 @@ class SizeCheck(Enum):
     """The text is shorter than stated."""
 
 
-@dataclass(frozen=True, slots=True)
-class RawMessage:
+class RawMessage(Struct, frozen=True):
     """A RawMessage is a message as parsed from a BBS's output, before its text is decoded."""
 
     sender: str

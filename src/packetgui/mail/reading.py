@@ -5,8 +5,10 @@ sizes show that it lies behind the last text. Otherwise the BBS is asked once mo
 """
 
 from collections.abc import AsyncIterator, Iterator, Sequence
-from dataclasses import dataclass, replace
 from itertools import takewhile
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
@@ -22,8 +24,7 @@ MAX_BYTES_AT_ONCE = 100_000
 """One command asks for at most this many listed bytes, unless it asks for a single message."""
 
 
-@dataclass(frozen=True, slots=True)
-class ReadResult:
+class ReadResult(Struct, frozen=True):
     """A ReadResult is the outcome for one row: a raw message, or the reason why there is none."""
 
     row: Row

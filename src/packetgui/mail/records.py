@@ -1,8 +1,9 @@
 """This module defines the records of the mail client: messages, rows of a BBS's list, and accounts."""
 
 import hashlib
-from dataclasses import dataclass
 from enum import StrEnum
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Route
 
@@ -18,8 +19,7 @@ class Folder(StrEnum):
     TRASH = "trash"
 
 
-@dataclass(frozen=True, slots=True)
-class Message:
+class Message(Struct, frozen=True):
     """A Message is one received or outgoing mail. Its fields are the columns of the table `mail`."""
 
     folder: Folder
@@ -52,8 +52,7 @@ class Message:
         return self.to.partition("@")[0].upper()
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
+class Row(Struct, frozen=True):
     """A Row is one line of a BBS's message list."""
 
     number: int
@@ -75,8 +74,7 @@ class Row:
         return hashlib.sha256(repr((self.sender, self.size, *parts)).encode()).digest()[:16]
 
 
-@dataclass(frozen=True, slots=True)
-class Account:
+class Account(Struct, frozen=True):
     """An Account says how to reach one BBS, and what to fetch there."""
 
     box: str

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 
-@dataclass(slots=True)
+@dataclass(slots=True)  # A Struct cannot leave a field out of its comparison.
 class MailReport:
     """A MailReport says what a mail run has done, and what it has not."""
 

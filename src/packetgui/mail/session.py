@@ -8,8 +8,9 @@ is a problem in its report.
 import asyncio
 from collections import Counter
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import UTC, datetime
+
+from msgspec import Struct
 
 from packetgui.i18n import tr
 from packetgui.mail.bbs_lists import BbsLists
@@ -28,8 +29,7 @@ from packetgui.text.charsets import decode_whole
 _MAX_QUOTED_LINES = 3
 
 
-@dataclass(frozen=True, slots=True)
-class LoginInfo:
+class LoginInfo(Struct, frozen=True):
     """A LoginInfo holds what a BBS may want to know about the operator."""
 
     call: str

@@ -3,14 +3,16 @@
 import re
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from packetgui.mail.records import Folder, Message
 from packetgui.store.database import reader, transaction
 
-_COLUMNS = [f'"{each.name}"' for each in fields(Message)]
+_COLUMNS = [f'"{name}"' for name in Message.__struct_fields__]
 _SUMMARY = ", ".join(_COLUMNS[: _COLUMNS.index('"text"')])
 _ALL = ", ".join(_COLUMNS)
 _TOPIC = """upper(substr("to" || '@', 1, instr("to" || '@', '@') - 1))"""
@@ -25,8 +27,7 @@ def _message(row: tuple[Any, ...]) -> Message:
     return Message(*head, bool(unread), bool(in_doubt), *rest)
 
 
-@dataclass(frozen=True, slots=True)
-class MailStore:
+class MailStore(Struct, frozen=True):
     """A MailStore is the table of messages in one database. Each method blocks, and each change is atomic."""
 
     path: Path

@@ -5,9 +5,9 @@ Several detectors hear each frame. Each yields a *reading* of it, and the most t
 
 import math
 from collections.abc import Generator
-from dataclasses import dataclass
 
 import numpy as np
+from msgspec import Struct
 
 from packetgui.modem import fx25, hdlc, il2p, scanner
 from packetgui.modem.kernel import Bits, Record, Records
@@ -23,8 +23,7 @@ _MIN_LOG_CHANCE_WITHOUT_ADDRESSES = -5.0
 _IL2P_MIN_LOG_CHANCE_PER_BIT = -0.05
 
 
-@dataclass(frozen=True, slots=True)
-class _Reading:
+class _Reading(Struct, frozen=True):
     """A _Reading is what one lane made of a frame. Its start and end are in symbol periods.
 
     `decoded` is None if the frame was broken, and `fault` then says how.

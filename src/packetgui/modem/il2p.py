@@ -3,7 +3,7 @@
 Its bytes are sent with the highest bit first, and with no line code.
 """
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.fcs import fcs
@@ -146,8 +146,7 @@ def encode(frame: bytes, with_crc: bool) -> bytes | None:
     return line + trailer(frame) if with_crc else line
 
 
-@dataclass(frozen=True, slots=True)
-class Il2pPacket:
+class Il2pPacket(Struct, frozen=True):
     """An Il2pPacket is a decoded packet."""
 
     frame: bytes
@@ -158,8 +157,7 @@ class Il2pPacket:
     """The error correction was at its limit, and no CRC confirms the result."""
 
 
-@dataclass(frozen=True, slots=True)
-class Layout:
+class Layout(Struct, frozen=True):
     """A Layout is one way to divide the bytes after a header into blocks."""
 
     header: bytes

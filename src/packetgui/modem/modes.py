@@ -1,7 +1,8 @@
 """This module defines the speeds and framings of the modem, and the results that it returns."""
 
-from dataclasses import dataclass
 from enum import Enum
+
+from msgspec import Struct
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -29,8 +30,7 @@ class Probe(Enum):
     PATTERN = "pattern"
 
 
-@dataclass(frozen=True, slots=True)
-class Decoded:
+class Decoded(Struct, frozen=True):
     """A Decoded is a frame that the modem has received."""
 
     data: bytes
@@ -45,8 +45,7 @@ class Decoded:
     """Bits were guessed until the checksum fitted. The frame is probably right, but must only be shown."""
 
 
-@dataclass(slots=True)
-class Counters:
+class Counters(Struct):
     """Counters holds a receiver's counts of frames, and of the bits in the bit error test."""
 
     good: int = 0

@@ -4,7 +4,8 @@ The file's last byte ends the message.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.pms.state import Refused
 from packetgui.pms.user_session import UserSession

@@ -1,8 +1,9 @@
 """This module handles the commands about users, the PMS's texts and onward links."""
 
 import re
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.errors import InputError

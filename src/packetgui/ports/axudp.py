@@ -1,7 +1,8 @@
 """This module is the driver for AXUDP, where each datagram holds one frame and its FCS."""
 
 import asyncio
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.ax25.fcs import fcs
 from packetgui.i18n import tr

@@ -4,7 +4,8 @@ import asyncio
 import random
 from collections import deque
 from collections.abc import Container
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.i18n import tr
 from packetgui.ports.airtime import SHORT_TRANSMISSION
@@ -70,7 +71,7 @@ class CsmaRadio(Radio):
             self._changed.set()
 
     def _update_status(self, **changes: object) -> None:
-        status = replace(self._status, **changes)  # type: ignore[arg-type]
+        status = replace(self._status, **changes)
         if status != self._status:
             self._status = status
             self.on_status(status)

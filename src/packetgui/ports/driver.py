@@ -1,8 +1,9 @@
 """This module defines what the driver of a radio device must offer. Each driver is a module."""
 
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
-from dataclasses import dataclass
 from typing import Protocol
+
+from msgspec import Struct
 
 from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM, SHORT_TRANSMISSION, USUAL_AIR_RATE
 from packetgui.ports.radio import Radio
@@ -13,8 +14,7 @@ Attached = tuple[Callable[[], Coroutine[None, None, None]], Sequence[Radio]]
 """This is the coroutine function that keeps the device open, and a Radio for each of its ports."""
 
 
-@dataclass(frozen=True, slots=True)
-class AttachRequest:
+class AttachRequest(Struct, frozen=True):
     """An AttachRequest asks a driver for the radio ports of one device."""
 
     line: DeviceUrl
@@ -23,8 +23,7 @@ class AttachRequest:
     opener: Opener
 
 
-@dataclass(frozen=True, slots=True)
-class ProbeRequest:
+class ProbeRequest(Struct, frozen=True):
     """A ProbeRequest asks a driver to test a device."""
 
     device: DeviceUrl

@@ -4,8 +4,9 @@ URLs, the choice of driver and transport, the device test, the doctor and the se
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum, auto
+
+from msgspec import Struct
 
 from packetgui.i18n import tr
 from packetgui.ports import sound_options
@@ -21,8 +22,7 @@ class LineKind(Enum):
     NONE = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class DeviceKind:
+class DeviceKind(Struct, frozen=True):
     """A DeviceKind describes the devices that one URL scheme names."""
 
     line: LineKind

@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import deque
-from dataclasses import replace
 from itertools import cycle, product
+
+from msgspec.structs import replace
 
 from packetgui.i18n import tr
 from packetgui.ports.airtime import LONGEST_ON_MODEM_PROGRAM

@@ -6,8 +6,9 @@ first leaves KISS, and then sends each command only after an ESC or at the promp
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Self
+
+from msgspec import Struct
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -25,8 +26,7 @@ _CHARACTER = re.compile(r"\\x([0-9A-Fa-f]{2})|\\([rne\\])|([ -\[\]-~])")
 _MAX_STRING_LENGTH = 500
 
 
-@dataclass(frozen=True, slots=True)
-class SwitchStep:
+class SwitchStep(Struct, frozen=True):
     """A SwitchStep is text to send, and the seconds to wait after it."""
 
     text: bytes
@@ -98,8 +98,7 @@ def _made_harmless(text: bytes) -> bytes:
     return _CANCEL + text if looks_like_data else text
 
 
-@dataclass(frozen=True, slots=True)
-class KissSwitch:
+class KissSwitch(Struct, frozen=True):
     """A KissSwitch holds what is sent to one TNC after its line opens, and before it closes."""
 
     start: tuple[SwitchStep, ...] = ()

@@ -1,6 +1,6 @@
 """This module opens the byte stream that a device URL names."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from packetgui.ports.streams.base import Stream
 from packetgui.ports.streams.tcp import open_tcp

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
+
+from msgspec import Struct
 
 from packetgui.ax25.airtime import BITS_PER_BYTE
 from packetgui.modem.modes import Counters, Probe
@@ -13,8 +14,7 @@ if TYPE_CHECKING:
     from packetgui.modem.kernel import Samples
 
 
-@dataclass(slots=True)
-class CsmaParams:
+class CsmaParams(Struct):
     """CsmaParams are a port's channel access parameters, as in KISS. The times are in seconds."""
 
     tx_delay: float = 0.25
@@ -24,8 +24,7 @@ class CsmaParams:
     full_duplex: int = 0
 
 
-@dataclass(frozen=True, slots=True)
-class PortStatus:
+class PortStatus(Struct, frozen=True):
     """A PortStatus is the state of one radio port. `dcd` and `ptt` are None if the port cannot know them."""
 
     is_open: bool = False
@@ -39,8 +38,7 @@ class PortStatus:
     """This is something that the operator should know, though the port goes on working."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Audio:
+class Audio(Struct, frozen=True, eq=False):
     """Audio is what a sound port has just received, for the level meter, waterfall and eye diagram."""
 
     samples: "Samples"
@@ -51,16 +49,14 @@ class Audio:
     """These are the latest symbols. It is None while there is no carrier."""
 
 
-@dataclass(frozen=True, slots=True)
-class Reception:
+class Reception(Struct, frozen=True):
     """A Reception is what our own modem knows about how well a frame arrived."""
 
     quality: float
     repaired: bool
 
 
-@dataclass(frozen=True, slots=True)
-class MailLamp:
+class MailLamp(Struct, frozen=True):
     """A MailLamp reports the state of the PMS, as the mail LED of a hardware TNC does."""
 
     waiting: int

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Self
+
+from msgspec import Struct, field
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -22,8 +23,7 @@ _PTT_SYNTAX = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class PttChoice:
+class PttChoice(Struct, frozen=True):
     """A PttChoice says how the transmitter is keyed. It is the value of the `ptt` option."""
 
     kind: str = VOX
@@ -60,8 +60,7 @@ class PttChoice:
         return ":".join(str(part) for part in (self.url_prefix, self.address, self.number) if part)
 
 
-@dataclass(frozen=True, slots=True)
-class SoundOptions:
+class SoundOptions(Struct, frozen=True):
     """SoundOptions hold the settings of one radio on a sound card."""
 
     input: str = ""

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
 from typing import Self
 from urllib.parse import parse_qsl, quote, unquote, urlencode
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from packetgui.ax25.host_route import check_no_password
 from packetgui.errors import InputError
@@ -44,8 +46,7 @@ _HOST_AND_PORT = re.compile(r"(?:\[[0-9A-Za-z:.%]+\]|(?:[\w-]{1,63}\.)*[\w-]{1,6
 _MAX_USER_LENGTH = 64
 
 
-@dataclass(frozen=True, slots=True)
-class DeviceUrl:
+class DeviceUrl(Struct, frozen=True):
     """A DeviceUrl names a device, or an address to listen on, with its options."""
 
     scheme: str

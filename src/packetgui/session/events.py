@@ -4,9 +4,10 @@ In the events of a link, `channel` is the transport's slot. The station replaces
 operator's channel before anything else sees the event.
 """
 
-from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Route
 from packetgui.hostmode.framing import MAX_DATA
@@ -57,41 +58,35 @@ class DisconnectReason(Enum):
     LINE_LOST = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class StatusChanged:
+class StatusChanged(Struct, frozen=True):
     """The transport's readiness, faults, lamps or number of slots may have changed."""
 
 
-@dataclass(frozen=True, slots=True)
-class Caution:
+class Caution(Struct, frozen=True):
     """The operator should read this text, though the device goes on working."""
 
     text: str
 
 
-@dataclass(frozen=True, slots=True)
-class SyncLost:
+class SyncLost(Struct, frozen=True):
     """Bytes were lost on the line to the TNC. Hostmode has no checksum, so data may be damaged."""
 
 
-@dataclass(frozen=True, slots=True)
-class AudioHeard:
+class AudioHeard(Struct, frozen=True):
     """The sound modem on this port has received a block of audio."""
 
     port: int
     audio: Audio
 
 
-@dataclass(frozen=True, slots=True)
-class CallerRefused:
+class CallerRefused(Struct, frozen=True):
     """A station has called, and was refused because no slot was free for it."""
 
     route: Route
     when: datetime | None
 
 
-@dataclass(frozen=True, slots=True)
-class Opened:
+class Opened(Struct, frozen=True):
     """A link is connected."""
 
     channel: int
@@ -102,24 +97,21 @@ class Opened:
     """The time is given only for a call that the TNC stored while the program was not running."""
 
 
-@dataclass(frozen=True, slots=True)
-class Data:
+class Data(Struct, frozen=True):
     """Data has arrived on a link."""
 
     channel: int
     data: bytes
 
 
-@dataclass(frozen=True, slots=True)
-class LinkFault:
+class LinkFault(Struct, frozen=True):
     """A link was reset, or one of its ends has rejected a frame."""
 
     channel: int
     status: LinkStatus
 
 
-@dataclass(frozen=True, slots=True)
-class Closed:
+class Closed(Struct, frozen=True):
     """A link or a call has ended. Each byte that was not delivered is in `unconfirmed` or in `unsent`."""
 
     channel: int
@@ -133,16 +125,14 @@ class Closed:
     when: datetime | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Dropped:
+class Dropped(Struct, frozen=True):
     """This unproto data was never sent."""
 
     channel: int
     data: bytes
 
 
-@dataclass(frozen=True, slots=True)
-class Progress:
+class Progress(Struct, frozen=True):
     """This is the present state of a link. It is reported at each change, and ahead of Opened and Closed."""
 
     channel: int
@@ -158,8 +148,7 @@ class Progress:
     """This is the longest frame that suits the link."""
 
 
-@dataclass(frozen=True, slots=True)
-class TncMessage:
+class TncMessage(Struct, frozen=True):
     """The TNC has answered the operator's command, or has sent a text that no other event stands for."""
 
     channel: int

@@ -1,14 +1,14 @@
 """This module holds the part of the operator's settings that a transport needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+
+from msgspec import Struct, field
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.settings import AS_KNOWN
 
 
-@dataclass(frozen=True, slots=True)
-class StationSetup:
+class StationSetup(Struct, frozen=True):
     """A StationSetup tells a transport who we are and what it may do. Each uses the fields that apply."""
 
     call: Callsign | None = None

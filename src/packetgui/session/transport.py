@@ -6,7 +6,8 @@ tests/transports/test_contract.py holds every transport to the rules that are st
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Route
 from packetgui.errors import InputError
@@ -123,8 +124,7 @@ def _not_a_tnc() -> InputError:
     return InputError(tr("This needs a radio or a TNC. A telnet host has no unproto and no TNC commands."))
 
 
-@dataclass(frozen=True, slots=True)
-class TransportContext:
+class TransportContext(Struct, frozen=True):
     """A TransportContext holds what a transport needs beside its devices, and what only a restart changes."""
 
     profile: Profile

@@ -1,9 +1,10 @@
 """This module keeps the operator's names, places and notes for other stations."""
 
 import asyncio
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign
 from packetgui.station.signal import Signal

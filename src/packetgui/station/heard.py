@@ -3,9 +3,10 @@
 import asyncio
 import re
 import time
-from dataclasses import replace
 from math import inf
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.explain.aprs.reports import place_of_sender

@@ -1,8 +1,9 @@
 """This module puts heard frames into words for the monitor: as a line, in detail, or as JSON."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import datetime
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign, without_zero_ssid
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind, Role
@@ -138,8 +139,7 @@ def _hex_dump(data: bytes) -> str:
     return "\n".join(rows)
 
 
-@dataclass(frozen=True, slots=True)
-class Filter:
+class Filter(Struct, frozen=True):
     """A Filter chooses the frames that the monitor shows."""
 
     calls: str = ""

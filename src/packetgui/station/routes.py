@@ -3,8 +3,9 @@
 import asyncio
 import re
 import time
-from dataclasses import replace
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.host_route import HostRoute, parse_route

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.settings import AS_KNOWN, ONLY_2_0, TRY_2_2
@@ -22,8 +24,7 @@ AX25_VERSIONS = {"auto": AS_KNOWN, "2.2": TRY_2_2, "2.0": ONLY_2_0}
 _SETS_CALLSIGN = re.compile(r"(?:\d:)? *I *\S", re.IGNORECASE)
 
 
-@dataclass(frozen=True, slots=True)
-class ChannelSettings:
+class ChannelSettings(Struct, frozen=True):
     """These are one channel's own settings. None follows the station's setting of the same name."""
 
     call: str | None = None
@@ -32,11 +33,10 @@ class ChannelSettings:
     remote: bool | None = None
 
 
-_CHANNEL_SETTINGS = [each.name for each in fields(ChannelSettings)]
+_CHANNEL_SETTINGS = list(ChannelSettings.__struct_fields__)
 
 
-@dataclass(frozen=True, slots=True)
-class Settings:
+class Settings(Struct, frozen=True):
     """These are all the operator's settings. Each field has an Option in `options`."""
 
     call: str = ""
@@ -115,8 +115,7 @@ class Settings:
         return replace(self, channel={**self.channel, number: replace(self.of_channel(number), **checked)})
 
 
-@dataclass(frozen=True, slots=True)
-class Option:
+class Option(Struct, frozen=True):
     """An Option gives a setting its label and its help, and says which values it takes."""
 
     label: str

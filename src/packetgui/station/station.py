@@ -6,9 +6,11 @@ The window and the command line both work through a Station. Features watch its 
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import PID_TEXT, Kind
@@ -48,8 +50,7 @@ _SAVE_INTERVAL = 3.0
 _HANG_UP_TIMEOUT = 3.0
 
 
-@dataclass(frozen=True, slots=True)
-class Notice:
+class Notice(Struct, frozen=True):
     """A Notice is a message for the operator that belongs to no channel's text."""
 
     text: str

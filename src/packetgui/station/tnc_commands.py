@@ -4,7 +4,8 @@ The station itself carries out those that change what it keeps track of, so that
 """
 
 import re
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.ax25.host_route import check_no_password, parse_route
 from packetgui.errors import InputError

@@ -3,9 +3,10 @@
 from collections import deque
 from collections.abc import Iterator
 from copy import deepcopy
-from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
+
+from msgspec import Struct, field
 
 from packetgui.station.signal import Signal
 from packetgui.text.stream import Span, TextDecoder, visible
@@ -22,8 +23,7 @@ class EntryKind(Enum):
     WARNING = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class Entry:
+class Entry(Struct, frozen=True):
     """An Entry is one piece of a channel's text: bytes if it was received, and otherwise a string."""
 
     voice: EntryKind
@@ -33,8 +33,7 @@ class Entry:
     """A link begins or ends here, so colours and half characters do not carry over."""
 
 
-@dataclass(frozen=True, slots=True)
-class RenderedEntry:
+class RenderedEntry(Struct, frozen=True):
     """A RenderedEntry is an entry as characters and colours that are safe to show."""
 
     entry: Entry

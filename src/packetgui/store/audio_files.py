@@ -6,12 +6,12 @@ import sys
 import wave
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from io import BufferedReader
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from msgspec import Struct
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -40,8 +40,7 @@ _MAX_CHANNELS = 8
 _MAX_CHUNKS = 1000
 
 
-@dataclass(frozen=True, slots=True)
-class Recording:
+class Recording(Struct, frozen=True):
     """A Recording is an open audio file or stream."""
 
     rate: int

@@ -1,8 +1,10 @@
 """This module stores the address book."""
 
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
 from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from packetgui.store.database import reader, transaction
 
@@ -12,8 +14,7 @@ REMOTE_ON = "on"
 REMOTE_FILES = "files"
 
 
-@dataclass(frozen=True, slots=True)
-class Contact:
+class Contact(Struct, frozen=True):
     """A Contact is what the operator has noted about another station."""
 
     call: str

@@ -1,8 +1,10 @@
 """This module stores the heard list and the stations last called. Times are seconds since 1970."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.host_route import load_route
@@ -12,8 +14,7 @@ MAX_HEARD = 20_000
 MAX_CALLED = 200
 
 
-@dataclass(frozen=True, slots=True)
-class Heard:
+class Heard(Struct, frozen=True, dict=True):
     """A Heard is one entry of the heard list: a station on one radio port."""
 
     route: Route
@@ -24,10 +25,11 @@ class Heard:
     is_digipeater: bool = False
     quality: float | None = None
     """This is the quality of the last frame that was heard from the station directly."""
-    key: tuple[str, int] = field(init=False, compare=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "key", (str(self.route.peer), self.route.radio_port))
+    @cached_property
+    def key(self) -> tuple[str, int]:
+        """Return the callsign and the port, under which the heard list keeps the station."""
+        return (str(self.route.peer), self.route.radio_port)
 
 
 def load(path: Path) -> tuple[list[Heard], dict[Route, float]]:

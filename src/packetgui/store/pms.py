@@ -4,9 +4,10 @@ The files that the PMS offers are rows here, never files on disk.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from msgspec import Struct
 
 from packetgui.store.database import transaction
 
@@ -33,8 +34,7 @@ MAX_USERS = 5000
 _MESSAGE_COLUMNS = "id, board, number, sender, time, subject, size, is_read"
 
 
-@dataclass(frozen=True, slots=True)
-class StoredMessage:
+class StoredMessage(Struct, frozen=True):
     """A StoredMessage is the header of a message in the PMS. Its board is a user's callsign or a topic."""
 
     id: int
@@ -47,8 +47,7 @@ class StoredMessage:
     is_read: bool
 
 
-@dataclass(frozen=True, slots=True)
-class User:
+class User(Struct, frozen=True):
     """A User is a station that has logged in to the PMS. `login` is the time of its last login."""
 
     call: str
@@ -61,8 +60,7 @@ class User:
     """This is the time of the news text that the user has last been shown."""
 
 
-@dataclass(frozen=True, slots=True)
-class PmsStore:
+class PmsStore(Struct, frozen=True):
     """A PmsStore is the database of one PMS. Each call opens it anew, and may raise StoreError."""
 
     path: Path

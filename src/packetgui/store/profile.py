@@ -1,18 +1,17 @@
 """This module says where the operator's settings and data are."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import platformdirs
+from msgspec import Struct
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
 
 
-@dataclass(frozen=True, slots=True)
-class Profile:
+class Profile(Struct, frozen=True):
     """A Profile is the two folders that hold one station's settings and data. They may be the same."""
 
     config: Path

@@ -1,9 +1,10 @@
 """This module stores the autorouter's paths to other stations."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.host_route import load_route
@@ -18,8 +19,7 @@ class Source(Enum):
     HEARD = "heard"
 
 
-@dataclass(frozen=True, slots=True)
-class NodePath:
+class NodePath(Struct, frozen=True):
     """A NodePath says how to reach a station: the first connection, and then commands for the nodes."""
 
     destination: str

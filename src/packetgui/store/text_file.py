@@ -2,8 +2,9 @@
 
 import os
 import re
-from dataclasses import dataclass
 from pathlib import Path
+
+from msgspec import Struct
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -18,8 +19,7 @@ _DOS_END = "\x1a"
 _LIKELY_CHARACTERS = re.compile("[äöüÄÖÜßéèêàáçñíóúåø°€]|[─-▓]{2}")
 
 
-@dataclass(frozen=True, slots=True)
-class TextFormat:
+class TextFormat(Struct, frozen=True):
     """A TextFormat says how a text is stored in its file."""
 
     encoding: str = "utf-8"

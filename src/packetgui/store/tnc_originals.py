@@ -3,8 +3,10 @@
 import json
 import re
 import threading
-from dataclasses import asdict, dataclass, field
 from pathlib import Path
+
+from msgspec import Struct, field
+from msgspec.structs import asdict
 
 from packetgui.i18n import tr
 from packetgui.store.files import MEGABYTE, StoreError, read_text, write_text, writing
@@ -20,8 +22,7 @@ _saving = threading.Lock()
 """Several TNCs may save their records at once, each from its own thread."""
 
 
-@dataclass(slots=True)
-class Originals:
+class Originals(Struct):
     """Originals are the settings that one TNC had before our changes."""
 
     firmware: str

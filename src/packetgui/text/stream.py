@@ -1,7 +1,9 @@
 """This module turns received bytes into lines and colours, with a placeholder for all other controls."""
 
 import re
-from dataclasses import dataclass, replace
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.text.charsets import CharsetDecoder, decode_whole
 
@@ -36,8 +38,7 @@ def frame_text(data: bytes) -> str:
     return visible(decode_whole(data))
 
 
-@dataclass(frozen=True, slots=True)
-class Style:
+class Style(Struct, frozen=True):
     """A Style says how text is drawn. Its colours are the ANSI numbers 0 to 15."""
 
     foreground: int | None = None
@@ -89,8 +90,7 @@ def _chat_colour(code: str) -> int:
     return _nearest_colour([_CHAT_LEVELS[red], _CHAT_LEVELS[green], _CHAT_LEVELS[blue + 1] if blue else 0])
 
 
-@dataclass(frozen=True, slots=True)
-class Span:
+class Span(Struct, frozen=True):
     """A Span is a run of text in one style."""
 
     text: str

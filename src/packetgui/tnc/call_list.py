@@ -1,12 +1,11 @@
 """This module filters stations by callsign, for the commands M, R, @N and #C."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign
 
 
-@dataclass(frozen=True, slots=True)
-class CallList:
+class CallList(Struct, frozen=True):
     """A CallList is an allow list if `only_these` is set, and else a block list. An empty one admits all."""
 
     calls: tuple[Callsign, ...] = ()

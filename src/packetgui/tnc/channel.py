@@ -1,8 +1,10 @@
 """This module holds one channel of the TNC: its link, and what waits for the host to read it."""
 
 from collections import deque
-from dataclasses import dataclass, field, replace
 from datetime import datetime
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Payload, Reset
@@ -22,16 +24,14 @@ _STATUS_BY_CAUSE = {
 LinkEvent = Connected | Reset | FrameRejected | Ended
 
 
-@dataclass(slots=True)
-class LeftOver:
+class LeftOver(Struct):
     """A LeftOver counts the frames that a link had not delivered when it ended."""
 
     unsent: int
     unconfirmed: int
 
 
-@dataclass(frozen=True, slots=True)
-class StatusItem:
+class StatusItem(Struct, frozen=True):
     """A StatusItem is a link status message in a channel's queue. `ended` is set if the link is over."""
 
     status: LinkStatus
@@ -61,8 +61,7 @@ class StatusItem:
                 return cls(LinkStatus(_STATUS_BY_CAUSE[cause], route), when, LeftOver(unsent, unconfirmed))
 
 
-@dataclass(slots=True, eq=False)
-class TncChannel:
+class TncChannel(Struct, eq=False):
     """A TncChannel is one numbered channel of a client. Channel 0 is for unproto and has no link."""
 
     number: int

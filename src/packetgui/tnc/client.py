@@ -5,9 +5,11 @@ The G command removes what it returns, so two programs cannot share channels.
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import IntEnum
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Payload
@@ -38,8 +40,7 @@ class Mode(IntEnum):
     AGWPE = 6
 
 
-@dataclass(slots=True)
-class Monitor:
+class Monitor(Struct):
     """A Monitor holds one client's monitor filter (the M command) and the frames that it has not read."""
 
     letters: str

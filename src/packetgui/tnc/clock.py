@@ -1,14 +1,14 @@
 """This module holds the clock that the K command sets and shows."""
 
 import sys
-from dataclasses import dataclass
 from datetime import datetime, timedelta
+
+from msgspec import Struct
 
 from packetgui.hostmode.stamp import AMERICAN, FIRST_YEAR, TIME
 
 
-@dataclass(slots=True)
-class Clock:
+class Clock(Struct):
     """A Clock is one client's offset from the computer's clock, and its date format."""
 
     is_set: bool

@@ -1,9 +1,10 @@
 """This module is the TNC's core. It takes frames from the radios, runs the timers and feeds the monitors."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
+
+from msgspec.structs import replace
 
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.ax25.link import Link

@@ -4,7 +4,8 @@ The command line's parser imports it at every start, so it must not import the e
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+
+from msgspec import Struct, field
 
 from packetgui import __version__
 from packetgui.ax25.settings import LinkSettings
@@ -14,8 +15,7 @@ DEFAULT_CHANNELS = 10
 MAX_CHANNELS = 200
 
 
-@dataclass(frozen=True, slots=True)
-class Emulation:
+class Emulation(Struct, frozen=True):
     """An Emulation holds the defaults and limits of one firmware. All share the engine and the commands."""
 
     name: str

@@ -1,7 +1,6 @@
 """This module records where and when the TNC heard other stations, and which of them speak AX.25 2.2."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from datetime import datetime
 from typing import TypeVar
 
@@ -23,8 +22,7 @@ def remember(recent: dict[_Key, _Value], key: _Key, value: _Value, limit: int = 
         del recent[next(iter(recent))]
 
 
-@dataclass(frozen=True, slots=True)
-class HeardStation(TncHeardEntry):
+class HeardStation(TncHeardEntry, frozen=True):
     first: datetime
     frames: tuple[int, ...] = (0,) * len(_COUNTED_KINDS)
     """These are the counts of its I, RR, REJ and RNR frames."""

@@ -1,9 +1,10 @@
 """This module holds the TNC's ports and clients, and runs the AX.25 links between them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Ended, Output, Payload

@@ -6,7 +6,8 @@ so one that floods the port holds up nobody else.
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.ax25.frame import Frame, Kind
 from packetgui.tnc.client import Client
@@ -17,8 +18,7 @@ _MAX_OF_LINKS = 10_000
 _REQUESTS = (Kind.SABM, Kind.SABME, Kind.XID, Kind.DISC)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Outgoing:
+class Outgoing(Struct, frozen=True, eq=False):
     data: bytes
     frame: Frame | None
     """This is None if a KISS program has sent something that is not AX.25."""

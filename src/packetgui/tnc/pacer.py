@@ -14,7 +14,8 @@ hold little, and its queue must empty before its transmission grows too long. Th
 
 import math
 from collections import deque
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.ax25.frame import Frame, Kind, Role
 from packetgui.ports.airtime import airtime
@@ -39,8 +40,7 @@ _UNDECODED = bytes(2 * 276)
 """This is as long as the frames in a row that we expect to miss of a transmission which we hear."""
 
 
-@dataclass(frozen=True, slots=True)
-class _PacedFrame:
+class _PacedFrame(Struct, frozen=True):
     frame: Frame | None
     airtime: float
     when: float

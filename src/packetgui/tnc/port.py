@@ -9,9 +9,10 @@ sending. The sound modem and a 6PACK port hold one transmission until they win t
 import heapq
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from itertools import accumulate, count
 from typing import Any
+
+from msgspec.structs import replace
 
 from packetgui.ax25.airtime import AirtimeClock
 from packetgui.ax25.frame import Frame

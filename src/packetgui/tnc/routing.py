@@ -1,8 +1,9 @@
 """This module decides where a heard frame goes: to the digipeater, to its link, or to the client it calls."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from operator import attrgetter
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.frame import Frame, Kind, Role, mark_repeated

@@ -1,8 +1,9 @@
 """This module joins a service, such as the PMS, to the calls that no channel of its owner takes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from datetime import datetime
+
+from msgspec import Struct, field
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.link import Link
@@ -22,8 +23,7 @@ _FRAMES_AHEAD = 7
 _CONGESTED_BYTES = 4096
 
 
-@dataclass(eq=False)
-class _ServiceConnection:
+class _ServiceConnection(Struct, eq=False):
     local: Callsign
     peer: Callsign
     port: int

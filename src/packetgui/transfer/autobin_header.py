@@ -1,8 +1,9 @@
 """This module encodes and parses the control lines of AutoBIN."""
 
 import re
-from dataclasses import dataclass
 from typing import Self
+
+from msgspec import Struct
 
 ACCEPT = b"#OK#"
 REFUSE = b"#NO#"
@@ -20,8 +21,7 @@ def is_abort(frame: bytes) -> bool:
     return frame in (ABORT, ABORT[1:])
 
 
-@dataclass(frozen=True, slots=True)
-class Header:
+class Header(Struct, frozen=True):
     """A Header is the `#BIN#` line that announces a file. Its stamp is a DOS time stamp."""
 
     size: int

@@ -2,8 +2,9 @@
 
 import re
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from enum import Enum, auto
+
+from msgspec import Struct
 
 _TEXT = re.compile(rb"[\t\r\n -~\x80-\xff]*[\r\n>][ -~]*")
 
@@ -36,8 +37,7 @@ class Failure(Enum):
     UNEXPECTED_DATA = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class Offer:
+class Offer(Struct, frozen=True):
     """An Offer describes a file: its name, and its size and DOS time stamp where they are known."""
 
     name: bytes

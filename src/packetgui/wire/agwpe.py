@@ -1,7 +1,8 @@
 """This module encodes and decodes AGWPE messages, which have the same form in both directions."""
 
 import struct
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.errors import DeviceError
 from packetgui.i18n import tr
@@ -10,8 +11,7 @@ MAX_PAYLOAD = 65536
 _HEADER = struct.Struct("<B3xcxBx10s10sI4x")
 
 
-@dataclass(frozen=True, slots=True)
-class AgwpeMessage:
+class AgwpeMessage(Struct, frozen=True):
     """An AgwpeMessage is one message between an application and an AGWPE server."""
 
     kind: str

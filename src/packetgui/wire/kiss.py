@@ -1,7 +1,8 @@
 """This module encodes and decodes KISS, and its variants with a checksum."""
 
-from dataclasses import dataclass
 from enum import Enum, IntEnum
+
+from msgspec import Struct
 
 from packetgui.wire import checksums
 
@@ -48,8 +49,7 @@ class Checksum(Enum):
         return {Checksum.NONE: 16, Checksum.BPQ: 16, Checksum.FLEXNET: 1}.get(self, _SMACK_FLAG)
 
 
-@dataclass(frozen=True, slots=True)
-class KissPacket:
+class KissPacket(Struct, frozen=True):
     """A KissPacket is what stands between two FENDs: a command for a port, with its payload."""
 
     command: int

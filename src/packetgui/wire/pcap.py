@@ -2,7 +2,8 @@
 
 import struct
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -23,8 +24,7 @@ _SNAP_LENGTH = 0xFFFF
 _LAST_TIME = 2**32
 
 
-@dataclass(frozen=True, slots=True)
-class Captured:
+class Captured(Struct, frozen=True):
     """A Captured is one AX.25 frame of a capture file."""
 
     time: float

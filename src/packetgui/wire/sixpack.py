@@ -4,8 +4,9 @@ Frames travel in groups of six bits (sextets), with single status bytes in betwe
 The TNC's address, in the low three bits of every byte that is not data, is always 0.
 """
 
-from dataclasses import dataclass
 from enum import Enum
+
+from msgspec import Struct
 
 ASK_ADDRESS = b"\xe8"
 LEDS_OFF = b"\x60"
@@ -26,8 +27,7 @@ class SixPackReport(Enum):
     """This is the answer to `ASK_ADDRESS`."""
 
 
-@dataclass(frozen=True, slots=True)
-class SixPackStatus:
+class SixPackStatus(Struct, frozen=True):
     """A SixPackStatus is the TNC's report of DCD and of sent frames."""
 
     carrier: bool

@@ -2,9 +2,9 @@
 
 import os
 import random
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.errors import InputError, PacketError
 from packetgui.features.files.service import TransferProtocol

@@ -1,10 +1,10 @@
 import csv
 import re
 import time
-from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, Kind

@@ -1,9 +1,9 @@
 """Mail runs over the simulated air, against the personal mailbox."""
 
 import contextlib
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.errors import PacketError

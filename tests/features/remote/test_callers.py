@@ -1,8 +1,7 @@
 """Texts, remote commands and the autorouter."""
 
-from dataclasses import replace
-
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.features.remote.commands import COMMANDS

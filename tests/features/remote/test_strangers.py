@@ -1,8 +1,7 @@
 """A stranger on the air, against a station with everything switched on. Meanwhile an honest link goes on."""
 
-from dataclasses import replace
-
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.frame import Kind

@@ -1,10 +1,10 @@
 import re
 import shutil
 import subprocess
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.frame import Kind
 from packetgui.errors import InputError, PacketError

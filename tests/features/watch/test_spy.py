@@ -1,7 +1,7 @@
-from dataclasses import replace
 from datetime import datetime
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, Kind

@@ -4,9 +4,9 @@ import asyncio
 import os
 import threading
 from contextlib import closing
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.app.stations import new_station
 from packetgui.ports.open_stream import open_stream

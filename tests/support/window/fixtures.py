@@ -1,8 +1,8 @@
 import asyncio
 import gc
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.app.stations import new_station
 from packetgui.station.settings import Settings

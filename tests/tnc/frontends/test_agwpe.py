@@ -1,9 +1,9 @@
 import struct
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from packetgui.tnc.client import Mode
 from packetgui.tnc.frontends.agwpe import DATA_SPACING

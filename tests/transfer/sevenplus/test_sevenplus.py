@@ -1,9 +1,9 @@
 """The 7plus codec, by itself and against what 7plus 2.25 wrote."""
 
 import random
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.errors import InputError
 from packetgui.transfer.sevenplus.assembly import assemble, corrections_for, what_is_missing

@@ -3,9 +3,9 @@
 import asyncio
 import random
 from contextlib import closing
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.app.stations import new_station
 from packetgui.ax25.address import Route

@@ -1,9 +1,9 @@
 """Two hostmode TNCs, each on a frequency of its own, share one row of channels."""
 
-from dataclasses import replace
 from functools import partial
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.errors import DeviceError, InputError

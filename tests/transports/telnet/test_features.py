@@ -2,9 +2,9 @@
 
 import select
 import socket
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.host_route import parse_route

@@ -1,7 +1,9 @@
 """This module reads the forms in which APRS writes a position (APRS 1.0.1, chapters 6 to 10)."""
 
 import re
-from dataclasses import dataclass, replace
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.explain.aprs.weather import KNOT, MILE, Weather, read_weather
 from packetgui.explain.places import Place
@@ -26,8 +28,7 @@ _NMEA = re.compile(
 _NUMBER = re.compile(rb"-?\d{1,6}(\.\d*)?")
 
 
-@dataclass(frozen=True, slots=True)
-class Position:
+class Position(Struct, frozen=True):
     """A Position is a position report. Its units are degrees, km/h, metres, and kilometres for the range."""
 
     place: Place

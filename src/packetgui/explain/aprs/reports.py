@@ -1,7 +1,8 @@
 """This module reads APRS reports (APRS 1.0.1). Data that does not keep to a report's form is not APRS."""
 
 import re
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.ax25.frame import PID_TEXT, Frame, Kind
 from packetgui.explain.aprs.position import Position, read_mic_e, read_nmea, read_position
@@ -21,8 +22,7 @@ _MIC_E = b"`'\x1c\x1d"
 _MAX_NESTING = 3
 
 
-@dataclass(frozen=True, slots=True)
-class MicE:
+class MicE(Struct, frozen=True):
     """A MicE is a position in the Mic-E form, with its status message."""
 
     position: Position
@@ -31,8 +31,7 @@ class MicE:
     is_custom: bool
 
 
-@dataclass(frozen=True, slots=True)
-class AprsObject:
+class AprsObject(Struct, frozen=True):
     """An AprsObject is an object or an item: the position of something other than the sender."""
 
     name: str
@@ -41,8 +40,7 @@ class AprsObject:
     is_alive: bool
 
 
-@dataclass(frozen=True, slots=True)
-class AprsMessage:
+class AprsMessage(Struct, frozen=True):
     """An AprsMessage is a message or bulletin. Its number is empty if it asks for no acknowledgement."""
 
     addressee: str
@@ -50,8 +48,7 @@ class AprsMessage:
     number: str
 
 
-@dataclass(frozen=True, slots=True)
-class MessageAck:
+class MessageAck(Struct, frozen=True):
     """A MessageAck acknowledges or rejects the message with this number."""
 
     addressee: str
@@ -59,25 +56,21 @@ class MessageAck:
     is_accepted: bool
 
 
-@dataclass(frozen=True, slots=True)
-class StatusReport:
+class StatusReport(Struct, frozen=True):
     text: bytes
 
 
-@dataclass(frozen=True, slots=True)
-class WeatherReport:
+class WeatherReport(Struct, frozen=True):
     weather: Weather
     comment: bytes
 
 
-@dataclass(frozen=True, slots=True)
-class Telemetry:
+class Telemetry(Struct, frozen=True):
     number: str
     values: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class ThirdParty:
+class ThirdParty(Struct, frozen=True):
     """A ThirdParty is another station's packet that the sender passes on, as an IGate does."""
 
     source: str

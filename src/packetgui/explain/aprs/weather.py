@@ -1,7 +1,8 @@
 """This module reads APRS weather data (APRS 1.0.1, chapter 12), and converts it to metric units."""
 
 import re
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 KNOT = 1.852
 MILE = 1.609344
@@ -9,8 +10,7 @@ _FIELD = re.compile(rb"([cgstrpPLl#])([-\d. ]{3})|(h)([\d. ]{2})|(b)([\d. ]{5})"
 _HUNDREDTH_INCH = 0.254
 
 
-@dataclass(frozen=True, slots=True)
-class Weather:
+class Weather(Struct, frozen=True):
     """Weather holds a station's readings, in degrees, km/h, °C, mm, per cent, hPa and W/m²."""
 
     direction: float | None = None

@@ -9,9 +9,11 @@ The keys do not overlap, so each line says by itself which program it is from.
 import re
 import sys
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from packetgui.errors import InputError
 from packetgui.hostmode.commands import check_command
@@ -26,8 +28,7 @@ _LINE = re.compile(r"(CFG\s*=\s*\w+)\s*:(.*)|(\w+)\s*=(.*)", re.IGNORECASE)
 _LAST_COM = 4
 
 
-@dataclass(frozen=True, slots=True)
-class SkippedLine:
+class SkippedLine(Struct, frozen=True):
     """A SkippedLine is a line that was not imported, with the reason."""
 
     number: int
@@ -35,8 +36,7 @@ class SkippedLine:
     reason: str
 
 
-@dataclass(slots=True)
-class ImportedSettings:
+class ImportedSettings(Struct):
     """This class holds the settings that were found in a file, and the lines that were skipped."""
 
     values: dict[str, Any] = field(default_factory=dict)

@@ -6,10 +6,12 @@ and goes out to another station, that visit gets an entry of its own.
 
 import asyncio
 import time
-from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.ax25.address import without_zero_ssid
 from packetgui.ax25.host_route import HostRoute
@@ -30,8 +32,7 @@ _MAX_WAITING = 10_000
 """So many entries wait while the disk fails. Beyond that, only the operator's own links are queued."""
 
 
-@dataclass(frozen=True, slots=True)
-class _OpenLink:
+class _OpenLink(Struct, frozen=True):
     """An _OpenLink holds the log entry of a link that is still up, and what is needed to update it."""
 
     file: Path

@@ -6,9 +6,10 @@ import secrets
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+
+from msgspec import Struct
 
 from packetgui import __version__
 from packetgui.errors import InputError
@@ -25,8 +26,7 @@ _MAX_CONTACTS = 10_000
 _RTT_TOKEN = re.compile(r"//rtt +\$?[0-9A-F]{1,16}", re.IGNORECASE)
 
 
-@dataclass(frozen=True, slots=True)
-class RemoteCommand:
+class RemoteCommand(Struct, frozen=True):
     """A RemoteCommand is one row of the table. The capitals in each of its names are the shortest form."""
 
     names: str

@@ -1,14 +1,14 @@
 """This module lists well-known equipment, so that the operator only has to choose its port."""
 
 import sys
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.i18n import tr
 from packetgui.ports.url import DeviceUrl
 
 
-@dataclass(frozen=True, slots=True)
-class Preset:
+class Preset(Struct, frozen=True):
     """A Preset holds the device URL and the kind of PTT for one piece of equipment."""
 
     device: DeviceUrl

@@ -3,8 +3,9 @@
 import os
 import sqlite3
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
+
+from msgspec import Struct, field
 
 from packetgui.errors import InputError, PacketError
 from packetgui.features.logbook import store as log
@@ -21,8 +22,7 @@ from packetgui.store.restore import restore
 from packetgui.store.scratch import scratch_in
 
 
-@dataclass(slots=True)
-class RestoreResult:
+class RestoreResult(Struct):
     """A RestoreResult holds what the operator must be told after a restore."""
 
     replaced: list[Path] = field(default_factory=list)

@@ -1,7 +1,8 @@
 """This module puts 7plus into the operator's own messages, and finds it there again."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr

@@ -6,8 +6,10 @@ Each stored text begins with a line that names its sender, which 7plus ignores. 
 import hashlib
 import shutil
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.i18n import tr
 from packetgui.store.downloads import save_new
@@ -26,8 +28,7 @@ _FROM = b"From: "
 _SAVED_AS_FILE = "saved-as.txt"
 
 
-@dataclass(frozen=True, slots=True)
-class SevenPlusItem:
+class SevenPlusItem(Struct, frozen=True):
     """This class describes a file that is being collected, or another station's report about one of ours."""
 
     key: str

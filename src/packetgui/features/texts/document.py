@@ -1,8 +1,10 @@
 """This module loads and saves what the editor has open."""
 
 import asyncio
-from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from packetgui.i18n import tr
 from packetgui.station.settings import Settings, check, options
@@ -15,8 +17,7 @@ def station_texts() -> dict[str, str]:
     return {name: option.label for name, option in options().items() if option.has_lines}
 
 
-@dataclass(frozen=True, slots=True)
-class Document:
+class Document(Struct, frozen=True):
     """A Document says where the editor's text belongs: in a file, in a setting, or nowhere yet."""
 
     path: Path | None = None

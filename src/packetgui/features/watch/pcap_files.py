@@ -3,9 +3,10 @@
 import sys
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
+
+from msgspec import Struct, field
 
 from packetgui.ax25.modulo import ModuloTracker
 from packetgui.errors import InputError
@@ -19,8 +20,7 @@ MAX_MEGABYTES = 100
 _KISS_PORTS = 16
 
 
-@dataclass(slots=True)
-class PcapContents:
+class PcapContents(Struct):
     """A PcapContents holds the frames that were read from a file."""
 
     frames: deque[Monitored]

@@ -1,9 +1,10 @@
 """This module learns from the monitored frames who hears whom, who talks to whom, and the channel load."""
 
 from collections import OrderedDict
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TypeVar
+
+from msgspec import Struct, field
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Kind, Role
@@ -22,8 +23,7 @@ Pair = tuple[Callsign, Callsign]
 _Key = TypeVar("_Key")
 
 
-@dataclass(slots=True)
-class PortTraffic:
+class PortTraffic(Struct):
     """A PortTraffic holds what was seen on one radio port. Both tables have the oldest entry first."""
 
     hears: OrderedDict[tuple[str, str], float] = field(default_factory=OrderedDict)

@@ -6,7 +6,8 @@ attachments, it shows no header line, and leaves out the binary files.
 """
 
 import re
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.mail.dialect import Dialect, message_from
 from packetgui.mail.raw_message import RawMessage, SizeCheck, inexact_size_check
@@ -19,7 +20,7 @@ _HIDDEN_FILE = re.compile(rb"\rAttachment [^\r]* is a binary file\r")
 _MAX_HIDDEN_HEADER = 2000
 
 
-class Bpq(Dialect):
+class Bpq(Dialect, frozen=True):
     def parse_message(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         candidates = self._candidates(reply, row)
         if not candidates:

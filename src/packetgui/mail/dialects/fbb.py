@@ -25,7 +25,7 @@ _CALLS = _TO + _GAP + _SENDER
 _COLUMN_ORDERS = (*permutations((_KIND, _SIZE, _CALLS, _DATE)), (_KIND, _SIZE, _CALLS))
 
 
-class Fbb(Dialect):
+class Fbb(Dialect, frozen=True):
     def parse_message(self, reply: bytes, row: Row | None = None) -> RawMessage | None:
         return fbb_message.parse_message(reply, row)
 

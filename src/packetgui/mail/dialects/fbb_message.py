@@ -7,8 +7,9 @@ that is followed by the likeliest end mark is taken.
 """
 
 import re
-from dataclasses import dataclass
 from itertools import islice
+
+from msgspec import Struct
 
 from packetgui.mail.dialect import MAX_HEADER
 from packetgui.mail.raw_message import RawMessage, SizeCheck, inexact_size_check
@@ -29,8 +30,7 @@ _BID = re.compile(rb"(?i)\b[BM]ID\b[^\r:]*: *([^\s]+)|\b(\d+_\w+)")
 _DATE = re.compile(rb"\d\d-(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:-\d\d)? \d\d:\d\d")
 
 
-@dataclass(frozen=True, order=True)
-class _Span:
+class _Span(Struct, frozen=True, order=True):
     """A _Span is a part of the output that has the listed size. The greatest one is the likeliest body."""
 
     mark_has_number: bool

@@ -5,7 +5,8 @@ and `V` shows just that: the `From ` line, every header line, the text and an em
 """
 
 import re
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.mail.dialect import Dialect, message_from
 from packetgui.mail.raw_message import RawMessage, SizeCheck, inexact_size_check
@@ -21,7 +22,7 @@ _ROW = (
 )
 
 
-class Jnos(Dialect):
+class Jnos(Dialect, frozen=True):
     def variants(self, row: Row) -> list[Row]:
         return [row, replace(row, size=row.size + len(_READ_MARK))]
 

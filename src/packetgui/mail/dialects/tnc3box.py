@@ -4,7 +4,7 @@ The manual prints no prompt, row or header, and says only that they resemble the
 takes DieBox's, and OpenBCM's prompt too. Any other prompt is learned at the login.
 """
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from packetgui.mail.dialects import diebox, openbcm
 

@@ -1,7 +1,8 @@
 """This module keeps the stations that a link passes, and decides when a node's line leads back to one."""
 
 import re
-from dataclasses import dataclass, field
+
+from msgspec import Struct, field
 
 from packetgui.mail.nodes.kinds import BPQ_TELNET_RETURN, NodeKind, NodeLine, base_of, is_callsign, names_in
 from packetgui.mail.nodes.steps import NodeStep
@@ -9,8 +10,7 @@ from packetgui.mail.nodes.steps import NodeStep
 _GREETING_LINES = 8
 
 
-@dataclass(eq=False, slots=True)
-class Hop:
+class Hop(Struct, eq=False):
     """A Hop is a station that the link has reached: the first one called, or one beyond a node."""
 
     call: str

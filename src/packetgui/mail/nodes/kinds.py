@@ -1,8 +1,9 @@
 """This module holds the messages of the common kinds of node, and classifies one line from a node."""
 
 import re
-from dataclasses import dataclass
 from enum import Enum, auto
+
+from msgspec import Struct
 
 from packetgui.ax25.address import without_zero_ssid
 from packetgui.text.stream import frame_text
@@ -13,8 +14,7 @@ _MAX_TERSE_WORDS = 6
 """A line of at most this many words may be a node's own, even without a node's name or `***` before it."""
 
 
-@dataclass(frozen=True, slots=True)
-class NodeKind:
+class NodeKind(Struct, frozen=True):
     """A NodeKind describes what one node program sends. Each pattern is in upper case, or is empty.
 
     A node often does not say what it is, so a line is tried against every kind.
@@ -157,8 +157,7 @@ class NodeAnswer(Enum):
     """The link beyond a node has ended."""
 
 
-@dataclass(frozen=True, slots=True)
-class NodeLine:
+class NodeLine(Struct, frozen=True):
     """A NodeLine is one received line, split into the sender's prefix and the rest."""
 
     text: str

@@ -12,7 +12,8 @@ longer that silence.
 """
 
 import re
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.mail.dialects import recognise
 from packetgui.mail.nodes.hops import Hop
@@ -29,8 +30,7 @@ _NO_ANSWER = 180.0
 _STILL_CALLING = 300.0
 
 
-@dataclass(frozen=True, slots=True)
-class StepResult:
+class StepResult(Struct, frozen=True):
     """A StepResult is the outcome of a step, provided that no more text comes."""
 
     is_success: bool

@@ -6,7 +6,8 @@ a tab in place of the bar. No command holds a tab, so a stored bar is always par
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign, Route, show_controls
 from packetgui.errors import InputError
@@ -20,8 +21,7 @@ _APPLICATION = re.compile(
 _LEAVE = re.compile(r"(?i)/{0,2}(?:B|BYE|Q|QUIT|EXIT)")
 
 
-@dataclass(frozen=True, slots=True)
-class NodeStep:
+class NodeStep(Struct, frozen=True):
     """A NodeStep is one command to a node, and optionally a text to expect in the answer."""
 
     command: str

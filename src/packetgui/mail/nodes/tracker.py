@@ -20,7 +20,8 @@ The tracker keeps at most 300 bytes of a line, 200 lines of a reply, 32 hops, an
 import re
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign
 from packetgui.i18n import tr
@@ -41,8 +42,7 @@ _PIECE = re.compile(rb"[^\r\n]*[\r\n]|[^\r\n]+")
 _EMPTY_LINE = NodeLine.parse(b"")
 
 
-@dataclass(frozen=True, slots=True)
-class StepFailure:
+class StepFailure(Struct, frozen=True):
     """A StepFailure says which planned step has failed. As a string it is the message for the operator."""
 
     step: NodeStep

@@ -1,8 +1,9 @@
 """This module lists the sound cards that Linux knows. Unlike PortAudio, it includes those in use."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
+
+from msgspec import Struct
 
 PROC = Path("/proc/asound")
 _CARD = re.compile(r"^ *([0-9]+) \[(\S+) *\]: .*? - (.*)$", re.MULTILINE)
@@ -16,8 +17,7 @@ Address = tuple[int, int]
 """An Address holds the numbers of a card and of a device on it, as in hw:2,0."""
 
 
-@dataclass(frozen=True, slots=True)
-class AlsaDevice:
+class AlsaDevice(Struct, frozen=True):
     address: Address
     card_name: str
     name: str

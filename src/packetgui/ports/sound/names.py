@@ -10,8 +10,9 @@ PortAudio leaves out a card that is in use. It is listed here all the same, so t
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
+
+from msgspec import Struct
 
 from packetgui.ports.sound.alsa_cards import Address, alsa_devices
 
@@ -19,8 +20,7 @@ _CARD_NUMBER = re.compile(r" ?\((?:plug)?hw:([0-9]+),([0-9]+)\)$")
 _PLACE_AMONG_IDENTICAL = re.compile(r" \(([0-9]+)/[0-9]+\)$")
 
 
-@dataclass(frozen=True, slots=True)
-class SoundDevice:
+class SoundDevice(Struct, frozen=True):
     """A SoundDevice is one input or output that the operator can choose."""
 
     model: str

@@ -4,7 +4,8 @@ import asyncio
 import random
 from collections.abc import Callable, Container
 from contextlib import AbstractAsyncContextManager, suppress
-from dataclasses import astuple
+
+from msgspec.structs import astuple
 
 from packetgui.ax25.address import Callsign
 from packetgui.ax25.frame import Frame, FrameError

@@ -1,8 +1,8 @@
 """This module is the sound modem's receiver. It turns audio into frames, DCD and data for the displays."""
 
-from dataclasses import astuple, dataclass
-
 import numpy as np
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from packetgui.modem.kernel import Samples
 from packetgui.modem.meters import peak_level
@@ -19,8 +19,7 @@ _SOUND_HOLD = 0.7
 """The channel stays busy so many seconds after a sound, to bridge the pauses of speech."""
 
 
-@dataclass(frozen=True, slots=True)
-class RxResult:
+class RxResult(Struct, frozen=True):
     """An RxResult is what one block of audio has yielded. `audio` is set when the displays are due."""
 
     frames: list[Decoded]

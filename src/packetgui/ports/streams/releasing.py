@@ -8,11 +8,11 @@ import asyncio
 import atexit
 import threading
 import time
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 
-@dataclass(frozen=True, slots=True)
-class _Release:
+class _Release(Struct, frozen=True):
     name: str
     thread: threading.Thread
     deadline: float

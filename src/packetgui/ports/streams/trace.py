@@ -10,10 +10,11 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import BinaryIO
+
+from msgspec import Struct, field
 
 from packetgui import __version__
 from packetgui.i18n import tr
@@ -37,8 +38,7 @@ class Event(StrEnum):
     CLOSED = "closed"
 
 
-@dataclass(eq=False)
-class TracedLine:
+class TracedLine(Struct, eq=False):
     """A TracedLine is one opening of a device. A device that is opened again is a new line."""
 
     device: str
@@ -51,8 +51,7 @@ class TracedLine:
         TRACE.record(self, event, content)
 
 
-@dataclass(frozen=True, slots=True)
-class _Record:
+class _Record(Struct, frozen=True):
     time: float
     line: TracedLine
     event: Event

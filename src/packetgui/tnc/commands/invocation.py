@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Callsign, Route, show_controls, split_port
 from packetgui.errors import InputError
@@ -40,8 +41,7 @@ Answer = Reply | str | None
 Handler = Callable[["Invocation"], Answer]
 
 
-@dataclass(frozen=True, slots=True)
-class Command:
+class Command(Struct, frozen=True):
     """A Command is one row of the command table: a name, its handler and its help text."""
 
     name: str
@@ -59,8 +59,7 @@ class Command:
         return firmware.limits.get(self.name, self.limits)
 
 
-@dataclass(frozen=True, slots=True)
-class Invocation:
+class Invocation(Struct, frozen=True):
     """An Invocation is one command with its argument, and the client and channel on which it was given.
 
     The methods that parse an argument raise Refusal if it is not valid.

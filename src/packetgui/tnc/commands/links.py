@@ -1,6 +1,6 @@
 """This module handles the commands about a channel and its link."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.link import Link, State

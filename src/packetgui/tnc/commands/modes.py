@@ -1,6 +1,6 @@
 """This module handles the commands that switch a client's protocol or restart it."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from packetgui.tnc.client import Mode
 from packetgui.tnc.commands.invocation import Answer, Invocation, Refusal

@@ -1,6 +1,6 @@
 """This module handles the commands about the radio ports and their modems."""
 
-from dataclasses import astuple
+from msgspec.structs import astuple
 
 from packetgui.modem.modes import Probe
 from packetgui.ports.radio import TestableRadio

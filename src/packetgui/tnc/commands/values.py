@@ -1,8 +1,9 @@
 """This module handles the commands that show or set one number."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from operator import attrgetter
+
+from msgspec import Struct
 
 from packetgui.ax25.settings import AS_KNOWN, ONLY_2_0, TRY_2_2, LinkSettings
 from packetgui.tnc.commands.invocation import Answer, Invocation, Refusal, Scope
@@ -11,8 +12,7 @@ _SECONDS_BELOW = 16
 """TheFirmware takes a value of F below this as seconds."""
 
 
-@dataclass(frozen=True, slots=True)
-class Number:
+class Number(Struct, frozen=True):
     """A Number is a handler that shows or sets a numeric attribute, such as a port's TX delay."""
 
     attribute: str
@@ -42,7 +42,7 @@ class Number:
             invocation.port.access_changed()
 
 
-class LinkNumber(Number):
+class LinkNumber(Number, frozen=True):
     """A LinkNumber shows or sets a link setting of one channel, or of all the client's channels.
 
     Once it is set by hand, autoparameters leave it alone.
@@ -61,8 +61,7 @@ class LinkNumber(Number):
             invocation.spread_to_idle_channels()
 
 
-@dataclass(frozen=True, slots=True)
-class IgnoredSetting:
+class IgnoredSetting(Struct, frozen=True):
     """An IgnoredSetting is stored and shown back but has no effect.
 
     It lets an old program's list of start commands run without an error.

@@ -5,8 +5,10 @@ Lines are kept as they are sent, under their index in the whole file.
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
 from itertools import groupby
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from packetgui.errors import InputError
 from packetgui.i18n import tr
@@ -22,8 +24,7 @@ _LINES_IN_A_CORRECTION = 128
 _NUMBERS_IN_A_ROW = 18
 
 
-@dataclass(frozen=True, slots=True)
-class FileIdentity:
+class FileIdentity(Struct, frozen=True):
     """A FileIdentity tells which pieces belong together, as 7plus has no checksum over a whole file."""
 
     name: bytes
@@ -68,8 +69,7 @@ class FileIdentity:
         return b"" if self.stamp is None else before + b"[%08X]" % self.stamp
 
 
-@dataclass(frozen=True, slots=True)
-class Part:
+class Part(Struct, frozen=True):
     """A Part is one numbered part of a file (.7PL, or .P01 and up), with the lines that are known."""
 
     identity: FileIdentity
@@ -106,8 +106,7 @@ class Part:
         ]
 
 
-@dataclass(frozen=True, slots=True)
-class Correction:
+class Correction(Struct, frozen=True):
     """A Correction (.COR) supplies the lines that an error report asked for."""
 
     identity: FileIdentity
@@ -129,8 +128,7 @@ class Correction:
         return _as_text_block(self.file_name, [*rows, b" P00:"])
 
 
-@dataclass(frozen=True, slots=True)
-class ErrorReport:
+class ErrorReport(Struct, frozen=True):
     """An ErrorReport (.ERR) asks for the missing lines of a file."""
 
     identity: FileIdentity

@@ -6,7 +6,9 @@ With another part's footer it keeps none, and with no footer only those up to th
 """
 
 import re
-from dataclasses import dataclass, field, replace
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from packetgui.transfer.sevenplus.blocks import Block, Correction, ErrorReport, FileIdentity, Part, check_row
 from packetgui.transfer.sevenplus.lines import LINE, PAYLOAD, is_data, number_of, restore
@@ -23,8 +25,7 @@ _CORRECTION = re.compile(rb"7PLUS correction: %s %s %s(?: %s)?" % (_NAME, _SIZE,
 _REPORT = re.compile(rb"7PLUS error report: %s %s (?:/.*/ ?)?%s" % (_NAME, _LINES, _SIZE), re.I)
 
 
-@dataclass(frozen=True, slots=True)
-class Unreadable:
+class Unreadable(Struct, frozen=True):
     """Unreadable reports a header that is beyond repair, or a report or correction that fails its CRC."""
 
     first_row: bytes
@@ -33,8 +34,7 @@ class Unreadable:
 Found = Block | Unreadable
 
 
-@dataclass(slots=True)
-class _OpenPart:
+class _OpenPart(Struct):
     """An _OpenPart is a part whose header has been read, and whose footer has not."""
 
     identity: FileIdentity

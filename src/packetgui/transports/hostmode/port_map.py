@@ -1,7 +1,8 @@
 """This module translates between the station's port numbers and those of one TNC."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.ports.url import DeviceUrl

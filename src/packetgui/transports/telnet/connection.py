@@ -4,8 +4,9 @@ import asyncio
 import errno
 import os
 import socket
-from dataclasses import dataclass
 from pathlib import Path
+
+from msgspec import Struct
 
 from packetgui.errors import DeviceError, PacketError
 from packetgui.i18n import tr
@@ -45,8 +46,7 @@ async def connect_to(url: DeviceUrl) -> Stream:
     return stream
 
 
-@dataclass(frozen=True, slots=True)
-class Connector:
+class Connector(Struct, frozen=True):
     """A Connector makes logged-in connections to one host."""
 
     url: DeviceUrl

@@ -3,7 +3,8 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.host_route import HostRoute
@@ -36,8 +37,7 @@ _MAX_POLL = 0.25
 """No system reports an acknowledgement by itself. So the socket is asked, less often while nothing moves."""
 
 
-@dataclass(frozen=True, slots=True)
-class _WrittenFrame:
+class _WrittenFrame(Struct, frozen=True):
     data: bytes
     end: int
     """The link had written so many bytes after this frame."""

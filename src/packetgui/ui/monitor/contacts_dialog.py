@@ -1,7 +1,6 @@
 """This module holds the list of names, and the form for what is noted about one station."""
 
-from dataclasses import asdict
-
+from msgspec.structs import asdict
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from packetgui.ax25.address import Callsign

@@ -3,11 +3,11 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from typing import Any
 
+from msgspec import Struct
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
@@ -38,8 +38,7 @@ _EXAMINED_STATIONS = 500
 CALL, NAME, LAST, DISTANCE, PATH, SIGNAL, FRAMES, PORT, FIRST = range(9)
 
 
-@dataclass(frozen=True, slots=True)
-class _HeardColumn:
+class _HeardColumn(Struct, frozen=True):
     """A _HeardColumn describes one column. It is at first as wide as `sample`."""
 
     title: str

@@ -1,11 +1,11 @@
 """This module defines an action. Menus, the toolbar, the command palette and the Keys dialog show them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 
-@dataclass(frozen=True, slots=True)
-class Action:
+class Action(Struct, frozen=True):
     """An Action is one thing that the operator can ask for. Its name is stored with a changed key."""
 
     name: str

@@ -6,10 +6,10 @@ painted and before any device is opened. It may return an object, which other pl
 """
 
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from msgspec import Struct
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -30,8 +30,7 @@ __all__ = ["Action", "ContextItem", "Printout", "Shell"]
 Found = TypeVar("Found")
 
 
-@dataclass(frozen=True, slots=True)
-class Printout:
+class Printout(Struct, frozen=True):
     """A Printout is a text that the operator can print. It is read only when it is printed."""
 
     title: str

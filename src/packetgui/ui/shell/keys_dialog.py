@@ -1,8 +1,8 @@
 """This module holds the Keys dialog, which lists the key of each action and lets the operator change it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 
+from msgspec.structs import replace
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QKeySequenceEdit, QWidget
 

@@ -1,8 +1,8 @@
 """This module adds the actions that belong to no feature, and that the first paint does not need."""
 
-from dataclasses import replace
 from functools import partial
 
+from msgspec.structs import replace
 from PySide6.QtWidgets import QApplication
 
 from packetgui.errors import InputError

@@ -7,8 +7,9 @@ import asyncio
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
+from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QButtonGroup, QFormLayout, QLayout, QLineEdit, QRadioButton, QWidget
 
@@ -44,7 +45,7 @@ def _kind_titles() -> dict[str, str]:
     }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True)  # A Struct would show the password in its repr.
 class HostPassword:
     """A HostPassword has been typed for a host, and is not stored yet."""
 

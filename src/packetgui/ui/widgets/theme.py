@@ -2,10 +2,11 @@
 
 import sys
 import zlib
-from dataclasses import asdict, dataclass
 from functools import cache
 from string import Template
 
+from msgspec import Struct
+from msgspec.structs import asdict
 from PySide6.QtCore import QLoggingCategory, Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
@@ -17,8 +18,7 @@ READABLE = 4.5
 """WCAG AA asks this contrast ratio of text."""
 
 
-@dataclass(frozen=True, slots=True)
-class Palette:
+class Palette(Struct, frozen=True):
     """A Palette holds the colours of one theme. `style.qss` refers to its fields by name."""
 
     window: str

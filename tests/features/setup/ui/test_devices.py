@@ -1,9 +1,9 @@
 """Devices and radio ports, chosen without typing a URL."""
 
 import socket
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from packetgui.ax25.frame import Frame
 from packetgui.features.setup.ui.settings_form import SettingsForm

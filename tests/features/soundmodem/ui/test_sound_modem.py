@@ -5,10 +5,10 @@ import gc
 import random
 import time
 from contextlib import ExitStack
-from dataclasses import replace
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from packetgui.features.setup.ui.settings_form import SettingsForm
 from packetgui.ports.url import DeviceUrl

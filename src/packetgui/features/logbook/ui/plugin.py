@@ -1,8 +1,9 @@
 """This module adds the logbook to the window."""
 
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
 
 from packetgui.features.logbook.service import Logbook
 from packetgui.i18n import tr

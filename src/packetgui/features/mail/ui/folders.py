@@ -1,8 +1,8 @@
 """This module holds the list of folders in the Mail view."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
+from msgspec import Struct
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QListWidget
 
@@ -11,8 +11,7 @@ from packetgui.mail.export import one_line
 from packetgui.mail.records import Folder
 
 
-@dataclass(frozen=True, slots=True)
-class MailFolder:
+class MailFolder(Struct, frozen=True):
     """A MailFolder is one row of the folder list: a folder, or one topic of the bulletins."""
 
     folder: Folder | None

@@ -1,7 +1,8 @@
 """This module adds the snippets, the beacon, away mode, compression and the farewell to the window."""
 
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from packetgui.errors import InputError
 from packetgui.features.remote import commands, macros

@@ -4,8 +4,9 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from packetgui.features.setup.doctor.findings import Finding, Grade
 from packetgui.features.setup.probe import same_port

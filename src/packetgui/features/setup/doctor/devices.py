@@ -8,7 +8,8 @@ keys a radio, if a program holds it, or if the settings that would tell cannot b
 import asyncio
 from collections.abc import AsyncIterator, Iterable
 from contextlib import closing
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from packetgui.errors import DeviceError
 from packetgui.features.setup.doctor import sound
@@ -40,8 +41,7 @@ def ptt_files(devices: Iterable[DeviceUrl]) -> list[str]:
     return [ptt.address for ptt in map(_ptt, devices) if ptt.kind not in (VOX, "rigctld")]
 
 
-@dataclass(frozen=True, slots=True)
-class DeviceCheck:
+class DeviceCheck(Struct, frozen=True):
     """A DeviceCheck examines one device at a time. It leaves alone the lines that the station has open."""
 
     station: Station

@@ -1,7 +1,8 @@
 """This module defines the doctor's findings, and how they are printed."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
+
+from msgspec import Struct
 
 from packetgui.i18n import tr, trn
 from packetgui.text.stream import visible
@@ -16,8 +17,7 @@ class Grade(Enum):
     PROBLEM = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class Finding:
+class Finding(Struct, frozen=True):
     """A Finding is the result of one check, with a remedy if something is wrong."""
 
     grade: Grade

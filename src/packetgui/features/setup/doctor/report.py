@@ -2,8 +2,9 @@
 
 import os
 import re
-from dataclasses import replace
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from packetgui.features.setup.doctor.findings import Finding, summary
 from packetgui.i18n import tr

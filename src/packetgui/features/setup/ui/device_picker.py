@@ -1,8 +1,8 @@
 """This module puts the station's devices into a form. Each port has an editor, and one editor shows."""
 
-from dataclasses import replace
 from functools import partial
 
+from msgspec.structs import replace
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QComboBox, QFormLayout, QPushButton, QRadioButton, QWidget
 

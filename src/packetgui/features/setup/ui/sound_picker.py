@@ -2,8 +2,8 @@
 
 import asyncio
 import sys
-from dataclasses import replace
 
+from msgspec.structs import replace
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from packetgui.i18n import tr

@@ -1,8 +1,8 @@
 """This module holds the dialog that finds the shortest TX delay at which a digipeater still hears us."""
 
 import asyncio
-from dataclasses import replace
 
+from msgspec.structs import replace
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from packetgui.ax25.address import Route

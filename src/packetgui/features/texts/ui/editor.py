@@ -1,10 +1,10 @@
 """This module holds the editor for text files and for the station's own texts."""
 
 from collections.abc import Callable, Coroutine
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from msgspec.structs import replace
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence, QTextCursor
 from PySide6.QtWidgets import QMenuBar, QPlainTextEdit, QPushButton, QWidget

@@ -1,9 +1,10 @@
 """This module gives the hints that lead a newcomer to ECHO and to MAIL on the practice frequency."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from enum import Enum, auto
 from functools import cached_property, partial
+
+from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
 from packetgui.features.mail.ui.plugin import MailPlugin
