@@ -36,7 +36,8 @@ class SevenPlusPane(QWidget):
         super().__init__()
         headings = tr("File"), tr("From"), tr("Size"), tr("State")
         self.table = TextTable(tr("7plus files"), hint, headings, _cells, lambda item: item.key)
-        self.table.horizontalHeader().setDefaultSectionSize(100)
+        for column in range(len(headings)):
+            self.table.setColumnWidth(column, 100)
         self._report = self._button(tr("Send an error report…"), answer)
         self._correct = self._button(tr("Send the correction…"), answer)
         self._save = self._button(tr("Save the file"), save)
