@@ -96,7 +96,7 @@ class Printer:
         pages = _chosen_pages(device, count)
         painter = QPainter()
         if not painter.begin(device):
-            raise PacketError(tr("The printer, or the file in its stamp, cannot be opened."))
+            raise PacketError(tr("The printer, or the file in its place, cannot be opened."))
         progress = QProgressDialog(tr("Printing…"), tr("Cancel"), 0, len(pages), self._parent)
         progress.setMinimumDuration(1000)
         try:
