@@ -193,7 +193,11 @@ REMOTE = [
 
 
 _SHARED_TEXT = b"//quit\n"
-_IDLE_HOST = SimpleNamespace(**dict.fromkeys(("send", "withdraw", "disconnect"), lambda *_: None))
+_IDLE_HOST = SimpleNamespace(
+    **dict.fromkeys(("send", "withdraw", "disconnect"), lambda *_: None),
+    binary_obstacle="",
+    keeps_frames=True,
+)
 
 
 @cache

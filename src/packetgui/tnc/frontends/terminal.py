@@ -83,7 +83,9 @@ class TerminalProtocol(LineProtocol):
             del self._typed[0 if key in _CANCELS else -1 :]
             self._echo(_RUB_OUT * (before - len(_echo_of(self._typed))))
         elif key == _REDISPLAY:
-            self._typed, self._hidden = bytearray(self._hidden), bytes(self._typed)
+            typed = bytes(self._typed)
+            self._typed = bytearray(self._hidden)
+            self._hidden = typed
             self._echo(_RUB_OUT * before + _echo_of(self._typed))
         elif room <= 0:
             self._echo(_BELL)
