@@ -6,7 +6,7 @@ from packetgui.cli.console import say
 from packetgui.errors import PacketError
 from packetgui.features.setup.restoring import restore_profile
 from packetgui.i18n import tr
-from packetgui.mail.sending import held_mail_text
+from packetgui.mail.outgoing import held_mail_text
 from packetgui.station.settings import load_settings
 from packetgui.store import locks
 from packetgui.store.backup import back_up

@@ -9,7 +9,6 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from packetgui.ax25.address import Route
-from packetgui.ax25.link import Link, State
 from packetgui.hostmode.stamp import split_stamp
 
 
@@ -69,26 +68,6 @@ IDLE = 0
 CALLING = 1
 DISCONNECTING = 3
 TRANSFER = 4
-_FIXED_STATES = {
-    State.DISCONNECTED: IDLE,
-    State.SETUP: CALLING,
-    State.NEGOTIATING: CALLING,
-    State.FRAME_REJECT: 2,
-    State.DISCONNECTING: DISCONNECTING,
-}
-
-
-def state_number(link: Link) -> int:
-    """Return the link state as the last number in the answer to L."""
-    if link.state in _FIXED_STATES:
-        return _FIXED_STATES[link.state]
-    # The columns are: neither side is busy, we are, the peer is, and both are.
-    column = link.own_busy + 2 * link.peer_busy
-    if link.polling:
-        return (6, 10, 11, 12)[column]
-    if link.rejecting:
-        return (5, 13, 14, 15)[column]
-    return (TRANSFER, 7, 8, 9)[column]
 
 
 class ChannelStatus(Struct, frozen=True):

@@ -8,7 +8,7 @@ import textwrap
 
 from packetgui.ax25.address import show_controls
 from packetgui.errors import InputError
-from packetgui.i18n import tr
+from packetgui.i18n import tr, trn
 from packetgui.text.charsets import plain_letters
 
 SAFE_SUBJECT = 59
@@ -91,3 +91,14 @@ def body_lines(body: str, charset: str, max_line: int = 200) -> bytes:
             # In UTF-8 a character takes up to four bytes.
             lines += textwrap.wrap(line, _WRAP_AT if line.isascii() else max_line // 4)
     return "".join(_escape(line) + "\r" for line in lines).encode(charset, "replace")
+
+
+def held_mail_text(count: int) -> str:
+    """Return the text that tells the operator why messages are held, and how to release them."""
+    return trn(
+        "{n} message in the outbox is held, since it may have been sent already. "
+        "To send it, choose Mail > Release the outbox, or run “packetgui mail release”.",
+        "{n} messages in the outbox are held, since they may have been sent already. "
+        "To send them, choose Mail > Release the outbox, or run “packetgui mail release”.",
+        count,
+    )

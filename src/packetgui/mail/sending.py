@@ -7,7 +7,7 @@ out of the outbox. One that stays marked is held: it is not sent again until the
 import asyncio
 import re
 
-from packetgui.i18n import tr, trn
+from packetgui.i18n import tr
 from packetgui.mail import outgoing
 from packetgui.mail.dialect import LINE_START, Dialect, pattern
 from packetgui.mail.dialects import recognise
@@ -37,17 +37,6 @@ def held_message_text(message: Message) -> str:
         "“{subject}” is held in the outbox. The mailbox has not confirmed it, or it comes from a "
         "backup, so it may have been sent already. Release it to send it.",
         subject=message.subject,
-    )
-
-
-def held_mail_text(count: int) -> str:
-    """Return the text that tells the operator why messages are held, and how to release them."""
-    return trn(
-        "{n} message in the outbox is held, since it may have been sent already. "
-        "To send it, choose Mail > Release the outbox, or run “packetgui mail release”.",
-        "{n} messages in the outbox are held, since they may have been sent already. "
-        "To send them, choose Mail > Release the outbox, or run “packetgui mail release”.",
-        count,
     )
 
 

@@ -2,12 +2,15 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from packetgui.ax25.address import Route
 from packetgui.mail.nodes.hops import Hop
-from packetgui.mail.nodes.tracker import NodeTracker
 from packetgui.session.events import Opened, Origin
 from packetgui.station.signal import Signal
+
+if TYPE_CHECKING:  # It brings all dialects with it, which the first link can wait for.
+    from packetgui.mail.nodes.tracker import NodeTracker
 
 
 class NodePosition:
@@ -46,6 +49,8 @@ class NodePosition:
         self._steps = steps
 
     def open(self, event: Opened) -> None:
+        from packetgui.mail.nodes.tracker import NodeTracker
+
         self.first = event.route if event.origin is Origin.OUTGOING else None
         self.tracker = None
         if event.origin is not Origin.INCOMING:
@@ -81,12 +86,12 @@ class NodePosition:
         if self._is_sending():
             self.restart_timer()
         else:
-            self._update(NodeTracker.expire)
+            self._update(lambda tracker: tracker.expire())
 
     def _places(self) -> list[tuple[Hop, str]]:
         return [(hop, hop.call) for hop in self.hops]
 
-    def _update(self, action: Callable[[NodeTracker], None]) -> None:
+    def _update(self, action: Callable[["NodeTracker"], None]) -> None:
         if not self.tracker:
             return
         action(self.tracker)

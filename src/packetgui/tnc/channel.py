@@ -9,9 +9,17 @@ from msgspec.structs import replace
 from packetgui.ax25.address import Callsign, Route
 from packetgui.ax25.events import Cause, Connected, Ended, FrameRejected, Payload, Reset
 from packetgui.ax25.frame import PID_TEXT
-from packetgui.ax25.link import Link
+from packetgui.ax25.link import Link, State
 from packetgui.ax25.settings import LinkSettings
-from packetgui.hostmode.status import ChannelStatus, LinkStatus, LinkStatusKind, state_number
+from packetgui.hostmode.status import (
+    CALLING,
+    DISCONNECTING,
+    IDLE,
+    TRANSFER,
+    ChannelStatus,
+    LinkStatus,
+    LinkStatusKind,
+)
 
 BUSY_ABOVE = 1000
 """With this many unread frames the peer is sent RNR. It may go on when half of them are read."""
@@ -22,6 +30,13 @@ _STATUS_BY_CAUSE = {
 }
 
 LinkEvent = Connected | Reset | FrameRejected | Ended
+_FIXED_STATES = {
+    State.DISCONNECTED: IDLE,
+    State.SETUP: CALLING,
+    State.NEGOTIATING: CALLING,
+    State.FRAME_REJECT: 2,
+    State.DISCONNECTING: DISCONNECTING,
+}
 
 
 class LeftOver(Struct):
@@ -137,4 +152,17 @@ class TncChannel(Struct, eq=False):
         if not (link := self.link):
             return ChannelStatus(*unread)
         tries = link.retries + (link.awaits_answer and not self.is_held)
-        return ChannelStatus(*unread, link.unsent, link.unacknowledged, tries, state_number(link))
+        return ChannelStatus(*unread, link.unsent, link.unacknowledged, tries, _state_number(link))
+
+
+def _state_number(link: Link) -> int:
+    """Return the link state as the last number in the answer to L."""
+    if link.state in _FIXED_STATES:
+        return _FIXED_STATES[link.state]
+    # The columns are: neither side is busy, we are, the peer is, and both are.
+    column = link.own_busy + 2 * link.peer_busy
+    if link.polling:
+        return (6, 10, 11, 12)[column]
+    if link.rejecting:
+        return (5, 13, 14, 15)[column]
+    return (TRANSFER, 7, 8, 9)[column]

@@ -2,19 +2,22 @@
 
 import asyncio
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from packetgui.ax25.address import Route
 from packetgui.ax25.host_route import HostRoute
 from packetgui.errors import PacketError
 from packetgui.i18n import tr
 from packetgui.mail.nodes.steps import NodeStep, last_station
-from packetgui.mail.nodes.tracker import NodeTracker
 from packetgui.session.events import Closed, Opened, Origin
 from packetgui.station.channel import Channel
 from packetgui.station.routes import Routes, show_path
 from packetgui.station.service import Service
 from packetgui.station.station import Station
 from packetgui.store.routes import NodePath, Source
+
+if TYPE_CHECKING:
+    from packetgui.mail.nodes.tracker import NodeTracker
 
 
 class AutorouterService(Service):

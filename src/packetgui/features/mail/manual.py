@@ -11,6 +11,7 @@ from packetgui.mail.dialect import Dialect
 from packetgui.mail.dialects import recognise
 from packetgui.mail.expect import ends_with
 from packetgui.mail.raw_message import RawMessage, SizeCheck
+from packetgui.mail.to_message import to_message
 from packetgui.station.channel import Channel
 
 
@@ -28,8 +29,6 @@ def read_command(mail: MailService, channel: Channel, line: str) -> str | None:
 
 async def keep_last_message(mail: MailService, channel: Channel) -> str:
     """Store the message that was read last on the channel, and return a sentence for the operator."""
-    from packetgui.mail.to_message import to_message
-
     if not (raw_message := _last_message(mail.answers_on(channel))):
         raise InputError(tr("No message has been read on this link, with paging off and up to the prompt."))
     is_bulletin = raw_message.to.partition("@")[0] != channel.call.partition("-")[0]

@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum, auto
+from functools import cache
 
 from msgspec import Struct
 
@@ -92,16 +93,11 @@ NODE_KINDS = (
 )
 
 
+@cache
 def _any_kind(field: str) -> re.Pattern[str]:
+    """Return the pattern that matches what any kind of node says in this field of its NodeKind."""
     return re.compile("|".join(filter(None, (getattr(kind, field) for kind in NODE_KINDS))))
 
-
-_PROMPT = _any_kind("prompt")
-_CALLING = _any_kind("calling")
-_CONNECTED = _any_kind("connected")
-_REFUSED = _any_kind("refused")
-_RETURNED = _any_kind("returned")
-_ACCEPTED = _any_kind("accepted")
 
 # These serve nodes that are not in the table.
 _ANY_CALLING = re.compile(
@@ -174,7 +170,11 @@ class NodeLine(Struct, frozen=True):
         text = frame_text(_COLOUR_OR_BELL.sub(b"", line[:MAX_LINE])).strip()
         rest = text.upper()
         # A prompt has no line end, so the next line follows straight after it.
-        if not _SPEAKER.match(rest) and (prompt := _PROMPT.match(rest)) and prompt.end() < len(rest):
+        if (
+            not _SPEAKER.match(rest)
+            and (prompt := _any_kind("prompt").match(rest))
+            and prompt.end() < len(rest)
+        ):
             text = text[prompt.end() :].strip()
             rest = text.upper()
         speaker = _SPEAKER.match(rest)
@@ -188,7 +188,7 @@ class NodeLine(Struct, frozen=True):
 
     @property
     def is_node_prompt(self) -> bool:
-        return bool(_PROMPT.fullmatch(self.text.upper()))
+        return bool(_any_kind("prompt").fullmatch(self.text.upper()))
 
     @property
     def normalised(self) -> str:
@@ -231,7 +231,11 @@ class NodeLine(Struct, frozen=True):
     @property
     def peer_names(self) -> list[str]:
         """Return the names after "Connected to" or "Returned to Node": an alias, a callsign, or both."""
-        found = _CONNECTED.match(self.body) or _ANY_CONNECTED.match(self.body) or _RETURNED.match(self.body)
+        found = (
+            _any_kind("connected").match(self.body)
+            or _ANY_CONNECTED.match(self.body)
+            or _any_kind("returned").match(self.body)
+        )
         words = self.body[found.end() :].split() if found else []
         return names_in(words[0]) if words else []
 
@@ -247,27 +251,27 @@ class NodeLine(Struct, frozen=True):
         """
         body = self.body
         is_like_node = self.is_marked or len(body.split()) <= _MAX_TERSE_WORDS
-        if _RETURNED.match(body):
+        if _any_kind("returned").match(body):
             return NodeAnswer.RECONNECTED if is_like_node or body == BPQ_TELNET_RETURN else None
-        if _REFUSED.match(body) or _ANY_REFUSAL.search(body):
+        if _any_kind("refused").match(body) or _ANY_REFUSAL.search(body):
             return NodeAnswer.REFUSED if is_like_node or self.mentions(target) else None
-        if _CONNECTED.match(body) or _ANY_CONNECTED.match(body):
+        if _any_kind("connected").match(body) or _ANY_CONNECTED.match(body):
             return NodeAnswer.CONNECTED if self._confirms(target) else None
-        if _CALLING.match(body) or (
+        if _any_kind("calling").match(body) or (
             _ANY_CALLING.search(body) and not (self.is_welcome or self.sounds_negative)
         ):
             return NodeAnswer.CALLING
-        return NodeAnswer.ACCEPTED if self.is_marked and _ACCEPTED.match(body) else None
+        return NodeAnswer.ACCEPTED if self.is_marked and _any_kind("accepted").match(body) else None
 
     def _confirms(self, target: str | None) -> bool:
         if self.mentions(target):
             return True
-        if self.greeting_kind or not _CONNECTED.match(self.body):
+        if self.greeting_kind or not _any_kind("connected").match(self.body):
             return False
         if self.is_marked:
             return True  # BPQ names its application, whatever was called: "Connected to BBS".
         # Asked for an alias, a node may answer with the callsign.
-        is_terse = len(_CONNECTED.sub("", self.body).split()) == 1
+        is_terse = len(_any_kind("connected").sub("", self.body).split()) == 1
         return is_terse and not is_callsign(target or "") and any(map(is_callsign, self.peer_names))
 
 

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 
 from packetgui.errors import PacketError
-from packetgui.features.mail import manual
 from packetgui.features.mail.service import MailService
 from packetgui.i18n import tr
 from packetgui.mail.export import forward, reply_to
+from packetgui.mail.outgoing import held_mail_text
 from packetgui.mail.records import Folder, Message
-from packetgui.mail.sending import held_mail_text
 from packetgui.station.channel import Channel
 from packetgui.station.station import Notice
 from packetgui.ui.shell.api import Action, Printout, Shell
@@ -51,7 +50,7 @@ class MailPlugin:
         shell.add_settings_page("mail", tr("Mail"), settings)
         shell.add_view("mail", self._holder, lambda: self.view.search)
         shell.add_printout("mail", self._printout)
-        shell.on_line_activated(partial(manual.read_command, service))
+        shell.on_line_activated(self._read_command)
         shell.on_devices_changed(self._reload_soon)
         shell.on_refresh(self._refresh)
         shell.after_start.append(lambda: shell.run(self._warn_of_held_mail()))
@@ -129,7 +128,7 @@ class MailPlugin:
             Action(
                 "password",
                 tr("Answer the password request in this channel"),
-                lambda: shell.run(manual.answer_challenge(self.service, shell.channel)),
+                lambda: shell.run(self._answer_challenge(shell.channel)),
                 "Ctrl+P",
             ),
             Action("accounts", tr("Accounts…"), lambda: shell.run(self._open_accounts())),
@@ -210,7 +209,19 @@ class MailPlugin:
         if self._holder.isVisible():
             await self.view.reload()
 
+    def _read_command(self, channel: Channel, line: str) -> str | None:
+        from packetgui.features.mail import manual
+
+        return manual.read_command(self.service, channel, line)
+
+    async def _answer_challenge(self, channel: Channel) -> None:
+        from packetgui.features.mail import manual
+
+        await manual.answer_challenge(self.service, channel)
+
     async def _keep_message(self, channel: Channel) -> None:
+        from packetgui.features.mail import manual
+
         self._shell.station.noticed.emit(Notice(await manual.keep_last_message(self.service, channel)))
 
     async def _open_accounts(self) -> None:
