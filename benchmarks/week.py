@@ -22,12 +22,13 @@ from benchmarks.neighbours import Callers, minute_of_frames
 from benchmarks.table import table
 from packetgui.app.features import Services
 from packetgui.features.logbook.service import Logbook
+from packetgui.features.mail.service import MailService
 from packetgui.host.autobaud import Autobaud
+from packetgui.mail.records import Folder
 from packetgui.ports.streams.base import PipeEnd
 from packetgui.practice.simulated_channel import SimulatedChannel
 from packetgui.station.settings import Settings
 from packetgui.station.station import Station
-from packetgui.store.pms import PmsStore
 from packetgui.store.profile import Profile
 from packetgui.tnc.nvram import Nvram
 from packetgui.tnc.runner import Runner
@@ -57,13 +58,14 @@ class Scene:
         station.noticed.connect(lambda notice: notice.is_warning and self.warnings.append(notice.text))
         services = Services(station)
         self.logbook = services.require(Logbook)
+        self.mail = services.require(MailService)
         await station.start()
         await station.wait_until(lambda: station.is_ready)
         services.start()
         self._tasks += map(asyncio.create_task, (self._chatter(), self.callers.keep_calling(self.chance)))
 
     def _wire(self, devices, context, on_port_event):
-        """As `transport.wire`, but without a thread, which could not share the clock."""
+        """Do what `transport.wire` does, but without a thread, which could not share the clock."""
         profile = context.profile
         frequency = SimulatedChannel(1200, 0)
         self.others, self.callers = frequency.add_radio(), Callers(frequency.add_radio())
@@ -96,7 +98,7 @@ class Scene:
         assert not self.warnings, self.warnings
         station = self.station
         calls = (await self.logbook.search(limit=1))[1]
-        mails = PmsStore(station.profile.mailbox(practice=False)).usage()[0]
+        mails = len(self.mail.store.summaries(Folder.INBOX))
         entries = sum(len(channel.transcript.entries) for channel in station.channels)
         return self.frames, calls, mails, len(station.heard.stations), entries
 
@@ -116,6 +118,7 @@ def days(count):
             "packetgui.station.station.datetime", SimpleNamespace(now=lambda: datetime.fromtimestamp(now()))
         ),
         patch("packetgui.station.station._SAVE_INTERVAL", SAVE_INTERVAL),
+        patch("packetgui.station.clock_watch._TOLERANCE", 2 * SAVE_INTERVAL),
     ):
         loop.run_until_complete((scene := Scene()).start(Path(folder)))
         for day in range(1, count + 1):
