@@ -45,6 +45,7 @@ def _configuration(root, tnc):
         "name": "Sysop",
         "sysop": "DL0SYS",
         "warning": 0,
+        "housekeeping": (time.gmtime().tm_hour + 12) % 24,  # At that hour FBB stops serving, and exits.
     }
     values |= {key: root / place for key, place in places.items()} | {
         "fbbdos": f"*,*,{root}/var/fbbdos,*,*,*,*,*"
