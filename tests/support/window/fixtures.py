@@ -11,6 +11,18 @@ from packetgui.store.profile import Profile
 FAST_PRACTICE = "practice:?air=115200"
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """Free a test's Qt objects in this thread, once pytest has let go of its fixtures.
+
+    Another thread cannot stop their timers, which would later fire into freed memory.
+    """
+    result = yield
+    if "qapp" in item.fixturenames:
+        gc.collect()
+    return result
+
+
 @pytest.fixture
 def open_window(qapp, qtbot, qtlog, tmp_path):
     """Return a function that opens the real window, with its TNC thread, on the real clock."""
@@ -38,7 +50,7 @@ def open_window(qapp, qtbot, qtlog, tmp_path):
         assert not asyncio.all_tasks(loop)
         asyncio.events._set_running_loop(None)
     operators.clear()
-    gc.collect()  # Here, and not in the next test's TNC thread.
+    gc.collect()  # An unclosed file or socket is to fail this test, and not the next.
     # The offscreen platform says of some calls that it does not support them.
     assert not errors + [
         each.message for each in qtlog.records if "This plugin does not support" not in each.message
