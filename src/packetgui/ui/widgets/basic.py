@@ -279,9 +279,14 @@ def stack(parent: QWidget, *parts: QWidget | QLayout) -> QVBoxLayout:
     return layout
 
 
-def split(first: QWidget, second: QWidget, sizes: Sequence[int]) -> QSplitter:
-    """Return a splitter with the two widgets side by side, in the proportion of `sizes`."""
-    splitter = QSplitter(handleWidth=1)
+def split(
+    first: QWidget,
+    second: QWidget,
+    sizes: Sequence[int],
+    orientation: Qt.Orientation = Qt.Orientation.Horizontal,
+) -> QSplitter:
+    """Return a splitter with the two widgets, in the proportion of `sizes`."""
+    splitter = QSplitter(orientation, handleWidth=1)
     splitter.addWidget(first)
     splitter.addWidget(second)
     splitter.setSizes(sizes)

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QPlainTextEdit,
-    QPushButton,
     QWidget,
 )
 
@@ -17,7 +16,7 @@ from packetgui.mail.nodes.steps import show_steps, steps_hint
 from packetgui.station.routes import Routes, check_path, show_path
 from packetgui.store.routes import Source
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import filter_field, label, named, row
+from packetgui.ui.widgets.basic import filter_field, label, named, push_button, row
 from packetgui.ui.widgets.dialog import Dialog
 
 
@@ -32,7 +31,7 @@ class RoutesDialog(Dialog):
         self.first = QLineEdit(placeholderText=tr("such as DB0NOD via DB0AAA"))
         self.steps = QPlainTextEdit(tabChangesFocus=True, placeholderText=tr("such as C DB0XYZ-8"))
         self.steps.setFixedHeight(5 * self.steps.fontMetrics().lineSpacing())
-        self._remove = QPushButton(tr("Remove"), autoDefault=False)
+        self._remove = push_button(tr("Remove"), self._remove_chosen)
         page = QWidget()
         form = QFormLayout(page, horizontalSpacing=14)
         form.setContentsMargins(0, 0, 0, 0)
@@ -50,7 +49,6 @@ class RoutesDialog(Dialog):
         self.list.setFont(theme.radio_font())
         self.filter.textChanged.connect(self._fill)
         self.list.currentItemChanged.connect(self._show)
-        self._remove.clicked.connect(self._remove_chosen)
         self._fill()
 
     def _fill(self) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer, QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QPainter
 from PySide6.QtWidgets import QPushButton, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
@@ -12,9 +12,8 @@ from packetgui.i18n import tr
 from packetgui.text.stream import visible
 from packetgui.transfer.protocol import Stage
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import Index, Table, pass_focus, row, stack
+from packetgui.ui.widgets.basic import Index, RowsModel, Table, WidgetTimer, pass_focus, row, stack
 
-_TOP = QModelIndex()
 _BYTES_COLUMN = 3
 
 
@@ -46,13 +45,11 @@ def _cells(transfer: FileTransfer) -> tuple[str, ...]:
     )
 
 
-class TransfersModel(QAbstractTableModel):
+class TransfersModel(RowsModel[FileTransfer]):
     """A TransfersModel has a row for each transfer. Its UserRole gives the progress, from 0 to 1."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self.rows: list[FileTransfer] = []
-        self._titles = (
+        headings = (
             tr("File"),
             tr("Station"),
             tr("Protocol"),
@@ -61,28 +58,16 @@ class TransfersModel(QAbstractTableModel):
             tr("Time left"),
             tr("State"),
         )
+        super().__init__(headings)
 
     def show(self, rows: list[FileTransfer]) -> None:
         """Show these transfers. The selection is kept unless a row has gone."""
         if rows[: len(self.rows)] != self.rows:
-            self.beginResetModel()
-            self.rows = list(rows)
-            self.endResetModel()
-        elif len(rows) > len(self.rows):
-            self.beginInsertRows(_TOP, len(self.rows), len(rows) - 1)
-            self.rows = list(rows)
-            self.endInsertRows()
+            self.set_rows(rows)
+        else:
+            self.append_rows(rows[len(self.rows) :])
         if rows:
-            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(self._titles) - 1))
-
-    def rowCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: Index = _TOP) -> int:
-        return len(self._titles)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        return self._titles[section] if role == Qt.ItemDataRole.DisplayRole else None
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(self.headings) - 1))
 
     def data(self, index: Index, role: int = 0) -> Any:
         transfer = self.rows[index.row()]
@@ -126,9 +111,8 @@ class TransfersPane(QWidget):
         clear = QPushButton(tr("Clear finished"))
         stack(self, row(self._cancel, self._folder, None, clear), self.table)
         pass_focus(self, self.table)
-        self._refresh_timer = QTimer(self, singleShot=True, interval=200)
-        self._refresh_timer.timeout.connect(self._refresh)
-        transfers.changed.connect(self._refresh_soon)
+        self._refresh_timer = WidgetTimer(self, 200, self._refresh)
+        transfers.changed.connect(lambda: self._refresh_timer.set_running(True))
         self.table.selectionModel().selectionChanged.connect(self._refresh)
         self._cancel.clicked.connect(lambda: self._chosen.cancel() if self._chosen else None)
         self._folder.clicked.connect(self._show_folder)
@@ -144,10 +128,6 @@ class TransfersPane(QWidget):
     def _show_folder(self) -> None:
         if self._chosen and self._chosen.saved:
             QDesktopServices.openUrl(QUrl.fromLocalFile(self._chosen.saved.parent))
-
-    def _refresh_soon(self) -> None:
-        if not self._refresh_timer.isActive():
-            self._refresh_timer.start()
 
     def _refresh(self) -> None:
         count = len(self.model.rows)

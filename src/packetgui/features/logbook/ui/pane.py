@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -16,6 +15,7 @@ from packetgui.i18n import tr, trn
 from packetgui.station.station import Notice, Station
 from packetgui.ui.widgets.basic import (
     RunTask,
+    WidgetTimer,
     ask_for_file,
     filter_field,
     label,
@@ -50,8 +50,9 @@ class LogPane(QWidget):
         self._tools = row(self.search, self.count, None)
         stack(self, self._tools, self.table)
         pass_focus(self, self.search)
-        self._reload_timer = QTimer(self, singleShot=True, interval=100)
-        self._reload_timer.timeout.connect(lambda: run_task(self._reload()) if self.isVisible() else None)
+        self._reload_timer = WidgetTimer(
+            self, 100, lambda: run_task(self._reload()) if self.isVisible() else None
+        )
         for signal in (logbook.changed, station.contacts.changed):
             signal.connect(self._reload_soon)
         self.search.textChanged.connect(self._restart_search)
@@ -131,8 +132,8 @@ class LogPane(QWidget):
             self._reload_soon()
 
     def _reload_soon(self) -> None:
-        if self.isVisible() and not self._reload_timer.isActive():
-            self._reload_timer.start()
+        if self.isVisible():
+            self._reload_timer.set_running(True)
 
     async def _reload(self) -> None:
         self._reload_count += 1

@@ -4,7 +4,7 @@ import asyncio
 import time
 
 from msgspec.structs import replace
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
 from packetgui.features.mail.service import MailService
@@ -12,7 +12,7 @@ from packetgui.i18n import tr
 from packetgui.mail.outgoing import subject_warning
 from packetgui.mail.records import Folder, Message
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import RunTask, label, named, row, stack
+from packetgui.ui.widgets.basic import RunTask, WidgetTimer, label, named, row, stack
 
 
 class MailEditor(QWidget):
@@ -53,8 +53,7 @@ class MailEditor(QWidget):
             self.text,
             self._sevenplus_note,
         )
-        self._save_timer = QTimer(self, singleShot=True, interval=1000)
-        self._save_timer.timeout.connect(lambda: run_task(self.save()))
+        self._save_timer = WidgetTimer(self, 1000, lambda: run_task(self.save()))
         for changed in (
             self.to.textEdited,
             self.subject.textEdited,
@@ -102,8 +101,7 @@ class MailEditor(QWidget):
         self.closed.emit()
 
     def _save_soon(self) -> None:
-        if not self._save_timer.isActive():
-            self._save_timer.start()
+        self._save_timer.set_running(True)
 
     def _check_subject(self, subject: str) -> None:
         warning = subject_warning(subject, self._service.charset)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont
 
 from packetgui.i18n import tr
@@ -12,43 +12,30 @@ from packetgui.mail.bbs_lists import ListedBulletin
 from packetgui.mail.export import one_line
 from packetgui.mail.records import Folder, Message
 from packetgui.text.charsets import decode_whole
-from packetgui.ui.widgets.basic import Index
+from packetgui.ui.widgets.basic import Index, RowsModel
 
-_TOP = QModelIndex()
 SENDER, TO, DATE, SUBJECT = range(4)
 MailRows = Sequence[Message | ListedBulletin]
 
 
-class MailModel(QAbstractTableModel):
+def _headings(rows: MailRows) -> tuple[str, ...]:
+    is_bulletin_list = bool(rows) and isinstance(rows[0], ListedBulletin)
+    return tr("From"), tr("To"), tr("Box and size") if is_bulletin_list else tr("Date"), tr("Subject")
+
+
+class MailModel(RowsModel[Message | ListedBulletin]):
     """A MailModel lists either stored messages, or the bulletins that BBSs offer, each with a tick."""
 
     def __init__(
         self, set_wanted: Callable[[ListedBulletin, bool], object], with_name: Callable[[str], str]
     ) -> None:
-        super().__init__()
-        self.rows: MailRows = []
+        super().__init__(_headings([]))
         self._set_wanted = set_wanted
         self._with_name = with_name
 
     def show(self, rows: MailRows) -> None:
-        self.beginResetModel()
-        self.rows = rows
-        self.endResetModel()
-
-    def rowCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else SUBJECT + 1
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
-    ) -> Any:
-        if orientation is not Qt.Orientation.Horizontal or role != Qt.ItemDataRole.DisplayRole:
-            return None
-        is_bulletin_list = bool(self.rows) and isinstance(self.rows[0], ListedBulletin)
-        titles = tr("From"), tr("To"), tr("Box and size") if is_bulletin_list else tr("Date"), tr("Subject")
-        return titles[section]
+        self.headings = _headings(rows)
+        self.set_rows(rows)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         if index.isValid() and self.data(index, Qt.ItemDataRole.CheckStateRole) is not None:

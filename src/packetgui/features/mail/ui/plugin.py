@@ -6,8 +6,6 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer
-
 from packetgui.errors import PacketError
 from packetgui.features.mail.service import MailService
 from packetgui.i18n import tr
@@ -18,6 +16,7 @@ from packetgui.station.channel import Channel
 from packetgui.station.station import Notice
 from packetgui.ui.shell.api import Action, Printout, Shell
 from packetgui.ui.widgets.banner import Banner
+from packetgui.ui.widgets.basic import WidgetTimer
 from packetgui.ui.widgets.lazy import OnDemand
 
 if TYPE_CHECKING:
@@ -41,8 +40,7 @@ class MailPlugin:
         """So many messages in the inbox are unread."""
         self._holder = OnDemand(self._build_view)
         self._is_closed = False
-        self._reload_timer = QTimer(shell.window, singleShot=True, interval=_RELOAD_DELAY_MS)
-        self._reload_timer.timeout.connect(lambda: shell.run(self._reload()))
+        self._reload_timer = WidgetTimer(shell.window, _RELOAD_DELAY_MS, lambda: shell.run(self._reload()))
         service.changed.connect(self._reload_soon)
         service.progressed.connect(self._reload_soon)
         service.progressed.connect(self._show_progress)
@@ -199,8 +197,7 @@ class MailPlugin:
             self.banner.hide()
 
     def _reload_soon(self) -> None:
-        if not (self._reload_timer.isActive() or self._is_closed):
-            self._reload_timer.start()
+        self._reload_timer.set_running(not self._is_closed)
 
     async def _reload(self) -> None:
         counts = await asyncio.to_thread(self.service.store.counts)

@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QLabel,
     QPlainTextEdit,
     QPushButton,
-    QSplitter,
     QStackedWidget,
     QToolButton,
     QWidget,
@@ -44,6 +43,7 @@ from packetgui.ui.widgets.basic import (
     named,
     pass_focus,
     row,
+    split,
     stack,
 )
 
@@ -121,14 +121,8 @@ class MailView(QWidget):
         stack(reading, self._warning_bar, self.reader, self._attachment_bar).setStretchFactor(self.reader, 1)
         self._reader_or_editor.addWidget(reading)
         self._reader_or_editor.addWidget(self.editor)
-        right = QSplitter(Qt.Orientation.Vertical, handleWidth=1)
-        right.addWidget(self.table)
-        right.addWidget(self._reader_or_editor)
-        right.setSizes([2000, 3500])
-        both = QSplitter(handleWidth=1)
-        both.addWidget(self.folders)
-        both.addWidget(right)
-        both.setSizes([self.fontMetrics().averageCharWidth() * 22, 600])
+        right = split(self.table, self._reader_or_editor, [2000, 3500], Qt.Orientation.Vertical)
+        both = split(self.folders, right, [self.fontMetrics().averageCharWidth() * 22, 600])
         both.setStretchFactor(1, 1)
         stack(self, self._tools, both).setStretchFactor(both, 1)
         pass_focus(self, self.table)

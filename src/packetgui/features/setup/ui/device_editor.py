@@ -3,7 +3,7 @@
 import asyncio
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPushButton
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit
 
 from packetgui.errors import InputError, PacketError
 from packetgui.features.setup.probe import probe
@@ -15,7 +15,7 @@ from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.streams.serial import find_serial_ports
 from packetgui.ports.url import DeviceUrl, LineKind
 from packetgui.station.station import Station
-from packetgui.ui.widgets.basic import choice_box, label, restyle, row, spawn
+from packetgui.ui.widgets.basic import choice_box, label, push_button, restyle, row, spawn
 from packetgui.ui.widgets.host_form import HostForm
 
 _USUAL_ADDRESSES = {scheme: kind.usual_address for scheme, kind in KINDS.items() if kind.usual_address}
@@ -42,7 +42,7 @@ class DeviceEditor(QObject):
         self.address = QLineEdit(
             device.address if _has_address_row(device) else "", placeholderText="192.168.1.20:10093"
         )
-        self.test = QPushButton(tr("Test"), autoDefault=False)
+        self.test = push_button(tr("Test"), lambda: self._tasks.append(spawn(self._test_device())))
         self.result = label(tone="muted", wrap=True)
         self._first_row = row(self.kind, self.test, margins=(0, 0, 0, 0))
         self._first_row.setStretchFactor(self.kind, 1)
@@ -57,7 +57,6 @@ class DeviceEditor(QObject):
         self.options = OptionRows(form, {} if device.line is LineKind.NONE else device.options)
         self.sound = SoundPicker(form, SoundOptions.parse(device.options if is_sound else {}))
         self.kind.currentIndexChanged.connect(self._change_kind)
-        self.test.clicked.connect(lambda: self._tasks.append(spawn(self._test_device())))
         for signal in (self.port.editTextChanged, self.address.textChanged, self.options.port.valueChanged):
             signal.connect(self.changed)
         self.set_visible(False)

@@ -4,7 +4,7 @@ from functools import partial
 
 from msgspec.structs import replace
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QComboBox, QFormLayout, QPushButton, QRadioButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QRadioButton, QWidget
 
 from packetgui.errors import InputError
 from packetgui.features.setup.presets import presets
@@ -12,7 +12,7 @@ from packetgui.features.setup.ui.device_editor import DeviceEditor
 from packetgui.i18n import tr
 from packetgui.ports.url import MAX_RADIO_PORTS, DeviceUrl, parse_devices, whole_line
 from packetgui.station.station import Station
-from packetgui.ui.widgets.basic import choice_box, label, named, order_tabs, row, stack
+from packetgui.ui.widgets.basic import choice_box, label, named, order_tabs, push_button, row, stack
 from packetgui.ui.widgets.host_form import HostPassword
 
 
@@ -37,8 +37,8 @@ class DevicePicker(QObject):
         self.ports = named(QComboBox(minimumContentsLength=12), tr("Radio port"))
         self.ports.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.ports.setPlaceholderText(tr("No device"))
-        self._add_button = QPushButton(tr("Add"), autoDefault=False)
-        self._remove_button = QPushButton(tr("Remove"), autoDefault=False)
+        self._add_button = push_button(tr("Add"), self._add)
+        self._remove_button = push_button(tr("Remove"), self._remove)
         self._row = row(self.ports, self._add_button, self._remove_button, margins=(0, 0, 0, 0))
         self._row.setStretchFactor(self.ports, 1)
         form.addRow(tr("Radio port"), self._row)
@@ -59,8 +59,6 @@ class DevicePicker(QObject):
         self.ports.setCurrentIndex(0)
         self.ports.currentIndexChanged.connect(self._show_editor)
         self.ports.currentIndexChanged.connect(lambda: self.models.setCurrentIndex(0))
-        self._add_button.clicked.connect(self._add)
-        self._remove_button.clicked.connect(self._remove)
         self._show_editor()
 
     @property

@@ -4,9 +4,8 @@ import asyncio
 from collections.abc import AsyncIterator
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor, QTextOption
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPushButton, QTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPushButton, QTextEdit, QWidget
 
 from packetgui.errors import PacketError
 from packetgui.features.setup.doctor.checks import ask, examine
@@ -24,20 +23,20 @@ from packetgui.ui.widgets.basic import (
     fit_to_screen,
     label,
     named,
+    push_button,
     restyle,
     row,
     spawn,
     stack,
 )
+from packetgui.ui.widgets.dialog import TitledDialog
 
 
-class DoctorDialog(QDialog):
+class DoctorDialog(TitledDialog):
     """A DoctorDialog shows the findings as they come. It can also probe a port and record a trace."""
 
     def __init__(self, parent: QWidget, station: Station) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Check the station"))
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, tr("Check the station"))
         self._station = station
         self._findings: list[Finding] = []
         self._tasks: list[asyncio.Task[None]] = []
@@ -46,20 +45,15 @@ class DoctorDialog(QDialog):
         self._follower = Follower(self.text.verticalScrollBar())
         self.port = named(QComboBox(editable=True), tr("Port or address"))
         self.status = label(wrap=True)
-        self.ask = QPushButton(tr("Ask"), autoDefault=False)
-        self.again = QPushButton(tr("Check again"), autoDefault=False)
-        self.stop = QPushButton(tr("Stop"), autoDefault=False)
-        self.save = QPushButton(tr("Save report…"), autoDefault=False)
-        close = QPushButton(tr("Close"), autoDefault=False)
+        self.ask = push_button(tr("Ask"), self._probe_port)
+        self.again = push_button(tr("Check again"), self._examine)
+        self.stop = push_button(tr("Stop"), self._stop)
+        self.save = push_button(tr("Save report…"), self._ask_where_to_save)
+        close = push_button(tr("Close"), self.reject)
         self.trace = QCheckBox(tr("Record a trace of the devices, for a bug report"))
         self.trace.clicked.connect(self._switch_trace)
         self._trace_note = label("", "muted", wrap=True)
         self._show_trace()
-        self.ask.clicked.connect(self._probe_port)
-        self.again.clicked.connect(self._examine)
-        self.stop.clicked.connect(self._stop)
-        self.save.clicked.connect(self._ask_where_to_save)
-        close.clicked.connect(self.reject)
         self.finished.connect(self._cancel_tasks)
         self._lay_out(close)
         self._examine()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer, SignalInstance
+from PySide6.QtCore import Qt, SignalInstance
 from PySide6.QtWidgets import (
     QCheckBox,
     QFileDialog,
@@ -25,7 +25,7 @@ from packetgui.i18n import tr
 from packetgui.station.settings import Option, Settings, check, options
 from packetgui.station.station import Station
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import choice_box, label, named, restyle
+from packetgui.ui.widgets.basic import WidgetTimer, choice_box, label, named, restyle
 
 _CHECK_DELAY_MS = 400
 """A value is checked only after a pause in typing, so that half a word is not called wrong."""
@@ -83,8 +83,7 @@ class SettingsForm(QWidget):
         self.frame.setContentsMargins(0, 0, 0, 0)
         self.frame.addLayout(self.rows)
         self.frame.addStretch(1)
-        self._check_timer = QTimer(self, singleShot=True, interval=_CHECK_DELAY_MS)
-        self._check_timer.timeout.connect(self._show_notes)
+        self._check_timer = WidgetTimer(self, _CHECK_DELAY_MS, self._show_notes)
         for name in names:
             if name == "devices":
                 self.picker = DevicePicker(self.rows, station)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Coroutine
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QSlider, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSlider, QSpinBox, QVBoxLayout, QWidget
 
 from packetgui.errors import PacketError
 from packetgui.features.soundmodem import calibration
@@ -17,20 +17,19 @@ from packetgui.ports.radio import Audio
 from packetgui.ports.sound_options import DEFAULT_LEVEL
 from packetgui.ports.url import DeviceUrl
 from packetgui.station.station import Station
-from packetgui.ui.widgets.basic import label, named, restyle, row, spawn, stack
+from packetgui.ui.widgets.basic import label, named, push_button, restyle, row, spawn, stack
+from packetgui.ui.widgets.dialog import TitledDialog
 
 _NO_MARGINS = (0, 0, 0, 0)
 
 
-class CalibrationDialog(QDialog):
+class CalibrationDialog(TitledDialog):
     """A CalibrationDialog shows the received signal and the counters, and sends test signals."""
 
     def __init__(
         self, parent: QWidget, station: Station, pane: WaterfallPane, find_tx_delay: Callable[[], object]
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Set up the radio"))
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, tr("Set up the radio"))
         self._station = station
         self._pane = pane
         self._port = pane.port
@@ -42,7 +41,7 @@ class CalibrationDialog(QDialog):
         layout.addWidget(self._receive_side(), 0, 0)
         layout.addLayout(self._transmit_side(find_tx_delay), 0, 1)
         layout.addWidget(self.error, 1, 0, 1, 2)
-        layout.addLayout(row(None, self._button(tr("Close"), self.accept), margins=_NO_MARGINS), 2, 0, 1, 2)
+        layout.addLayout(row(None, push_button(tr("Close"), self.accept), margins=_NO_MARGINS), 2, 0, 1, 2)
         for column in (0, 1):
             layout.setColumnStretch(column, 1)
             layout.setColumnMinimumWidth(column, self.fontMetrics().averageCharWidth() * 58)
@@ -56,7 +55,7 @@ class CalibrationDialog(QDialog):
         self.advice = label(wrap=True)
         self.frames = label()
         self.bit_errors = label()
-        reset = self._button(
+        reset = push_button(
             tr("Reset"),
             lambda: self._run_guarded(calibration.read_counters(self._station, self._port, reset=True)),
         )
@@ -94,8 +93,8 @@ class CalibrationDialog(QDialog):
             Probe.FLAGS: tr("Flags"),
             Probe.PATTERN: tr("Pattern"),
         }
-        probes = [self._button(name, partial(self._start_probe, probe)) for probe, name in names.items()]
-        stop = self._button(
+        probes = [push_button(name, partial(self._start_probe, probe)) for probe, name in names.items()]
+        stop = push_button(
             tr("Stop"), lambda: self._run_guarded(calibration.stop_probe(self._station, self._port))
         )
         side = QVBoxLayout()
@@ -116,13 +115,8 @@ class CalibrationDialog(QDialog):
         )
         side.addWidget(label(note, "muted", wrap=True))
         side.addStretch()
-        side.addLayout(row(self._button(tr("Find the TX delay…"), find_tx_delay), None, margins=_NO_MARGINS))
+        side.addLayout(row(push_button(tr("Find the TX delay…"), find_tx_delay), None, margins=_NO_MARGINS))
         return side
-
-    def _button(self, text: str, action: Callable[[], object]) -> QPushButton:
-        button = QPushButton(text, autoDefault=False)
-        button.clicked.connect(lambda: action())
-        return button
 
     def _start_probe(self, probe: Probe) -> None:
         self._has_probed = True

@@ -4,15 +4,15 @@ import math
 import time
 from datetime import datetime
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QShowEvent
-from PySide6.QtWidgets import QComboBox, QSplitter, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from packetgui.features.watch.traffic import DAY, PortTraffic, Traffic
 from packetgui.i18n import tr, trn
 from packetgui.station.station import Station
 from packetgui.ui.widgets import theme
-from packetgui.ui.widgets.basic import label, named, pass_focus, row, stack
+from packetgui.ui.widgets.basic import WidgetTimer, label, named, pass_focus, row, split, stack
 
 _MAX_STATIONS = 14
 _BARS = 60
@@ -174,15 +174,12 @@ class FrequencyPane(QWidget):
         self.port.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         for minutes in (60, 6 * 60, DAY):
             self.span.addItem(trn("{n} hour", "{n} hours", minutes // 60), minutes)
-        splitter = QSplitter(handleWidth=1)
-        splitter.addWidget(self.network)
-        splitter.addWidget(self.load)
-        splitter.setSizes([1400, 1000])
+        splitter = split(self.network, self.load, [1400, 1000])
         tools = row(label(tr("Time shown"), "muted"), self.span, self.port, None)
         stack(self, tools, splitter).setStretchFactor(splitter, 1)
         pass_focus(self, self.span)
-        self._timer = QTimer(self, interval=2000)
-        for signal in (self._timer.timeout, self.span.activated, self.port.activated):
+        self._timer = WidgetTimer(self, 2000, self.refresh, repeats=True)
+        for signal in (self.span.activated, self.port.activated):
             signal.connect(self.refresh)
 
     def refresh(self) -> None:
