@@ -1,6 +1,7 @@
 import gc
 import importlib
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -87,6 +88,12 @@ def loop():
     """An asyncio loop on a simulated clock."""
     with SimulatedLoop() as simulated:
         yield simulated
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as resources:
+        yield resources
 
 
 @pytest.fixture

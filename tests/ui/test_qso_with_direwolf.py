@@ -4,7 +4,7 @@ import os
 import random
 import select
 import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 import pytest
 
@@ -18,12 +18,6 @@ direwolf = pytest.importorskip("tests.support.peers.direwolf")
 # One at a time: each pair takes half a core, and its timers do not wait for it.
 pytestmark = pytest.mark.xdist_group("dire wolf pair")
 THERE, BACK = (random.Random(seed).randbytes(10240) for seed in (1, 2))
-
-
-@pytest.fixture
-def stack():
-    with ExitStack() as resources:
-        yield resources
 
 
 @pytest.fixture

@@ -65,6 +65,7 @@ class MailLamp(Struct, frozen=True):
 
 PortEvent = PortStatus | Audio | MailLamp | str
 """A PortEvent is what the bundled TNC reports outside hostmode. A string is a warning for the operator."""
+OnPortEvent = Callable[[int, PortEvent], None]
 
 
 class OnFrame(Protocol):

@@ -1,7 +1,7 @@
 """This module builds the bundled TNC from device URLs, and starts it in a thread of its own."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,7 @@ from packetgui.pms.mailbox import Pms
 from packetgui.ports.driver import AttachRequest, air_rate_of
 from packetgui.ports.drivers import driver_of
 from packetgui.ports.open_stream import open_stream
-from packetgui.ports.radio import MailLamp, PortEvent, Radio
+from packetgui.ports.radio import MailLamp, OnPortEvent, PortEvent, Radio
 from packetgui.ports.streams.base import Stream, call_from_thread
 from packetgui.ports.url import DeviceUrl, whole_line
 from packetgui.practice.mailbox import open_mailbox
@@ -27,7 +27,6 @@ from packetgui.tnc.nvram import Nvram
 from packetgui.tnc.runner import Job, Runner, Timed
 from packetgui.tnc.worker import start_worker
 
-OnPortEvent = Callable[[int, PortEvent], None]
 _Parts = tuple[list[Radio], list[Timed], list[Job]]
 
 

@@ -18,7 +18,7 @@ from packetgui.hostmode.monitor import Monitored
 from packetgui.i18n import tr
 from packetgui.ports.driver import air_rate_of
 from packetgui.ports.open_stream import open_stream
-from packetgui.ports.radio import Audio, MailLamp, PortEvent, PortStatus
+from packetgui.ports.radio import Audio, MailLamp, OnPortEvent, PortEvent, PortStatus
 from packetgui.ports.sound_options import SoundOptions
 from packetgui.ports.streams.releasing import released
 from packetgui.ports.url import DeviceUrl, whole_line
@@ -37,7 +37,6 @@ from packetgui.session.transport import NO_RADIO_PORT, Transport, TransportConte
 from packetgui.store.tnc_originals import OriginalsFile
 from packetgui.transports.hostmode.port_map import PortMap
 
-OnPortEvent = Callable[[int, PortEvent], None]
 Wiring = Callable[[Sequence[DeviceUrl], TransportContext, OnPortEvent], Autobaud]
 """It returns what opens the line to the TNC for these devices."""
 

@@ -86,7 +86,7 @@ class TelnetTransport(Transport):
             return PortStatus(is_open=True)
         if self._url.host_kind is not HostKind.BPQ:
             return PortStatus(fault=tr("{name} has no monitor. Only kind=bpq has one.", name=self._url.name))
-        if not (self._url.user or self._setup.login_call):
+        if not self._has_user():
             return PortStatus(fault=tr("{name} needs a user in its URL, or a callsign.", name=self._url.name))
         return PortStatus(is_open=self._monitor_fault == "", fault=self._monitor_fault or "")
 
@@ -137,9 +137,8 @@ class TelnetTransport(Transport):
         self._emit(event)
 
     def _start_monitor(self) -> None:
-        setup = self._setup
-        is_wanted = self._url.host_kind is HostKind.BPQ and setup.shows_monitor
-        is_nameless = setup.only_listens and not (self._url.user or setup.login_call)
+        is_wanted = self._url.host_kind is HostKind.BPQ and self._setup.shows_monitor
+        is_nameless = self._setup.only_listens and not self._has_user()
         if is_wanted and not is_nameless and (self._monitor is None or self._monitor.done()):
             work = run_monitor(self._connector, self._monitor_call, self._on_frame, self._on_monitor_fault)
             self._monitor = asyncio.create_task(work)
@@ -150,6 +149,9 @@ class TelnetTransport(Transport):
             self._monitor.cancel()
         self._monitor = None
         self._monitor_fault = None
+
+    def _has_user(self) -> bool:
+        return bool(self._url.user or self._setup.login_call)
 
     def _monitor_call(self) -> str:
         return str(self._setup.call or self._setup.login_call)

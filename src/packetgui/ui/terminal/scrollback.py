@@ -160,8 +160,9 @@ def _ansi_format(style: Style, colours: theme.Palette) -> QTextCharFormat:
     foreground = colours.text if style.foreground is None else colours.ansi[style.foreground % 8]
     background = None if style.background is None else theme.ANSI_BACKGROUNDS[style.background % 8]
     if style.reverse:
-        background = background or colours.base
-        foreground, background = background, foreground
+        old_background = background or colours.base
+        background = foreground
+        foreground = old_background
     if background:
         # The peer chose its colours for its own screen. Take the first that can be read on this background.
         candidates = [foreground]

@@ -4,7 +4,6 @@ import ctypes
 import gc
 import random
 import time
-from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -31,12 +30,6 @@ def folder(tmp_path_factory):
         for name, value in rig_b.sound_environment(made).items():
             patch.setenv(name, value)
         yield made
-
-
-@pytest.fixture
-def stack():
-    with ExitStack() as resources:
-        yield resources
 
 
 @pytest.fixture
